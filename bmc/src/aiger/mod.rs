@@ -1,0 +1,55 @@
+//! AIGER 1.0 and 1.9, ASCII and binary.
+//!
+//! Nothing is allocated on the word of the header alone, and every error names a line or a byte.
+
+mod classic;
+mod cursor;
+mod decode;
+mod link;
+mod sections;
+mod write;
+
+use crate::design::Design;
+use std::fmt;
+
+/// Why a file is not a design, and where.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{place}: {cause}")]
+pub struct ReadError {
+    place: Place,
+    cause: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Place {
+    Line(usize),
+    Byte(usize),
+}
+
+impl Place {
+    fn error(self, cause: impl Into<String>) -> ReadError {
+        ReadError { place: self, cause: cause.into() }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Place::Line(line) => write!(out, "line {line}"),
+            Place::Byte(byte) => write!(out, "byte {byte}"),
+        }
+    }
+}
+
+pub use decode::decode_text;
+
+impl Design {
+    /// Reads an AIGER file, told apart by its content: ASCII or binary, gzipped or not, in UTF-8, UTF-16 or Latin-1.
+    pub fn read(file: &[u8]) -> Result<Design, ReadError> {
+        let bytes = decode::unwrap(file)?;
+        link::link(sections::parse(&bytes)?)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,75 @@
+//! Binary AIGER 1.9.
+
+use super::ReadError;
+use crate::aig::Reset;
+use crate::design::{Design, Signal};
+
+/// Marks the symbol of an output that stands for a wire.
+const WIRE_MARK: &str = "ctswatch:wire ";
+
+impl Design {
+    /// The design as binary AIGER with symbols. Witnesses of this design fit it.
+    pub fn to_aiger(&self) -> Vec<u8> {
+        self.write(&self.outputs)
+    }
+
+    /// The design as binary AIGER that also keeps its wires, for use as a baseline.
+    pub fn to_snapshot(&self) -> Vec<u8> {
+        let marked =
+            |wire: &Signal| Signal { name: wire.name.as_ref().map(|name| WIRE_MARK.to_owned() + name), ..*wire };
+        self.write(&self.outputs.iter().cloned().chain(self.wires.iter().map(marked)).collect::<Vec<_>>())
+    }
+
+    /// Reads what [`to_snapshot`](Self::to_snapshot) wrote.
+    pub fn from_snapshot(snapshot: &[u8]) -> Result<Design, ReadError> {
+        let mut design = Design::read(snapshot)?;
+        for signal in std::mem::take(&mut design.outputs) {
+            match signal.name.as_ref().and_then(|name| name.strip_prefix(WIRE_MARK)) {
+                Some(name) => design.wires.push(Signal { name: Some(name.to_owned()), lit: signal.lit }),
+                None => design.outputs.push(signal),
+            }
+        }
+        Ok(design)
+    }
+
+    fn write(&self, outputs: &[Signal]) -> Vec<u8> {
+        let aig = &self.aig;
+        let counts = [aig.vars() - 1, aig.inputs, aig.latches.len(), outputs.len(), aig.gates.len()];
+        let counts = counts.map(|count| count.to_string()).join(" ");
+        let mut text = format!("aig {counts} {} {}\n", aig.bad.len(), aig.constraints.len());
+        for (index, latch) in aig.latches.iter().enumerate() {
+            text += &match latch.reset {
+                Reset::Zero => format!("{}\n", latch.next.0),
+                Reset::One => format!("{} 1\n", latch.next.0),
+                Reset::Free => format!("{} {}\n", latch.next.0, aig.latch(index).0),
+            };
+        }
+        for lit in outputs.iter().map(|output| &output.lit).chain(&aig.bad).chain(&aig.constraints) {
+            text += &format!("{}\n", lit.0);
+        }
+        let mut bytes = text.into_bytes();
+        for (var, [left, right]) in aig.numbered_gates() {
+            let (high, low) = (left.max(right).0, left.min(right).0);
+            for mut delta in [2 * var as u32 - high, high - low] {
+                while delta > 127 {
+                    bytes.push(delta as u8 | 128);
+                    delta >>= 7;
+                }
+                bytes.push(delta as u8);
+            }
+        }
+        write_symbols(&mut bytes, 'i', self.input_names.iter());
+        write_symbols(&mut bytes, 'l', self.latch_names.iter());
+        write_symbols(&mut bytes, 'o', outputs.iter().map(|output| &output.name));
+        write_symbols(&mut bytes, 'b', self.properties.iter().map(|property| &property.symbol));
+        bytes
+    }
+}
+
+fn write_symbols<'a>(bytes: &mut Vec<u8>, letter: char, names: impl Iterator<Item = &'a Option<String>>) {
+    for (index, name) in names.enumerate() {
+        if let Some(name) = name {
+            bytes.extend(format!("{letter}{index} {}\n", name.replace('\n', " ")).bytes());
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Whether today's properties still say what the baseline's said.
+//!
+//! A design always gets the benefit of the doubt: where old and new signals cannot be matched, the answer is
+//! [`Doubt`], never a guess.
+
+mod composite;
+mod outputs;
+mod pairing;
+mod signals;
+mod vacuity;
+
+pub use pairing::pair_properties;
+pub use vacuity::{Vacuity, vacuity};
+
+use crate::aig::{Aig, Lit};
+use crate::bind::BoundTests;
+use crate::cone::Cone;
+use crate::design::Design;
+use crate::prove::{Verdict, reach};
+use crate::replay::search;
+use crate::runner::Runner;
+use crate::sim::{Lanes, Program, Simulator};
+use crate::test_set::TestSet;
+use crate::trace::{Trace, Waves};
+use composite::Composite;
+use signals::SignalMap;
+use std::ops::ControlFlow;
+
+/// Why a question about the baseline has no answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Doubt {
+    /// The baseline reads a signal, described here, that has no certain counterpart today.
+    #[error("{0} of the baseline cannot be matched with a signal of today's design")]
+    Unmatched(String),
+    /// The runner stopped.
+    #[error("the solver ran out of time")]
+    OutOfTime,
+}
+
+/// A baseline beside today's design. A definition is the logic from named signals to a bad state or a constraint.
+///
+/// ```
+/// use ctswatch_bmc::{Comparison, Design, Runner};
+/// // The latch can now be set, and the property was changed to a constant.
+/// let baseline = Design::read(b"aag 2 1 1 0 0 1\n2\n4 0\n4\ni0 in\nl0 flag\n")?;
+/// let today = Design::read(b"aag 2 1 1 0 0 1\n2\n4 2\n0\ni0 in\nl0 flag\n")?;
+/// let runner = Runner::new(1);
+/// let witness = Comparison::new(&baseline, &today, &[], 5, &runner).weakened(0, 0)?;
+/// assert_eq!(witness.map(|trace| trace.frames()), Some(2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Comparison<'a> {
+    baseline: &'a Design,
+    today: &'a Design,
+    tests: &'a [TestSet],
+    depth: usize,
+    runner: &'a Runner,
+    map: SignalMap,
+    composite: Composite,
+}
+
+impl<'a> Comparison<'a> {
+    /// Questions are put to `tests` first and to the solver after.
+    pub fn new(
+        baseline: &'a Design,
+        today: &'a Design,
+        tests: &'a [TestSet],
+        depth: usize,
+        runner: &'a Runner,
+    ) -> Comparison<'a> {
+        let map = SignalMap::new(baseline, today);
+        let composite = Composite::new(baseline, today, &map);
+        Comparison { baseline, today, tests, depth, runner, map, composite }
+    }
+
+    fn keeps_definition(&self, old: usize, new: usize) -> bool {
+        let (old_bad, new_bad) = (self.baseline.aig.bad[old], self.today.aig.bad[new]);
+        self.composite.is_same(old_bad, new_bad)
+            || (self.map.may_be_reordered
+                && signals::shape(self.baseline, old_bad) == signals::shape(self.today, new_bad))
+    }
+
+    /// The baseline's definition of property `old` on today's design, unless it is that of today's `new`.
+    fn old_definition(&self, old: usize, new: usize) -> Result<Option<Lit>, Doubt> {
+        if self.keeps_definition(old, new) {
+            return Ok(None);
+        }
+        self.composite.translate(self.baseline, self.baseline.aig.bad[old]).map(Some)
+    }
+
+    /// A trace of today's design on which `bad`, a literal of the composite, is true under `constraints`.
+    fn witness(&self, bad: Lit, constraints: &[Lit]) -> Result<Option<Trace>, Doubt> {
+        let aig = self.composite.graph.finish(&[bad], constraints);
+        let replayed = search(self.today, &aig, &aig.bad, self.tests, self.depth, self.runner).remove(0);
+        match replayed
+            .map_or_else(|| reach(&aig, &[(aig.bad[0], 0..self.depth)], self.runner).remove(0), Verdict::Fails)
+        {
+            Verdict::Holds => Ok(None),
+            Verdict::Fails(trace) => Ok(Some(trace.narrowed(&self.today.aig))),
+            Verdict::Unknown(_) => Err(Doubt::OutOfTime),
+        }
+    }
+
+    /// A trace of today's design that breaks the baseline's definition of `old`, which became `new`.
+    pub fn weakened(&self, old: usize, new: usize) -> Result<Option<Trace>, Doubt> {
+        let Some(bad) = self.old_definition(old, new)? else { return Ok(None) };
+        self.witness(bad, &self.composite.constraints)
+    }
+
+    /// Whether the baseline's definition of `old` holds on a witness of today's `new`.
+    pub fn redefined(&self, old: usize, new: usize, witness: &Trace) -> Result<bool, Doubt> {
+        let Some(bad) = self.old_definition(old, new)? else { return Ok(false) };
+        let aig = self.composite.graph.finish(&[bad], &[]);
+        let mut trace = Trace::zeros(&aig, witness.frames());
+        trace.bits.clone_from(&witness.bits);
+        trace.state[..witness.state.len()].copy_from_slice(&witness.state);
+        let cone = Cone::of(&aig, &aig.bad);
+        Ok(Waves::of(&cone.aig, &cone.project(&trace)).first_failure(&cone.aig, cone.aig.bad[0]).is_none())
+    }
+
+    /// The baseline's assumptions on today's design, unless today's ask for nothing more.
+    fn old_assumptions(&self) -> Result<Option<Vec<Lit>>, Doubt> {
+        let old = &self.baseline.aig.constraints;
+        let is_known = |&new: &Lit| {
+            let has_shape = |&old: &Lit| signals::shape(self.baseline, old) == signals::shape(self.today, new);
+            new == Lit::TRUE
+                || old.iter().any(|&old| self.composite.is_same(old, new))
+                || (self.map.may_be_reordered && old.iter().any(has_shape))
+        };
+        if self.today.aig.constraints.iter().all(is_known) {
+            return Ok(None);
+        }
+        let translated = old.iter().map(|&lit| self.composite.translate(self.baseline, lit));
+        translated.collect::<Result<_, _>>().map(Some)
+    }
+
+    /// A trace that breaks today's property `new` under the baseline's assumptions, if today's are stricter.
+    pub fn hidden_failure(&self, new: usize) -> Result<Option<Trace>, Doubt> {
+        let Some(mut assumed) = self.old_assumptions()? else { return Ok(None) };
+        // The baseline could not have said anything about an input that it did not have.
+        assumed.extend(
+            self.today
+                .aig
+                .constraints
+                .iter()
+                .filter(|&&lit| self.reads_only_new_inputs(lit))
+                .map(|&lit| self.composite.today(lit)),
+        );
+        self.witness(self.composite.today(self.today.aig.bad[new]), &assumed)
+    }
+
+    fn reads_only_new_inputs(&self, lit: Lit) -> bool {
+        let inputs = Cone::under(&self.today.aig, &[lit], &[]).inputs;
+        !inputs.is_empty() && inputs.iter().all(|&input| self.map.is_new_input[input])
+    }
+
+    /// Of the `tests` that obey the baseline's assumptions, how many today's rule out, and how many there are.
+    pub fn ruled_out(&self, tests: &[TestSet]) -> Result<(usize, usize), Doubt> {
+        let Some(assumed) = self.old_assumptions()? else { return Ok((0, 0)) };
+        // Stored tests have only noise for a new input, so an assumption on one would rule them all out.
+        let is_fair = |&&lit: &&Lit| {
+            Cone::under(&self.today.aig, &[lit], &[]).inputs.iter().all(|&at| !self.map.is_new_input[at])
+        };
+        let broken: Vec<Lit> =
+            self.today.aig.constraints.iter().filter(is_fair).map(|&lit| !self.composite.today(lit)).collect();
+        let aig: Aig = self.composite.graph.finish(&broken, &assumed);
+        let cone = Cone::of(&aig, &aig.bad);
+        let frames = tests.iter().map(|set| set.shape.frames).max().unwrap_or(0).min(self.depth);
+        let (program, mut simulator, mut counts) = (Program::compile(&cone.aig), Simulator::default(), (0, 0));
+        for block in BoundTests::new(self.today, &cone, tests, frames).iter() {
+            let (mut lost, mut legal) = (Lanes::NONE, Lanes::NONE);
+            simulator.run(&program, &block, |frame| {
+                lost = (0..broken.len()).fold(lost, |lost, root| lost | frame.bad(root));
+                legal = legal | frame.legal;
+                ControlFlow::Continue(())
+            });
+            counts = (counts.0 + lost.count(), counts.1 + legal.count());
+        }
+        Ok(counts)
+    }
+}

@@ -1,0 +1,52 @@
+//! Properties that hold only because nothing is ever asked of them.
+
+use super::Doubt;
+use crate::aig::Lit;
+use crate::design::Design;
+use crate::horizon::Horizon;
+use crate::prove::{Verdict, reach};
+use crate::replay::search;
+use crate::runner::Runner;
+use crate::test_set::TestSet;
+
+/// Why a property holds for nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Vacuity {
+    /// No trace meets the assumptions up to and including this frame.
+    Assumptions(usize),
+    /// The assertion's enabling condition never occurs.
+    NeverEnabled,
+}
+
+/// For each of `properties`, whether it is vacuous within `depth` frames. `tests` are tried before the solver.
+pub fn vacuity(
+    design: &Design,
+    properties: &[usize],
+    tests: &[TestSet],
+    depth: usize,
+    runner: &Runner,
+) -> Vec<Result<Option<Vacuity>, Doubt>> {
+    if !design.aig.constraints.is_empty() && !properties.is_empty() {
+        let horizon = Horizon::find(&design.aig, depth, runner);
+        if horizon.trace.frames() < depth {
+            let frame = horizon.is_dead_end.then_some(horizon.trace.frames()).ok_or(Doubt::OutOfTime);
+            return vec![frame.map(|frame| Some(Vacuity::Assumptions(frame))); properties.len()];
+        }
+    }
+    let enable = |at: usize| design.properties[properties[at]].enable.filter(|&enable| enable != Lit::TRUE);
+    let (guarded, enables): (Vec<usize>, Vec<Lit>) =
+        (0..properties.len()).filter_map(|at| Some((at, enable(at)?))).unzip();
+    let seen = search(design, &design.aig, &enables, tests, depth, runner);
+    let unseen = guarded.into_iter().zip(enables).zip(seen).filter(|(_, witness)| witness.is_none());
+    let (unseen, targets): (Vec<usize>, Vec<_>) = unseen.map(|((at, enable), _)| (at, (enable, 0..depth))).unzip();
+    let mut answers = vec![Ok(None); properties.len()];
+    for (at, verdict) in unseen.into_iter().zip(reach(&design.aig, &targets, runner)) {
+        answers[at] = match verdict {
+            Verdict::Fails(_) => Ok(None),
+            Verdict::Holds => Ok(Some(Vacuity::NeverEnabled)),
+            Verdict::Unknown(_) => Err(Doubt::OutOfTime),
+        };
+    }
+    answers
+}

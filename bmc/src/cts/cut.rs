@@ -1,0 +1,46 @@
+//! GenCut: a set of variables near the output through which every path from the inputs passes.
+
+use super::Circuit;
+use crate::aig::{Lit, Node};
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
+
+/// The variables of a cut of about `size`, in ascending order.
+pub(super) fn gen_cut(circuit: &Circuit, size: usize) -> Vec<usize> {
+    // First in, first out is the paper's order of least depth.
+    let (mut gates, mut inputs, mut seen) = (VecDeque::new(), Vec::new(), FxHashSet::default());
+    let mut fanins = vec![circuit.z()];
+    loop {
+        for var in fanins.into_iter().map(Lit::var).filter(|&var| seen.insert(var)) {
+            match circuit.aig.node(var) {
+                Node::Gate(fanins) => gates.push_back((var, fanins)),
+                Node::Input(_) => inputs.push(var),
+                Node::Constant | Node::Latch(_) => {}
+            }
+        }
+        match gates.pop_front() {
+            Some((_, below)) if gates.len() + 1 + inputs.len() < size => fanins = below.to_vec(),
+            last => {
+                inputs.extend(gates.into_iter().chain(last).map(|(var, _)| var));
+                inputs.sort_unstable();
+                return inputs;
+            }
+        }
+    }
+}
+
+/// The gates of N_R: those between the cut and the output, in ascending order.
+pub(super) fn gates_above(circuit: &Circuit, cut: &[usize]) -> Vec<usize> {
+    let mut seen: FxHashSet<usize> = cut.iter().copied().collect();
+    let (mut above, mut stack) = (Vec::new(), vec![circuit.z().var()]);
+    while let Some(var) = stack.pop() {
+        if let Node::Gate(fanins) = circuit.aig.node(var)
+            && seen.insert(var)
+        {
+            above.push(var);
+            stack.extend(fanins.map(Lit::var));
+        }
+    }
+    above.sort_unstable();
+    above
+}

@@ -1,0 +1,134 @@
+//! GenTests with Relax and Tries: from assignments to a cut to tests.
+
+use super::formula::Point;
+use super::gen_cls::{Below, assumed};
+use super::tseitin::Tseitin;
+use super::{Circuit, Settings};
+use crate::aig::{Lit, Node};
+use crate::random::Random;
+use crate::runner::Runner;
+use crate::sat::{Answer, Effort, SatLit};
+use rand::Rng;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+/// A test as the rows that matter, each with its value. The others may be anything.
+pub(super) type Cube = [(usize, bool)];
+
+/// Which gates are taken out where no test gives the cut its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relax {
+    /// Any, as in the paper.
+    Random,
+    /// Those that the solver blames.
+    Core,
+}
+
+/// Gates are dealt at random into this many groups with a switch each: a switch per gate would slow every call.
+const GROUPS: usize = 128;
+const MOST_GROUPS_OUT: usize = 4;
+/// A point that is hard to reach is worth no more than any other.
+const EFFORT_PER_CALL: Effort = Effort::conflicts(2000);
+
+pub(super) fn gen_tests(
+    (circuit, cut, below): (&Circuit, &[usize], &mut Below),
+    points: impl Iterator<Item = Vec<u64>>,
+    settings: &Settings,
+    (effort, random, runner): (&mut Effort, &mut Random, &Runner),
+    emit: &mut impl FnMut(&Cube),
+) {
+    let mut relaxed = None;
+    for point in points {
+        if effort.is_spent() || runner.is_stopped() {
+            return;
+        }
+        if effort.lend(EFFORT_PER_CALL, |effort| below.reaches(&point, effort)) == Answer::Sat {
+            let waves = circuit.simulate(below.inputs());
+            emit(&extract_test(circuit, cut, |lit| waves.value(0, lit), random));
+            continue;
+        }
+        for _ in 0..settings.tries {
+            let relaxed = relaxed.get_or_insert_with(|| Relaxed::new(circuit, cut, random, runner));
+            if effort.lend(EFFORT_PER_CALL, |effort| relaxed.relax(&point, settings.relax, effort, random)) {
+                let formula = &relaxed.formula;
+                emit(&extract_test(circuit, cut, |lit| formula.solver.value(formula.lit(lit)), random));
+            }
+        }
+    }
+}
+
+struct Relaxed {
+    formula: Tseitin,
+    cut: Vec<SatLit>,
+    switches: Vec<SatLit>,
+}
+
+impl Relaxed {
+    fn new(circuit: &Circuit, cut: &[usize], random: &mut Random, runner: &Runner) -> Relaxed {
+        let aig = &circuit.aig;
+        let mut needed = vec![false; aig.vars()];
+        cut.iter().copied().chain(aig.constraints.iter().map(|lit| lit.var())).for_each(|var| needed[var] = true);
+        let mut gates = Vec::new();
+        for (var, fanins) in aig.numbered_gates().rev() {
+            if needed[var] {
+                gates.push(var);
+                fanins.into_iter().for_each(|fanin| needed[fanin.var()] = true);
+            }
+        }
+        gates.shuffle(random);
+        let mut formula = Tseitin::new(aig, runner);
+        let switches: Vec<SatLit> = (0..GROUPS.min(gates.len())).map(|_| formula.solver.fresh()).collect();
+        gates.into_iter().zip(switches.iter().cycle()).for_each(|(gate, &switch)| formula.add_gate(aig, gate, switch));
+        aig.constraints.iter().for_each(|&lit| formula.solver.add([formula.lit(lit)]));
+        Relaxed { cut: cut.iter().map(|&var| formula.lit(Lit::of(var))).collect(), formula, switches }
+    }
+
+    /// Takes a few gates out, and says whether the cut can then have these values.
+    fn relax(&mut self, point: &Point, relax: Relax, effort: &mut Effort, random: &mut Random) -> bool {
+        let mut kept = self.switches.clone();
+        if relax == Relax::Random {
+            kept.shuffle(random);
+            kept.truncate(kept.len().saturating_sub(random.random_range(1..=MOST_GROUPS_OUT)));
+        }
+        let solver = &mut self.formula.solver;
+        for _ in 0..=MOST_GROUPS_OUT {
+            match solver.solve_within(&[kept.clone(), assumed(&self.cut, point)].concat(), effort) {
+                Answer::Sat => return true,
+                Answer::Unsat if relax == Relax::Core => {}
+                _ => break,
+            }
+            let blamed: Vec<SatLit> = kept.iter().copied().filter(|&switch| solver.failed(switch)).collect();
+            let Some(out) = blamed.choose(random) else { break };
+            kept.retain(|switch| switch != out);
+        }
+        false
+    }
+}
+
+/// The inputs that give the cut and the constraints their values, and that make each relaxed gate disagree with its
+/// fanins as it does in this assignment.
+pub(super) fn extract_test(
+    circuit: &Circuit,
+    cut: &[usize],
+    value: impl Fn(Lit) -> bool,
+    random: &mut Random,
+) -> Vec<(usize, bool)> {
+    let mut stack: Vec<usize> =
+        cut.iter().copied().chain(circuit.aig.constraints.iter().map(|lit| lit.var())).collect();
+    let (mut seen, mut cube) = (vec![false; circuit.aig.vars()], Vec::new());
+    while let Some(var) = stack.pop() {
+        if std::mem::replace(&mut seen[var], true) {
+            continue;
+        }
+        match circuit.aig.node(var) {
+            Node::Input(input) => cube.push((circuit.rows[input], value(Lit::of(var)))),
+            Node::Gate(fanins) => match (value(Lit::of(var)), fanins.map(&value)) {
+                (false, [false, false]) => stack.push(fanins[random.random_range(0..2)].var()),
+                (false, [false, true]) => stack.push(fanins[0].var()),
+                (false, [true, false]) => stack.push(fanins[1].var()),
+                _ => stack.extend(fanins.map(Lit::var)),
+            },
+            Node::Constant | Node::Latch(_) => {}
+        }
+    }
+    cube
+}

@@ -1,0 +1,108 @@
+//! One property as the generators see it: its cone, and the means to make legal tests for it.
+
+use super::Recipe;
+use crate::aig::Lit;
+use crate::cone::Cone;
+use crate::cts::{self, Circuit, Halt, Settings, Summary};
+use crate::design::Design;
+use crate::random::{self, Random, hash_text, mix};
+use crate::runner::Runner;
+use crate::sim::{Block, LANES, Lanes, Pile, Program, Shape, Simulator};
+use crate::test_set::TestSet;
+use crate::trace::Trace;
+use rand::Rng;
+use std::ops::Range;
+
+/// Bits in the tests of one SSA.
+const MOST_BITS: usize = 1 << 31;
+
+pub(crate) struct Subject<'a> {
+    pub design: &'a Design,
+    pub cone: Cone,
+    pub shape: Shape,
+    name: &'a str,
+    legal: Trace,
+    /// Only where there are constraints to steer by.
+    program: Option<Program>,
+}
+
+impl<'a> Subject<'a> {
+    /// `legal` is a legal trace of the design. Tests get its length.
+    pub fn new(design: &'a Design, (name, bad): (&'a str, Lit), legal: &Trace) -> Subject<'a> {
+        let cone = Cone::of(&design.aig, &[bad]);
+        let program = (!cone.aig.constraints.is_empty()).then(|| Program::compile(&cone.aig));
+        Subject { design, shape: Shape::of(&cone.aig, legal.frames()), name, legal: cone.project(legal), program, cone }
+    }
+
+    /// A stream that does not depend on which other properties there are.
+    pub fn random(&self, recipe: &Recipe) -> Random {
+        random::seeded(mix(mix(recipe.seed, recipe.share.0 as u64), hash_text(self.name)))
+    }
+
+    /// A block of one legal test.
+    pub fn anchor(&self) -> Block {
+        Block { live: Lanes::first(1), ..Block::splat(&self.cone.aig, &self.legal) }
+    }
+
+    pub fn legalised(&self, mut block: Block, random: &mut Random) -> Block {
+        if let Some(program) = &self.program {
+            Simulator::default().steer(program, &mut block, random);
+        }
+        block
+    }
+
+    /// Legal tests from an SSA that shows the property to hold in `frames`.
+    pub fn gen_pct(
+        &self,
+        frames: Range<usize>,
+        centre: &[bool],
+        settings: &Settings,
+        random: &mut Random,
+        runner: &Runner,
+    ) -> Result<(Pile, Summary), Halt> {
+        self.gen_pct_of(&Circuit::unroll(&self.cone.aig, frames), centre, settings, random, runner)
+    }
+
+    /// The centre is a legal test. It is in the set if no other is.
+    pub fn gen_pct_of(
+        &self,
+        circuit: &Circuit,
+        centre: &[bool],
+        settings: &Settings,
+        random: &mut Random,
+        runner: &Runner,
+    ) -> Result<(Pile, Summary), Halt> {
+        let mut fill = random::seeded(random.random());
+        let (mut pile, mut block, mut count) = (Pile::new(self.shape), Block::empty(self.shape), 0);
+        let most = crate::limits::MAX_TESTS.min(MOST_BITS / self.shape.rows().max(1));
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut flush = |block: Block, fill: &mut Random| {
+            let mut block = self.legalised(block, fill);
+            let hashes = super::pool::lane_hashes(&block);
+            block.live.iter().for_each(|lane| block.live.set(lane, seen.insert(hashes[lane])));
+            pile.append(&block);
+        };
+        let summary = cts::gen_pct(circuit, centre, settings, (random, runner), |cube| {
+            count += 1;
+            if count > most {
+                return;
+            }
+            let lane = (count - 1) % LANES;
+            if lane == 0 {
+                let next = Block { live: Lanes::NONE, ..Block::random(self.shape, &mut fill) };
+                flush(std::mem::replace(&mut block, next), &mut fill);
+            }
+            cube.iter().for_each(|&(row, value)| block.rows[row].set(lane, value));
+            block.live.set(lane, true);
+        })?;
+        flush(block, &mut fill);
+        if pile.len() == 0 {
+            pile.push(centre.iter().copied());
+        }
+        if count > most { Err(Halt::OutOfMemory) } else { Ok((pile, summary)) }
+    }
+
+    pub fn test_set(&self, blocks: &[Block]) -> TestSet {
+        TestSet::of_blocks(self.design, &self.cone, self.shape, blocks)
+    }
+}

@@ -1,0 +1,152 @@
+//! A circuit under construction, with constant propagation and structural hashing.
+//!
+//! Nodes may be added in any order of kinds; `finish` sorts them into the numbering of an `Aig`.
+
+use crate::aig::{Aig, Latch, Lit, Node, Reset};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Graph {
+    nodes: Vec<Node>,
+    inputs: usize,
+    latches: Vec<Latch>,
+    hashed: FxHashMap<[Lit; 2], Lit>,
+}
+
+impl Default for Graph {
+    fn default() -> Graph {
+        Graph { nodes: vec![Node::Constant], inputs: 0, latches: Vec::new(), hashed: FxHashMap::default() }
+    }
+}
+
+impl Graph {
+    fn push(&mut self, node: Node) -> Lit {
+        self.nodes.push(node);
+        Lit::of(self.nodes.len() - 1)
+    }
+
+    pub fn input(&mut self) -> Lit {
+        self.inputs += 1;
+        self.push(Node::Input(self.inputs - 1))
+    }
+
+    /// A latch that keeps its value until `set_next` says otherwise.
+    pub fn latch(&mut self, reset: Reset) -> Lit {
+        let lit = self.push(Node::Latch(self.latches.len()));
+        self.latches.push(Latch { next: lit, reset });
+        lit
+    }
+
+    pub fn set_next(&mut self, latch: Lit, next: Lit) {
+        let Node::Latch(index) = self.nodes[latch.var()] else { panic!("{latch:?} is not a latch") };
+        self.latches[index].next = next.negated_if(latch.is_negated());
+    }
+
+    /// A gate exactly as given, for uses in which the structure matters and not only the function.
+    pub fn verbatim_and(&mut self, left: Lit, right: Lit) -> Lit {
+        self.push(Node::Gate([left, right]))
+    }
+
+    pub fn and(&mut self, left: Lit, right: Lit) -> Lit {
+        let (low, high) = (left.min(right), left.max(right));
+        if low == Lit::FALSE || low == !high {
+            return Lit::FALSE;
+        }
+        if low == Lit::TRUE || low == high {
+            return high;
+        }
+        if let Some(&known) = self.hashed.get(&[low, high]) {
+            return known;
+        }
+        let lit = self.verbatim_and(low, high);
+        self.hashed.insert([low, high], lit);
+        lit
+    }
+
+    pub fn or(&mut self, left: Lit, right: Lit) -> Lit {
+        !self.and(!left, !right)
+    }
+
+    pub fn mux(&mut self, select: Lit, then: Lit, otherwise: Lit) -> Lit {
+        if then == otherwise {
+            return then;
+        }
+        let (high, low) = (self.and(select, then), self.and(!select, otherwise));
+        self.or(high, low)
+    }
+
+    pub fn xor(&mut self, left: Lit, right: Lit) -> Lit {
+        self.mux(left, !right, right)
+    }
+
+    pub fn all(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
+        lits.into_iter().fold(Lit::TRUE, |all, lit| self.and(all, lit))
+    }
+
+    pub fn any(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
+        !self.all(lits.into_iter().map(|lit| !lit))
+    }
+
+    /// True while `lit` has been true in every frame so far, this one included.
+    pub fn always(&mut self, lit: Lit) -> Lit {
+        if lit == Lit::TRUE {
+            return lit;
+        }
+        let before = self.latch(Reset::One);
+        let now = self.and(before, lit);
+        self.set_next(before, now);
+        now
+    }
+
+    /// Completes `image`, which holds the constant, inputs and latches of `aig`, with copies of its gates.
+    pub fn copy_gates(&mut self, aig: &Aig, image: &mut Vec<Lit>) {
+        for [left, right] in &aig.gates {
+            image.push(self.and(left.through(image), right.through(image)));
+        }
+    }
+
+    pub fn copy_gates_verbatim(&mut self, aig: &Aig, image: &mut Vec<Lit>) {
+        for [left, right] in &aig.gates {
+            image.push(self.verbatim_and(left.through(image), right.through(image)));
+        }
+    }
+
+    /// Copies `aig` with inputs and latches of its own, and returns what each variable became.
+    pub fn copy(&mut self, aig: &Aig) -> Vec<Lit> {
+        let mut image = vec![Lit::FALSE];
+        image.extend((0..aig.inputs).map(|_| self.input()));
+        image.extend(aig.latches.iter().map(|latch| self.latch(latch.reset)));
+        self.copy_gates(aig, &mut image);
+        for (index, latch) in aig.latches.iter().enumerate() {
+            self.set_next(aig.latch(index).through(&image), latch.next.through(&image));
+        }
+        image
+    }
+
+    /// The finished circuit, and what each node became in it. Inputs and latches keep their order.
+    pub fn finish_with_image(&self, bad: &[Lit], constraints: &[Lit]) -> (Aig, Vec<Lit>) {
+        let mut aig = Aig { inputs: self.inputs, latches: self.latches.clone(), ..Aig::default() };
+        let mut image: Vec<Lit> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            image.push(match *node {
+                Node::Constant => Lit::FALSE,
+                Node::Input(index) => aig.input(index),
+                Node::Latch(index) => aig.latch(index),
+                Node::Gate(fanins) => {
+                    aig.gates.push(fanins.map(|fanin| fanin.through(&image)));
+                    Lit::of(aig.vars() - 1)
+                }
+            });
+        }
+        for latch in &mut aig.latches {
+            latch.next = latch.next.through(&image);
+        }
+        aig.bad = bad.iter().map(|lit| lit.through(&image)).collect();
+        aig.constraints = constraints.iter().map(|lit| lit.through(&image)).collect();
+        (aig, image)
+    }
+
+    pub fn finish(&self, bad: &[Lit], constraints: &[Lit]) -> Aig {
+        self.finish_with_image(bad, constraints).0
+    }
+}

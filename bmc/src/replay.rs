@@ -1,0 +1,92 @@
+//! Runs stored tests on today's design. It can show that a property fails, never that it holds.
+
+use crate::aig::{Aig, Lit};
+use crate::bind::BoundTests;
+use crate::cone::Cone;
+use crate::design::Design;
+use crate::justify::confirm;
+use crate::runner::Runner;
+use crate::sim::{Block, Program, Shape, Simulator};
+use crate::test_set::TestSet;
+use crate::trace::{Trace, Waves};
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Runs every test against every one of `properties` for `depth` frames, and returns a witness for each that fails.
+/// A witness ends in its first failing frame. The result does not depend on the number of threads, and is incomplete
+/// if the runner stops.
+pub fn replay(
+    design: &Design,
+    properties: &[usize],
+    tests: &[TestSet],
+    depth: usize,
+    runner: &Runner,
+) -> Vec<Option<Trace>> {
+    search(design, &design.aig, &design.bad_of(properties), tests, depth, runner)
+}
+
+/// Gate evaluations that take about as long as starting threads.
+const WORTH_THREADS: usize = 1_000_000;
+
+/// `replay` on a circuit that begins with the inputs and latches of `design`.
+pub(crate) fn search(
+    design: &Design,
+    whole: &Aig,
+    roots: &[Lit],
+    tests: &[TestSet],
+    depth: usize,
+    runner: &Runner,
+) -> Vec<Option<Trace>> {
+    let cone = Cone::of(whole, roots);
+    let (program, bound) = (Program::compile(&cone.aig), BoundTests::new(design, &cone, tests, depth));
+    // Each root takes its witness from the lowest block that breaks it, whichever thread gets there first.
+    let lowest: Vec<AtomicUsize> = roots.iter().map(|_| AtomicUsize::new(usize::MAX)).collect();
+    let next = AtomicUsize::new(0);
+    let scan = |most_blocks: usize| {
+        let (mut simulator, mut block) = (Simulator::default(), Block::empty(Shape::of(&cone.aig, depth)));
+        let mut hits = Vec::new();
+        for index in (0..most_blocks).map(|_| next.fetch_add(1, Relaxed)) {
+            let mut open: Vec<usize> = (0..roots.len()).filter(|&root| lowest[root].load(Relaxed) > index).collect();
+            if index >= bound.blocks() || open.is_empty() || runner.is_stopped() {
+                break;
+            }
+            bound.load_into(index, &mut block);
+            simulator.run(&program, &block, |frame| {
+                open.retain(|&root| {
+                    let Some(lane) = Some(frame.bad(root)).filter(|bad| bad.any()).and_then(|bad| bad.lowest()) else {
+                        return true;
+                    };
+                    lowest[root].fetch_min(index, Relaxed);
+                    hits.push((root, index, block.trace(&cone.aig, lane).resized(frame.index + 1)));
+                    false
+                });
+                if open.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            });
+        }
+        hits
+    };
+    let mut hits = scan(WORTH_THREADS / (cone.aig.vars() * depth.max(1)));
+    if next.load(Relaxed) < bound.blocks() && lowest.iter().any(|block| block.load(Relaxed) == usize::MAX) {
+        hits.extend(runner.map(vec![usize::MAX; runner.jobs().min(bound.blocks())], scan).into_iter().flatten());
+    }
+    hits.retain(|&(root, block, _)| lowest[root].load(Relaxed) == block);
+    let mut witnesses = vec![None; roots.len()];
+    let confirmed = runner.map(hits, |(root, _, trace)| (root, confirm(whole, roots[root], &cone.lift(whole, &trace))));
+    for (root, witness) in confirmed {
+        witnesses[root] = Some(witness.expect("the vector simulator and the plain one agree"));
+    }
+    witnesses
+}
+
+/// The tests as traces of today's design, in their stored order. Each ends before the first frame in which it would
+/// break a constraint; tests that are illegal from the start are left out.
+pub fn traces<'a>(design: &'a Design, tests: &'a [TestSet], depth: usize) -> impl Iterator<Item = Trace> + 'a {
+    let aig = &design.aig;
+    let bound = BoundTests::new(design, &Cone::of_leaves(aig), tests, depth);
+    let assumed = Cone::of(aig, &[]);
+    let blocks = (0..bound.blocks()).map(move |index| bound.load(index));
+    blocks.flat_map(move |block| block.live.iter().map(move |lane| block.trace(aig, lane))).filter_map(move |trace| {
+        let legal = Waves::of(&assumed.aig, &assumed.project(&trace)).legal_frames(&assumed.aig);
+        (legal > 0).then(|| trace.resized(legal))
+    })
+}

@@ -1,0 +1,11 @@
+//! From circuits to clauses, and the solver that takes them.
+
+mod ipasir;
+mod mapping;
+mod truth;
+mod unroll;
+
+pub use ipasir::solver_name;
+pub(crate) use ipasir::{Answer, Effort, SatLit, Solver};
+pub(crate) use mapping::Mapped;
+pub(crate) use unroll::Unrolling;

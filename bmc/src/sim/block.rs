@@ -1,0 +1,89 @@
+//! Up to 512 tests in the layout that the simulator reads: a row for each free latch, then for each frame a row for
+//! each input.
+
+use super::{LANES, Lanes};
+use crate::aig::Aig;
+use crate::random::Random;
+use crate::trace::Trace;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub free: usize,
+    pub inputs: usize,
+    pub frames: usize,
+}
+
+impl Shape {
+    pub fn of(aig: &Aig, frames: usize) -> Shape {
+        Shape { free: aig.free_latches().count(), inputs: aig.inputs, frames }
+    }
+
+    pub fn rows(self) -> usize {
+        self.free + self.inputs * self.frames
+    }
+
+    pub fn row(self, frame: usize, input: usize) -> usize {
+        self.free + frame * self.inputs + input
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Block {
+    pub shape: Shape,
+    pub rows: Vec<Lanes>,
+    /// The lanes that hold a test.
+    pub live: Lanes,
+}
+
+impl Block {
+    pub fn empty(shape: Shape) -> Block {
+        Block { shape, rows: vec![Lanes::NONE; shape.rows()], live: Lanes::NONE }
+    }
+
+    pub fn random(shape: Shape, random: &mut Random) -> Block {
+        Block { shape, rows: (0..shape.rows()).map(|_| Lanes::random(random)).collect(), live: Lanes::ALL }
+    }
+
+    /// The same trace in every lane.
+    pub fn splat(aig: &Aig, trace: &Trace) -> Block {
+        let rows = choices(aig, trace).map(Lanes::splat).collect();
+        Block { shape: Shape::of(aig, trace.frames()), rows, live: Lanes::ALL }
+    }
+
+    /// Packs traces of `shape.frames` frames into as few blocks as hold them.
+    pub fn pack(aig: &Aig, shape: Shape, traces: &[Trace]) -> Vec<Block> {
+        let pack = |traces: &[Trace]| {
+            let mut block = Block::empty(shape);
+            traces.iter().enumerate().for_each(|(lane, trace)| block.put(aig, lane, trace));
+            block
+        };
+        traces.chunks(LANES).map(pack).collect()
+    }
+
+    pub fn frame(&self, frame: usize) -> &[Lanes] {
+        &self.rows[self.shape.row(frame, 0)..][..self.shape.inputs]
+    }
+
+    pub fn put(&mut self, aig: &Aig, lane: usize, trace: &Trace) {
+        debug_assert_eq!(trace.frames(), self.shape.frames);
+        self.rows.iter_mut().zip(choices(aig, trace)).for_each(|(row, value)| row.set(lane, value));
+        self.live.set(lane, true);
+    }
+
+    pub fn test(&self, lane: usize) -> impl Iterator<Item = bool> + '_ {
+        self.rows.iter().map(move |row| row.get(lane))
+    }
+
+    pub fn trace(&self, aig: &Aig, lane: usize) -> Trace {
+        let mut trace = Trace::zeros(aig, self.shape.frames);
+        let (free, inputs) = self.rows.split_at(self.shape.free);
+        aig.free_latches().zip(free).for_each(|(latch, row)| trace.state[latch] = row.get(lane));
+        trace.bits.iter_mut().zip(inputs).for_each(|(bit, row)| *bit = row.get(lane));
+        trace
+    }
+}
+
+/// The values of a trace in the order of a block's rows.
+pub(crate) fn choices<'a>(aig: &'a Aig, trace: &'a Trace) -> impl Iterator<Item = bool> + 'a {
+    aig.free_latches().map(|latch| trace.state[latch]).chain(trace.bits.iter().copied())
+}

@@ -1,0 +1,128 @@
+//! `corners`: tests that hit a rare signal.
+
+use crate::check::CORNERS_PREFIX;
+use crate::interrupt::{self, unless_cancelled};
+use crate::output;
+use crate::project::{Job, Project};
+use crate::report::{Exit, SCHEMA};
+use crate::source::Loaded;
+use crate::text::{count, plain};
+use anyhow::{Context, Result, bail};
+use bmc::{Kind, Lit, Refusal};
+use std::path::PathBuf;
+use store::{Batch, BatchKind};
+
+pub fn run(project: &Project, arguments: &[PathBuf], signal: &str, saves: bool) -> Result<Exit> {
+    let target = project.single(arguments)?;
+    let job = Job::new(project, &target, project.store.load(&target.name)?.as_ref());
+    let runner = interrupt::runner(job.threads)?;
+    let loaded = job.source.load(&runner)?;
+    job.choose(&loaded.design)?;
+    let lits = condition(&loaded, signal).with_context(|| job.name.clone())?;
+    let outcome = output::with_progress("looking for corners", || {
+        bmc::corners(&loaded.design, &lits, &job.recipe, &runner.within(job.budget))
+    });
+    unless_cancelled(&runner)?;
+    let corners = match outcome {
+        Err(Refusal::OutOfTime) => {
+            output::warn(&format!(
+                "{}: no test that hits {signal} was found within the budget; raise --budget",
+                job.name
+            ));
+            return Ok(Exit::Unknown);
+        }
+        other => other.with_context(|| job.name.clone())?,
+    };
+    let (tests, is_stored) = (&corners.tests, saves && !corners.tests.is_empty());
+    if is_stored {
+        job.store.update(&job.name, |entry| {
+            let batch = Batch::new(BatchKind::Corners, entry.add_blob(tests.as_bytes().to_vec()), tests.len());
+            entry.property_mut(&format!("{CORNERS_PREFIX}{signal}")).batches = vec![batch];
+            entry.changes.push(format!("stored {} that hit {signal}", count(tests.len(), "test")));
+            if entry.design.source.is_null() {
+                (entry.design.depth, entry.design.source) =
+                    (job.depth(), serde_json::to_value(&job.remembered).unwrap_or_default());
+            }
+        })?;
+    }
+    let rate = |(hits, tried): (usize, usize)| hits as f64 / tried.max(1) as f64;
+    let share = |counts: (usize, usize)| format!("{:.3}% ({} of {})", 100.0 * rate(counts), counts.0, counts.1);
+    let (name, shown) = (plain(&job.name), plain(signal));
+    if project.flags.json {
+        output::print_json(&serde_json::json!({
+            "schema": SCHEMA, "design": job.name, "signal": signal, "depth": job.depth(), "tests": tests.len(), "stored": is_stored,
+            "hits": corners.hits.0, "tried": corners.hits.1, "hit_rate": rate(corners.hits),
+            "random_hits": corners.random_hits.0, "random_tried": corners.random_hits.1, "random_hit_rate": rate(corners.random_hits),
+        }));
+    } else if tests.is_empty() {
+        output::print(&format!("{name}: no test can hit {shown} within {}\n", count(job.depth(), "frame")));
+    } else {
+        output::print(&format!("{name}: {} hit {shown}\n", count(tests.len(), "different test")));
+        output::print(&format!(
+            "  hit rate of tests from SSAs  {}\n  hit rate of random tests     {}\n",
+            share(corners.hits),
+            share(corners.random_hits)
+        ));
+        output::print(if is_stored { "  They are stored; `ctswatch export --corners` writes them out.\n" } else { "" });
+    }
+    Ok(Exit::Fine)
+}
+
+/// The literals that must all be true.
+fn condition(loaded: &Loaded, text: &str) -> Result<Vec<Lit>> {
+    let split = || {
+        text.strip_prefix('!')
+            .map(|name| (name, "0"))
+            .or(text.rsplit_once('='))
+            .map(|(name, value)| (name.trim_end_matches('=').trim(), Some(value.trim())))
+    };
+    let (name, value) = if bits_of(loaded, text).is_some() { (text, None) } else { split().unwrap_or((text, None)) };
+    let Some(bits) = bits_of(loaded, name) else {
+        let some: Vec<String> = loaded.nets().iter().take(12).map(|net| net.name()).collect();
+        bail!("there is no signal {name}; some that there are: {}", some.join(", "));
+    };
+    let number = |value: &str| match value.split_at_checked(2) {
+        Some(("0x", digits)) => u128::from_str_radix(digits, 16).ok(),
+        Some(("0b", digits)) => u128::from_str_radix(digits, 2).ok(),
+        _ => value.parse().ok(),
+    };
+    let value = match value {
+        None if bits.len() > 1 => bail!("{name} has {} bits; give a value as {name}=VALUE, or one bit", bits.len()),
+        None => 1,
+        Some(value) => number(value).with_context(|| format!("{value} is not a number"))?,
+    };
+    let from = |bit: usize| value.checked_shr(bit as u32).unwrap_or(0);
+    if from(bits.len()) != 0 {
+        bail!("{value} does not fit in the {} of {name}", count(bits.len(), "bit"));
+    }
+    Ok(bits.into_iter().zip(0..).filter_map(|(lit, bit)| Some(lit?.negated_if(from(bit) & 1 == 0))).collect())
+}
+
+/// The lowest bit first.
+fn bits_of(loaded: &Loaded, name: &str) -> Option<Vec<Option<Lit>>> {
+    for net in loaded.nets() {
+        let (own, lits) = (net.name(), net.bits.iter().map(|bit| bit.map(|bit| bit.lit)));
+        let index =
+            name.strip_prefix(&own).and_then(|rest| rest.strip_prefix('[')?.strip_suffix(']')?.parse::<i64>().ok());
+        match index.filter(|index| (net.range.0.min(net.range.1)..=net.range.0.max(net.range.1)).contains(index)) {
+            Some(index) => return Some(lits.skip(index.abs_diff(net.range.1) as usize).take(1).collect()),
+            None if own == name => return Some(lits.collect()),
+            None => {}
+        }
+    }
+    let design = &loaded.design;
+    let property =
+        design.properties().iter().position(|property| property.name() == name).map(|at| (Kind::Property, at));
+    let kinds = [('i', Kind::Input), ('l', Kind::Latch), ('o', Kind::Output), ('b', Kind::Property)];
+    let by_symbol = || {
+        kinds.iter().find_map(|&(_, kind)| {
+            Some((kind, design.signals(kind).iter().position(|signal| signal.name.as_deref() == Some(name))?))
+        })
+    };
+    let by_position =
+        || kinds.iter().find_map(|&(letter, kind)| Some((kind, name.strip_prefix(letter)?.parse().ok()?)));
+    let (kind, at) = property.or_else(by_symbol).or_else(by_position)?;
+    // Without bad states, a file's outputs are its properties.
+    let kind = if kind == Kind::Output && design.count(kind) == 0 { Kind::Property } else { kind };
+    Some(vec![Some(design.signals(kind).get(at)?.lit)])
+}

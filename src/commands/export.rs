@@ -1,0 +1,158 @@
+//! `export`: stored tests as stimulus for simulators.
+
+use crate::check::{CORNERS_PREFIX, Known};
+use crate::cli::{ExportArgs, Format};
+use crate::export::{aiw, bench::Bench, vcd, yw};
+use crate::interrupt::{self, unless_cancelled};
+use crate::paths::{self, write_whole};
+use crate::project::{Job, Project};
+use crate::report::{Exit, SCHEMA, word};
+use crate::source::{Loaded, Source};
+use crate::{output, text};
+use anyhow::{Context, Result, bail};
+use bmc::{Runner, TestSet, Trace};
+use store::{BatchKind, PropertyRecord};
+
+struct Test {
+    /// The file's name without its extension.
+    stem: String,
+    trace: Trace,
+    /// A property that it breaks today.
+    breaks: Option<usize>,
+}
+
+struct Exporter<'a> {
+    job: &'a Job,
+    loaded: &'a Loaded,
+    known: Known,
+    arguments: &'a ExportArgs,
+    runner: &'a Runner,
+}
+
+pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
+    let target = project.single(&arguments.designs)?;
+    let entry = project.store.load(&target.name)?;
+    let job = Job::new(project, &target, entry.as_ref());
+    let runner = interrupt::runner(job.threads)?;
+    let loaded = job.source.load(&runner)?;
+    let entry = entry.with_context(|| {
+        format!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name)
+    })?;
+    let exporter =
+        Exporter { job: &job, loaded: &loaded, known: Known::new(entry, &loaded, &runner), arguments, runner: &runner };
+    let properties = job.choose(&loaded.design)?;
+    let tests = exporter.tests(&properties);
+    if tests.is_empty() {
+        output::warn(&format!("{}: the store has no such tests", job.name));
+    }
+    let files = exporter.write(&tests, &properties)?;
+    if project.flags.json {
+        output::print_json(
+            &serde_json::json!({"schema": SCHEMA, "design": job.name, "tests": tests.len(), "files": files}),
+        );
+    } else {
+        let place = if let [only] = &files[..] { only.clone() } else { paths::shown(&arguments.out) };
+        output::print(&format!(
+            "{}: {} in {}\n",
+            text::plain(&job.name),
+            text::count(tests.len(), "test"),
+            text::plain(&place)
+        ));
+    }
+    Ok(Exit::Fine)
+}
+
+impl Exporter<'_> {
+    fn tests(&self, properties: &[usize]) -> Vec<Test> {
+        let (design, mut tests) = (&self.loaded.design, Vec::new());
+        let failures = bmc::replay(design, properties, &self.known.tests, self.job.depth(), self.runner);
+        let is_broken = failures.iter().any(Option::is_some);
+        for (&property, failure) in properties.iter().zip(failures).filter(|_| !self.arguments.corners) {
+            let is_wanted = |kind| !self.arguments.failing || kind == BatchKind::Counterexample;
+            let batches = self.known.record(property).into_iter().flat_map(|record| &record.batches);
+            let sets = self.known.sets_of(batches.filter(|batch| is_wanted(batch.kind)));
+            let judged = |trace: Trace| (design.first_failure(&trace, property).map(|_| property), trace);
+            let traces: Box<dyn Iterator<Item = (Option<usize>, Trace)>> =
+                match (self.arguments.failing && is_broken, failure.is_some()) {
+                    // On a broken design, those that still fail. On a mended one, those that once did.
+                    (true, _) => {
+                        let replayed = sets.chunks(1).filter_map(|set| {
+                            bmc::replay(design, &[property], set, self.job.depth(), self.runner).remove(0)
+                        });
+                        let mut failing: Vec<Trace> = replayed.chain(failure).collect();
+                        failing.sort_by(|a, b| {
+                            (a.frames(), aiw::witness(a, None)).cmp(&(b.frames(), aiw::witness(b, None)))
+                        });
+                        failing.dedup();
+                        Box::new(failing.into_iter().map(|trace| (Some(property), trace)))
+                    }
+                    (false, true) => Box::new(self.traces(&sets).map(judged)),
+                    (false, false) => Box::new(self.traces(&sets).map(|trace| (None, trace))),
+                };
+            tests.extend(self.numbered(design.properties()[property].name(), traces));
+        }
+        let is_corners = |record: &&PropertyRecord| {
+            record.name.starts_with(CORNERS_PREFIX) && (self.arguments.corners || self.job.selection.has(&record.name))
+        };
+        for record in self.known.entry.properties.iter().filter(is_corners).filter(|_| !self.arguments.failing) {
+            let sets = self.known.sets_of(&record.batches);
+            tests.extend(
+                self.numbered(&record.name.replacen(':', "-", 1), self.traces(&sets).map(|trace| (None, trace))),
+            );
+        }
+        tests
+    }
+
+    fn traces<'s>(&'s self, sets: &'s [TestSet]) -> impl Iterator<Item = Trace> + 's {
+        sets.chunks(1).flat_map(|set| bmc::traces(&self.loaded.design, set, set[0].frames().min(self.job.depth())))
+    }
+
+    fn numbered(&self, name: &str, traces: impl Iterator<Item = (Option<usize>, Trace)>) -> Vec<Test> {
+        let test = |((breaks, trace), number): (_, usize)| Test {
+            stem: format!("{}-{number:05}", text::file_name(name)),
+            trace,
+            breaks,
+        };
+        traces.take(self.arguments.limit.unwrap_or(usize::MAX)).zip(0..).map(test).collect()
+    }
+
+    /// Returns the paths of the files with tests in them.
+    fn write(&self, tests: &[Test], properties: &[usize]) -> Result<Vec<String>> {
+        let (ExportArgs { format, out, .. }, loaded) = (self.arguments, self.loaded);
+        std::fs::create_dir_all(out).with_context(|| paths::shown(out))?;
+        let save = |name: String, text: String| -> Result<String> {
+            unless_cancelled(self.runner)?;
+            write_whole(&out.join(&name), text.as_bytes()).map(|()| paths::shown(&out.join(name)))
+        };
+        if *format == Format::Verilog {
+            return (!tests.is_empty())
+                .then(|| save("bench.v".into(), self.bench(tests, properties)?))
+                .into_iter()
+                .collect();
+        }
+        if matches!(format, Format::Aiw | Format::Stim) {
+            aiw::write_companions(loaded, out)?;
+        }
+        let text = |Test { trace, breaks, .. }: &Test| {
+            // One more clock edge, at which a simulator would raise a clocked assertion.
+            let held = if breaks.is_some() { trace.held() } else { trace.clone() };
+            match format {
+                Format::Aiw => aiw::witness(trace, *breaks),
+                Format::Vcd => vcd::waveform(loaded, &self.job.scope(), &loaded.design.simulate(&held), held.frames()),
+                Format::Yw => yw::witness(loaded, &loaded.design.simulate(&held), held.frames()),
+                Format::Stim | Format::Verilog => aiw::stimulus(trace),
+            }
+        };
+        tests.iter().map(|test| save(format!("{}.{}", test.stem, word(format)), text(test))).collect()
+    }
+
+    fn bench(&self, tests: &[Test], properties: &[usize]) -> Result<String> {
+        if self.loaded.rtl.as_ref().is_some_and(|rtl| !rtl.has_one_clock) {
+            bail!("{}: a bench needs a design with one plain clock; export `vcd` or `yw` instead", self.job.name);
+        }
+        let simulated =
+            if let Source::Verilog(input) = &self.job.source { input.simulated_wires(self.runner).ok() } else { None };
+        Ok(Bench::new(self.loaded, properties, simulated)
+            .text(&tests.iter().map(|test| test.trace.clone()).collect::<Vec<_>>()))
+    }
+}

@@ -1,0 +1,67 @@
+//! What each subcommand does.
+
+mod check;
+mod corners;
+mod export;
+mod shard;
+mod status;
+mod store;
+
+use crate::check::Mode;
+use crate::cli::{self, Cli, Command};
+use crate::project::{Project, Target};
+use crate::report::Exit;
+use crate::{output, paths};
+use anyhow::{Context, Result, bail};
+use std::path::PathBuf;
+
+pub fn run(Cli { command, options }: Cli) -> Result<Exit> {
+    let project = || Project::open(options.clone());
+    match command {
+        Command::Prove { designs } => check::run(&project()?, &designs, Mode::Prove),
+        Command::Build { designs, shard: None, .. } => check::run(&project()?, &designs, Mode::Build),
+        Command::Build { designs, shard: Some(shard), pack } => shard::run(&project()?, &designs, shard, pack),
+        Command::Recheck { designs, replay_only } => {
+            check::run(&project()?, &designs, if replay_only { Mode::ReplayOnly } else { Mode::Recheck })
+        }
+        Command::Accept { designs } => check::run(&project()?, &designs, Mode::Accept),
+        Command::Watch(arguments) => crate::watch::run(project()?, arguments),
+        Command::Status { designs } => status::status(&project()?, &designs),
+        Command::History { designs } => status::history(&project()?, &designs),
+        Command::Export(arguments) => export::run(&project()?, &arguments),
+        Command::Corners { designs, signal, no_save } => corners::run(&project()?, &designs, &signal, !no_save),
+        Command::Store(command) => store::run(&project()?, command),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut cli::command(), "ctswatch", &mut script);
+            output::print(&String::from_utf8_lossy(&script));
+            Ok(Exit::Fine)
+        }
+        Command::Manual { folder } => {
+            let written =
+                std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(cli::command(), &folder));
+            written.map(|()| Exit::Fine).with_context(|| paths::shown(&folder))
+        }
+    }
+}
+
+/// The designs that the arguments name, or without any, those that a command in this mode works on.
+fn targets(project: &Project, arguments: &[PathBuf], mode: Mode) -> Result<Vec<Target>> {
+    let is_about_known = matches!(mode, Mode::Recheck | Mode::ReplayOnly);
+    let targets = match arguments {
+        [] if is_about_known => project.known()?,
+        [] => project.listed()?,
+        _ => project.targets(arguments, !is_about_known)?,
+    };
+    if targets.is_empty() {
+        bail!(
+            "no design was given, and {}",
+            if is_about_known {
+                "none is known: build one, or list them in ctswatch.toml"
+            } else {
+                "no ctswatch.toml lists any"
+            }
+        );
+    }
+    Ok(targets)
+}

@@ -1,0 +1,82 @@
+//! `build --shard`: one machine's share of a farm's work.
+
+use super::check::Batch;
+use crate::check::Mode;
+use crate::project::{Job, Project, Selection};
+use crate::report::Exit;
+use crate::{output, paths, text};
+use anyhow::Result;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use store::{Shard, Store};
+
+pub fn run(project: &Project, arguments: &[PathBuf], shard: Shard, pack: Option<PathBuf>) -> Result<Exit> {
+    let scratch = tempfile::Builder::new().prefix("ctswatch-shard-").tempdir()?;
+    let own = if project.flags.store.is_some() { project.store.clone() } else { Store::at(scratch.path())? };
+    let mut batch = Batch::new(project, Mode::Build)?;
+    // Every shard lists all the properties, so that all of them deal the same hands. A design that cannot be read
+    // therefore ends the run.
+    let (mut jobs, mut properties) = (Vec::new(), Vec::new());
+    for target in super::targets(project, arguments, Mode::Build)? {
+        let job = Job { store: own.clone(), ..Job::new(project, &target, project.store.load(&target.name)?.as_ref()) };
+        let design = job.source.load(&batch.runner)?.design;
+        properties
+            .extend(job.choose(&design)?.into_iter().map(|at| (jobs.len(), design.properties()[at].name().to_owned())));
+        jobs.push(job);
+    }
+    let (mine, share) = deal(properties.len(), shard);
+    for (number, mut job) in jobs.into_iter().enumerate() {
+        let names: BTreeSet<String> = properties[mine.clone()]
+            .iter()
+            .filter(|(design, _)| *design == number)
+            .map(|(_, name)| name.clone())
+            .collect();
+        if !names.is_empty() {
+            (job.selection, job.recipe.share) = (Selection::Names(names), share);
+            let (name, entry) = (job.name.clone(), own.load(&job.name)?);
+            batch.check(&name, Ok((job, entry)))?;
+        }
+    }
+    let exit = batch.finish()?;
+    if exit != Exit::BadInput {
+        let path = pack.unwrap_or_else(|| format!("shard-{}-of-{}.pack", shard.number, shard.of).into());
+        let (tests, _) = own.pack(&path, Some(shard))?;
+        output::note(&format!(
+            "shard {} of {}: {} in {}\n",
+            shard.number,
+            shard.of,
+            text::count(tests, "test"),
+            text::plain(&paths::shown(&path))
+        ));
+    }
+    Ok(exit)
+}
+
+/// A shard's properties, and its share of their faults. Neighbours stay together, so that a shard proves few designs.
+fn deal(properties: usize, Shard { number, of }: Shard) -> (std::ops::Range<usize>, (usize, usize)) {
+    let index = number - 1;
+    if properties >= of {
+        return (index * properties / of..number * properties / of, (0, 1));
+    }
+    let property = index % properties;
+    (property..property + 1, (index / properties, (of - property).div_ceil(properties)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_share_of_every_property_is_dealt_once() {
+        for (properties, of) in (1..12).flat_map(|properties| (1..12).map(move |of| (properties, of))) {
+            let mut shares = vec![Vec::new(); properties];
+            for (mine, share) in (1..=of).map(|number| deal(properties, Shard { number, of })) {
+                assert!(!mine.is_empty());
+                mine.for_each(|property| shares[property].push(share));
+            }
+            for shares in shares {
+                assert_eq!(shares, (0..shares[0].1).map(|index| (index, shares[0].1)).collect::<Vec<_>>());
+            }
+        }
+    }
+}

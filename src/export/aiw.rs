@@ -1,0 +1,47 @@
+//! AIGER 1.9 witnesses and stimulus.
+
+use super::digits;
+use crate::paths::write_whole;
+use crate::source::Loaded;
+use anyhow::Result;
+use bmc::{Kind, Trace};
+use std::collections::HashMap;
+use std::path::Path;
+
+pub fn stimulus(trace: &Trace) -> String {
+    (0..trace.frames())
+        .map(|frame| digits(trace.inputs(frame).iter().copied()) + "\n")
+        .chain([".\n".to_owned()])
+        .collect()
+}
+
+/// A trace that breaks no property has the status 2, unknown, so that it claims nothing.
+pub fn witness(trace: &Trace, broken: Option<usize>) -> String {
+    let status = broken.map_or("2\nb0".to_owned(), |property| format!("1\nb{property}"));
+    format!("{status}\n{}\n{}", digits(trace.initial_state().iter().copied()), stimulus(trace))
+}
+
+/// A witness means nothing without its AIGER file, and a design from Verilog has none of its own. So this writes
+/// `design.aig`, and `design.aim` for `yosys sim`.
+pub fn write_companions(loaded: &Loaded, folder: &Path) -> Result<()> {
+    if loaded.rtl.is_none() {
+        return Ok(());
+    }
+    let places = |kind| -> HashMap<_, usize> {
+        loaded.design.signals(kind).into_iter().map(|signal| signal.lit).zip(0..).collect()
+    };
+    let (mut inputs, mut latches, mut map) = (places(Kind::Input), places(Kind::Latch), String::new());
+    let mut nets: Vec<_> = loaded.nets().iter().collect();
+    nets.sort_by_key(|net| !net.is_port);
+    for net in nets {
+        for (bit, index) in
+            net.bits.iter().zip(net.range.0.min(net.range.1)..).filter_map(|(bit, index)| Some(((*bit)?, index)))
+        {
+            let input = inputs.remove(&bit.lit).map(|place| ("input", place));
+            let place = input.or_else(|| net.is_register.then(|| Some(("latch", latches.remove(&bit.lit)?))).flatten());
+            map.extend(place.map(|(kind, place)| format!("{kind} {place} {index} {}\n", net.name())));
+        }
+    }
+    write_whole(&folder.join("design.aim"), map.as_bytes())?;
+    write_whole(&folder.join("design.aig"), &loaded.design.to_aiger())
+}

@@ -1,0 +1,78 @@
+//! Value change dumps. Frame `f` begins at `10 f` ns with the clock's active edge.
+
+use crate::source::{Loaded, Net, Role};
+use bmc::Waves;
+use std::fmt::Write;
+
+/// A name is one word, and must not look like a keyword of the format.
+fn word(name: &str) -> String {
+    let word: String = name.chars().map(|char| if char.is_ascii_graphic() { char } else { '_' }).collect();
+    if word.is_empty() || word.starts_with('$') { format!("_{word}") } else { word }
+}
+
+/// Letters only: some readers stumble over `$` and `#` in an identifier.
+fn code(index: usize) -> String {
+    std::iter::successors(Some(index), |rest| (*rest >= 26).then_some(rest / 26))
+        .map(|rest| char::from(b'A' + (rest % 26) as u8))
+        .collect()
+}
+
+pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> String {
+    let has_clock = loaded.nets().iter().any(|net| matches!(net.role, Role::Clock { .. }));
+    let name = if loaded.nets().iter().any(|net| net.path == ["clk"]) { "ctswatch_clk" } else { "clk" };
+    let added = Net {
+        path: vec![name.into()],
+        bits: vec![None],
+        range: (0, 0),
+        role: Role::Clock { is_rising: true },
+        is_port: true,
+        is_register: false,
+    };
+    let nets: Vec<&Net> = (!has_clock).then_some(&added).into_iter().chain(loaded.nets()).collect();
+    let codes: Vec<String> = (0..nets.len()).map(code).collect();
+    let mut text = header(loaded.rtl.as_ref().map_or(scope, |rtl| &rtl.top), &nets, &codes);
+    let mut shown = vec![String::new(); nets.len()];
+    for half in 0..2 * frames {
+        writeln!(text, "#{}", 5 * half).ok();
+        for ((net, code), shown) in nets.iter().zip(&codes).zip(&mut shown) {
+            let value = match net.role {
+                Role::Clock { is_rising } => super::digits([(half > 0 && half % 2 == 0) == is_rising]),
+                _ if half % 2 == 0 => net.value(waves, half / 2),
+                _ => continue,
+            };
+            if value != *shown {
+                text.extend(if value.len() == 1 {
+                    ["", &value, "", code, "\n"]
+                } else {
+                    ["b", &value, " ", code, "\n"]
+                });
+                *shown = value;
+            }
+        }
+    }
+    text + &format!("#{}\n", (10 * frames).saturating_sub(1))
+}
+
+fn header(top: &str, nets: &[&Net], codes: &[String]) -> String {
+    let mut text = format!("$version ctswatch $end\n$timescale 1ns $end\n$scope module {} $end\n", word(top));
+    let mut declared: Vec<_> =
+        nets.iter().zip(codes).filter_map(|(net, code)| Some((net.path.split_last()?, net, code))).collect();
+    declared.sort_by_key(|((_, scope), ..)| *scope);
+    let mut open: &[String] = &[];
+    for ((name, scope), net, code) in declared {
+        let shared = open.iter().zip(scope).take_while(|(mine, theirs)| mine == theirs).count();
+        text += &"$upscope $end\n".repeat(open.len() - shared);
+        text.extend(scope[shared..].iter().map(|instance| format!("$scope module {} $end\n", word(instance))));
+        open = scope;
+        let range = if net.range == (0, 0) { String::new() } else { format!(" [{}:{}]", net.range.0, net.range.1) };
+        writeln!(
+            text,
+            "$var {} {} {code} {}{range} $end",
+            if net.is_register { "reg" } else { "wire" },
+            net.bits.len(),
+            word(name)
+        )
+        .ok();
+    }
+    text + &"$upscope $end\n".repeat(open.len() + 1) + "$enddefinitions $end\n"
+}

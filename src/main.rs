@@ -1,0 +1,46 @@
+//! The `ctswatch` command.
+
+mod check;
+mod cli;
+mod commands;
+mod export;
+mod interrupt;
+mod output;
+mod paths;
+mod project;
+mod report;
+mod source;
+mod text;
+mod verilog;
+mod watch;
+
+use clap::FromArgMatches;
+use report::Exit;
+use std::process::ExitCode;
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::prelude::*;
+
+fn main() -> ExitCode {
+    // First, while there is one thread: building the command names the solver, which sets its environment.
+    let matches = cli::command().get_matches();
+    let cli = cli::Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    output::claim_stdout();
+    start_logs(cli.options.verbose);
+    let exit = commands::run(cli).unwrap_or_else(|error| {
+        output::error(&error);
+        Exit::BadInput
+    });
+    ExitCode::from(if interrupt::was_received() { 130 } else { exit.code() })
+}
+
+fn start_logs(verbosity: u8) {
+    let level =
+        [LevelFilter::WARN, LevelFilter::INFO, LevelFilter::DEBUG, LevelFilter::TRACE][usize::from(verbosity.min(3))];
+    let from_environment =
+        std::env::var("RUST_LOG").ok().filter(|text| !text.is_empty()).and_then(|text| text.parse().ok());
+    let filter = from_environment.unwrap_or_else(|| Targets::new().with_default(level));
+    let layer = tracing_subscriber::fmt::layer()
+        .with_writer(std::io::stderr)
+        .with_timer(tracing_subscriber::fmt::time::uptime());
+    tracing_subscriber::registry().with(layer.log_internal_errors(false)).with(filter).init();
+}

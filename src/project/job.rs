@@ -1,0 +1,170 @@
+//! A design with every option settled: flags first, then `ctswatch.toml`, then the store, then the defaults.
+
+use super::{Project, Target};
+use crate::cli::{Method, Part};
+use crate::paths::{self, absolute};
+use crate::source::{Source, is_verilog};
+use crate::verilog;
+use anyhow::{Result, bail};
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+use std::time::Duration;
+use store::{Entry, Store};
+use wildmatch::WildMatch;
+
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub name: String,
+    pub store: Store,
+    pub source: Source,
+    pub remembered: Remembered,
+    pub recipe: bmc::Recipe,
+    pub budget: Duration,
+    pub timeout: Option<Duration>,
+    pub threads: usize,
+    pub selection: Selection,
+}
+
+#[derive(Clone, Debug)]
+pub enum Selection {
+    /// None means all.
+    Globs(Vec<String>),
+    Names(std::collections::BTreeSet<String>),
+}
+
+/// How to read a design again, as the store keeps it. Paths start at the folder that holds the store.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Remembered {
+    pub path: String,
+    top: Option<String>,
+    sources: Vec<String>,
+    include: Vec<String>,
+    defines: Vec<String>,
+    parameters: Vec<String>,
+}
+
+impl Remembered {
+    pub fn of(entry: &Entry) -> Option<Remembered> {
+        Option::<Remembered>::deserialize(&entry.design.source).ok().flatten()
+    }
+}
+
+/// More threads than this only cost memory.
+const MOST_THREADS: usize = 512;
+
+pub(super) fn threads(wanted: Option<usize>) -> usize {
+    wanted.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).min(MOST_THREADS)
+}
+
+impl Job {
+    pub fn new(project: &Project, target: &Target, entry: Option<&Entry>) -> Job {
+        let options = &target.options;
+        let kept = |paths: &[PathBuf]| -> Vec<String> {
+            paths.iter().map(|path| paths::as_text(&paths::relative(&absolute(path), &project.root))).collect()
+        };
+        let old = entry.filter(|_| !target.is_listed).and_then(Remembered::of).unwrap_or_default();
+        let newer = |new: Vec<String>, old: Vec<String>| if new.is_empty() { old } else { new };
+        let remembered = Remembered {
+            path: kept(std::slice::from_ref(&target.path)).remove(0),
+            top: options.top.clone().or(old.top),
+            sources: newer(kept(&options.source), old.sources),
+            include: newer(kept(&options.include), old.include),
+            defines: newer(options.define.clone(), old.defines),
+            parameters: newer(options.param.clone(), old.parameters),
+        };
+        let found = |given: &[PathBuf], kept: &[String]| -> Vec<PathBuf> {
+            let recalled = kept.iter().filter(|_| given.is_empty()).map(|path| project.root.join(path));
+            given.iter().cloned().chain(recalled).map(|path| absolute(&path)).collect()
+        };
+        let (path, sources) = (target.path.clone(), found(&options.source, &remembered.sources));
+        let source = match target.command.clone() {
+            Some((command, folder)) => Source::Command { command, folder, inputs: sources, output: path },
+            None if is_verilog(&path) => Source::Verilog(verilog::Input {
+                files: [vec![path], sources].concat(),
+                top: remembered.top.clone(),
+                include: found(&options.include, &remembered.include),
+                defines: remembered.defines.clone(),
+                parameters: remembered.parameters.clone(),
+                yosys: options.yosys.clone(),
+            }),
+            None => Source::Aiger(path),
+        };
+        let depth = options.depth.or(entry.map(|entry| entry.design.depth).filter(|&depth| depth > 0)).unwrap_or(20);
+        Job {
+            name: target.name.clone(),
+            store: project.store.clone(),
+            source,
+            remembered,
+            recipe: recipe(depth, options),
+            budget: options.budget.unwrap_or(Duration::from_secs(30)),
+            timeout: options.timeout,
+            threads: threads(options.jobs),
+            selection: Selection::Globs(options.property.clone()),
+        }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.recipe.depth
+    }
+
+    /// The name that the design's top level has in waveforms, where the design itself does not say.
+    pub fn scope(&self) -> String {
+        let stem =
+            || self.name.rsplit('/').next().and_then(|file| file.split('.').next()).unwrap_or_default().to_owned();
+        self.remembered.top.clone().unwrap_or_else(stem)
+    }
+
+    /// The positions of the chosen properties. Also checks that the design is within the limits at this depth.
+    pub fn choose(&self, design: &bmc::Design) -> Result<Vec<usize>> {
+        if self.depth() > design.max_depth() {
+            bail!(
+                "{}: depth {} is beyond the limit of {} for a design of this size",
+                self.name,
+                self.depth(),
+                design.max_depth()
+            );
+        }
+        let chosen: Vec<usize> =
+            (0..design.properties().len()).filter(|&at| self.selection.has(design.properties()[at].name())).collect();
+        if let (true, Selection::Globs(globs)) = (chosen.is_empty(), &self.selection) {
+            let some: Vec<&str> = design.properties().iter().take(8).map(|property| property.name()).collect();
+            bail!("{}: no property matches {}; it has {}", self.name, globs.join(" or "), some.join(", "));
+        }
+        Ok(chosen)
+    }
+}
+
+impl Selection {
+    pub fn has(&self, name: &str) -> bool {
+        match self {
+            Selection::Globs(globs) => globs.is_empty() || globs.iter().any(|glob| WildMatch::new(glob).matches(name)),
+            Selection::Names(names) => names.contains(name),
+        }
+    }
+}
+
+fn recipe(depth: usize, options: &crate::cli::Options) -> bmc::Recipe {
+    let mut recipe = bmc::Recipe::new(depth);
+    recipe.seed = options.seed.unwrap_or(recipe.seed);
+    recipe.cut = options.cut.unwrap_or(recipe.cut);
+    recipe.tries = options.tries.unwrap_or(recipe.tries);
+    recipe.method = match options.method {
+        None | Some(Method::Faults) => bmc::Method::Faults,
+        Some(Method::Cts) => bmc::Method::Cts,
+        Some(Method::CtsA) => bmc::Method::CtsA,
+        Some(Method::CtsAa) => bmc::Method::CtsAa,
+        Some(Method::Random) => bmc::Method::Random,
+    };
+    let part = |part: &Part| match part {
+        Part::Ssa => bmc::Part::Ssa,
+        Part::Simulation => bmc::Part::Simulation,
+        Part::Solver => bmc::Part::Solver,
+        Part::Widening => bmc::Part::Widening,
+        Part::Probes => bmc::Part::Probes,
+        Part::WrongSignals => bmc::Part::WrongSignals,
+        Part::Pairs => bmc::Part::Pairs,
+    };
+    recipe.without = options.without.iter().map(part).collect();
+    recipe
+}

@@ -1,0 +1,151 @@
+//! From arguments to designs: the store, `ctswatch.toml`, and the name that each design goes by.
+
+mod config;
+mod job;
+
+pub use job::{Job, Remembered, Selection};
+
+use crate::cli::Options;
+use crate::paths::{self, absolute};
+use crate::source::is_verilog;
+use anyhow::{Context, Result, bail};
+use config::{Config, Listed};
+use std::path::{Path, PathBuf};
+use store::Store;
+
+#[derive(Clone, Debug)]
+pub struct Project {
+    pub store: Store,
+    /// The folder that holds the store. Names of designs start here.
+    pub root: PathBuf,
+    pub flags: Options,
+    config: Config,
+}
+
+/// A design as the command line and `ctswatch.toml` give it. [`Job`] adds what the store remembers.
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub name: String,
+    pub path: PathBuf,
+    /// With the folder to run it in.
+    pub command: Option<(String, PathBuf)>,
+    pub options: Options,
+    /// The file says all there is to say about its sources, so a key that is taken out of it is forgotten.
+    is_listed: bool,
+}
+
+impl Project {
+    pub fn open(flags: Options) -> Result<Project> {
+        let here = std::env::current_dir().context("the working folder")?;
+        let nearest = || here.ancestors().map(|folder| folder.join(".ctswatch")).find(|store| store.is_dir());
+        let folder = flags.store.as_deref().map(absolute).or_else(nearest).unwrap_or_else(|| here.join(".ctswatch"));
+        let root = folder.parent().unwrap_or(&folder).to_owned();
+        Ok(Project { store: Store::at(folder)?, root, config: Config::find(&here)?, flags })
+    }
+
+    pub fn config_path(&self) -> Option<&Path> {
+        self.config.path.as_deref()
+    }
+
+    pub fn jobs(&self) -> usize {
+        job::threads(self.flags.jobs.or(self.config.defaults.jobs))
+    }
+
+    fn name_of(&self, path: &Path) -> String {
+        let real = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        // The same place may have been reached through a link to the project.
+        let inside = (!path.starts_with(&self.root)).then(real).flatten().filter(|real| real.starts_with(&self.root));
+        paths::as_text(&paths::relative(inside.as_deref().unwrap_or(path), &self.root))
+    }
+
+    fn target(&self, path: PathBuf, listed: Option<&Listed>) -> Target {
+        let options = listed
+            .iter()
+            .map(|listed| &listed.options)
+            .chain([&self.config.defaults])
+            .fold(self.flags.clone(), Options::or);
+        let folder = self.config_path().and_then(Path::parent).unwrap_or(&self.root);
+        let command = listed.and_then(|listed| Some((listed.command.clone()?, folder.to_owned())));
+        Target {
+            name: options.name.clone().unwrap_or_else(|| self.name_of(&path)),
+            path,
+            command,
+            options,
+            is_listed: listed.is_some(),
+        }
+    }
+
+    /// The designs of `ctswatch.toml`.
+    pub fn listed(&self) -> Result<Vec<Target>> {
+        let unnamed = Project { flags: Options { name: None, ..self.flags.clone() }, ..self.clone() };
+        let mut targets: Vec<Target> =
+            self.config.designs.iter().map(|listed| unnamed.target(listed.path.clone(), Some(listed))).collect();
+        let mut names = std::collections::BTreeSet::new();
+        if let Some(twin) = targets.iter().find(|target| !names.insert(target.name.clone())) {
+            bail!("{}: two designs are called {}; give each a `name`", config::FILE_NAME, twin.name);
+        }
+        targets.retain(|target| self.flags.name.as_ref().is_none_or(|name| *name == target.name));
+        Ok(targets)
+    }
+
+    fn stored(&self, name: &str) -> Result<Option<Target>> {
+        let Some(entry) = self.store.load(name)? else { return Ok(None) };
+        let path = Remembered::of(&entry).map_or_else(|| name.into(), |remembered| remembered.path);
+        Ok(Some(Target { name: name.to_owned(), ..self.target(absolute(&self.root.join(path)), None) }))
+    }
+
+    /// The designs of `ctswatch.toml` and of the store.
+    pub fn known(&self) -> Result<Vec<Target>> {
+        let mut targets = self.listed()?;
+        for name in self.store.designs()? {
+            if targets.iter().all(|target| target.name != name)
+                && self.flags.name.as_ref().is_none_or(|wanted| *wanted == name)
+            {
+                targets.extend(self.stored(&name)?);
+            }
+        }
+        Ok(targets)
+    }
+
+    /// The designs that a file or a name stands for.
+    pub fn resolve(&self, argument: &Path) -> Result<Vec<Target>> {
+        let (path, mut listed) = (absolute(argument), self.listed()?);
+        listed.retain(|target| target.path == path || Path::new(&target.name) == argument);
+        if !listed.is_empty() {
+            return Ok(listed);
+        }
+        let by_name =
+            if path.is_file() || self.flags.name.is_some() { None } else { self.stored(&paths::as_text(argument))? };
+        let under_other_name = self.config.designs.iter().find(|listed| listed.path == path);
+        Ok(vec![by_name.unwrap_or_else(|| self.target(path, under_other_name))])
+    }
+
+    /// Verilog files are the sources of one design if `is_one_design` or if a top module or a name is given.
+    pub fn targets(&self, arguments: &[PathBuf], is_one_design: bool) -> Result<Vec<Target>> {
+        let joins = is_one_design || self.flags.top.is_some() || self.flags.name.is_some();
+        let (sources, others): (Vec<&PathBuf>, Vec<_>) = arguments.iter().partition(|path| joins && is_verilog(path));
+        let mut targets = Vec::new();
+        if let Some((first, rest)) = sources.split_first() {
+            targets = self.resolve(first)?;
+            targets.iter_mut().for_each(|target| target.options.source.extend(rest.iter().copied().cloned()));
+        }
+        for argument in others {
+            targets.extend(self.resolve(argument)?);
+        }
+        if self.flags.name.is_some() && targets.len() > 1 {
+            bail!("--name needs a single design, and {} were given", targets.len());
+        }
+        let mut names = std::collections::BTreeSet::new();
+        targets.retain(|target| names.insert(target.name.clone()));
+        Ok(targets)
+    }
+
+    pub fn single(&self, arguments: &[PathBuf]) -> Result<Target> {
+        match <[Target; 1]>::try_from(self.targets(arguments, true)?) {
+            Ok([target]) => Ok(target),
+            Err(several) => {
+                bail!("this command takes one design, and {} were given; choose with --name", several.len())
+            }
+        }
+    }
+}

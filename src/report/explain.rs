@@ -1,0 +1,76 @@
+//! A failure in a few lines: its source, and the signals that matter over the last frames.
+
+use crate::output::DIM;
+use crate::source::{Loaded, Net, Role};
+use crate::text::{plain, table};
+use bmc::{Trace, Waves};
+use std::collections::HashMap;
+
+const MOST_SIGNALS: usize = 8;
+const MOST_FRAMES: usize = 6;
+
+pub fn explain(loaded: &Loaded, property: usize, witness: &Trace, waves: &Waves) -> String {
+    let frames = witness.frames().saturating_sub(MOST_FRAMES)..witness.frames();
+    let mut rows = vec![
+        std::iter::once("frame".to_owned()).chain(frames.clone().map(|frame| frame.to_string())).collect::<Vec<_>>(),
+    ];
+    rows[0].iter_mut().for_each(|cell| *cell = format!("{DIM}{cell}{DIM:#}"));
+    for net in signals(loaded, property, witness) {
+        rows.push(
+            std::iter::once(plain(&net.name()).into_owned())
+                .chain(frames.clone().map(|frame| short(net.value(waves, frame))))
+                .collect(),
+        );
+    }
+    let source = loaded
+        .location(property)
+        .map(|location| format!("    {}: {}\n", plain(&location.place), plain(&location.text)));
+    source.unwrap_or_default() + &table(if rows.len() > 1 { &rows } else { &[] }, "    ")
+}
+
+/// Those that the assertion mentions, and then its causes, nearest first.
+fn signals<'a>(loaded: &'a Loaded, property: usize, witness: &Trace) -> Vec<&'a Net> {
+    let mut nets: Vec<&Net> = loaded.nets().iter().filter(|net| !matches!(net.role, Role::Clock { .. })).collect();
+    // Of the aliases of a signal, the one nearest the top is the one that people know.
+    nets.sort_by_key(|net| (net.path.len(), !net.is_port, !net.is_register));
+    let mut by_variable = HashMap::new();
+    for &net in nets.iter().rev() {
+        by_variable.extend(
+            net.bits.iter().flatten().flat_map(|bit| [Some(bit.lit), bit.start]).flatten().map(|lit| (lit.var(), net)),
+        );
+    }
+    let name = loaded.design.properties()[property].name();
+    let scope = name
+        .split("assert")
+        .next()
+        .and_then(|before| before.rsplit_once('.'))
+        .map_or(String::new(), |(scope, _)| format!("{scope}."));
+    let words = loaded
+        .location(property)
+        .into_iter()
+        .flat_map(|location| location.text.split(|char: char| !char.is_alphanumeric() && char != '_'));
+    let mentioned = words.filter_map(|word| nets.iter().copied().find(|net| net.name() == format!("{scope}{word}")));
+    let causes =
+        loaded.design.causes(witness, property).into_iter().filter_map(|lit| by_variable.get(&lit.var()).copied());
+    let mut chosen: Vec<&Net> = Vec::new();
+    for net in mentioned.chain(causes) {
+        if chosen.len() < MOST_SIGNALS && !chosen.iter().any(|&known| std::ptr::eq(known, net)) {
+            chosen.push(net);
+        }
+    }
+    chosen
+}
+
+/// Hexadecimal from five bits up.
+fn short(binary: String) -> String {
+    if binary.len() <= 4 {
+        return binary;
+    }
+    let digit = |bits: &[u8]| {
+        str::from_utf8(bits)
+            .ok()
+            .and_then(|bits| char::from_digit(u32::from_str_radix(bits, 2).ok()?, 16))
+            .unwrap_or('x')
+    };
+    format!("'h{}", binary.as_bytes().rchunks(4).rev().map(digit).collect::<String>())
+}

@@ -1,0 +1,76 @@
+//! JUnit XML: a suite for each design and a case for each property.
+
+use super::{Exit, Failure, Finding, Kind, Report, Row, Status, word};
+use crate::text::xml;
+use anyhow::Result;
+use std::path::Path;
+
+struct Case {
+    name: String,
+    /// The element that says what went wrong, its type and its message.
+    problem: Option<(&'static str, String, String)>,
+    remarks: Vec<String>,
+}
+
+pub fn write_junit<'a>(path: &Path, results: impl IntoIterator<Item = &'a Result<Report, Failure>>) -> Result<()> {
+    let mut text = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"ctswatch\">\n");
+    for result in results {
+        text += &match result {
+            Ok(report) => suite(&report.design, &cases(report)),
+            Err(Failure { design, error, .. }) => suite(
+                design,
+                &[Case {
+                    name: "read".into(),
+                    problem: Some(("error", "input".into(), error.clone())),
+                    remarks: Vec::new(),
+                }],
+            ),
+        };
+    }
+    crate::paths::write_whole(path, (text + "</testsuites>\n").as_bytes())
+}
+
+fn cases(report: &Report) -> Vec<Case> {
+    let failure = |finding: &Finding| {
+        (finding.kind.exit() != Exit::Fine).then(|| ("failure", word(finding.kind), finding.message.clone()))
+    };
+    let of_row = |row: &Row| {
+        let (problem, remark) = match row.status {
+            Status::Fails => {
+                (Some(("failure", "fails".into(), format!("fails at frame {}", row.frame.unwrap_or(0)))), None)
+            }
+            Status::Unknown => (Some(("error", "unknown".into(), "the verdict is unknown".into())), None),
+            Status::Passes => (None, Some("passes replay, which is not a proof".to_owned())),
+            Status::Holds => (None, Some(format!("holds for {} frames", report.depth))),
+        };
+        let messages = report.findings_of(row).map(|finding| finding.message.clone());
+        let remarks = remark.into_iter().chain(messages).chain(row.witness.clone()).chain(row.vcd.clone()).collect();
+        Case { name: row.name.clone(), problem: report.findings_of(row).find_map(failure).or(problem), remarks }
+    };
+    let apart = report.findings.iter().filter(|finding| [Kind::Vanished, Kind::Unguarded].contains(&finding.kind)).map(
+        |finding| Case {
+            name: finding.property.clone().or(finding.output.clone()).unwrap_or_default(),
+            problem: failure(finding),
+            remarks: vec![finding.message.clone()],
+        },
+    );
+    report.properties.iter().map(of_row).chain(apart).collect()
+}
+
+fn suite(design: &str, cases: &[Case]) -> String {
+    let design = xml(design);
+    let count =
+        |element| cases.iter().filter(|case| case.problem.as_ref().is_some_and(|problem| problem.0 == element)).count();
+    let (tests, failures, errors) = (cases.len(), count("failure"), count("error"));
+    let mut text =
+        format!("  <testsuite name=\"{design}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"{errors}\">\n");
+    for Case { name, problem, remarks } in cases {
+        text += &format!("    <testcase classname=\"{design}\" name=\"{}\">\n", xml(name));
+        text.extend(problem.iter().map(|(element, kind, message)| {
+            format!("      <{element} type=\"{kind}\" message=\"{}\"/>\n", xml(message))
+        }));
+        let remarks: Vec<String> = remarks.iter().map(|remark| xml(remark)).collect();
+        text += &format!("      <system-out>{}</system-out>\n    </testcase>\n", remarks.join("\n"));
+    }
+    text + "  </testsuite>\n"
+}

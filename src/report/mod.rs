@@ -1,0 +1,254 @@
+//! What a check found. These types are the JSON that scripts read: a field may be added, never changed.
+
+mod explain;
+mod junit;
+mod text;
+
+pub use explain::explain;
+pub use junit::write_junit;
+pub use text::{property_cells, replay_summary, stage_text, tests_summary, verdicts};
+
+use serde::{Deserialize, Serialize};
+
+pub const SCHEMA: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    pub schema: u32,
+    pub design: String,
+    pub stage: Stage,
+    pub depth: usize,
+    pub properties: Vec<Row>,
+    pub findings: Vec<Finding>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// A hash of the contents of the design's files.
+    pub content: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Stage {
+    Replay,
+    Proof,
+    Tests,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    pub name: String,
+    pub index: usize,
+    pub status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frame: Option<usize>,
+    pub by: By,
+    pub tests: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vcd: Option<String>,
+    /// `file:line`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    /// For an unknown verdict, the frames that were proved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub safe_frames: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub strength: Option<Strength>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ssa: Option<Ssa>,
+    /// Whether this run built its set, and if so whether that ended within the budget.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub finished: Option<bool>,
+    /// Lines that show a failure to a person.
+    #[serde(skip)]
+    pub explanation: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Fails,
+    Unknown,
+    /// Replay found nothing. Not a proof.
+    Passes,
+    Holds,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum By {
+    Replay,
+    Proof,
+    Cache,
+}
+
+/// An estimate under a fault model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Strength {
+    pub caught: usize,
+    pub harmless: usize,
+    pub undecided: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ssa {
+    pub variables: usize,
+    pub points: usize,
+    pub complete: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Finding {
+    pub kind: Kind,
+    /// Null for `unguarded`, which is about an output.
+    pub property: Option<String>,
+    pub message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub output: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vcd: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Regression,
+    Failing,
+    Redefined,
+    Weakened,
+    Overconstrained,
+    Vacuous,
+    Vanished,
+    Unguarded,
+    Fixed,
+}
+
+/// The greatest one applies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    #[default]
+    Fine,
+    Unknown,
+    Misdefined,
+    Fails,
+    BadInput,
+}
+
+/// What stands in for the report of a design that could not be checked.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Failure {
+    schema: u32,
+    pub design: String,
+    pub error: String,
+}
+
+impl Failure {
+    pub fn new(design: &str, error: &anyhow::Error) -> Failure {
+        Failure { schema: SCHEMA, design: design.to_owned(), error: format!("{error:#}") }
+    }
+}
+
+impl Exit {
+    pub fn code(self) -> u8 {
+        match self {
+            Exit::Fine => 0,
+            Exit::Fails => 1,
+            Exit::BadInput => 2,
+            Exit::Misdefined => 3,
+            Exit::Unknown => 4,
+        }
+    }
+}
+
+impl Kind {
+    pub fn exit(self) -> Exit {
+        match self {
+            Kind::Regression | Kind::Failing | Kind::Redefined => Exit::Fails,
+            Kind::Weakened | Kind::Overconstrained | Kind::Vacuous | Kind::Vanished => Exit::Misdefined,
+            Kind::Unguarded | Kind::Fixed => Exit::Fine,
+        }
+    }
+}
+
+/// The word that JSON has for a variant.
+pub fn word(variant: impl std::fmt::Debug) -> String {
+    format!("{variant:?}").to_lowercase()
+}
+
+impl Finding {
+    pub fn new(kind: Kind, property: &str, message: String) -> Finding {
+        Finding { kind, property: Some(property.to_owned()), message, output: None, witness: None, vcd: None }
+    }
+}
+
+impl Row {
+    pub fn unknown(name: &str, index: usize, tests: usize) -> Row {
+        Row {
+            name: name.to_owned(),
+            index,
+            status: Status::Unknown,
+            frame: None,
+            by: By::Replay,
+            tests,
+            witness: None,
+            vcd: None,
+            source: None,
+            safe_frames: None,
+            strength: None,
+            ssa: None,
+            finished: None,
+            explanation: String::new(),
+        }
+    }
+}
+
+impl Report {
+    /// For a design that has only tests from packs, or nothing.
+    pub fn unchecked(design: &str, depth: usize, entry: &store::Entry) -> Report {
+        let properties = entry
+            .properties
+            .iter()
+            .zip(0..)
+            .map(|(record, at)| Row::unknown(&record.name, at, record.tests()))
+            .collect();
+        let (findings, warnings, content) = Default::default();
+        Report {
+            schema: SCHEMA,
+            design: design.to_owned(),
+            stage: Stage::Replay,
+            depth,
+            properties,
+            findings,
+            warnings,
+            content,
+        }
+    }
+
+    /// The report that the store has of a design's last check.
+    pub fn stored(entry: &store::Entry) -> Option<Report> {
+        Report::deserialize(&entry.design.report).ok()
+    }
+
+    pub fn exit(&self) -> Exit {
+        let of_row = |row: &Row| match row.status {
+            Status::Fails => Exit::Fails,
+            Status::Unknown => Exit::Unknown,
+            Status::Passes | Status::Holds => Exit::Fine,
+        };
+        self.properties
+            .iter()
+            .map(of_row)
+            .chain(self.findings.iter().map(|finding| finding.kind.exit()))
+            .max()
+            .unwrap_or_default()
+    }
+
+    pub fn findings_of<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a Finding> {
+        self.findings
+            .iter()
+            .filter(|finding| finding.kind != Kind::Vanished && finding.property.as_ref() == Some(&row.name))
+    }
+}

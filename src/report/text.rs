@@ -1,0 +1,159 @@
+//! Reports for people.
+
+use super::{Exit, Finding, Report, Row, Status, word};
+use crate::output::{BOLD, DIM, GREEN, RED, YELLOW};
+use crate::text::{count, plain, table};
+
+/// Past this many properties, those with nothing to say are only counted.
+const MOST_ROWS: usize = 40;
+const MOST_OF_A_KIND: usize = 10;
+
+/// The name, the status and the size of the set.
+pub fn property_cells(row: &Row) -> Vec<String> {
+    let status = match (row.status, row.frame, row.safe_frames) {
+        (Status::Fails, frame, _) => format!("{RED}FAILS{RED:#} at frame {}", frame.unwrap_or(0)),
+        (Status::Holds, ..) => format!("{GREEN}holds{GREEN:#}"),
+        (Status::Passes, ..) => "passes replay".into(),
+        (Status::Unknown, _, Some(safe @ 1..)) => format!("{YELLOW}unknown{YELLOW:#} from frame {safe}"),
+        (Status::Unknown, ..) => format!("{YELLOW}unknown{YELLOW:#}"),
+    };
+    vec![plain(&row.name).into_owned(), status, if row.tests == 0 { String::new() } else { count(row.tests, "test") }]
+}
+
+/// What can be said before the proof starts.
+pub fn replay_summary(report: &Report) -> String {
+    let head = format!("{BOLD}{}{BOLD:#}: replay:", plain(&report.design));
+    let failing: Vec<&Row> = report.properties.iter().filter(|row| row.status == Status::Fails).collect();
+    if failing.is_empty() {
+        return format!("{head} the stored tests pass {DIM}(not a proof){DIM:#}\n");
+    }
+    let line = |row: &&Row| {
+        let trace =
+            row.vcd.as_ref().or(row.witness.as_ref()).map_or(String::new(), |path| format!(", see {}", plain(path)));
+        format!("{head} {}{trace}\n", property_cells(row)[..2].join(" "))
+    };
+    let more =
+        (failing.len() > MOST_OF_A_KIND).then(|| format!("{head} {} more fail\n", failing.len() - MOST_OF_A_KIND));
+    failing.iter().take(MOST_OF_A_KIND).map(line).chain(more).collect()
+}
+
+pub fn verdicts(report: &Report) -> String {
+    let is_dull = |row: &Row| report.properties.len() > MOST_ROWS && row.status >= Status::Passes;
+    let cells = |row: &Row| {
+        let by = if row.status == Status::Passes || row.status == Status::Unknown {
+            String::new()
+        } else {
+            format!("{DIM}by {}{DIM:#}", word(row.by))
+        };
+        [property_cells(row), vec![by]].concat()
+    };
+    let mut text = format!("{BOLD}{}{BOLD:#}: frames 0 to {}\n", plain(&report.design), report.depth.saturating_sub(1));
+    text += &table(&report.properties.iter().filter(|row| !is_dull(row)).map(cells).collect::<Vec<_>>(), "  ");
+    for (status, verb) in [(Status::Holds, "hold"), (Status::Passes, "pass replay")] {
+        let dull = report.properties.iter().filter(|row| is_dull(row) && row.status == status).count();
+        text.extend(
+            (dull > 0).then(|| format!("  {dull} of {} properties {GREEN}{verb}{GREEN:#}\n", report.properties.len())),
+        );
+    }
+    if report.properties.iter().any(|row| row.status == Status::Passes) {
+        text += &format!("  {DIM}Passing replay is not a proof.{DIM:#}\n");
+    }
+    let failing = report.properties.iter().filter(|row| row.status == Status::Fails);
+    for row in failing.take(MOST_OF_A_KIND) {
+        text += "\n";
+        let findings: Vec<&Finding> =
+            report.findings_of(row).filter(|finding| finding.kind.exit() == Exit::Fails).collect();
+        text.extend(findings.iter().map(|finding| headline(finding)));
+        text.extend(findings.is_empty().then(|| format!("  {}\n", property_cells(row)[..2].join(" "))));
+        text += &(row.explanation.clone() + &traces(&row.witness, &row.vcd));
+    }
+    let mut others: Vec<&Finding> =
+        report.findings.iter().filter(|finding| finding.kind.exit() != Exit::Fails).collect();
+    others.sort_by_key(|finding| finding.kind);
+    for same in others.chunk_by(|a, b| a.kind == b.kind) {
+        text += "\n";
+        text.extend(
+            same.iter().take(MOST_OF_A_KIND).map(|finding| headline(finding) + &traces(&finding.witness, &finding.vcd)),
+        );
+        text.extend(
+            (same.len() > MOST_OF_A_KIND)
+                .then(|| format!("  and {} more; --json lists them\n", same.len() - MOST_OF_A_KIND)),
+        );
+    }
+    text
+}
+
+fn headline(finding: &Finding) -> String {
+    let style = match finding.kind.exit() {
+        Exit::Fails => RED,
+        Exit::Misdefined => YELLOW,
+        _ => BOLD,
+    };
+    format!("  {style}{}{style:#}: {}\n", word(finding.kind), plain(&finding.message))
+}
+
+fn traces(witness: &Option<String>, vcd: &Option<String>) -> String {
+    let line =
+        |(label, path): (&str, &Option<String>)| Some(format!("    {DIM}{label}{DIM:#} {}\n", plain(path.as_ref()?)));
+    [("waveform", vcd), ("witness ", witness)].into_iter().filter_map(line).collect()
+}
+
+/// The sets of some rows. Empty if there are none.
+pub fn tests_summary(design: &str, rows: &[&Row]) -> String {
+    if rows.is_empty() {
+        return String::new();
+    }
+    let is_unbreakable = |row: &Row| row.strength.is_some_and(|strength| strength.caught + strength.undecided == 0);
+    let cells = |row: &&Row| {
+        let mut cells = vec![plain(&row.name).into_owned(), count(row.tests, "test")];
+        if let Some(faults) = row.strength {
+            cells.extend([
+                format!("{} caught", count(faults.caught, "fault")),
+                format!("{} harmless", faults.harmless),
+                format!("{} undecided", faults.undecided),
+            ]);
+            cells.extend(
+                is_unbreakable(row)
+                    .then(|| format!("{YELLOW}no modelled fault can break it: does it check anything?{YELLOW:#}")),
+            );
+        }
+        if let Some(ssa) = row.ssa {
+            cells.push(format!(
+                "from an SSA of {} over {}",
+                count(ssa.points, "point"),
+                count(ssa.variables, "variable")
+            ));
+            cells.extend(ssa.complete.then(|| "checked: the set is complete for this circuit and depth".to_owned()));
+        }
+        cells
+    };
+    let total: usize = rows.iter().map(|row| row.tests).sum();
+    let mut text = format!(
+        "{BOLD}{}{BOLD:#}: {} stored for {}\n",
+        plain(design),
+        count(total, "test"),
+        count(rows.len(), "property")
+    );
+    text += &table(
+        &rows.iter().filter(|row| rows.len() <= MOST_ROWS || is_unbreakable(row)).map(cells).collect::<Vec<_>>(),
+        "  ",
+    );
+    if rows.len() <= MOST_ROWS && rows.iter().any(|row| row.strength.is_some()) {
+        text += &format!("  {DIM}Strength is an estimate under a fault model, not a guarantee.{DIM:#}\n");
+    }
+    if rows.iter().any(|row| row.finished == Some(false)) {
+        text += &format!("  {DIM}The budget ran out; `build` with a larger --budget adds to the tests.{DIM:#}\n");
+    }
+    text
+}
+
+/// What a stage adds to the ones before it.
+pub fn stage_text(report: &Report) -> String {
+    match report.stage {
+        super::Stage::Tests => tests_summary(
+            &report.design,
+            &report.properties.iter().filter(|row| row.finished.is_some()).collect::<Vec<_>>(),
+        ),
+        _ => verdicts(report),
+    }
+}

@@ -1,0 +1,128 @@
+//! Signals as their author sees them: buses in a hierarchy, with their true polarity.
+
+use bmc::{Design, Kind, Lit, Reset, Waves};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug)]
+pub struct Net {
+    /// Instances, then the net's own name.
+    pub path: Vec<String>,
+    /// The lowest bit first. Synthesis may have removed some.
+    pub bits: Vec<Option<Bit>>,
+    /// The declared indices of the highest and the lowest bit.
+    pub range: (i64, i64),
+    pub role: Role,
+    pub is_port: bool,
+    pub is_register: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Input,
+    /// Not part of the model: each frame is one of its periods.
+    Clock {
+        is_rising: bool,
+    },
+    Output,
+    /// An internal wire that takes any value in each frame.
+    AnySeq,
+    /// An internal wire that takes any one value for good.
+    AnyConst,
+    Internal,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Bit {
+    pub lit: Lit,
+    /// Where its value in frame 0 is, if each test chooses that.
+    pub start: Option<Lit>,
+}
+
+impl Net {
+    pub fn name(&self) -> String {
+        self.path.join(".")
+    }
+
+    /// The highest bit first, with `x` for a missing one.
+    pub fn value(&self, waves: &Waves, frame: usize) -> String {
+        let digit = |bit: &Bit| {
+            char::from(b'0' + u8::from(waves.value(frame, bit.start.filter(|_| frame == 0).unwrap_or(bit.lit))))
+        };
+        self.bits.iter().rev().map(|bit| bit.as_ref().map_or('x', digit)).collect()
+    }
+
+    pub fn is_free_state(&self) -> bool {
+        self.bits.iter().flatten().any(|bit| bit.start.is_some())
+    }
+}
+
+/// An index beyond this is taken to be part of a name.
+const WIDEST: i64 = 4096;
+
+fn split_index(name: &str) -> (&str, Option<i64>) {
+    let indexed = name.strip_suffix(']').and_then(|name| name.rsplit_once('['));
+    let indexed =
+        indexed.and_then(|(bus, index)| Some((bus, index.parse().ok().filter(|index| (0..WIDEST).contains(index))?)));
+    indexed.map_or((name, None), |(bus, index)| (bus, Some(index)))
+}
+
+/// Undoes what Yosys does to names: aliases in one symbol, `!` for an inverted latch, `init:` for a free one.
+pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec<Net> {
+    let mut nets = BTreeMap::<(String, bool), (Role, bool, BTreeMap<i64, Bit>)>::new();
+    let mut starts = BTreeMap::new();
+    for (kind, letter, role) in
+        [(Kind::Input, 'i', Role::Input), (Kind::Latch, 'l', Role::Internal), (Kind::Output, 'o', Role::Output)]
+    {
+        for (index, signal) in design.signals(kind).into_iter().enumerate() {
+            let symbol =
+                signal.name.filter(|name| !name.trim().is_empty()).unwrap_or_else(|| format!("{letter}{index}"));
+            for alias in symbol.split_whitespace() {
+                if let Some(register) = alias.strip_prefix("init:").filter(|_| kind == Kind::Input) {
+                    starts.insert(register.to_owned(), signal.lit);
+                    continue;
+                }
+                let (name, lit) = alias.strip_prefix('!').map_or((alias, signal.lit), |name| (name, !signal.lit));
+                let is_free = kind == Kind::Latch && design.reset(index) == Reset::Free;
+                let start = if is_free { Some(lit) } else { starts.get(name).copied() };
+                let role = match clock {
+                    Some((input, is_rising)) if kind == Kind::Input && input == index => Role::Clock { is_rising },
+                    None if kind == Kind::Input && ["clk", "clock"].contains(&name) && is_unread(design, lit) => {
+                        Role::Clock { is_rising: true }
+                    }
+                    _ => role,
+                };
+                let (bus, position) = split_index(name);
+                let net = nets.entry((bus.to_owned(), position.is_some())).or_insert((
+                    role,
+                    kind == Kind::Latch,
+                    BTreeMap::new(),
+                ));
+                net.0 = if net.0 == Role::Internal { role } else { net.0 };
+                net.2.entry(position.unwrap_or(0)).or_insert(Bit { lit, start });
+            }
+        }
+    }
+    let net = |((name, _), (role, is_register, bits)): ((String, bool), (Role, bool, BTreeMap<i64, Bit>))| {
+        let high = bits.keys().next_back().copied().unwrap_or(0);
+        let low = bits.keys().next().copied().filter(|_| role != Role::Internal).unwrap_or(0);
+        let is_path = role == Role::Internal && name.split('.').all(|part| !part.is_empty());
+        let path = if is_path { name.split('.').map(str::to_owned).collect() } else { vec![name] };
+        Net {
+            path,
+            bits: (low..=high).map(|at| bits.get(&at).copied()).collect(),
+            range: (high, low),
+            role,
+            is_port: role != Role::Internal,
+            is_register,
+        }
+    };
+    let mut nets: Vec<Net> = nets.into_iter().map(net).collect();
+    nets.sort_by(|a, b| a.path.cmp(&b.path));
+    nets
+}
+
+fn is_unread(design: &Design, input: Lit) -> bool {
+    let signals = [Kind::Latch, Kind::Output, Kind::Property].into_iter().flat_map(|kind| design.signals(kind));
+    let roots: Vec<Lit> = signals.map(|signal| signal.lit).chain(design.constraints().iter().copied()).collect();
+    design.monitor(&roots, |_| false).leaves.iter().all(|leaf| leaf.var() != input.var())
+}

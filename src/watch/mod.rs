@@ -1,0 +1,197 @@
+//! The daemon: one event loop, and a thread for each check in progress.
+//!
+//! Events only say when to look. Whether a design has changed is decided by the hashes of its files.
+
+mod design;
+mod display;
+mod hook;
+mod roster;
+mod triggers;
+
+use crate::cli::WatchArgs;
+use crate::project::Project;
+use crate::report::{Exit, Failure, Report};
+use crate::source::Files;
+use crate::{interrupt, output};
+use anyhow::Result;
+use design::Watched;
+use display::Display;
+use roster::Roster;
+use std::collections::BTreeMap;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::time::{Duration, Instant};
+use triggers::{Change, Triggers};
+
+enum Message {
+    Disk(notify::Result<notify::Event>),
+    Check { design: String, number: u64, news: News },
+    Stop,
+}
+
+/// What a check has to say.
+enum News {
+    Read(Files),
+    Stage(Report),
+    Failed(Failure),
+}
+
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
+/// New files in a folder come in bursts, and searching it is not free.
+const SEARCH_DELAY: Duration = Duration::from_millis(50);
+
+struct Daemon {
+    roster: Roster,
+    designs: BTreeMap<String, Watched>,
+    triggers: Triggers,
+    display: Display,
+    sender: Sender<Message>,
+    /// When to search for designs and to set the watches again.
+    search_at: Option<Instant>,
+    checks_started: u64,
+}
+
+pub fn run(project: Project, arguments: WatchArgs) -> Result<Exit> {
+    let (sender, receiver) = channel();
+    let stop = sender.clone();
+    interrupt::on_signal(0, move || drop(stop.send(Message::Stop)))?;
+    let mut daemon = Daemon {
+        display: Display::new(&project.flags, arguments.exec),
+        triggers: Triggers::new(sender.clone(), arguments.poll),
+        roster: Roster::new(project, &arguments.paths)?,
+        designs: BTreeMap::new(),
+        sender,
+        search_at: Some(Instant::now()),
+        checks_started: 0,
+    };
+    daemon.serve(&receiver);
+    let threads: Vec<_> = daemon.designs.values_mut().filter_map(Watched::cancel).collect();
+    // Waiting lets each check end its Yosys and remove its temporary files. The signal's deadline bounds it.
+    threads.into_iter().for_each(|thread| drop(thread.join()));
+    Ok(Exit::Fine)
+}
+
+impl Daemon {
+    fn serve(&mut self, receiver: &Receiver<Message>) {
+        while !output::is_closed() {
+            let due = self.designs.values().filter_map(|design| design.look_at).chain(self.search_at).min();
+            // Messages come first: an event that is waiting may say that a file is still being written.
+            let message = match due {
+                Some(due) => receiver.recv_timeout(due.saturating_duration_since(Instant::now())),
+                None => receiver.recv().map_err(RecvTimeoutError::from),
+            };
+            match message {
+                Ok(Message::Stop) | Err(RecvTimeoutError::Disconnected) => return,
+                Ok(Message::Disk(event)) => self.on_disk(event),
+                Ok(Message::Check { design, number, news }) => self.on_news(&design, number, news),
+                Err(RecvTimeoutError::Timeout) => self.on_time(),
+            }
+            // A flood of events about other files must not starve the designs.
+            if due.is_some_and(|due| due.elapsed() > POLL_INTERVAL) {
+                self.on_time();
+            }
+        }
+    }
+
+    fn on_disk(&mut self, event: notify::Result<notify::Event>) {
+        let Some(changes) = self.triggers.interpret(event) else {
+            // Events were lost, so anything may have happened.
+            self.designs.values_mut().for_each(|design| design.expect(SEARCH_DELAY));
+            return self.search_soon();
+        };
+        for Change { path, wait, is_structural } in changes {
+            let mut is_known = false;
+            for design in self.designs.values_mut().filter(|design| design.triggers.contains(&path)) {
+                design.expect(self.triggers.wait_for(&design.triggers).unwrap_or(wait));
+                is_known = true;
+            }
+            if self.roster.is_concerned(&path, is_structural, is_known) || (is_known && is_structural) {
+                self.search_soon();
+            }
+        }
+    }
+
+    fn search_soon(&mut self) {
+        self.search_at.get_or_insert(Instant::now() + SEARCH_DELAY);
+    }
+
+    fn on_news(&mut self, name: &str, number: u64, news: News) {
+        let Some(design) = self.designs.get_mut(name).filter(|design| design.check_number == number) else { return };
+        match news {
+            News::Read(files) => {
+                design.files = Some(files);
+                self.set_watches();
+            }
+            // Whether the news is current is not known until the files have been looked at.
+            news if design.look_at.is_some() => design.held_back.push(news),
+            news => self.display.show(news),
+        }
+    }
+
+    fn on_time(&mut self) {
+        let now = Instant::now();
+        if self.search_at.take_if(|due| *due <= now).is_some() {
+            self.search();
+        }
+        for design in self.designs.values_mut().filter(|design| design.look_at.is_some_and(|due| due <= now)) {
+            design.look_at = None;
+            if !design.has_changed() {
+                design.held_back.drain(..).for_each(|news| self.display.show(news));
+            } else if self.triggers.is_polling() && !design.has_settled() {
+                design.expect(POLL_INTERVAL / 2);
+            } else {
+                self.checks_started += 1;
+                self.display.start(&design.target.name, &self.roster.project);
+                design.start(&self.roster.project, self.checks_started, self.sender.clone());
+            }
+        }
+    }
+
+    fn search(&mut self) {
+        let is_reconfigured = self.roster.reload_config().unwrap_or_else(|error| {
+            self.display.complain(&error);
+            false
+        });
+        // A file that some design reads is a part of that design, and not a new one.
+        let is_part = |path: &std::path::Path| {
+            self.designs.values().any(|design| {
+                design.target.path != path && design.files.as_ref().is_some_and(|files| files.has_read(path))
+            })
+        };
+        let mut targets = self.roster.search(is_part);
+        self.designs.retain(|name, design| {
+            let stays = targets.contains_key(name) || (!is_reconfigured && !design.is_gone());
+            if !stays {
+                design.cancel();
+                self.display.forget(name);
+            }
+            stays
+        });
+        targets.retain(|name, _| is_reconfigured || !self.designs.contains_key(name));
+        for (name, target) in targets {
+            let mut design = Watched::new(target);
+            design.expect(
+                self.triggers.wait_for(&triggers::leading_to([design.target.path.as_path()])).unwrap_or_default(),
+            );
+            self.designs.insert(name, design).as_mut().map(Watched::cancel);
+        }
+        self.set_watches();
+        if self.triggers.is_polling() {
+            self.designs.values_mut().for_each(|design| design.look_at = design.look_at.or(Some(Instant::now())));
+        }
+    }
+
+    fn set_watches(&mut self) {
+        self.designs.values_mut().for_each(Watched::find_triggers);
+        let triggers = self.designs.values().flat_map(|design| &design.triggers).chain(&self.roster.triggers);
+        let folders =
+            triggers.filter_map(|path| path.parent()).chain(self.roster.folders.iter().map(|folder| folder.as_path()));
+        if self.triggers.watch(folders.collect()) {
+            // What happened before a watch was there raised no event.
+            self.designs.values_mut().for_each(|design| design.look_at = design.look_at.or(Some(Instant::now())));
+            self.search_soon();
+        }
+        if self.triggers.is_polling() {
+            self.search_at.get_or_insert(Instant::now() + POLL_INTERVAL);
+        }
+    }
+}

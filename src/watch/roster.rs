@@ -1,0 +1,117 @@
+//! Which designs to watch: those that were named, and those that turn up in folders.
+
+use super::triggers::leading_to;
+use crate::paths::{self, absolute};
+use crate::project::{Job, Project, Target};
+use crate::source::{Files, is_aiger, is_verilog, read_limited};
+use crate::verilog;
+use anyhow::{Result, bail};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+pub(super) struct Roster {
+    pub project: Project,
+    files: Vec<PathBuf>,
+    roots: Vec<PathBuf>,
+    named: Vec<Target>,
+    /// The folders under the roots, by their real paths.
+    pub folders: BTreeSet<PathBuf>,
+    /// The entries that lead to the roots and to `ctswatch.toml`.
+    pub triggers: BTreeSet<PathBuf>,
+    config: Files,
+}
+
+impl Roster {
+    pub fn new(project: Project, arguments: &[PathBuf]) -> Result<Roster> {
+        let (mut roots, files): (Vec<PathBuf>, Vec<PathBuf>) =
+            arguments.iter().cloned().partition(|path| path.is_dir());
+        if arguments.is_empty() && project.known()?.is_empty() {
+            roots.push(".".into());
+        }
+        if project.flags.name.is_some() && !roots.is_empty() {
+            bail!("--name needs a single design, not a folder");
+        }
+        let (roots, (named, folders, triggers, config)) =
+            (roots.iter().map(|root| absolute(root)).collect(), Default::default());
+        let mut roster = Roster { project, files, roots, named, folders, triggers, config };
+        roster.project.config_path().into_iter().try_for_each(|path| roster.config.read(path).map(drop))?;
+        roster.named = roster.find_named(&roster.project)?;
+        if let Some(missing) = roster
+            .named
+            .iter()
+            .find(|target| !roster.files.is_empty() && target.command.is_none() && !target.path.exists())
+        {
+            bail!("{}: there is no such file or folder", paths::shown(&missing.path));
+        }
+        Ok(roster)
+    }
+
+    fn find_named(&self, project: &Project) -> Result<Vec<Target>> {
+        if self.files.is_empty() && self.roots.is_empty() {
+            return project.known();
+        }
+        let listed =
+            project.listed()?.into_iter().filter(|target| self.roots.iter().any(|root| target.path.starts_with(root)));
+        Ok(project.targets(&self.files, false)?.into_iter().chain(listed).collect())
+    }
+
+    /// Returns whether `ctswatch.toml` has changed. After an error the old settings stay.
+    pub fn reload_config(&mut self) -> Result<bool> {
+        let now = self.config.reread();
+        if std::mem::replace(&mut self.config, now) == self.config
+            || self.config.paths().any(|path| !self.config.has_read(path))
+        {
+            return Ok(false);
+        }
+        let project = Project::open(self.project.flags.clone())?;
+        (self.named, self.project) = (self.find_named(&project)?, project);
+        Ok(true)
+    }
+
+    /// Whether a change may have brought or taken a design. `is_known` says that a design reads the path.
+    pub fn is_concerned(&self, path: &Path, is_structural: bool, is_known: bool) -> bool {
+        let is_inside = path.parent().is_some_and(|folder| self.folders.contains(folder));
+        let is_folder = || is_structural && !self.is_skipped(path) && (path.is_dir() || self.folders.contains(path));
+        self.triggers.contains(path)
+            || (is_inside && (is_folder() || (!is_known && (is_aiger(path) || is_verilog(path)))))
+    }
+
+    fn is_skipped(&self, path: &Path) -> bool {
+        path == self.project.store.path()
+            || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    }
+
+    /// All the designs, by name. `is_part` tells a Verilog file that belongs to another design.
+    pub fn search(&mut self, is_part: impl Fn(&Path) -> bool) -> BTreeMap<String, Target> {
+        let (mut folders, mut found) = (BTreeSet::new(), Vec::new());
+        for root in &self.roots {
+            let entries = walkdir::WalkDir::new(root)
+                .into_iter()
+                .filter_entry(|entry| entry.depth() == 0 || !self.is_skipped(entry.path()));
+            for entry in entries.flatten() {
+                let path = entry.path();
+                if entry.file_type().is_dir() || entry.depth() == 0 {
+                    folders.extend(path.canonicalize());
+                } else if path.is_file()
+                    && (is_aiger(path) || (is_verilog(path) && !is_part(path) && has_assertion(path)))
+                {
+                    found.extend(self.project.resolve(path).into_iter().flatten());
+                }
+            }
+        }
+        self.folders = folders;
+        self.triggers = leading_to(self.roots.iter().map(PathBuf::as_path).chain(self.config.paths()));
+        let mut parts = BTreeSet::new();
+        for target in found.iter().chain(&self.named).filter(|target| !found.is_empty() && is_verilog(&target.path)) {
+            let mut files = Files::default();
+            Job::new(&self.project, target, None).source.read(&mut files).ok();
+            parts.extend(files.paths().filter(|path| *path != target.path).map(Path::to_owned));
+        }
+        found.retain(|target| !parts.contains(&target.path));
+        found.into_iter().chain(self.named.iter().cloned()).map(|target| (target.name.clone(), target)).collect()
+    }
+}
+
+fn has_assertion(path: &Path) -> bool {
+    read_limited(path).is_ok_and(|bytes| verilog::has_assertion(&bmc::decode_text(&bytes)))
+}

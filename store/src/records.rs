@@ -1,0 +1,155 @@
+//! The records, which are stored as JSON. A field may be added with a default; none may change its meaning.
+
+use serde::{Deserialize, Serialize};
+
+/// Refers to bytes in the store by their content.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Blob {
+    /// BLAKE3, in hexadecimal.
+    pub(crate) hash: String,
+    pub(crate) size: u64,
+}
+
+impl Blob {
+    pub(crate) fn of(bytes: &[u8]) -> Blob {
+        Blob { hash: blake3::hash(bytes).to_string(), size: bytes.len() as u64 }
+    }
+}
+
+/// What is known of a design as a whole.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct DesignRecord {
+    /// The depth of its last check.
+    pub depth: usize,
+    /// How to read it. Null for a design that is known only from a pack.
+    pub source: serde_json::Value,
+    /// The report of its last check.
+    pub report: serde_json::Value,
+    /// The design that its outputs are compared with.
+    pub outputs_baseline: Option<Blob>,
+}
+
+/// Where some tests came from. Replay takes the kinds in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum BatchKind {
+    /// It broke the property once.
+    Counterexample,
+    /// Built while the property held. The only kind that is ever replaced.
+    Generated,
+    /// It hits a rare signal.
+    Corners,
+    /// It shows a finding other than a failure.
+    Evidence,
+}
+
+/// Some tests of a property. Its set is the union of its batches.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Batch {
+    /// Where they came from.
+    pub kind: BatchKind,
+    /// Their bytes.
+    pub blob: Blob,
+    /// Their number.
+    pub tests: usize,
+    /// Identifies the logic and depth that they were generated for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub built_for: Option<String>,
+    /// Modelled faults: caught, harmless and undecided.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub strength: Option<[usize; 3]>,
+}
+
+impl Batch {
+    /// A batch with nothing known of its purpose.
+    pub fn new(kind: BatchKind, blob: Blob, tests: usize) -> Batch {
+        Batch { kind, blob, tests, built_for: None, strength: None }
+    }
+}
+
+/// The definition that a property is compared with.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Baseline {
+    /// The whole design as it was.
+    pub design: Blob,
+    /// The property's position in it.
+    pub index: usize,
+    /// The hash of the property's logic in it.
+    pub logic: String,
+    /// Whether it held.
+    pub held: bool,
+    /// Whether the user has accepted that it is vacuous.
+    pub accepts_vacuity: bool,
+}
+
+impl Baseline {
+    /// A baseline at which no vacuity is accepted.
+    pub fn new(design: Blob, index: usize, logic: String, held: bool) -> Baseline {
+        Baseline { design, index, logic, held, accepts_vacuity: false }
+    }
+}
+
+/// What is known of one property.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct PropertyRecord {
+    /// Its key within the design.
+    pub name: String,
+    /// Whether a tool made up the name.
+    pub is_anonymous: bool,
+    /// The hash of its logic at the last check.
+    pub logic: String,
+    /// The frame in which it failed at the last check that decided it.
+    pub failed_at: Option<usize>,
+    /// The definition that it is compared with.
+    pub baseline: Option<Baseline>,
+    /// In the order of replay.
+    pub batches: Vec<Batch>,
+    /// Hashes of logic, each with the number of frames proved safe; the latest last.
+    pub(crate) proofs: Vec<(String, usize)>,
+}
+
+/// Enough to undo an afternoon's edits or to switch between branches.
+const PROOFS_KEPT: usize = 64;
+
+impl PropertyRecord {
+    /// The size of its set.
+    pub fn tests(&self) -> usize {
+        self.batches.iter().map(|batch| batch.tests).sum()
+    }
+
+    /// Adds a batch. Order and repeats do not matter.
+    pub fn add_batch(&mut self, batch: Batch) {
+        self.batches.push(batch);
+        self.batches.sort();
+        self.batches.dedup_by(|later, first| (later.kind, &later.blob) == (first.kind, &first.blob));
+    }
+
+    /// Each hash of logic for which frames are proved safe, with their number.
+    pub fn proofs(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.proofs.iter().map(|(logic, frames)| (logic.as_str(), *frames))
+    }
+
+    /// Remembers that logic with this hash cannot fail in the first `safe_frames` frames.
+    pub fn add_proof(&mut self, logic: &str, safe_frames: usize) {
+        let known = self.proofs.iter().position(|(known, _)| known == logic).map_or(0, |at| self.proofs.remove(at).1);
+        self.proofs.push((logic.to_owned(), known.max(safe_frames)));
+        self.proofs.drain(..self.proofs.len().saturating_sub(PROOFS_KEPT));
+    }
+}
+
+/// A line of a design's history.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Event {
+    /// Seconds since 1970.
+    pub time: i64,
+    /// What changed.
+    pub changes: Vec<String>,
+}
