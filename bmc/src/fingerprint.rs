@@ -123,3 +123,6 @@ fn colours(aig: &Aig) -> Vec<u64> {
     }
     colours
 }
+
+#[cfg(test)]
+mod tests;

@@ -25,6 +25,8 @@ mod runner;
 mod sat;
 mod sim;
 mod test_set;
+#[cfg(test)]
+mod testing;
 mod trace;
 
 pub use aig::{Lit, Reset};

@@ -93,3 +93,6 @@ fn reach_together(whole: &Aig, targets: &[(Lit, Range<usize>)], runner: &Runner)
 fn settled(safe_frames: usize, wanted: &Range<usize>) -> Verdict {
     if safe_frames >= wanted.end { Verdict::Holds } else { Verdict::Unknown(safe_frames) }
 }
+
+#[cfg(test)]
+mod tests;

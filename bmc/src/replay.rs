@@ -90,3 +90,6 @@ pub fn traces<'a>(design: &'a Design, tests: &'a [TestSet], depth: usize) -> imp
         (legal > 0).then(|| trace.resized(legal))
     })
 }
+
+#[cfg(test)]
+mod tests;

@@ -82,7 +82,9 @@ impl Staged<'_> {
                 (Class::Word, "bind") if tokens.get(at + 1).is_some_and(|next| lexer::is_identifier(next.text)) => {
                     trap("bind")
                 }
-                (Class::Word, "assert" | "assume") if is_off => trap("off"),
+                (Class::Word, "assert" | "assume") if is_off => {
+                    trap("off").map(|trap| format!("/* synthesis translate_on */ {trap}"))
+                }
                 (Class::Text, _) => {
                     let is_read = before(1) == "`include" || before(2).starts_with("$readmem");
                     self.stage_named_file(index, token, is_read, files)?

@@ -16,6 +16,12 @@ pub(crate) struct Database {
 
 impl Database {
     pub fn open(path: &Path) -> Result<Database> {
+        // A kill or a full disk can leave half a snapshot, and sled would take it for the latest whole one.
+        for file in std::fs::read_dir(path).into_iter().flatten().flatten().map(|file| file.path()) {
+            if file.extension().is_some_and(|extension| extension == "generating") {
+                std::fs::remove_file(&file).at(&file)?;
+            }
+        }
         let start = Instant::now();
         let db = loop {
             let config = sled::Config::new().path(path).flush_every_ms(None).cache_capacity(32 << 20);

@@ -57,7 +57,12 @@ impl Folder {
     pub fn create(&self) -> Result<()> {
         if !self.check()? {
             fs::create_dir_all(&self.0).at(&self.0)?;
-            self.replace(&self.join("format"), &[format!("{MARK}{FORMAT}\n").as_bytes()], true)?;
+            // The mark is also the lock, so one that another process has just made must not be replaced.
+            let path = self.join("format");
+            match self.draft(&path, &[format!("{MARK}{FORMAT}\n").as_bytes()], true)?.persist_noclobber(&path) {
+                Err(error) if error.error.kind() != ErrorKind::AlreadyExists => return Err(error.error).at(&path),
+                _ => {}
+            }
         }
         let ignore = self.join(".gitignore");
         if ignore.exists() { Ok(()) } else { self.replace(&ignore, &[b"*\n"], false) }
@@ -65,6 +70,10 @@ impl Folder {
 
     /// Readers see the old file or the new one.
     pub fn replace(&self, path: &Path, parts: &[&[u8]], is_durable: bool) -> Result<()> {
+        self.draft(path, parts, is_durable)?.persist(path).map(drop).map_err(|error| error.error).at(path)
+    }
+
+    fn draft(&self, path: &Path, parts: &[&[u8]], is_durable: bool) -> Result<tempfile::NamedTempFile> {
         let mut builder = tempfile::Builder::new();
         // The default is private to the user, and teams share stores.
         builder.prefix(TEMPORARY).permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
@@ -73,7 +82,7 @@ impl Folder {
         if is_durable {
             file.as_file().sync_all().at(path)?;
         }
-        file.persist(path).map(drop).map_err(|error| error.error).at(path)
+        Ok(file)
     }
 
     /// Waits for other processes and threads. The system frees the lock if its holder dies.

@@ -93,12 +93,12 @@ impl<'a> Comparison<'a> {
     fn witness(&self, bad: Lit, constraints: &[Lit]) -> Result<Option<Trace>, Doubt> {
         let aig = self.composite.graph.finish(&[bad], constraints);
         let replayed = search(self.today, &aig, &aig.bad, self.tests, self.depth, self.runner).remove(0);
-        match replayed
-            .map_or_else(|| reach(&aig, &[(aig.bad[0], 0..self.depth)], self.runner).remove(0), Verdict::Fails)
-        {
-            Verdict::Holds => Ok(None),
-            Verdict::Fails(trace) => Ok(Some(trace.narrowed(&self.today.aig))),
-            Verdict::Unknown(_) => Err(Doubt::OutOfTime),
+        // After a replayed failure, the solver only looks for a shorter one.
+        let frames = replayed.as_ref().map_or(self.depth, |trace| trace.frames() - 1);
+        match (reach(&aig, &[(aig.bad[0], 0..frames)], self.runner).remove(0), replayed) {
+            (Verdict::Fails(trace), _) | (_, Some(trace)) => Ok(Some(trace.narrowed(&self.today.aig))),
+            (Verdict::Holds, None) => Ok(None),
+            (Verdict::Unknown(_), None) => Err(Doubt::OutOfTime),
         }
     }
 

@@ -13,8 +13,9 @@ pub(super) fn gen_cut(circuit: &Circuit, size: usize) -> Vec<usize> {
     loop {
         for var in fanins.into_iter().map(Lit::var).filter(|&var| seen.insert(var)) {
             match circuit.aig.node(var) {
-                Node::Gate(fanins) => gates.push_back((var, fanins)),
-                Node::Input(_) => inputs.push(var),
+                Node::Gate(fanins) if !fanins.iter().any(|fanin| fanin.is_constant()) => gates.push_back((var, fanins)),
+                // A reset value stays below the cut. Above it, it could settle z and leave nothing to prove.
+                Node::Gate(_) | Node::Input(_) => inputs.push(var),
                 Node::Constant | Node::Latch(_) => {}
             }
         }

@@ -119,6 +119,8 @@ impl<'a> Plan<'a> {
         );
         // That share estimates what the set still misses. Enough is 5% for a small circuit and 0.5% for a large one.
         self.is_sampled_out = sample.escaped * (aig.vars() / 5).clamp(20, 200) <= sample.caught;
+        // There are about four wrong signals for each pair of variables, and past a part of them samples repeat the lesson.
+        self.is_sampled_out |= self.sampled.len() >= aig.vars() * aig.vars() / 16;
         // Retries that find no test only prove faults harmless, at a cost that has no bound.
         let is_barren = others.caught == 0 && self.round >= PROBING_ROUNDS;
         self.waiting.append(&mut self.deferred);

@@ -1,0 +1,123 @@
+//! Small random circuits, and brute force to judge them by.
+
+use crate::aig::{Aig, Latch, Lit, Reset};
+use crate::design::{Design, Property};
+use crate::random::Random;
+use crate::trace::{Trace, Waves};
+use rand::Rng;
+use rand::seq::SliceRandom;
+use std::collections::BTreeSet;
+
+pub(crate) fn design_of(aig: Aig) -> Design {
+    let names = |stem: &str, count| (0..count).map(|at| Some(format!("{stem}_{at}x"))).collect();
+    let (input_names, latch_names) = (names("in", aig.inputs), names("state", aig.latches.len()));
+    let mut design = Design {
+        input_names,
+        latch_names,
+        properties: vec![Property::new(None, None); aig.bad.len()],
+        aig,
+        ..Design::default()
+    };
+    design.name_properties();
+    design
+}
+
+/// With free latches, constraints, and properties that are rare enough to hold or to fail late.
+pub(crate) fn random_aig(random: &mut Random) -> Aig {
+    let latches = vec![Latch { next: Lit::FALSE, reset: Reset::Zero }; random.random_range(1..6)];
+    let mut aig = Aig { inputs: random.random_range(0..4), latches, ..Aig::default() };
+    let any = |aig: &Aig, random: &mut Random| Lit(random.random_range(0..2 * aig.vars() as u32));
+    let and = |aig: &mut Aig, fanins| {
+        aig.gates.push(fanins);
+        Lit::of(aig.vars() - 1)
+    };
+    for _ in 0..random.random_range(0..25) {
+        let fanins = [any(&aig, random), any(&aig, random)];
+        and(&mut aig, fanins);
+    }
+    for index in 0..aig.latches.len() {
+        let reset = [Reset::Zero, Reset::Zero, Reset::Zero, Reset::One, Reset::Free][random.random_range(0..5)];
+        aig.latches[index] = Latch { next: any(&aig, random), reset };
+    }
+    for _ in 0..random.random_range(1..4) {
+        let mut bad = any(&aig, random);
+        for _ in 0..random.random_range(0..4) {
+            let latch = aig.latch(random.random_range(0..aig.latches.len())).negated_if(random.random());
+            bad = and(&mut aig, [bad, latch]);
+        }
+        aig.bad.push(bad);
+    }
+    for _ in 0..random.random_range(0..3) {
+        let fanins = [any(&aig, random), any(&aig, random)];
+        let forbidden = and(&mut aig, fanins);
+        aig.constraints.push(!forbidden);
+    }
+    aig
+}
+
+pub(crate) fn bits(count: usize) -> impl Iterator<Item = Vec<bool>> {
+    (0..1usize << count).map(move |number| (0..count).map(|bit| number >> bit & 1 == 1).collect())
+}
+
+/// Tries every input in every reachable state.
+pub(crate) fn first_failing_frame(aig: &Aig, bad: Lit, depth: usize) -> Option<usize> {
+    let is_initial = |state: &Vec<bool>| {
+        aig.latches
+            .iter()
+            .zip(state)
+            .all(|(latch, &bit)| latch.reset == Reset::Free || bit == (latch.reset == Reset::One))
+    };
+    let mut states: BTreeSet<Vec<bool>> = bits(aig.latches.len()).filter(is_initial).collect();
+    for frame in 0..depth {
+        for state in std::mem::take(&mut states) {
+            for inputs in bits(aig.inputs) {
+                let mut step = Trace::zeros(aig, 1);
+                (step.state, step.bits) = (state.clone(), inputs);
+                let waves = Waves::of(aig, &step);
+                if waves.legal_frames(aig) == 1 {
+                    if waves.value(0, bad) {
+                        return Some(frame);
+                    }
+                    states.insert(aig.latches.iter().map(|latch| waves.value(0, latch.next)).collect());
+                }
+            }
+        }
+    }
+    None
+}
+
+/// The same design with its inputs and latches in another order, and the fanins of some gates swapped.
+pub(crate) fn shuffled(design: &Design, random: &mut Random) -> Design {
+    let aig = &design.aig;
+    let mut image: Vec<Lit> = (0..aig.vars()).map(Lit::of).collect();
+    image[1..=aig.inputs].shuffle(random);
+    image[1 + aig.inputs..aig.first_gate()].shuffle(random);
+    let mut other = design.clone();
+    for index in 0..aig.inputs {
+        other.input_names[image[1 + index].var() - 1].clone_from(&design.input_names[index]);
+    }
+    for (index, latch) in aig.latches.iter().enumerate() {
+        let place = aig.latch(index).through(&image).var() - 1 - aig.inputs;
+        (other.aig.latches[place], other.latch_names[place]) = (*latch, design.latch_names[index].clone());
+    }
+    other.aig.lits_mut().for_each(|lit| *lit = lit.through(&image));
+    other.aig.gates.iter_mut().for_each(|fanins| fanins.shuffle(random));
+    other
+}
+
+/// Changes one pin, one next value, one reset or one constraint.
+pub(crate) fn edited(design: &Design, random: &mut Random) -> Design {
+    let mut other = design.clone();
+    let (aig, latch) = (&mut other.aig, random.random_range(0..design.aig.latches.len()));
+    match random.random_range(0..6) {
+        0 => aig.latches[latch].reset = [Reset::Zero, Reset::One, Reset::Free][random.random_range(0..3)],
+        1 => drop(aig.constraints.pop()),
+        2.. if !aig.gates.is_empty() => {
+            let gate = random.random_range(0..aig.gates.len());
+            aig.gates[gate][random.random_range(0..2)] =
+                Lit(random.random_range(0..2 * (design.aig.first_gate() + gate) as u32));
+        }
+        _ => aig.latches[latch].next = !aig.latches[latch].next,
+    }
+    other
+}

@@ -1,0 +1,103 @@
+//! Table 2: tests for "at least one of two outputs is unchanged", reused after a change that breaks it.
+//!
+//! The paper gives neither its outputs nor its changes. Ours are the largest next-state function of up to 2,000 gates
+//! with the one that shares most with it, and seeded changes to one pin that break the property and that 16,384 random
+//! tests miss.
+
+use crate::functions::{Functions, read};
+use crate::{build, catches, recipe};
+use anyhow::{Context, Result};
+use bmc::{Design, Goal, Kind, Lit, Method, Runner, TestSet, Trace, Verdict};
+use rand::{Rng, SeedableRng};
+use std::collections::HashSet;
+use std::path::Path;
+use std::time::Duration;
+
+const CIRCUITS: [&str; 8] = [
+    "cmugigamax",
+    "kenoopp1",
+    "pdtvisblackjack4",
+    "pdtpmsns2",
+    "abp4pold",
+    "pdtvissfeistel",
+    "neclaftp1001",
+    "mentorbm1p00",
+];
+const CHANGES_TRIED: usize = 300;
+
+fn choose_outputs(design: &Design) -> Result<Functions> {
+    let mut cones = Vec::new();
+    for literal in design.signals(Kind::Latch).iter().map(|latch| 2 * latch.lit.var()) {
+        let gates: HashSet<Lit> = Functions::of(design, &[literal])?.logic.gates.iter().map(|gate| gate.0).collect();
+        cones.extend((gates.len() <= 2000).then_some((literal, gates)));
+    }
+    cones.sort_by_key(|(_, gates)| std::cmp::Reverse(gates.len()));
+    let pairs = cones
+        .iter()
+        .take(20)
+        .enumerate()
+        .flat_map(|(at, first)| cones[at + 1..].iter().map(move |second| (first, second)));
+    let (first, second) =
+        pairs.max_by_key(|(first, second)| second.1.intersection(&first.1).count()).context("too few latches")?;
+    Functions::of(design, &[first.0, second.0])
+}
+
+fn counterexample(design: &Design) -> Option<Trace> {
+    match bmc::prove(design, &[Goal::new(0, 0..1)], &Runner::new(1).within(Duration::from_secs(1))).remove(0) {
+        Verdict::Fails(witness) => Some(witness),
+        _ => None,
+    }
+}
+
+/// The miter of the functions and a copy with other fanins at one gate. Gates that the change leaves alone are shared.
+fn changed(functions: &Functions, gate: usize, fanins: [Lit; 2], needs_both: bool) -> Design {
+    let (mut builder, mut other) = (bmc::Builder::default(), functions.clone());
+    other.logic.gates[gate].1 = fanins;
+    let inputs = functions.add_inputs(&mut builder);
+    let [old, new] = [functions, &other].map(|side| side.add_gates(&mut builder, &inputs));
+    let [first, second] = [0, 1].map(|output| builder.xor(old[output], new[output]));
+    let bad = if needs_both { builder.and(first, second) } else { builder.or(first, second) };
+    builder.property(None, bad);
+    builder.finish()
+}
+
+fn stuck_at_tests(functions: &Functions) -> Vec<TestSet> {
+    let mut tests = Vec::new();
+    for (gate, value) in (0..functions.logic.gates.len()).flat_map(|gate| [(gate, Lit::FALSE), (gate, Lit::TRUE)]) {
+        let faulty = changed(functions, gate, [value; 2], false);
+        if !catches(&tests, &faulty, 1) {
+            tests.extend(counterexample(&faulty).map(|witness| TestSet::of_trace(&faulty, &witness)));
+        }
+    }
+    tests
+}
+
+pub fn run(folder: &Path) -> Result<()> {
+    crate::print_header(&["Circuit", "Inputs", "Gates", "Changes", "Stuck-at", "Random", "CTS^aa", "Its time"]);
+    for name in CIRCUITS {
+        let functions = choose_outputs(&read(folder, name)?)?;
+        let (unchanged, gates) = (functions.miter([&functions.design(); 2]), &functions.logic.gates);
+        let (random_tests, stuck_at) = (crate::random_tests(&unchanged, 1)?, stuck_at_tests(&functions));
+        let (cts, seconds) = build(&unchanged, &recipe(1, Method::CtsAa, 18, 100, 0));
+        let (cts, mut random) = ([cts?.tests], rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0));
+        let change = |_| {
+            let gate = random.random_range(1..gates.len());
+            let (mut fanins, pin) = (gates[gate].1, random.random_range(0..2));
+            fanins[pin] = [Lit::TRUE, !fanins[pin], gates[random.random_range(0..gate)].0][random.random_range(0..3)];
+            changed(&functions, gate, fanins, true)
+        };
+        let is_hard = |design: &Design| !catches(&random_tests[..1], design, 1) && counterexample(design).is_some();
+        let changes: Vec<Design> = (0..CHANGES_TRIED).map(change).filter(is_hard).collect();
+        let cell = |tests: &[TestSet]| {
+            format!(
+                "{} ({})",
+                changes.iter().filter(|design| catches(tests, design, 1)).count(),
+                tests.iter().map(TestSet::len).sum::<usize>()
+            )
+        };
+        let (inputs, cells) =
+            (functions.logic.leaves.len(), [&stuck_at[..], &random_tests, &cts].map(cell).join(" | "));
+        println!("| {name} | {inputs} | {} | {} | {cells} | {seconds:.1} s |", unchanged.gate_count(), changes.len());
+    }
+    Ok(())
+}

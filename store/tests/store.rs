@@ -1,0 +1,204 @@
+//! The store on the real file system and the real sled.
+
+use ctswatch_store::{Batch, BatchKind, Entry, Error, Pack, Store};
+use std::path::{Path, PathBuf};
+
+fn add(store: &Store, design: &str, property: &str, bytes: &[u8]) {
+    let change = |entry: &mut Entry| {
+        let blob = entry.add_blob(bytes.to_vec());
+        entry.property_mut(property).add_batch(Batch::new(BatchKind::Generated, blob, bytes.len()));
+        entry.property_mut(property).add_proof(property, bytes.len());
+    };
+    store.update(design, change).unwrap();
+}
+
+fn count_bytes(bytes: &[u8]) -> Result<usize, String> {
+    Ok(bytes.len())
+}
+
+fn tests_of(store: &Store, design: &str) -> Vec<(String, usize)> {
+    store
+        .load(design)
+        .unwrap()
+        .unwrap()
+        .properties
+        .iter()
+        .map(|property| (property.name.clone(), property.tests()))
+        .collect()
+}
+
+fn drop_mirrors(store: &Store) {
+    std::fs::remove_dir_all(store.path().join("mirror")).unwrap();
+}
+
+/// Goes behind the store's back.
+fn with_tree(store: &Store, tree: &str, visit: impl FnOnce(&sled::Tree)) {
+    let open = || sled::Config::new().path(store.path().join("db.1")).flush_every_ms(None).open();
+    let db = std::iter::repeat_with(open).take(1_000_000).find_map(Result::ok).unwrap();
+    visit(&db.open_tree(tree).unwrap());
+    db.flush().unwrap();
+}
+
+fn files(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
+    let entries = walkdir::WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten()
+        .filter(|entry| entry.file_type().is_file());
+    entries.map(|entry| (entry.path().to_owned(), std::fs::read(entry.path()).unwrap())).collect()
+}
+
+#[test]
+fn the_mirror_and_the_database_agree_and_a_damaged_mirror_is_ignored() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path()).unwrap();
+    add(&store, "a", "z", b"first");
+    add(&store, "a", "p", b"second");
+    add(&store, "ab", "p", b"another design");
+    let mirrored = store.load("a").unwrap();
+    for (path, mut bytes) in files(&folder.path().join("mirror")) {
+        let at = bytes.len() - 6;
+        bytes[at] ^= 1;
+        std::fs::write(path, bytes).unwrap();
+    }
+    assert_eq!(store.load("a").unwrap(), mirrored);
+    assert_eq!(tests_of(&store, "a"), [("p".into(), 6), ("z".into(), 5)]);
+    assert_eq!((store.designs().unwrap(), store.load("b").unwrap()), (vec!["a".into(), "ab".into()], None));
+}
+
+#[test]
+fn updates_from_many_threads_lose_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    std::thread::scope(|scope| {
+        for thread in 0..4 {
+            let store = Store::at(folder.path().join("store")).unwrap();
+            scope.spawn(move || (0..10).for_each(|round| add(&store, "design", "p", &[thread, round])));
+        }
+    });
+    assert_eq!(tests_of(&Store::at(folder.path().join("store")).unwrap(), "design"), [("p".into(), 80)]);
+}
+
+#[test]
+fn a_damaged_record_is_named_and_the_rest_stay_usable() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path()).unwrap();
+    for property in ["bad record", "bad tests", "whole"] {
+        add(&store, "design", property, property.as_bytes());
+    }
+    let spoil = |tree: &sled::Tree, is_target: &dyn Fn(&[u8], &[u8]) -> bool| {
+        let (key, value) = tree.iter().flatten().find(|(key, value)| is_target(key, value)).unwrap();
+        tree.insert(key, [&value[..], b" "].concat()).unwrap();
+    };
+    with_tree(&store, "records", |tree| spoil(tree, &|key, _| key.ends_with(b"bad record")));
+    with_tree(&store, "blobs", |tree| spoil(tree, &|_, value| value == b"bad tests"));
+    let damage = store.verify().unwrap().damage;
+    assert!(
+        damage.len() == 2 && damage[0].contains("property bad record") && damage[1].contains("property bad tests"),
+        "{damage:?}"
+    );
+    drop_mirrors(&store);
+    assert_eq!(tests_of(&store, "design"), [("bad tests".into(), 0), ("whole".into(), 5)]);
+    assert_eq!((store.gc().unwrap().lost, store.verify().unwrap().damage), (damage, Vec::new()));
+}
+
+#[test]
+fn damage_anywhere_in_sleds_files_is_noticed_and_gc_restores_the_tests() {
+    let mut noticed = 0;
+    for place in 0..24 {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::at(folder.path()).unwrap();
+        (1..4).for_each(|size| add(&store, "design", &format!("p{size}"), &vec![size; 300 * usize::from(size)]));
+        let (expected, log) = (tests_of(&store, "design"), folder.path().join("db.1/db"));
+        let mut bytes = std::fs::read(&log).unwrap();
+        let used: Vec<usize> = (0..bytes.len()).filter(|&at| bytes[at] != 0).collect();
+        bytes[used[used.len() * place / 24]] ^= 0x55;
+        std::fs::write(log, bytes).unwrap();
+        let verified = store.verify();
+        let is_whole = verified.as_ref().is_ok_and(|verified| verified.damage.is_empty());
+        assert!(!is_whole || verified.unwrap().tests == 1800, "place {place}: silent loss");
+        noticed += usize::from(!is_whole);
+        assert_eq!(tests_of(&store, "design"), expected);
+        store.gc().unwrap();
+        drop_mirrors(&store);
+        assert_eq!(tests_of(&store, "design"), expected, "place {place}");
+    }
+    assert!(noticed > 0);
+}
+
+#[test]
+fn a_newer_store_and_a_foreign_folder_are_refused_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path()).unwrap();
+    add(&store, "design", "p", b"tests");
+    std::fs::write(folder.path().join("format"), "ctswatch store format 2\n").unwrap();
+    let before = files(folder.path());
+    assert!(matches!(Store::at(folder.path()), Err(Error::NewerFormat { found: 2, .. })));
+    assert!(store.update("design", |_| ()).is_err() && store.gc().is_err() && store.verify().is_err());
+    assert_eq!(files(folder.path()), before);
+    assert!(Store::at(folder.path().join("db.1")).unwrap_err().to_string().contains("is not a store"));
+}
+
+#[test]
+fn merging_is_a_union_and_proofs_come_only_on_trust() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, store) =
+        (|name: &str| folder.path().join(name), |name: &str| Store::at(folder.path().join(name)).unwrap());
+    for (name, bytes) in [("a", &b"one"[..]), ("b", b"three"), ("c", b"one")] {
+        add(&store(name), "design", "shared", bytes);
+        add(&store(name), name, name, bytes);
+        store(name).pack(&path(&format!("{name}.pack")), None).unwrap();
+    }
+    let merged = |into: &str, order: &str, trusts| {
+        order
+            .chars()
+            .for_each(|name| drop(store(into).merge(&[path(&format!("{name}.pack"))], trusts, count_bytes).unwrap()));
+        store(into).pack(&path("all.pack"), None).unwrap();
+        std::fs::read(path("all.pack")).unwrap()
+    };
+    assert_eq!(merged("x", "abc", true), merged("y", "cbacb", true));
+    assert_eq!(tests_of(&store("x"), "design"), [("shared".into(), 8)]);
+    merged("z", "abc", false);
+    let proofs = |name| {
+        store(name).load("design").unwrap().unwrap().properties[0]
+            .proofs()
+            .map(|(_, frames)| frames)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!((proofs("x"), proofs("z")), (vec![5], vec![]));
+}
+
+#[test]
+fn a_bad_pack_changes_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let (from, into) = (Store::at(folder.path().join("from")).unwrap(), Store::at(folder.path().join("into")).unwrap());
+    let (good, bad) = (folder.path().join("good.pack"), folder.path().join("bad.pack"));
+    add(&from, "design", "p", b"some tests");
+    from.pack(&good, None).unwrap();
+    let bytes = std::fs::read(&good).unwrap();
+    assert!((0..bytes.len()).all(|length| Pack::read(&bytes[..length], &bad, count_bytes).is_err()));
+    assert!(Pack::read(&bytes[..], &bad, |_| Ok(1)).unwrap_err().to_string().contains("miscounts"));
+    std::fs::write(&bad, &bytes[..bytes.len() - 1]).unwrap();
+    assert!(
+        into.merge(&[good, bad], false, count_bytes).unwrap_err().to_string().contains("bad.pack: not a whole pack")
+    );
+    assert!(!into.path().exists());
+}
+
+#[test]
+fn a_thousand_edits_leave_the_store_small() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path()).unwrap();
+    for edit in 0..1000u32 {
+        let replace = |entry: &mut Entry| {
+            let blob = entry.add_blob(edit.to_le_bytes().repeat(if edit % 10 == 0 { 100_000 } else { 5_000 }));
+            entry.property_mut("p").batches = vec![Batch::new(BatchKind::Generated, blob, 1)];
+            entry.changes.push(format!("edit {edit}"));
+        };
+        store.update("design", replace).unwrap();
+    }
+    let size = || files(folder.path()).iter().map(|(_, bytes)| bytes.len()).sum::<usize>();
+    assert!(size() < 10_000_000, "{}", size());
+    store.gc().unwrap();
+    assert!(size() < 2_000_000, "{}", size());
+    assert_eq!(store.history("design").unwrap().last().unwrap().changes, ["edit 999"]);
+}

@@ -1,0 +1,57 @@
+//! Public circuits with known answers, judged by the corpus's own tools. They are not part of this repository.
+
+use crate::exports::broken_example;
+use crate::sandbox::{BINARY, Sandbox, repository};
+
+fn shared(path: &str) -> String {
+    repository("../shared").join(path).to_str().unwrap().to_owned()
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_verdict_and_witness_agrees_with_the_known_answers() {
+    Sandbox::new()
+        .shell(&format!("python3 {:?} {BINARY:?} verdicts", shared("tools/score.py")))
+        .exits(0)
+        .says("109 of 109");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn an_independent_checker_accepts_exported_witnesses() {
+    let sandbox = broken_example("arbiter");
+    sandbox.run(&["export", "d.sv", "--failing", "--format", "aiw", "--out", "out"]).exits(0);
+    sandbox
+        .shell(&format!("python3 -B {:?} witness out/design.aig out/no_starvation-00000.aiw", shared("tools/aig.py")))
+        .exits(0)
+        .says("b3 fails at frame 5");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn each_of_many_properties_gets_tests_from_a_short_budget() {
+    for name in ["bob9234specmulti.aig", "pdtvsarmultip.aig"] {
+        let report = Sandbox::new()
+            .json(&["build", &shared(&format!("corpus/designs/{name}")), "--budget", "1", "--depth", "8"])
+            .report();
+        let rows = report["properties"].as_array().unwrap();
+        assert!(rows.len() > 5 && rows.iter().all(|row| row["tests"].as_u64() > Some(0)), "{report}");
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn resynthesis_of_public_circuits_raises_no_finding() {
+    for name in ["eijks208", "bob3", "kenoopp1", "cmugigamax", "pdtvsarmultip"] {
+        let sandbox = Sandbox::new();
+        let design = shared(&format!("corpus/designs/{name}.aig"));
+        for script in ["strash", "dc2", "dretime; strash", "strash", "dretime; strash; dc2", "permute; strash"] {
+            sandbox.shell(&format!("berkeley-abc -c 'read {design}; {script}; write_aiger d.aig'")).exits(0);
+            let run = sandbox.json(&["recheck", "d.aig", "--depth", "6", "--budget", "0"]);
+            assert!(
+                crate::sandbox::kinds_of(&run.report()).iter().all(|kind| kind == "failing"),
+                "{name}, {script}: {run:?}"
+            );
+        }
+    }
+}

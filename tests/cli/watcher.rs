@@ -1,0 +1,88 @@
+//! A running daemon, and its lines of JSON.
+
+use crate::sandbox::{BINARY, Sandbox};
+use serde_json::Value;
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+/// Only a daemon that hangs takes this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+pub struct Watcher {
+    child: Child,
+    lines: Receiver<Value>,
+}
+
+impl Watcher {
+    pub fn start(sandbox: &Sandbox, arguments: &[&str]) -> Watcher {
+        Watcher::of(sandbox.program(BINARY, &[&["watch", "--json", "--budget", "1"], arguments].concat()))
+    }
+
+    pub fn of(mut command: Command) -> Watcher {
+        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+        let (stdout, (sender, lines)) = (child.stdout.take().unwrap(), channel());
+        std::thread::spawn(move || {
+            BufReader::new(stdout)
+                .lines()
+                .try_for_each(|line| sender.send(serde_json::from_str(&line.unwrap()).unwrap()))
+        });
+        Watcher { child, lines }
+    }
+
+    #[track_caller]
+    pub fn next(&self) -> Value {
+        self.lines.recv_timeout(PATIENCE).expect("the daemon says something")
+    }
+
+    /// The next report of a stage. An error on the way is not expected.
+    #[track_caller]
+    pub fn stage(&self, stage: &str) -> Value {
+        loop {
+            let line = self.next();
+            assert!(line["error"].is_null(), "{line}");
+            if line["stage"] == stage {
+                return line;
+            }
+        }
+    }
+
+    #[track_caller]
+    pub fn stays_quiet(&self) {
+        assert_eq!(self.lines.recv_timeout(Duration::from_millis(600)).ok(), None);
+    }
+
+    pub fn threads(&self) -> usize {
+        std::fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap().count()
+    }
+
+    #[track_caller]
+    pub fn stop(mut self, signal: &str) {
+        assert!(
+            Command::new("bash")
+                .arg("-c")
+                .arg(format!("kill -{signal} {}", self.child.id()))
+                .status()
+                .unwrap()
+                .success()
+        );
+        assert_eq!(self.child.wait().unwrap().code(), Some(0));
+    }
+}
+
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
+}
+
+#[track_caller]
+pub fn eventually(mut condition: impl FnMut() -> bool) {
+    let start = std::time::Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < PATIENCE, "it never happened");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
