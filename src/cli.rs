@@ -160,6 +160,8 @@ pub enum StoreCommand {
     Verify,
     /// Give back disk space, and repair what can be
     Gc,
+    /// Remove a design with its tests and history
+    Forget { design: PathBuf },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Deserialize)]

@@ -1,11 +1,11 @@
-//! Bounded proof: frame by frame, on one incremental solver for each thread.
+//! Bounded proof: frame by frame, on incremental solvers.
 
 use crate::aig::{Aig, Lit};
 use crate::cone::Cone;
 use crate::design::Design;
 use crate::justify::confirm;
 use crate::runner::Runner;
-use crate::sat::{Answer, Mapped, Unrolling};
+use crate::sat::{Answer, Effort, Mapped, Unrolling};
 use crate::trace::Trace;
 use std::ops::Range;
 
@@ -49,43 +49,66 @@ pub fn prove(design: &Design, goals: &[Goal], runner: &Runner) -> Vec<Verdict> {
     reach(&design.aig, &targets, runner)
 }
 
+/// What one property may cost before it must let the others go first.
+const FIRST_EFFORT: u64 = 10_000;
+
 /// For each literal, whether a legal trace makes it true in one of its frames.
+///
+/// The easy ones share an unrolling on each thread. The hard ones then get a solver each, which spreads them over the
+/// threads and keeps one of them from using up everybody's time.
 pub(crate) fn reach(whole: &Aig, targets: &[(Lit, Range<usize>)], runner: &Runner) -> Vec<Verdict> {
-    let shares = runner.jobs().min(targets.len());
-    let share = |first| targets.iter().skip(first).step_by(shares).cloned().collect::<Vec<_>>();
-    let done = runner.map((0..shares).collect(), |first| reach_together(whole, &share(first), runner));
-    (0..targets.len()).map(|index| done[index % shares][index / shares].clone()).collect()
+    let mut verdicts: Vec<_> = targets.iter().map(|(_, frames)| settled(frames.start, frames)).collect();
+    for round in 0.. {
+        let open = verdicts.iter().enumerate().filter_map(|(at, verdict)| match verdict {
+            Verdict::Unknown(safe_frames) => Some((at, (targets[at].0, *safe_frames..targets[at].1.end))),
+            _ => None,
+        });
+        let open: Vec<_> = open.collect();
+        if open.is_empty() || runner.is_stopped() {
+            break;
+        }
+        let must_share = open.len() > runner.jobs() && (round == 0 || runner.time_left().is_some());
+        let effort =
+            if must_share { Effort::conflicts(FIRST_EFFORT << (3 * round).min(40)) } else { Effort::UNLIMITED };
+        let shares = if round == 0 { runner.jobs().min(open.len()) } else { open.len() };
+        let done = runner.map((0..shares).collect(), |first| {
+            let (places, share): (Vec<usize>, Vec<_>) = open.iter().skip(first).step_by(shares).cloned().unzip();
+            places.into_iter().zip(reach_together(whole, &share, effort, runner))
+        });
+        done.into_iter().flatten().for_each(|(at, verdict)| verdicts[at] = verdict);
+    }
+    verdicts
 }
 
-fn reach_together(whole: &Aig, targets: &[(Lit, Range<usize>)], runner: &Runner) -> Vec<Verdict> {
-    let mut verdicts: Vec<_> = targets.iter().map(|(_, frames)| settled(frames.start, frames)).collect();
-    let roots: Vec<Lit> =
-        targets.iter().map(|(bad, frames)| if frames.is_empty() { Lit::FALSE } else { *bad }).collect();
+/// `effort` is for each target, over all its frames.
+fn reach_together(whole: &Aig, targets: &[(Lit, Range<usize>)], effort: Effort, runner: &Runner) -> Vec<Verdict> {
+    let mut verdicts: Vec<_> = targets.iter().map(|(_, frames)| Verdict::Unknown(frames.start)).collect();
+    let roots: Vec<Lit> = targets.iter().map(|(bad, _)| *bad).collect();
     let cone = Cone::of(whole, &roots);
     let mut unrolling = Unrolling::new(Mapped::new(cone.aig.clone(), runner), runner);
+    let mut open: Vec<(usize, Effort)> = (0..targets.len()).map(|root| (root, effort)).collect();
     for frame in 0.. {
-        let open: Vec<usize> =
-            (0..targets.len()).filter(|&root| matches!(verdicts[root], Verdict::Unknown(_))).collect();
         if open.is_empty() || runner.is_stopped() {
             break;
         }
         unrolling.constrain(frame + 1);
-        for root in open {
+        open.retain_mut(|&mut (root, ref mut effort)| {
             let (bad, frames) = (unrolling.bad(frame, root), &targets[root].1);
             if frame >= frames.start {
-                match unrolling.solver.solve(&[bad]) {
-                    Answer::Unknown => return verdicts,
+                match unrolling.solver.solve_within(&[bad], effort) {
+                    Answer::Unknown => return false,
                     Answer::Unsat => verdicts[root] = settled(frame + 1, frames),
                     Answer::Sat => {
                         let witness = confirm(whole, roots[root], &cone.lift(whole, &unrolling.trace(frame + 1)));
                         verdicts[root] = Verdict::Fails(witness.expect("the solver's model replays in the simulator"));
-                        continue;
+                        return false;
                     }
                 }
             }
             unrolling.solver.add([!bad]);
-        }
-        tracing::debug!("proved frame {frame}");
+            frame + 1 < frames.end
+        });
+        tracing::debug!("finished frame {frame}");
     }
     verdicts
 }

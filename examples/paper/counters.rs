@@ -4,19 +4,30 @@ use crate::{build, catches, recipe};
 use anyhow::Result;
 use bmc::{Builder, Design, Lit, Method, Recipe, Reset};
 
-const MOST_CENTRES: u64 = 10;
+const MOST_CENTRES: u64 = 50;
+
+/// A balanced comparator.
+fn at_least(builder: &mut Builder, bits: &[Lit], least: usize) -> Lit {
+    match (bits, least) {
+        (_, 0) => Lit::TRUE,
+        _ if least >> bits.len() > 0 => Lit::FALSE,
+        ([only], _) => *only,
+        _ => {
+            let (low, high) = bits.split_at(bits.len() / 2);
+            let [reaches, passes] = [0, 1].map(|more| at_least(builder, high, (least >> low.len()) + more));
+            let rest = at_least(builder, low, least % (1 << low.len()));
+            let ties = builder.and(reaches, rest);
+            builder.or(passes, ties)
+        }
+    }
+}
 
 /// Steps when all its inputs are 1, and returns to 0 from `2^bits - 2`. It is bad from `limit` up.
 fn counter(bits: usize, inputs: usize, limit: usize) -> Design {
     let mut builder = Builder::default();
     let inputs: Vec<Lit> = (0..inputs).map(|_| builder.input(None)).collect();
     let count: Vec<Lit> = (0..bits).map(|_| builder.latch(None, Reset::Zero)).collect();
-    let [is_last, bad] = [(1 << bits) - 2, limit].map(|least: usize| {
-        let compare = |lower, (bit, &own): (usize, &Lit)| {
-            if least >> bit & 1 == 1 { builder.and(own, lower) } else { builder.or(own, lower) }
-        };
-        count.iter().enumerate().fold(Lit::TRUE, compare)
-    });
+    let [is_last, bad] = [(1 << bits) - 2, limit].map(|least| at_least(&mut builder, &count, least));
     let step = inputs.into_iter().fold(Lit::TRUE, |all, input| builder.and(all, input));
     count.into_iter().fold(step, |carry, bit| {
         let sum = builder.xor(bit, carry);

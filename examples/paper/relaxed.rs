@@ -1,15 +1,15 @@
 //! Table 2: tests for "at least one of two outputs is unchanged", reused after a change that breaks it.
 //!
-//! The paper gives neither its outputs nor its changes. Ours are the largest next-state function of up to 2,000 gates
-//! with the one that shares most with it, and seeded changes to one pin that break the property and that 16,384 random
-//! tests miss.
+//! The paper gives neither its outputs nor its changes. Our outputs are the two largest next-state functions of up to
+//! 2,000 gates. A change alters one seeded pin in the logic of each, and counts if it breaks the property and 16,384
+//! random tests miss it.
 
 use crate::functions::{Functions, read};
 use crate::{build, catches, recipe};
 use anyhow::{Context, Result};
 use bmc::{Design, Goal, Kind, Lit, Method, Runner, TestSet, Trace, Verdict};
+use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
-use std::collections::HashSet;
 use std::path::Path;
 use std::time::Duration;
 
@@ -25,21 +25,14 @@ const CIRCUITS: [&str; 8] = [
 ];
 const CHANGES_TRIED: usize = 300;
 
-fn choose_outputs(design: &Design) -> Result<Functions> {
-    let mut cones = Vec::new();
+fn choose_outputs(design: &Design) -> Result<[usize; 2]> {
+    let mut sizes = Vec::new();
     for literal in design.signals(Kind::Latch).iter().map(|latch| 2 * latch.lit.var()) {
-        let gates: HashSet<Lit> = Functions::of(design, &[literal])?.logic.gates.iter().map(|gate| gate.0).collect();
-        cones.extend((gates.len() <= 2000).then_some((literal, gates)));
+        sizes.push((Functions::of(design, &[literal])?.logic.gates.len(), literal));
     }
-    cones.sort_by_key(|(_, gates)| std::cmp::Reverse(gates.len()));
-    let pairs = cones
-        .iter()
-        .take(20)
-        .enumerate()
-        .flat_map(|(at, first)| cones[at + 1..].iter().map(move |second| (first, second)));
-    let (first, second) =
-        pairs.max_by_key(|(first, second)| second.1.intersection(&first.1).count()).context("too few latches")?;
-    Functions::of(design, &[first.0, second.0])
+    sizes.retain(|(gates, _)| (1..=2000).contains(gates));
+    sizes.sort_unstable();
+    Ok(sizes.last_chunk::<2>().context("too few latches have gates")?.map(|(_, literal)| literal))
 }
 
 fn counterexample(design: &Design) -> Option<Trace> {
@@ -49,10 +42,10 @@ fn counterexample(design: &Design) -> Option<Trace> {
     }
 }
 
-/// The miter of the functions and a copy with other fanins at one gate. Gates that the change leaves alone are shared.
-fn changed(functions: &Functions, gate: usize, fanins: [Lit; 2], needs_both: bool) -> Design {
+/// The miter of the functions and a copy with other fanins at some gates. Gates that the change leaves alone are shared.
+fn changed(functions: &Functions, changes: &[(usize, [Lit; 2])], needs_both: bool) -> Design {
     let (mut builder, mut other) = (bmc::Builder::default(), functions.clone());
-    other.logic.gates[gate].1 = fanins;
+    changes.iter().for_each(|&(gate, fanins)| other.logic.gates[gate].1 = fanins);
     let inputs = functions.add_inputs(&mut builder);
     let [old, new] = [functions, &other].map(|side| side.add_gates(&mut builder, &inputs));
     let [first, second] = [0, 1].map(|output| builder.xor(old[output], new[output]));
@@ -64,7 +57,7 @@ fn changed(functions: &Functions, gate: usize, fanins: [Lit; 2], needs_both: boo
 fn stuck_at_tests(functions: &Functions) -> Vec<TestSet> {
     let mut tests = Vec::new();
     for (gate, value) in (0..functions.logic.gates.len()).flat_map(|gate| [(gate, Lit::FALSE), (gate, Lit::TRUE)]) {
-        let faulty = changed(functions, gate, [value; 2], false);
+        let faulty = changed(functions, &[(gate, [value; 2])], false);
         if !catches(&tests, &faulty, 1) {
             tests.extend(counterexample(&faulty).map(|witness| TestSet::of_trace(&faulty, &witness)));
         }
@@ -75,17 +68,26 @@ fn stuck_at_tests(functions: &Functions) -> Vec<TestSet> {
 pub fn run(folder: &Path) -> Result<()> {
     crate::print_header(&["Circuit", "Inputs", "Gates", "Changes", "Stuck-at", "Random", "CTS^aa", "Its time"]);
     for name in CIRCUITS {
-        let functions = choose_outputs(&read(folder, name)?)?;
+        let design = read(folder, name)?;
+        let Ok(outputs) = choose_outputs(&design) else {
+            println!("| {name} | only one latch has gates | | | | | | |");
+            continue;
+        };
+        let functions = Functions::of(&design, &outputs)?;
+        let cones = [Functions::of(&design, &outputs[..1])?, Functions::of(&design, &outputs[1..])?];
         let (unchanged, gates) = (functions.miter([&functions.design(); 2]), &functions.logic.gates);
         let (random_tests, stuck_at) = (crate::random_tests(&unchanged, 1)?, stuck_at_tests(&functions));
         let (cts, seconds) = build(&unchanged, &recipe(1, Method::CtsAa, 18, 100, 0));
         let (cts, mut random) = ([cts?.tests], rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0));
-        let change = |_| {
-            let gate = random.random_range(1..gates.len());
+        let mut alter = |cone: &Functions| {
+            let own = cone.logic.gates[random.random_range(0..cone.logic.gates.len())].0;
+            let gate = gates.partition_point(|other| other.0 < own);
             let (mut fanins, pin) = (gates[gate].1, random.random_range(0..2));
-            fanins[pin] = [Lit::TRUE, !fanins[pin], gates[random.random_range(0..gate)].0][random.random_range(0..3)];
-            changed(&functions, gate, fanins, true)
+            let earlier = gates[..gate].choose(&mut random).map_or(Lit::FALSE, |other| other.0);
+            fanins[pin] = [Lit::TRUE, !fanins[pin], earlier][random.random_range(0..3)];
+            (gate, fanins)
         };
+        let change = |_| changed(&functions, &cones.each_ref().map(&mut alter), true);
         let is_hard = |design: &Design| !catches(&random_tests[..1], design, 1) && counterexample(design).is_some();
         let changes: Vec<Design> = (0..CHANGES_TRIED).map(change).filter(is_hard).collect();
         let cell = |tests: &[TestSet]| {

@@ -1,12 +1,15 @@
 //! What the store knows, lined up with today's properties.
 
 use crate::source::Loaded;
-use bmc::{Design, Runner, TestSet};
+use bmc::{Design, Fingerprint, Runner, TestSet};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use store::{Batch, Blob, Entry, PropertyRecord};
 
 /// Corner tests are stored as the set of a property of this name and the signal's.
 pub const CORNERS_PREFIX: &str = "corners:";
+
+/// Properties times gates that take a few milliseconds to hash.
+const QUICK_TO_MATCH: usize = 200_000;
 
 pub struct Known {
     /// Without the bytes of the tests.
@@ -16,6 +19,9 @@ pub struct Known {
     sets: BTreeMap<Blob, TestSet>,
     /// For each of today's properties, its place among the entry's.
     places: Vec<Option<usize>>,
+    /// The places so far rest on names alone.
+    is_provisional: bool,
+    fingerprints: HashMap<usize, Fingerprint>,
 }
 
 pub fn hex(hash: [u8; 32]) -> String {
@@ -38,9 +44,30 @@ impl Known {
                 None => {}
             }
         }
-        let mut known = Known { entry, tests, sets, places: vec![None; loaded.design.properties().len()] };
-        known.match_properties(loaded, runner);
+        let design = &loaded.design;
+        let places = vec![None; design.properties().len()];
+        let mut known = Known { entry, tests, sets, places, is_provisional: true, fingerprints: HashMap::new() };
+        if design.properties().len().saturating_mul(design.gate_count()) <= QUICK_TO_MATCH {
+            known.settle(loaded, runner);
+        } else {
+            known.match_by_name(design, |_| true);
+        }
         known
+    }
+
+    /// Matches the properties for good. For a large design that waits until after the replay, which needs no match.
+    pub fn settle(&mut self, loaded: &Loaded, runner: &Runner) {
+        if std::mem::take(&mut self.is_provisional) {
+            self.places.fill(None);
+            self.match_properties(loaded, runner);
+        }
+    }
+
+    pub fn fingerprints(&mut self, design: &Design, properties: &[usize], runner: &Runner) -> Vec<Fingerprint> {
+        let new: Vec<usize> =
+            properties.iter().copied().filter(|property| !self.fingerprints.contains_key(property)).collect();
+        self.fingerprints.extend(new.iter().copied().zip(bmc::fingerprints(design, &new, runner)));
+        properties.iter().map(|property| self.fingerprints[property]).collect()
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
@@ -111,7 +138,7 @@ impl Known {
         });
         let open = if by_logic.is_empty() { Vec::new() } else { self.open() };
         let logics: Vec<String> =
-            bmc::fingerprints(design, &open, runner).into_iter().map(|hashes| hex(hashes.logic)).collect();
+            self.fingerprints(design, &open, runner).into_iter().map(|hashes| hex(hashes.logic)).collect();
         // Among twins, each keeps its name if it can.
         for needs_name in [true, false] {
             for (&property, logic) in open.iter().zip(&logics) {

@@ -144,7 +144,7 @@ impl Check<'_> {
     /// Fails after a cancellation, when the stage may have been cut short.
     fn report(&self, stage: Stage) -> Result<Report> {
         unless_cancelled(self.runner)?;
-        tracing::info!("{}: {stage:?} stage done", self.job.name);
+        tracing::info!("{}: {stage:?} stage reported", self.job.name);
         Ok(Report {
             schema: SCHEMA,
             design: self.job.name.clone(),

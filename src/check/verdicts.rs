@@ -54,11 +54,12 @@ impl Check<'_> {
     }
 
     fn recall_proofs(&mut self) {
+        self.known.settle(self.loaded, self.runner);
+        let fingerprints = self.known.fingerprints(&self.loaded.design, &self.properties(), self.runner);
         let mut proofs = HashMap::<&str, usize>::new();
         for (logic, frames) in self.known.entry.properties.iter().flat_map(|record| record.proofs()) {
             proofs.entry(logic).and_modify(|most| *most = frames.max(*most)).or_insert(frames);
         }
-        let fingerprints = bmc::fingerprints(&self.loaded.design, &self.properties(), self.runner);
         for (subject, fingerprint) in self.subjects.iter_mut().zip(fingerprints) {
             (subject.logic, subject.binding) = (hex(fingerprint.logic), hex(fingerprint.binding));
             // A witness outranks a proof from a pack that was wrongly trusted.

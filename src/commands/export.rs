@@ -38,8 +38,9 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
     let entry = entry.with_context(|| {
         format!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name)
     })?;
-    let exporter =
-        Exporter { job: &job, loaded: &loaded, known: Known::new(entry, &loaded, &runner), arguments, runner: &runner };
+    let mut known = Known::new(entry, &loaded, &runner);
+    known.settle(&loaded, &runner);
+    let exporter = Exporter { job: &job, loaded: &loaded, known, arguments, runner: &runner };
     let properties = job.choose(&loaded.design)?;
     let tests = exporter.tests(&properties);
     if tests.is_empty() {

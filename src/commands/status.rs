@@ -55,9 +55,9 @@ pub fn status(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {
             } else {
                 "The design has not been checked here"
             };
-            output::print(
-                &is_stale.then(|| format!("  {YELLOW}{why}; run `ctswatch recheck`.{YELLOW:#}\n")).unwrap_or_default(),
-            );
+            if is_stale {
+                output::print(&format!("  {YELLOW}{why}; run `ctswatch recheck`.{YELLOW:#}\n"));
+            }
         }
         exit = exit.max(report.exit()).max(if is_stale { Exit::Unknown } else { Exit::Fine });
         reports.push(Ok(report));

@@ -1,4 +1,4 @@
-//! `store pack`, `merge`, `verify` and `gc`.
+//! `store pack`, `merge`, `verify`, `gc` and `forget`.
 
 use crate::cli::StoreCommand;
 use crate::output;
@@ -64,6 +64,14 @@ pub fn run(project: &Project, command: StoreCommand) -> Result<Exit> {
                     verified.damage.iter().map(|name| plain(name)).collect::<Vec<_>>().join("\n")
                 );
             }
+        }
+        StoreCommand::Forget { design } => {
+            let name = project.single(&[design])?.name;
+            if store.load(&name)?.is_none() {
+                bail!("{name}: the store does not know this design");
+            }
+            store.forget(&name)?;
+            say(format!("forgot {name}"), json!({"design": name}));
         }
         StoreCommand::Gc => {
             let collected = store.gc()?;

@@ -56,6 +56,13 @@ impl Net {
     }
 }
 
+/// A net whose bits are still being found.
+struct Gathered {
+    role: Role,
+    is_register: bool,
+    bits: BTreeMap<i64, Bit>,
+}
+
 /// An index beyond this is taken to be part of a name.
 const WIDEST: i64 = 4096;
 
@@ -68,7 +75,7 @@ fn split_index(name: &str) -> (&str, Option<i64>) {
 
 /// Undoes what Yosys does to names: aliases in one symbol, `!` for an inverted latch, `init:` for a free one.
 pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec<Net> {
-    let mut nets = BTreeMap::<(String, bool), (Role, bool, BTreeMap<i64, Bit>)>::new();
+    let mut nets = BTreeMap::<(String, bool), Gathered>::new();
     let mut starts = BTreeMap::new();
     for (kind, letter, role) in
         [(Kind::Input, 'i', Role::Input), (Kind::Latch, 'l', Role::Internal), (Kind::Output, 'o', Role::Output)]
@@ -92,17 +99,17 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
                     _ => role,
                 };
                 let (bus, position) = split_index(name);
-                let net = nets.entry((bus.to_owned(), position.is_some())).or_insert((
+                let net = nets.entry((bus.to_owned(), position.is_some())).or_insert(Gathered {
                     role,
-                    kind == Kind::Latch,
-                    BTreeMap::new(),
-                ));
-                net.0 = if net.0 == Role::Internal { role } else { net.0 };
-                net.2.entry(position.unwrap_or(0)).or_insert(Bit { lit, start });
+                    is_register: kind == Kind::Latch,
+                    bits: BTreeMap::new(),
+                });
+                net.role = if net.role == Role::Internal { role } else { net.role };
+                net.bits.entry(position.unwrap_or(0)).or_insert(Bit { lit, start });
             }
         }
     }
-    let net = |((name, _), (role, is_register, bits)): ((String, bool), (Role, bool, BTreeMap<i64, Bit>))| {
+    let net = |((name, _), Gathered { role, is_register, bits }): ((String, bool), Gathered)| {
         let high = bits.keys().next_back().copied().unwrap_or(0);
         let low = bits.keys().next().copied().filter(|_| role != Role::Internal).unwrap_or(0);
         let is_path = role == Role::Internal && name.split('.').all(|part| !part.is_empty());

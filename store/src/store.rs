@@ -88,6 +88,14 @@ impl Store {
         })
     }
 
+    /// Removes a design with its tests and history.
+    pub fn forget(&self, design: &str) -> Result<()> {
+        self.write(|database| {
+            mirror::remove(&self.folder, design)?;
+            self.commit(database, database.removal(design)?)
+        })
+    }
+
     /// Visits the database under the lock, and afterwards shrinks it if it has grown wasteful.
     pub(crate) fn write<T>(&self, visit: impl FnOnce(&Database) -> Result<T>) -> Result<T> {
         self.folder.create()?;

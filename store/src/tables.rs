@@ -140,6 +140,14 @@ impl Database {
         Ok(is_changed)
     }
 
+    pub fn removal(&self, design: &str) -> Result<sled::Batch> {
+        let mut batch = sled::Batch::default();
+        for table in [DESIGN, PROPERTY, HISTORY] {
+            self.scan(&key(table, design, &[])).try_for_each(|pair| pair.map(|(key, _)| batch.remove(key)))?;
+        }
+        Ok(batch)
+    }
+
     pub fn stage_events(&self, batch: &mut sled::Batch, design: &str, events: &[Event]) -> Result<()> {
         let last = self.records.scan_prefix(key(HISTORY, design, &[])).keys().next_back().transpose().at(&self.path)?;
         let first = last.and_then(|key| Some(u64::from_be_bytes(*key.last_chunk()?) + 1)).unwrap_or(0);

@@ -100,7 +100,7 @@ impl Counter {
     }
 }
 
-/// One more pigeon than holes: a property that holds and that no solver will prove.
+/// One more pigeon than holes: a property that holds and that no solver will prove. An easy one follows it.
 pub fn pigeons() -> Vec<u8> {
     const HOLES: usize = 24;
     let mut builder = Builder::default();
@@ -115,5 +115,6 @@ pub fn pigeons() -> Vec<u8> {
         }
     }
     builder.property(Some("pigeons"), all);
+    builder.property(Some("easy"), Lit::FALSE);
     builder.finish().to_aiger()
 }

@@ -173,7 +173,8 @@ fn other_commands_work_while_it_runs_and_findings_survive_a_restart() {
 fn exec_runs_once_for_each_change_of_verdict_and_gets_names_as_data() {
     let exec = r#"echo "$CTSWATCH_STATUS $CTSWATCH_PROPERTIES $(grep -c '"schema":1')" >> calls; echo noise"#;
     let (sandbox, watcher) = watching(PLAIN, "rtl/d.aig", &["--exec", exec]);
-    let name = Some("$(touch owned); `touch owned`");
+    const NAME: &str = "$(touch owned); `touch owned`";
+    let name = Some(NAME);
     for counter in [
         Counter { bound: name, ..GOOD },
         Counter { bound: name, ..BROKEN },
@@ -184,7 +185,7 @@ fn exec_runs_once_for_each_change_of_verdict_and_gets_names_as_data() {
         watcher.stage("tests");
     }
     eventually(|| sandbox.path("calls").exists() && sandbox.read("calls").contains("holds"));
-    assert_eq!(sandbox.read("calls"), format!("fails {0} 1\nholds {0} 1\n", name.unwrap()));
+    assert_eq!(sandbox.read("calls"), format!("fails {NAME} 1\nholds {NAME} 1\n"));
     assert!(!sandbox.path("owned").exists());
 }
 

@@ -176,3 +176,13 @@ fn corner_tests_are_stored_and_exported() {
     sandbox.run(&["corners", "counter.aig", "--signal", "nothing"]).exits(2).says("there is no signal nothing");
     sandbox.json(&["recheck", "--budget", "0"]).exits(0).finds(&[]);
 }
+
+#[test]
+fn one_hard_property_does_not_make_the_others_unknown() {
+    let sandbox = Sandbox::new();
+    sandbox.write("hard.aig", pigeons());
+    assert_eq!(
+        sandbox.json(&["prove", "hard.aig", "--timeout", "5", "--jobs", "1"]).exits(4).row("easy")["status"],
+        "holds"
+    );
+}

@@ -15,6 +15,7 @@ use crate::runner::Runner;
 use crate::sat::{Answer, Effort};
 use crate::trace::Waves;
 use rand::SeedableRng;
+use rand::seq::SliceRandom;
 
 /// The paper's V.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +59,8 @@ pub(crate) fn gen_pct(
     };
     let (centre, mut effort) = (circuit.simulate(centre), settings.effort);
     let (mut split, ssa) = loop {
+        // The order decides which cores the solver finds, so each run explores other points.
+        cut.shuffle(random);
         let mut split = Split::new(circuit, &cut, runner);
         match sem_str(&mut split, &values_of(&cut, &centre), settings.max_bytes, &mut effort, runner) {
             Err(Halt::OutOfMemory) if settings.projection != Projection::Inputs && cut.len() > 2 => {

@@ -2,14 +2,16 @@
 
 use super::formula::Point;
 use super::gen_cls::{Below, assumed};
-use super::tseitin::Tseitin;
 use super::{Circuit, Settings};
-use crate::aig::{Lit, Node};
+use crate::aig::{Aig, Lit, Node};
+use crate::graph::Graph;
 use crate::random::Random;
 use crate::runner::Runner;
-use crate::sat::{Answer, Effort, SatLit};
+use crate::sat::{Answer, Effort, Mapped, SatLit, Unrolling};
+use crate::trace::Waves;
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
+use rustc_hash::FxHashMap;
 
 /// A test as the rows that matter, each with its value. The others may be anything.
 pub(super) type Cube = [(usize, bool)];
@@ -25,9 +27,10 @@ pub(crate) enum Relax {
 
 /// Gates are dealt at random into this many groups with a switch each: a switch per gate would slow every call.
 const GROUPS: usize = 128;
+const GATES_PER_GROUP: usize = 8;
 const MOST_GROUPS_OUT: usize = 4;
 /// A point that is hard to reach is worth no more than any other.
-const EFFORT_PER_CALL: Effort = Effort::conflicts(2000);
+const EFFORT_PER_CALL: Effort = Effort::conflicts(200);
 
 pub(super) fn gen_tests(
     (circuit, cut, below): (&Circuit, &[usize], &mut Below),
@@ -49,37 +52,55 @@ pub(super) fn gen_tests(
         for _ in 0..settings.tries {
             let relaxed = relaxed.get_or_insert_with(|| Relaxed::new(circuit, cut, random, runner));
             if effort.lend(EFFORT_PER_CALL, |effort| relaxed.relax(&point, settings.relax, effort, random)) {
-                let formula = &relaxed.formula;
-                emit(&extract_test(circuit, cut, |lit| formula.solver.value(formula.lit(lit)), random));
+                let waves = Waves::of(&relaxed.aig, &relaxed.unrolling.trace(1));
+                emit(&extract_test(circuit, cut, |lit| waves.value(0, lit.through(&relaxed.image)), random));
             }
         }
     }
 }
 
+/// The circuit with some gates behind switches. One that is switched off takes its value from an input of its own.
 struct Relaxed {
-    formula: Tseitin,
+    aig: Aig,
+    /// What each variable of the circuit became in `aig`.
+    image: Vec<Lit>,
+    unrolling: Unrolling<Mapped>,
     cut: Vec<SatLit>,
     switches: Vec<SatLit>,
 }
 
 impl Relaxed {
     fn new(circuit: &Circuit, cut: &[usize], random: &mut Random, runner: &Runner) -> Relaxed {
-        let aig = &circuit.aig;
-        let mut needed = vec![false; aig.vars()];
-        cut.iter().copied().chain(aig.constraints.iter().map(|lit| lit.var())).for_each(|var| needed[var] = true);
+        let whole = &circuit.aig;
+        let mut needed = vec![false; whole.vars()];
+        cut.iter().copied().chain(whole.constraints.iter().map(|lit| lit.var())).for_each(|var| needed[var] = true);
         let mut gates = Vec::new();
-        for (var, fanins) in aig.numbered_gates().rev() {
+        for (var, fanins) in whole.numbered_gates().rev() {
             if needed[var] {
                 gates.push(var);
                 fanins.into_iter().for_each(|fanin| needed[fanin.var()] = true);
             }
         }
         gates.shuffle(random);
-        let mut formula = Tseitin::new(aig, runner);
-        let switches: Vec<SatLit> = (0..GROUPS.min(gates.len())).map(|_| formula.solver.fresh()).collect();
-        gates.into_iter().zip(switches.iter().cycle()).for_each(|(gate, &switch)| formula.add_gate(aig, gate, switch));
-        aig.constraints.iter().for_each(|&lit| formula.solver.add([formula.lit(lit)]));
-        Relaxed { cut: cut.iter().map(|&var| formula.lit(Lit::of(var))).collect(), formula, switches }
+        gates.truncate(GROUPS * GATES_PER_GROUP);
+        let (mut graph, mut image) = (Graph::default(), vec![Lit::FALSE]);
+        image.extend((0..whole.inputs).map(|_| graph.input()));
+        let switches: Vec<Lit> = (0..GROUPS.min(gates.len())).map(|_| graph.input()).collect();
+        let switch_of: FxHashMap<usize, Lit> = gates.into_iter().zip(switches.iter().copied().cycle()).collect();
+        for (var, [left, right]) in whole.numbered_gates() {
+            let gate = graph.and(left.through(&image), right.through(&image));
+            let free = switch_of.get(&var).map(|&switch| (switch, graph.input()));
+            image.push(free.map_or(gate, |(switch, free)| graph.mux(switch, gate, free)));
+        }
+        let roots: Vec<Lit> = cut.iter().map(|&var| image[var]).chain(switches).collect();
+        let constraints: Vec<Lit> = whole.constraints.iter().map(|lit| lit.through(&image)).collect();
+        let (aig, numbering) = graph.finish_with_image(&roots, &constraints);
+        let mut unrolling = Unrolling::new(Mapped::new(aig.clone(), runner), runner);
+        unrolling.constrain(1);
+        let mut cut_lits: Vec<SatLit> = (0..roots.len()).map(|root| unrolling.bad(0, root)).collect();
+        let (switches, image) =
+            (cut_lits.split_off(cut.len()), image.iter().map(|lit| lit.through(&numbering)).collect());
+        Relaxed { aig, image, unrolling, cut: cut_lits, switches }
     }
 
     /// Takes a few gates out, and says whether the cut can then have these values.
@@ -89,7 +110,7 @@ impl Relaxed {
             kept.shuffle(random);
             kept.truncate(kept.len().saturating_sub(random.random_range(1..=MOST_GROUPS_OUT)));
         }
-        let solver = &mut self.formula.solver;
+        let solver = &mut self.unrolling.solver;
         for _ in 0..=MOST_GROUPS_OUT {
             match solver.solve_within(&[kept.clone(), assumed(&self.cut, point)].concat(), effort) {
                 Answer::Sat => return true,

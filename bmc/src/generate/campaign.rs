@@ -115,7 +115,8 @@ impl<'a> Campaign<'a> {
     }
 
     pub fn finish(self, cap: usize) -> Generated {
-        let (tests, caught) = self.pool.select(cap, self.is_finished);
+        let most_unearned = if self.plan.has_tried_all() { 128 } else { 1024 };
+        let (tests, caught) = self.pool.select(cap, most_unearned, self.is_finished);
         let Plan { faults, harmless, .. } = self.plan;
         let strength = Strength { caught, harmless, undecided: faults - caught - harmless };
         let tests = self.subject.test_set(&tests.blocks().iter().map(noise::remove).collect::<Vec<_>>());

@@ -90,6 +90,11 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// Whether every local fault has had its turn.
+    pub fn has_tried_all(&self) -> bool {
+        self.round > 0 || self.stage == Some(Stage::Sample)
+    }
+
     /// The hunts of the next stage. `None` when nothing is left to gain.
     pub fn next_stage(&mut self, aig: &Aig) -> Option<Vec<Hunt>> {
         let stage = match self.stage {
@@ -104,8 +109,11 @@ impl<'a> Plan<'a> {
             Stage::Local => [self.follow_leads(aig, 1), self.unlikely(aig)].concat(),
             Stage::Sample => self.draw_sample(aig),
         };
-        // A budget that ends within a stage should have touched all parts of the circuit.
-        hunts.shuffle(&mut self.random);
+        // A budget that ends within a stage should have touched all that is known to matter. Until that is known, the
+        // gates nearest the property are the best guess, and they come first.
+        if stage != Stage::Probes {
+            hunts.shuffle(&mut self.random);
+        }
         Some(hunts)
     }
 

@@ -53,11 +53,10 @@ impl Pool {
         }
     }
 
-    /// At most `cap` different tests, strongest first, and the number of faults that they are credited with. Unless
-    /// `is_judged`, the faults were not all tried, so tests from an earlier set keep their place.
-    pub fn select(&self, cap: usize, is_judged: bool) -> (Pile, usize) {
-        /// Tests that earned nothing here may still catch what the fault model lacks.
-        const UNEARNED: usize = 128;
+    /// At most `cap` different tests, strongest first, and the number of faults that they are credited with. Up to
+    /// `most_unearned` are kept on the chance that they catch what was not modelled or not tried. Unless `is_judged`,
+    /// tests from an earlier set keep their place too.
+    pub fn select(&self, cap: usize, most_unearned: usize, is_judged: bool) -> (Pile, usize) {
         let mut ranked: Vec<usize> = (0..self.merits.len()).collect();
         ranked.sort_by_key(|&test| {
             (Reverse((self.merits[test].first, self.merits[test].spare)), self.merits[test].origin)
@@ -71,7 +70,7 @@ impl Pool {
         for test in ranked {
             let Merit { origin, first, spare } = self.merits[test];
             let is_earned = first + spare > 0 || (origin == Origin::Previous && !is_judged);
-            let has_place = room > 0 && (is_earned || (origin == Origin::Other && unearned < UNEARNED));
+            let has_place = room > 0 && (is_earned || (origin == Origin::Other && unearned < most_unearned));
             if seen.contains(&hashes[test]) {
                 caught += first as usize;
             } else if has_place || reserved.contains(&test) {

@@ -193,7 +193,7 @@ impl Solver {
         if effort.0 == 0 || self.runner.is_stopped() {
             return self.last;
         }
-        let is_limited = *effort != Effort::UNLIMITED;
+        let is_limited = effort.0 < Effort::UNLIMITED.0 / 2;
         let mut poll = Poll { runner: &self.runner, effort };
         // SAFETY: the handle is live, no literal is 0, and `poll` outlives the callbacks' registration.
         let code = unsafe {
