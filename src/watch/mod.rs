@@ -18,9 +18,10 @@ use design::Watched;
 use display::Display;
 use roster::Roster;
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
-use triggers::{Change, Triggers};
+use triggers::{Change, Interest, Triggers};
 
 enum Message {
     Disk(notify::Result<notify::Event>),
@@ -152,7 +153,7 @@ impl Daemon {
             false
         });
         // A file that some design reads is a part of that design, and not a new one.
-        let is_part = |path: &std::path::Path| {
+        let is_part = |path: &Path| {
             self.designs.values().any(|design| {
                 design.target.path != path && design.files.as_ref().is_some_and(|files| files.has_read(path))
             })
@@ -183,8 +184,9 @@ impl Daemon {
     fn set_watches(&mut self) {
         self.designs.values_mut().for_each(Watched::find_triggers);
         let triggers = self.designs.values().flat_map(|design| &design.triggers).chain(&self.roster.triggers);
-        let folders =
-            triggers.filter_map(|path| path.parent()).chain(self.roster.folders.iter().map(|folder| folder.as_path()));
+        let interest = |path: &Path| if path.is_dir() { Interest::Entries } else { Interest::Contents };
+        let searched = self.roster.folders.iter().map(|folder| (folder.as_path(), Interest::Contents));
+        let folders = triggers.filter_map(|path| Some((path.parent()?, interest(path)))).chain(searched);
         if self.triggers.watch(folders.collect()) {
             // What happened before a watch was there raised no event.
             self.designs.values_mut().for_each(|design| design.look_at = design.look_at.or(Some(Instant::now())));

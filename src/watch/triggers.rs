@@ -26,10 +26,17 @@ pub(super) struct Change {
     pub is_structural: bool,
 }
 
+/// What matters in a folder. Writes in one that is merely on the way, such as a home folder, must not wake us.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Interest {
+    Entries,
+    Contents,
+}
+
 pub(super) struct Triggers {
-    /// `None` when polling.
-    watcher: Option<RecommendedWatcher>,
-    watched: BTreeSet<PathBuf>,
+    /// One for each `Interest`. Empty when polling.
+    watchers: Vec<RecommendedWatcher>,
+    watched: BTreeMap<PathBuf, Interest>,
     /// Files that a writer has open, and when it last wrote.
     open: BTreeMap<PathBuf, Instant>,
 }
@@ -60,39 +67,42 @@ pub(super) fn leading_to<'a>(paths: impl IntoIterator<Item = &'a Path>) -> BTree
 
 impl Triggers {
     pub fn new(sender: Sender<Message>, polls: bool) -> Triggers {
-        let mut triggers = Triggers { watcher: None, watched: BTreeSet::new(), open: BTreeMap::new() };
         // Reading a file raises events too, unless they are left out here.
-        let config = notify::Config::default().with_event_kinds(EventKindMask::CORE | EventKindMask::ACCESS_CLOSE);
-        if !polls {
-            match RecommendedWatcher::new(move |event| drop(sender.send(Message::Disk(event))), config) {
-                Ok(watcher) => triggers.watcher = Some(watcher),
-                Err(cause) => triggers.fall_back(&cause),
-            }
+        let entries = EventKindMask::CREATE | EventKindMask::REMOVE | EventKindMask::MODIFY_NAME;
+        let kinds = [entries, EventKindMask::CORE | EventKindMask::ACCESS_CLOSE].into_iter().filter(|_| !polls);
+        let watcher = |kinds| {
+            let sender = sender.clone();
+            let send = move |event| drop(sender.send(Message::Disk(event)));
+            RecommendedWatcher::new(send, notify::Config::default().with_event_kinds(kinds))
+        };
+        let mut triggers = Triggers { watchers: Vec::new(), watched: BTreeMap::new(), open: BTreeMap::new() };
+        match kinds.map(watcher).collect() {
+            Ok(watchers) => triggers.watchers = watchers,
+            Err(cause) => triggers.fall_back(&cause),
         }
         triggers
     }
 
     pub fn is_polling(&self) -> bool {
-        self.watcher.is_none()
+        self.watchers.is_empty()
     }
 
     fn fall_back(&mut self, cause: &notify::Error) {
         output::warn(&format!("cannot watch for file events ({cause}); polling instead"));
-        self.watcher = None;
+        self.watchers.clear();
+        self.watched.clear();
     }
 
     /// Watches these folders and no others. Returns whether any watch is new.
-    pub fn watch(&mut self, folders: BTreeSet<&Path>) -> bool {
-        let Some(watcher) = &mut self.watcher else { return false };
-        self.watched
-            .extract_if(.., |folder| !folders.contains(folder.as_path()))
-            .for_each(|folder| drop(watcher.unwatch(&folder)));
+    pub fn watch(&mut self, wanted: BTreeSet<(&Path, Interest)>) -> bool {
+        // Of two interests in one folder, the greater comes later and stays.
+        let mut wanted: BTreeMap<&Path, Interest> = wanted.into_iter().collect();
+        self.unwatch(|folder, interest| wanted.get(folder) != Some(&interest));
+        wanted.retain(|folder, _| !self.is_polling() && !self.watched.contains_key(*folder) && folder.is_dir());
         let before = self.watched.len();
-        for folder in
-            folders.into_iter().filter(|folder| !self.watched.contains(*folder) && folder.is_dir()).collect::<Vec<_>>()
-        {
-            match watcher.watch(folder, RecursiveMode::NonRecursive) {
-                Ok(()) => drop(self.watched.insert(folder.to_owned())),
+        for (folder, interest) in wanted {
+            match self.watchers[interest as usize].watch(folder, RecursiveMode::NonRecursive) {
+                Ok(()) => self.watched.extend([(folder.to_owned(), interest)]),
                 Err(cause) if matches!(cause.kind, notify::ErrorKind::MaxFilesWatch) => {
                     self.fall_back(&cause);
                     return true;
@@ -102,6 +112,12 @@ impl Triggers {
             }
         }
         self.watched.len() > before
+    }
+
+    fn unwatch(&mut self, is_unwanted: impl Fn(&Path, Interest) -> bool) {
+        for (folder, interest) in self.watched.extract_if(.., |folder, interest| is_unwanted(folder, *interest)) {
+            self.watchers[interest as usize].unwatch(&folder).ok();
+        }
     }
 
     /// How long to wait if a writer has one of these files open.
@@ -117,7 +133,7 @@ impl Triggers {
     pub fn interpret(&mut self, event: notify::Result<Event>) -> Option<Vec<Change>> {
         let Some(Event { kind, paths, .. }) = event.ok().filter(|event| !event.need_rescan()) else {
             self.open.clear();
-            self.forget_watches(Path::new("/"));
+            self.unwatch(|_, _| true);
             return None;
         };
         self.open.retain(|_, written| written.elapsed() < WHILE_OPEN);
@@ -132,8 +148,9 @@ impl Triggers {
                 EventKind::Access(access) if access != AccessKind::Close(AccessMode::Write) => return None,
                 _ => drop(self.open.remove(&path)),
             }
+            // A watch follows its folder and not the folder's name, so those under a replaced entry must be set again.
             if is_structural {
-                self.forget_watches(&path);
+                self.unwatch(|folder, _| folder.starts_with(&path));
             }
             let is_removal =
                 matches!(kind, EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(RenameMode::From)))
@@ -141,12 +158,5 @@ impl Triggers {
             Some(Change { wait: if is_removal { AFTER_REMOVAL } else { AFTER_SAVE }, path, is_structural })
         };
         Some(paths.into_iter().filter_map(change).collect())
-    }
-
-    /// A watch follows its folder and not the folder's name, so those under a replaced entry must be set again.
-    fn forget_watches(&mut self, under: &Path) {
-        for folder in self.watched.extract_if(under.to_owned().., |folder| folder.starts_with(under)) {
-            self.watcher.iter_mut().for_each(|watcher| drop(watcher.unwatch(&folder)));
-        }
     }
 }

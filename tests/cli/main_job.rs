@@ -78,7 +78,7 @@ fn a_timeout_gives_unknown() {
     sandbox.write("hard.aig", pigeons());
     for command in ["prove", "build", "recheck"] {
         assert_eq!(
-            sandbox.json(&[command, "hard.aig", "--timeout", "0.2"]).exits(4).row("pigeons")["status"],
+            sandbox.json(&[command, "hard.aig", "--timeout", "0.2", "--property", "pigeons"]).exits(4).row("pigeons")["status"],
             "unknown"
         );
     }
