@@ -1,4 +1,5 @@
 """The share of the corpus's breaking edits that replay alone catches."""
+
 import shutil
 from statistics import mean
 
@@ -16,7 +17,11 @@ def measure(title, build):
     shares, sizes = [], []
     for case in edit_cases():
         with scratch() as folder:
-            original, file, caught = aig.read(design(case["design"])), shutil.copy(design(case["design"]), folder / "d.aig"), 0
+            original, file, caught = (
+                aig.read(design(case["design"])),
+                shutil.copy(design(case["design"]), folder / "d.aig"),
+                0,
+            )
             build(folder)
             for edit in case["edits"]:
                 aig.write(original.edited(edit["gates"]), file)
@@ -36,7 +41,9 @@ def parts():
     """With a short budget: each method, and the default with each part left out."""
     row("Tests", "Caught", "Worst design", "Mean size")
     for flags in [[], ["--method", "random"], ["--method", "cts-aa"], *(["--without", part] for part in PARTS)]:
-        measure(" ".join(flags) or "default", lambda folder: ctswatch(folder, "build", "d.aig", "--budget", BUDGET, *flags))
+        measure(
+            " ".join(flags) or "default", lambda folder: ctswatch(folder, "build", "d.aig", "--budget", BUDGET, *flags)
+        )
 
 
 def shards():

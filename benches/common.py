@@ -1,4 +1,5 @@
 """Running and timing the binary and its peer."""
+
 import json
 import os
 import queue
@@ -63,7 +64,9 @@ def edit_cases():
 
 
 def row(*cells):
-    print("| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True)
+    print(
+        "| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True
+    )
 
 
 class Daemon:

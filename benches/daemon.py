@@ -1,4 +1,5 @@
 """How soon the daemon answers, and whether it lasts."""
+
 import shutil
 import time
 from pathlib import Path
@@ -27,7 +28,11 @@ def latency():
                     daemon.wait("replay", "d.aig")
                     # Each save also interrupts whatever the one before it started.
                     for edit in case["edits"][:20]:
-                        taken.append(daemon.milliseconds_to_replay(file, edited_bytes(aig.read(design(case["design"])), edit, folder)))
+                        taken.append(
+                            daemon.milliseconds_to_replay(
+                                file, edited_bytes(aig.read(design(case["design"])), edit, folder)
+                            )
+                        )
     for title, taken in times.items():
         print(f"{title}: median {median(taken):.0f}, worst {max(taken):.0f} of {len(taken)} saves")
 
@@ -43,7 +48,10 @@ def endurance():
             daemon.wait("tests", "d.aig")
             for save in range(1, 1001):
                 gate = save % len(original.ands)
-                file.write_bytes(edited_bytes(original, {"gates": [(gate, original.ands[gate][1], 1)]}, folder) + f"c\n{save}\n".encode())
+                file.write_bytes(
+                    edited_bytes(original, {"gates": [(gate, original.ands[gate][1], 1)]}, folder)
+                    + f"c\n{save}\n".encode()
+                )
                 daemon.wait("tests", "d.aig")
                 if save % 250 == 0:
                     time.sleep(1)

@@ -1,4 +1,5 @@
 """Seeded edits to the examples' Verilog."""
+
 import json
 import random
 import re
@@ -16,27 +17,46 @@ RENAMED = {"fifo": "take", "arbiter": "pool", "bridge": "unlocked"}
 def edits(source):
     """Every small edit to the design's logic, by kind. Declarations and the formal part stay as they are."""
     start, end = source.index("\n);"), source.index("`ifdef FORMAL")
-    names = sorted(set(re.findall(r"(?:input|output|reg|wire)\b[^;,=\n]*?(\w+)\s*[;,=\n]", source[:end])) - {"clk", "reg"})
+    names = sorted(
+        set(re.findall(r"(?:input|output|reg|wire)\b[^;,=\n]*?(\w+)\s*[;,=\n]", source[:end])) - {"clk", "reg"}
+    )
     kinds = {"operator": [], "constant": [], "condition": [], "signal": [], "dropped line": []}
     for line in re.finditer(r"^(?!\s*(?://|localparam|reg|always)).*(?:=|\bif\b).*\n", source[start:end], re.M):
 
         def add(kind, pattern, replacements):
             for match in re.finditer(pattern, line[0]):
                 left, right = (start + line.start() + at for at in match.span())
-                kinds[kind] += [source[:left] + new + source[right:] for new in replacements(match[0]) if new != match[0]]
+                kinds[kind] += [
+                    source[:left] + new + source[right:] for new in replacements(match[0]) if new != match[0]
+                ]
 
-        add("operator", r"(?<= )(&&|\|\||[=!]=|[-+&|])(?= )", lambda old: next(group for group in OPERATORS if old in group))
+        add(
+            "operator",
+            r"(?<= )(&&|\|\||[=!]=|[-+&|])(?= )",
+            lambda old: next(group for group in OPERATORS if old in group),
+        )
         add("constant", r"(?<= )(\d+'[bdh]\w+|\d+|[A-Z_]{3,})", lambda old: [f"({old} + 1)", f"({old} - 1)"])
         add("condition", r"(?<=if )\(.*?\)(?= )", lambda old: [f"(!{old})", "(1)", "(0)"])
         add("condition", r" (&&|\|\|) !?\w+(?=[;)])|!(?=\w)", lambda old: [""])
-        add("signal", rf"(?<!wire )(?<!assign )(?<!\] )\b({'|'.join(names)})\b(?! <?= )", lambda old: random.Random(line.start()).sample(names, 2))
+        add(
+            "signal",
+            rf"(?<!wire )(?<!assign )(?<!\] )\b({'|'.join(names)})\b(?! <?= )",
+            lambda old: random.Random(line.start()).sample(names, 2),
+        )
         add("dropped line", r"^.*<=.*;$", lambda old: [""])
     return kinds
 
 
 def rtl_edits():
     """How many edits that break a property replay alone catches, and how soon the daemon says so."""
-    row("Example", "Breaking edits", "Caught", "Findings on harmless edits", "Save to report (ms)", "Of that, Yosys (ms)")
+    row(
+        "Example",
+        "Breaking edits",
+        "Caught",
+        "Findings on harmless edits",
+        "Save to report (ms)",
+        "Of that, Yosys (ms)",
+    )
     for name, internal in RENAMED.items():
         with scratch() as folder:
             file, source, draw = folder / "d.sv", (EXAMPLES / name / f"{name}.sv").read_text(), random.Random(0)
@@ -55,7 +75,11 @@ def rtl_edits():
                     caught += is_caught
                     reading.append(1000 * replayed.logged("read "))
             findings = 0
-            for text in "// A comment.\n" + source.replace(";\n", "; // more\n"), source.replace("\n", "\n\n"), re.sub(rf"\b{internal}\b", "renamed", source):
+            for text in (
+                "// A comment.\n" + source.replace(";\n", "; // more\n"),
+                source.replace("\n", "\n\n"),
+                re.sub(rf"\b{internal}\b", "renamed", source),
+            ):
                 file.write_text(text)
                 findings += len(json.loads(ctswatch(folder, "recheck", "--budget", 0).out)["findings"])
             with Daemon(folder, "d.sv", "--budget", 0) as daemon:

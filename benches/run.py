@@ -4,6 +4,7 @@
 
 SHARED holds the public corpus and its tools. Without names it runs those that take a few minutes in all.
 """
+
 import sys
 from pathlib import Path
 
@@ -19,7 +20,14 @@ import scale
 import speed
 
 USUAL = [speed.proof, speed.replay, speed.first_answer, speed.incremental, speed.cores, scale.scale]
-LONG = [daemon.latency, daemon.endurance, rtl_edits.rtl_edits, catch_rate.catch_rate, catch_rate.parts, catch_rate.shards]
+LONG = [
+    daemon.latency,
+    daemon.endurance,
+    rtl_edits.rtl_edits,
+    catch_rate.catch_rate,
+    catch_rate.parts,
+    catch_rate.shards,
+]
 ALL = {benchmark.__name__: benchmark for benchmark in USUAL + LONG}
 
 names = sys.argv[3:] or [benchmark.__name__ for benchmark in USUAL]

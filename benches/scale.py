@@ -1,4 +1,5 @@
 """Generated designs, to see that time and memory grow linearly."""
+
 import random
 
 from common import abc, ctswatch, row, scratch
@@ -29,7 +30,13 @@ def generate(path, gates, properties):
 
     for var in range(first_gate, first_gate + gates):
         # Each gate reads the one before, and an input, a latch or a gate nearby.
-        other = draw.choice([draw.randrange(1, 1 + INPUTS), draw.randrange(1, 1 + INPUTS + loose), max(1, var - draw.randrange(2, 2000))])
+        other = draw.choice(
+            [
+                draw.randrange(1, 1 + INPUTS),
+                draw.randrange(1, 1 + INPUTS + loose),
+                max(1, var - draw.randrange(2, 2000)),
+            ]
+        )
         put(2 * var, 2 * var - 1, 2 * other + draw.randrange(2))
     for at in range(properties):
         pair = 1 + INPUTS + loose + 2 * at
@@ -40,7 +47,10 @@ def generate(path, gates, properties):
 def scale():
     """Seconds (megabytes) to read a design and replay 1,024 tests, and to read and prove it."""
     row("Gates", "Frames", "Properties", "Replay", "ABC &sim", "Proof")
-    cases = [(gates, depth, 1) for depth in (20, 200) for gates in (10_000, 100_000, 1_000_000)] + [(100_000, 20, 30), (100_000, 20, 1000)]
+    cases = [(gates, depth, 1) for depth in (20, 200) for gates in (10_000, 100_000, 1_000_000)] + [
+        (100_000, 20, 30),
+        (100_000, 20, 1000),
+    ]
     for gates, depth, properties in cases:
         with scratch() as folder:
             # Tests are bound by position, so a stand-in with the same inputs gives exactly 1,024: a sixteenth of a set.

@@ -1,4 +1,5 @@
 """Proof, replay and proof reuse."""
+
 import random
 import shutil
 from statistics import geometric_mean, median
@@ -18,7 +19,14 @@ def replay():
     """Billions of gate-tests a second on one thread, 16,384 tests for 200 frames."""
     ratios = []
     row("Design", "Gates", "ctswatch", "ABC &sim", "Ratio")
-    for name in "pdtpmsvsar.aig", "pdtpmsgoodbakery.aig", "pdtpmsheap.aig", "pdtvisgigamax5.aig", "bj08amba5g62.aig", "eijkS1196.aig":
+    for name in (
+        "pdtpmsvsar.aig",
+        "pdtpmsgoodbakery.aig",
+        "pdtpmsheap.aig",
+        "pdtvisgigamax5.aig",
+        "bj08amba5g62.aig",
+        "eijkS1196.aig",
+    ):
         with scratch() as folder:
             # Both get the cone of the property alone, which is all that we simulate.
             file = folder / "d.aig"
@@ -30,7 +38,9 @@ def replay():
             ours = min(run.logged("Replay stage") - run.logged("read ") for run in runs)
             # ABC's best number of 32-bit words at a time, and its time without start-up.
             start_up = min(abc(f"&r {file}").seconds for _ in range(3))
-            took = lambda words: (abc(f"&r {file}; &sim -F {200 * 10 * 512 // words} -W {words}").seconds - start_up) / 10
+            took = lambda words: (
+                (abc(f"&r {file}; &sim -F {200 * 10 * 512 // words} -W {words}").seconds - start_up) / 10
+            )
             theirs = min(map(took, (32, 128, 512)))
             ratios.append(theirs / ours)
             row(name, len(aig.read(file).ands), work / ours, work / theirs, ratios[-1])
@@ -51,7 +61,9 @@ def first_answer():
                     ours.append(1000 * run.seconds)
                     theirs.append(1000 * abc(f"read {file}; bmc3 -F 20").seconds)
     ratios = [peer / own for own, peer in zip(ours, theirs)]
-    print(f"median {median(ours):.1f} ms, ABC {median(theirs):.0f} ms; median ratio {median(ratios):.1f}, best {max(ratios):.0f}")
+    print(
+        f"median {median(ours):.1f} ms, ABC {median(theirs):.0f} ms; median ratio {median(ratios):.1f}, best {max(ratios):.0f}"
+    )
 
 
 def side_by_side(names, path):
@@ -88,14 +100,23 @@ def incremental():
             file.write_text("\n".join([*lines[:at], lines[at].rsplit(" ", 1)[0] + " 1", *lines[at + 1 :], ""]))
             run = ctswatch(folder, "recheck", "--budget", 0)
             times += [run.seconds] * any(found["by"] != "cache" for found in run.rows)
-        print(f"prove {full:.2f}; recheck median {median(times):.2f}, worst {max(times):.2f}; {full / median(times):.0f} times sooner")
+        print(
+            f"prove {full:.2f}; recheck median {median(times):.2f}, worst {max(times):.2f}; {full / median(times):.0f} times sooner"
+        )
 
 
 def cores():
     """Seconds on one core and on two."""
     row("Work", "1 core", "2 cores", "Ratio")
     with scratch() as folder:
-        jobs = [("proof of 24 properties", ["prove", many_properties(folder)[0]]), ("tests for bob3", ["build", design("bob3.aig"), "--budget", 600]), ("tests for kenoopp1, depth 6", ["build", design("kenoopp1.aig"), "--depth", 6, "--budget", 600])]
+        jobs = [
+            ("proof of 24 properties", ["prove", many_properties(folder)[0]]),
+            ("tests for bob3", ["build", design("bob3.aig"), "--budget", 600]),
+            ("tests for kenoopp1, depth 6", ["build", design("kenoopp1.aig"), "--depth", 6, "--budget", 600]),
+        ]
         for at, (title, arguments) in enumerate(jobs):
-            one, two = (ctswatch(folder, *arguments, "--jobs", count, "--store", f"store{at}{count}").seconds for count in (1, 2))
+            one, two = (
+                ctswatch(folder, *arguments, "--jobs", count, "--store", f"store{at}{count}").seconds
+                for count in (1, 2)
+            )
             row(title, one, two, one / two)

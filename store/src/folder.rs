@@ -94,6 +94,11 @@ impl Folder {
         Ok(file)
     }
 
+    pub fn is_locked(&self) -> bool {
+        File::open(self.join("format"))
+            .is_ok_and(|file| matches!(file.try_lock_shared(), Err(fs::TryLockError::WouldBlock)))
+    }
+
     fn generation(&self) -> Result<Option<u64>> {
         Ok(self.names()?.iter().filter_map(|name| name.strip_prefix("db.")?.parse().ok()).max())
     }

@@ -1,13 +1,13 @@
 //! A copy of each design's entry in a plain file. Opening sled takes longer than a whole replay, and needs the lock.
 //!
-//! Invariant: a mirror that exists equals the database. It is removed before a commit and written after.
+//! Invariant: a mirror that exists equals the database. It is set aside before a commit and written after.
 
 use crate::entry::Entry;
 use crate::error::{At, Result};
 use crate::folder::{Folder, sync};
 use crate::records::{Blob, DesignRecord, PropertyRecord};
 use std::io::Read;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 type Head = (String, DesignRecord, Vec<PropertyRecord>, Vec<Blob>);
 
@@ -17,7 +17,20 @@ fn path(folder: &Folder, design: &str) -> PathBuf {
 
 /// `None` if it is missing or damaged.
 pub(crate) fn read(folder: &Folder, design: &str) -> Option<Entry> {
-    let mut file = std::fs::File::open(path(folder, design)).ok()?;
+    read_file(&path(folder, design), design)
+}
+
+/// The entry as it was before the commit that is under way, if one is. This spares a replay the wait for the disk.
+pub(crate) fn read_set_aside(folder: &Folder, design: &str) -> Option<Entry> {
+    folder.is_locked().then(|| read_file(&aside(folder, design), design)).flatten()
+}
+
+fn aside(folder: &Folder, design: &str) -> PathBuf {
+    path(folder, design).with_extension("old")
+}
+
+fn read_file(path: &Path, design: &str) -> Option<Entry> {
+    let mut file = std::fs::File::open(path).ok()?;
     let (size, mut sum) = (file.metadata().ok()?.len(), crc32fast::Hasher::new());
     let mut next = |length: u64| {
         let mut bytes = vec![0; usize::try_from(length).ok().filter(|_| length <= size)?];
@@ -52,13 +65,19 @@ pub(crate) fn write(folder: &Folder, design: &str, entry: &Entry) {
     parts.push(&sum);
     std::fs::create_dir_all(folder.join("mirror")).ok();
     folder.replace(&path(folder, design), &parts, false).ok();
+    discard(folder, design);
 }
 
-pub(crate) fn remove(folder: &Folder, design: &str) -> Result<()> {
+/// Must follow a commit before that is reported.
+pub(crate) fn discard(folder: &Folder, design: &str) {
+    std::fs::remove_file(aside(folder, design)).ok();
+}
+
+pub(crate) fn set_aside(folder: &Folder, design: &str) -> Result<()> {
     let path = path(folder, design);
-    match std::fs::remove_file(&path) {
+    match std::fs::rename(&path, aside(folder, design)) {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(()),
-        removed => removed.at(&path).and_then(|()| sync(&folder.join("mirror"))),
+        moved => moved.at(&path).and_then(|()| sync(&folder.join("mirror"))),
     }
 }
 

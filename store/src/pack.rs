@@ -200,9 +200,10 @@ impl Store {
             let mut batch = sled::Batch::default();
             for (name, entry) in &entries {
                 database.stage(&mut batch, name, entry)?;
-                mirror::remove(&self.folder, name)?;
+                mirror::set_aside(&self.folder, name)?;
             }
             self.commit(database, batch)?;
+            entries.keys().for_each(|name| mirror::discard(&self.folder, name));
             Ok(merged)
         })
     }

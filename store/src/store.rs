@@ -40,7 +40,8 @@ impl Store {
 
     /// What is stored for a design, if anything. As a rule this takes no lock and does not open the database.
     pub fn load(&self, design: &str) -> Result<Option<Entry>> {
-        if let Some(entry) = mirror::read(&self.folder, design) {
+        if let Some(entry) = mirror::read(&self.folder, design).or_else(|| mirror::read_set_aside(&self.folder, design))
+        {
             return Ok(Some(entry));
         }
         let entry = database::read(&self.folder, |database| {
@@ -81,7 +82,7 @@ impl Store {
                     &[Event { time, changes: std::mem::take(&mut entry.changes) }],
                 )?;
             }
-            mirror::remove(&self.folder, design)?;
+            mirror::set_aside(&self.folder, design)?;
             self.commit(database, batch)?;
             mirror::write(&self.folder, design, &entry);
             Ok(result)
@@ -91,8 +92,10 @@ impl Store {
     /// Removes a design with its tests and history.
     pub fn forget(&self, design: &str) -> Result<()> {
         self.write(|database| {
-            mirror::remove(&self.folder, design)?;
-            self.commit(database, database.removal(design)?)
+            mirror::set_aside(&self.folder, design)?;
+            self.commit(database, database.removal(design)?)?;
+            mirror::discard(&self.folder, design);
+            Ok(())
         })
     }
 

@@ -202,3 +202,19 @@ fn a_thousand_edits_leave_the_store_small() {
     assert!(size() < 2_000_000, "{}", size());
     assert_eq!(store.history("design").unwrap().last().unwrap().changes, ["edit 999"]);
 }
+
+#[test]
+fn a_mirror_that_was_set_aside_serves_only_during_the_commit() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path()).unwrap();
+    add(&store, "design", "p", b"old");
+    let (mirror, old) = files(&folder.path().join("mirror")).remove(0);
+    add(&store, "design", "p", b"new");
+    std::fs::remove_file(&mirror).unwrap();
+    std::fs::write(mirror.with_extension("old"), old).unwrap();
+    let committer = std::fs::File::open(folder.path().join("format")).unwrap();
+    committer.lock().unwrap();
+    assert_eq!(tests_of(&store, "design"), [("p".into(), 3)]);
+    drop(committer);
+    assert_eq!(tests_of(&store, "design"), [("p".into(), 6)]);
+}
