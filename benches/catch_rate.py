@@ -46,6 +46,13 @@ def parts():
         )
 
 
+def samples():
+    """With the default budget and no sampled faults, which a short budget hardly reaches."""
+    measure(
+        "no samples", lambda folder: ctswatch(folder, "build", "d.aig", "--without=wrong-signals", "--without=pairs")
+    )
+
+
 def shards():
     """The merge of two shards that each had the budget of `parts`."""
 

@@ -26,6 +26,7 @@ LONG = [
     rtl_edits.rtl_edits,
     catch_rate.catch_rate,
     catch_rate.parts,
+    catch_rate.samples,
     catch_rate.shards,
 ]
 ALL = {benchmark.__name__: benchmark for benchmark in USUAL + LONG}
