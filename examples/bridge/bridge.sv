@@ -77,9 +77,9 @@ module bridge (
     busy <= !rst && !ready ? busy + 3'd1 : 3'd0;
   end
 
+  always @(posedge clk) if (!started) assume (rst);
   always @(posedge clk)
-    if (!started) assume (rst);
-    else begin
+    if (started) begin
       // The master holds a request until it is taken, and the slave answers by the third cycle.
       if ($past(valid && !ready && !rst)) assume (valid && $stable(write) && $stable(address) && $stable(data));
       if (stalled == 2) assume (pready);

@@ -1,6 +1,6 @@
 // A self-checking bench written by ctswatch. It ends with a non-zero status if a property fails or is x.
 //   $ iverilog -g2012 -s bench -o bench.vvp bench.v SOURCES && vvp bench.vvp
-//   $ verilator --binary --top-module bench bench.v SOURCES && obj_dir/Vbench
+//   $ verilator --binary -Wno-fatal --top-module bench bench.v SOURCES && obj_dir/Vbench
 // A bench for an AIGER design holds the design, and needs no SOURCES.
 `ifdef VERILATOR
 `verilator_config
