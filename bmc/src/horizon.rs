@@ -4,7 +4,7 @@ use crate::aig::Aig;
 use crate::cone::Cone;
 use crate::random;
 use crate::runner::Runner;
-use crate::sat::{Answer, Mapped, Unrolling};
+use crate::sat::{Answer, Unrolling};
 use crate::sim::{Block, Program, Shape, Simulator};
 use crate::trace::Trace;
 
@@ -24,7 +24,7 @@ impl Horizon {
         if let Some(lane) = block.live.lowest() {
             return Horizon { trace: cone.lift(whole, &block.trace(&cone.aig, lane)), is_dead_end: false };
         }
-        let mut unrolling = Unrolling::new(Mapped::new(cone.aig.clone(), runner), runner);
+        let mut unrolling = Unrolling::new(cone.aig.clone(), runner);
         let (mut longest, mut answer) = (Trace::zeros(&cone.aig, 0), Answer::Sat);
         while longest.frames() < depth && answer == Answer::Sat {
             unrolling.constrain(longest.frames() + 1);

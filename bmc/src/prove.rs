@@ -5,7 +5,7 @@ use crate::cone::Cone;
 use crate::design::Design;
 use crate::justify::confirm;
 use crate::runner::Runner;
-use crate::sat::{Answer, Effort, Mapped, Unrolling};
+use crate::sat::{Answer, Effort, Unrolling};
 use crate::trace::Trace;
 use std::ops::Range;
 
@@ -85,7 +85,7 @@ fn reach_together(whole: &Aig, targets: &[(Lit, Range<usize>)], effort: Effort, 
     let mut verdicts: Vec<_> = targets.iter().map(|(_, frames)| Verdict::Unknown(frames.start)).collect();
     let roots: Vec<Lit> = targets.iter().map(|(bad, _)| *bad).collect();
     let cone = Cone::of(whole, &roots);
-    let mut unrolling = Unrolling::new(Mapped::new(cone.aig.clone(), runner), runner);
+    let mut unrolling = Unrolling::new(cone.aig.clone(), runner);
     let mut open: Vec<(usize, Effort)> = (0..targets.len()).map(|root| (root, effort)).collect();
     for frame in 0.. {
         if open.is_empty() || runner.is_stopped() {

@@ -10,11 +10,11 @@ use super::{Circuit, Halt};
 use crate::aig::Lit;
 use crate::graph::Graph;
 use crate::runner::Runner;
-use crate::sat::{Answer, Effort, Mapped, SatLit, Solver, Unrolling};
+use crate::sat::{Answer, Effort, SatLit, Solver, Unrolling};
 
 /// The part of the circuit from the inputs to the cut, with the constraints.
 pub(super) struct Below {
-    unrolling: Unrolling<Mapped>,
+    unrolling: Unrolling,
     cut: Vec<SatLit>,
 }
 
@@ -24,7 +24,7 @@ impl Below {
         let image = graph.copy(&circuit.aig);
         let roots: Vec<Lit> = cut.iter().map(|&var| image[var]).collect();
         let constraints: Vec<Lit> = circuit.aig.constraints.iter().map(|lit| lit.through(&image)).collect();
-        let mut unrolling = Unrolling::new(Mapped::new(graph.finish(&roots, &constraints), runner), runner);
+        let mut unrolling = Unrolling::new(graph.finish(&roots, &constraints), runner);
         unrolling.constrain(1);
         let cut = (0..cut.len()).map(|root| unrolling.bad(0, root)).collect();
         Below { unrolling, cut }

@@ -7,7 +7,7 @@ use crate::aig::{Aig, Lit, Node};
 use crate::graph::Graph;
 use crate::random::Random;
 use crate::runner::Runner;
-use crate::sat::{Answer, Effort, Mapped, SatLit, Unrolling};
+use crate::sat::{Answer, Effort, SatLit, Unrolling};
 use crate::trace::Waves;
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -64,7 +64,7 @@ struct Relaxed {
     aig: Aig,
     /// What each variable of the circuit became in `aig`.
     image: Vec<Lit>,
-    unrolling: Unrolling<Mapped>,
+    unrolling: Unrolling,
     cut: Vec<SatLit>,
     switches: Vec<SatLit>,
 }
@@ -95,7 +95,7 @@ impl Relaxed {
         let roots: Vec<Lit> = cut.iter().map(|&var| image[var]).chain(switches).collect();
         let constraints: Vec<Lit> = whole.constraints.iter().map(|lit| lit.through(&image)).collect();
         let (aig, numbering) = graph.finish_with_image(&roots, &constraints);
-        let mut unrolling = Unrolling::new(Mapped::new(aig.clone(), runner), runner);
+        let mut unrolling = Unrolling::new(aig.clone(), runner);
         unrolling.constrain(1);
         let mut cut_lits: Vec<SatLit> = (0..roots.len()).map(|root| unrolling.bad(0, root)).collect();
         let (switches, image) =

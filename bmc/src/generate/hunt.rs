@@ -10,7 +10,7 @@ use crate::aig::Aig;
 use crate::justify::Reasons;
 use crate::random::Random;
 use crate::runner::Runner;
-use crate::sat::{Answer, Effort, Mapped, SatLit, Solver, Unrolling};
+use crate::sat::{Answer, Effort, SatLit, Solver, Unrolling};
 use crate::sim::{LANES, Lanes, Pile, Program, Simulator, choices};
 use crate::trace::{Trace, Waves};
 use rand::Rng;
@@ -128,7 +128,7 @@ impl Hunt {
     /// Returns the number of frames in which none of those that stay open can fail.
     fn solve(&mut self, ground: &Ground, group: &mut Group, bag: &mut Bag) -> usize {
         let frames = bag.tests.shape.frames;
-        let mut unrolling = Unrolling::new(Mapped::new(group.aig.clone(), ground.runner), ground.runner);
+        let mut unrolling = Unrolling::new(group.aig.clone(), ground.runner);
         let selector = |fault| group.aig.latch(ground.aig.latches.len() + fault);
         let selectors: Vec<SatLit> = (0..self.suspects.len()).map(|fault| unrolling.lit(0, selector(fault))).collect();
         exactly_one(&mut unrolling.solver, &selectors);

@@ -17,7 +17,7 @@ pub(super) struct Cell {
 }
 
 /// A circuit together with a cover of the gates that its roots need.
-pub(crate) struct Mapped {
+pub(super) struct Mapped {
     pub aig: Aig,
     /// For each variable that is a leaf of the circuit or the output of a cell, a dense number.
     number: Vec<u32>,

@@ -7,5 +7,4 @@ mod unroll;
 
 pub use ipasir::solver_name;
 pub(crate) use ipasir::{Answer, Effort, SatLit, Solver};
-pub(crate) use mapping::Mapped;
 pub(crate) use unroll::Unrolling;

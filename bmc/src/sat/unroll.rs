@@ -3,18 +3,17 @@
 //! Constants are folded into each cell, leaves that no longer matter are never encoded, and equal cells over equal
 //! literals share one variable across all frames.
 
-use super::mapping::Cell;
+use super::mapping::{Cell, Mapped};
 use super::truth::{Covers, MAX_LEAVES, Truth};
-use super::{Mapped, SatLit, Solver};
-use crate::aig::{Lit, Node, Reset};
+use super::{SatLit, Solver};
+use crate::aig::{Aig, Lit, Node, Reset};
 use crate::runner::Runner;
 use crate::trace::Trace;
 use rustc_hash::FxHashMap;
-use std::borrow::Borrow;
 
-pub(crate) struct Unrolling<M> {
+pub(crate) struct Unrolling {
     pub solver: Solver,
-    mapped: M,
+    mapped: Mapped,
     /// For each frame, the literal of each signal of the mapping that is encoded.
     frames: Vec<Vec<Option<SatLit>>>,
     shared: FxHashMap<(Truth, [SatLit; MAX_LEAVES]), SatLit>,
@@ -25,24 +24,21 @@ pub(crate) struct Unrolling<M> {
 /// A signal that must be encoded first: its frame and variable.
 struct Missing(usize, usize);
 
-impl<M: Borrow<Mapped>> Unrolling<M> {
-    pub fn new(mapped: M, runner: &Runner) -> Unrolling<M> {
+impl Unrolling {
+    pub fn new(aig: Aig, runner: &Runner) -> Unrolling {
+        let mapped = Mapped::new(aig, runner);
         let (shared, covers) = Default::default();
         Unrolling { solver: Solver::new(runner), mapped, frames: Vec::new(), shared, covers, constrained_frames: 0 }
     }
 
-    fn mapped(&self) -> &Mapped {
-        self.mapped.borrow()
-    }
-
     pub fn bad(&mut self, frame: usize, root: usize) -> SatLit {
-        self.lit(frame, self.mapped().aig.bad[root])
+        self.lit(frame, self.mapped.aig.bad[root])
     }
 
     /// `lit` must be an input, a latch or a root of the circuit.
     pub fn lit(&mut self, frame: usize, lit: Lit) -> SatLit {
         while self.frames.len() <= frame {
-            self.frames.push(vec![None; self.mapped().signals()]);
+            self.frames.push(vec![None; self.mapped.signals()]);
         }
         let mut waiting = Vec::new();
         loop {
@@ -52,7 +48,7 @@ impl<M: Borrow<Mapped>> Unrolling<M> {
             };
             match self.encode(frame, var) {
                 Ok(encoded) => {
-                    let number = self.mapped().number(var);
+                    let number = self.mapped.number(var);
                     self.frames[frame][number] = Some(encoded);
                     waiting.pop();
                 }
@@ -64,8 +60,8 @@ impl<M: Borrow<Mapped>> Unrolling<M> {
     /// Asserts the constraints in the first `frames` frames, for good.
     pub fn constrain(&mut self, frames: usize) {
         for frame in self.constrained_frames..frames {
-            for index in 0..self.mapped().aig.constraints.len() {
-                let constraint = self.lit(frame, self.mapped().aig.constraints[index]);
+            for index in 0..self.mapped.aig.constraints.len() {
+                let constraint = self.lit(frame, self.mapped.aig.constraints[index]);
                 self.solver.add([constraint]);
             }
         }
@@ -74,7 +70,7 @@ impl<M: Borrow<Mapped>> Unrolling<M> {
 
     /// The solver's model. Choices that were never encoded are 0.
     pub fn trace(&self, frames: usize) -> Trace {
-        let aig = &self.mapped().aig;
+        let aig = &self.mapped.aig;
         let value = |frame, lit| self.known(frame, lit).is_ok_and(|lit| self.solver.value(lit));
         let mut trace = Trace::zeros(aig, frames);
         aig.free_latches().for_each(|latch| trace.state[latch] = value(0, aig.latch(latch)));
@@ -87,12 +83,12 @@ impl<M: Borrow<Mapped>> Unrolling<M> {
     }
 
     fn known(&self, frame: usize, lit: Lit) -> Result<SatLit, Missing> {
-        let encoded = self.frames.get(frame).and_then(|frame| frame[self.mapped().number(lit.var())]);
+        let encoded = self.frames.get(frame).and_then(|frame| frame[self.mapped.number(lit.var())]);
         Ok(encoded.ok_or(Missing(frame, lit.var()))?.negated_if(lit.is_negated()))
     }
 
     fn encode(&mut self, frame: usize, var: usize) -> Result<SatLit, Missing> {
-        let aig = &self.mapped().aig;
+        let aig = &self.mapped.aig;
         Ok(match aig.node(var) {
             Node::Constant => SatLit::FALSE,
             Node::Input(_) => self.solver.fresh(),
@@ -103,7 +99,7 @@ impl<M: Borrow<Mapped>> Unrolling<M> {
                 Reset::Free => self.solver.fresh(),
             },
             Node::Gate(_) => {
-                let (function, lits) = self.resolve(frame, self.mapped().cell(var))?;
+                let (function, lits) = self.resolve(frame, self.mapped.cell(var))?;
                 self.define(function, lits)
             }
         })
