@@ -2,7 +2,7 @@
 
 use crate::functions::{Functions, read};
 use anyhow::Result;
-use bmc::{Builder, Kind, Recipe};
+use bmc::{Builder, Recipe, SignalKind};
 use std::path::Path;
 use std::time::Instant;
 
@@ -21,9 +21,10 @@ pub fn run(folder: &Path) -> Result<()> {
         }
         builder.property(None, corner);
         let (design, start) = (builder.finish(), Instant::now());
-        let found = bmc::corners(&design, &[design.signals(Kind::Property)[0].lit], &Recipe::new(1), &crate::runner())?;
+        let found =
+            bmc::corners(&design, &[design.signals(SignalKind::Property)[0].lit], &Recipe::new(1), &crate::runner())?;
         let [random, ours] = [found.random_hits, found.hits].map(|(hits, tests)| 100.0 * hits as f64 / tests as f64);
-        let (inputs, seconds) = (design.count(Kind::Input), start.elapsed().as_secs_f64());
+        let (inputs, seconds) = (design.count(SignalKind::Input), start.elapsed().as_secs_f64());
         println!(
             "| {name} L{latch} | {width} | {inputs} | {random:.2}% | {} | {ours:.1}% | {seconds:.1} s |",
             found.hits.1

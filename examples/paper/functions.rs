@@ -1,7 +1,7 @@
 //! The next-state functions of latches, as combinational circuits.
 
 use anyhow::{Context, Result};
-use bmc::{Builder, Design, Kind, Lit, Monitor};
+use bmc::{Builder, Design, Lit, Monitor, SignalKind};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -21,7 +21,7 @@ impl Functions {
     /// A latch is named by its literal in the file, as in the paper.
     pub fn of(design: &Design, literals: &[usize]) -> Result<Functions> {
         let latches: HashMap<usize, Lit> =
-            design.signals(Kind::Latch).iter().map(|latch| (2 * latch.lit.var(), latch.lit)).collect();
+            design.signals(SignalKind::Latch).iter().map(|latch| (2 * latch.lit.var(), latch.lit)).collect();
         let next = |literal: &usize| {
             let latch = *latches.get(literal).with_context(|| format!("no latch has the literal {literal}"))?;
             Ok(design.monitor(&[latch], |other| other != latch).latches[0].1)

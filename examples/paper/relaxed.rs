@@ -7,7 +7,7 @@
 use crate::functions::{Functions, read};
 use crate::{build, catches, recipe};
 use anyhow::{Context, Result};
-use bmc::{Design, Goal, Kind, Lit, Method, Runner, TestSet, Trace, Verdict};
+use bmc::{Design, Goal, Lit, Method, Runner, SignalKind, TestSet, Trace, Verdict};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use std::path::Path;
@@ -27,7 +27,7 @@ const CHANGES_TRIED: usize = 300;
 
 fn choose_outputs(design: &Design) -> Result<[usize; 2]> {
     let mut sizes = Vec::new();
-    for literal in design.signals(Kind::Latch).iter().map(|latch| 2 * latch.lit.var()) {
+    for literal in design.signals(SignalKind::Latch).iter().map(|latch| 2 * latch.lit.var()) {
         sizes.push((Functions::of(design, &[literal])?.logic.gates.len(), literal));
     }
     sizes.retain(|(gates, _)| (1..=2000).contains(gates));

@@ -1,7 +1,7 @@
 //! Undoes what happens to a file on its way through editors and archives.
 
 use super::{Place, ReadError};
-use crate::limits::MAX_FILE_BYTES;
+use crate::circuit::limits::MAX_FILE_BYTES;
 use std::borrow::Cow;
 use std::io::Read;
 

@@ -2,8 +2,7 @@
 
 use super::sections::{Row, Sections};
 use super::{Place, ReadError};
-use crate::aig::{Aig, Latch, Lit, Reset};
-use crate::design::{Design, Property, Signal};
+use crate::circuit::{Aig, Design, Latch, Lit, Property, Reset, Signal};
 
 pub(super) fn link(sections: Sections) -> Result<Design, ReadError> {
     let mut linker = Linker::define(&sections)?;
@@ -30,13 +29,18 @@ pub(super) fn link(sections: Sections) -> Result<Design, ReadError> {
     resolve_all(&sections.liveness)?;
 
     let has_liveness = sections.header.justice + sections.header.fairness > 0;
+    // Outputs stand in for properties only in a file that declares none.
+    if aig.bad.is_empty() && has_liveness {
+        let cause = "there is no safety property: the file has justice or fairness, which are not checked, and no bad \
+                     state; its outputs are not properties";
+        return Err(at(1).error(cause));
+    }
     let property_letter = if aig.bad.is_empty() { b'o' } else { b'b' };
     if aig.bad.is_empty() {
         aig.bad = std::mem::take(&mut outputs);
     }
     if aig.bad.is_empty() {
-        let hint = if has_liveness { " (justice and fairness are not checked)" } else { "" };
-        return Err(at(1).error(format!("there is no property: the header has no bad state and no output{hint}")));
+        return Err(at(1).error("there is no property: the header has no bad state and no output"));
     }
     let mut design = Design {
         input_names: vec![None; aig.inputs],

@@ -6,10 +6,11 @@ mod classic;
 mod cursor;
 mod decode;
 mod link;
+mod parse;
 mod sections;
 mod write;
 
-use crate::design::Design;
+use crate::circuit::Design;
 use std::fmt;
 
 /// Why a file is not a design, and where.
@@ -47,7 +48,7 @@ impl Design {
     /// Reads an AIGER file, told apart by its content: ASCII or binary, gzipped or not, in UTF-8, UTF-16 or Latin-1.
     pub fn read(file: &[u8]) -> Result<Design, ReadError> {
         let bytes = decode::unwrap(file)?;
-        link::link(sections::parse(&bytes)?)
+        link::link(parse::parse(&bytes)?)
     }
 }
 

@@ -1,6 +1,6 @@
-use crate::random::seeded;
-use crate::testing::{design_of, first_failing_frame, random_aig};
-use crate::{Design, Kind, Reset};
+use crate::base::random::seeded;
+use crate::circuit::testing::{design_of, first_failing_frame, random_aig};
+use crate::{Design, Reset, SignalKind};
 use rand::Rng;
 use std::io::Write;
 
@@ -20,9 +20,9 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 #[test]
 fn outputs_are_properties_only_where_there_is_no_bad_state() {
     let (classic, modern) = (read(CLASSIC), read(MODERN));
-    assert_eq!((classic.properties()[0].name(), classic.count(Kind::Output)), ("bad", 0));
+    assert_eq!((classic.properties()[0].name(), classic.count(SignalKind::Output)), ("bad", 0));
     assert_eq!(
-        (modern.properties()[0].name(), modern.count(Kind::Output), modern.constraints().len()),
+        (modern.properties()[0].name(), modern.count(SignalKind::Output), modern.constraints().len()),
         ("wrong", 1, 1)
     );
     assert_eq!([0, 1, 2].map(|latch| modern.reset(latch)), [Reset::Zero, Reset::One, Reset::Free]);
@@ -80,6 +80,16 @@ fn liveness_is_skipped_with_a_warning() {
     let design = read("aag 1 1 0 0 0 1 0 1 1\n2\n2\n1\n3\n2\n");
     assert!(design.warnings()[0].contains("justice"));
     assert_eq!(design.properties().len(), 1);
+}
+
+#[test]
+fn the_outputs_of_a_file_with_only_liveness_are_not_properties() {
+    let with_justice = "aag 1 1 0 1 0 0 0 1\n2\n2\n1\n3\n";
+    let with_fairness = "aag 1 1 0 1 0 0 0 0 1\n2\n2\n3\n";
+    for file in [with_justice, with_fairness] {
+        let message = Design::read(file.as_bytes()).unwrap_err().to_string();
+        assert!(message.starts_with("line 1: there is no safety property"), "{message}");
+    }
 }
 
 #[test]

@@ -1,8 +1,7 @@
 //! Binary AIGER 1.9.
 
 use super::ReadError;
-use crate::aig::Reset;
-use crate::design::{Design, Signal};
+use crate::circuit::{Design, Reset, Signal};
 
 /// Marks the symbol of an output that stands for a wire.
 const WIRE_MARK: &str = "ctswatch:wire ";

@@ -4,9 +4,7 @@
 
 use super::Doubt;
 use super::signals::{SignalMap, by_name, real_name};
-use crate::aig::{Lit, Node, Reset};
-use crate::design::Design;
-use crate::graph::Graph;
+use crate::circuit::{Design, Graph, Lit, Node, Reset};
 use rustc_hash::FxHashMap;
 
 pub(super) struct Composite {

@@ -2,12 +2,8 @@
 
 use super::Comparison;
 use super::signals::{by_name, real_name};
-use crate::aig::{Lit, Reset};
-use crate::cone::Cone;
-use crate::fingerprint::logic_hash;
-use crate::graph::Graph;
-use crate::replay::search;
-use crate::trace::Trace;
+use crate::circuit::{Cone, Graph, Lit, Reset, Trace, logic_hash};
+use crate::sim::search;
 
 /// More would say nothing new, and each costs a witness.
 const MOST_REPORTED: usize = 16;

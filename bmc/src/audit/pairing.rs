@@ -2,9 +2,8 @@
 
 use super::composite::Composite;
 use super::signals::{SignalMap, real_name};
-use crate::aig::{Lit, Node};
-use crate::design::Design;
-use crate::random::hash_text;
+use crate::base::random::hash_text;
+use crate::circuit::{Design, Lit, Node};
 use rustc_hash::FxHashSet;
 
 /// Pairs some of the baseline's properties `old` with some of today's `new`: those with the same definition, and then

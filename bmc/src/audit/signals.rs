@@ -3,11 +3,8 @@
 //! Names decide where there are any. A position is believed only if the file is a small edit of the baseline: tools
 //! that reorder or retime leave positions that look fine and mean something else.
 
-use crate::aig::{Aig, Lit, Node};
-use crate::design::Design;
-use crate::names::{NameIndex, is_serial};
-use crate::random::{self, mix};
-use crate::trace::{Trace, Waves};
+use crate::base::random::{self, mix};
+use crate::circuit::{Aig, Design, Lit, NameIndex, Node, Trace, Waves, is_serial};
 use rand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -145,5 +142,5 @@ fn misplaced(old: &Aig, new: &Aig, leaves: &[Option<Lit>]) -> impl Fn(usize, Lit
 pub(super) fn shape(design: &Design, root: Lit) -> [u8; 32] {
     let aig = &design.aig;
     let open = Aig { inputs: aig.first_gate() - 1, gates: aig.gates.clone(), ..Aig::default() };
-    crate::fingerprint::logic_hash(&open, root, &[])
+    crate::circuit::logic_hash(&open, root, &[])
 }

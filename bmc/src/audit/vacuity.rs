@@ -1,13 +1,10 @@
 //! Properties that hold only because nothing is ever asked of them.
 
 use super::Doubt;
-use crate::aig::Lit;
-use crate::design::Design;
-use crate::horizon::Horizon;
-use crate::prove::{Verdict, reach};
-use crate::replay::search;
-use crate::runner::Runner;
-use crate::test_set::TestSet;
+use crate::base::Runner;
+use crate::circuit::{Design, Lit};
+use crate::prove::{Horizon, Verdict, reach};
+use crate::sim::{TestSet, search};
 
 /// Why a property holds for nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,7 @@
 //! The paper's N: a property unrolled from the initial states into a combinational circuit with one output.
 
-use crate::aig::{Aig, Lit, Reset};
-use crate::cone::Cone;
-use crate::graph::Graph;
+use crate::circuit::{Aig, Cone, Graph, Lit, Reset, Trace, Waves};
 use crate::sim::Shape;
-use crate::trace::{Trace, Waves};
 use std::ops::Range;
 
 pub(crate) struct Circuit {

@@ -1,7 +1,7 @@
 //! GenCut: a set of variables near the output through which every path from the inputs passes.
 
 use super::Circuit;
-use crate::aig::{Lit, Node};
+use crate::circuit::{Lit, Node};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 

@@ -7,9 +7,8 @@ use super::cut::gates_above;
 use super::formula::{Clause, Point, value};
 use super::tseitin::Tseitin;
 use super::{Circuit, Halt};
-use crate::aig::Lit;
-use crate::graph::Graph;
-use crate::runner::Runner;
+use crate::base::Runner;
+use crate::circuit::{Graph, Lit};
 use crate::sat::{Answer, Effort, SatLit, Solver, Unrolling};
 
 /// The part of the circuit from the inputs to the cut, with the constraints.

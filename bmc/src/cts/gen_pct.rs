@@ -9,11 +9,10 @@ use super::redundancy::Irredundant;
 use super::sem_str::{diversify, sem_str};
 use super::ssa::{Built, Ssa};
 use super::{Circuit, Halt, Relax};
-use crate::aig::Lit;
-use crate::random::Random;
-use crate::runner::Runner;
+use crate::base::Runner;
+use crate::base::random::Random;
+use crate::circuit::{Lit, Waves};
 use crate::sat::{Answer, Effort};
-use crate::trace::Waves;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 

@@ -3,12 +3,10 @@
 use super::formula::Point;
 use super::gen_cls::{Below, assumed};
 use super::{Circuit, Settings};
-use crate::aig::{Aig, Lit, Node};
-use crate::graph::Graph;
-use crate::random::Random;
-use crate::runner::Runner;
+use crate::base::Runner;
+use crate::base::random::Random;
+use crate::circuit::{Aig, Graph, Lit, Node, Waves};
 use crate::sat::{Answer, Effort, SatLit, Unrolling};
-use crate::trace::Waves;
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rustc_hash::FxHashMap;

@@ -4,8 +4,8 @@
 use super::formula::Clause;
 use super::tseitin::{Tseitin, gate_clauses};
 use super::{Circuit, Halt};
-use crate::aig::Lit;
-use crate::runner::Runner;
+use crate::base::Runner;
+use crate::circuit::Lit;
 use crate::sat::{Answer, SatLit};
 
 /// No SSA over this many gates fits in memory, and finding that out would take a solver call for each.

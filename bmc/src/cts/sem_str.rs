@@ -4,8 +4,8 @@ use super::Halt;
 use super::formula::{Point, flip};
 use super::gen_cls::Split;
 use super::ssa::{Built, Ssa};
-use crate::random::Random;
-use crate::runner::Runner;
+use crate::base::Runner;
+use crate::base::random::Random;
 use crate::sat::Effort;
 use rand::Rng;
 

@@ -5,7 +5,7 @@
 
 use super::Halt;
 use super::formula::{Clause, Point, flip};
-use crate::runner::Runner;
+use crate::base::Runner;
 use hashbrown::HashTable;
 use std::hash::BuildHasher;
 

@@ -6,12 +6,11 @@ use super::redundancy::Irredundant;
 use super::sem_str::sem_str;
 use super::ssa::{Built, Ssa};
 use super::*;
-use crate::aig::{Aig, Lit};
-use crate::graph::Graph;
-use crate::random::seeded;
-use crate::runner::Runner;
+use crate::base::Runner;
+use crate::base::random::seeded;
+use crate::circuit::testing::{bits, first_failing_frame, random_aig};
+use crate::circuit::{Aig, Graph, Lit};
 use crate::sat::Effort;
-use crate::testing::{bits, first_failing_frame, random_aig};
 use rand::Rng;
 use std::collections::BTreeSet;
 

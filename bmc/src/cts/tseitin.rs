@@ -1,7 +1,7 @@
 //! F_N: three clauses for each gate, exactly as the circuit has it. A gate behind a switch can be taken out.
 
-use crate::aig::{Aig, Lit, Node};
-use crate::runner::Runner;
+use crate::base::Runner;
+use crate::circuit::{Aig, Lit, Node};
 use crate::sat::{SatLit, Solver};
 
 pub(super) fn gate_clauses(aig: &Aig, gate: usize) -> [Vec<Lit>; 3] {

@@ -7,14 +7,12 @@ use super::plan::{Plan, base_effort};
 use super::pool::{Origin, Pool};
 use super::subject::Subject;
 use super::{Generated, Part, Recipe, Strength, noise, stimulus};
-use crate::aig::Aig;
-use crate::bind::BoundTests;
+use crate::base::Runner;
+use crate::base::random::Random;
+use crate::circuit::Aig;
 use crate::cts::{Projection, Relax, Settings};
-use crate::random::Random;
-use crate::runner::Runner;
 use crate::sat::Effort;
-use crate::sim::{Block, LANES, Shape};
-use crate::test_set::TestSet;
+use crate::sim::{Block, BoundTests, LANES, Shape, TestSet};
 use rand::{Rng, SeedableRng};
 use std::collections::VecDeque;
 

@@ -1,8 +1,7 @@
 //! The fault model: small changes to a circuit that stand for the edits that people make.
 
-use crate::aig::{Aig, Lit, Node, Reset};
-use crate::graph::Graph;
-use crate::random::Random;
+use crate::base::random::Random;
+use crate::circuit::{Aig, Graph, Lit, Node, Reset};
 use rand::Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -196,7 +195,7 @@ pub(super) fn instrument(aig: &Aig, faults: &[Fault]) -> Aig {
 /// A second, faultless copy of what the constraints read. It starts as the faulty copy does, so it takes its free
 /// latches' first values from that.
 fn good_constraints(graph: &mut Graph, aig: &Aig, leaves: &[Lit]) -> Vec<Lit> {
-    let cone = crate::cone::Cone::of(aig, &[]);
+    let cone = crate::circuit::Cone::of(aig, &[]);
     let mut image = vec![Lit::FALSE];
     image.extend(cone.inputs.iter().map(|&input| leaves[1 + input]));
     let at_start = graph.latch(Reset::One);

@@ -2,7 +2,7 @@
 
 use super::fault::instrument;
 use super::hunt::{Bag, Ground, Suspect};
-use crate::aig::Aig;
+use crate::circuit::Aig;
 use crate::sim::{Block, Lanes, Program, Shape, Simulator};
 
 pub(super) struct Group {

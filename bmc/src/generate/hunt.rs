@@ -6,13 +6,11 @@ use super::fault::Fault;
 use super::group::Group;
 use super::pool::Pool;
 use super::{Part, Recipe};
-use crate::aig::Aig;
-use crate::justify::Reasons;
-use crate::random::Random;
-use crate::runner::Runner;
+use crate::base::Runner;
+use crate::base::random::Random;
+use crate::circuit::{Aig, Reasons, Trace, Waves};
 use crate::sat::{Answer, Effort, SatLit, Solver, Unrolling};
 use crate::sim::{LANES, Lanes, Pile, Program, Simulator, choices};
-use crate::trace::{Trace, Waves};
 use rand::Rng;
 use rand::seq::IteratorRandom;
 

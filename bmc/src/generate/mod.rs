@@ -3,6 +3,7 @@
 //! The default set is a CTS^aa, extended by aiming the paper's Relax at faults that model edits to the design.
 
 mod campaign;
+mod corners;
 mod fault;
 mod group;
 mod hunt;
@@ -14,13 +15,14 @@ mod schedule;
 mod stimulus;
 mod subject;
 
+pub use corners::{Corners, corners};
 pub(crate) use pool::lane_hashes;
 pub(crate) use subject::Subject;
 
-use crate::design::Design;
-use crate::horizon::Horizon;
-use crate::runner::Runner;
-use crate::test_set::TestSet;
+use crate::base::Runner;
+use crate::circuit::Design;
+use crate::prove::Horizon;
+use crate::sim::TestSet;
 use campaign::Campaign;
 
 /// The most memory that an SSA may take.

@@ -1,7 +1,7 @@
 //! One more input, which the design does not read. A probe feeds it into a gate; finished tests leave it out.
 
-use crate::aig::{Aig, Lit};
-use crate::random::Random;
+use crate::base::random::Random;
+use crate::circuit::{Aig, Lit};
 use crate::sim::{Block, Lanes, Shape};
 
 pub(super) fn input(aig: &Aig) -> Lit {

@@ -2,8 +2,8 @@
 
 use super::subject::Subject;
 use super::{Generated, MAX_SSA_BYTES, Method, Recipe, Refusal, SsaSize};
+use crate::base::Runner;
 use crate::cts::{Halt, Projection, Relax, Settings};
-use crate::runner::Runner;
 use crate::sat::Effort;
 use crate::sim::{Block, LANES, Lanes, Pile};
 

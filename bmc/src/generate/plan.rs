@@ -7,8 +7,8 @@
 use super::fault::{Fault, Site, local_faults, wrong_signal};
 use super::hunt::{Hunt, Stage, Suspect};
 use super::{Part, Recipe};
-use crate::aig::Aig;
-use crate::random::Random;
+use crate::base::random::Random;
+use crate::circuit::Aig;
 use crate::sat::Effort;
 use crate::sim::LANES;
 use rand::SeedableRng;

@@ -89,7 +89,7 @@ impl Pool {
 pub(crate) fn lane_hashes(block: &Block) -> Vec<u64> {
     let mut sums = [Lanes::NONE; 64];
     for (index, &row) in block.rows.iter().enumerate() {
-        crate::cone::set_bits(crate::random::mix(1, index as u64)).for_each(|bit| sums[bit] = sums[bit] ^ row);
+        crate::circuit::set_bits(crate::base::random::mix(1, index as u64)).for_each(|bit| sums[bit] = sums[bit] ^ row);
     }
     (0..LANES).map(|lane| sums.iter().fold(0, |hash, sum| hash << 1 | u64::from(sum.get(lane)))).collect()
 }

@@ -1,7 +1,7 @@
 //! Shares a budget among campaigns: the one that has had the least time takes the next step.
 
 use super::campaign::Campaign;
-use crate::runner::Runner;
+use crate::base::Runner;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::{Mutex, PoisonError};

@@ -1,6 +1,6 @@
 //! Tests that cost no solver call.
 
-use crate::random::Random;
+use crate::base::random::Random;
 use crate::sim::{Block, Lanes, Shape};
 
 /// Random tests of many tempers. Uniform bits almost never hold an enable for ten frames, keep a reset off, or set a

@@ -1,15 +1,11 @@
 //! One property as the generators see it: its cone, and the means to make legal tests for it.
 
 use super::Recipe;
-use crate::aig::Lit;
-use crate::cone::Cone;
+use crate::base::Runner;
+use crate::base::random::{self, Random, hash_text, mix};
+use crate::circuit::{Cone, Design, Lit, Trace};
 use crate::cts::{self, Circuit, Halt, Settings, Summary};
-use crate::design::Design;
-use crate::random::{self, Random, hash_text, mix};
-use crate::runner::Runner;
-use crate::sim::{Block, LANES, Lanes, Pile, Program, Shape, Simulator};
-use crate::test_set::TestSet;
-use crate::trace::Trace;
+use crate::sim::{Block, LANES, Lanes, Pile, Program, Shape, Simulator, TestSet};
 use rand::Rng;
 use std::ops::Range;
 
@@ -74,7 +70,7 @@ impl<'a> Subject<'a> {
     ) -> Result<(Pile, Summary), Halt> {
         let mut fill = random::seeded(random.random());
         let (mut pile, mut block, mut count) = (Pile::new(self.shape), Block::empty(self.shape), 0);
-        let most = crate::limits::MAX_TESTS.min(MOST_BITS / self.shape.rows().max(1));
+        let most = crate::circuit::limits::MAX_TESTS.min(MOST_BITS / self.shape.rows().max(1));
         let mut seen = rustc_hash::FxHashSet::default();
         let mut flush = |block: Block, fill: &mut Random| {
             let mut block = self.legalised(block, fill);

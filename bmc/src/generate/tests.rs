@@ -1,11 +1,9 @@
 use super::fault::{instrument, local_faults, wrong_signal};
 use super::*;
-use crate::aig::{Lit, Reset};
-use crate::bind::BoundTests;
-use crate::cone::Cone;
-use crate::random::seeded;
-use crate::testing::{design_of, first_failing_frame, random_aig};
-use crate::trace::{Trace, Waves};
+use crate::base::random::seeded;
+use crate::circuit::testing::{design_of, first_failing_frame, random_aig};
+use crate::circuit::{Cone, Lit, Reset, Trace, Waves};
+use crate::sim::BoundTests;
 use crate::{Builder, replay};
 use rand::Rng;
 use std::time::Duration;

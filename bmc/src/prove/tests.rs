@@ -1,6 +1,6 @@
 use super::*;
-use crate::random::seeded;
-use crate::testing::{design_of, first_failing_frame, random_aig};
+use crate::base::random::seeded;
+use crate::circuit::testing::{design_of, first_failing_frame, random_aig};
 use std::time::Duration;
 
 const DEPTH: usize = 7;

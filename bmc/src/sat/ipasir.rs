@@ -3,7 +3,7 @@
 //! IPASIR allows `val` only after a satisfiable call and `failed` only after an unsatisfiable one; `last` enforces it.
 #![allow(unsafe_code)]
 
-use crate::runner::Runner;
+use crate::base::Runner;
 use ipasir_sys as ffi;
 use std::ffi::{CStr, c_int, c_void};
 use std::ops::Not;

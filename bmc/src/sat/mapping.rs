@@ -4,8 +4,8 @@
 //! method is priority cuts with area flow.
 
 use super::truth::{Covers, MAX_LEAVES, Truth};
-use crate::aig::{Aig, Lit};
-use crate::runner::Runner;
+use crate::base::Runner;
+use crate::circuit::{Aig, Lit};
 
 /// A function of some variables of the circuit.
 #[derive(Clone, Copy, Debug)]

@@ -114,7 +114,7 @@ mod tests {
 
     #[test]
     fn covers_and_swaps_agree_with_the_table() {
-        let mut random = crate::random::seeded(1);
+        let mut random = crate::base::random::seeded(1);
         for _ in 0..300 {
             let function = Truth(random.random::<u64>() & random.random::<u64>());
             let (first, second) = (random.random_range(0..6), random.random_range(0..6));

@@ -6,9 +6,8 @@
 use super::mapping::{Cell, Mapped};
 use super::truth::{Covers, MAX_LEAVES, Truth};
 use super::{SatLit, Solver};
-use crate::aig::{Aig, Lit, Node, Reset};
-use crate::runner::Runner;
-use crate::trace::Trace;
+use crate::base::Runner;
+use crate::circuit::{Aig, Lit, Node, Reset, Trace};
 use rustc_hash::FxHashMap;
 
 pub(crate) struct Unrolling {

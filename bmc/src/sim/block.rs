@@ -2,9 +2,8 @@
 //! each input.
 
 use super::{LANES, Lanes};
-use crate::aig::Aig;
-use crate::random::Random;
-use crate::trace::Trace;
+use crate::base::random::Random;
+use crate::circuit::{Aig, Trace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {

@@ -1,7 +1,7 @@
 //! One value for each of 512 tests.
 
-use crate::cone::set_bits;
-use crate::random::Random;
+use crate::base::random::Random;
+use crate::circuit::set_bits;
 use rand::RngCore;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 

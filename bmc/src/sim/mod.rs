@@ -1,17 +1,25 @@
 //! Bit-parallel simulation: 512 tests at a time, one in each bit of a cache line.
 
+mod bind;
 mod block;
 mod kernel;
 mod lanes;
 mod pile;
 mod program;
+mod replay;
 mod simulator;
+mod test_set;
 
+pub(crate) use bind::BoundTests;
 pub(crate) use block::{Block, Shape, choices};
 pub(crate) use lanes::{LANES, Lanes};
 pub(crate) use pile::Pile;
 pub(crate) use program::Program;
+pub(crate) use replay::search;
+pub use replay::{replay, traces};
 pub(crate) use simulator::Simulator;
+pub(crate) use test_set::Column;
+pub use test_set::{MalformedTestSet, TestSet};
 
 #[cfg(test)]
 mod tests;

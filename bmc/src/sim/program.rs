@@ -5,7 +5,7 @@
 //! The slots are the constant 0, the inputs, the latches, their next values, and then gate values. A gate's slot is
 //! reused after its last reader, which keeps the working set in the first-level cache.
 
-use crate::aig::{Aig, Lit, Reset};
+use crate::circuit::{Aig, Lit, Reset};
 
 /// `slots[to] = (slots[from[0]] ^ flip[0]) & (slots[from[1]] ^ flip[1])`, each flip being 0 or all ones.
 #[derive(Clone, Copy, Debug)]
@@ -118,5 +118,5 @@ fn by_level(aig: &Aig, start: usize) -> impl Iterator<Item = usize> {
         level[offset + 1] = left.max(right) + 1;
     }
     let levels = at_level.into_iter().take_while(|&gates| gates != 0);
-    levels.flat_map(crate::cone::set_bits).map(move |offset| start + offset)
+    levels.flat_map(crate::circuit::set_bits).map(move |offset| start + offset)
 }

@@ -2,8 +2,8 @@
 
 use super::kernel::Kernel;
 use super::{Block, Lanes, Program};
-use crate::aig::{Lit, Reset};
-use crate::random::Random;
+use crate::base::random::Random;
+use crate::circuit::{Lit, Reset};
 use std::ops::ControlFlow;
 
 /// Scratch space, worth keeping between runs.

@@ -1,8 +1,8 @@
 use super::kernel::Kernel;
 use super::*;
-use crate::random::seeded;
-use crate::testing::random_aig;
-use crate::trace::Waves;
+use crate::base::random::seeded;
+use crate::circuit::Waves;
+use crate::circuit::testing::random_aig;
 use std::ops::ControlFlow;
 
 const FRAMES: usize = 5;

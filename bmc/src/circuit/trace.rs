@@ -1,7 +1,6 @@
 //! One run of a circuit, and the plain simulator that is the reference for everything faster.
 
-use crate::aig::{Aig, Lit, Reset};
-use crate::design::Design;
+use crate::circuit::{Aig, Design, Lit, Reset};
 
 /// Initial values of the latches and the inputs of each frame.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

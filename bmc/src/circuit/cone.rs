@@ -2,8 +2,7 @@
 //!
 //! Gates are copied as they stand, so a fault in the cone is a fault in the user's file.
 
-use crate::aig::{Aig, Latch, Lit, Node};
-use crate::trace::Trace;
+use crate::circuit::{Aig, Latch, Lit, Node, Trace};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cone {

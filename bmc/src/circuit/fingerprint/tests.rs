@@ -1,6 +1,6 @@
 use super::*;
-use crate::random::seeded;
-use crate::testing::{design_of, edited, first_failing_frame, random_aig, shuffled};
+use crate::base::random::seeded;
+use crate::circuit::testing::{design_of, edited, first_failing_frame, random_aig, shuffled};
 
 fn of(design: &Design) -> Fingerprint {
     fingerprints(design, &[0], &Runner::new(1))[0]

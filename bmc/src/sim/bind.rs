@@ -3,12 +3,9 @@
 //! Any binding is sound, because every run of the design is a real one. A good binding keeps the tests sharp. Where
 //! a set has no value for a signal or a frame, the value is seeded noise.
 
-use crate::cone::Cone;
-use crate::design::Design;
-use crate::names::NameIndex;
-use crate::random::{self, mix};
-use crate::sim::{Block, LANES, Lanes, Shape};
-use crate::test_set::{Column, TestSet};
+use crate::base::random::{self, mix};
+use crate::circuit::{Cone, Design, NameIndex};
+use crate::sim::{Block, Column, LANES, Lanes, Shape, TestSet};
 
 pub(crate) struct BoundTests<'a> {
     shape: Shape,

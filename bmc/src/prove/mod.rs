@@ -1,12 +1,12 @@
 //! Bounded proof: frame by frame, on incremental solvers.
 
-use crate::aig::{Aig, Lit};
-use crate::cone::Cone;
-use crate::design::Design;
-use crate::justify::confirm;
-use crate::runner::Runner;
+mod horizon;
+
+pub(crate) use horizon::Horizon;
+
+use crate::base::Runner;
+use crate::circuit::{Aig, Cone, Design, Lit, Trace, confirm};
 use crate::sat::{Answer, Effort, Unrolling};
-use crate::trace::Trace;
 use std::ops::Range;
 
 /// A property to prove, and in which frames.

@@ -1,12 +1,9 @@
 //! For how many frames the constraints can be met at all.
 
-use crate::aig::Aig;
-use crate::cone::Cone;
-use crate::random;
-use crate::runner::Runner;
+use crate::base::{Runner, random};
+use crate::circuit::{Aig, Cone, Trace};
 use crate::sat::{Answer, Unrolling};
 use crate::sim::{Block, Program, Shape, Simulator};
-use crate::trace::Trace;
 
 pub(crate) struct Horizon {
     /// A legal trace of the whole circuit: as long as was asked for, or else the longest that was found.

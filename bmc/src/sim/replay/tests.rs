@@ -1,7 +1,7 @@
 use super::*;
+use crate::base::random::seeded;
+use crate::circuit::testing::{design_of, random_aig, shuffled};
 use crate::prove::{Goal, Verdict, prove};
-use crate::random::seeded;
-use crate::testing::{design_of, random_aig, shuffled};
 use crate::{Builder, Method, Recipe, generate};
 
 #[test]

@@ -1,9 +1,7 @@
 //! Small random circuits, and brute force to judge them by.
 
-use crate::aig::{Aig, Latch, Lit, Reset};
-use crate::design::{Design, Property};
-use crate::random::Random;
-use crate::trace::{Trace, Waves};
+use crate::base::random::Random;
+use crate::circuit::{Aig, Design, Latch, Lit, Property, Reset, Trace, Waves};
 use rand::Rng;
 use rand::seq::SliceRandom;
 use std::collections::BTreeSet;

@@ -3,17 +3,13 @@
 //! That SSA squeezes the signal's truth table. The rows where it is false are alike and shrink most, so the rare rows
 //! gain weight.
 
-use crate::aig::Lit;
+use crate::base::Runner;
+use crate::circuit::{Design, Graph, Lit};
 use crate::cts::{Circuit, Projection, Relax, Settings};
-use crate::design::Design;
 use crate::generate::{Recipe, Refusal, Subject, lane_hashes};
-use crate::graph::Graph;
-use crate::horizon::Horizon;
-use crate::prove::{Verdict, reach};
-use crate::runner::Runner;
+use crate::prove::{Horizon, Verdict, reach};
 use crate::sat::Effort;
-use crate::sim::{Block, Pile, Program, Simulator, choices};
-use crate::test_set::TestSet;
+use crate::sim::{Block, Pile, Program, Simulator, TestSet, choices};
 use rand::Rng;
 
 /// Tests that hit a signal, and how rare that is.
@@ -36,9 +32,9 @@ const MOST_ROUNDS: usize = 64;
 /// Builds tests on which all of `signals` are true at once. The recipe gives the depth, the seed, the cut and the tries.
 ///
 /// ```
-/// use ctswatch_bmc::{Design, Kind, Recipe, Runner, corners};
+/// use ctswatch_bmc::{Design, SignalKind, Recipe, Runner, corners};
 /// let design = Design::read(b"aag 3 2 0 0 1 1\n2\n4\n6\n6 2 4\n")?;
-/// let both = design.signals(Kind::Property)[0].lit;
+/// let both = design.signals(SignalKind::Property)[0].lit;
 /// assert_eq!(corners(&design, &[both], &Recipe::new(1), &Runner::new(1))?.tests.len(), 1);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

@@ -3,11 +3,9 @@
 //! The hash is BLAKE3 of a complete listing of the cone, so equal hashes mean isomorphic cones. Colours only choose
 //! the order of that listing: a poor choice can lose a cache hit, but never make a wrong one.
 
-use crate::aig::{Aig, Lit, Node};
-use crate::cone::Cone;
-use crate::design::Design;
-use crate::random::mix;
-use crate::runner::Runner;
+use crate::base::Runner;
+use crate::base::random::mix;
+use crate::circuit::{Aig, Cone, Design, Lit, Node};
 
 /// Hashes of the sequential cone of a property, with the constraints and the initial states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

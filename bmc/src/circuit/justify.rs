@@ -1,9 +1,6 @@
 //! Which values of a trace force a result, and which could be anything.
 
-use crate::aig::{Aig, Lit, Node};
-use crate::cone::Cone;
-use crate::design::Design;
-use crate::trace::{Trace, Waves};
+use crate::circuit::{Aig, Cone, Design, Lit, Node, Trace, Waves};
 
 /// The signals, frame by frame, whose values together force some goals.
 pub(crate) struct Reasons {

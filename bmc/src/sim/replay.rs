@@ -1,14 +1,8 @@
 //! Runs stored tests on today's design. It can show that a property fails, never that it holds.
 
-use crate::aig::{Aig, Lit};
-use crate::bind::BoundTests;
-use crate::cone::Cone;
-use crate::design::Design;
-use crate::justify::confirm;
-use crate::runner::Runner;
-use crate::sim::{Block, Program, Shape, Simulator};
-use crate::test_set::TestSet;
-use crate::trace::{Trace, Waves};
+use crate::base::Runner;
+use crate::circuit::{Aig, Cone, Design, Lit, Trace, Waves, confirm};
+use crate::sim::{Block, BoundTests, Program, Shape, Simulator, TestSet};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 

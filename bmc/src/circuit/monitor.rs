@@ -1,7 +1,6 @@
 //! The logic that a test bench needs in order to judge properties from what it can see of a running design.
 
-use crate::aig::{Lit, Node};
-use crate::design::Design;
+use crate::circuit::{Design, Lit, Node};
 
 /// Part of a design, in the design's own literals.
 #[derive(Clone, Debug, Default)]

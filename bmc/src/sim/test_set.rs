@@ -2,11 +2,9 @@
 //!
 //! The bytes are part of the store's format; `docs/formats.md` lays them out.
 
-use crate::cone::Cone;
-use crate::design::Design;
-use crate::limits::{MAX_DEPTH, MAX_TESTS};
+use crate::circuit::limits::{MAX_DEPTH, MAX_TESTS};
+use crate::circuit::{Cone, Design, Trace};
 use crate::sim::{Block, LANES, Shape};
-use crate::trace::Trace;
 use std::sync::Arc;
 
 /// Tests that outlive edits to their design. Clones share their bytes.

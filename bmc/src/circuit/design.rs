@@ -1,7 +1,6 @@
 //! A circuit with the names that its author gave it.
 
-use crate::aig::{Aig, Lit, Reset};
-use crate::names::is_serial;
+use crate::circuit::{Aig, Lit, Reset, is_serial};
 use rustc_hash::FxHashSet;
 
 /// A validated sequential circuit with at least one safety property.
@@ -36,7 +35,7 @@ pub struct Signal {
 /// The kinds of thing in a design that have names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Kind {
+pub enum SignalKind {
     /// A primary input.
     Input,
     /// A latch.
@@ -93,25 +92,29 @@ impl Design {
     }
 
     /// The number of signals of one kind.
-    pub fn count(&self, kind: Kind) -> usize {
+    pub fn count(&self, kind: SignalKind) -> usize {
         match kind {
-            Kind::Input => self.aig.inputs,
-            Kind::Latch => self.aig.latches.len(),
-            Kind::Output => self.outputs.len(),
-            Kind::Wire => self.wires.len(),
-            Kind::Property => self.properties.len(),
+            SignalKind::Input => self.aig.inputs,
+            SignalKind::Latch => self.aig.latches.len(),
+            SignalKind::Output => self.outputs.len(),
+            SignalKind::Wire => self.wires.len(),
+            SignalKind::Property => self.properties.len(),
         }
     }
 
     /// The signals of one kind, in the order of the file.
-    pub fn signals(&self, kind: Kind) -> Vec<Signal> {
+    pub fn signals(&self, kind: SignalKind) -> Vec<Signal> {
         let signal = |name: &Option<String>, lit| Signal { name: name.clone(), lit };
         match kind {
-            Kind::Input => self.input_names.iter().zip(0..).map(|(name, i)| signal(name, self.aig.input(i))).collect(),
-            Kind::Latch => self.latch_names.iter().zip(0..).map(|(name, i)| signal(name, self.aig.latch(i))).collect(),
-            Kind::Output => self.outputs.clone(),
-            Kind::Wire => self.wires.clone(),
-            Kind::Property => {
+            SignalKind::Input => {
+                self.input_names.iter().zip(0..).map(|(name, i)| signal(name, self.aig.input(i))).collect()
+            }
+            SignalKind::Latch => {
+                self.latch_names.iter().zip(0..).map(|(name, i)| signal(name, self.aig.latch(i))).collect()
+            }
+            SignalKind::Output => self.outputs.clone(),
+            SignalKind::Wire => self.wires.clone(),
+            SignalKind::Property => {
                 self.properties.iter().zip(&self.aig.bad).map(|(p, &bad)| signal(&p.symbol, bad)).collect()
             }
         }
@@ -128,13 +131,13 @@ impl Design {
     }
 
     /// Names the signals of one kind that have no symbol yet, as a sidecar map does.
-    pub fn supply_names(&mut self, kind: Kind, mut name_of: impl FnMut(usize) -> Option<String>) {
+    pub fn supply_names(&mut self, kind: SignalKind, mut name_of: impl FnMut(usize) -> Option<String>) {
         let slots: Vec<&mut Option<String>> = match kind {
-            Kind::Input => self.input_names.iter_mut().collect(),
-            Kind::Latch => self.latch_names.iter_mut().collect(),
-            Kind::Output => self.outputs.iter_mut().map(|output| &mut output.name).collect(),
-            Kind::Wire => self.wires.iter_mut().map(|wire| &mut wire.name).collect(),
-            Kind::Property => self.properties.iter_mut().map(|property| &mut property.symbol).collect(),
+            SignalKind::Input => self.input_names.iter_mut().collect(),
+            SignalKind::Latch => self.latch_names.iter_mut().collect(),
+            SignalKind::Output => self.outputs.iter_mut().map(|output| &mut output.name).collect(),
+            SignalKind::Wire => self.wires.iter_mut().map(|wire| &mut wire.name).collect(),
+            SignalKind::Property => self.properties.iter_mut().map(|property| &mut property.symbol).collect(),
         };
         for (index, slot) in slots.into_iter().enumerate().filter(|(_, slot)| slot.is_none()) {
             *slot = name_of(index);

@@ -1,8 +1,6 @@
 //! Building a design in code, as a front end does.
 
-use crate::aig::{Lit, Reset};
-use crate::design::{Design, Property, Signal};
-use crate::graph::Graph;
+use crate::circuit::{Design, Graph, Lit, Property, Reset, Signal};
 
 /// Builds a [`Design`] gate by gate. Equal gates are shared and constants are propagated.
 ///

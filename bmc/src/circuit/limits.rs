@@ -1,6 +1,6 @@
 //! The largest inputs that are accepted. Past these, a refusal is kinder than running out of memory.
 
-use crate::design::Design;
+use crate::circuit::Design;
 
 /// Bytes in a design file, also after decompression.
 pub const MAX_FILE_BYTES: usize = 1 << 29;

@@ -2,7 +2,7 @@
 //!
 //! Nodes may be added in any order of kinds; `finish` sorts them into the numbering of an `Aig`.
 
-use crate::aig::{Aig, Latch, Lit, Node, Reset};
+use crate::circuit::{Aig, Latch, Lit, Node, Reset};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug)]

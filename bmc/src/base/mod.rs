@@ -1,0 +1,6 @@
+//! What every layer needs, and what knows nothing of circuits.
+
+pub(crate) mod random;
+mod runner;
+
+pub use runner::Runner;

@@ -1,0 +1,28 @@
+//! And-inverter graphs, the designs that name their signals, and single runs of them.
+
+mod aig;
+mod builder;
+mod cone;
+mod design;
+mod fingerprint;
+mod graph;
+mod justify;
+pub(crate) mod limits;
+mod monitor;
+mod names;
+#[cfg(test)]
+pub(crate) mod testing;
+mod trace;
+
+pub(crate) use aig::{Aig, Latch, Node};
+pub use aig::{Lit, Reset};
+pub use builder::Builder;
+pub(crate) use cone::{Cone, set_bits};
+pub use design::{Design, Property, Signal, SignalKind};
+pub(crate) use fingerprint::logic_hash;
+pub use fingerprint::{Fingerprint, fingerprints};
+pub(crate) use graph::Graph;
+pub(crate) use justify::{Reasons, confirm};
+pub use monitor::Monitor;
+pub(crate) use names::{NameIndex, is_serial};
+pub use trace::{Trace, Waves};
