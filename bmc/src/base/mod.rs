@@ -1,5 +1,6 @@
 //! What every layer needs, and what knows nothing of circuits.
 
+mod memory;
 pub(crate) mod random;
 mod runner;
 

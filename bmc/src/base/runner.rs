@@ -1,6 +1,7 @@
-//! Threads, cancellation and deadlines.
+//! Threads, cancellation, deadlines and the limit on memory.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use super::memory;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -14,30 +15,87 @@ use std::time::{Duration, Instant};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Runner {
-    shared: Arc<Shared>,
+    threads: Arc<Threads>,
+    signal: Arc<Signal>,
     deadline: Option<Instant>,
+    /// Whether the deadlines of `signal` count too.
+    is_punctual: bool,
+    memory_limit: Option<usize>,
     serial: bool,
 }
 
 #[derive(Debug)]
-struct Shared {
-    jobs: usize,
-    cancelled: Arc<AtomicBool>,
+struct Threads {
+    most: usize,
+    allowed: AtomicUsize,
     /// Started on first use: a quick replay never needs it.
     pool: OnceLock<Option<rayon::ThreadPool>>,
+}
+
+impl Threads {
+    fn new(jobs: usize) -> Arc<Threads> {
+        Arc::new(Threads { most: jobs.max(1), allowed: jobs.max(1).into(), pool: OnceLock::new() })
+    }
+}
+
+/// The reasons to stop that another thread can give while work runs.
+#[derive(Debug)]
+struct Signal {
+    is_cancelled: AtomicBool,
+    made: Instant,
+    /// Nanoseconds after `made`.
+    deadline: AtomicU64,
+    parent: Option<Arc<Signal>>,
+}
+
+impl Signal {
+    const NEVER: u64 = u64::MAX;
+
+    fn new(parent: Option<Arc<Signal>>) -> Arc<Signal> {
+        Arc::new(Signal { is_cancelled: false.into(), made: Instant::now(), deadline: Signal::NEVER.into(), parent })
+    }
+
+    fn deadline(&self) -> Option<Instant> {
+        let nanos = self.deadline.load(Ordering::Relaxed);
+        (nanos != Signal::NEVER).then(|| self.made + Duration::from_nanos(nanos))
+    }
+
+    fn with_ancestors(&self) -> impl Iterator<Item = &Signal> {
+        std::iter::successors(Some(self), |signal| signal.parent.as_deref())
+    }
 }
 
 impl Runner {
     /// A runner with up to `jobs` threads and no deadline.
     pub fn new(jobs: usize) -> Runner {
-        let shared = Shared { jobs: jobs.max(1), cancelled: Arc::default(), pool: OnceLock::new() };
-        Runner { shared: Arc::new(shared), deadline: None, serial: false }
+        let (threads, signal) = (Threads::new(jobs), Signal::new(None));
+        Runner { threads, signal, deadline: None, is_punctual: true, memory_limit: None, serial: false }
     }
 
     /// A runner with threads of its own, which stops when this one does.
     pub fn with_jobs(&self, jobs: usize) -> Runner {
-        let shared = Shared { jobs: jobs.max(1), cancelled: self.shared.cancelled.clone(), pool: OnceLock::new() };
-        Runner { shared: Arc::new(shared), ..self.clone() }
+        Runner { threads: Threads::new(jobs), ..self.clone() }
+    }
+
+    /// A runner on the same threads, which stops when this one does and can also be stopped alone.
+    ///
+    /// ```
+    /// let parent = ctswatch_bmc::Runner::new(2);
+    /// let [first, second, third] = [(); 3].map(|()| parent.child());
+    /// first.cancel();
+    /// second.set_deadline(std::time::Instant::now());
+    /// assert!(first.is_stopped() && second.is_stopped() && !third.is_stopped() && !parent.is_stopped());
+    /// parent.cancel();
+    /// assert!(third.is_stopped());
+    /// ```
+    pub fn child(&self) -> Runner {
+        Runner { signal: Signal::new(Some(self.signal.clone())), ..self.clone() }
+    }
+
+    /// The same runner, on which a proof gives up rather than take the whole process past `bytes` of resident memory.
+    /// That needs Linux's `/proc`.
+    pub fn with_memory_limit(&self, bytes: usize) -> Runner {
+        Runner { memory_limit: Some(bytes), ..self.clone() }
     }
 
     /// The same runner, stopping `time` from now at the latest.
@@ -46,18 +104,42 @@ impl Runner {
         Runner { deadline, ..self.clone() }
     }
 
-    /// Stops all work on this runner and its clones, solver calls included.
+    /// Lets work that shares these threads use `jobs` of them from its next step on: at least one, and at most all.
+    pub fn set_jobs(&self, jobs: usize) {
+        self.threads.allowed.store(jobs.clamp(1, self.threads.most), Ordering::Relaxed);
+    }
+
+    /// Sets or moves a deadline for this runner, its clones and its children. One that has passed stays.
+    pub fn set_deadline(&self, end: Instant) {
+        if self.signal.deadline().is_none_or(|old| Instant::now() < old) {
+            let nanos = end.saturating_duration_since(self.signal.made).as_nanos();
+            self.signal.deadline.store(nanos.try_into().unwrap_or(Signal::NEVER), Ordering::Relaxed);
+        }
+    }
+
+    /// Stops all work on this runner, its clones and its children, solver calls included.
     pub fn cancel(&self) {
-        self.shared.cancelled.store(true, Ordering::Relaxed);
+        self.signal.is_cancelled.store(true, Ordering::Relaxed);
     }
 
     /// Whether it was cancelled or is past its deadline.
     pub fn is_stopped(&self) -> bool {
-        self.shared.cancelled.load(Ordering::Relaxed) || self.deadline.is_some_and(|end| Instant::now() >= end)
+        self.signal.with_ancestors().any(|signal| signal.is_cancelled.load(Ordering::Relaxed))
+            || self.end().is_some_and(|end| Instant::now() >= end)
+    }
+
+    fn end(&self) -> Option<Instant> {
+        let moving = self.signal.with_ancestors().filter(|_| self.is_punctual).filter_map(Signal::deadline);
+        moving.chain(self.deadline).min()
+    }
+
+    /// Whether the process may grow by `bytes`. It asks the system, which takes some microseconds.
+    pub(crate) fn has_room_for(&self, bytes: usize) -> bool {
+        self.memory_limit.is_none_or(|limit| memory::resident().is_none_or(|held| held + bytes <= limit))
     }
 
     pub(crate) fn without_deadline(&self) -> Runner {
-        Runner { deadline: None, ..self.clone() }
+        Runner { deadline: None, is_punctual: false, ..self.clone() }
     }
 
     /// The runner to hand to a task of `map` that itself calls `map`.
@@ -66,11 +148,16 @@ impl Runner {
     }
 
     pub(crate) fn time_left(&self) -> Option<Duration> {
-        self.deadline.map(|end| end.saturating_duration_since(Instant::now()))
+        self.end().map(|end| end.saturating_duration_since(Instant::now()))
     }
 
     pub(crate) fn jobs(&self) -> usize {
-        if self.serial { 1 } else { self.shared.jobs }
+        if self.serial { 1 } else { self.threads.allowed.load(Ordering::Relaxed) }
+    }
+
+    /// What `jobs` may yet become.
+    pub(crate) fn most_jobs(&self) -> usize {
+        if self.serial { 1 } else { self.threads.most }
     }
 
     /// Applies `task` to each item. Items start in order, which callers rely on to share time fairly.
@@ -84,7 +171,8 @@ impl Runner {
             let item = items.get(index)?.lock().ok()?.take()?;
             Some((index, task(item)))
         };
-        let done = pool.broadcast(|_| std::iter::from_fn(take).collect::<Vec<_>>());
+        let done = pool
+            .broadcast(|thread| std::iter::from_fn(|| (thread.index() < self.jobs()).then(take)?).collect::<Vec<_>>());
         let mut done: Vec<_> = done.into_iter().flatten().collect();
         done.sort_by_key(|(index, _)| *index);
         done.into_iter().map(|(_, result)| result).collect()
@@ -92,6 +180,9 @@ impl Runner {
 
     /// `None` where the system refuses threads; the work then runs on the caller's.
     fn pool(&self) -> Option<&rayon::ThreadPool> {
-        self.shared.pool.get_or_init(|| rayon::ThreadPoolBuilder::new().num_threads(self.jobs()).build().ok()).as_ref()
+        self.threads
+            .pool
+            .get_or_init(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads.most).build().ok())
+            .as_ref()
     }
 }
