@@ -28,7 +28,7 @@ pub use circuit::{Builder, Design, Lit, Monitor, Property, Reset, Signal, Signal
 pub use circuit::{Fingerprint, fingerprints};
 pub use generate::{Corners, corners};
 pub use generate::{Generated, MAX_SSA_BYTES, Method, Part, Recipe, Refusal, SsaSize, Strength, generate};
-pub use prove::{Goal, Verdict, prove};
+pub use prove::{Goal, Outcome, Progress, Proof, Verdict, carry_over, prove};
 pub use sat::solver_name;
 pub use sim::{MalformedTestSet, TestSet, replay, traces};
 

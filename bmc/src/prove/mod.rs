@@ -1,12 +1,17 @@
 //! Bounded proof: frame by frame, on incremental solvers.
 
+mod bmc;
+mod equivalence;
 mod horizon;
+mod ledger;
+mod schedule;
 
+pub use equivalence::carry_over;
 pub(crate) use horizon::Horizon;
 
 use crate::base::Runner;
-use crate::circuit::{Aig, Cone, Design, Lit, Trace, confirm};
-use crate::sat::{Answer, Effort, Unrolling};
+use crate::circuit::{Aig, Design, Lit, Trace};
+use ledger::{Ledger, Target};
 use std::ops::Range;
 
 /// A property to prove, and in which frames.
@@ -30,8 +35,77 @@ pub enum Verdict {
     Holds,
     /// The trace breaks the property in its last frame, and none does so sooner.
     Fails(Trace),
-    /// The runner stopped after this many frames were proved safe.
+    /// The proof ended early, after this many frames were proved safe.
     Unknown(usize),
+}
+
+/// A verdict, and why it is not a better one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What is known.
+    pub verdict: Verdict,
+    /// It is [`Verdict::Unknown`] because going on would have passed [the limit](Runner::with_memory_limit).
+    pub is_out_of_memory: bool,
+}
+
+/// News of one goal of a [`Proof`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Progress {
+    /// This many frames are safe, and more are to be proved.
+    Safe(usize),
+    /// The last word on the goal.
+    Done(Outcome),
+}
+
+/// A proof that tells its verdicts as it reaches them, and whose goals other threads can cut short.
+///
+/// ```
+/// use ctswatch_bmc::{Design, Goal, Progress, Proof, Runner, Verdict};
+/// let stuck = Design::read(b"aag 1 0 1 0 0 1\n2 2\n2\n")?;
+/// let proof = Proof::new(&stuck, &[Goal::new(0, 0..1000)]);
+/// let outcomes = proof.run(&Runner::new(1), |goal, progress| {
+///     if progress == Progress::Safe(5) {
+///         proof.withdraw(goal);
+///     }
+/// });
+/// assert_eq!(outcomes[0].verdict, Verdict::Unknown(5));
+/// # Ok::<(), ctswatch_bmc::ReadError>(())
+/// ```
+#[derive(Debug)]
+pub struct Proof<'a> {
+    whole: &'a Aig,
+    targets: Vec<Target>,
+}
+
+impl<'a> Proof<'a> {
+    /// Nothing is proved until [`run`](Self::run). From here on, a goal is known by its place in `goals`.
+    pub fn new(design: &'a Design, goals: &[Goal]) -> Proof<'a> {
+        let targets = goals.iter().map(|goal| Target::new(design.aig.bad[goal.property], &goal.frames)).collect();
+        Proof { whole: &design.aig, targets }
+    }
+
+    /// Works until every goal is done or the runner stops. Goals share the time evenly, so easy ones end first.
+    ///
+    /// `report` hears [`Progress::Done`] once for each goal. Calls come one at a time, on the proof's threads, which
+    /// wait for them.
+    pub fn run(&self, runner: &Runner, mut report: impl FnMut(usize, Progress) + Send) -> Vec<Outcome> {
+        let ledger = Ledger::new(&self.targets, &mut report);
+        schedule::run(self.whole, &ledger, runner);
+        ledger.close()
+    }
+
+    /// Stops work on a goal. Unless it is done already, it ends [`Verdict::Unknown`].
+    pub fn withdraw(&self, goal: usize) {
+        self.targets[goal].withdraw();
+    }
+
+    /// Asks for no more than the first `frames` frames of a goal, as when a test has failed in the next one.
+    /// [`Verdict::Holds`] then speaks of those alone.
+    pub fn shorten(&self, goal: usize, frames: usize) {
+        self.targets[goal].shorten(frames);
+    }
 }
 
 /// Proves each goal, or finds its first failing frame.
@@ -45,76 +119,16 @@ pub enum Verdict {
 /// # Ok::<(), ctswatch_bmc::ReadError>(())
 /// ```
 pub fn prove(design: &Design, goals: &[Goal], runner: &Runner) -> Vec<Verdict> {
-    let targets: Vec<_> = goals.iter().map(|goal| (design.aig.bad[goal.property], goal.frames.clone())).collect();
-    reach(&design.aig, &targets, runner)
+    verdicts(&Proof::new(design, goals), runner)
 }
-
-/// What one property may cost before it must let the others go first.
-const FIRST_EFFORT: u64 = 10_000;
 
 /// For each literal, whether a legal trace makes it true in one of its frames.
-///
-/// The easy ones share an unrolling on each thread. The hard ones then get a solver each, which spreads them over the
-/// threads and keeps one of them from using up everybody's time.
 pub(crate) fn reach(whole: &Aig, targets: &[(Lit, Range<usize>)], runner: &Runner) -> Vec<Verdict> {
-    let mut verdicts: Vec<_> = targets.iter().map(|(_, frames)| settled(frames.start, frames)).collect();
-    for round in 0.. {
-        let open = verdicts.iter().enumerate().filter_map(|(at, verdict)| match verdict {
-            Verdict::Unknown(safe_frames) => Some((at, (targets[at].0, *safe_frames..targets[at].1.end))),
-            _ => None,
-        });
-        let open: Vec<_> = open.collect();
-        if open.is_empty() || runner.is_stopped() {
-            break;
-        }
-        let must_share = open.len() > runner.jobs() && (round == 0 || runner.time_left().is_some());
-        let effort =
-            if must_share { Effort::conflicts(FIRST_EFFORT << (3 * round).min(40)) } else { Effort::UNLIMITED };
-        let shares = if round == 0 { runner.jobs().min(open.len()) } else { open.len() };
-        let done = runner.map((0..shares).collect(), |first| {
-            let (places, share): (Vec<usize>, Vec<_>) = open.iter().skip(first).step_by(shares).cloned().unzip();
-            places.into_iter().zip(reach_together(whole, &share, effort, runner))
-        });
-        done.into_iter().flatten().for_each(|(at, verdict)| verdicts[at] = verdict);
-    }
-    verdicts
+    verdicts(&Proof { whole, targets: targets.iter().map(|(bad, frames)| Target::new(*bad, frames)).collect() }, runner)
 }
 
-/// `effort` is for each target, over all its frames.
-fn reach_together(whole: &Aig, targets: &[(Lit, Range<usize>)], effort: Effort, runner: &Runner) -> Vec<Verdict> {
-    let mut verdicts: Vec<_> = targets.iter().map(|(_, frames)| Verdict::Unknown(frames.start)).collect();
-    let roots: Vec<Lit> = targets.iter().map(|(bad, _)| *bad).collect();
-    let cone = Cone::of(whole, &roots);
-    let mut unrolling = Unrolling::new(cone.aig.clone(), runner);
-    let mut open: Vec<(usize, Effort)> = (0..targets.len()).map(|root| (root, effort)).collect();
-    for frame in 0.. {
-        if open.is_empty() || runner.is_stopped() {
-            break;
-        }
-        unrolling.constrain(frame + 1);
-        open.retain_mut(|&mut (root, ref mut effort)| {
-            let (bad, frames) = (unrolling.bad(frame, root), &targets[root].1);
-            if frame >= frames.start {
-                match unrolling.solver.solve_within(&[bad], effort) {
-                    Answer::Unknown => return false,
-                    Answer::Unsat => verdicts[root] = settled(frame + 1, frames),
-                    Answer::Sat => {
-                        let witness = confirm(whole, roots[root], &cone.lift(whole, &unrolling.trace(frame + 1)));
-                        verdicts[root] = Verdict::Fails(witness.expect("the solver's model replays in the simulator"));
-                        return false;
-                    }
-                }
-            }
-            unrolling.solver.add([!bad]);
-            frame + 1 < frames.end
-        });
-        tracing::debug!("finished frame {frame}");
-    }
-    verdicts
-}
-
-fn settled(safe_frames: usize, wanted: &Range<usize>) -> Verdict {
-    if safe_frames >= wanted.end { Verdict::Holds } else { Verdict::Unknown(safe_frames) }
+fn verdicts(proof: &Proof, runner: &Runner) -> Vec<Verdict> {
+    proof.run(runner, |_, _| {}).into_iter().map(|outcome| outcome.verdict).collect()
 }
 
 #[cfg(test)]

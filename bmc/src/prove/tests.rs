@@ -64,3 +64,92 @@ fn a_chain_of_gates_does_not_overflow_the_stack() {
     assert_eq!(crate::fingerprints(&design, &[0], &runner).len(), 1);
     assert!(matches!(prove(&design, &[Goal::new(0, 0..1)], &runner)[0], Verdict::Fails(_)));
 }
+
+/// True if one more pigeon than holes sit alone. It never is, and past a dozen holes no solver finds that out.
+fn pigeons(builder: &mut crate::Builder, holes: usize) -> Lit {
+    let sits: Vec<Vec<Lit>> = (0..=holes).map(|_| (0..holes).map(|_| builder.input(None)).collect()).collect();
+    let mut fits = Lit::TRUE;
+    for (pigeon, row) in sits.iter().enumerate() {
+        let is_seated = row.iter().fold(Lit::FALSE, |any, &seat| builder.or(any, seat));
+        fits = builder.and(fits, is_seated);
+        for (&mine, &theirs) in sits[..pigeon].iter().flat_map(|other| row.iter().zip(other)) {
+            let clash = builder.and(mine, theirs);
+            fits = builder.and(fits, !clash);
+        }
+    }
+    fits
+}
+
+fn pigeon_lofts(holes: impl IntoIterator<Item = usize>) -> (Design, Vec<Goal>) {
+    let mut builder = crate::Builder::default();
+    for holes in holes {
+        let fits = pigeons(&mut builder, holes);
+        builder.property(None, fits);
+    }
+    let design = builder.finish();
+    let goals = (0..design.properties.len()).map(|property| Goal::new(property, 0..2)).collect();
+    (design, goals)
+}
+
+#[test]
+fn easy_goals_end_while_endless_ones_go_on() {
+    // The endless ones come first, and the middling ones must leave the group too.
+    let (design, goals) = pigeon_lofts([16; 10].into_iter().chain([7; 2]).chain([3; 44]));
+    for jobs in [1, 2] {
+        let (proof, mut holding) = (Proof::new(&design, &goals), 0);
+        let outcomes = proof.run(&Runner::new(jobs), |_, progress| {
+            holding += usize::from(matches!(progress, Progress::Done(Outcome { verdict: Verdict::Holds, .. })));
+            (0..10).filter(|_| holding == 46).for_each(|goal| proof.withdraw(goal));
+        });
+        assert!(outcomes[..10].iter().all(|outcome| outcome.verdict == Verdict::Unknown(0)));
+        assert!(outcomes[10..].iter().all(|outcome| outcome.verdict == Verdict::Holds));
+    }
+}
+
+#[test]
+fn more_hard_goals_than_solvers_are_grouped_again() {
+    let (design, goals) = pigeon_lofts([7; 40]);
+    assert_eq!(prove(&design, &goals, &Runner::new(2)), vec![Verdict::Holds; 40]);
+}
+
+#[test]
+fn news_comes_in_order_and_ends_with_the_outcome() {
+    for seed in 0..300 {
+        let design = design_of(random_aig(&mut seeded(seed)));
+        let goals: Vec<Goal> = (0..design.properties.len()).map(|property| Goal::new(property, 0..DEPTH)).collect();
+        let mut news = vec![Vec::new(); goals.len()];
+        let outcomes = Proof::new(&design, &goals).run(&Runner::new(2), |goal, progress| news[goal].push(progress));
+        for (news, outcome) in news.into_iter().zip(outcomes) {
+            let last = if let Verdict::Fails(witness) = &outcome.verdict { witness.frames() } else { DEPTH };
+            let expected: Vec<_> = (1..last).map(Progress::Safe).chain([Progress::Done(outcome)]).collect();
+            assert_eq!(news, expected, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_shortened_goal_interrupts_the_solver_and_holds_so_far() {
+    let mut builder = crate::Builder::default();
+    let (fits, started) = (pigeons(&mut builder, 16), builder.latch(None, crate::Reset::Zero));
+    builder.set_next(started, Lit::TRUE);
+    let bad = builder.and(started, fits);
+    builder.property(None, bad);
+    let design = builder.finish();
+    let (proof, (sender, news)) = (Proof::new(&design, &[Goal::new(0, 0..9)]), std::sync::mpsc::channel());
+    std::thread::scope(|scope| {
+        let outcomes = scope.spawn(|| proof.run(&Runner::new(2), |_, progress| sender.send(progress).unwrap()));
+        assert_eq!(news.recv(), Ok(Progress::Safe(1)));
+        std::thread::sleep(Duration::from_millis(30));
+        proof.shorten(0, 1);
+        assert_eq!(outcomes.join().unwrap()[0].verdict, Verdict::Holds);
+    });
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn only_the_goal_that_needs_memory_gives_up_for_it() {
+    let (design, goals) = pigeon_lofts([24, 2]);
+    let outcomes = Proof::new(&design, &goals).run(&Runner::new(1).with_memory_limit(1), |_, _| {});
+    assert_eq!(outcomes[0], Outcome { verdict: Verdict::Unknown(0), is_out_of_memory: true });
+    assert_eq!(outcomes[1], Outcome { verdict: Verdict::Holds, is_out_of_memory: false });
+}

@@ -1,13 +1,14 @@
-//! A safe incremental solver over the IPASIR interface, and nothing beyond it.
+//! A safe incremental solver over the IPASIR interface.
 //!
 //! IPASIR allows `val` only after a satisfiable call and `failed` only after an unsatisfiable one; `last` enforces it.
 #![allow(unsafe_code)]
 
+use super::cadical::{self, Profile};
+use super::footprint::{self, Footprint};
 use crate::base::Runner;
 use ipasir_sys as ffi;
 use std::ffi::{CStr, c_int, c_void};
 use std::ops::Not;
-use std::sync::Once;
 
 /// A literal of a solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -47,7 +48,7 @@ impl Not for SatLit {
 pub(crate) enum Answer {
     Sat,
     Unsat,
-    /// The runner stopped or the effort ran out.
+    /// The runner stopped, or the effort or the memory ran out.
     Unknown,
 }
 
@@ -78,30 +79,46 @@ impl Effort {
         self.0 += lent.0;
         result
     }
+
+    /// Lets `work` use what both efforts allow, and takes that from each.
+    pub fn lend_jointly<T>(&mut self, other: &mut Effort, work: impl FnOnce(&mut Effort) -> T) -> T {
+        let before = self.0;
+        let result = self.lend(*other, work);
+        other.0 -= before - self.0;
+        result
+    }
 }
 
 pub(crate) struct Solver {
-    handle: *mut c_void,
+    handle: Handle,
     runner: Runner,
+    footprint: Footprint,
+    has_stopped: bool,
     vars: c_int,
     /// The highest variable that the solver has been shown.
     known_vars: c_int,
     last: Answer,
 }
 
-// SAFETY: IPASIR solvers keep no state per thread, and `&mut self` keeps calls on one instance apart.
-unsafe impl Send for Solver {}
+#[derive(Clone, Copy)]
+struct Handle(*mut c_void);
+
+// SAFETY: IPASIR solvers keep no state per thread, and `&mut Solver` keeps calls on one instance apart.
+unsafe impl Send for Handle {}
 
 struct Poll<'a> {
     runner: &'a Runner,
     effort: &'a mut Effort,
+    footprint: &'a mut Footprint,
+    is_moot: &'a dyn Fn() -> bool,
 }
 
 unsafe extern "C" fn should_stop(state: *mut c_void) -> c_int {
-    // SAFETY: `solve_within` passes its own `Poll`, and withdraws the callback before that is dropped.
+    // SAFETY: `solve_unless` passes its own `Poll`, and withdraws the callback before that is dropped.
     let poll = unsafe { &mut *state.cast::<Poll>() };
     poll.effort.0 = poll.effort.0.saturating_sub(1);
-    c_int::from(poll.effort.0 == 0 || poll.runner.is_stopped())
+    poll.footprint.poll(poll.runner);
+    c_int::from(poll.effort.0 == 0 || poll.runner.is_stopped() || poll.footprint.is_too_large() || (poll.is_moot)())
 }
 
 unsafe extern "C" fn count_conflict(state: *mut c_void, _clause: *mut c_int) {
@@ -112,60 +129,74 @@ unsafe extern "C" fn count_conflict(state: *mut c_void, _clause: *mut c_int) {
 
 /// The name and version of the linked IPASIR solver.
 ///
-/// The first use of the solver sets `CADICAL_*` variables in the environment, since IPASIR has no call for options.
-/// A program whose other threads read the environment from C should call this before it starts them.
+/// With another solver than the bundled one, its first use sets `CADICAL_QUIET` in the environment, since IPASIR has no
+/// call for options. A program whose other threads read the environment from C should call this before it starts them.
 pub fn solver_name() -> String {
-    configure();
+    cadical::silence();
     // SAFETY: IPASIR returns a static, terminated string.
     unsafe { CStr::from_ptr(ffi::ipasir_signature()) }.to_string_lossy().into_owned()
 }
 
-/// Options that the user has not set. Other solvers ignore them.
-const CADICAL_OPTIONS: [(&str, &str); 4] = [
-    // It would print to standard output.
-    ("CADICAL_QUIET", "1"),
-    // The rest suit many short incremental calls, where the defaults suit one long one.
-    ("CADICAL_VIVIFY", "0"),
-    ("CADICAL_CHRONO", "0"),
-    ("CADICAL_ELIMINT", "8000"),
-];
-
-fn configure() {
-    static CONFIGURED: Once = Once::new();
-    CONFIGURED.call_once(|| {
-        for (name, value) in CADICAL_OPTIONS.into_iter().filter(|(name, _)| std::env::var_os(name).is_none()) {
-            // SAFETY: Rust's own readers take a lock, and every solver waits for this `Once` before it reads.
-            unsafe { std::env::set_var(name, value) };
-        }
-    });
-}
+/// Past this size, freeing a solver clause by clause takes longer than a cancellation may.
+const SLOW_TO_FREE: usize = 8 << 20;
 
 impl Solver {
+    /// A solver for many short calls.
     pub fn new(runner: &Runner) -> Solver {
-        configure();
-        // CaDiCaL's constructor fills a static table of options, so two must not run at once.
+        Solver::with_profile(Profile::ShortCalls, runner)
+    }
+
+    pub fn with_profile(profile: Profile, runner: &Runner) -> Solver {
+        cadical::silence();
+        // CaDiCaL's constructor fills a static table of options, which setting an option reads.
         static CONSTRUCTING: std::sync::Mutex<()> = std::sync::Mutex::new(());
         let handle = {
             let _alone = CONSTRUCTING.lock();
-            // SAFETY: no precondition.
-            unsafe { ffi::ipasir_init() }
+            // SAFETY: `ipasir_init` has no precondition, and its solver is new.
+            unsafe { Handle(cadical::configured(ffi::ipasir_init(), profile)) }
         };
-        let mut solver = Solver { handle, runner: runner.clone(), vars: 1, known_vars: 0, last: Answer::Unknown };
+        let footprint = Footprint::new(profile != Profile::ShortCalls);
+        let mut solver = Solver {
+            handle,
+            runner: runner.clone(),
+            footprint,
+            has_stopped: false,
+            vars: 1,
+            known_vars: 0,
+            last: Answer::Unknown,
+        };
         solver.add([SatLit::TRUE]);
         solver
     }
 
+    /// Once true it stays so, and every answer is `Unknown`.
+    pub fn is_stopped(&mut self) -> bool {
+        self.has_stopped |= self.is_out_of_memory() || self.runner.is_stopped();
+        self.has_stopped
+    }
+
+    pub fn is_out_of_memory(&self) -> bool {
+        self.footprint.is_too_large()
+    }
+
+    /// Counts memory that lives and grows with the solver, such as the tables of an encoding.
+    pub fn account(&mut self, bytes: usize) {
+        self.footprint.grow(bytes, &self.runner);
+    }
+
     pub fn fresh(&mut self) -> SatLit {
+        self.account(footprint::VARIABLE);
         self.vars += 1;
         SatLit(self.vars)
     }
 
     pub fn add(&mut self, clause: impl IntoIterator<Item = SatLit>) {
         self.last = Answer::Unknown;
+        self.account(footprint::CLAUSE);
         for SatLit(lit) in clause.into_iter().chain([SatLit(0)]) {
             self.known_vars = self.known_vars.max(lit.abs());
             // SAFETY: the handle is live, and adding is allowed in every state.
-            unsafe { ffi::ipasir_add(self.handle, lit) };
+            unsafe { ffi::ipasir_add(self.handle.0, lit) };
         }
     }
 
@@ -189,27 +220,32 @@ impl Solver {
 
     /// Solves, and takes the work done from `effort`.
     pub fn solve_within(&mut self, assumptions: &[SatLit], effort: &mut Effort) -> Answer {
+        self.solve_unless(assumptions, effort, &|| false)
+    }
+
+    /// As `solve_within`, but gives up as soon as `is_moot` says that nobody waits for the answer.
+    pub fn solve_unless(&mut self, assumptions: &[SatLit], effort: &mut Effort, is_moot: &dyn Fn() -> bool) -> Answer {
         self.last = Answer::Unknown;
-        if effort.0 == 0 || self.runner.is_stopped() {
+        if effort.0 == 0 || self.is_stopped() {
             return self.last;
         }
         let is_limited = effort.0 < Effort::UNLIMITED.0 / 2;
-        let mut poll = Poll { runner: &self.runner, effort };
+        let mut poll = Poll { runner: &self.runner, effort, footprint: &mut self.footprint, is_moot };
         // SAFETY: the handle is live, no literal is 0, and `poll` outlives the callbacks' registration.
         let code = unsafe {
             for &SatLit(lit) in assumptions {
                 self.known_vars = self.known_vars.max(lit.abs());
-                ffi::ipasir_assume(self.handle, lit);
+                ffi::ipasir_assume(self.handle.0, lit);
             }
-            ffi::ipasir_set_terminate(self.handle, (&raw mut poll).cast(), Some(should_stop));
+            ffi::ipasir_set_terminate(self.handle.0, (&raw mut poll).cast(), Some(should_stop));
             if is_limited {
-                ffi::ipasir_set_learn(self.handle, (&raw mut poll).cast(), c_int::MAX, Some(count_conflict));
+                ffi::ipasir_set_learn(self.handle.0, (&raw mut poll).cast(), c_int::MAX, Some(count_conflict));
             }
-            let code = ffi::ipasir_solve(self.handle);
+            let code = ffi::ipasir_solve(self.handle.0);
             if is_limited {
-                ffi::ipasir_set_learn(self.handle, std::ptr::null_mut(), 0, None);
+                ffi::ipasir_set_learn(self.handle.0, std::ptr::null_mut(), 0, None);
             }
-            ffi::ipasir_set_terminate(self.handle, std::ptr::null_mut(), None);
+            ffi::ipasir_set_terminate(self.handle.0, std::ptr::null_mut(), None);
             code
         };
         self.last = match code {
@@ -225,7 +261,7 @@ impl Solver {
         assert_eq!(self.last, Answer::Sat, "there is no model");
         let var = lit.positive().0;
         // SAFETY: the solver is in its satisfied state and knows the variable.
-        let is_true = var <= self.known_vars && unsafe { ffi::ipasir_val(self.handle, var) } > 0;
+        let is_true = var <= self.known_vars && unsafe { ffi::ipasir_val(self.handle.0, var) } > 0;
         is_true != lit.is_negated()
     }
 
@@ -233,14 +269,24 @@ impl Solver {
     pub fn failed(&self, assumption: SatLit) -> bool {
         assert_eq!(self.last, Answer::Unsat, "there is no refutation");
         // SAFETY: the solver is in its unsatisfied state, and the literal is not 0.
-        unsafe { ffi::ipasir_failed(self.handle, assumption.0) != 0 }
+        unsafe { ffi::ipasir_failed(self.handle.0, assumption.0) != 0 }
     }
 }
 
 impl Drop for Solver {
     fn drop(&mut self) {
-        // SAFETY: the handle is live and is not used again.
-        unsafe { ffi::ipasir_release(self.handle) };
+        let (handle, is_large) = (self.handle, self.footprint.bytes() > SLOW_TO_FREE);
+        let release = move || {
+            // SAFETY: the handle is live, this runs once, and the handle is not used again.
+            unsafe { ffi::ipasir_release({ handle }.0) };
+            if is_large {
+                cadical::return_free_memory();
+            }
+        };
+        let is_hurried = is_large && self.runner.is_stopped();
+        if !is_hurried || std::thread::Builder::new().spawn(release).is_err() {
+            release();
+        }
     }
 }
 

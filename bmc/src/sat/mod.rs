@@ -1,10 +1,13 @@
 //! From circuits to clauses, and the solver that takes them.
 
+mod cadical;
+mod footprint;
 mod ipasir;
 mod mapping;
 mod truth;
 mod unroll;
 
+pub(crate) use cadical::Profile;
 pub use ipasir::solver_name;
 pub(crate) use ipasir::{Answer, Effort, SatLit, Solver};
 pub(crate) use unroll::Unrolling;

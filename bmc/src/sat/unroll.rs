@@ -5,7 +5,7 @@
 
 use super::mapping::{Cell, Mapped};
 use super::truth::{Covers, MAX_LEAVES, Truth};
-use super::{SatLit, Solver};
+use super::{Profile, SatLit, Solver};
 use crate::base::Runner;
 use crate::circuit::{Aig, Lit, Node, Reset, Trace};
 use rustc_hash::FxHashMap;
@@ -25,22 +25,34 @@ struct Missing(usize, usize);
 
 impl Unrolling {
     pub fn new(aig: Aig, runner: &Runner) -> Unrolling {
+        Unrolling::with_profile(aig, Profile::ShortCalls, runner)
+    }
+
+    pub fn with_profile(aig: Aig, profile: Profile, runner: &Runner) -> Unrolling {
+        let solver = Solver::with_profile(profile, runner);
         let mapped = Mapped::new(aig, runner);
         let (shared, covers) = Default::default();
-        Unrolling { solver: Solver::new(runner), mapped, frames: Vec::new(), shared, covers, constrained_frames: 0 }
+        Unrolling { solver, mapped, frames: Vec::new(), shared, covers, constrained_frames: 0 }
     }
 
     pub fn bad(&mut self, frame: usize, root: usize) -> SatLit {
         self.lit(frame, self.mapped.aig.bad[root])
     }
 
-    /// `lit` must be an input, a latch or a root of the circuit.
+    /// `lit` must be an input, a latch or a root of the circuit. Once the solver has stopped, the result may be a
+    /// variable that means nothing.
     pub fn lit(&mut self, frame: usize, lit: Lit) -> SatLit {
         while self.frames.len() <= frame {
             self.frames.push(vec![None; self.mapped.signals()]);
+            self.solver.account(self.mapped.signals() * size_of::<Option<SatLit>>());
         }
         let mut waiting = Vec::new();
+        let mut steps = 0usize;
         loop {
+            steps += 1;
+            if steps.is_multiple_of(1024) && self.solver.is_stopped() {
+                return self.solver.fresh();
+            }
             let (frame, var) = match (waiting.last(), self.known(frame, lit)) {
                 (Some(&Missing(frame, var)), _) | (None, Err(Missing(frame, var))) => (frame, var),
                 (None, Ok(encoded)) => return encoded,
