@@ -1,6 +1,8 @@
 //! From circuits to clauses, and the solver that takes them.
 
 mod cadical;
+#[allow(dead_code)]
+mod cdcl;
 mod footprint;
 mod ipasir;
 mod mapping;
@@ -8,6 +10,8 @@ mod truth;
 mod unroll;
 
 pub(crate) use cadical::Profile;
+#[allow(unused_imports)]
+pub(crate) use cdcl::{Cdcl, Literal};
 pub use ipasir::solver_name;
 pub(crate) use ipasir::{Answer, Effort, SatLit, Solver};
 pub(crate) use unroll::Unrolling;
