@@ -3,10 +3,13 @@
 mod check;
 mod cli;
 mod commands;
+mod design;
 mod export;
+mod files;
 mod interrupt;
 mod output;
 mod paths;
+mod process;
 mod project;
 mod report;
 mod source;

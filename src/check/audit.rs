@@ -1,7 +1,7 @@
 //! Findings about definitions: what a model checker passes in silence.
 
 use super::{Check, Mode, Subject};
-use crate::report::{Exit, Finding, Kind, Status};
+use crate::report::{Exit, Finding, FindingKind, Status};
 use bmc::{Comparison, Doubt, Runner, Trace, Vacuity};
 use std::collections::BTreeMap;
 use store::{Baseline, Blob};
@@ -18,7 +18,7 @@ impl Check<'_> {
         }
         // Holding for the wrong reason is no fix.
         for subject in self.subjects.iter_mut().filter(|subject| subject.is_misdefined()) {
-            subject.findings.retain(|finding| finding.kind != Kind::Fixed);
+            subject.findings.retain(|finding| finding.kind != FindingKind::Fixed);
         }
     }
 
@@ -43,7 +43,7 @@ impl Check<'_> {
                     "The condition under which {name} is checked never occurs in {depth} frames; mend it, raise --depth, {OR_ACCEPT}"
                 ),
             };
-            subject.findings.push(Finding::new(Kind::Vacuous, name, message));
+            subject.findings.push(Finding::new(FindingKind::Vacuous, name, message));
         }
     }
 
@@ -59,7 +59,7 @@ impl Check<'_> {
             let Some(old) = self.known.baseline(&blob) else { continue };
             let comparison = Comparison::new(&old, &self.loaded.design, &self.known.tests, self.job.depth(), limited);
             for (at, baseline) in subjects {
-                let questions = [Kind::Redefined, Kind::Weakened, Kind::Overconstrained];
+                let questions = [FindingKind::Redefined, FindingKind::Weakened, FindingKind::Overconstrained];
                 for (kind, answer) in
                     questions.map(|kind| (kind, self.ask(kind, &comparison, &self.subjects[at], &baseline)))
                 {
@@ -81,7 +81,7 @@ impl Check<'_> {
     /// The message of a finding of this kind, and its witness if it has one of its own.
     fn ask(
         &self,
-        kind: Kind,
+        kind: FindingKind,
         comparison: &Comparison,
         subject: &Subject,
         baseline: &Baseline,
@@ -92,14 +92,14 @@ impl Check<'_> {
         let with_witness =
             |message: &dyn Fn(usize) -> String, witness: Trace| (message(witness.frames() - 1), Some(witness));
         Ok(match (kind, &subject.witness) {
-            (Kind::Redefined, Some(witness)) if baseline.held => comparison.redefined(baseline.index, property, witness)?.then(|| {
+            (FindingKind::Redefined, Some(witness)) if baseline.held => comparison.redefined(baseline.index, property, witness)?.then(|| {
                 (format!("The definition of {name} changed, and the old one holds on this trace; decide which of the two is wrong."), None)
             }),
-            (Kind::Weakened, _) if holds && is_comparable => comparison.weakened(baseline.index, property)?.map(|witness| {
+            (FindingKind::Weakened, _) if holds && is_comparable => comparison.weakened(baseline.index, property)?.map(|witness| {
                 let message = |frame| format!("{name} was changed and holds, but its old definition fails at frame {frame}; mend the design, {OR_ACCEPT}");
                 with_witness(&message, witness)
             }),
-            (Kind::Overconstrained, _) if holds => match comparison.hidden_failure(property)? {
+            (FindingKind::Overconstrained, _) if holds => match comparison.hidden_failure(property)? {
                 Some(witness) => {
                     let message = |frame| format!("The assumptions changed and now hide a failure of {name} at frame {frame}; loosen them, {OR_ACCEPT}");
                     Some(with_witness(&message, witness))
@@ -118,14 +118,14 @@ impl Check<'_> {
         for (_, record) in self.known.unmatched() {
             if record.baseline.is_some() && self.job.selection.has(&record.name) {
                 let message = format!("{} was in the baseline and is gone; restore it, {OR_ACCEPT}", record.name);
-                self.findings.push(Finding::new(Kind::Vanished, &record.name, message));
+                self.findings.push(Finding::new(FindingKind::Vanished, &record.name, message));
             }
         }
     }
 
     fn find_unguarded(&mut self) {
         let design = &self.loaded.design;
-        let is_unnoticed = design.count(bmc::Kind::Output) > 0 && self.all_hold();
+        let is_unnoticed = design.count(bmc::SignalKind::Output) > 0 && self.all_hold();
         let blob = self.known.entry.design.outputs_baseline.as_ref().filter(|_| is_unnoticed);
         let Some(old) = blob
             .filter(|blob| self.known.entry.blob(blob) != Some(&design.to_snapshot()))
@@ -133,7 +133,7 @@ impl Check<'_> {
         else {
             return;
         };
-        let outputs = design.signals(bmc::Kind::Output);
+        let outputs = design.signals(bmc::SignalKind::Output);
         let mut buses = std::collections::BTreeSet::new();
         for (output, witness) in
             Comparison::new(&old, design, &self.known.tests, self.job.depth(), self.runner).changed_outputs()
@@ -145,7 +145,7 @@ impl Check<'_> {
                     "Output {name} differs from the baseline at frame {frame} and no property noticed; add one, {OR_ACCEPT}"
                 );
                 let mut finding =
-                    Finding { property: None, output: Some(name), ..Finding::new(Kind::Unguarded, "", message) };
+                    Finding { property: None, output: Some(name), ..Finding::new(FindingKind::Unguarded, "", message) };
                 self.traces.write_finding(&mut finding, None, &witness);
                 self.findings.push(finding);
                 self.evidence.push(witness);
@@ -155,7 +155,8 @@ impl Check<'_> {
 
     /// Every property of the design, chosen or not, is known to hold, and for the right reasons.
     pub(super) fn all_hold(&self) -> bool {
-        let is_hidden = |finding: &Finding| [Kind::Weakened, Kind::Overconstrained].contains(&finding.kind);
+        let is_hidden =
+            |finding: &Finding| [FindingKind::Weakened, FindingKind::Overconstrained].contains(&finding.kind);
         self.subjects.len() == self.loaded.design.properties().len()
             && self
                 .subjects

@@ -5,7 +5,7 @@
 
 use super::{CORNERS_PREFIX, Check, Mode, Subject};
 use crate::interrupt::unless_cancelled;
-use crate::report::{Kind, Report, Row, Status, word};
+use crate::report::{FindingKind, Report, Row, Status, word};
 use anyhow::Result;
 use bmc::TestSet;
 use std::collections::{BTreeMap, BTreeSet};
@@ -88,7 +88,7 @@ impl Check<'_> {
             baseline.accepts_vacuity = subject.is_vacuous && !subject.is_misdefined();
             record.baseline = Some(baseline);
         }
-        let is_fixed = subject.findings.iter().any(|finding| finding.kind == Kind::Fixed);
+        let is_fixed = subject.findings.iter().any(|finding| finding.kind == FindingKind::Fixed);
         record.failed_at = frame.or(record.failed_at.filter(|_| !is_fixed));
         record.logic.clone_from(&subject.logic);
         record.add_proof(&subject.logic, subject.safe_frames);

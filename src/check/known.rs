@@ -1,6 +1,6 @@
 //! What the store knows, lined up with today's properties.
 
-use crate::source::Loaded;
+use crate::design::Loaded;
 use bmc::{Design, Fingerprint, Runner, TestSet};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use store::{Batch, Blob, Entry, PropertyRecord};

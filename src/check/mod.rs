@@ -15,10 +15,11 @@ mod verdicts;
 
 pub use known::{CORNERS_PREFIX, Known};
 
+use crate::design::Loaded;
+use crate::files::Files;
 use crate::interrupt::unless_cancelled;
 use crate::project::Job;
 use crate::report::{Finding, Report, Row, SCHEMA, Stage};
-use crate::source::{Files, Loaded};
 use anyhow::{Result, bail};
 use bmc::{Runner, Trace};
 use store::Entry;

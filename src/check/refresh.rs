@@ -3,7 +3,7 @@
 use super::commit::batch_of;
 use super::{Check, Mode, Subject};
 use crate::interrupt::unless_cancelled;
-use crate::report::{Kind, Report, Row, Ssa, Status, Strength};
+use crate::report::{FindingKind, Report, Row, Ssa, Status, Strength};
 use crate::text::count;
 use anyhow::{Result, anyhow};
 use bmc::{Generated, Method, Refusal};
@@ -43,7 +43,10 @@ impl Check<'_> {
         let record = self.known.record(subject.row.index);
         // New tests would obey the new definitions, and so erase the evidence against them.
         let is_disputed = subject.is_unaudited
-            || subject.findings.iter().any(|finding| [Kind::Weakened, Kind::Overconstrained].contains(&finding.kind));
+            || subject
+                .findings
+                .iter()
+                .any(|finding| [FindingKind::Weakened, FindingKind::Overconstrained].contains(&finding.kind));
         let is_current = match self.mode {
             Mode::Build => {
                 self.job.recipe.method == Method::Faults

@@ -1,10 +1,10 @@
 //! Witnesses and waveforms, as files under the store's `traces`.
 
+use crate::design::Loaded;
 use crate::export::{aiw, vcd};
 use crate::paths;
 use crate::project::Job;
 use crate::report::{self, Finding, Row, word};
-use crate::source::Loaded;
 use crate::text::file_name;
 use anyhow::Result;
 use bmc::Trace;

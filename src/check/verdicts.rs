@@ -2,7 +2,7 @@
 
 use super::known::hex;
 use super::{Check, Mode};
-use crate::report::{By, Finding, Kind, Status};
+use crate::report::{By, Finding, FindingKind, Status};
 use bmc::{Goal, Runner, Verdict};
 use std::collections::HashMap;
 
@@ -83,15 +83,15 @@ impl Check<'_> {
             let finding = match (frame, failed_at) {
                 _ if self.mode == Mode::Prove => None,
                 (Some(frame), _) if held && self.mode != Mode::Accept => Some((
-                    Kind::Regression,
+                    FindingKind::Regression,
                     format!("{name} held at the baseline and now fails at frame {frame}; look at the last edits."),
                 )),
                 (Some(frame), _) => Some((
-                    Kind::Failing,
+                    FindingKind::Failing,
                     format!("{name} fails at frame {frame} and is not known to have held; mend it or the design."),
                 )),
                 (None, Some(frame)) if subject.row.status == Status::Holds => {
-                    Some((Kind::Fixed, format!("{name} failed at frame {frame} and holds now.")))
+                    Some((FindingKind::Fixed, format!("{name} failed at frame {frame} and holds now.")))
                 }
                 (None, _) => None,
             };

@@ -4,7 +4,7 @@ use crate::check::{self, Mode, Observer};
 use crate::interrupt::{self, Cancelled};
 use crate::output;
 use crate::project::{Job, Project};
-use crate::report::{self, Exit, Failure, Report, Stage};
+use crate::report::{self, ErrorReport, Exit, Report, Stage};
 use anyhow::Result;
 use bmc::Runner;
 use std::path::PathBuf;
@@ -12,25 +12,25 @@ use store::Entry;
 
 pub fn run(project: &Project, arguments: &[PathBuf], mode: Mode) -> Result<Exit> {
     let targets = super::targets(project, arguments, mode)?;
-    let mut batch = Batch::new(project, mode)?;
+    let mut series = Series::new(project, mode)?;
     for target in targets {
         let job = |entry: Option<Entry>| (Job::new(project, &target, entry.as_ref()), entry);
-        batch.check(&target.name, project.store.load(&target.name).map(job).map_err(Into::into))?;
+        series.check(&target.name, project.store.load(&target.name).map(job).map_err(Into::into))?;
     }
-    batch.finish()
+    series.finish()
 }
 
 /// Checks designs one after another. One that cannot be read does not stop the rest.
-pub(super) struct Batch<'a> {
+pub(super) struct Series<'a> {
     project: &'a Project,
     mode: Mode,
     pub runner: Runner,
-    results: Vec<Result<Report, Failure>>,
+    results: Vec<Result<Report, ErrorReport>>,
 }
 
-impl<'a> Batch<'a> {
-    pub fn new(project: &'a Project, mode: Mode) -> Result<Batch<'a>> {
-        Ok(Batch { project, mode, runner: interrupt::runner(project.jobs())?, results: Vec::new() })
+impl<'a> Series<'a> {
+    pub fn new(project: &'a Project, mode: Mode) -> Result<Series<'a>> {
+        Ok(Series { project, mode, runner: interrupt::runner(project.jobs())?, results: Vec::new() })
     }
 
     pub fn check(&mut self, name: &str, job: Result<(Job, Option<Entry>)>) -> Result<()> {
@@ -42,7 +42,7 @@ impl<'a> Batch<'a> {
             Err(error) if error.is::<Cancelled>() => return Err(error),
             Err(error) => {
                 output::error(&error);
-                let failure = Failure::new(name, &error);
+                let failure = ErrorReport::new(name, &error);
                 // Verdicts that were reached before the error still count.
                 let mut line = serde_json::to_value(printer.last)
                     .ok()
@@ -56,7 +56,7 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    fn print(&mut self, line: &impl serde::Serialize, result: Result<Report, Failure>) {
+    fn print(&mut self, line: &impl serde::Serialize, result: Result<Report, ErrorReport>) {
         if self.project.flags.json {
             output::print_json(line);
         }

@@ -1,14 +1,14 @@
 //! `corners`: tests that hit a rare signal.
 
 use crate::check::CORNERS_PREFIX;
+use crate::design::Loaded;
 use crate::interrupt::{self, unless_cancelled};
 use crate::output;
 use crate::project::{Job, Project};
 use crate::report::{Exit, SCHEMA};
-use crate::source::Loaded;
 use crate::text::{count, plain};
 use anyhow::{Context, Result, bail};
-use bmc::{Kind, Lit, Refusal};
+use bmc::{Lit, Refusal, SignalKind};
 use std::path::PathBuf;
 use store::{Batch, BatchKind};
 
@@ -112,8 +112,9 @@ fn bits_of(loaded: &Loaded, name: &str) -> Option<Vec<Option<Lit>>> {
     }
     let design = &loaded.design;
     let property =
-        design.properties().iter().position(|property| property.name() == name).map(|at| (Kind::Property, at));
-    let kinds = [('i', Kind::Input), ('l', Kind::Latch), ('o', Kind::Output), ('b', Kind::Property)];
+        design.properties().iter().position(|property| property.name() == name).map(|at| (SignalKind::Property, at));
+    let kinds =
+        [('i', SignalKind::Input), ('l', SignalKind::Latch), ('o', SignalKind::Output), ('b', SignalKind::Property)];
     let by_symbol = || {
         kinds.iter().find_map(|&(_, kind)| {
             Some((kind, design.signals(kind).iter().position(|signal| signal.name.as_deref() == Some(name))?))
@@ -123,6 +124,6 @@ fn bits_of(loaded: &Loaded, name: &str) -> Option<Vec<Option<Lit>>> {
         || kinds.iter().find_map(|&(letter, kind)| Some((kind, name.strip_prefix(letter)?.parse().ok()?)));
     let (kind, at) = property.or_else(by_symbol).or_else(by_position)?;
     // Without bad states, a file's outputs are its properties.
-    let kind = if kind == Kind::Output && design.count(kind) == 0 { Kind::Property } else { kind };
+    let kind = if kind == SignalKind::Output && design.count(kind) == 0 { SignalKind::Property } else { kind };
     Some(vec![Some(design.signals(kind).get(at)?.lit)])
 }

@@ -2,12 +2,13 @@
 
 use crate::check::{CORNERS_PREFIX, Known};
 use crate::cli::{ExportArgs, Format};
+use crate::design::Loaded;
 use crate::export::{aiw, bench::Bench, vcd, yw};
 use crate::interrupt::{self, unless_cancelled};
 use crate::paths::{self, write_whole};
 use crate::project::{Job, Project};
 use crate::report::{Exit, SCHEMA, word};
-use crate::source::{Loaded, Source};
+use crate::source::Source;
 use crate::{output, text};
 use anyhow::{Context, Result, bail};
 use bmc::{Runner, TestSet, Trace};

@@ -1,6 +1,6 @@
 //! `build --shard`: one machine's share of a farm's work.
 
-use super::check::Batch;
+use super::check::Series;
 use crate::check::Mode;
 use crate::project::{Job, Project, Selection};
 use crate::report::Exit;
@@ -13,13 +13,13 @@ use store::{Shard, Store};
 pub fn run(project: &Project, arguments: &[PathBuf], shard: Shard, pack: Option<PathBuf>) -> Result<Exit> {
     let scratch = tempfile::Builder::new().prefix("ctswatch-shard-").tempdir()?;
     let own = if project.flags.store.is_some() { project.store.clone() } else { Store::at(scratch.path())? };
-    let mut batch = Batch::new(project, Mode::Build)?;
+    let mut series = Series::new(project, Mode::Build)?;
     // Every shard lists all the properties, so that all of them deal the same hands. A design that cannot be read
     // therefore ends the run.
     let (mut jobs, mut properties) = (Vec::new(), Vec::new());
     for target in super::targets(project, arguments, Mode::Build)? {
         let job = Job { store: own.clone(), ..Job::new(project, &target, project.store.load(&target.name)?.as_ref()) };
-        let design = job.source.load(&batch.runner)?.design;
+        let design = job.source.load(&series.runner)?.design;
         properties
             .extend(job.choose(&design)?.into_iter().map(|at| (jobs.len(), design.properties()[at].name().to_owned())));
         jobs.push(job);
@@ -34,10 +34,10 @@ pub fn run(project: &Project, arguments: &[PathBuf], shard: Shard, pack: Option<
         if !names.is_empty() {
             (job.selection, job.recipe.share) = (Selection::Names(names), share);
             let (name, entry) = (job.name.clone(), own.load(&job.name)?);
-            batch.check(&name, Ok((job, entry)))?;
+            series.check(&name, Ok((job, entry)))?;
         }
     }
-    let exit = batch.finish()?;
+    let exit = series.finish()?;
     if exit != Exit::BadInput {
         let path = pack.unwrap_or_else(|| format!("shard-{}-of-{}.pack", shard.number, shard.of).into());
         let (tests, _) = own.pack(&path, Some(shard))?;

@@ -1,10 +1,10 @@
 //! `status` and `history`: what the store knows, without checking anything.
 
 use crate::check::Mode;
+use crate::files::Files;
 use crate::output::{self, BOLD, DIM, YELLOW};
 use crate::project::{Job, Project, Target};
 use crate::report::{self, Exit, Report, SCHEMA};
-use crate::source::Files;
 use crate::text::{count, plain};
 use anyhow::{Context, Result};
 use serde_json::json;

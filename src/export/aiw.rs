@@ -1,10 +1,10 @@
 //! AIGER 1.9 witnesses and stimulus.
 
 use super::digits;
+use crate::design::Loaded;
 use crate::paths::write_whole;
-use crate::source::Loaded;
 use anyhow::Result;
-use bmc::{Kind, Trace};
+use bmc::{SignalKind, Trace};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -30,7 +30,7 @@ pub fn write_companions(loaded: &Loaded, folder: &Path) -> Result<()> {
     let places = |kind| -> HashMap<_, usize> {
         loaded.design.signals(kind).into_iter().map(|signal| signal.lit).zip(0..).collect()
     };
-    let (mut inputs, mut latches, mut map) = (places(Kind::Input), places(Kind::Latch), String::new());
+    let (mut inputs, mut latches, mut map) = (places(SignalKind::Input), places(SignalKind::Latch), String::new());
     let mut nets: Vec<_> = loaded.nets().iter().collect();
     nets.sort_by_key(|net| !net.is_port);
     for net in nets {

@@ -4,10 +4,10 @@
 //! and exits with 0 when one fails. Logic that exists only under `FORMAL` is rebuilt inside the bench. For an AIGER
 //! design, that is all of it.
 
-use crate::source::{Loaded, Net, Role};
+use crate::design::{Bit, Loaded, Net, Role};
 use crate::text::plain;
 use crate::verilog::is_identifier;
-use bmc::{Kind, Lit, Monitor, Trace};
+use bmc::{Lit, Monitor, SignalKind, Trace};
 use std::collections::{BTreeSet, HashMap};
 
 pub struct Bench<'a> {
@@ -72,9 +72,9 @@ impl<'a> Bench<'a> {
             }
         }
         probes.extend(
-            design.signals(Kind::Input).iter().zip(0..).map(|(input, at)| (input.lit.var(), format!("in[{at}]"))),
+            design.signals(SignalKind::Input).iter().zip(0..).map(|(input, at)| (input.lit.var(), format!("in[{at}]"))),
         );
-        let bad = design.signals(Kind::Property);
+        let bad = design.signals(SignalKind::Property);
         let properties: Vec<_> = properties.iter().map(|&at| (design.properties()[at].name(), bad[at].lit)).collect();
         let roots: Vec<Lit> =
             properties.iter().map(|&(_, bad)| bad).chain(design.constraints().iter().copied()).collect();
@@ -109,9 +109,8 @@ impl<'a> Bench<'a> {
     fn instance(&self) -> String {
         let Some(rtl) = &self.loaded.rtl else { return String::new() };
         let inputs = |net: &Net| {
-            let bit = |bit: &Option<crate::source::Bit>| {
-                bit.and_then(|bit| self.probes.get(&bit.lit.var())).map_or("1'b0", String::as_str)
-            };
+            let bit =
+                |bit: &Option<Bit>| bit.and_then(|bit| self.probes.get(&bit.lit.var())).map_or("1'b0", String::as_str);
             format!("{{{}}}", net.bits.iter().rev().map(bit).collect::<Vec<_>>().join(", "))
         };
         let port = |net: &Net| {
@@ -190,7 +189,7 @@ impl<'a> Bench<'a> {
                 .map(|nibble| format!("{:x}", nibble.iter().rev().fold(0, |sum, &bit| 2 * sum + u8::from(bit))));
             format!("    stream[{at}] = {WORD}'h{};\n", digits.collect::<String>())
         };
-        let inputs = self.loaded.design.count(Kind::Input);
+        let inputs = self.loaded.design.count(SignalKind::Input);
         let each_state = |line: &dyn Fn(&Net, usize) -> String| {
             self.state.iter().zip(0..).map(|(net, at)| line(net, at)).collect::<String>()
         };

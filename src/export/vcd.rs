@@ -1,6 +1,6 @@
 //! Value change dumps. Frame `f` begins at `10 f` ns with the clock's active edge.
 
-use crate::source::{Loaded, Net, Role};
+use crate::design::{Loaded, Net, Role};
 use bmc::Waves;
 use std::fmt::Write;
 

@@ -1,6 +1,6 @@
 //! Yosys witness traces.
 
-use crate::source::{Loaded, Net, Role};
+use crate::design::{Loaded, Net, Role};
 use bmc::Waves;
 use serde_json::json;
 

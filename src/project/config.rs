@@ -60,7 +60,7 @@ impl Config {
     }
 
     fn read(path: &Path) -> Result<Config> {
-        let text = bmc::decode_text(&crate::source::read_limited(path)?);
+        let text = bmc::decode_text(&crate::files::read_limited(path)?);
         let mut table: Table = toml::from_str(&text).map_err(|error| {
             let line =
                 1 + text.bytes().take(error.span().map_or(0, |span| span.start)).filter(|&byte| byte == b'\n').count();

@@ -1,7 +1,7 @@
 //! A failure in a few lines: its source, and the signals that matter over the last frames.
 
+use crate::design::{Loaded, Net, Role};
 use crate::output::DIM;
-use crate::source::{Loaded, Net, Role};
 use crate::text::{plain, table};
 use bmc::{Trace, Waves};
 use std::collections::HashMap;

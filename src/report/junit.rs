@@ -1,6 +1,6 @@
 //! JUnit XML: a suite for each design and a case for each property.
 
-use super::{Exit, Failure, Finding, Kind, Report, Row, Status, word};
+use super::{ErrorReport, Exit, Finding, FindingKind, Report, Row, Status, word};
 use crate::text::xml;
 use anyhow::Result;
 use std::path::Path;
@@ -12,12 +12,12 @@ struct Case {
     remarks: Vec<String>,
 }
 
-pub fn write_junit<'a>(path: &Path, results: impl IntoIterator<Item = &'a Result<Report, Failure>>) -> Result<()> {
+pub fn write_junit<'a>(path: &Path, results: impl IntoIterator<Item = &'a Result<Report, ErrorReport>>) -> Result<()> {
     let mut text = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"ctswatch\">\n");
     for result in results {
         text += &match result {
             Ok(report) => suite(&report.design, &cases(report)),
-            Err(Failure { design, error, .. }) => suite(
+            Err(ErrorReport { design, error, .. }) => suite(
                 design,
                 &[Case {
                     name: "read".into(),
@@ -47,13 +47,15 @@ fn cases(report: &Report) -> Vec<Case> {
         let remarks = remark.into_iter().chain(messages).chain(row.witness.clone()).chain(row.vcd.clone()).collect();
         Case { name: row.name.clone(), problem: report.findings_of(row).find_map(failure).or(problem), remarks }
     };
-    let apart = report.findings.iter().filter(|finding| [Kind::Vanished, Kind::Unguarded].contains(&finding.kind)).map(
-        |finding| Case {
+    let apart = report
+        .findings
+        .iter()
+        .filter(|finding| [FindingKind::Vanished, FindingKind::Unguarded].contains(&finding.kind))
+        .map(|finding| Case {
             name: finding.property.clone().or(finding.output.clone()).unwrap_or_default(),
             problem: failure(finding),
             remarks: vec![finding.message.clone()],
-        },
-    );
+        });
     report.properties.iter().map(of_row).chain(apart).collect()
 }
 

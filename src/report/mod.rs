@@ -100,7 +100,7 @@ pub struct Ssa {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
-    pub kind: Kind,
+    pub kind: FindingKind,
     /// Null for `unguarded`, which is about an output.
     pub property: Option<String>,
     pub message: String,
@@ -114,7 +114,7 @@ pub struct Finding {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Kind {
+pub enum FindingKind {
     Regression,
     Failing,
     Redefined,
@@ -139,15 +139,15 @@ pub enum Exit {
 
 /// What stands in for the report of a design that could not be checked.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Failure {
+pub struct ErrorReport {
     schema: u32,
     pub design: String,
     pub error: String,
 }
 
-impl Failure {
-    pub fn new(design: &str, error: &anyhow::Error) -> Failure {
-        Failure { schema: SCHEMA, design: design.to_owned(), error: format!("{error:#}") }
+impl ErrorReport {
+    pub fn new(design: &str, error: &anyhow::Error) -> ErrorReport {
+        ErrorReport { schema: SCHEMA, design: design.to_owned(), error: format!("{error:#}") }
     }
 }
 
@@ -163,23 +163,28 @@ impl Exit {
     }
 }
 
-impl Kind {
+impl FindingKind {
     pub fn exit(self) -> Exit {
         match self {
-            Kind::Regression | Kind::Failing | Kind::Redefined => Exit::Fails,
-            Kind::Weakened | Kind::Overconstrained | Kind::Vacuous | Kind::Vanished => Exit::Misdefined,
-            Kind::Unguarded | Kind::Fixed => Exit::Fine,
+            FindingKind::Regression | FindingKind::Failing | FindingKind::Redefined => Exit::Fails,
+            FindingKind::Weakened | FindingKind::Overconstrained | FindingKind::Vacuous | FindingKind::Vanished => {
+                Exit::Misdefined
+            }
+            FindingKind::Unguarded | FindingKind::Fixed => Exit::Fine,
         }
     }
 }
 
 /// The word that JSON has for a variant.
-pub fn word(variant: impl std::fmt::Debug) -> String {
-    format!("{variant:?}").to_lowercase()
+pub fn word(variant: impl Serialize) -> String {
+    match serde_json::to_value(variant) {
+        Ok(serde_json::Value::String(word)) => word,
+        _ => unreachable!("only variants without fields are words"),
+    }
 }
 
 impl Finding {
-    pub fn new(kind: Kind, property: &str, message: String) -> Finding {
+    pub fn new(kind: FindingKind, property: &str, message: String) -> Finding {
         Finding { kind, property: Some(property.to_owned()), message, output: None, witness: None, vcd: None }
     }
 }
@@ -249,6 +254,6 @@ impl Report {
     pub fn findings_of<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a Finding> {
         self.findings
             .iter()
-            .filter(|finding| finding.kind != Kind::Vanished && finding.property.as_ref() == Some(&row.name))
+            .filter(|finding| finding.kind != FindingKind::Vanished && finding.property.as_ref() == Some(&row.name))
     }
 }

@@ -1,46 +1,21 @@
 //! From files to a design: AIGER with its sidecar maps, Verilog through Yosys, or the user's own command.
 
-mod files;
-mod nets;
-mod process;
 mod sidecar;
 
-pub use files::{Files, read_limited};
-pub use nets::{Bit, Net, Role};
-pub use process::run;
-
+use crate::design::Loaded;
+use crate::files::Files;
 use crate::paths::{self, has_extension};
+use crate::process::run;
 use crate::verilog;
 use anyhow::{Context, Result, bail};
 use bmc::{Design, Runner};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 
 #[derive(Clone, Debug)]
 pub enum Source {
     Aiger(PathBuf),
     Verilog(verilog::Input),
     Command { command: String, folder: PathBuf, inputs: Vec<PathBuf>, output: PathBuf },
-}
-
-/// Where an assertion is written.
-#[derive(Clone, Debug)]
-pub struct Location {
-    /// `file:line`.
-    pub place: String,
-    pub text: String,
-}
-
-/// A design, with what its source says beyond the gates.
-pub struct Loaded {
-    pub design: Design,
-    pub warnings: Vec<String>,
-    /// For each property, or none at all.
-    pub locations: Vec<Option<Location>>,
-    pub rtl: Option<verilog::Rtl>,
-    /// An input that a sidecar map calls a clock, and whether its rising edge counts.
-    clock: Option<(usize, bool)>,
-    nets: OnceLock<Vec<Net>>,
 }
 
 pub fn is_verilog(path: &Path) -> bool {
@@ -54,7 +29,7 @@ pub fn is_aiger(path: &Path) -> bool {
 /// The files of a design, read at one moment. What is built from them does not look at the disk again.
 pub enum Snapshot<'a> {
     Aiger { path: &'a Path, bytes: Vec<u8>, maps: Vec<(PathBuf, Vec<u8>)> },
-    Verilog(verilog::Staged<'a>),
+    Verilog(verilog::Copies<'a>),
     Command { command: &'a str, folder: &'a Path, output: &'a Path },
 }
 
@@ -63,7 +38,7 @@ impl Source {
     pub fn read(&self, files: &mut Files) -> Result<Snapshot<'_>> {
         match self {
             Source::Aiger(path) => read_aiger(path, files),
-            Source::Verilog(input) => input.stage(files).map(Snapshot::Verilog),
+            Source::Verilog(input) => input.copy(files).map(Snapshot::Verilog),
             Source::Command { command, folder, inputs, output } => {
                 inputs.iter().try_for_each(|input| files.read(input).map(drop))?;
                 Ok(Snapshot::Command { command, folder, output })
@@ -90,56 +65,38 @@ fn read_aiger<'a>(path: &'a Path, files: &mut Files) -> Result<Snapshot<'a>> {
 impl Snapshot<'_> {
     pub fn load(self, runner: &Runner) -> Result<Loaded> {
         match self {
-            Snapshot::Aiger { path, bytes, maps } => {
-                let mut loaded = Loaded::new(Design::read(&bytes).with_context(|| paths::shown(path))?);
-                for (map, bytes) in maps {
-                    let text = bmc::decode_text(&bytes);
-                    let named = match has_extension(&map, &["aim"]) {
-                        true => sidecar::apply_aim(&mut loaded.design, &text),
-                        false => sidecar::apply_ywa(&mut loaded.design, &text).map(|clock| loaded.clock = clock),
-                    };
-                    named.with_context(|| paths::shown(&map))?;
-                }
-                loaded.warnings = loaded
-                    .design
-                    .warnings()
-                    .iter()
-                    .map(|warning| format!("{}: {warning}", paths::shown(path)))
-                    .collect();
-                Ok(loaded)
-            }
-            Snapshot::Verilog(staged) => staged.load(runner),
+            Snapshot::Aiger { path, bytes, maps } => load_aiger(path, &bytes, &maps),
+            Snapshot::Verilog(copies) => copies.load(runner),
             Snapshot::Command { command, folder, output } => {
-                let done = run(std::process::Command::new("sh").arg("-c").arg(command).current_dir(folder), runner)?;
-                if !done.status.success() {
-                    let lines: Vec<&str> = done.text.lines().collect();
-                    bail!(
-                        "`{command}` failed ({}):\n{}",
-                        done.status,
-                        lines[lines.len().saturating_sub(10)..].join("\n")
-                    );
-                }
+                run_command(command, folder, runner)?;
                 read_aiger(output, &mut Files::default())?.load(runner)
             }
         }
     }
 }
 
-impl Loaded {
-    fn new(design: Design) -> Loaded {
-        Loaded { design, warnings: Vec::new(), locations: Vec::new(), rtl: None, clock: None, nets: OnceLock::new() }
+fn load_aiger(path: &Path, bytes: &[u8], maps: &[(PathBuf, Vec<u8>)]) -> Result<Loaded> {
+    let mut design = Design::read(bytes).with_context(|| paths::shown(path))?;
+    let mut clock = None;
+    for (map, bytes) in maps {
+        let text = bmc::decode_text(bytes);
+        if has_extension(map, &["aim"]) {
+            sidecar::apply_aim(&mut design, &text).with_context(|| paths::shown(map))?;
+        } else {
+            clock = sidecar::apply_ywa(&mut design, &text).with_context(|| paths::shown(map))?;
+        }
     }
+    let warnings = design.warnings().iter().map(|warning| format!("{}: {warning}", paths::shown(path))).collect();
+    let mut loaded = Loaded::from_aiger(design, clock);
+    loaded.warnings = warnings;
+    Ok(loaded)
+}
 
-    pub fn from_verilog(design: Design, rtl: verilog::Rtl, nets: Vec<Net>, locations: Vec<Option<Location>>) -> Loaded {
-        Loaded { rtl: Some(rtl), nets: nets.into(), locations, ..Loaded::new(design) }
+fn run_command(command: &str, folder: &Path, runner: &Runner) -> Result<()> {
+    let done = run(std::process::Command::new("sh").arg("-c").arg(command).current_dir(folder), runner)?;
+    if !done.status.success() {
+        let lines: Vec<&str> = done.text.lines().collect();
+        bail!("`{command}` failed ({}):\n{}", done.status, lines[lines.len().saturating_sub(10)..].join("\n"));
     }
-
-    /// The signals as their author sees them, sorted by path.
-    pub fn nets(&self) -> &[Net] {
-        self.nets.get_or_init(|| nets::from_symbols(&self.design, self.clock))
-    }
-
-    pub fn location(&self, property: usize) -> Option<&Location> {
-        self.locations.get(property)?.as_ref()
-    }
+    Ok(())
 }

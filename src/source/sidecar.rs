@@ -1,13 +1,13 @@
 //! The maps that Yosys and SymbiYosys write beside an AIGER file. They name what the file itself does not.
 
 use anyhow::{Context, Result, bail, ensure};
-use bmc::{Design, Kind};
+use bmc::{Design, SignalKind};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// One bit of a wire.
 struct Named {
-    kind: Kind,
+    kind: SignalKind,
     index: usize,
     /// `init:` for the first value of a free latch, `!` for a latch that is stored inverted.
     mark: &'static str,
@@ -31,7 +31,7 @@ impl Named {
 /// Gives the signals the symbols that Yosys itself would have written.
 fn supply(design: &mut Design, bits: &[Named]) {
     let buses: BTreeSet<&str> = bits.iter().filter(|named| named.bit != 0).map(|named| named.wire.as_str()).collect();
-    for kind in [Kind::Input, Kind::Latch, Kind::Output, Kind::Property] {
+    for kind in [SignalKind::Input, SignalKind::Latch, SignalKind::Output, SignalKind::Property] {
         let mut aliases = BTreeMap::<usize, BTreeSet<String>>::new();
         for Named { index, mark, wire, bit, .. } in bits.iter().filter(|named| named.kind == kind) {
             let suffix = if buses.contains(wire.as_str()) { format!("[{bit}]") } else { String::new() };
@@ -44,16 +44,16 @@ fn supply(design: &mut Design, bits: &[Named]) {
 /// Lines of `input|init|output|latch|invlatch INDEX BIT NAME`. Other lines name nothing that is needed.
 pub fn apply_aim(design: &mut Design, text: &str) -> Result<()> {
     // Where a file has no bad states, its outputs are its properties.
-    let output = if design.count(Kind::Output) == 0 { Kind::Property } else { Kind::Output };
+    let output = if design.count(SignalKind::Output) == 0 { SignalKind::Property } else { SignalKind::Output };
     let mut bits = Vec::new();
     for (line, number) in text.lines().zip(1..) {
         let words: Vec<&str> = line.split_whitespace().collect();
         let (kind, mark) = match words.first().copied() {
-            Some("input") => (Kind::Input, ""),
-            Some("init") => (Kind::Input, "init:"),
+            Some("input") => (SignalKind::Input, ""),
+            Some("init") => (SignalKind::Input, "init:"),
             Some("output") => (output, ""),
-            Some("latch") => (Kind::Latch, ""),
-            Some("invlatch") => (Kind::Latch, "!"),
+            Some("latch") => (SignalKind::Latch, ""),
+            Some("invlatch") => (SignalKind::Latch, "!"),
             None | Some("wire" | "ninitff") => continue,
             Some(other) => bail!("line {number}: `{other}` is not a kind of line in a Yosys map"),
         };
@@ -100,7 +100,7 @@ fn public_name(path: &[String]) -> Option<String> {
 /// Returns the input that is the clock, if there is just one, and whether its rising edge counts.
 pub fn apply_ywa(design: &mut Design, text: &str) -> Result<Option<(usize, bool)>> {
     let map: WitnessMap = serde_json::from_str(text)?;
-    let (inputs, properties) = (design.count(Kind::Input), design.count(Kind::Property));
+    let (inputs, properties) = (design.count(SignalKind::Input), design.count(SignalKind::Property));
     ensure!(
         map.input_count.is_none_or(|count| count == inputs),
         "`input_count` is not {inputs}: this map belongs to another AIGER file"
@@ -108,7 +108,13 @@ pub fn apply_ywa(design: &mut Design, text: &str) -> Result<Option<(usize, bool)
     let mut bits = Vec::new();
     for (mapped, mark) in [(&map.inputs, ""), (&map.seqs, ""), (&map.inits, "init:")] {
         let named = |bit: &MappedBit| {
-            Some(Named { kind: Kind::Input, index: bit.input, mark, wire: public_name(&bit.path)?, bit: bit.offset })
+            Some(Named {
+                kind: SignalKind::Input,
+                index: bit.input,
+                mark,
+                wire: public_name(&bit.path)?,
+                bit: bit.offset,
+            })
         };
         for named in mapped.iter().filter_map(named) {
             bits.push(named.within(design)?);
@@ -122,7 +128,7 @@ pub fn apply_ywa(design: &mut Design, text: &str) -> Result<Option<(usize, bool)
             "`asserts` lists {} and the AIGER file has {properties}: they do not belong together",
             asserts.len()
         );
-        design.supply_names(Kind::Property, |index| public_name(&asserts[index]));
+        design.supply_names(SignalKind::Property, |index| public_name(&asserts[index]));
     }
     Ok(match &map.clocks[..] {
         [clock] if clock.input < inputs => Some((clock.input, clock.edge.as_deref() != Some("negedge"))),

@@ -1,10 +1,10 @@
 //! The source of each assertion, and a name for it that holds no line number.
 
+use super::copies::Copies;
 use super::lexer::{self, Class, Token};
 use super::netlist::Cell;
-use super::stage::Staged;
+use crate::design::Location;
 use crate::paths;
-use crate::source::Location;
 use std::collections::HashMap;
 
 pub(super) struct Assertion<'a> {
@@ -25,11 +25,11 @@ struct Statement {
 }
 
 /// In the order of the source.
-pub(super) fn name_all<'a>(staged: &Staged, cells: impl Iterator<Item = (&'a String, &'a Cell)>) -> Vec<Assertion<'a>> {
+pub(super) fn name_all<'a>(copies: &Copies, cells: impl Iterator<Item = (&'a String, &'a Cell)>) -> Vec<Assertion<'a>> {
     let mut statements = HashMap::new();
     let mut found: Vec<_> = cells
         .map(|(cell_name, cell)| {
-            let spans = cell.places().filter_map(|place| Some((staged.file(place.split_once(':')?.0)?, span(place)?)));
+            let spans = cell.places().filter_map(|place| Some((copies.file(place.split_once(':')?.0)?, span(place)?)));
             let candidates = spans.map(|(file, (start, end))| {
                 let all: &Vec<Statement> = statements.entry(&file.path).or_insert_with(|| find_statements(&file.text));
                 // Some versions begin the span at the previous token. Its end is reliable, except after a macro.
@@ -69,9 +69,9 @@ pub(super) fn name_all<'a>(staged: &Staged, cells: impl Iterator<Item = (&'a Str
 }
 
 /// `file:line` of some place of a cell.
-pub(super) fn place_of(staged: &Staged, cell: &Cell) -> Option<String> {
+pub(super) fn place_of(copies: &Copies, cell: &Cell) -> Option<String> {
     cell.places().find_map(|place| {
-        Some(format!("{}:{}", paths::shown(&staged.file(place.split_once(':')?.0)?.path), span(place)?.0.0))
+        Some(format!("{}:{}", paths::shown(&copies.file(place.split_once(':')?.0)?.path), span(place)?.0.0))
     })
 }
 

@@ -4,21 +4,22 @@
 //! loses the names of assertions, their enabling conditions and the internal wires.
 
 mod assertions;
+mod copies;
 mod gates;
 mod lexer;
 mod netlist;
-mod stage;
 mod yosys;
 
+pub use copies::Copies;
 pub use lexer::is_identifier;
-pub use stage::Staged;
 
-use crate::source::{Bit, Files, Loaded, Net, Role};
+use crate::design::{Bit, Loaded, Net, Role, Rtl};
+use crate::files::Files;
 use anyhow::{Context, Result, bail};
-use bmc::{Kind, Lit, Runner};
+use bmc::{Lit, Runner, SignalKind};
 use gates::Gates;
 use netlist::{Cell, Module, Signal};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use yosys::{Flow, REGISTER_MARK};
 
@@ -30,14 +31,6 @@ pub struct Input {
     pub defines: Vec<String>,
     pub parameters: Vec<String>,
     pub yosys: Option<PathBuf>,
-}
-
-/// What a test bench needs in order to instantiate the design.
-#[derive(Clone, Debug)]
-pub struct Rtl {
-    pub top: String,
-    pub parameters: BTreeMap<String, String>,
-    pub has_one_clock: bool,
 }
 
 /// Branches that an assertion may be nested in.
@@ -52,12 +45,12 @@ pub fn has_assertion(source: &str) -> bool {
 impl Input {
     /// The wires that a simulator has without `FORMAL`.
     pub fn simulated_wires(&self, runner: &Runner) -> Result<BTreeSet<String>> {
-        let (_, module, _) = self.stage(&mut Files::default())?.synthesise(Flow::Simulation, runner)?;
+        let (_, module, _) = self.copy(&mut Files::default())?.synthesise(Flow::Simulation, runner)?;
         Ok(module.public_wires().map(|(name, _)| name.clone()).collect())
     }
 }
 
-impl Staged<'_> {
+impl Copies<'_> {
     pub fn load(&self, runner: &Runner) -> Result<Loaded> {
         if let Some(loaded) = self.load_as(Flow::OneClock, runner)? {
             return Ok(loaded);
@@ -143,7 +136,7 @@ impl Staged<'_> {
             return Ok(None);
         }
         let design = std::mem::take(&mut gates.builder).finish();
-        let mut lits = design.signals(Kind::Wire).into_iter().map(|wire| wire.lit);
+        let mut lits = design.signals(SignalKind::Wire).into_iter().map(|wire| wire.lit);
         let net = |(name, wire): (&String, &netlist::Wire)| {
             let bit = |(signal, lit): (&Signal, Lit)| {
                 (!matches!(signal, Signal::Constant('x' | 'z')))

@@ -1,10 +1,10 @@
-//! Runs Yosys on staged sources and returns the flat netlist.
+//! Runs Yosys on the copies of the sources and returns the flat netlist.
 
+use super::copies::{Copies, TRAP, copy_name};
 use super::lexer::is_identifier;
 use super::netlist::Module;
-use super::stage::{Staged, TRAP, staged_name};
 use crate::paths;
-use crate::source::run;
+use crate::process::run;
 use anyhow::{Context, Result, anyhow, bail};
 use bmc::Runner;
 use std::collections::BTreeMap;
@@ -24,7 +24,7 @@ pub(super) enum Flow {
 /// Marks the wires that the source declares as state, as opposed to their aliases.
 pub(super) const REGISTER_MARK: &str = "ctswatch_register";
 
-impl Staged<'_> {
+impl Copies<'_> {
     /// The netlist and Yosys's warnings.
     pub(super) fn synthesise(&self, flow: Flow, runner: &Runner) -> Result<(String, Module, Vec<String>)> {
         let folder = tempfile::Builder::new().prefix("ctswatch-").tempdir().context("a temporary folder for Yosys")?;
@@ -85,7 +85,7 @@ impl Staged<'_> {
         units.sort_by_key(|(_, file)| !super::lexer::code(&file.text).iter().any(|token| token.text == "endpackage"));
         for (index, file) in units {
             let dialect = if is_all_sv || !paths::has_extension(&file.path, &["v"]) { "-sv" } else { "" };
-            script += &format!("read_verilog {mode} {dialect} -defer {}\n", staged_name(index));
+            script += &format!("read_verilog {mode} {dialect} -defer {}\n", copy_name(index));
         }
         let top = self.top()?;
         let mut hierarchy = top.as_ref().map_or("-auto-top".to_owned(), |top| format!("-top {top}"));
@@ -163,7 +163,7 @@ impl Staged<'_> {
             .lines()
             .find(|line| line.contains("ERROR"))
             .map_or_else(|| format!("Yosys failed: {}", log.trim()), str::to_owned);
-        match self.unstage(&message).replace("ERROR: ", "").replace("ERROR:", "") {
+        match self.with_user_paths(&message).replace("ERROR: ", "").replace("ERROR:", "") {
             placed if message.split(':').next().is_some_and(|file| self.file(file).is_some()) => anyhow!(placed),
             unplaced => anyhow!("{}: {unplaced}", self.name()),
         }
@@ -175,7 +175,7 @@ impl Staged<'_> {
         for line in log
             .lines()
             .filter(|line| line.contains("Warning:"))
-            .map(|line| self.unstage(line).replace("Warning: ", "").replace("Warning:", ""))
+            .map(|line| self.with_user_paths(line).replace("Warning: ", "").replace("Warning:", ""))
         {
             let implicit =
                 line.split_once("Identifier `").and_then(|(_, rest)| rest.split_once("' is implicitly declared"));

@@ -3,10 +3,10 @@
 use super::triggers::leading_to;
 use super::{Message, News};
 use crate::check::{self, Mode, Observer};
+use crate::files::Files;
 use crate::interrupt::Cancelled;
 use crate::project::{Job, Project, Target};
-use crate::report::{Failure, Report};
-use crate::source::Files;
+use crate::report::{ErrorReport, Report};
 use bmc::Runner;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -97,7 +97,7 @@ impl Watched {
                 messenger.read(&files);
             }
             if let Some(error) = checked.err().filter(|error| !error.is::<Cancelled>()) {
-                messenger.send(News::Failed(Failure::new(&target.name, &error)));
+                messenger.send(News::Failed(ErrorReport::new(&target.name, &error)));
             }
         });
         self.check = Some((runner, thread));

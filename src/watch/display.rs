@@ -5,7 +5,7 @@ use super::hook::Hook;
 use crate::cli::Options;
 use crate::output::{self, BOLD, DIM, RED, YELLOW};
 use crate::project::Project;
-use crate::report::{self, Failure, Report, Stage, word};
+use crate::report::{self, ErrorReport, Report, Stage, word};
 use crate::text::{plain, plain_lines, table};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -15,7 +15,7 @@ pub(super) struct Display {
     junit: Option<PathBuf>,
     hook: Option<Hook>,
     /// `None` from a change until there is news of the new content.
-    latest: BTreeMap<String, Option<Result<Report, Failure>>>,
+    latest: BTreeMap<String, Option<Result<Report, ErrorReport>>>,
     /// The lines of the table that are on the screen.
     drawn: usize,
 }

@@ -1,7 +1,7 @@
 //! `--exec`: the user's command, run when a verdict changes. Details reach it as data, never as shell text.
 
 use crate::output;
-use crate::report::{Exit, Kind, Report, Stage, Status, word};
+use crate::report::{Exit, FindingKind, Report, Stage, Status, word};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Seek, Write};
 use std::process::Command;
@@ -78,7 +78,7 @@ fn run(command: &str, report: &Report, changed: &[String]) -> std::io::Result<st
         Exit::Fails | Exit::BadInput => "fails",
     };
     let failing = report.properties.iter().find(|row| row.status == Status::Fails && changed.contains(&row.name));
-    let kinds: BTreeSet<Kind> = report.findings.iter().map(|finding| finding.kind).collect();
+    let kinds: BTreeSet<FindingKind> = report.findings.iter().map(|finding| finding.kind).collect();
     let variables = [
         ("CTSWATCH_DESIGN", report.design.clone()),
         ("CTSWATCH_STATUS", status.to_owned()),

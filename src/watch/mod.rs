@@ -9,9 +9,9 @@ mod roster;
 mod triggers;
 
 use crate::cli::WatchArgs;
+use crate::files::Files;
 use crate::project::Project;
-use crate::report::{Exit, Failure, Report};
-use crate::source::Files;
+use crate::report::{ErrorReport, Exit, Report};
 use crate::{interrupt, output};
 use anyhow::Result;
 use design::Watched;
@@ -33,7 +33,7 @@ enum Message {
 enum News {
     Read(Files),
     Stage(Report),
-    Failed(Failure),
+    Failed(ErrorReport),
 }
 
 const POLL_INTERVAL: Duration = Duration::from_millis(250);

@@ -1,9 +1,10 @@
 //! Which designs to watch: those that were named, and those that turn up in folders.
 
 use super::triggers::leading_to;
+use crate::files::{Files, read_limited};
 use crate::paths::{self, absolute};
 use crate::project::{Job, Project, Target};
-use crate::source::{Files, is_aiger, is_verilog, read_limited};
+use crate::source::{is_aiger, is_verilog};
 use crate::verilog;
 use anyhow::{Result, bail};
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,6 +1,6 @@
 //! Signals as their author sees them: buses in a hierarchy, with their true polarity.
 
-use bmc::{Design, Kind, Lit, Reset, Waves};
+use bmc::{Design, Lit, Reset, SignalKind, Waves};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Debug)]
@@ -77,23 +77,27 @@ fn split_index(name: &str) -> (&str, Option<i64>) {
 pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec<Net> {
     let mut nets = BTreeMap::<(String, bool), Gathered>::new();
     let mut starts = BTreeMap::new();
-    for (kind, letter, role) in
-        [(Kind::Input, 'i', Role::Input), (Kind::Latch, 'l', Role::Internal), (Kind::Output, 'o', Role::Output)]
-    {
+    for (kind, letter, role) in [
+        (SignalKind::Input, 'i', Role::Input),
+        (SignalKind::Latch, 'l', Role::Internal),
+        (SignalKind::Output, 'o', Role::Output),
+    ] {
         for (index, signal) in design.signals(kind).into_iter().enumerate() {
             let symbol =
                 signal.name.filter(|name| !name.trim().is_empty()).unwrap_or_else(|| format!("{letter}{index}"));
             for alias in symbol.split_whitespace() {
-                if let Some(register) = alias.strip_prefix("init:").filter(|_| kind == Kind::Input) {
+                if let Some(register) = alias.strip_prefix("init:").filter(|_| kind == SignalKind::Input) {
                     starts.insert(register.to_owned(), signal.lit);
                     continue;
                 }
                 let (name, lit) = alias.strip_prefix('!').map_or((alias, signal.lit), |name| (name, !signal.lit));
-                let is_free = kind == Kind::Latch && design.reset(index) == Reset::Free;
+                let is_free = kind == SignalKind::Latch && design.reset(index) == Reset::Free;
                 let start = if is_free { Some(lit) } else { starts.get(name).copied() };
                 let role = match clock {
-                    Some((input, is_rising)) if kind == Kind::Input && input == index => Role::Clock { is_rising },
-                    None if kind == Kind::Input && ["clk", "clock"].contains(&name) && is_unread(design, lit) => {
+                    Some((input, is_rising)) if kind == SignalKind::Input && input == index => {
+                        Role::Clock { is_rising }
+                    }
+                    None if kind == SignalKind::Input && ["clk", "clock"].contains(&name) && is_unread(design, lit) => {
                         Role::Clock { is_rising: true }
                     }
                     _ => role,
@@ -101,7 +105,7 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
                 let (bus, position) = split_index(name);
                 let net = nets.entry((bus.to_owned(), position.is_some())).or_insert(Gathered {
                     role,
-                    is_register: kind == Kind::Latch,
+                    is_register: kind == SignalKind::Latch,
                     bits: BTreeMap::new(),
                 });
                 net.role = if net.role == Role::Internal { role } else { net.role };
@@ -129,7 +133,8 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
 }
 
 fn is_unread(design: &Design, input: Lit) -> bool {
-    let signals = [Kind::Latch, Kind::Output, Kind::Property].into_iter().flat_map(|kind| design.signals(kind));
+    let signals =
+        [SignalKind::Latch, SignalKind::Output, SignalKind::Property].into_iter().flat_map(|kind| design.signals(kind));
     let roots: Vec<Lit> = signals.map(|signal| signal.lit).chain(design.constraints().iter().copied()).collect();
     design.monitor(&roots, |_| false).leaves.iter().all(|leaf| leaf.var() != input.var())
 }

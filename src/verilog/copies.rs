@@ -5,13 +5,13 @@
 
 use super::Input;
 use super::lexer::{self, Class, Token};
+use crate::files::Files;
 use crate::paths::{self, absolute};
-use crate::source::Files;
 use anyhow::{Result, bail};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-pub struct StagedFile {
+pub struct Copied {
     pub path: PathBuf,
     /// As the user wrote it.
     pub text: String,
@@ -21,42 +21,42 @@ pub struct StagedFile {
     pub is_unit: bool,
 }
 
-pub struct Staged<'a> {
+pub struct Copies<'a> {
     pub(super) input: &'a Input,
-    pub(super) files: Vec<StagedFile>,
+    pub(super) files: Vec<Copied>,
 }
 
 const PREFIX: &str = "ctswatch_file_";
 /// Stands in for a construct that Yosys would drop in silence. Only in active code does it raise an error.
 pub(super) const TRAP: &str = "ctswatch_refuses_";
 
-pub(super) fn staged_name(index: usize) -> String {
+pub(super) fn copy_name(index: usize) -> String {
     format!("{PREFIX}{index}_.v")
 }
 
 impl Input {
-    pub fn stage(&self, files: &mut Files) -> Result<Staged<'_>> {
-        let mut staged = Staged { input: self, files: Vec::new() };
+    pub fn copy(&self, files: &mut Files) -> Result<Copies<'_>> {
+        let mut copies = Copies { input: self, files: Vec::new() };
         let added: Vec<_> =
-            self.files.iter().map(|path| files.read(path).map(|bytes| staged.add(path, &bytes, true))).collect();
+            self.files.iter().map(|path| files.read(path).map(|bytes| copies.add(path, &bytes, true))).collect();
         added.into_iter().try_for_each(|added| added.map(drop))?;
         let mut done = 0;
-        while done < staged.files.len() {
-            while done < staged.files.len() {
-                staged.files[done].rewritten = staged.rewrite(done, files)?;
+        while done < copies.files.len() {
+            while done < copies.files.len() {
+                copies.files[done].rewritten = copies.rewrite(done, files)?;
                 done += 1;
             }
-            staged.add_missing_modules(files)?;
+            copies.add_missing_modules(files)?;
         }
-        Ok(staged)
+        Ok(copies)
     }
 }
 
-impl Staged<'_> {
+impl Copies<'_> {
     fn add(&mut self, path: &Path, bytes: &[u8], is_unit: bool) -> usize {
         self.files.iter().position(|file| file.path == path).unwrap_or_else(|| {
             let text = bmc::decode_text(bytes).replace("\r\n", "\n").replace('\r', "\n");
-            self.files.push(StagedFile { path: path.to_owned(), text, rewritten: String::new(), is_unit });
+            self.files.push(Copied { path: path.to_owned(), text, rewritten: String::new(), is_unit });
             self.files.len() - 1
         })
     }
@@ -87,8 +87,7 @@ impl Staged<'_> {
                 }
                 (Class::Text, _) => {
                     let is_read = before(1) == "`include" || before(2).starts_with("$readmem");
-                    self.stage_named_file(index, token, is_read, files)?
-                        .map(|file| format!("\"{}\"", staged_name(file)))
+                    self.copy_named_file(index, token, is_read, files)?.map(|file| format!("\"{}\"", copy_name(file)))
                 }
                 _ => None,
             };
@@ -101,7 +100,7 @@ impl Staged<'_> {
     }
 
     /// A file's name may also reach an `include` or `$readmem` through a macro or a parameter.
-    fn stage_named_file(
+    fn copy_named_file(
         &mut self,
         from: usize,
         string: &Token,
@@ -171,15 +170,15 @@ impl Staged<'_> {
         self.files
             .iter()
             .enumerate()
-            .try_for_each(|(index, file)| std::fs::write(folder.join(staged_name(index)), &file.rewritten))
+            .try_for_each(|(index, file)| std::fs::write(folder.join(copy_name(index)), &file.rewritten))
     }
 
-    pub(super) fn file(&self, staged_name: &str) -> Option<&StagedFile> {
-        self.files.get(staged_name.rsplit_once(PREFIX)?.1.strip_suffix("_.v")?.parse::<usize>().ok()?)
+    pub(super) fn file(&self, copy_name: &str) -> Option<&Copied> {
+        self.files.get(copy_name.rsplit_once(PREFIX)?.1.strip_suffix("_.v")?.parse::<usize>().ok()?)
     }
 
     /// A message of Yosys's with the user's paths in it.
-    pub(super) fn unstage(&self, message: &str) -> String {
+    pub(super) fn with_user_paths(&self, message: &str) -> String {
         let mut parts = message.split(PREFIX);
         let first = parts.next().unwrap_or_default().to_owned();
         parts.fold(first, |text, part| {
