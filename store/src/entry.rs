@@ -48,7 +48,8 @@ impl Entry {
     pub(crate) fn references(&self) -> std::collections::BTreeSet<&Blob> {
         let batches = self.properties.iter().flat_map(|property| &property.batches).map(|batch| &batch.blob);
         let baselines = self.properties.iter().filter_map(|property| Some(&property.baseline.as_ref()?.design));
-        batches.chain(baselines).chain(&self.design.outputs_baseline).collect()
+        let proved = self.properties.iter().filter_map(|property| Some(&property.proved.as_ref()?.design));
+        batches.chain(baselines).chain(proved).chain(&self.design.outputs_baseline).collect()
     }
 
     /// Forgets each reference whose bytes are not here, and names it in `damage`.
@@ -59,9 +60,10 @@ impl Entry {
             is_whole
         };
         self.design.outputs_baseline.take_if(|blob| !is_whole(blob, &|| "the baseline of the outputs".into()));
-        for PropertyRecord { name, batches, baseline, .. } in &mut self.properties {
+        for PropertyRecord { name, batches, baseline, proved, .. } in &mut self.properties {
             batches.retain(|batch| is_whole(&batch.blob, &|| format!("{} tests of property {name}", batch.tests)));
             baseline.take_if(|baseline| !is_whole(&baseline.design, &|| format!("the baseline of property {name}")));
+            proved.take_if(|proved| !is_whole(&proved.design, &|| format!("the proved design of property {name}")));
         }
     }
 }

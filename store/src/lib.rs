@@ -15,6 +15,7 @@
 //! ```
 #![warn(clippy::print_stdout, clippy::print_stderr)]
 
+mod claim;
 mod database;
 mod entry;
 mod error;
@@ -26,10 +27,11 @@ mod store;
 mod tables;
 mod upkeep;
 
+pub use claim::{Age, Claim, Digest, Standing};
 pub use entry::Entry;
 pub use error::Error;
 pub use pack::{Merged, Pack, Shard};
-pub use records::{Baseline, Batch, BatchKind, Blob, DesignRecord, Event, PropertyRecord};
+pub use records::{Baseline, Batch, BatchKind, Blob, DesignRecord, Event, PropertyRecord, Proved};
 pub use store::Store;
 pub use upkeep::{Collected, Verified};
 

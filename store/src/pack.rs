@@ -5,7 +5,6 @@ use crate::database;
 use crate::entry::Entry;
 use crate::error::{At, Error, Result};
 use crate::folder::Folder;
-use crate::mirror;
 use crate::records::{Batch, Blob};
 use crate::store::Store;
 use serde::{Deserialize, Serialize};
@@ -154,7 +153,7 @@ impl Store {
         database::read(&self.folder, |database| {
             self.refuse_if_rolled_back(database)?;
             for name in database.designs()? {
-                let mut entry = database.entry(&name)?.unwrap_or_default();
+                let mut entry = self.latest(database, &name)?.unwrap_or_default();
                 let properties = entry.properties.into_iter().map(|mut property| {
                     property.proofs.sort();
                     (property.name, PackedProperty { batches: property.batches, proofs: property.proofs })
@@ -189,21 +188,22 @@ impl Store {
                 blobs.iter().try_for_each(|(blob, bytes)| database.put_blob(blob, bytes))?;
                 merged.shards.extend(manifest.shard);
                 for (name, packed) in manifest.designs {
-                    let mut entry = entries
-                        .remove(&name)
-                        .map_or_else(|| database.records_of(&name), |entry| Ok(Some(entry)))?
-                        .unwrap_or_default();
+                    let mut entry = match entries.remove(&name) {
+                        Some(entry) => entry,
+                        None => self.latest(database, &name)?.unwrap_or_default(),
+                    };
+                    entry.blobs.clear();
                     merged.new_tests += absorb(&mut entry, packed, trusts_proofs);
                     entries.insert(name, entry);
                 }
             }
             let mut batch = sled::Batch::default();
             for (name, entry) in &entries {
-                database.stage(&mut batch, name, entry)?;
-                mirror::set_aside(&self.folder, name)?;
+                database.put_records(&mut batch, name, entry)?;
             }
-            self.commit(database, batch)?;
-            entries.keys().for_each(|name| mirror::discard(&self.folder, name));
+            let designs: Vec<&str> = entries.keys().map(String::as_str).collect();
+            let whole = |design: &str| self.latest(database, design).ok()?.filter(|entry| entry.damage.is_empty());
+            self.commit(database, batch, &designs, whole)?;
             Ok(merged)
         })
     }

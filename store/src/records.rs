@@ -1,5 +1,6 @@
 //! The records, which are stored as JSON. A field may be added with a default; none may change its meaning.
 
+use crate::claim::{Claim, Digest};
 use serde::{Deserialize, Serialize};
 
 /// Refers to bytes in the store by their content.
@@ -29,6 +30,12 @@ pub struct DesignRecord {
     pub report: serde_json::Value,
     /// The design that its outputs are compared with.
     pub outputs_baseline: Option<Blob>,
+    /// The depth that a check needs in order to replace that baseline.
+    pub outputs_depth: usize,
+    /// What the report is about. Release 0.1 did not say.
+    pub checked: Option<Claim>,
+    /// Orders checks by when they read the design.
+    pub moment: u64,
 }
 
 /// Where some tests came from. Replay takes the kinds in this order.
@@ -38,7 +45,7 @@ pub struct DesignRecord {
 pub enum BatchKind {
     /// It broke the property once.
     Counterexample,
-    /// Built while the property held. The only kind that is ever replaced.
+    /// Built while the property was not known to fail. The only kind that is ever replaced.
     Generated,
     /// It hits a rare signal.
     Corners,
@@ -56,7 +63,7 @@ pub struct Batch {
     pub blob: Blob,
     /// Their number.
     pub tests: usize,
-    /// Identifies the logic and depth that they were generated for.
+    /// Spells their [`claim`](Self::claim).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub built_for: Option<String>,
     /// Modelled faults: caught, harmless and undecided.
@@ -68,6 +75,16 @@ impl Batch {
     /// A batch with nothing known of its purpose.
     pub fn new(kind: BatchKind, blob: Blob, tests: usize) -> Batch {
         Batch { kind, blob, tests, built_for: None, strength: None }
+    }
+
+    /// What the tests were generated for, if that is known.
+    pub fn claim(&self) -> Option<Claim> {
+        Claim::parse(self.built_for.as_ref()?)
+    }
+
+    /// The same tests, generated for `claim`.
+    pub fn with_claim(self, claim: &Claim) -> Batch {
+        Batch { built_for: Some(claim.spelled()), ..self }
     }
 }
 
@@ -85,12 +102,42 @@ pub struct Baseline {
     pub held: bool,
     /// Whether the user has accepted that it is vacuous.
     pub accepts_vacuity: bool,
+    /// The number of frames for which it held.
+    #[serde(default)]
+    pub held_depth: usize,
+    /// The depth that a check needs in order to replace it: a shallower one could not see all that others saw.
+    #[serde(default)]
+    pub depth: usize,
 }
 
 impl Baseline {
     /// A baseline at which no vacuity is accepted.
     pub fn new(design: Blob, index: usize, logic: String, held: bool) -> Baseline {
-        Baseline { design, index, logic, held, accepts_vacuity: false }
+        Baseline { design, index, logic, held, accepts_vacuity: false, held_depth: 0, depth: 0 }
+    }
+
+    /// The property's logic, and the depth to which the baseline matters.
+    pub fn claim(&self) -> Claim {
+        Claim::new(Digest::parse(&self.logic).unwrap_or_default(), self.depth)
+    }
+}
+
+/// A design in which a property was proved, kept so that the proof can be carried over to an equivalent one.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Proved {
+    /// The whole design.
+    pub design: Blob,
+    /// The property's position in it.
+    pub index: usize,
+    /// The property's logic, and the frames that are safe.
+    pub claim: Claim,
+}
+
+impl Proved {
+    /// Property `index` of `design` cannot fail in the frames of `claim`.
+    pub fn new(design: Blob, index: usize, claim: Claim) -> Proved {
+        Proved { design, index, claim }
     }
 }
 
@@ -107,6 +154,12 @@ pub struct PropertyRecord {
     pub logic: String,
     /// The frame in which it failed at the last check that decided it.
     pub failed_at: Option<usize>,
+    /// The logic that failed there, and the least depth that shows it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure: Option<Claim>,
+    /// The last design in which it was proved, to the end or part of the way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proved: Option<Proved>,
     /// The definition that it is compared with.
     pub baseline: Option<Baseline>,
     /// In the order of replay.
@@ -134,6 +187,16 @@ impl PropertyRecord {
     /// Each hash of logic for which frames are proved safe, with their number.
     pub fn proofs(&self) -> impl Iterator<Item = (&str, usize)> {
         self.proofs.iter().map(|(logic, frames)| (logic.as_str(), *frames))
+    }
+
+    /// Its [`proofs`](Self::proofs) as claims.
+    pub fn proof_claims(&self) -> impl Iterator<Item = Claim> {
+        self.proofs().filter_map(|(logic, frames)| Some(Claim::new(Digest::parse(logic)?, frames)))
+    }
+
+    /// Its [`logic`](Self::logic) as a hash. `None` if it has never been checked.
+    pub fn logic_digest(&self) -> Option<Digest> {
+        Digest::parse(&self.logic)
     }
 
     /// Remembers that logic with this hash cannot fail in the first `safe_frames` frames.

@@ -4,8 +4,9 @@ use crate::database::{self, Database};
 use crate::entry::Entry;
 use crate::error::Result;
 use crate::folder::Folder;
-use crate::mirror;
-use crate::records::Event;
+use crate::mirror::Mirror;
+use crate::records::{Blob, Event};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -40,19 +41,31 @@ impl Store {
 
     /// What is stored for a design, if anything. As a rule this takes no lock and does not open the database.
     pub fn load(&self, design: &str) -> Result<Option<Entry>> {
-        if let Some(entry) = mirror::read(&self.folder, design).or_else(|| mirror::read_set_aside(&self.folder, design))
-        {
+        let mirror = Mirror::of(&self.folder, design);
+        // Serving the old entry during a commit spares a replay the wait for the disk.
+        let during_commit = || self.folder.is_locked().then(|| mirror.read_set_aside()).flatten();
+        if let Some(entry) = mirror.read().or_else(during_commit) {
             return Ok(Some(entry));
         }
         let entry = database::read(&self.folder, |database| {
-            let entry = database.entry(design)?;
-            entry
-                .iter()
-                .filter(|entry| entry.damage.is_empty())
-                .for_each(|entry| mirror::write(&self.folder, design, entry));
+            let entry = self.latest(database, design)?;
+            if let Some(whole) = entry.as_ref().filter(|entry| entry.damage.is_empty()) {
+                mirror.renew(Some(whole));
+            }
             Ok(entry)
         });
         Ok(entry?.flatten())
+    }
+
+    /// The entry from whichever copy is whole, so that damage to one never spreads to the other. Needs the lock.
+    pub(crate) fn latest(&self, database: &Database, design: &str) -> Result<Option<Entry>> {
+        let mirror = Mirror::of(&self.folder, design);
+        if let Some(entry) = mirror.read() {
+            return Ok(Some(entry));
+        }
+        // Blobs go by their content, so those of an earlier commit are as good.
+        let mut earlier = None;
+        database.entry(design, |blob| earlier.get_or_insert_with(|| mirror.read_set_aside()).as_mut()?.take_blob(blob))
     }
 
     /// The last thousand events of a design, oldest first.
@@ -64,11 +77,12 @@ impl Store {
     /// entry, and nobody else can change it meanwhile.
     pub fn update<T>(&self, design: &str, change: impl FnOnce(&mut Entry) -> T) -> Result<T> {
         self.write(|database| {
-            let mut entry = database.entry(design)?.unwrap_or_default();
-            let stored: std::collections::BTreeSet<_> = entry.references().into_iter().cloned().collect();
+            let mut entry = self.latest(database, design)?.unwrap_or_default();
+            let stored: BTreeSet<Blob> = entry.references().into_iter().cloned().collect();
             let result = change(&mut entry);
+
             let mut batch = sled::Batch::default();
-            if !database.stage(&mut batch, design, &entry)? && entry.changes.is_empty() {
+            if !database.put_records(&mut batch, design, &entry)? && entry.changes.is_empty() {
                 return Ok(result);
             }
             for blob in entry.references().into_iter().filter(|blob| !stored.contains(blob)) {
@@ -76,27 +90,36 @@ impl Store {
             }
             if !entry.changes.is_empty() {
                 let time = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_secs() as i64);
-                database.stage_events(
-                    &mut batch,
-                    design,
-                    &[Event { time, changes: std::mem::take(&mut entry.changes) }],
-                )?;
+                let event = Event { time, changes: std::mem::take(&mut entry.changes) };
+                database.put_events(&mut batch, design, &[event])?;
             }
-            mirror::set_aside(&self.folder, design)?;
-            self.commit(database, batch)?;
-            mirror::write(&self.folder, design, &entry);
+            let mut entry = Some(entry);
+            self.commit(database, batch, &[design], |_| entry.take())?;
             Ok(result)
         })
     }
 
     /// Removes a design with its tests and history.
     pub fn forget(&self, design: &str) -> Result<()> {
-        self.write(|database| {
-            mirror::set_aside(&self.folder, design)?;
-            self.commit(database, database.removal(design)?)?;
-            mirror::discard(&self.folder, design);
-            Ok(())
-        })
+        self.write(|database| self.commit(database, database.removal(design)?, &[design], |_| None))
+    }
+
+    /// Makes `batch` durable, and keeps the mirrors of the `designs` that it changes true. `entry_of` gives the entry
+    /// of each as it is after the commit.
+    pub(crate) fn commit(
+        &self,
+        database: &Database,
+        batch: sled::Batch,
+        designs: &[&str],
+        mut entry_of: impl FnMut(&str) -> Option<Entry>,
+    ) -> Result<()> {
+        let mirror = |design| Mirror::of(&self.folder, design);
+        designs.iter().try_for_each(|design| mirror(design).set_aside())?;
+        let commits = database.commits()? + 1;
+        database.commit(batch, commits)?;
+        self.note_commits(commits);
+        designs.iter().for_each(|design| mirror(design).renew(entry_of(design).as_ref()));
+        Ok(())
     }
 
     /// Visits the database under the lock, and afterwards shrinks it if it has grown wasteful.

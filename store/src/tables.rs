@@ -89,10 +89,13 @@ impl Database {
         }
     }
 
-    pub fn entry(&self, design: &str) -> Result<Option<Entry>> {
+    /// The entry as the database has it. `spare` is asked for the bytes of damaged blobs.
+    pub fn entry(&self, design: &str, mut spare: impl FnMut(&Blob) -> Option<Vec<u8>>) -> Result<Option<Entry>> {
         let Some(mut entry) = self.records_of(design)? else { return Ok(None) };
         for blob in entry.references().into_iter().cloned().collect::<Vec<_>>() {
-            entry.blobs.extend(self.blob(&blob)?.map(|bytes| (blob, bytes)));
+            if let Some(bytes) = self.blob(&blob)?.or_else(|| spare(&blob)) {
+                entry.blobs.insert(blob, bytes);
+            }
         }
         entry.drop_dangling(design);
         Ok(Some(entry))
@@ -115,7 +118,7 @@ impl Database {
     }
 
     /// Adds to `batch` what makes the stored records of a design those of `entry`. Returns whether that is anything.
-    pub fn stage(&self, batch: &mut sled::Batch, design: &str, entry: &Entry) -> Result<bool> {
+    pub fn put_records(&self, batch: &mut sled::Batch, design: &str, entry: &Entry) -> Result<bool> {
         let sealed = |key: Vec<u8>, seal: &dyn Fn(&[u8]) -> Vec<u8>| (key.clone(), seal(&key));
         let properties = entry
             .properties
@@ -148,7 +151,7 @@ impl Database {
         Ok(batch)
     }
 
-    pub fn stage_events(&self, batch: &mut sled::Batch, design: &str, events: &[Event]) -> Result<()> {
+    pub fn put_events(&self, batch: &mut sled::Batch, design: &str, events: &[Event]) -> Result<()> {
         let last = self.records.scan_prefix(key(HISTORY, design, &[])).keys().next_back().transpose().at(&self.path)?;
         let first = last.and_then(|key| Some(u64::from_be_bytes(*key.last_chunk()?) + 1)).unwrap_or(0);
         for (number, event) in (first..).zip(events) {

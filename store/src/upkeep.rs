@@ -1,11 +1,9 @@
 //! Finding damage, and giving back the space that sled does not.
 
 use crate::database::{self, Database, guarded};
-use crate::entry::Entry;
 use crate::error::{Error, Result};
 use crate::folder::size_of;
-use crate::mirror;
-use crate::records::Event;
+use crate::mirror::{self, Mirror};
 use crate::store::Store;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -59,11 +57,8 @@ impl Store {
             .ok();
     }
 
-    pub(crate) fn commit(&self, database: &Database, batch: sled::Batch) -> Result<()> {
-        let commits = database.commits()? + 1;
-        database.commit(batch, commits)?;
+    pub(crate) fn note_commits(&self, commits: u64) {
         self.note(&Ledger { commits, ..self.ledger() });
-        Ok(())
     }
 
     /// sled takes damage in its log for the end of it. Writing on would overwrite the mirrors, which still have it all.
@@ -93,7 +88,7 @@ impl Store {
             let mut verified = Verified::default();
             verified.damage.extend(self.refuse_if_rolled_back(database).err().map(|error| error.to_string()));
             for design in database.designs()? {
-                let entry = database.entry(&design)?.unwrap_or_default();
+                let entry = database.entry(&design, |_| None)?.unwrap_or_default();
                 verified.designs += 1;
                 verified.tests += entry.properties.iter().map(|property| property.tests()).sum::<usize>();
                 verified.damage.extend(entry.damage);
@@ -124,10 +119,6 @@ impl Store {
         let Some(path) = self.folder.database()? else { return Ok(Vec::new()) };
         let mut lost = Vec::new();
         let old = salvage(guarded(&path, || Database::open(&path)), &mut lost)?;
-        let read = |design: &str| -> Result<(Option<Entry>, Vec<Option<Event>>)> {
-            old.as_ref()
-                .map_or(Ok((None, Vec::new())), |old| guarded(&path, || Ok((old.entry(design)?, old.history(design)?))))
-        };
         let mut designs: BTreeSet<String> = mirror::designs(&self.folder).into_iter().collect();
         if let Some(old) = &old {
             designs.extend(salvage(guarded(&path, || old.designs()), &mut lost)?.into_iter().flatten());
@@ -136,11 +127,17 @@ impl Store {
         let built = self.folder.next_generation(|new| {
             let (new, mut batch) = (Database::open(new)?, sled::Batch::default());
             for design in &designs {
-                let (stored, events) = salvage(read(design), &mut lost)?.unwrap_or_default();
-                let Some(entry) = mirror::read(&self.folder, design).or(stored) else { continue };
+                let (entry, events) = match &old {
+                    Some(old) => (
+                        salvage(guarded(&path, || self.latest(old, design)), &mut lost)?.flatten(),
+                        salvage(guarded(&path, || old.history(design)), &mut lost)?.unwrap_or_default(),
+                    ),
+                    None => (Mirror::of(&self.folder, design).read(), Vec::new()),
+                };
+                let Some(entry) = entry else { continue };
                 entry.blobs.iter().try_for_each(|(blob, bytes)| new.put_blob(blob, bytes))?;
-                new.stage(&mut batch, design, &entry)?;
-                new.stage_events(&mut batch, design, &events.into_iter().flatten().collect::<Vec<_>>())?;
+                new.put_records(&mut batch, design, &entry)?;
+                new.put_events(&mut batch, design, &events.into_iter().flatten().collect::<Vec<_>>())?;
                 lost.extend(entry.damage);
             }
             new.commit(batch, commits)?;

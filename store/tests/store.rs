@@ -126,6 +126,32 @@ fn damage_anywhere_in_sleds_files_is_noticed_and_gc_restores_the_tests() {
 }
 
 #[test]
+fn damage_to_the_database_never_spreads_to_the_mirror() {
+    let folder = tempfile::tempdir().unwrap();
+    let (other, pack) = (Store::at(folder.path().join("other")).unwrap(), folder.path().join("other.pack"));
+    add(&other, "design", "new", b"new");
+    other.pack(&pack, None).unwrap();
+    let update = |store: &Store| add(store, "design", "new", b"new");
+    let merge = |store: &Store| drop(store.merge(std::slice::from_ref(&pack), false, count_bytes).unwrap());
+    let update_after_a_kill = |store: &Store| {
+        let mirror = files(&store.path().join("mirror")).remove(0).0;
+        std::fs::rename(&mirror, mirror.with_extension("old")).unwrap();
+        update(store);
+    };
+    for (name, change) in [("a", &update as &dyn Fn(&Store)), ("b", &merge), ("c", &update_after_a_kill)] {
+        let store = Store::at(folder.path().join(name)).unwrap();
+        add(&store, "design", "old", b"precious");
+        with_tree(&store, "blobs", |tree| drop(tree.insert(tree.first().unwrap().unwrap().0, b"spoiled!").unwrap()));
+        change(&store);
+        assert_eq!(store.pack(&folder.path().join("all.pack"), None).unwrap(), (11, Vec::new()), "{name}");
+        assert_eq!(store.verify().unwrap().damage.len(), 1, "{name}");
+        assert_eq!(store.gc().unwrap().lost, Vec::<String>::new(), "{name}");
+        drop_mirrors(&store);
+        assert_eq!(tests_of(&store, "design"), [("new".into(), 3), ("old".into(), 8)], "{name}");
+    }
+}
+
+#[test]
 fn a_newer_store_and_a_foreign_folder_are_refused_untouched() {
     let folder = tempfile::tempdir().unwrap();
     let store = Store::at(folder.path()).unwrap();
