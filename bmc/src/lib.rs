@@ -30,7 +30,7 @@ pub use generate::{Corners, corners};
 pub use generate::{Generated, MAX_SSA_BYTES, Method, Part, Recipe, Refusal, SsaSize, Strength, generate};
 pub use prove::{Goal, Outcome, Progress, Proof, Verdict, carry_over, prove};
 pub use sat::solver_name;
-pub use sim::{MalformedTestSet, TestSet, replay, traces};
+pub use sim::{MalformedTestSet, TestSet, replay, replay_streaming, traces};
 
 /// Another name for [`SignalKind`].
 pub use SignalKind as Kind;

@@ -52,6 +52,7 @@ pub struct Comparison<'a> {
     runner: &'a Runner,
     map: SignalMap,
     composite: Composite,
+    uses_solver: bool,
 }
 
 impl<'a> Comparison<'a> {
@@ -65,7 +66,12 @@ impl<'a> Comparison<'a> {
     ) -> Comparison<'a> {
         let map = SignalMap::new(baseline, today);
         let composite = Composite::new(baseline, today, &map);
-        Comparison { baseline, today, tests, depth, runner, map, composite }
+        Comparison { baseline, today, tests, depth, runner, map, composite, uses_solver: true }
+    }
+
+    /// Questions are put to the tests alone. Where those show nothing, the answer is [`Doubt::OutOfTime`].
+    pub fn without_solver(self) -> Comparison<'a> {
+        Comparison { uses_solver: false, ..self }
     }
 
     fn keeps_definition(&self, old: usize, new: usize) -> bool {
@@ -87,6 +93,9 @@ impl<'a> Comparison<'a> {
     fn witness(&self, bad: Lit, constraints: &[Lit]) -> Result<Option<Trace>, Doubt> {
         let aig = self.composite.graph.finish(&[bad], constraints);
         let replayed = search(self.today, &aig, &aig.bad, self.tests, self.depth, self.runner).remove(0);
+        if !self.uses_solver {
+            return replayed.map(|trace| Some(trace.narrowed(&self.today.aig))).ok_or(Doubt::OutOfTime);
+        }
         // After a replayed failure, the solver only looks for a shorter one.
         let frames = replayed.as_ref().map_or(self.depth, |trace| trace.frames() - 1);
         match (reach(&aig, &[(aig.bad[0], 0..frames)], self.runner).remove(0), replayed) {

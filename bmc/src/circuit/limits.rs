@@ -16,8 +16,16 @@ pub(crate) const MAX_TEST_BITS: usize = 1 << 24;
 const MAX_UNROLLED: usize = 1_000_000_000;
 /// Tests in one [`TestSet`](crate::TestSet).
 pub(crate) const MAX_TESTS: usize = 1 << 22;
+/// Generated tests for all the properties of a design together, unless that leaves one with fewer than the next.
+const GENERATED_IN_ALL: usize = 16384;
+const GENERATED_AT_LEAST: usize = 64;
 
 impl Design {
+    /// The most tests that the default method gives each property.
+    pub fn most_tests(&self) -> usize {
+        (GENERATED_IN_ALL / self.properties.len().max(1)).max(GENERATED_AT_LEAST)
+    }
+
     /// The greatest depth at which this design may be checked.
     pub fn max_depth(&self) -> usize {
         let by_test = (MAX_TEST_BITS - self.aig.latches.len().min(MAX_SIGNALS)) / self.aig.inputs.max(1);

@@ -27,9 +27,6 @@ use campaign::Campaign;
 
 /// The most memory that an SSA may take.
 pub const MAX_SSA_BYTES: usize = 256 << 20;
-/// Tests for all the properties of a design together, unless that leaves one with fewer than `FEWEST_TESTS`.
-const MOST_TESTS: usize = 16384;
-const FEWEST_TESTS: usize = 64;
 /// What the campaigns that run side by side may hold, roughly.
 const BATCH_BYTES: usize = 1 << 30;
 
@@ -175,7 +172,7 @@ pub fn generate(
     if legal.frames() == 0 {
         return vec![Err(Refusal::NoLegalTest); properties.len()];
     }
-    let cap = (MOST_TESTS / design.properties.len().max(1)).max(FEWEST_TESTS);
+    let cap = design.most_tests();
     let subject =
         |property: usize| Subject::new(design, (design.properties[property].name(), design.aig.bad[property]), &legal);
     let indices = properties.iter().map(|(property, _)| *property).collect();

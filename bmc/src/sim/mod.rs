@@ -16,7 +16,7 @@ pub(crate) use lanes::{LANES, Lanes};
 pub(crate) use pile::Pile;
 pub(crate) use program::Program;
 pub(crate) use replay::search;
-pub use replay::{replay, traces};
+pub use replay::{replay, replay_streaming, traces};
 pub(crate) use simulator::Simulator;
 pub(crate) use test_set::Column;
 pub use test_set::{MalformedTestSet, TestSet};

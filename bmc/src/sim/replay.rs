@@ -19,8 +19,23 @@ pub fn replay(
     search(design, &design.aig, &design.bad_of(properties), tests, depth, runner)
 }
 
+/// Like [`replay`], and calls `found` with a property and a witness the moment that a test breaks it. That may happen
+/// more than once for a property, and on any thread.
+pub fn replay_streaming(
+    design: &Design,
+    properties: &[usize],
+    tests: &[TestSet],
+    depth: usize,
+    runner: &Runner,
+    found: impl Fn(usize, &Trace) + Sync,
+) -> Vec<Option<Trace>> {
+    let found = |root: usize, witness: &Trace| found(properties[root], witness);
+    search_streaming(design, &design.aig, &design.bad_of(properties), tests, depth, runner, &found)
+}
+
 /// Gate evaluations that take about as long as starting threads.
 const WORTH_THREADS: usize = 1_000_000;
+const MOST_URGENT: usize = 10;
 
 /// `replay` on a circuit that begins with the inputs and latches of `design`.
 pub(crate) fn search(
@@ -31,7 +46,25 @@ pub(crate) fn search(
     depth: usize,
     runner: &Runner,
 ) -> Vec<Option<Trace>> {
+    search_streaming(design, whole, roots, tests, depth, runner, &|_, _| {})
+}
+
+fn search_streaming(
+    design: &Design,
+    whole: &Aig,
+    roots: &[Lit],
+    tests: &[TestSet],
+    depth: usize,
+    runner: &Runner,
+    found: &(dyn Fn(usize, &Trace) + Sync),
+) -> Vec<Option<Trace>> {
     let cone = Cone::of(whole, roots);
+    let confirmed = |root: usize, trace: &Trace| {
+        let witness = confirm(whole, roots[root], &cone.lift(whole, trace));
+        let witness = witness.expect("the vector simulator and the plain one agree");
+        found(root, &witness);
+        witness
+    };
     let (program, bound) = (Program::compile(&cone.aig), BoundTests::new(design, &cone, tests, depth));
     // Each root takes its witness from the lowest block that breaks it, whichever thread gets there first.
     let lowest: Vec<AtomicUsize> = roots.iter().map(|_| AtomicUsize::new(usize::MAX)).collect();
@@ -51,7 +84,10 @@ pub(crate) fn search(
                         return true;
                     };
                     lowest[root].fetch_min(index, Relaxed);
-                    hits.push((root, index, block.trace(&cone.aig, lane).resized(frame.index + 1)));
+                    let trace = block.trace(&cone.aig, lane).resized(frame.index + 1);
+                    // The first few are urgent. Where many fail, it pays to confirm the rest on all threads.
+                    let is_urgent = hits.len() < MOST_URGENT;
+                    hits.push((root, index, if is_urgent { Ok(confirmed(root, &trace)) } else { Err(trace) }));
                     false
                 });
                 if open.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -65,9 +101,12 @@ pub(crate) fn search(
     }
     hits.retain(|&(root, block, _)| lowest[root].load(Relaxed) == block);
     let mut witnesses = vec![None; roots.len()];
-    let confirmed = runner.map(hits, |(root, _, trace)| (root, confirm(whole, roots[root], &cone.lift(whole, &trace))));
-    for (root, witness) in confirmed {
-        witnesses[root] = Some(witness.expect("the vector simulator and the plain one agree"));
+    let (ready, pending): (Vec<_>, Vec<_>) = hits.into_iter().partition(|(.., hit)| hit.is_ok());
+    let settle = |(root, _, hit): (usize, usize, Result<Trace, Trace>)| {
+        (root, hit.unwrap_or_else(|trace| confirmed(root, &trace)))
+    };
+    for (root, witness) in ready.into_iter().map(settle).chain(runner.map(pending, settle)) {
+        witnesses[root] = Some(witness);
     }
     witnesses
 }

@@ -75,6 +75,22 @@ impl TestSet {
         Ok(TestSet { bytes: Arc::new(bytes), len, shape, columns, planes_at })
     }
 
+    /// Its first `count` tests, which in a generated set are the strongest.
+    pub fn first(&self, count: usize) -> TestSet {
+        if count >= self.len {
+            return self.clone();
+        }
+        let (whole_blocks, rest) = (count / LANES, count % LANES);
+        let mut bytes = self.bytes[..self.planes_at + whole_blocks * self.shape.rows() * (LANES / 8)].to_vec();
+        bytes[..4].copy_from_slice(&(count as u32).to_le_bytes());
+        for row in 0..self.shape.rows() {
+            let bits = self.row(whole_blocks, row);
+            bytes.extend(&bits[..rest / 8]);
+            bytes.extend((rest % 8 > 0).then(|| bits[rest / 8] & ((1 << (rest % 8)) - 1)));
+        }
+        TestSet { bytes: Arc::new(bytes), len: count, columns: self.columns.clone(), ..*self }
+    }
+
     /// A set of one test: a trace of `design`, as far as `property` and the constraints can see it.
     pub fn of_witness(design: &Design, property: usize, witness: &Trace) -> TestSet {
         let cone = Cone::of(&design.aig, &[design.aig.bad[property]]);
