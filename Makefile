@@ -3,7 +3,7 @@ SHARED ?= ../shared
 BINARY := target/release/ctswatch
 export PATH := $(CURDIR)/target/venv/bin:$(PATH)
 
-.PHONY: build demo test test-kills test-slurm test-install test-solver fuzz bench paper dist examples
+.PHONY: build demo test test-kills test-model test-slurm test-install test-solver fuzz bench paper dist examples
 
 build:
 	@.ci/setup build
@@ -22,6 +22,10 @@ test:
 test-kills:
 	@.ci/setup build
 	CTSWATCH_KILLS=500 cargo test --locked --test cli a_kill_at_any_moment
+
+test-model:
+	@.ci/setup build
+	CTSWATCH_SEEDS=0..2000 cargo test --locked --test cli model::
 
 test-slurm: build
 	@.ci/setup slurm

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 const EXIT_STATUS: &str = "Exit status, the first that applies: 2 bad input or usage; 1 a property fails; 3 a property is \
-misdefined; 4 a verdict is unknown; 0 otherwise.";
+misdefined; 4 a verdict is unknown or unaudited; 0 otherwise.";
 
 /// Watches sequential circuits: replays proof-derived tests on every save, then proves again.
 ///
@@ -165,7 +165,7 @@ pub enum StoreCommand {
     Forget { design: PathBuf },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Method {
     /// A CTS^aa, extended with tests for faults that model edits
@@ -180,7 +180,8 @@ pub enum Method {
     Random,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
+#[derive(Clone, Copy, Debug, ValueEnum, Serialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Part {
     Ssa,
     Simulation,
@@ -207,12 +208,18 @@ pub struct Options {
     /// Only the properties that match; * and ? are wildcards
     #[arg(long, global = true, value_name = "GLOB")]
     pub property: Vec<String>,
-    /// Wall time for building tests, for each design [default: 30]
+    /// Wall time for building tests once the proof has ended, for each design [default: 30]
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub budget: Option<Duration>,
     /// Give up on the proof after this long
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
+    /// Give up on a proof that would take the process past this [default: four fifths of what is available]
+    #[arg(long, global = true, value_name = "MIB", value_parser = positive)]
+    pub memory: Option<usize>,
+    /// Whether `watch` spends idle time on stronger tests and unfinished proofs [default: true]
+    #[arg(long, global = true, value_name = "BOOL")]
+    pub improve: Option<bool>,
     /// Seed for building tests [default: 0]
     #[arg(long, global = true, value_name = "N")]
     pub seed: Option<u64>,

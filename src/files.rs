@@ -5,6 +5,7 @@ use anyhow::{Context, Result, bail};
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use store::Digest;
 
 /// A file that could not be read has no hash. Its appearing is a change too.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -56,11 +57,11 @@ impl Files {
     }
 
     /// Of the contents alone, so that it is the same in every checkout.
-    pub fn digest(&self) -> String {
+    pub fn digest(&self) -> Digest {
         let mut hasher = blake3::Hasher::new();
         for hash in self.0.values().flatten() {
             hasher.update(hash);
         }
-        hasher.finalize().to_string()
+        Digest(hasher.finalize().into())
     }
 }

@@ -78,16 +78,35 @@ pub fn error(error: &anyhow::Error) {
     note(&format!("{RED}error{RED:#}: {}\n", crate::text::plain_lines(&format!("{error:#}"))));
 }
 
-/// A spinner on standard error while `work` runs, if that is a terminal.
-pub fn with_progress<T>(message: &str, work: impl FnOnce() -> T) -> T {
-    if !std::io::stderr().is_terminal() {
-        return work();
+/// A spinner on standard error, if that is a terminal, from the first [`say`](Self::say) until it is dropped.
+#[derive(Default)]
+pub struct Spinner(OnceLock<indicatif::ProgressBar>);
+
+impl Spinner {
+    pub fn say(&self, message: &str) {
+        if !std::io::stderr().is_terminal() {
+            return;
+        }
+        let start = || {
+            let style = indicatif::ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
+            let bar = indicatif::ProgressBar::new_spinner().with_style(style.expect("the template is valid"));
+            bar.enable_steady_tick(std::time::Duration::from_millis(120));
+            bar
+        };
+        self.0.get_or_init(start).set_message(plain(message).into_owned());
     }
-    let style =
-        indicatif::ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").expect("the template is valid");
-    let bar = indicatif::ProgressBar::new_spinner().with_style(style).with_message(plain(message).into_owned());
-    bar.enable_steady_tick(std::time::Duration::from_millis(120));
-    let result = work();
-    bar.finish_and_clear();
-    result
+
+    /// Takes the spinner off the screen while `print` writes.
+    pub fn around(&self, print: impl FnOnce()) {
+        match self.0.get() {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
+    }
+}
+
+impl Drop for Spinner {
+    fn drop(&mut self) {
+        self.0.get().inspect(|bar| bar.finish_and_clear());
+    }
 }

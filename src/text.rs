@@ -47,6 +47,15 @@ pub fn count(number: usize, noun: &str) -> String {
     }
 }
 
+/// The first few names, and how many more there are.
+pub fn some_of(names: &[&str]) -> String {
+    const MOST: usize = 3;
+    match names.split_at_checked(MOST) {
+        Some((first, rest)) if !rest.is_empty() => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => names.join(", "),
+    }
+}
+
 /// Lines with their cells aligned in columns. Cells may have colours.
 pub fn table(rows: &[Vec<String>], indent: &str) -> String {
     /// One long name should not push every other line off the screen.

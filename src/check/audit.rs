@@ -1,185 +1,213 @@
-//! Findings about definitions: what a model checker passes in silence.
+//! Questions about definitions: what a model checker passes in silence.
 
-use super::{Check, Mode, Subject};
-use crate::report::{Exit, Finding, FindingKind, Status};
+use super::input::{Input, Mode};
+use super::known::Known;
+use crate::report::FindingKind;
 use bmc::{Comparison, Doubt, Runner, Trace, Vacuity};
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 use store::{Baseline, Blob};
 
-const OR_ACCEPT: &str = "or run `ctswatch accept` if that is meant.";
+pub(super) const OR_ACCEPT: &str = "or run `ctswatch accept` if that is meant.";
 
-impl Check<'_> {
-    pub(super) fn audit(&mut self, limited: &Runner) {
-        self.find_vacuous(limited);
-        if self.mode != Mode::Accept {
-            self.compare_definitions(limited);
-            self.find_vanished();
-            self.find_unguarded();
-        }
-        // Holding for the wrong reason is no fix.
-        for subject in self.subjects.iter_mut().filter(|subject| subject.is_misdefined()) {
-            subject.findings.retain(|finding| finding.kind != FindingKind::Fixed);
-        }
-    }
+/// A property that has its verdict.
+#[derive(Clone, Debug)]
+pub(super) struct Decided {
+    pub property: usize,
+    /// `None` if it holds.
+    pub witness: Option<Trace>,
+}
 
-    fn find_vacuous(&mut self, limited: &Runner) {
-        let holding: Vec<&mut Subject> =
-            self.subjects.iter_mut().filter(|subject| subject.row.status == Status::Holds).collect();
-        let (properties, depth): (Vec<usize>, _) =
-            (holding.iter().map(|subject| subject.row.index).collect(), self.job.depth());
-        for (subject, answer) in
-            holding.into_iter().zip(bmc::vacuity(&self.loaded.design, &properties, &self.known.tests, depth, limited))
-        {
-            let Some(vacuity) = subject.unless_doubtful(answer, &mut self.warnings).flatten() else { continue };
-            let (name, baseline) =
-                (&subject.row.name, self.known.record(subject.row.index).and_then(|record| record.baseline.as_ref()));
-            subject.is_vacuous = true;
-            let message = match vacuity {
-                _ if self.mode == Mode::Accept || baseline.is_some_and(|baseline| baseline.accepts_vacuity) => continue,
-                Vacuity::Assumptions(frame) => format!(
-                    "No trace meets the assumptions up to frame {frame}, so {name} is not checked from there on; loosen them, {OR_ACCEPT}"
-                ),
-                _ => format!(
-                    "The condition under which {name} is checked never occurs in {depth} frames; mend it, raise --depth, {OR_ACCEPT}"
-                ),
-            };
-            subject.findings.push(Finding::new(FindingKind::Vacuous, name, message));
-        }
-    }
+#[derive(Clone, Debug, Default)]
+pub(super) struct Audit {
+    pub objections: Vec<Objection>,
+    /// Also where the user has accepted that.
+    pub is_vacuous: bool,
+    /// Why the old definition could not be put to today's design at all.
+    pub mismatch: Option<String>,
+    /// Why a question went unanswered.
+    pub shortage: Option<Shortage>,
+}
 
-    fn compare_definitions(&mut self, limited: &Runner) {
-        let mut changed = BTreeMap::<Blob, Vec<(usize, Baseline)>>::new();
-        for (at, subject) in self.subjects.iter().enumerate() {
-            let baseline = self.known.record(subject.row.index).and_then(|record| record.baseline.as_ref());
-            if let Some(baseline) = baseline.filter(|baseline| baseline.logic != subject.logic) {
-                changed.entry(baseline.design.clone()).or_default().push((at, baseline.clone()));
-            }
-        }
-        for (blob, subjects) in changed {
-            let Some(old) = self.known.baseline(&blob) else { continue };
-            let comparison = Comparison::new(&old, &self.loaded.design, &self.known.tests, self.job.depth(), limited);
-            for (at, baseline) in subjects {
-                let questions = [FindingKind::Redefined, FindingKind::Weakened, FindingKind::Overconstrained];
-                for (kind, answer) in
-                    questions.map(|kind| (kind, self.ask(kind, &comparison, &self.subjects[at], &baseline)))
-                {
-                    let subject = &mut self.subjects[at];
-                    let Some((message, witness)) = subject.unless_doubtful(answer, &mut self.warnings).flatten() else {
-                        continue;
-                    };
-                    let mut finding = Finding::new(kind, &subject.row.name, message);
-                    match witness {
-                        Some(witness) => self.traces.write_finding(&mut finding, Some(subject.row.index), &witness),
-                        None => (finding.witness, finding.vcd) = (subject.row.witness.clone(), subject.row.vcd.clone()),
-                    }
-                    subject.findings.push(finding);
-                }
-            }
-        }
-    }
+#[derive(Clone, Debug)]
+pub(super) struct Objection {
+    pub kind: FindingKind,
+    pub message: String,
+    pub witness: Option<Trace>,
+}
 
-    /// The message of a finding of this kind, and its witness if it has one of its own.
-    fn ask(
-        &self,
-        kind: FindingKind,
-        comparison: &Comparison,
-        subject: &Subject,
-        baseline: &Baseline,
-    ) -> Result<Option<(String, Option<Trace>)>, Doubt> {
-        let (name, property, holds) = (&subject.row.name, subject.row.index, subject.row.status == Status::Holds);
-        // Without named wires, a fix to the logic just before a failing property looks like a new definition.
-        let is_comparable = baseline.held || self.loaded.rtl.is_some();
-        let with_witness =
-            |message: &dyn Fn(usize) -> String, witness: Trace| (message(witness.frames() - 1), Some(witness));
-        Ok(match (kind, &subject.witness) {
-            (FindingKind::Redefined, Some(witness)) if baseline.held => comparison.redefined(baseline.index, property, witness)?.then(|| {
-                (format!("The definition of {name} changed, and the old one holds on this trace; decide which of the two is wrong."), None)
-            }),
-            (FindingKind::Weakened, _) if holds && is_comparable => comparison.weakened(baseline.index, property)?.map(|witness| {
-                let message = |frame| format!("{name} was changed and holds, but its old definition fails at frame {frame}; mend the design, {OR_ACCEPT}");
-                with_witness(&message, witness)
-            }),
-            (FindingKind::Overconstrained, _) if holds => match comparison.hidden_failure(property)? {
-                Some(witness) => {
-                    let message = |frame| format!("The assumptions changed and now hide a failure of {name} at frame {frame}; loosen them, {OR_ACCEPT}");
-                    Some(with_witness(&message, witness))
-                }
-                None => {
-                    let own = self.known.sets_of(self.known.record(property).into_iter().flat_map(|record| &record.batches));
-                    let (lost, all) = comparison.ruled_out(&own)?;
-                    (2 * lost > all).then(|| (format!("The assumptions changed and now rule out {lost} of the {all} tests of {name}; loosen them, {OR_ACCEPT}"), None))
-                }
-            },
-            _ => None,
-        })
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Shortage {
+    Time,
+    Memory,
+}
 
-    fn find_vanished(&mut self) {
-        for (_, record) in self.known.unmatched() {
-            if record.baseline.is_some() && self.job.selection.has(&record.name) {
-                let message = format!("{} was in the baseline and is gone; restore it, {OR_ACCEPT}", record.name);
-                self.findings.push(Finding::new(FindingKind::Vanished, &record.name, message));
-            }
+type Answer = Result<Option<Objection>, Doubt>;
+
+impl Audit {
+    /// `runner` is the one that the question was asked on.
+    fn note(&mut self, answer: Answer, runner: &Runner) {
+        match answer {
+            Ok(objection) => self.objections.extend(objection),
+            Err(Doubt::OutOfTime) if runner.is_stopped() => self.shortage = Some(Shortage::Time),
+            Err(Doubt::OutOfTime) => self.shortage = self.shortage.or(Some(Shortage::Memory)),
+            Err(doubt) => self.mismatch = Some(doubt.to_string()),
         }
-    }
-
-    fn find_unguarded(&mut self) {
-        let design = &self.loaded.design;
-        let is_unnoticed = design.count(bmc::SignalKind::Output) > 0 && self.all_hold();
-        let blob = self.known.entry.design.outputs_baseline.as_ref().filter(|_| is_unnoticed);
-        let Some(old) = blob
-            .filter(|blob| self.known.entry.blob(blob) != Some(&design.to_snapshot()))
-            .and_then(|blob| self.known.baseline(blob))
-        else {
-            return;
-        };
-        let outputs = design.signals(bmc::SignalKind::Output);
-        let mut buses = std::collections::BTreeSet::new();
-        for (output, witness) in
-            Comparison::new(&old, design, &self.known.tests, self.job.depth(), self.runner).changed_outputs()
-        {
-            let (name, frame) =
-                (outputs[output].name.clone().unwrap_or_else(|| format!("o{output}")), witness.frames() - 1);
-            if buses.insert(name.split('[').next().map(str::to_owned)) {
-                let message = format!(
-                    "Output {name} differs from the baseline at frame {frame} and no property noticed; add one, {OR_ACCEPT}"
-                );
-                let mut finding =
-                    Finding { property: None, output: Some(name), ..Finding::new(FindingKind::Unguarded, "", message) };
-                self.traces.write_finding(&mut finding, None, &witness);
-                self.findings.push(finding);
-                self.evidence.push(witness);
-            }
-        }
-    }
-
-    /// Every property of the design, chosen or not, is known to hold, and for the right reasons.
-    pub(super) fn all_hold(&self) -> bool {
-        let is_hidden =
-            |finding: &Finding| [FindingKind::Weakened, FindingKind::Overconstrained].contains(&finding.kind);
-        self.subjects.len() == self.loaded.design.properties().len()
-            && self
-                .subjects
-                .iter()
-                .all(|subject| subject.row.status == Status::Holds && !subject.findings.iter().any(is_hidden))
     }
 }
 
-impl Subject {
-    pub(super) fn is_misdefined(&self) -> bool {
-        self.findings.iter().any(|finding| finding.kind.exit() == Exit::Misdefined)
+/// One audit for each of `decided`. Vacuity takes at most `slice`, and the comparisons share as much again.
+pub(super) fn audit(input: &Input, known: &Known, decided: &[Decided], slice: Duration, runner: &Runner) -> Vec<Audit> {
+    let mut audits = vec![Audit::default(); decided.len()];
+    ask_about_vacuity(input, known, decided, &runner.within(slice), &mut audits);
+    if input.mode == Mode::Accept {
+        return audits;
+    }
+    let each = slice / u32::try_from(decided.len()).unwrap_or(u32::MAX).max(1);
+    for (blob, changed) in by_baseline(known, decided.iter().map(|decided| decided.property)) {
+        let Some(old) = known.stored.design(blob) else { continue };
+        let mut changed = changed.into_iter().peekable();
+        // Lining the designs up is dear, so one comparison serves until a property uses up its time.
+        while changed.peek().is_some() {
+            let timed = runner.child();
+            let comparison = Comparison::new(&old, input.design(), &known.stored.tests, input.depth(), &timed);
+            for (at, baseline) in changed.by_ref() {
+                timed.set_deadline(Instant::now() + each);
+                let questions =
+                    Questions { input, known, comparison: &comparison, property: decided[at].property, baseline };
+                match &decided[at].witness {
+                    Some(witness) => audits[at].note(questions.redefined(witness), &timed),
+                    None => {
+                        audits[at].note(questions.weakened(), &timed);
+                        audits[at].note(questions.overconstrained(), &timed);
+                    }
+                }
+                if timed.is_stopped() && !runner.is_stopped() {
+                    break;
+                }
+            }
+        }
+    }
+    audits
+}
+
+/// For each of `properties`, whether the stored tests are evidence against a change to its definition or to the
+/// assumptions. This needs no verdict and no solver.
+pub(super) fn has_evidence(input: &Input, known: &Known, properties: &[usize], runner: &Runner) -> Vec<bool> {
+    let mut answers = vec![false; properties.len()];
+    for (blob, changed) in by_baseline(known, properties.iter().copied()) {
+        let Some(old) = known.stored.design(blob) else { continue };
+        let comparison =
+            Comparison::new(&old, input.design(), &known.stored.tests, input.depth(), runner).without_solver();
+        for (at, baseline) in changed {
+            let questions = Questions { input, known, comparison: &comparison, property: properties[at], baseline };
+            let objects = |answer: Answer| matches!(answer, Ok(Some(_)));
+            answers[at] = objects(questions.weakened()) || objects(questions.overconstrained()) || runner.is_stopped();
+        }
+    }
+    answers
+}
+
+/// The places of the properties whose logic has changed, by the design that each is compared with.
+fn by_baseline<'a>(
+    known: &Known<'a>,
+    properties: impl Iterator<Item = usize>,
+) -> BTreeMap<&'a Blob, Vec<(usize, &'a Baseline)>> {
+    let mut changed = BTreeMap::<_, Vec<_>>::new();
+    for (at, property) in properties.enumerate() {
+        if let Some(baseline) = known.changed_baseline(property) {
+            changed.entry(&baseline.design).or_default().push((at, baseline));
+        }
+    }
+    changed
+}
+
+fn ask_about_vacuity(input: &Input, known: &Known, decided: &[Decided], runner: &Runner, audits: &mut [Audit]) {
+    let holding: Vec<usize> = (0..decided.len()).filter(|&at| decided[at].witness.is_none()).collect();
+    let properties: Vec<usize> = holding.iter().map(|&at| decided[at].property).collect();
+    let answers = bmc::vacuity(input.design(), &properties, &known.stored.tests, input.depth(), runner);
+    for (at, answer) in holding.into_iter().zip(answers) {
+        let property = decided[at].property;
+        let is_accepted =
+            input.mode == Mode::Accept || known.baseline(property).is_some_and(|baseline| baseline.accepts_vacuity);
+        let objection = |vacuity| vacuous(input.name(property), input.depth(), vacuity);
+        audits[at].is_vacuous = matches!(answer, Ok(Some(_)));
+        audits[at].note(answer.map(|vacuity| vacuity.filter(|_| !is_accepted).map(objection)), runner);
+    }
+}
+
+fn vacuous(name: &str, depth: usize, vacuity: Vacuity) -> Objection {
+    let message = match vacuity {
+        Vacuity::Assumptions(frame) => format!(
+            "No trace meets the assumptions up to frame {frame}, so {name} is not checked from there on; loosen them, {OR_ACCEPT}"
+        ),
+        _ => format!(
+            "The condition under which {name} is checked never occurs in {depth} frames; mend it, raise --depth, {OR_ACCEPT}"
+        ),
+    };
+    Objection { kind: FindingKind::Vacuous, message, witness: None }
+}
+
+/// What can be asked about one property beside its baseline.
+struct Questions<'a> {
+    input: &'a Input<'a>,
+    known: &'a Known<'a>,
+    comparison: &'a Comparison<'a>,
+    property: usize,
+    baseline: &'a Baseline,
+}
+
+impl Questions<'_> {
+    fn name(&self) -> &str {
+        self.input.name(self.property)
     }
 
-    fn unless_doubtful<T>(&mut self, answer: Result<T, Doubt>, warnings: &mut Vec<String>) -> Option<T> {
-        let doubt = match answer {
-            Ok(answer) => return Some(answer),
-            Err(doubt) => doubt,
-        };
-        self.is_unaudited |= doubt == Doubt::OutOfTime;
-        let warning = format!("the definition of {} was not audited: {doubt}", self.row.name);
-        if warnings.last() != Some(&warning) {
-            warnings.push(warning);
+    fn redefined(&self, witness: &Trace) -> Answer {
+        let has_regressed = witness.frames() <= self.baseline.held_depth;
+        if !has_regressed || !self.comparison.redefined(self.baseline.index, self.property, witness)? {
+            return Ok(None);
         }
-        None
+        let message = format!(
+            "The definition of {} changed, and the old one holds on this trace; decide which of the two is wrong.",
+            self.name()
+        );
+        Ok(Some(Objection { kind: FindingKind::Redefined, message, witness: None }))
+    }
+
+    fn weakened(&self) -> Answer {
+        // Without named wires, a fix to the logic just before a failing property looks like a new definition.
+        if !self.baseline.held && self.input.loaded.rtl.is_none() {
+            return Ok(None);
+        }
+        let Some(witness) = self.comparison.weakened(self.baseline.index, self.property)? else { return Ok(None) };
+        let message = format!(
+            "{} was changed and holds, but its old definition fails at frame {}; mend the design, {OR_ACCEPT}",
+            self.name(),
+            witness.frames() - 1
+        );
+        Ok(Some(Objection { kind: FindingKind::Weakened, message, witness: Some(witness) }))
+    }
+
+    fn overconstrained(&self) -> Answer {
+        let kind = FindingKind::Overconstrained;
+        let hidden = self.comparison.hidden_failure(self.property);
+        if let Ok(Some(witness)) = hidden {
+            let message = format!(
+                "The assumptions changed and now hide a failure of {} at frame {}; loosen them, {OR_ACCEPT}",
+                self.name(),
+                witness.frames() - 1
+            );
+            return Ok(Some(Objection { kind, message, witness: Some(witness) }));
+        }
+        let batches = self.known.record(self.property).into_iter().flat_map(|record| &record.batches);
+        let (lost, all) = self.comparison.ruled_out(&self.known.stored.sets_of(batches))?;
+        if 2 * lost <= all {
+            return hidden.map(|_| None);
+        }
+        let message = format!(
+            "The assumptions changed and now rule out {lost} of the {all} tests of {}; loosen them, {OR_ACCEPT}",
+            self.name()
+        );
+        Ok(Some(Objection { kind, message, witness: None }))
     }
 }

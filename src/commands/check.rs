@@ -1,10 +1,11 @@
 //! `prove`, `build`, `recheck` and `accept`: the pipeline, once for each design.
 
-use crate::check::{self, Mode, Observer};
+use super::printer::Printer;
+use crate::check::{self, Mode};
 use crate::interrupt::{self, Cancelled};
 use crate::output;
 use crate::project::{Job, Project};
-use crate::report::{self, ErrorReport, Exit, Report, Stage};
+use crate::report::{self, ErrorReport, Exit, Report};
 use anyhow::Result;
 use bmc::Runner;
 use std::path::PathBuf;
@@ -34,17 +35,17 @@ impl<'a> Series<'a> {
     }
 
     pub fn check(&mut self, name: &str, job: Result<(Job, Option<Entry>)>) -> Result<()> {
-        let mut printer = Printer { name, is_json: self.project.flags.json, mode: self.mode, warned: 0, last: None };
-        let result = job.and_then(|(job, entry)| {
-            check::run(&job, entry, self.mode, &self.runner.with_jobs(job.threads), &mut printer)
-        });
+        let printer = Printer::new(name, self.project.flags.json, self.mode);
+        let result = job
+            .and_then(|(job, entry)| check::run(&job, entry, self.mode, &self.runner.with_jobs(job.threads), &printer));
+        let last_report = printer.into_last_report();
         match result {
             Err(error) if error.is::<Cancelled>() => return Err(error),
             Err(error) => {
                 output::error(&error);
                 let failure = ErrorReport::new(name, &error);
                 // Verdicts that were reached before the error still count.
-                let mut line = serde_json::to_value(printer.last)
+                let mut line = serde_json::to_value(last_report)
                     .ok()
                     .filter(|report| report.is_object())
                     .unwrap_or(serde_json::to_value(&failure)?);
@@ -73,36 +74,5 @@ impl<'a> Series<'a> {
             .map(|result| result.as_ref().map_or(Exit::BadInput, Report::exit))
             .max()
             .unwrap_or_default())
-    }
-}
-
-struct Printer<'a> {
-    name: &'a str,
-    is_json: bool,
-    mode: Mode,
-    /// How many of the warnings have been shown.
-    warned: usize,
-    last: Option<Report>,
-}
-
-impl Observer for Printer<'_> {
-    fn stage(&mut self, report: &Report) {
-        report.warnings.iter().skip(self.warned).for_each(|warning| output::warn(warning));
-        self.warned = report.warnings.len();
-        let is_early = report.stage == Stage::Replay && self.mode != Mode::ReplayOnly;
-        match (is_early, self.is_json) {
-            (true, true) => output::note(&report::replay_summary(report)),
-            (true, false) => output::print(&report::replay_summary(report)),
-            (false, true) => {}
-            (false, false) => output::print(&report::stage_text(report)),
-        }
-        if self.mode == Mode::Accept && report.stage == Stage::Proof && !self.is_json {
-            output::print("  This design is now the baseline.\n");
-        }
-        self.last = Some(report.clone());
-    }
-
-    fn wait<T>(&mut self, what: &str, work: impl FnOnce() -> T) -> T {
-        output::with_progress(&format!("{}: {what}", self.name), work)
     }
 }

@@ -19,9 +19,10 @@ pub fn run(project: &Project, arguments: &[PathBuf], signal: &str, saves: bool) 
     let loaded = job.source.load(&runner)?;
     job.choose(&loaded.design)?;
     let lits = condition(&loaded, signal).with_context(|| job.name.clone())?;
-    let outcome = output::with_progress("looking for corners", || {
-        bmc::corners(&loaded.design, &lits, &job.recipe, &runner.within(job.budget))
-    });
+    let spinner = output::Spinner::default();
+    spinner.say("looking for corners");
+    let outcome = bmc::corners(&loaded.design, &lits, &job.recipe, &runner.within(job.budget));
+    drop(spinner);
     unless_cancelled(&runner)?;
     let corners = match outcome {
         Err(Refusal::OutOfTime) => {

@@ -1,6 +1,6 @@
 //! `export`: stored tests as stimulus for simulators.
 
-use crate::check::{CORNERS_PREFIX, Known};
+use crate::check::{CORNERS_PREFIX, Fingerprints, Known, Stored};
 use crate::cli::{ExportArgs, Format};
 use crate::design::Loaded;
 use crate::export::{aiw, bench::Bench, vcd, yw};
@@ -25,7 +25,7 @@ struct Test {
 struct Exporter<'a> {
     job: &'a Job,
     loaded: &'a Loaded,
-    known: Known,
+    known: Known<'a>,
     arguments: &'a ExportArgs,
     runner: &'a Runner,
 }
@@ -39,8 +39,8 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
     let entry = entry.with_context(|| {
         format!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name)
     })?;
-    let mut known = Known::new(entry, &loaded, &runner);
-    known.settle(&loaded, &runner);
+    let (stored, fingerprints) = (Stored::new(entry), Fingerprints::new(&loaded.design, &runner));
+    let known = Known::new(&loaded, &stored, &fingerprints);
     let exporter = Exporter { job: &job, loaded: &loaded, known, arguments, runner: &runner };
     let properties = job.choose(&loaded.design)?;
     let tests = exporter.tests(&properties);
@@ -67,12 +67,12 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
 impl Exporter<'_> {
     fn tests(&self, properties: &[usize]) -> Vec<Test> {
         let (design, mut tests) = (&self.loaded.design, Vec::new());
-        let failures = bmc::replay(design, properties, &self.known.tests, self.job.depth(), self.runner);
+        let failures = bmc::replay(design, properties, &self.known.stored.tests, self.job.depth(), self.runner);
         let is_broken = failures.iter().any(Option::is_some);
         for (&property, failure) in properties.iter().zip(failures).filter(|_| !self.arguments.corners) {
             let is_wanted = |kind| !self.arguments.failing || kind == BatchKind::Counterexample;
             let batches = self.known.record(property).into_iter().flat_map(|record| &record.batches);
-            let sets = self.known.sets_of(batches.filter(|batch| is_wanted(batch.kind)));
+            let sets = self.known.stored.sets_of(batches.filter(|batch| is_wanted(batch.kind)));
             let judged = |trace: Trace| (design.first_failure(&trace, property).map(|_| property), trace);
             let traces: Box<dyn Iterator<Item = (Option<usize>, Trace)>> =
                 match (self.arguments.failing && is_broken, failure.is_some()) {
@@ -96,8 +96,8 @@ impl Exporter<'_> {
         let is_corners = |record: &&PropertyRecord| {
             record.name.starts_with(CORNERS_PREFIX) && (self.arguments.corners || self.job.selection.has(&record.name))
         };
-        for record in self.known.entry.properties.iter().filter(is_corners).filter(|_| !self.arguments.failing) {
-            let sets = self.known.sets_of(&record.batches);
+        for record in self.known.stored.entry.properties.iter().filter(is_corners).filter(|_| !self.arguments.failing) {
+            let sets = self.known.stored.sets_of(&record.batches);
             tests.extend(
                 self.numbered(&record.name.replacen(':', "-", 1), self.traces(&sets).map(|trace| (None, trace))),
             );

@@ -3,6 +3,7 @@
 mod check;
 mod corners;
 mod export;
+mod printer;
 mod shard;
 mod status;
 mod store;

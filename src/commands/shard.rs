@@ -13,12 +13,16 @@ use store::{Shard, Store};
 pub fn run(project: &Project, arguments: &[PathBuf], shard: Shard, pack: Option<PathBuf>) -> Result<Exit> {
     let scratch = tempfile::Builder::new().prefix("ctswatch-shard-").tempdir()?;
     let own = if project.flags.store.is_some() { project.store.clone() } else { Store::at(scratch.path())? };
+    let path = pack.unwrap_or_else(|| format!("shard-{}-of-{}.pack", shard.number, shard.of).into());
+    // Witnesses must outlive a temporary store.
+    let traces = project.flags.store.is_none().then(|| paths::absolute(&path.with_extension("traces")));
     let mut series = Series::new(project, Mode::Build)?;
     // Every shard lists all the properties, so that all of them deal the same hands. A design that cannot be read
     // therefore ends the run.
     let (mut jobs, mut properties) = (Vec::new(), Vec::new());
     for target in super::targets(project, arguments, Mode::Build)? {
-        let job = Job { store: own.clone(), ..Job::new(project, &target, project.store.load(&target.name)?.as_ref()) };
+        let mut job = Job::new(project, &target, project.store.load(&target.name)?.as_ref());
+        (job.store, job.traces) = (own.clone(), traces.clone());
         let design = job.source.load(&series.runner)?.design;
         properties
             .extend(job.choose(&design)?.into_iter().map(|at| (jobs.len(), design.properties()[at].name().to_owned())));
@@ -39,7 +43,6 @@ pub fn run(project: &Project, arguments: &[PathBuf], shard: Shard, pack: Option<
     }
     let exit = series.finish()?;
     if exit != Exit::BadInput {
-        let path = pack.unwrap_or_else(|| format!("shard-{}-of-{}.pack", shard.number, shard.of).into());
         let (tests, _) = own.pack(&path, Some(shard))?;
         output::note(&format!(
             "shard {} of {}: {} in {}\n",

@@ -4,10 +4,11 @@ use crate::check::Mode;
 use crate::files::Files;
 use crate::output::{self, BOLD, DIM, YELLOW};
 use crate::project::{Job, Project, Target};
-use crate::report::{self, Exit, Report, SCHEMA};
+use crate::report::{self, ErrorReport, Exit, Report, SCHEMA, Status};
 use crate::text::{count, plain};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use serde_json::json;
+use std::collections::HashMap;
 use std::path::PathBuf;
 use store::Entry;
 
@@ -28,42 +29,65 @@ fn entries(project: &Project, arguments: &[PathBuf]) -> Result<Vec<(Target, Opti
 }
 
 pub fn status(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {
-    let (mut exit, mut reports) = (Exit::Fine, Vec::new());
+    let (mut exit, mut suites) = (Exit::Fine, Vec::new());
     for (target, entry) in entries(project, arguments)? {
         let (job, entry) = (Job::new(project, &target, entry.as_ref()), entry.unwrap_or_default());
         let stored = Report::stored(&entry);
-        let mut files = Files::default();
-        let is_stale = job.source.read(&mut files).is_err()
-            || stored.as_ref().is_none_or(|report| report.content != files.digest());
-        let is_checked = stored.is_some();
-        let mut report = stored.unwrap_or_else(|| Report::unchecked(&job.name, job.depth(), &entry));
-        report.properties.retain(|row| job.selection.has(&row.name));
-        report.findings.retain(|finding| finding.property.as_ref().is_none_or(|name| job.selection.has(name)));
-        for row in &mut report.properties {
-            row.tests =
-                entry.properties.iter().find(|record| record.name == row.name).map_or(0, |record| record.tests());
-        }
+        let staleness = staleness(&job, &entry, stored.as_ref());
+        let report =
+            chosen_part(stored.unwrap_or_else(|| Report::unchecked(&job.name, job.depth(), &entry)), &job, &entry);
+
         if project.flags.json {
             let mut line = serde_json::to_value(&report)?;
-            line["stale"] = is_stale.into();
+            line["stale"] = staleness.is_some().into();
             output::print_json(&line);
         } else {
             let with_strength: Vec<_> = report.properties.iter().filter(|row| row.strength.is_some()).collect();
             output::print(&(report::verdicts(&report) + &report::tests_summary(&report.design, &with_strength)));
-            let why = if is_checked {
-                "The design has changed since this check"
-            } else {
-                "The design has not been checked here"
-            };
-            if is_stale {
+            if let Some(why) = &staleness {
                 output::print(&format!("  {YELLOW}{why}; run `ctswatch recheck`.{YELLOW:#}\n"));
             }
         }
-        exit = exit.max(report.exit()).max(if is_stale { Exit::Unknown } else { Exit::Fine });
-        reports.push(Ok(report));
+        exit = exit.max(report.exit()).max(if staleness.is_some() { Exit::Unknown } else { Exit::Fine });
+        suites.push(suite(report, staleness));
     }
-    project.flags.junit.iter().try_for_each(|path| report::write_junit(path, &reports))?;
+    project.flags.junit.iter().try_for_each(|path| report::write_junit(path, &suites))?;
     Ok(exit)
+}
+
+/// Why the stored report does not answer what a check would be asked now.
+fn staleness(job: &Job, entry: &Entry, stored: Option<&Report>) -> Option<String> {
+    let Some(report) = stored else { return Some("The design has not been checked here".to_owned()) };
+    let mut files = Files::default();
+    if !job.has_the_options_of(entry) {
+        Some("The design's options have changed since this check".to_owned())
+    } else if job.source.read(&mut files).is_err() || report.content != Some(files.digest()) {
+        Some("The design has changed since this check".to_owned())
+    } else {
+        (report.depth < job.depth()).then(|| format!("The depth has been raised to {} since this check", job.depth()))
+    }
+}
+
+/// The chosen properties, with the tests that they have now.
+fn chosen_part(mut report: Report, job: &Job, entry: &Entry) -> Report {
+    report.properties.retain(|row| job.selection.has(&row.name));
+    report.findings.retain(|finding| finding.property.as_ref().is_none_or(|name| job.selection.has(name)));
+    let tests: HashMap<&str, usize> =
+        entry.properties.iter().map(|record| (record.name.as_str(), record.tests())).collect();
+    for row in &mut report.properties {
+        row.tests = tests.get(row.name.as_str()).copied().unwrap_or(0);
+    }
+    report
+}
+
+/// JUnit has no word for stale, so nothing of a stale report passes there.
+fn suite(mut report: Report, staleness: Option<String>) -> Result<Report, ErrorReport> {
+    match staleness {
+        None => {}
+        Some(why) if report.properties.is_empty() => return Err(ErrorReport::new(&report.design, &anyhow!(why))),
+        Some(_) => report.properties.iter_mut().for_each(|row| row.status = row.status.min(Status::Unknown)),
+    }
+    Ok(report)
 }
 
 pub fn history(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {

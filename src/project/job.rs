@@ -1,15 +1,16 @@
 //! A design with every option settled: flags first, then `ctswatch.toml`, then the store, then the defaults.
 
-use super::{Project, Target};
+use super::{Project, Target, memory};
 use crate::cli::{Method, Part};
 use crate::paths::{self, absolute};
 use crate::source::{Source, is_verilog};
+use crate::text::file_name;
 use crate::verilog;
 use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 use std::time::Duration;
-use store::{Entry, Store};
+use store::{Digest, Entry, Store};
 use wildmatch::WildMatch;
 
 #[derive(Clone, Debug)]
@@ -23,6 +24,13 @@ pub struct Job {
     pub timeout: Option<Duration>,
     pub threads: usize,
     pub selection: Selection,
+    /// Whether `watch` goes on with it when idle.
+    pub improves: bool,
+    /// Where witnesses and waveforms go, if not into the store.
+    pub traces: Option<PathBuf>,
+    memory_mebibytes: Option<usize>,
+    /// The parts of the recipe that have no number, as the user spells them.
+    method: (Method, Vec<Part>),
 }
 
 #[derive(Clone, Debug)]
@@ -33,7 +41,7 @@ pub enum Selection {
 }
 
 /// How to read a design again, as the store keeps it. Paths start at the folder that holds the store.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Remembered {
     pub path: String,
@@ -101,11 +109,51 @@ impl Job {
             timeout: options.timeout,
             threads: threads(options.jobs),
             selection: Selection::Globs(options.property.clone()),
+            improves: options.improve.unwrap_or(true),
+            traces: None,
+            memory_mebibytes: options.memory,
+            method: (options.method.unwrap_or(Method::Faults), options.without.clone()),
         }
     }
 
     pub fn depth(&self) -> usize {
         self.recipe.depth
+    }
+
+    /// The hash of the options that say what the design is.
+    pub fn options(&self) -> Digest {
+        let Remembered { path: _, top, sources, include, defines, parameters } = &self.remembered;
+        let command = if let Source::Command { command, .. } = &self.source { Some(command) } else { None };
+        digest_of(&(top, sources, include, defines, parameters, command))
+    }
+
+    /// Whether the last check of an entry read the design under today's options.
+    pub fn has_the_options_of(&self, entry: &Entry) -> bool {
+        match entry.design.checked {
+            Some(checked) => checked.options == Some(self.options()),
+            None => Remembered::of(entry).is_some_and(|old| old == self.remembered),
+        }
+    }
+
+    /// The hash of the options that say what its tests are, apart from the depth.
+    pub fn recipe_digest(&self) -> Digest {
+        let bmc::Recipe { seed, cut, tries, share, .. } = &self.recipe;
+        digest_of(&(&self.method, seed, cut, tries, share))
+    }
+
+    /// In bytes. The default leaves room for a solver to overshoot, and for other programs to grow.
+    pub fn memory_limit(&self) -> usize {
+        let given = self.memory_mebibytes.map(|mebibytes| mebibytes.saturating_mul(1 << 20));
+        given.or_else(|| memory::available().map(|bytes| bytes / 5 * 4)).unwrap_or(usize::MAX)
+    }
+
+    /// The folder for its witnesses and waveforms. Makes the store, if it is in there.
+    pub fn trace_folder(&self) -> Result<PathBuf> {
+        let parent = match &self.traces {
+            Some(folder) => folder.clone(),
+            None => self.store.create().map(|()| self.store.path().join("traces"))?,
+        };
+        Ok(parent.join(file_name(self.name.strip_suffix(".aig").unwrap_or(&self.name))))
     }
 
     /// The name that the design's top level has in waveforms, where the design itself does not say.
@@ -142,6 +190,10 @@ impl Selection {
             Selection::Names(names) => names.contains(name),
         }
     }
+}
+
+fn digest_of(options: &impl Serialize) -> Digest {
+    Digest::of(&serde_json::to_vec(options).expect("options have no keys"))
 }
 
 fn recipe(depth: usize, options: &crate::cli::Options) -> bmc::Recipe {

@@ -2,6 +2,7 @@
 
 mod config;
 mod job;
+mod memory;
 
 pub use job::{Job, Remembered, Selection};
 

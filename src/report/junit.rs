@@ -1,6 +1,6 @@
 //! JUnit XML: a suite for each design and a case for each property.
 
-use super::{ErrorReport, Exit, Finding, FindingKind, Report, Row, Status, word};
+use super::{ErrorReport, Exit, Finding, Report, Row, Status, word};
 use crate::text::xml;
 use anyhow::Result;
 use std::path::Path;
@@ -40,6 +40,9 @@ fn cases(report: &Report) -> Vec<Case> {
                 (Some(("failure", "fails".into(), format!("fails at frame {}", row.frame.unwrap_or(0)))), None)
             }
             Status::Unknown => (Some(("error", "unknown".into(), "the verdict is unknown".into())), None),
+            Status::Holds if row.is_unaudited() => {
+                (Some(("error", "unaudited".into(), "it holds, but its definition was not audited".into())), None)
+            }
             Status::Passes => (None, Some("passes replay, which is not a proof".to_owned())),
             Status::Holds => (None, Some(format!("holds for {} frames", report.depth))),
         };
@@ -47,15 +50,11 @@ fn cases(report: &Report) -> Vec<Case> {
         let remarks = remark.into_iter().chain(messages).chain(row.witness.clone()).chain(row.vcd.clone()).collect();
         Case { name: row.name.clone(), problem: report.findings_of(row).find_map(failure).or(problem), remarks }
     };
-    let apart = report
-        .findings
-        .iter()
-        .filter(|finding| [FindingKind::Vanished, FindingKind::Unguarded].contains(&finding.kind))
-        .map(|finding| Case {
-            name: finding.property.clone().or(finding.output.clone()).unwrap_or_default(),
-            problem: failure(finding),
-            remarks: vec![finding.message.clone()],
-        });
+    let apart = report.findings.iter().filter(|finding| !finding.is_about_a_row()).map(|finding| Case {
+        name: finding.about().to_owned(),
+        problem: failure(finding),
+        remarks: vec![finding.message.clone()],
+    });
     report.properties.iter().map(of_row).chain(apart).collect()
 }
 

@@ -6,9 +6,11 @@ mod text;
 
 pub use explain::explain;
 pub use junit::write_junit;
-pub use text::{property_cells, replay_summary, stage_text, tests_summary, verdicts};
+pub use text::{failure_line, property_cells, replay_summary, stage_text, tests_summary, verdicts};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
+use std::collections::{BTreeMap, BTreeSet};
+use store::Digest;
 
 pub const SCHEMA: u32 = 1;
 
@@ -17,13 +19,30 @@ pub struct Report {
     pub schema: u32,
     pub design: String,
     pub stage: Stage,
+    /// The next stage is under way, and these are its results so far.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub partial: bool,
     pub depth: usize,
     pub properties: Vec<Row>,
     pub findings: Vec<Finding>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
-    /// A hash of the contents of the design's files.
-    pub content: String,
+    /// A hash of the contents of the design's files, if they have been checked.
+    #[serde(serialize_with = "or_empty")]
+    pub content: Option<Digest>,
+}
+
+fn or_empty<S: Serializer>(digest: &Option<Digest>, serializer: S) -> Result<S::Ok, S::Error> {
+    digest.map(String::from).unwrap_or_default().serialize(serializer)
+}
+
+/// The first word of a failure, before it has a waveform or has been shortened.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub design: String,
+    pub property: String,
+    pub frame: usize,
+    pub by: By,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,6 +72,12 @@ pub struct Row {
     /// For an unknown verdict, the frames that were proved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub safe_frames: Option<usize>,
+    /// What ended the proof of an unknown verdict.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<Reason>,
+    /// `Some(false)` if the audit of its definition has not ended. Never `Some(true)`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub audited: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub strength: Option<Strength>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -63,6 +88,16 @@ pub struct Row {
     /// Lines that show a failure to a person.
     #[serde(skip)]
     pub explanation: String,
+    /// More time might add to its set.
+    #[serde(skip)]
+    pub could_be_stronger: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Reason {
+    Timeout,
+    Memory,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -173,6 +208,11 @@ impl FindingKind {
             FindingKind::Unguarded | FindingKind::Fixed => Exit::Fine,
         }
     }
+
+    /// The property holds only because it checks less than it did.
+    pub fn hides_failures(self) -> bool {
+        matches!(self, FindingKind::Weakened | FindingKind::Overconstrained)
+    }
 }
 
 /// The word that JSON has for a variant.
@@ -186,6 +226,16 @@ pub fn word(variant: impl Serialize) -> String {
 impl Finding {
     pub fn new(kind: FindingKind, property: &str, message: String) -> Finding {
         Finding { kind, property: Some(property.to_owned()), message, output: None, witness: None, vcd: None }
+    }
+
+    /// The name of its property or its output.
+    pub fn about(&self) -> &str {
+        self.property.as_deref().or(self.output.as_deref()).unwrap_or_default()
+    }
+
+    /// Whether it is about one of today's properties.
+    pub fn is_about_a_row(&self) -> bool {
+        !matches!(self.kind, FindingKind::Vanished | FindingKind::Unguarded)
     }
 }
 
@@ -202,34 +252,42 @@ impl Row {
             vcd: None,
             source: None,
             safe_frames: None,
+            reason: None,
+            audited: None,
             strength: None,
             ssa: None,
             finished: None,
             explanation: String::new(),
+            could_be_stronger: false,
         }
+    }
+
+    /// It holds, but whether for the right reasons is not known.
+    pub fn is_unaudited(&self) -> bool {
+        self.status == Status::Holds && self.audited == Some(false)
     }
 }
 
 impl Report {
-    /// For a design that has only tests from packs, or nothing.
-    pub fn unchecked(design: &str, depth: usize, entry: &store::Entry) -> Report {
-        let properties = entry
-            .properties
-            .iter()
-            .zip(0..)
-            .map(|(record, at)| Row::unknown(&record.name, at, record.tests()))
-            .collect();
-        let (findings, warnings, content) = Default::default();
+    /// A report that says nothing yet.
+    pub fn new(design: &str, depth: usize) -> Report {
         Report {
             schema: SCHEMA,
             design: design.to_owned(),
             stage: Stage::Replay,
+            partial: false,
             depth,
-            properties,
-            findings,
-            warnings,
-            content,
+            properties: Vec::new(),
+            findings: Vec::new(),
+            warnings: Vec::new(),
+            content: None,
         }
+    }
+
+    /// For a design that has only tests from packs, or nothing.
+    pub fn unchecked(design: &str, depth: usize, entry: &store::Entry) -> Report {
+        let rows = entry.properties.iter().zip(0..).map(|(record, at)| Row::unknown(&record.name, at, record.tests()));
+        Report { properties: rows.collect(), ..Report::new(design, depth) }
     }
 
     /// The report that the store has of a design's last check.
@@ -241,6 +299,7 @@ impl Report {
         let of_row = |row: &Row| match row.status {
             Status::Fails => Exit::Fails,
             Status::Unknown => Exit::Unknown,
+            Status::Holds if row.is_unaudited() => Exit::Unknown,
             Status::Passes | Status::Holds => Exit::Fine,
         };
         self.properties
@@ -252,8 +311,31 @@ impl Report {
     }
 
     pub fn findings_of<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a Finding> {
-        self.findings
-            .iter()
-            .filter(|finding| finding.kind != FindingKind::Vanished && finding.property.as_ref() == Some(&row.name))
+        self.findings.iter().filter(|finding| finding.is_about_a_row() && finding.about() == row.name)
+    }
+
+    /// [`findings_of`](Self::findings_of) for all rows at once.
+    pub fn findings_by_property(&self) -> BTreeMap<&str, Vec<&Finding>> {
+        let mut by_property = BTreeMap::<_, Vec<_>>::new();
+        for finding in self.findings.iter().filter(|finding| finding.is_about_a_row()) {
+            by_property.entry(finding.about()).or_default().push(finding);
+        }
+        by_property
+    }
+
+    /// The warnings that `earlier` has not.
+    pub fn warnings_since<'a>(&'a self, earlier: Option<&'a Report>) -> impl Iterator<Item = &'a str> {
+        let is_new = move |warning: &&String| earlier.is_none_or(|earlier| !earlier.warnings.contains(warning));
+        self.warnings.iter().filter(is_new).map(String::as_str)
+    }
+
+    /// Whether it has a failure, or a finding that sets the exit status, that `earlier` has not.
+    pub fn has_bad_news(&self, earlier: Option<&Report>) -> bool {
+        fn bad(report: &Report) -> impl Iterator<Item = (&str, FindingKind)> {
+            let findings = report.findings.iter().filter(|finding| finding.kind.exit() != Exit::Fine);
+            findings.map(|finding| (finding.about(), finding.kind))
+        }
+        let known: BTreeSet<_> = earlier.into_iter().flat_map(bad).collect();
+        bad(self).any(|news| !known.contains(&news))
     }
 }

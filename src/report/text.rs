@@ -1,6 +1,6 @@
 //! Reports for people.
 
-use super::{Exit, Finding, Report, Row, Status, word};
+use super::{Exit, Failure, Finding, Reason, Report, Row, Stage, Status, word};
 use crate::output::{BOLD, DIM, GREEN, RED, YELLOW};
 use crate::text::{count, plain, table};
 
@@ -12,6 +12,7 @@ const MOST_OF_A_KIND: usize = 10;
 pub fn property_cells(row: &Row) -> Vec<String> {
     let status = match (row.status, row.frame, row.safe_frames) {
         (Status::Fails, frame, _) => format!("{RED}FAILS{RED:#} at frame {}", frame.unwrap_or(0)),
+        (Status::Holds, ..) if row.is_unaudited() => format!("{GREEN}holds{GREEN:#}, {YELLOW}not audited{YELLOW:#}"),
         (Status::Holds, ..) => format!("{GREEN}holds{GREEN:#}"),
         (Status::Passes, ..) => "passes replay".into(),
         (Status::Unknown, _, Some(safe @ 1..)) => format!("{YELLOW}unknown{YELLOW:#} from frame {safe}"),
@@ -20,30 +21,31 @@ pub fn property_cells(row: &Row) -> Vec<String> {
     vec![plain(&row.name).into_owned(), status, if row.tests == 0 { String::new() } else { count(row.tests, "test") }]
 }
 
-/// What can be said before the proof starts.
+pub fn failure_line(Failure { design, property, frame, by }: &Failure) -> String {
+    format!("{BOLD}{}{BOLD:#}: {}: {} {RED}FAILS{RED:#} at frame {frame}\n", plain(design), word(by), plain(property))
+}
+
+/// What can be said before the proof starts, beyond the [`failure_line`]s.
 pub fn replay_summary(report: &Report) -> String {
     let head = format!("{BOLD}{}{BOLD:#}: replay:", plain(&report.design));
     let failing: Vec<&Row> = report.properties.iter().filter(|row| row.status == Status::Fails).collect();
     if failing.is_empty() {
         return format!("{head} the stored tests pass {DIM}(not a proof){DIM:#}\n");
     }
-    let line = |row: &&Row| {
-        let trace =
-            row.vcd.as_ref().or(row.witness.as_ref()).map_or(String::new(), |path| format!(", see {}", plain(path)));
-        format!("{head} {}{trace}\n", property_cells(row)[..2].join(" "))
-    };
+    let line = |row: &&Row| Some(format!("{head} see {}\n", plain(row.vcd.as_ref().or(row.witness.as_ref())?)));
     let more =
         (failing.len() > MOST_OF_A_KIND).then(|| format!("{head} {} more fail\n", failing.len() - MOST_OF_A_KIND));
-    failing.iter().take(MOST_OF_A_KIND).map(line).chain(more).collect()
+    failing.iter().take(MOST_OF_A_KIND).filter_map(line).chain(more).collect()
 }
 
 pub fn verdicts(report: &Report) -> String {
-    let is_dull = |row: &Row| report.properties.len() > MOST_ROWS && row.status >= Status::Passes;
+    let is_dull =
+        |row: &Row| report.properties.len() > MOST_ROWS && row.status >= Status::Passes && !row.is_unaudited();
     let cells = |row: &Row| {
-        let by = if row.status == Status::Passes || row.status == Status::Unknown {
-            String::new()
-        } else {
-            format!("{DIM}by {}{DIM:#}", word(row.by))
+        let by = match row.status {
+            Status::Unknown if row.reason == Some(Reason::Memory) => "reached the limit on memory".to_owned(),
+            Status::Unknown | Status::Passes => String::new(),
+            Status::Holds | Status::Fails => format!("{DIM}by {}{DIM:#}", word(row.by)),
         };
         [property_cells(row), vec![by]].concat()
     };
@@ -147,13 +149,13 @@ pub fn tests_summary(design: &str, rows: &[&Row]) -> String {
     text
 }
 
-/// What a stage adds to the ones before it.
-pub fn stage_text(report: &Report) -> String {
-    match report.stage {
-        super::Stage::Tests => tests_summary(
-            &report.design,
-            &report.properties.iter().filter(|row| row.finished.is_some()).collect::<Vec<_>>(),
-        ),
-        _ => verdicts(report),
+/// What a stage adds to the `last` one.
+pub fn stage_text(report: &Report, last: Option<&Report>) -> String {
+    if report.stage != Stage::Tests {
+        return verdicts(report);
     }
+    let built: Vec<&Row> = report.properties.iter().filter(|row| row.finished.is_some()).collect();
+    // The generator may have met a failure after the proof gave up.
+    let news = report.has_bad_news(last).then(|| verdicts(report));
+    news.unwrap_or_default() + &tests_summary(&report.design, &built)
 }

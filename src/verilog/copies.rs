@@ -131,10 +131,14 @@ impl Copies<'_> {
         let (declared, used) = self.modules();
         let folders = self.folders(0);
         for module in used.difference(&declared) {
-            let mut candidates =
-                folders.iter().flat_map(|folder| ["sv", "v"].map(|kind| folder.join(format!("{module}.{kind}"))));
-            if let Some(path) = candidates.find(|path| path.is_file()) {
-                self.add(&path, &files.read(&path)?, true);
+            // The places that do not have it are noted too, so that the watcher sees the file appear.
+            for path in
+                folders.iter().flat_map(|folder| ["sv", "v"].map(|kind| folder.join(format!("{module}.{kind}"))))
+            {
+                if let Some(bytes) = files.read_if_present(&path)? {
+                    self.add(&path, &bytes, true);
+                    break;
+                }
             }
         }
         Ok(())

@@ -1,12 +1,11 @@
 //! One watched design, and the check that is running on it.
 
+use super::checker::Checker;
 use super::triggers::leading_to;
 use super::{Message, News};
-use crate::check::{self, Mode, Observer};
 use crate::files::Files;
-use crate::interrupt::Cancelled;
-use crate::project::{Job, Project, Target};
-use crate::report::{ErrorReport, Report};
+use crate::project::{Project, Target};
+use anyhow::{Context, Result};
 use bmc::Runner;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -79,59 +78,14 @@ impl Watched {
         Some(thread)
     }
 
-    pub fn start(&mut self, project: &Project, number: u64, sender: Sender<Message>) {
+    pub fn start(&mut self, project: &Project, number: u64, sender: Sender<Message>) -> Result<()> {
         self.cancel();
         (self.files, self.check_number) = (None, number);
         self.held_back.clear();
-        let (project, target, runner) = (project.clone(), self.target.clone(), Runner::new(1));
-        let mut messenger = Messenger { design: target.name.clone(), number, sender, has_read: false };
-        let cancellable = runner.clone();
-        let thread = std::thread::spawn(move || {
-            let checked = project.store.load(&target.name).map_err(anyhow::Error::from).and_then(|entry| {
-                let job = Job::new(&project, &target, entry.as_ref());
-                check::run(&job, entry, Mode::Recheck, &cancellable.with_jobs(job.threads), &mut messenger)
-            });
-            if !messenger.has_read {
-                let mut files = Files::default();
-                Job::new(&project, &target, None).source.read(&mut files).ok();
-                messenger.read(&files);
-            }
-            if let Some(error) = checked.err().filter(|error| !error.is::<Cancelled>()) {
-                messenger.send(News::Failed(ErrorReport::new(&target.name, &error)));
-            }
-        });
-        self.check = Some((runner, thread));
-    }
-}
-
-struct Messenger {
-    design: String,
-    number: u64,
-    sender: Sender<Message>,
-    has_read: bool,
-}
-
-impl Messenger {
-    fn send(&self, news: News) {
-        self.sender.send(Message::Check { design: self.design.clone(), number: self.number, news }).ok();
-    }
-}
-
-impl Observer for Messenger {
-    fn read(&mut self, files: &Files) {
-        self.has_read = true;
-        self.send(News::Read(files.clone()));
-    }
-
-    fn stage(&mut self, report: &Report) {
-        self.send(News::Stage(report.clone()));
-    }
-
-    /// Long steps yield to the editor and to the replay of other designs. On Linux this affects only this thread and
-    /// those that it starts.
-    fn wait<T>(&mut self, _what: &str, work: impl FnOnce() -> T) -> T {
-        #[cfg(target_os = "linux")]
-        rustix::process::nice(3).ok();
-        work()
+        let runner = Runner::new(1);
+        let checker = Checker::new(project.clone(), self.target.clone(), number, sender, runner.clone());
+        let thread = std::thread::Builder::new().name("check".to_owned()).spawn(move || checker.run());
+        self.check = Some((runner, thread.context("cannot start a thread")?));
+        Ok(())
     }
 }

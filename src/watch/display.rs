@@ -5,7 +5,7 @@ use super::hook::Hook;
 use crate::cli::Options;
 use crate::output::{self, BOLD, DIM, RED, YELLOW};
 use crate::project::Project;
-use crate::report::{self, ErrorReport, Report, Stage, word};
+use crate::report::{self, ErrorReport, Report, Row, Stage, word};
 use crate::text::{plain, plain_lines, table};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -16,6 +16,8 @@ pub(super) struct Display {
     hook: Option<Hook>,
     /// `None` from a change until there is news of the new content.
     latest: BTreeMap<String, Option<Result<Report, ErrorReport>>>,
+    /// The designs that idle time is being spent on.
+    improving: BTreeSet<String>,
     /// The lines of the table that are on the screen.
     drawn: usize,
 }
@@ -27,6 +29,7 @@ impl Display {
             junit: flags.junit.clone(),
             hook: exec.map(Hook::new),
             latest: BTreeMap::new(),
+            improving: BTreeSet::new(),
             drawn: 0,
         }
     }
@@ -36,6 +39,7 @@ impl Display {
             .iter_mut()
             .for_each(|hook| hook.recall(design, || Report::stored(&project.store.load(design).ok()??)));
         self.latest.insert(design.to_owned(), None);
+        self.improving.remove(design);
         self.around_table(|| ());
     }
 
@@ -48,38 +52,85 @@ impl Display {
         self.around_table(|| output::error(error));
     }
 
-    pub fn show(&mut self, news: News) {
-        let (design, result) = match news {
-            News::Read(_) => return,
-            News::Stage(report) => (report.design.clone(), Ok(report)),
-            News::Failed(failure) => (failure.design.clone(), Err(failure)),
-        };
-        let before = self.latest.insert(design, Some(result.clone())).flatten().and_then(Result::ok);
+    pub fn show(&mut self, design: &str, news: News) {
+        match news {
+            News::Read(_) => {}
+            News::Failure(_) if self.is_json => {}
+            News::Failure(failure) => self.around_table(|| output::print(&report::failure_line(&failure))),
+            News::Stage(report) => self.show_report(report),
+            News::Improving(is_improving) => {
+                self.improving.remove(design);
+                self.improving.extend(is_improving.then(|| design.to_owned()));
+                self.around_table(|| ());
+            }
+            News::Improved(report) => self.show_improvement(report),
+            News::Failed(failure) => self.show_error(failure),
+        }
+    }
+
+    fn show_error(&mut self, failure: ErrorReport) {
+        self.latest.insert(failure.design.clone(), Some(Err(failure.clone())));
+        let is_json = self.is_json;
+        self.around_table(|| match is_json {
+            true => output::print_json(&failure),
+            false => output::print(&format!("{RED}error{RED:#}: {}\n", plain_lines(&failure.error))),
+        });
+        self.write_junit();
+    }
+
+    fn show_report(&mut self, report: Report) {
+        let before = self.replace_latest(&report);
         let (is_json, is_live) = (self.is_json, self.rows().is_some());
-        self.around_table(|| match &result {
-            Err(failure) if is_json => output::print_json(failure),
-            Err(failure) => output::print(&format!("{RED}error{RED:#}: {}\n", plain_lines(&failure.error))),
-            Ok(report) => {
-                report
-                    .warnings
-                    .iter()
-                    .skip(before.map_or(0, |before| before.warnings.len()))
-                    .for_each(|warning| output::warn(warning));
-                match report.stage {
-                    _ if is_json => output::print_json(report),
-                    // The table says the rest; only what needs explaining scrolls by above it.
-                    stage if is_live && (stage != Stage::Proof || report.findings.is_empty()) => {}
-                    Stage::Replay => output::print(&report::replay_summary(report)),
-                    _ => output::print(&report::stage_text(report)),
-                }
+        let has_bad_news = report.has_bad_news(before.as_ref());
+        self.around_table(|| {
+            report.warnings_since(before.as_ref()).for_each(output::warn);
+            let needs_explaining = !report.findings.is_empty() && report.stage == Stage::Proof;
+            match report.stage {
+                // Bad news must not wait for the end of a long proof.
+                _ if report.partial && !has_bad_news => {}
+                _ if is_json => output::print_json(&report),
+                _ if report.partial => output::print(&report::verdicts(&report)),
+                // The table says the rest.
+                Stage::Proof | Stage::Tests if is_live && !needs_explaining && !has_bad_news => {}
+                Stage::Replay if is_live => {}
+                Stage::Replay => output::print(&report::replay_summary(&report)),
+                _ => output::print(&report::stage_text(&report, before.as_ref())),
             }
         });
-        if let (Some(hook), Ok(report)) = (&mut self.hook, &result) {
-            hook.observe(report);
+        self.pass_on(&report);
+    }
+
+    /// Only a change of verdict is worth a line.
+    fn show_improvement(&mut self, report: Report) {
+        let before = self.latest.get(&report.design).and_then(|latest| latest.as_ref()?.as_ref().ok());
+        let verdict = |row: &Row| (row.status, row.frame, row.is_unaudited());
+        let is_same = |before: &Report| before.properties.iter().map(verdict).eq(report.properties.iter().map(verdict));
+        let is_news = report.has_bad_news(before) || (!report.partial && !before.is_some_and(is_same));
+        if report.partial && !is_news {
+            return;
         }
-        if let Some(Err(error)) =
-            self.junit.as_ref().map(|path| report::write_junit(path, self.latest.values().flatten()))
-        {
+        self.replace_latest(&report);
+        let is_json = self.is_json;
+        self.around_table(|| match (is_news, is_json) {
+            (false, _) => {}
+            (true, true) => output::print_json(&report),
+            (true, false) => output::print(&report::verdicts(&report)),
+        });
+        self.pass_on(&report);
+    }
+
+    fn replace_latest(&mut self, report: &Report) -> Option<Report> {
+        self.latest.insert(report.design.clone(), Some(Ok(report.clone())))??.ok()
+    }
+
+    fn pass_on(&mut self, report: &Report) {
+        self.hook.iter_mut().for_each(|hook| hook.observe(report));
+        self.write_junit();
+    }
+
+    fn write_junit(&mut self) {
+        let Some(path) = &self.junit else { return };
+        if let Err(error) = report::write_junit(path, self.latest.values().flatten()) {
             self.complain(&error);
         }
     }
@@ -109,6 +160,7 @@ impl Display {
             let state = match latest {
                 None => format!("{DIM}reading…{DIM:#}"),
                 Some(Err(_)) => format!("{RED}error{RED:#}"),
+                Some(Ok(_)) if self.improving.contains(design) => format!("{DIM}up to date, improving…{DIM:#}"),
                 Some(Ok(report)) => {
                     format!("{DIM}{}{DIM:#}", ["proving…", "building tests…", "up to date"][report.stage as usize])
                 }

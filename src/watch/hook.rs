@@ -1,7 +1,7 @@
 //! `--exec`: the user's command, run when a verdict changes. Details reach it as data, never as shell text.
 
 use crate::output;
-use crate::report::{Exit, FindingKind, Report, Stage, Status, word};
+use crate::report::{Exit, FindingKind, Report, Row, Stage, Status, word};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Seek, Write};
 use std::process::Command;
@@ -17,11 +17,15 @@ pub(super) struct Hook {
 
 fn troubles(report: &Report) -> Troubles {
     let mut troubles = Troubles::new();
-    let rows = report
-        .properties
-        .iter()
-        .filter(|row| row.status < Status::Passes)
-        .map(|row| (Some(&row.name), word(row.status)));
+    // While the proof goes on, that a verdict is unknown is no news.
+    let is_under_way = report.partial && report.stage == Stage::Replay;
+    let status = |row: &Row| match row.status {
+        Status::Fails => Some(Status::Fails),
+        Status::Unknown if !is_under_way => Some(Status::Unknown),
+        Status::Holds if !is_under_way && row.is_unaudited() => Some(Status::Unknown),
+        _ => None,
+    };
+    let rows = report.properties.iter().filter_map(|row| Some((Some(&row.name), word(status(row)?))));
     let findings = report.findings.iter().filter(|finding| finding.kind.exit() == Exit::Misdefined);
     for (name, trouble) in rows.chain(findings.map(|finding| (finding.property.as_ref(), word(finding.kind)))) {
         troubles.entry(name.cloned().unwrap_or_default()).or_default().insert(trouble);
@@ -52,7 +56,7 @@ impl Hook {
 
     pub fn observe(&mut self, report: &Report) {
         let (known, mut now) = (self.known.entry(report.design.clone()).or_default(), troubles(report));
-        // Replay can only add failures: that it passes is no verdict.
+        // Until the proof has ended, troubles can only be added: that replay passes is no verdict.
         if report.stage == Stage::Replay {
             now = known.clone().into_iter().chain(now).collect();
         }

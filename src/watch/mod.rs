@@ -2,23 +2,25 @@
 //!
 //! Events only say when to look. Whether a design has changed is decided by the hashes of its files.
 
+mod checker;
 mod design;
 mod display;
 mod hook;
 mod roster;
+mod tree;
 mod triggers;
 
 use crate::cli::WatchArgs;
 use crate::files::Files;
 use crate::project::Project;
-use crate::report::{ErrorReport, Exit, Report};
+use crate::report::{ErrorReport, Exit, Failure, Report};
 use crate::{interrupt, output};
 use anyhow::Result;
 use design::Watched;
 use display::Display;
 use roster::Roster;
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 use triggers::{Change, Interest, Triggers};
@@ -32,13 +34,19 @@ enum Message {
 /// What a check has to say.
 enum News {
     Read(Files),
+    Failure(Failure),
     Stage(Report),
+    /// Whether idle time is being spent on the design.
+    Improving(bool),
+    /// From that work. It may say nothing new.
+    Improved(Report),
     Failed(ErrorReport),
 }
 
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
 /// New files in a folder come in bursts, and searching it is not free.
 const SEARCH_DELAY: Duration = Duration::from_millis(50);
+const RETRY_DELAY: Duration = Duration::from_secs(5);
 
 struct Daemon {
     roster: Roster,
@@ -124,7 +132,7 @@ impl Daemon {
             }
             // Whether the news is current is not known until the files have been looked at.
             news if design.look_at.is_some() => design.held_back.push(news),
-            news => self.display.show(news),
+            news => self.display.show(name, news),
         }
     }
 
@@ -136,13 +144,16 @@ impl Daemon {
         for design in self.designs.values_mut().filter(|design| design.look_at.is_some_and(|due| due <= now)) {
             design.look_at = None;
             if !design.has_changed() {
-                design.held_back.drain(..).for_each(|news| self.display.show(news));
+                design.held_back.drain(..).for_each(|news| self.display.show(&design.target.name, news));
             } else if self.triggers.is_polling() && !design.has_settled() {
                 design.expect(POLL_INTERVAL / 2);
             } else {
                 self.checks_started += 1;
                 self.display.start(&design.target.name, &self.roster.project);
-                design.start(&self.roster.project, self.checks_started, self.sender.clone());
+                if let Err(error) = design.start(&self.roster.project, self.checks_started, self.sender.clone()) {
+                    self.display.complain(&error);
+                    design.expect(RETRY_DELAY);
+                }
             }
         }
     }
@@ -186,8 +197,10 @@ impl Daemon {
         let triggers = self.designs.values().flat_map(|design| &design.triggers).chain(&self.roster.triggers);
         let interest = |path: &Path| if path.is_dir() { Interest::Entries } else { Interest::Contents };
         let searched = self.roster.folders.iter().map(|folder| (folder.as_path(), Interest::Contents));
-        let folders = triggers.filter_map(|path| Some((path.parent()?, interest(path)))).chain(searched);
-        if self.triggers.watch(folders.collect()) {
+        let folders = triggers.clone().filter_map(|path| Some((path.parent()?, interest(path)))).chain(searched);
+        let is_plain_file = |path: &&PathBuf| path.symlink_metadata().is_ok_and(|entry| entry.is_file());
+        let files = triggers.filter(is_plain_file).map(|path| (path.as_path(), Interest::Contents));
+        if self.triggers.watch(folders.chain(files).collect()) {
             // What happened before a watch was there raised no event.
             self.designs.values_mut().for_each(|design| design.look_at = design.look_at.or(Some(Instant::now())));
             self.search_soon();

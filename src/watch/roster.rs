@@ -1,5 +1,6 @@
 //! Which designs to watch: those that were named, and those that turn up in folders.
 
+use super::tree::Tree;
 use super::triggers::leading_to;
 use crate::files::{Files, read_limited};
 use crate::paths::{self, absolute};
@@ -17,7 +18,7 @@ pub(super) struct Roster {
     named: Vec<Target>,
     /// The folders under the roots, by their real paths.
     pub folders: BTreeSet<PathBuf>,
-    /// The entries that lead to the roots and to `ctswatch.toml`.
+    /// The entries that lead to the roots, to the targets of links under them, and to `ctswatch.toml`.
     pub triggers: BTreeSet<PathBuf>,
     config: Files,
 }
@@ -84,24 +85,13 @@ impl Roster {
 
     /// All the designs, by name. `is_part` tells a Verilog file that belongs to another design.
     pub fn search(&mut self, is_part: impl Fn(&Path) -> bool) -> BTreeMap<String, Target> {
-        let (mut folders, mut found) = (BTreeSet::new(), Vec::new());
-        for root in &self.roots {
-            let entries = walkdir::WalkDir::new(root)
-                .into_iter()
-                .filter_entry(|entry| entry.depth() == 0 || !self.is_skipped(entry.path()));
-            for entry in entries.flatten() {
-                let path = entry.path();
-                if entry.file_type().is_dir() || entry.depth() == 0 {
-                    folders.extend(path.canonicalize());
-                } else if path.is_file()
-                    && (is_aiger(path) || (is_verilog(path) && !is_part(path) && has_assertion(path)))
-                {
-                    found.extend(self.project.resolve(path).into_iter().flatten());
-                }
-            }
-        }
+        let Tree { folders, files, links } = Tree::walk(&self.roots, |path| self.is_skipped(path));
+        let is_design = |path: &&PathBuf| is_aiger(path) || (is_verilog(path) && !is_part(path) && has_assertion(path));
+        let mut found: Vec<Target> =
+            files.iter().filter(is_design).flat_map(|path| self.project.resolve(path)).flatten().collect();
         self.folders = folders;
-        self.triggers = leading_to(self.roots.iter().map(PathBuf::as_path).chain(self.config.paths()));
+        self.triggers = leading_to(self.roots.iter().chain(&links).map(PathBuf::as_path).chain(self.config.paths()));
+
         let mut parts = BTreeSet::new();
         for target in found.iter().chain(&self.named).filter(|target| !found.is_empty() && is_verilog(&target.path)) {
             let mut files = Files::default();

@@ -1,6 +1,7 @@
 //! The file system's events, and what they mean for when to look at a file.
 //!
-//! Only folders are watched, because a watch on a file ends when an editor renames another over it.
+//! Folders are watched, because a watch on a file ends when an editor renames another over it. Files are watched as
+//! well, because a write through a hard link raises events only in the link's own folder.
 
 use super::Message;
 use crate::output;
@@ -93,12 +94,12 @@ impl Triggers {
         self.watched.clear();
     }
 
-    /// Watches these folders and no others. Returns whether any watch is new.
+    /// Watches these folders and files, and no others. Returns whether any watch is new.
     pub fn watch(&mut self, wanted: BTreeSet<(&Path, Interest)>) -> bool {
         // Of two interests in one folder, the greater comes later and stays.
         let mut wanted: BTreeMap<&Path, Interest> = wanted.into_iter().collect();
         self.unwatch(|folder, interest| wanted.get(folder) != Some(&interest));
-        wanted.retain(|folder, _| !self.is_polling() && !self.watched.contains_key(*folder) && folder.is_dir());
+        wanted.retain(|folder, _| !self.is_polling() && !self.watched.contains_key(*folder) && folder.exists());
         let before = self.watched.len();
         for (folder, interest) in wanted {
             match self.watchers[interest as usize].watch(folder, RecursiveMode::NonRecursive) {

@@ -199,6 +199,13 @@ impl PropertyRecord {
         Digest::parse(&self.logic)
     }
 
+    /// Like [`add_proof`](Self::add_proof). A proof of no frames is none.
+    pub fn add_proof_claim(&mut self, proof: &Claim) {
+        if proof.depth > 0 {
+            self.add_proof(&proof.logic.to_string(), proof.depth);
+        }
+    }
+
     /// Remembers that logic with this hash cannot fail in the first `safe_frames` frames.
     pub fn add_proof(&mut self, logic: &str, safe_frames: usize) {
         let known = self.proofs.iter().position(|(known, _)| known == logic).map_or(0, |at| self.proofs.remove(at).1);

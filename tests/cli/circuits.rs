@@ -21,6 +21,8 @@ pub struct Counter {
     pub signals_at: usize,
     /// Adds an input, a latch and a property that have nothing to do with the rest.
     pub has_extras: bool,
+    /// Adds `pigeons`, which no solver will prove, before the other properties.
+    pub has_hard_property: bool,
     pub is_named: bool,
     /// Seeds the order of inputs, latches, properties and gates. 0 is the plain order.
     pub order: u64,
@@ -34,6 +36,7 @@ pub const GOOD: Counter = Counter {
     assumed_low: None,
     signals_at: 2,
     has_extras: false,
+    has_hard_property: false,
     is_named: true,
     order: 0,
 };
@@ -80,6 +83,10 @@ impl Counter {
         }
         builder.set_next(lit["left"], lit["go"]);
         builder.set_next(lit["right"], !lit["go"]);
+        if self.has_hard_property {
+            let all = pigeonhole(&mut builder);
+            builder.property(Some("pigeons"), all);
+        }
         for property in ordered("bound exclusive", "never_idle") {
             let (name, bad) = match (property.as_str(), self.bound) {
                 ("bound", None) => continue,
@@ -100,11 +107,11 @@ impl Counter {
     }
 }
 
-/// One more pigeon than holes: a property that holds and that no solver will prove. An easy one follows it.
-pub fn pigeons() -> Vec<u8> {
+/// One more pigeon than holes, each in a hole of its own. That never happens, and no solver will prove it.
+pub fn pigeonhole(builder: &mut Builder) -> Lit {
     const HOLES: usize = 24;
-    let mut builder = Builder::default();
-    let sits: Vec<Vec<Lit>> = (0..=HOLES).map(|_| (0..HOLES).map(|_| builder.input(None)).collect()).collect();
+    let mut seat = |pigeon, hole| builder.input(Some(&format!("sits{pigeon}[{hole}]")));
+    let sits: Vec<Vec<Lit>> = (0..=HOLES).map(|pigeon| (0..HOLES).map(|hole| seat(pigeon, hole)).collect()).collect();
     let mut all = Lit::TRUE;
     for (pigeon, row) in sits.iter().enumerate() {
         let somewhere = row.iter().fold(Lit::FALSE, |any, &hole| builder.or(any, hole));
@@ -114,6 +121,13 @@ pub fn pigeons() -> Vec<u8> {
             all = builder.and(all, !clash);
         }
     }
+    all
+}
+
+/// A hard property, and an easy one after it.
+pub fn pigeons() -> Vec<u8> {
+    let mut builder = Builder::default();
+    let all = pigeonhole(&mut builder);
     builder.property(Some("pigeons"), all);
     builder.property(Some("easy"), Lit::FALSE);
     builder.finish().to_aiger()

@@ -79,6 +79,40 @@ fn repointing_a_link_to_the_file_or_to_its_folder_and_editing_its_target() {
 }
 
 #[test]
+fn saving_through_a_hard_link_in_another_folder() {
+    follows(PLAIN, "mkdir -p far; [ -e far/link ] || ln rtl/d.aig far/link; cat $new > far/link", &[]);
+}
+
+#[test]
+fn designs_behind_links_to_folders_are_found_once() {
+    let links = "mkdir far; ln -s ../far rtl/ip; ln -s .. rtl/up; ln -s . rtl/again; ln -s ../later rtl/soon";
+    let (sandbox, watcher) = watching(&format!("{PLAIN}; {links}"), "rtl", &[]);
+    watcher.stays_quiet();
+    for (save, name) in
+        [("cp broken far/e.aig", "rtl/ip/e.aig"), ("mkdir later; cp broken later/f.aig", "rtl/soon/f.aig")]
+    {
+        sandbox.shell(save).exits(0);
+        assert_eq!(watcher.stage("tests")["design"], name);
+    }
+    sandbox.shell("cp good far/e.aig").exits(0);
+    assert_eq!(kinds_of(&watcher.stage("tests")), ["fixed"]);
+    watcher.stays_quiet();
+}
+
+#[test]
+fn creating_the_file_of_a_missing_module() {
+    let sandbox = Sandbox::new();
+    sandbox.write("top.sv", "module top(input a); wire y; part p(a, y); always @* same: assert (y == a); endmodule");
+    let watcher = Watcher::start(&sandbox, &["top.sv", "-I", "library"]);
+    assert!(watcher.next()["error"].as_str().unwrap().contains("part"));
+    sandbox.write("library/part.v", "module part(input a, output y); assign y = a; endmodule");
+    assert_eq!(row_of(&watcher.stage("tests"), "same")["status"], "holds");
+    // This one is found first.
+    sandbox.write("part.sv", "module part(input a, output y); assign y = !a; endmodule");
+    assert_eq!(row_of(&watcher.stage("tests"), "same")["status"], "fails");
+}
+
+#[test]
 fn switching_branches() {
     let commit = "git add rtl; git -c user.name=test -c user.email=test@example.org commit -qm save";
     let setup = format!(
@@ -145,12 +179,12 @@ fn a_slow_proof_delays_nobody_and_a_save_cancels_it() {
     let (sandbox, watcher) = watching(PLAIN, "rtl", &["--jobs", "1"]);
     sandbox.write("rtl/hard.aig", pigeons());
     watcher.stays_quiet();
-    let proving = watcher.threads();
+    eventually(|| watcher.threads() > 0);
     sandbox.shell("cp broken rtl/d.aig").exits(0);
     assert_eq!(watcher.stage("tests")["design"], "rtl/d.aig");
     sandbox.shell("cp good rtl/hard.aig").exits(0);
     assert_eq!(row_of(&watcher.stage("tests"), "in_range")["status"], "holds");
-    eventually(|| watcher.threads() < proving);
+    eventually(|| watcher.threads() == 0);
     sandbox.write("rtl/hard.aig", pigeons());
     watcher.stage("replay");
     watcher.stop("TERM");

@@ -73,6 +73,20 @@ fn yosys_sim_replays_witnesses_and_waveforms() {
 }
 
 #[test]
+fn yosys_sim_replays_a_test_that_breaks_nothing_with_the_manuals_recipe() {
+    let sandbox = broken_example("bridge");
+    sandbox.shell("cp good.sv d.sv; ctswatch export d.sv --failing --format aiw --out out").exits(0);
+    assert!(sandbox.read("out/needs_key-00000.aiw").starts_with("2\n"));
+    let manual = std::fs::read_to_string(repository("docs/use.md")).unwrap();
+    let recipe = manual.lines().find(|line| line.starts_with("yosys -p")).unwrap();
+    let fails = |design| {
+        let run = sandbox.shell(&recipe.replace("bridge.sv", design)).exits(0);
+        run.out.lines().any(|line| line.contains("needs_key") && line.contains("failed"))
+    };
+    assert_eq!([fails("broken.sv"), fails("good.sv")], [true, false]);
+}
+
+#[test]
 fn yosys_witness_reads_yw() {
     let sandbox = broken_example("bridge");
     sandbox.run(&["export", "d.sv", "--failing", "--format", "yw", "--out", "out"]).exits(0);

@@ -2,14 +2,17 @@
 
 mod bad_input;
 mod circuits;
+mod claims;
 mod corpus;
 mod daemon;
 mod exports;
 mod findings;
 mod main_job;
 mod manual;
+mod model;
 mod project;
 mod sandbox;
+mod side_by_side;
 mod survival;
 mod team;
 mod verilog;

@@ -78,10 +78,21 @@ fn a_timeout_gives_unknown() {
     sandbox.write("hard.aig", pigeons());
     for command in ["prove", "build", "recheck"] {
         assert_eq!(
-            sandbox.json(&[command, "hard.aig", "--timeout", "0.2", "--property", "pigeons"]).exits(4).row("pigeons")["status"],
+            sandbox
+                .json(&[command, "hard.aig", "--timeout", "0.2", "--budget", "0.1", "--property", "pigeons"])
+                .exits(4)
+                .row("pigeons")["status"],
             "unknown"
         );
     }
+    assert_eq!(sandbox.json(&["status"]).exits(4).row("pigeons")["reason"], "timeout");
+}
+
+#[test]
+fn replay_without_any_test_checks_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("counter.aig", GOOD.aiger());
+    sandbox.run(&["accept", "counter.aig"]).exits(0);
     sandbox.json(&["recheck", "--replay-only"]).exits(4).says("nothing was checked");
 }
 

@@ -107,12 +107,14 @@ fn on_a_small_disk(script: &str) -> crate::sandbox::Run {
 #[test]
 fn a_read_only_store_still_replays_and_says_what_it_cannot_keep() {
     let script = "rm -r .ctswatch/mirror; mount -o remount,ro .ctswatch; ctswatch status; echo status $?; cp broken d.aig
-        ctswatch recheck --replay-only; echo replay $?; ctswatch recheck; echo recheck $?; ls tmp/*/in_range.aiw; ctswatch store verify";
+        ctswatch recheck --replay-only; echo replay $?; ctswatch recheck; echo recheck $?; grep -c . tmp/*/in_range.aiw; echo witness $?
+        ctswatch store verify";
     on_a_small_disk(script)
         .exits(0)
         .says("status 0")
         .says("replay 1")
         .says("recheck 2")
+        .says("witness 0")
         .says("Read-only file system")
         .says("FAILS at frame 7");
 }
@@ -129,7 +131,7 @@ fn a_full_disk_loses_nothing() {
             ctswatch store verify || exit 9
         done
         ctswatch store merge before.pack";
-    let run = on_a_small_disk(script).exits(0).says("No space left").says("build 2").says("0 new tests");
+    let run = on_a_small_disk(script).exits(0).says("No space left").says("build 2").says(": 0 new tests");
     assert!(
         run.out.matches("replay 1").count() == 6 && !run.out.contains(" 124\n") && !run.err.contains("panicked"),
         "{run:?}"

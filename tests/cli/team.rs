@@ -10,7 +10,7 @@ fn a_pack_carries_tests_to_another_checkout_and_proofs_only_on_trust() {
         let laptop = Sandbox::new();
         laptop.write("team.pack", &pack);
         laptop.run(&[&["store", "merge", "team.pack"], flags].concat()).exits(0);
-        laptop.run(&["store", "merge", "team.pack"]).exits(0).says("0 new tests");
+        laptop.run(&["store", "merge", "team.pack"]).exits(0).says(": 0 new tests");
         laptop.write("rtl/d.aig", BROKEN.aiger());
         laptop.run(&["status"]).exits(4).says("not been checked here");
         assert_eq!(laptop.json(&["recheck", "--replay-only"]).exits(1).report()["depth"], 12);
@@ -44,6 +44,15 @@ fn shards_merge_to_the_verdicts_of_a_single_run_and_a_missing_one_is_named() {
         sandbox.write("a.aig", BROKEN.aiger());
         sandbox.run(&["recheck", "a.aig", "--replay-only"]).exits(1);
     }
+}
+
+#[test]
+fn the_witnesses_of_a_shard_outlive_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d.aig", BROKEN.aiger());
+    let row = sandbox.json(&["build", "d.aig", "--shard", "1/1", "--budget", "0"]).exits(1).row("in_range");
+    assert_eq!(row["witness"], "shard-1-of-1.traces/d/in_range.aiw");
+    assert!(["witness", "vcd"].iter().all(|file| sandbox.path(row[file].as_str().unwrap()).is_file()));
 }
 
 #[test]

@@ -17,7 +17,9 @@ pub struct Watcher {
 
 impl Watcher {
     pub fn start(sandbox: &Sandbox, arguments: &[&str]) -> Watcher {
-        Watcher::of(sandbox.program(BINARY, &[&["watch", "--json", "--budget", "1"], arguments].concat()))
+        Watcher::of(
+            sandbox.program(BINARY, &[&["watch", "--json", "--budget", "1", "--improve", "false"], arguments].concat()),
+        )
     }
 
     pub fn of(mut command: Command) -> Watcher {
@@ -53,8 +55,11 @@ impl Watcher {
         assert_eq!(self.lines.recv_timeout(Duration::from_millis(600)).ok(), None);
     }
 
+    /// The threads that work on designs.
     pub fn threads(&self) -> usize {
-        std::fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap().count()
+        let tasks = std::fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap();
+        let names = tasks.flatten().flat_map(|task| std::fs::read_to_string(task.path().join("comm")));
+        names.filter(|name| name == "check\n").count()
     }
 
     #[track_caller]

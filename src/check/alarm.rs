@@ -1,0 +1,43 @@
+//! Announces a failure the moment that any engine meets it.
+
+use super::input::Input;
+use super::observer::Observer;
+use crate::report::{By, Failure};
+use bmc::Trace;
+use std::collections::BTreeSet;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// The report has the rest.
+const MOST_ANNOUNCED: usize = 10;
+
+pub(super) struct Alarm<'a> {
+    input: &'a Input<'a>,
+    observer: &'a dyn Observer,
+    failing: Mutex<BTreeSet<usize>>,
+}
+
+impl<'a> Alarm<'a> {
+    pub fn new(input: &'a Input<'a>, observer: &'a dyn Observer) -> Alarm<'a> {
+        Alarm { input, observer, failing: Mutex::default() }
+    }
+
+    fn failing(&self) -> MutexGuard<'_, BTreeSet<usize>> {
+        self.failing.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn ring(&self, property: usize, witness: &Trace, by: By) {
+        let mut failing = self.failing();
+        if failing.insert(property) && failing.len() <= MOST_ANNOUNCED {
+            self.observer.failure(Failure {
+                design: self.input.job.name.clone(),
+                property: self.input.name(property).to_owned(),
+                frame: witness.frames() - 1,
+                by,
+            });
+        }
+    }
+
+    pub fn has_rung(&self) -> bool {
+        !self.failing().is_empty()
+    }
+}

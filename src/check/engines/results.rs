@@ -1,0 +1,69 @@
+//! What the engines tell, and what it adds up to.
+
+use crate::check::audit::Audit;
+use crate::check::sets::{NoSet, Set};
+use crate::check::verdict::{Verdict, Verdicts};
+use bmc::{Progress, Trace};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// News of one property.
+pub(super) enum Fact {
+    Proof(Progress),
+    /// From the search near the edit, or from the generator.
+    Failure(Trace),
+    Audit(Audit),
+    Set(Result<Arc<Set>, NoSet>),
+}
+
+/// The engines' answers so far, each by the position of its property.
+pub(in crate::check) struct Results {
+    pub verdicts: Verdicts,
+    pub audits: BTreeMap<usize, Audit>,
+    pub sets: BTreeMap<usize, Result<Arc<Set>, NoSet>>,
+}
+
+impl Results {
+    pub fn new(verdicts: Verdicts) -> Results {
+        Results { verdicts, audits: BTreeMap::new(), sets: BTreeMap::new() }
+    }
+
+    pub(super) fn add(&mut self, property: usize, fact: Fact, depth: usize) {
+        let verdict = self.verdicts.get_mut(&property).expect("engines work only on chosen properties");
+        match fact {
+            Fact::Proof(progress) => advance(verdict, progress, depth),
+            Fact::Failure(witness) => verdict.fail(witness),
+            Fact::Audit(mut audit) => {
+                // An audit that is tried again may get less far than it did.
+                let earlier = self.audits.remove(&property).filter(|_| audit.shortage.is_some());
+                for objection in earlier.into_iter().flat_map(|earlier| earlier.objections) {
+                    if audit.objections.iter().all(|other| other.kind != objection.kind) {
+                        audit.objections.push(objection);
+                    }
+                }
+                self.audits.insert(property, audit);
+            }
+            Fact::Set(set) => drop(self.sets.insert(property, set)),
+        }
+    }
+}
+
+fn advance(verdict: &mut Verdict, progress: Progress, depth: usize) {
+    let safe_frames = match progress {
+        Progress::Safe(frames) => frames,
+        Progress::Done(outcome) => {
+            verdict.is_out_of_memory = outcome.is_out_of_memory;
+            match outcome.verdict {
+                bmc::Verdict::Holds => verdict.open_frames(depth).end,
+                bmc::Verdict::Unknown(frames) => frames,
+                bmc::Verdict::Fails(witness) => {
+                    let frame = witness.frames() - 1;
+                    verdict.fail(witness);
+                    frame
+                }
+            }
+        }
+        _ => return,
+    };
+    verdict.safe_frames = verdict.safe_frames.max(safe_frames);
+}

@@ -1,0 +1,129 @@
+//! The first stage: from a job to the design and the properties that are to be checked.
+
+use super::observer::Observer;
+use crate::design::Loaded;
+use crate::files::Files;
+use crate::interrupt::Cancelled;
+use crate::project::Job;
+use crate::report::Report;
+use anyhow::{Result, bail};
+use bmc::{Design, Runner};
+use std::sync::OnceLock;
+use std::time::SystemTime;
+use store::{Claim, Digest, Entry};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Prove,
+    ReplayOnly,
+    Recheck,
+    /// Like `Recheck`, but it also works on sets that are up to date and could be stronger.
+    Build,
+    Accept,
+    /// Goes on with the last check, on sets and proofs that are unfinished. Each round has another seed.
+    Improve {
+        round: u32,
+    },
+}
+
+impl Mode {
+    pub(super) fn builds_tests(self) -> bool {
+        matches!(self, Mode::Recheck | Mode::Build | Mode::Improve { .. })
+    }
+}
+
+pub(super) struct Input<'a> {
+    pub job: &'a Job,
+    pub mode: Mode,
+    /// Without a deadline.
+    pub runner: &'a Runner,
+    pub loaded: Loaded,
+    /// Positions of properties, ascending.
+    pub chosen: Vec<usize>,
+    /// Of the design's files.
+    pub content: Digest,
+    /// When they were read.
+    pub moment: u64,
+    snapshot: OnceLock<(Vec<u8>, Digest)>,
+}
+
+impl<'a> Input<'a> {
+    pub fn read(
+        job: &'a Job,
+        entry: Option<&Entry>,
+        mode: Mode,
+        runner: &'a Runner,
+        observer: &dyn Observer,
+    ) -> Result<Input<'a>> {
+        let last_moment = entry.map_or(0, |entry| entry.design.moment);
+        let is_sequel = matches!(mode, Mode::Improve { .. });
+        let moment = if is_sequel { last_moment } else { moment_after(last_moment) };
+
+        let mut files = Files::default();
+        let snapshot = job.source.read(&mut files);
+        observer.read(&files);
+        let loaded = snapshot?.load(runner)?;
+        tracing::info!("read {}: {} gates", job.name, loaded.design.gate_count());
+        if mode == Mode::ReplayOnly && entry.is_none() {
+            bail!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name);
+        }
+
+        let chosen = job.choose(&loaded.design)?;
+        let (content, snapshot) = (files.digest(), OnceLock::new());
+        let input = Input { job, mode, runner, loaded, chosen, content, moment, snapshot };
+        if is_sequel && !entry.is_some_and(|entry| input.continues(entry)) {
+            return Err(Cancelled.into());
+        }
+        Ok(input)
+    }
+
+    fn continues(&self, entry: &Entry) -> bool {
+        entry.design.checked == Some(self.claim())
+            && Report::stored(entry).is_some_and(|report| report.content == Some(self.content))
+    }
+
+    /// The stored report, if it is about this very design, at whatever depth.
+    pub fn earlier_report(&self, entry: &Entry) -> Option<Report> {
+        match entry.design.checked {
+            Some(checked) => checked.is_about_the_same(&self.claim()).then(|| Report::stored(entry))?,
+            None => Report::stored(entry)
+                .filter(|report| report.content == Some(self.content) && self.job.has_the_options_of(entry)),
+        }
+    }
+
+    pub fn design(&self) -> &Design {
+        &self.loaded.design
+    }
+
+    pub fn depth(&self) -> usize {
+        self.job.depth()
+    }
+
+    pub fn name(&self, property: usize) -> &str {
+        self.design().properties()[property].name()
+    }
+
+    /// The design as the store keeps it.
+    pub fn snapshot(&self) -> &[u8] {
+        &self.hashed_snapshot().0
+    }
+
+    /// What the report of this check is about.
+    pub fn claim(&self) -> Claim {
+        Claim { logic: self.hashed_snapshot().1, options: Some(self.job.options()), depth: self.depth() }
+    }
+
+    fn hashed_snapshot(&self) -> &(Vec<u8>, Digest) {
+        self.snapshot.get_or_init(|| {
+            let bytes = self.design().to_snapshot();
+            let digest = Digest::of(&bytes);
+            (bytes, digest)
+        })
+    }
+}
+
+/// Microseconds since 1970, but after `last` even if the clock has been set back.
+fn moment_after(last: u64) -> u64 {
+    let now = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as u64);
+    now.max(last.saturating_add(1))
+}

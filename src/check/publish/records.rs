@@ -1,0 +1,188 @@
+//! What a check changes in the records of its properties: proofs, failures and baselines.
+
+use super::Occasion;
+use super::batches::batch_of;
+use super::commit::Commit;
+use crate::check::engines::Results;
+use crate::check::input::Mode;
+use crate::check::known::{CORNERS_PREFIX, Known};
+use crate::check::outputs::Outputs;
+use crate::check::verdict::Verdict;
+use crate::report::{By, Exit, FindingKind, Stage, Status};
+use bmc::TestSet;
+use std::collections::{BTreeMap, BTreeSet};
+use store::{Age, Baseline, Batch, BatchKind, Blob, Claim, Entry, PropertyRecord, Proved, Standing};
+
+/// The records of today's properties, by their positions.
+pub(super) type Records = BTreeMap<usize, PropertyRecord>;
+
+/// Whether a cancelled check has found out anything that took time.
+pub(super) fn is_worth_keeping(known: &Known, results: &Results) -> bool {
+    let is_new = |(&property, verdict): (&usize, &Verdict)| {
+        let proof = Claim::new(known.fingerprints.logic(property), verdict.safe_frames);
+        let is_stored =
+            known.record(property).is_some_and(|record| record.proof_claims().any(|old| old.covers(&proof)));
+        (verdict.safe_frames > 0 && !is_stored) || (verdict.witness.is_some() && verdict.by != By::Replay)
+    };
+    !results.sets.is_empty() || results.verdicts.iter().any(is_new)
+}
+
+/// Takes the records of today's properties out of the entry. A current check also gives them today's names, and
+/// makes those that are missing.
+pub(super) fn take(commit: &Commit, entry: &mut Entry, age: Age) -> Records {
+    let Commit { input, known, .. } = commit;
+    let properties = input.design().properties();
+    let is_lined_up = entry.design.checked.is_some_and(|last| last.logic == input.claim().logic);
+    let mut stored: BTreeMap<String, PropertyRecord> =
+        entry.properties.drain(..).map(|record| (record.name.clone(), record)).collect();
+
+    let mut records = Records::new();
+    for property in (0..properties.len()).filter(|_| !is_lined_up) {
+        let Some(read) = known.record(property) else { continue };
+        if stored.get(&read.name).is_some_and(|now| now.logic == read.logic) {
+            records.extend(stored.remove(&read.name).map(|record| (property, record)));
+        }
+    }
+    for (index, property) in properties.iter().enumerate() {
+        let is_needed = age == Age::Current && input.chosen.binary_search(&index).is_ok();
+        let record = records.remove(&index).or_else(|| stored.remove(property.name()));
+        let Some(mut record) = record.or_else(|| is_needed.then(PropertyRecord::default)) else { continue };
+        if age == Age::Current {
+            (record.name, record.is_anonymous) = (property.name().to_owned(), property.is_anonymous());
+        }
+        records.insert(index, record);
+    }
+    match age {
+        Age::Current => put_back_the_rest(commit, stored.into_values(), entry),
+        Age::Outdated => entry.properties.extend(stored.into_values()),
+    }
+    records
+}
+
+/// `accept` forgets properties that are gone. Those that stay give way to today's names.
+fn put_back_the_rest(Commit { input, .. }: &Commit, rest: impl Iterator<Item = PropertyRecord>, entry: &mut Entry) {
+    let mut taken: BTreeSet<String> = input.design().properties().iter().map(|today| today.name().to_owned()).collect();
+    for mut record in rest {
+        let is_accepted =
+            input.mode == Mode::Accept && record.baseline.is_some() && input.job.selection.has(&record.name);
+        if !is_accepted || record.name.starts_with(CORNERS_PREFIX) {
+            while !taken.insert(record.name.clone()) {
+                record.name += " (old)";
+            }
+            entry.properties.push(record);
+        }
+    }
+}
+
+/// Proofs and counterexamples are true of their logic whenever they come.
+pub(super) fn note_proofs(commit: &Commit, records: &mut Records, entry: &mut Entry) {
+    for (&property, verdict) in &commit.results.verdicts {
+        let Some(record) = records.get_mut(&property) else { continue };
+        let logic = commit.known.fingerprints.logic(property);
+        record.add_proof_claim(&Claim::new(logic, verdict.safe_frames));
+        if let Some(witness) = &verdict.witness
+            && !has_failure(record, &Claim::new(logic, witness.frames()))
+        {
+            let test = TestSet::of_witness(commit.input.design(), property, witness);
+            record.add_batch(batch_of(entry, BatchKind::Counterexample, &test));
+        }
+    }
+}
+
+/// Whether the record has a failure of this logic that is no later.
+fn has_failure(record: &PropertyRecord, failure: &Claim) -> bool {
+    record.failure.is_some_and(|old| failure.covers(&old))
+}
+
+pub(super) fn note_verdicts(commit: &Commit, today: &Blob, records: &mut Records) {
+    let misdefined = commit.with_finding(|kind| kind.exit() == Exit::Misdefined);
+    let disputed = commit.with_finding(FindingKind::hides_failures);
+    // A fix is told once, so it is forgotten only when the user is about to see it.
+    let is_shown = commit.occasion == Occasion::Ended(Stage::Proof);
+    let fixed = commit.with_finding(|kind| is_shown && kind == FindingKind::Fixed);
+    for (&property, verdict) in &commit.results.verdicts {
+        let Some(record) = records.get_mut(&property) else { continue };
+        let logic = commit.known.fingerprints.logic(property);
+        record.logic = logic.into();
+
+        let failure = verdict.frame().map(|frame| Claim::new(logic, frame + 1));
+        if let Some(failure) = failure.filter(|failure| !has_failure(record, failure)) {
+            (record.failed_at, record.failure) = (verdict.frame(), Some(failure));
+        } else if fixed.contains(&property) {
+            (record.failed_at, record.failure) = (None, None);
+        }
+        note_proved(commit, Proved::new(today.clone(), property, Claim::new(logic, verdict.safe_frames)), record);
+        let candidate = baseline_of(commit, today, property, misdefined.contains(&property));
+        note_baseline(commit, candidate, misdefined.contains(&property), disputed.contains(&property), record);
+    }
+}
+
+/// A proof that is still under way takes the place only of a shallower one.
+fn note_proved(commit: &Commit, proved: Proved, record: &mut PropertyRecord) {
+    let is_under_way = commit.outputs.is_none();
+    let yields = |old: &Proved| is_under_way && proved.claim.against(&old.claim, Age::Current) == Standing::Yields;
+    let has_failed = commit.results.verdicts[&proved.index].witness.is_some();
+    if proved.claim.depth > 0 && !has_failed && !record.proved.as_ref().is_some_and(yields) {
+        record.proved = Some(proved);
+    }
+}
+
+/// Today's design as a property's baseline.
+fn baseline_of(commit: &Commit, today: &Blob, property: usize, is_misdefined: bool) -> Baseline {
+    let (verdict, depth) = (&commit.results.verdicts[&property], commit.input.depth());
+    let holds = verdict.status(depth) == Status::Holds;
+    let is_vacuous = commit.results.audits.get(&property).is_some_and(|audit| audit.is_vacuous);
+    let mut baseline = Baseline::new(today.clone(), property, commit.known.fingerprints.logic(property).into(), holds);
+    baseline.accepts_vacuity = is_vacuous && !is_misdefined;
+    (baseline.held_depth, baseline.depth) = match verdict.frame() {
+        Some(frame) => (0, frame + 1),
+        None if holds => (verdict.safe_frames, depth),
+        None => (0, 0),
+    };
+    baseline
+}
+
+fn note_baseline(commit: &Commit, new: Baseline, is_misdefined: bool, is_disputed: bool, record: &mut PropertyRecord) {
+    let Some(old) = record.baseline.as_mut().filter(|_| commit.input.mode != Mode::Accept) else {
+        record.baseline = Some(new);
+        return;
+    };
+    let is_audited = commit.results.audits.get(&new.index).is_some_and(|audit| audit.shortage.is_none());
+    let is_same_logic = new.claim().is_about_the_same(&old.claim());
+    if new.held && is_audited && !is_misdefined && new.claim().against(&old.claim(), Age::Current) != Standing::Yields {
+        *old = new;
+    } else if new.held && is_same_logic {
+        (old.held, old.held_depth) = (true, old.held_depth.max(new.held_depth));
+        old.depth = old.depth.max(new.depth);
+    } else if is_disputed || !new.held {
+        // Whatever replaces the baseline must be able to see what this check saw.
+        old.depth = old.depth.max(new.depth);
+    }
+}
+
+/// The outputs keep their baseline while they differ from it, and a test that shows the difference.
+pub(super) fn note_outputs(commit: &Commit, today: &Blob, records: &mut Records, entry: &mut Entry) {
+    let (input, is_evidence) = (commit.input, |batch: &Batch| batch.kind == BatchKind::Evidence);
+    let old = Claim { depth: entry.design.outputs_depth, ..input.claim() };
+    let is_deep_enough = input.claim().against(&old, Age::Current) != Standing::Yields;
+    let is_sound =
+        matches!(commit.outputs, Some(Outputs::Same)) && (is_deep_enough || entry.design.outputs_baseline.is_none());
+    if commit.occasion != Occasion::Ended(Stage::Proof) {
+        return;
+    }
+    if is_sound || input.mode == Mode::Accept {
+        (entry.design.outputs_baseline, entry.design.outputs_depth) = (Some(today.clone()), input.depth());
+        records.values_mut().for_each(|record| record.batches.retain(|batch| !is_evidence(batch)));
+    } else if let Some(Outputs::Changed(changed)) = commit.outputs {
+        entry.design.outputs_depth = old.depth.max(input.depth());
+        if let Some(record) = records.values_mut().next().filter(|record| !record.batches.iter().any(is_evidence)) {
+            for output in changed {
+                record.add_batch(batch_of(
+                    entry,
+                    BatchKind::Evidence,
+                    &TestSet::of_trace(input.design(), &output.witness),
+                ));
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The proof, the audit and the tests run side by side, and none waits behind a hard property.
+
+use crate::circuits::{BROKEN, Counter, GOOD};
+use crate::sandbox::{BINARY, Sandbox, row_of};
+use crate::watcher::{Watcher, eventually};
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Stdio};
+
+const FILE: &str = "d.aig";
+const HARD: Counter = Counter { has_hard_property: true, ..GOOD };
+const HARD_AND_BROKEN: Counter = Counter { has_hard_property: true, ..BROKEN };
+
+/// A command that would never end by itself.
+struct Endless(Child);
+
+impl Endless {
+    fn start(sandbox: &Sandbox, arguments: &[&str]) -> Endless {
+        Endless(sandbox.program(BINARY, arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap())
+    }
+
+    fn first_line(&mut self) -> String {
+        BufReader::new(self.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap()
+    }
+}
+
+impl Drop for Endless {
+    fn drop(&mut self) {
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
+}
+
+fn has_tests(sandbox: &Sandbox, name: &str) -> bool {
+    let status = sandbox.json(&["status"]);
+    !status.out.is_empty() && status.row(name)["strength"]["caught"].as_u64() > Some(0)
+}
+
+#[test]
+fn with_a_timeout_every_property_is_audited_and_gets_tests() {
+    for jobs in ["1", "2"] {
+        let sandbox = Sandbox::new();
+        sandbox.write(FILE, HARD.aiger());
+        let run = sandbox.json(&["build", FILE, "--depth", "9", "--timeout", "3", "--budget", "2", "--jobs", jobs]);
+        let report = run.exits(4).finds(&[]).report();
+        assert!(report["warnings"].is_null(), "{report}");
+        for (name, status) in [("pigeons", "unknown"), ("in_range", "holds"), ("exclusive", "holds")] {
+            let row = row_of(&report, name);
+            assert!(row["status"] == status && row["audited"].is_null() && row["tests"].as_u64() > Some(0), "{row}");
+        }
+    }
+}
+
+#[test]
+fn without_a_timeout_tests_and_verdicts_are_stored_as_they_come_and_a_failure_is_told_at_once() {
+    for jobs in ["1", "2"] {
+        let sandbox = Sandbox::new();
+        sandbox.write(FILE, HARD.aiger());
+        let build = Endless::start(&sandbox, &["build", FILE, "--depth", "9", "--budget", "3", "--jobs", jobs]);
+        eventually(|| {
+            has_tests(&sandbox, "in_range") && sandbox.json(&["status"]).row("in_range")["status"] == "holds"
+        });
+        assert_eq!(sandbox.json(&["status"]).exits(4).row("pigeons")["status"], "unknown");
+        drop(build);
+
+        sandbox.write(FILE, Counter { limit: 3, ..HARD }.aiger());
+        let line = Endless::start(&sandbox, &["recheck", "--jobs", jobs]).first_line();
+        assert!(line.starts_with("d.aig: replay: in_range FAILS at frame"), "{line}");
+    }
+}
+
+#[test]
+fn a_failure_that_the_proof_finds_does_not_wait_for_the_hard_property() {
+    let sandbox = Sandbox::new();
+    sandbox.write(FILE, HARD_AND_BROKEN.aiger());
+    let line = Endless::start(&sandbox, &["prove", FILE, "--jobs", "1"]).first_line();
+    assert_eq!(line, "d.aig: proof: in_range FAILS at frame 7");
+
+    let watcher = Watcher::start(&sandbox, &[FILE]);
+    let report = watcher.next();
+    assert!(report["partial"] == true && row_of(&report, "in_range")["status"] == "fails", "{report}");
+    watcher.stop("TERM");
+}
+
+#[test]
+fn a_proof_that_needs_too_much_memory_is_unknown_for_that_reason() {
+    let sandbox = Sandbox::new();
+    sandbox.write(FILE, HARD.aiger());
+    sandbox.run(&["prove", FILE, "--memory", "1"]).exits(4).says("reached the limit on memory");
+    sandbox.write("ctswatch.toml", "memory = 1");
+    assert_eq!(sandbox.json(&["prove", FILE]).exits(4).row("pigeons")["reason"], "memory");
+    sandbox.run(&["prove", FILE, "--memory", "4000", "--property", "in_range"]).exits(0);
+}
+
+#[test]
+fn an_idle_daemon_finishes_proofs_and_sets_and_then_rests() {
+    let sandbox = Sandbox::new();
+    sandbox.write(FILE, GOOD.aiger());
+    let watch = ["watch", FILE, "--json", "--depth", "9", "--timeout", "0.0001", "--budget", "0.0001"];
+    let start = || Watcher::of(sandbox.program(BINARY, &watch));
+
+    sandbox.write("ctswatch.toml", "improve = false");
+    let watcher = start();
+    assert_eq!(row_of(&watcher.stage("tests"), "in_range")["status"], "unknown");
+    watcher.stays_quiet();
+    watcher.stop("TERM");
+
+    sandbox.write("ctswatch.toml", "");
+    let watcher = start();
+    watcher.stage("tests");
+    eventually(|| sandbox.json(&["status"]).code == 0 && has_tests(&sandbox, "in_range"));
+    eventually(|| watcher.threads() == 0);
+    sandbox.write(FILE, BROKEN.aiger());
+    assert_eq!(row_of(&watcher.stage("replay"), "in_range")["status"], "fails");
+}
