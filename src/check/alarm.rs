@@ -3,7 +3,6 @@
 use super::input::Input;
 use super::observer::Observer;
 use crate::report::{By, Failure};
-use bmc::Trace;
 use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -25,13 +24,13 @@ impl<'a> Alarm<'a> {
         self.failing.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn ring(&self, property: usize, witness: &Trace, by: By) {
+    pub fn ring(&self, property: usize, frame: usize, by: By) {
         let mut failing = self.failing();
         if failing.insert(property) && failing.len() <= MOST_ANNOUNCED {
             self.observer.failure(Failure {
                 design: self.input.job.name.clone(),
                 property: self.input.name(property).to_owned(),
-                frame: witness.frames() - 1,
+                frame,
                 by,
             });
         }

@@ -21,6 +21,7 @@ mod outputs;
 mod proof;
 mod publish;
 mod replay;
+mod results;
 mod sets;
 mod verdict;
 
@@ -36,17 +37,18 @@ use bmc::Runner;
 use engines::{Engines, Milestone};
 use input::Input;
 use publish::Publisher;
-use store::Entry;
+use store::Opened;
 
-/// `entry` is what the store has for the design. `runner` has no deadline, and cancelling it ends the check.
-pub fn run(job: &Job, entry: Option<Entry>, mode: Mode, runner: &Runner, observer: &dyn Observer) -> Result<Report> {
-    let input = Input::read(job, entry.as_ref(), mode, runner, observer)?;
-    let stored = Stored::new(entry.unwrap_or_default());
-    let fingerprints = Fingerprints::new(&input.loaded.design, runner);
+/// `opened` is what the store has for the design. `runner` has no deadline, and cancelling it ends the check.
+pub fn run(job: &Job, opened: Option<Opened>, mode: Mode, runner: &Runner, observer: &dyn Observer) -> Result<Report> {
+    let input = Input::read(job, opened.as_ref().map(Opened::records), mode, runner, observer)?;
     let alarm = Alarm::new(&input, observer);
-    let mut publisher = Publisher::new(&input, observer);
+    let first_look = opened.as_ref().and_then(|opened| replay::first_look(&input, opened, &alarm));
+    let stored = Stored::new(opened.map(Opened::finish).transpose()?.unwrap_or_default());
+    let replayed = replay::replay(&input, &stored, first_look, &alarm);
 
-    let replayed = replay::replay(&input, &stored, &alarm);
+    let fingerprints = Fingerprints::new(&input.loaded.design, runner);
+    let mut publisher = Publisher::new(&input, observer);
     if let Some(verdicts) = &replayed {
         let known = Known::for_replay(&input.loaded, &stored, &fingerprints, alarm.has_rung());
         let report = publisher.replay(&known, verdicts)?;

@@ -1,8 +1,8 @@
 //! Outputs that have changed without any property noticing.
 
-use super::engines::Results;
 use super::input::{Input, Mode};
 use super::known::Known;
+use super::results::Results;
 use crate::report::Status;
 use bmc::{Comparison, SignalKind, Trace};
 use std::collections::BTreeSet;

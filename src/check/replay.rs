@@ -1,21 +1,55 @@
 //! Runs the stored tests on today's design.
+//!
+//! Every test runs against every property: the set of one often shows a bug in another.
 
 use super::alarm::Alarm;
 use super::input::{Input, Mode};
-use super::known::Stored;
+use super::known::{Stored, in_order_of_replay};
 use super::verdict::{Verdict, Verdicts};
 use crate::report::By;
-use bmc::Trace;
+use bmc::{TestSet, Trace};
+use store::Opened;
 
-/// Every test runs against every property: the set of one often shows a bug in another. `None` where a check has no
-/// such stage.
-pub(super) fn replay(input: &Input, stored: &Stored, alarm: &Alarm) -> Option<Verdicts> {
+/// Tests that take longer than this to read get a first look.
+const QUICK_TO_READ: u64 = 1 << 20;
+/// From each batch. Sets are stored strongest first, so these show most of what all would.
+const FIRST_TESTS: usize = 512;
+
+/// For each chosen property, a witness if it fails.
+pub(super) type Witnesses = Vec<Option<Trace>>;
+
+/// Runs the first tests of each batch before the rest have been read. Damage to them does no harm: any stimulus is real.
+pub(super) fn first_look(input: &Input, opened: &Opened, alarm: &Alarm) -> Option<Witnesses> {
+    let batches = in_order_of_replay(opened.records());
+    let is_slow = batches.iter().map(|batch| batch.blob.size()).sum::<u64>() > QUICK_TO_READ;
+    let spares_much = batches.iter().any(|batch| batch.tests > 2 * FIRST_TESTS);
+    if input.mode == Mode::Prove || !is_slow || !spares_much {
+        return None;
+    }
+    let starts =
+        batches.iter().map(|batch| TestSet::from_start(FIRST_TESTS, |size| opened.start_of(&batch.blob, size)));
+    Some(run(input, &starts.collect::<Option<Vec<_>>>()?, alarm))
+}
+
+/// `None` where a check has no such stage.
+pub(super) fn replay(input: &Input, stored: &Stored, first_look: Option<Witnesses>, alarm: &Alarm) -> Option<Verdicts> {
     if input.mode == Mode::Prove || (stored.tests.is_empty() && input.mode != Mode::ReplayOnly) {
         return None;
     }
-    let ring = |property, witness: &Trace| alarm.ring(property, witness, By::Replay);
-    let witnesses =
-        bmc::replay_streaming(input.design(), &input.chosen, &stored.tests, input.depth(), input.runner, ring);
+    let mut witnesses = run(input, &stored.tests, alarm);
+    // Signals that the tests lack get noise, which may have been luckier the first time.
+    for (witness, earlier) in witnesses.iter_mut().zip(first_look.into_iter().flatten()) {
+        *witness = witness.take().or(earlier);
+    }
     let verdicts = witnesses.into_iter().map(|witness| Verdict { witness, ..Verdict::open(By::Replay) });
     Some(input.chosen.iter().copied().zip(verdicts).collect())
+}
+
+fn run(input: &Input, tests: &[TestSet], alarm: &Alarm) -> Witnesses {
+    let ring = |property, frame| alarm.ring(property, frame, By::Replay);
+    let witnesses = bmc::replay_streaming(input.design(), &input.chosen, tests, input.depth(), input.runner, ring);
+    for (&property, witness) in input.chosen.iter().zip(&witnesses) {
+        witness.iter().for_each(|witness| ring(property, witness.frames() - 1));
+    }
+    witnesses
 }

@@ -9,14 +9,14 @@ use crate::report::{self, ErrorReport, Exit, Report};
 use anyhow::Result;
 use bmc::Runner;
 use std::path::PathBuf;
-use store::Entry;
+use store::Opened;
 
 pub fn run(project: &Project, arguments: &[PathBuf], mode: Mode) -> Result<Exit> {
     let targets = super::targets(project, arguments, mode)?;
     let mut series = Series::new(project, mode)?;
     for target in targets {
-        let job = |entry: Option<Entry>| (Job::new(project, &target, entry.as_ref()), entry);
-        series.check(&target.name, project.store.load(&target.name).map(job).map_err(Into::into))?;
+        let job = |opened: Option<Opened>| (Job::new(project, &target, opened.as_ref().map(Opened::records)), opened);
+        series.check(&target.name, project.store.open(&target.name).map(job).map_err(Into::into))?;
     }
     series.finish()
 }
@@ -34,10 +34,11 @@ impl<'a> Series<'a> {
         Ok(Series { project, mode, runner: interrupt::runner(project.jobs())?, results: Vec::new() })
     }
 
-    pub fn check(&mut self, name: &str, job: Result<(Job, Option<Entry>)>) -> Result<()> {
+    pub fn check(&mut self, name: &str, job: Result<(Job, Option<Opened>)>) -> Result<()> {
         let printer = Printer::new(name, self.project.flags.json, self.mode);
-        let result = job
-            .and_then(|(job, entry)| check::run(&job, entry, self.mode, &self.runner.with_jobs(job.threads), &printer));
+        let result = job.and_then(|(job, opened)| {
+            check::run(&job, opened, self.mode, &self.runner.with_jobs(job.threads), &printer)
+        });
         let last_report = printer.into_last_report();
         match result {
             Err(error) if error.is::<Cancelled>() => return Err(error),

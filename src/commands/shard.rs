@@ -37,8 +37,8 @@ pub fn run(project: &Project, arguments: &[PathBuf], shard: Shard, pack: Option<
             .collect();
         if !names.is_empty() {
             (job.selection, job.recipe.share) = (Selection::Names(names), share);
-            let (name, entry) = (job.name.clone(), own.load(&job.name)?);
-            series.check(&name, Ok((job, entry)))?;
+            let (name, opened) = (job.name.clone(), own.open(&job.name)?);
+            series.check(&name, Ok((job, opened)))?;
         }
     }
     let exit = series.finish()?;

@@ -3,15 +3,16 @@
 use std::fs::read_to_string;
 use std::path::Path;
 
-/// The least of what the machine has free and what the process's control groups allow. `None` without Linux's `/proc`.
+/// The least of what the machine can give it and what its control groups allow. `None` without Linux's `/proc`.
 pub(super) fn available() -> Option<usize> {
-    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let of_machine = read_to_string("/proc/meminfo").ok().and_then(|text| of_machine(&text));
-    of_groups(&groups, Path::new("/sys/fs/cgroup")).into_iter().chain(of_machine).min()
+    let read = |path| read_to_string(path).unwrap_or_default();
+    let held = bytes_at("VmRSS:", &read("/proc/self/status")).unwrap_or(0);
+    let of_machine = bytes_at("MemAvailable:", &read("/proc/meminfo")).map(|free| free + held);
+    of_groups(&read("/proc/self/cgroup"), Path::new("/sys/fs/cgroup")).into_iter().chain(of_machine).min()
 }
 
-fn of_machine(meminfo: &str) -> Option<usize> {
-    let kibibytes = meminfo.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?.trim().strip_suffix("kB")?;
+fn bytes_at(label: &str, table: &str) -> Option<usize> {
+    let kibibytes = table.lines().find_map(|line| line.strip_prefix(label))?.trim().strip_suffix("kB")?;
     kibibytes.trim().parse::<usize>().ok()?.checked_mul(1 << 10)
 }
 
@@ -45,6 +46,6 @@ mod tests {
         assert_eq!(of_groups("0::/job/step\n", mount.path()), Some(3000));
         assert_eq!(of_groups("3:cpu:/job\n2:memory:/docker/1\n", mount.path()), Some(2000));
         assert_eq!(of_groups("0::/\n", mount.path()), None);
-        assert_eq!(of_machine("MemFree: 1 kB\nMemAvailable:      4 kB\n"), Some(4096));
+        assert_eq!(bytes_at("MemAvailable:", "MemFree: 1 kB\nMemAvailable:      4 kB\n"), Some(4096));
     }
 }

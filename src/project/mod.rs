@@ -90,8 +90,8 @@ impl Project {
     }
 
     fn stored(&self, name: &str) -> Result<Option<Target>> {
-        let Some(entry) = self.store.load(name)? else { return Ok(None) };
-        let path = Remembered::of(&entry).map_or_else(|| name.into(), |remembered| remembered.path);
+        let Some(opened) = self.store.open(name)? else { return Ok(None) };
+        let path = Remembered::of(opened.records()).map_or_else(|| name.into(), |remembered| remembered.path);
         Ok(Some(Target { name: name.to_owned(), ..self.target(absolute(&self.root.join(path)), None) }))
     }
 

@@ -1,6 +1,6 @@
 //! The thread that checks one version of a design, and then improves on that while there is something to gain.
 
-use super::{Message, News};
+use super::message::{Message, News};
 use crate::check::{self, Mode, Observer};
 use crate::files::Files;
 use crate::interrupt::Cancelled;
@@ -11,6 +11,7 @@ use bmc::Runner;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 use std::time::Duration;
+use store::Opened;
 
 /// Long steps yield to the editor and to the replay of other designs, and improvements to everything.
 const NICENESS_OF_A_CHECK: i32 = 3;
@@ -53,10 +54,10 @@ impl Checker {
     }
 
     fn check(&self, mode: Mode, observer: &dyn Observer, adjust: impl FnOnce(&mut Job)) -> Result<Report> {
-        let entry = self.project.store.load(&self.target.name)?;
-        let mut job = Job::new(&self.project, &self.target, entry.as_ref());
+        let opened = self.project.store.open(&self.target.name)?;
+        let mut job = Job::new(&self.project, &self.target, opened.as_ref().map(Opened::records));
         adjust(&mut job);
-        check::run(&job, entry, mode, &self.runner.with_jobs(job.threads), observer)
+        check::run(&job, opened, mode, &self.runner.with_jobs(job.threads), observer)
     }
 
     fn improve(&self, mut report: Report) {

@@ -1,8 +1,8 @@
 //! One watched design, and the check that is running on it.
 
 use super::checker::Checker;
+use super::message::{Message, News};
 use super::triggers::leading_to;
-use super::{Message, News};
 use crate::files::Files;
 use crate::project::{Project, Target};
 use anyhow::{Context, Result};

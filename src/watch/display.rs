@@ -1,7 +1,7 @@
 //! What the daemon shows: a live table on a terminal, and elsewhere plain lines or JSON.
 
-use super::News;
 use super::hook::Hook;
+use super::message::News;
 use crate::cli::Options;
 use crate::output::{self, BOLD, DIM, RED, YELLOW};
 use crate::project::Project;
@@ -37,7 +37,7 @@ impl Display {
     pub fn start(&mut self, design: &str, project: &Project) {
         self.hook
             .iter_mut()
-            .for_each(|hook| hook.recall(design, || Report::stored(&project.store.load(design).ok()??)));
+            .for_each(|hook| hook.recall(design, || Report::stored(project.store.open(design).ok()??.records())));
         self.latest.insert(design.to_owned(), None);
         self.improving.remove(design);
         self.around_table(|| ());

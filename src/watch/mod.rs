@@ -6,42 +6,25 @@ mod checker;
 mod design;
 mod display;
 mod hook;
+mod message;
 mod roster;
 mod tree;
 mod triggers;
 
 use crate::cli::WatchArgs;
-use crate::files::Files;
 use crate::project::Project;
-use crate::report::{ErrorReport, Exit, Failure, Report};
+use crate::report::Exit;
 use crate::{interrupt, output};
 use anyhow::Result;
 use design::Watched;
 use display::Display;
+use message::{Message, News};
 use roster::Roster;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 use triggers::{Change, Interest, Triggers};
-
-enum Message {
-    Disk(notify::Result<notify::Event>),
-    Check { design: String, number: u64, news: News },
-    Stop,
-}
-
-/// What a check has to say.
-enum News {
-    Read(Files),
-    Failure(Failure),
-    Stage(Report),
-    /// Whether idle time is being spent on the design.
-    Improving(bool),
-    /// From that work. It may say nothing new.
-    Improved(Report),
-    Failed(ErrorReport),
-}
 
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
 /// New files in a folder come in bursts, and searching it is not free.

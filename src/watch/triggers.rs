@@ -3,7 +3,7 @@
 //! Folders are watched, because a watch on a file ends when an editor renames another over it. Files are watched as
 //! well, because a write through a hard link raises events only in the link's own folder.
 
-use super::Message;
+use super::message::Message;
 use crate::output;
 use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
 use notify::{Event, EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};

@@ -2,13 +2,15 @@
 //!
 //! Invariant: a mirror that exists has the last commit, even where the database has been damaged since. It is set
 //! aside before a commit and written after.
+//!
+//! It has the length of its head, the head, the blobs, a checksum of all that, and one of the head alone.
 
 use crate::entry::Entry;
 use crate::error::{At, Result};
 use crate::folder::{Folder, sync};
 use crate::records::{Blob, DesignRecord, PropertyRecord};
 use std::fs::File;
-use std::io::Read;
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 type Head = (String, DesignRecord, Vec<PropertyRecord>, Vec<Blob>);
@@ -35,8 +37,13 @@ impl<'a> Mirror<'a> {
         self.read_at(&self.aside())
     }
 
+    /// `None` unless its head is known to be whole. The first release gave the head no checksum.
+    pub fn open(&self) -> Option<MirrorFile> {
+        MirrorFile::open(&self.path).filter(|file| file.design == self.design && file.has_whole_head())
+    }
+
     fn read_at(&self, path: &Path) -> Option<Entry> {
-        read_file(path).filter(|(name, _)| name == self.design).map(|(_, entry)| entry)
+        MirrorFile::open(path).filter(|file| file.design == self.design)?.entry()
     }
 
     fn aside(&self) -> PathBuf {
@@ -70,50 +77,88 @@ impl<'a> Mirror<'a> {
         let mut parts = [vec![&length[..], &head], bytes].concat();
         let mut sum = crc32fast::Hasher::new();
         parts.iter().for_each(|part| sum.update(part));
-        let sum = sum.finalize().to_le_bytes();
-        parts.push(&sum);
+        let sums = [sum.finalize(), crc32fast::hash(&head)].map(u32::to_le_bytes);
+        parts.push(sums.as_flattened());
 
         std::fs::create_dir_all(self.folder.join("mirror")).at(&self.path)?;
         self.folder.replace(&self.path, &parts, false)
     }
 }
 
-/// Reads the parts of a mirror in order, and sums them up.
-struct Reader {
+/// A mirror whose head has been read. Later commits do not change it.
+#[derive(Debug)]
+pub(crate) struct MirrorFile {
     file: File,
     size: u64,
-    sum: crc32fast::Hasher,
+    head: Vec<u8>,
+    design: String,
+    /// Without blobs.
+    pub records: Entry,
+    /// In the order of the file.
+    blobs: Vec<Blob>,
 }
 
-impl Reader {
-    fn open(path: &Path) -> Option<Reader> {
+const LENGTH_BYTES: u64 = 8;
+const SUM_BYTES: u64 = 4;
+
+fn read_part(file: &File, size: u64, start: u64, length: u64) -> Option<Vec<u8>> {
+    let mut bytes = vec![0; usize::try_from(length).ok().filter(|_| length <= size)?];
+    file.read_exact_at(&mut bytes, start).ok().map(|()| bytes)
+}
+
+impl MirrorFile {
+    fn open(path: &Path) -> Option<MirrorFile> {
         let file = File::open(path).ok()?;
-        Some(Reader { size: file.metadata().ok()?.len(), file, sum: crc32fast::Hasher::new() })
+        let size = file.metadata().ok()?.len();
+        let length = u64::from_le_bytes(read_part(&file, size, 0, LENGTH_BYTES)?.try_into().ok()?);
+        let head = read_part(&file, size, LENGTH_BYTES, length)?;
+        let (design, record, properties, blobs): Head = serde_json::from_slice(&head).ok()?;
+        let records = Entry { design: record, properties, ..Entry::default() };
+        Some(MirrorFile { file, size, head, design, records, blobs })
     }
 
-    fn part(&mut self, length: u64) -> Option<Vec<u8>> {
-        let mut bytes = vec![0; usize::try_from(length).ok().filter(|_| length <= self.size)?];
-        self.file.read_exact(&mut bytes).ok()?;
-        self.sum.update(&bytes);
-        Some(bytes)
+    fn part(&self, start: u64, length: u64) -> Option<Vec<u8>> {
+        read_part(&self.file, self.size, start, length)
     }
 
-    fn head(&mut self) -> Option<Head> {
-        let length = u64::from_le_bytes(self.part(8)?.try_into().ok()?);
-        serde_json::from_slice(&self.part(length)?).ok()
+    fn has_sum(&self, start: u64, sum: u32) -> bool {
+        self.part(start, SUM_BYTES).is_some_and(|stored| stored == sum.to_le_bytes())
     }
-}
 
-fn read_file(path: &Path) -> Option<(String, Entry)> {
-    let mut reader = Reader::open(path)?;
-    let (name, design, properties, blobs) = reader.head()?;
-    let blobs = blobs.into_iter().map(|blob| Some((blob.clone(), reader.part(blob.size)?))).collect::<Option<_>>()?;
-    let expected = reader.sum.clone().finalize().to_le_bytes();
-    (reader.part(4)? == expected).then(|| (name, Entry { design, properties, blobs, ..Entry::default() }))
+    fn has_whole_head(&self) -> bool {
+        self.has_sum(self.size - SUM_BYTES, crc32fast::hash(&self.head))
+    }
+
+    fn first_blob_at(&self) -> u64 {
+        LENGTH_BYTES + self.head.len() as u64
+    }
+
+    /// At most the first `length` bytes of a blob, unchecked.
+    pub fn start_of(&self, blob: &Blob, length: u64) -> Option<Vec<u8>> {
+        let before = &self.blobs[..self.blobs.iter().position(|stored| stored == blob)?];
+        let start = before.iter().try_fold(self.first_blob_at(), |start, blob| start.checked_add(blob.size))?;
+        self.part(start, length.min(blob.size))
+    }
+
+    /// `None` if any of it is damaged.
+    pub fn entry(&self) -> Option<Entry> {
+        let mut sum = crc32fast::Hasher::new();
+        sum.update(&(self.head.len() as u64).to_le_bytes());
+        sum.update(&self.head);
+        let (mut entry, mut start) = (self.records.clone(), self.first_blob_at());
+        for blob in &self.blobs {
+            let bytes = self.part(start, blob.size)?;
+            sum.update(&bytes);
+            start += blob.size;
+            entry.blobs.insert(blob.clone(), bytes);
+        }
+        self.has_sum(start, sum.finalize()).then_some(entry)
+    }
 }
 
 /// The designs that have a whole mirror.
 pub(crate) fn designs(folder: &Folder) -> Vec<String> {
-    let files = std::fs::read_dir(folder.join("mirror")).into_iter().flatten().flatten().map(|file| file.path());
-    files.filter(|path| path.extension().is_none()).filter_map(|path| Some(read_file(&path)?.0)).collect()
+    let paths = std::fs::read_dir(folder.join("mirror")).into_iter().flatten().flatten().map(|file| file.path());
+    let files = paths.filter(|path| path.extension().is_none()).filter_map(|path| MirrorFile::open(&path));
+    files.filter(|file| file.entry().is_some()).map(|file| file.design).collect()
 }

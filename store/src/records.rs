@@ -15,6 +15,11 @@ impl Blob {
     pub(crate) fn of(bytes: &[u8]) -> Blob {
         Blob { hash: blake3::hash(bytes).to_string(), size: bytes.len() as u64 }
     }
+
+    /// The number of its bytes.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
 }
 
 /// What is known of a design as a whole.

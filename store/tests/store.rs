@@ -57,7 +57,7 @@ fn the_mirror_and_the_database_agree_and_a_damaged_mirror_is_ignored() {
     add(&store, "ab", "p", b"another design");
     let mirrored = store.load("a").unwrap();
     for (path, mut bytes) in files(&folder.path().join("mirror")) {
-        let at = bytes.len() - 6;
+        let at = bytes.len() - 10;
         bytes[at] ^= 1;
         std::fs::write(path, bytes).unwrap();
     }
@@ -123,6 +123,29 @@ fn damage_anywhere_in_sleds_files_is_noticed_and_gc_restores_the_tests() {
         assert_eq!(tests_of(&store, "design"), expected, "place {place}");
     }
     assert!(noticed > 0);
+}
+
+#[test]
+fn an_opened_entry_stays_as_it_was_and_no_damage_to_its_mirror_reaches_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path()).unwrap();
+    add(&store, "design", "p", b"first");
+    add(&store, "design", "q", b"second");
+    let (before, opened) = (store.load("design").unwrap().unwrap(), store.open("design").unwrap().unwrap());
+    add(&store, "design", "r", b"third");
+    let start = |at: usize, length| opened.start_of(&before.properties[at].batches[0].blob, length).unwrap();
+    assert_eq!([start(0, 99), start(1, 3)], [&b"first"[..], b"sec"]);
+    assert_eq!(opened.finish().unwrap(), before);
+
+    let (now, (path, whole)) = (store.load("design").unwrap().unwrap(), files(&folder.path().join("mirror")).remove(0));
+    for at in (0..whole.len()).rev().step_by(19) {
+        let mut damaged = whole.clone();
+        damaged[at] ^= 1;
+        std::fs::write(&path, damaged).unwrap();
+        let opened = store.open("design").unwrap().unwrap();
+        assert_eq!((&opened.records().design, &opened.records().properties), (&now.design, &now.properties));
+        assert_eq!(opened.finish().unwrap(), now, "byte {at}");
+    }
 }
 
 #[test]

@@ -156,3 +156,36 @@ fn resynthesis_by_abc_raises_nothing() {
         sandbox.json(&["recheck", "--budget", "0"]).exits(0).finds(&[]);
     }
 }
+
+/// So large that a replay which passes lines up its properties by name alone. Only property `broken` can fail.
+fn many_unnamed(order: impl Iterator<Item = usize>, broken: Option<usize>) -> Vec<u8> {
+    let mut builder = bmc::Builder::default();
+    for number in order {
+        let input = builder.input(Some(&format!("in{number}")));
+        let [high, low] = ["high", "low"].map(|name| builder.latch(Some(&format!("{name}{number}")), bmc::Reset::Zero));
+        builder.set_next(high, input);
+        builder.set_next(low, input.negated_if(broken != Some(number)));
+        // A length of its own, so that no two cones are alike.
+        let bad = (0..=number).fold(high, |bad, _| builder.and(bad, low));
+        builder.property(None, bad);
+    }
+    builder.finish().to_aiger()
+}
+
+#[test]
+fn made_up_names_that_pass_to_other_properties_of_a_large_design_mislead_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write(FILE, many_unnamed(0..80, Some(0)));
+    sandbox.json(&["build", FILE, "--depth", "3", "--method", "random"]).exits(1).finds(&["failing"]);
+
+    sandbox.write(FILE, many_unnamed((0..80).rev(), None));
+    sandbox.json(&["recheck", "--replay-only"]).exits(0).finds(&[]);
+    for (broken, name, kind) in [(0, "b79", "failing"), (79, "b0", "regression")] {
+        sandbox.write(FILE, many_unnamed((0..80).rev(), Some(broken)));
+        let run = sandbox.json(&["recheck", "--replay-only"]).exits(1).finds(&[kind]);
+        assert_eq!(run.report()["findings"][0]["property"], name);
+    }
+    sandbox.write(FILE, many_unnamed((0..80).rev(), None));
+    let report = sandbox.json(&["recheck", "--budget", "0"]).exits(0).finds(&["fixed"]).report();
+    assert_eq!(report["findings"][0]["property"], "b79");
+}

@@ -45,6 +45,21 @@ fn replay_comes_before_the_proof_and_is_never_called_one() {
 }
 
 #[test]
+fn a_failure_in_the_first_tests_is_told_before_the_rest_are_read() {
+    let (sandbox, wide) = (Sandbox::new(), Counter { has_hard_property: true, ..GOOD });
+    sandbox.write("d.aig", wide.aiger());
+    sandbox.run(&["build", "d.aig", "--method", "random", "--timeout", "0"]).exits(4);
+    sandbox.write("d.aig", Counter { limit: 0, ..wide }.aiger());
+    assert_eq!(sandbox.run(&["recheck", "d.aig", "--replay-only"]).exits(1).out.matches("in_range FAILS").count(), 1);
+
+    // With the rest of the mirror damaged and the database unreadable, only the first tests are left to show it.
+    sandbox.shell("printf XXXX | dd of=$(ls .ctswatch/mirror/*) bs=1 seek=4000000 conv=notrunc").exits(0);
+    sandbox.shell("echo nonsense > .ctswatch/db.*/conf").exits(0);
+    let run = sandbox.run(&["recheck", "d.aig", "--replay-only"]).exits(2);
+    assert!(run.out.starts_with("d.aig: replay: in_range FAILS"), "{run:?}");
+}
+
+#[test]
 fn prove_and_replay_only_leave_the_store_alone() {
     let sandbox = Sandbox::built("counter.aig", GOOD.aiger());
     let before = sandbox.packed();

@@ -19,23 +19,27 @@ pub fn replay(
     search(design, &design.aig, &design.bad_of(properties), tests, depth, runner)
 }
 
-/// Like [`replay`], and calls `found` with a property and a witness the moment that a test breaks it. That may happen
-/// more than once for a property, and on any thread.
+/// Like [`replay`], and calls `found` with a property and a frame the moment that a test breaks it there. It does so
+/// for the first few failures only, on any thread, and perhaps more than once for a property.
 pub fn replay_streaming(
     design: &Design,
     properties: &[usize],
     tests: &[TestSet],
     depth: usize,
     runner: &Runner,
-    found: impl Fn(usize, &Trace) + Sync,
+    found: impl Fn(usize, usize) + Sync,
 ) -> Vec<Option<Trace>> {
-    let found = |root: usize, witness: &Trace| found(properties[root], witness);
-    search_streaming(design, &design.aig, &design.bad_of(properties), tests, depth, runner, &found)
+    let announce = |cone: &Aig, root: usize, trace: &Trace| {
+        let confirmed = Waves::of(cone, trace).first_failure(cone, cone.bad[root]);
+        confirmed.into_iter().for_each(|frame| found(properties[root], frame));
+    };
+    search_streaming(design, &design.aig, &design.bad_of(properties), tests, depth, runner, &announce)
 }
 
 /// Gate evaluations that take about as long as starting threads.
 const WORTH_THREADS: usize = 1_000_000;
-const MOST_URGENT: usize = 10;
+/// On each thread. Each takes a run of the plain simulator.
+const MOST_ANNOUNCED: usize = 10;
 
 /// `replay` on a circuit that begins with the inputs and latches of `design`.
 pub(crate) fn search(
@@ -46,7 +50,7 @@ pub(crate) fn search(
     depth: usize,
     runner: &Runner,
 ) -> Vec<Option<Trace>> {
-    search_streaming(design, whole, roots, tests, depth, runner, &|_, _| {})
+    search_streaming(design, whole, roots, tests, depth, runner, &|_, _, _| {})
 }
 
 fn search_streaming(
@@ -56,15 +60,9 @@ fn search_streaming(
     tests: &[TestSet],
     depth: usize,
     runner: &Runner,
-    found: &(dyn Fn(usize, &Trace) + Sync),
+    announce: &(dyn Fn(&Aig, usize, &Trace) + Sync),
 ) -> Vec<Option<Trace>> {
     let cone = Cone::of(whole, roots);
-    let confirmed = |root: usize, trace: &Trace| {
-        let witness = confirm(whole, roots[root], &cone.lift(whole, trace));
-        let witness = witness.expect("the vector simulator and the plain one agree");
-        found(root, &witness);
-        witness
-    };
     let (program, bound) = (Program::compile(&cone.aig), BoundTests::new(design, &cone, tests, depth));
     // Each root takes its witness from the lowest block that breaks it, whichever thread gets there first.
     let lowest: Vec<AtomicUsize> = roots.iter().map(|_| AtomicUsize::new(usize::MAX)).collect();
@@ -85,9 +83,10 @@ fn search_streaming(
                     };
                     lowest[root].fetch_min(index, Relaxed);
                     let trace = block.trace(&cone.aig, lane).resized(frame.index + 1);
-                    // The first few are urgent. Where many fail, it pays to confirm the rest on all threads.
-                    let is_urgent = hits.len() < MOST_URGENT;
-                    hits.push((root, index, if is_urgent { Ok(confirmed(root, &trace)) } else { Err(trace) }));
+                    if hits.len() < MOST_ANNOUNCED {
+                        announce(&cone.aig, root, &trace);
+                    }
+                    hits.push((root, index, trace));
                     false
                 });
                 if open.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -101,12 +100,9 @@ fn search_streaming(
     }
     hits.retain(|&(root, block, _)| lowest[root].load(Relaxed) == block);
     let mut witnesses = vec![None; roots.len()];
-    let (ready, pending): (Vec<_>, Vec<_>) = hits.into_iter().partition(|(.., hit)| hit.is_ok());
-    let settle = |(root, _, hit): (usize, usize, Result<Trace, Trace>)| {
-        (root, hit.unwrap_or_else(|trace| confirmed(root, &trace)))
-    };
-    for (root, witness) in ready.into_iter().map(settle).chain(runner.map(pending, settle)) {
-        witnesses[root] = Some(witness);
+    let confirmed = runner.map(hits, |(root, _, trace)| (root, confirm(whole, roots[root], &cone.lift(whole, &trace))));
+    for (root, witness) in confirmed {
+        witnesses[root] = Some(witness.expect("the vector simulator and the plain one agree"));
     }
     witnesses
 }

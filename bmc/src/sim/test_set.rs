@@ -55,6 +55,34 @@ impl TestSet {
 
     /// Takes what [`as_bytes`](Self::as_bytes) gave, in this release or an earlier one.
     pub fn from_bytes(bytes: Vec<u8>) -> Result<TestSet, MalformedTestSet> {
+        let set = TestSet::with_header(bytes)?;
+        if set.shape.rows().checked_mul(set.len.div_ceil(8)) != Some(set.bytes.len() - set.planes_at) {
+            return Err(MalformedTestSet("its size does not match its header"));
+        }
+        Ok(set)
+    }
+
+    /// At most `count` tests from the start of a stored set, without reading all of it. `read(n)` gives its first `n`
+    /// bytes, or all if there are fewer. Tests are read in whole blocks of 512.
+    pub fn from_start(count: usize, read: impl Fn(usize) -> Option<Vec<u8>>) -> Option<TestSet> {
+        let mut length = 1 << 14;
+        let header = loop {
+            let bytes = read(length)?;
+            let is_all = bytes.len() < length;
+            match TestSet::with_header(bytes) {
+                Err(_) if !is_all => length = length.checked_mul(8)?,
+                header => break header.ok()?,
+            }
+        };
+        let len = header.len.min(count / LANES * LANES);
+        let size = header.shape.rows().checked_mul(len.div_ceil(8))?.checked_add(header.planes_at)?;
+        let mut bytes = read(size).filter(|bytes| bytes.len() == size)?;
+        bytes[..4].copy_from_slice(&(len as u32).to_le_bytes());
+        Some(TestSet { bytes: Arc::new(bytes), len, ..header })
+    }
+
+    /// Looks at nothing after the names of the columns.
+    fn with_header(bytes: Vec<u8>) -> Result<TestSet, MalformedTestSet> {
         let mut rest = bytes.as_slice();
         let (len, frames, free, inputs) = (word(&mut rest)?, word(&mut rest)?, word(&mut rest)?, word(&mut rest)?);
         if len > MAX_TESTS || frames > MAX_DEPTH {
@@ -68,9 +96,6 @@ impl TestSet {
             columns.push(Column { name: (length > 0).then(|| name.to_owned()), position, unnamed_position });
         }
         let shape = Shape { free, inputs, frames };
-        if shape.rows().checked_mul(len.div_ceil(8)) != Some(rest.len()) {
-            return Err(MalformedTestSet("its size does not match its header"));
-        }
         let planes_at = bytes.len() - rest.len();
         Ok(TestSet { bytes: Arc::new(bytes), len, shape, columns, planes_at })
     }

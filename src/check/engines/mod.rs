@@ -5,23 +5,20 @@
 
 mod auditor;
 mod cores;
-mod results;
 mod workers;
-
-pub(super) use results::Results;
 
 use super::alarm::Alarm;
 use super::audit::Decided;
 use super::input::{Input, Mode};
 use super::known::Known;
 use super::proof::{self, Edits};
+use super::results::{Fact, Results};
 use super::sets::{self, Request};
 use super::verdict::Verdicts;
 use crate::report::Status;
 use anyhow::Result;
 use bmc::{Goal, Method, Proof};
 use cores::{Cores, Demand, FOR_EVER};
-use results::Fact;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::thread::Scope;

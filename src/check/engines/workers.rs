@@ -1,9 +1,9 @@
 //! The engines' threads, and the channel on which they speak.
 
 use super::cores::Demand;
-use super::results::Fact;
 use crate::check::alarm::Alarm;
-use crate::check::sets::{Listener, NoSet, Set};
+use crate::check::results::{Fact, NoSet, Set};
+use crate::check::sets::Listener;
 use crate::report::By;
 use anyhow::{Context, Result};
 use bmc::{Progress, Trace, Verdict};
@@ -114,7 +114,7 @@ impl Voice<'_> {
             },
             _ => None,
         };
-        witness.inspect(|witness| self.alarm.ring(property, witness, By::Proof));
+        witness.inspect(|witness| self.alarm.ring(property, witness.frames() - 1, By::Proof));
         self.sender.send(Event::Fact(property, fact)).ok();
     }
 }

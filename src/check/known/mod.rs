@@ -6,7 +6,7 @@ mod stored;
 
 pub use fingerprints::Fingerprints;
 pub use stored::{CORNERS_PREFIX, Stored};
-pub(super) use stored::{generated, upgrade};
+pub(super) use stored::{generated, in_order_of_replay, upgrade};
 
 use crate::design::Loaded;
 use matching::Matching;

@@ -18,10 +18,8 @@ pub struct Stored {
 impl Stored {
     pub fn new(mut entry: Entry) -> Stored {
         upgrade(&mut entry);
-        let mut batches: Vec<Batch> = entry.properties.iter().flat_map(|record| record.batches.clone()).collect();
-        batches.sort_by_key(|batch| batch.kind);
         let (mut sets, mut tests) = (BTreeMap::new(), Vec::new());
-        for batch in batches {
+        for batch in in_order_of_replay(&entry) {
             match entry.take_blob(&batch.blob).map(TestSet::from_bytes) {
                 Some(Ok(set)) => {
                     tests.push(set.clone());
@@ -42,6 +40,12 @@ impl Stored {
     pub fn design(&self, blob: &Blob) -> Option<Design> {
         Design::from_snapshot(self.entry.blob(blob)?).ok()
     }
+}
+
+pub fn in_order_of_replay(entry: &Entry) -> Vec<Batch> {
+    let mut batches: Vec<Batch> = entry.properties.iter().flat_map(|record| record.batches.clone()).collect();
+    batches.sort_by_key(|batch| batch.kind);
+    batches
 }
 
 pub fn generated(batches: &[Batch]) -> impl Iterator<Item = &Batch> {

@@ -1,9 +1,9 @@
 //! Puts generated sets in the place of those that they were built from.
 
 use super::commit::Commit;
-use super::records::Records;
+use super::records::{Records, batch_of};
 use crate::check::known::generated;
-use crate::check::sets::Set;
+use crate::check::results::Set;
 use bmc::TestSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -17,10 +17,6 @@ impl Written {
     pub fn batches(&self) -> impl Iterator<Item = &Batch> {
         self.0.values().map(|(_, batch)| batch)
     }
-}
-
-pub(super) fn batch_of(entry: &mut Entry, kind: BatchKind, set: &TestSet) -> Batch {
-    Batch::new(kind, entry.add_blob(set.as_bytes().to_vec()), set.len())
 }
 
 pub(super) fn store(

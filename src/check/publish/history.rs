@@ -1,8 +1,7 @@
 //! The lines that a commit adds to a design's history.
 
-use super::Occasion;
 use super::batches::Written;
-use super::commit::Commit;
+use super::commit::{Commit, Occasion};
 use crate::check::input::Mode;
 use crate::report::{Finding, Report, Row, Stage, Status, word};
 use crate::text::count;

@@ -7,20 +7,21 @@ mod last_check;
 mod records;
 mod summary;
 mod traces;
+mod update;
 
-use super::engines::Results;
 use super::input::{Input, Mode};
 use super::known::Known;
 use super::observer::Observer;
 use super::outputs::Outputs;
-use super::sets::{Holdings, NoSet};
+use super::results::{NoSet, Results};
+use super::sets::Holdings;
 use super::verdict::Verdicts;
 use crate::interrupt::{Cancelled, unless_cancelled};
 use crate::report::{Report, Stage};
 use anyhow::{Result, bail};
 use batches::Written;
 use bmc::{Method, Refusal};
-use commit::Commit;
+use commit::{Commit, Occasion};
 use std::time::{Duration, Instant};
 use summary::Summary;
 use traces::Traces;
@@ -29,15 +30,6 @@ use traces::Traces;
 const LEAST_REST: Duration = Duration::from_secs(1);
 /// It rests this many times as long as its last commit took.
 const REST_PER_COMMIT: u32 = 15;
-
-/// Why results are published.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Occasion {
-    /// A stage is under way.
-    Checkpoint,
-    Cancellation,
-    Ended(Stage),
-}
 
 pub(super) struct Publisher<'a> {
     input: &'a Input<'a>,
@@ -153,7 +145,7 @@ impl<'a> Publisher<'a> {
             return Ok(());
         }
         let start = Instant::now();
-        let receipt = commit.run(&self.written)?;
+        let receipt = update::run(&commit, &self.written)?;
         self.last_commit_took = start.elapsed();
         (self.written, self.holdings) = (receipt.written, receipt.holdings);
         self.damage.extend(receipt.damage.into_iter().filter(|damage| !known.stored.entry.damage.contains(damage)));

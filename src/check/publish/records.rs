@@ -1,12 +1,10 @@
 //! What a check changes in the records of its properties: proofs, failures and baselines.
 
-use super::Occasion;
-use super::batches::batch_of;
-use super::commit::Commit;
-use crate::check::engines::Results;
+use super::commit::{Commit, Occasion};
 use crate::check::input::Mode;
 use crate::check::known::{CORNERS_PREFIX, Known};
 use crate::check::outputs::Outputs;
+use crate::check::results::Results;
 use crate::check::verdict::Verdict;
 use crate::report::{By, Exit, FindingKind, Stage, Status};
 use bmc::TestSet;
@@ -15,6 +13,10 @@ use store::{Age, Baseline, Batch, BatchKind, Blob, Claim, Entry, PropertyRecord,
 
 /// The records of today's properties, by their positions.
 pub(super) type Records = BTreeMap<usize, PropertyRecord>;
+
+pub(super) fn batch_of(entry: &mut Entry, kind: BatchKind, set: &TestSet) -> Batch {
+    Batch::new(kind, entry.add_blob(set.as_bytes().to_vec()), set.len())
+}
 
 /// Whether a cancelled check has found out anything that took time.
 pub(super) fn is_worth_keeping(known: &Known, results: &Results) -> bool {

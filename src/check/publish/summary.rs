@@ -1,14 +1,14 @@
 //! Builds the report.
 
-use super::Occasion;
+use super::commit::Occasion;
 use super::traces::Traces;
 use crate::check::audit::{Audit, Shortage};
-use crate::check::engines::Results;
 use crate::check::findings;
 use crate::check::input::{Input, Mode};
 use crate::check::known::Known;
 use crate::check::outputs::Outputs;
-use crate::check::sets::{self, NoSet};
+use crate::check::results::{NoSet, Results};
+use crate::check::sets;
 use crate::check::verdict::{Verdict, Verdicts};
 use crate::report::{Exit, Finding, FindingKind, Reason, Report, Row, Ssa, Stage, Status};
 use crate::text::some_of;

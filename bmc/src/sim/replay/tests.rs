@@ -66,3 +66,31 @@ fn malformed_sets_are_refused() {
     assert!((0..bytes.len()).all(|length| TestSet::from_bytes(bytes[..length].to_vec()).is_err()));
     assert!(TestSet::from_bytes([u32::MAX; 4].map(u32::to_le_bytes).concat()).is_err());
 }
+
+#[test]
+fn the_first_tests_of_a_set_are_the_same_whether_it_is_cut_or_read_in_part() {
+    // So many names that the first read does not reach the end of them.
+    let design = lock(0..1500, true);
+    let cone = Cone::of_leaves(&design.aig);
+    let (shape, mut random) = (Shape::of(&cone.aig, 1), seeded(1));
+    let mut block = |tests| {
+        let mut block = Block::empty(shape);
+        block.rows.fill_with(|| crate::sim::Lanes::random(&mut random));
+        block.live = crate::sim::Lanes::first(tests);
+        block
+    };
+    let set = TestSet::of_blocks(&design, &cone, shape, &[block(512), block(100)]);
+    let tests_of = |set: &TestSet| {
+        let stored = TestSet::from_bytes(set.as_bytes().to_vec()).unwrap();
+        traces(&design, &[stored], 1).collect::<Vec<_>>()
+    };
+    let all = tests_of(&set);
+    for count in [0, 3, 512, 523, 612, 700] {
+        assert_eq!(tests_of(&set.first(count)), all[..count.min(612)]);
+    }
+    let read = |size: usize| Some(set.as_bytes().iter().take(size).copied().collect());
+    for (count, expected) in [(600, 512), (1024, 612)] {
+        assert_eq!(tests_of(&TestSet::from_start(count, read).unwrap()), all[..expected]);
+    }
+    assert!(TestSet::from_start(512, |size| read(size.min(50_000))).is_none());
+}

@@ -1,11 +1,27 @@
 //! What the engines tell, and what it adds up to.
 
-use crate::check::audit::Audit;
-use crate::check::sets::{NoSet, Set};
-use crate::check::verdict::{Verdict, Verdicts};
-use bmc::{Progress, Trace};
+use super::audit::Audit;
+use super::verdict::{Verdict, Verdicts};
+use bmc::{Generated, Progress, Refusal, TestSet, Trace};
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use store::{Batch, Claim};
+
+/// A property's set as far as it has been built. Each supersedes the one before.
+pub(super) struct Set {
+    pub generated: Generated,
+    /// As many of them as there is room for.
+    pub tests: TestSet,
+    pub claim: Claim,
+    pub replaces: Vec<Batch>,
+}
+
+/// Why a property that asked for tests got none.
+pub(super) enum NoSet {
+    Refused(Refusal),
+    /// Its old tests are evidence against a change.
+    Evidence,
+}
 
 /// News of one property.
 pub(super) enum Fact {
@@ -17,7 +33,7 @@ pub(super) enum Fact {
 }
 
 /// The engines' answers so far, each by the position of its property.
-pub(in crate::check) struct Results {
+pub(super) struct Results {
     pub verdicts: Verdicts,
     pub audits: BTreeMap<usize, Audit>,
     pub sets: BTreeMap<usize, Result<Arc<Set>, NoSet>>,
@@ -28,7 +44,7 @@ impl Results {
         Results { verdicts, audits: BTreeMap::new(), sets: BTreeMap::new() }
     }
 
-    pub(super) fn add(&mut self, property: usize, fact: Fact, depth: usize) {
+    pub fn add(&mut self, property: usize, fact: Fact, depth: usize) {
         let verdict = self.verdicts.get_mut(&property).expect("engines work only on chosen properties");
         match fact {
             Fact::Proof(progress) => advance(verdict, progress, depth),
