@@ -12,6 +12,8 @@ mod sim;
 
 mod sat;
 
+mod sweep;
+
 mod prove;
 
 mod cts;

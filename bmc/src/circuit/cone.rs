@@ -46,6 +46,13 @@ impl Cone {
         cone
     }
 
+    /// A cone of the circuit of `outer`, as one of the circuit that `outer` was taken from.
+    pub fn within(mut self, outer: &Cone) -> Cone {
+        self.inputs.iter_mut().for_each(|input| *input = outer.inputs[*input]);
+        self.latches.iter_mut().for_each(|latch| *latch = outer.latches[*latch]);
+        self
+    }
+
     /// The index in the whole circuit of each free latch.
     pub fn free_latches(&self) -> Vec<usize> {
         self.aig.free_latches().map(|latch| self.latches[latch]).collect()

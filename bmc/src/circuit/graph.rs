@@ -25,6 +25,10 @@ impl Graph {
         Lit::of(self.nodes.len() - 1)
     }
 
+    pub fn node(&self, var: usize) -> Node {
+        self.nodes[var]
+    }
+
     pub fn input(&mut self) -> Lit {
         self.inputs += 1;
         self.push(Node::Input(self.inputs - 1))
@@ -115,12 +119,17 @@ impl Graph {
     pub fn copy(&mut self, aig: &Aig) -> Vec<Lit> {
         let mut image = vec![Lit::FALSE];
         image.extend((0..aig.inputs).map(|_| self.input()));
-        image.extend(aig.latches.iter().map(|latch| self.latch(latch.reset)));
-        self.copy_gates(aig, &mut image);
-        for (index, latch) in aig.latches.iter().enumerate() {
-            self.set_next(aig.latch(index).through(&image), latch.next.through(&image));
-        }
+        self.copy_latches_and_gates(aig, &mut image);
         image
+    }
+
+    /// Completes `image`, which holds the constant and the inputs of `aig`.
+    pub fn copy_latches_and_gates(&mut self, aig: &Aig, image: &mut Vec<Lit>) {
+        image.extend(aig.latches.iter().map(|latch| self.latch(latch.reset)));
+        self.copy_gates(aig, image);
+        for (index, latch) in aig.latches.iter().enumerate() {
+            self.set_next(aig.latch(index).through(image), latch.next.through(image));
+        }
     }
 
     /// The finished circuit, and what each node became in it. Inputs and latches keep their order.

@@ -1,7 +1,7 @@
 //! Small random circuits, and brute force to judge them by.
 
 use crate::base::random::Random;
-use crate::circuit::{Aig, Design, Latch, Lit, Property, Reset, Trace, Waves};
+use crate::circuit::{Aig, Design, Graph, Latch, Lit, Node, Property, Reset, Trace, Waves};
 use rand::Rng;
 use rand::seq::SliceRandom;
 use std::collections::BTreeSet;
@@ -118,4 +118,29 @@ pub(crate) fn edited(design: &Design, random: &mut Random) -> Design {
         _ => aig.latches[latch].next = !aig.latches[latch].next,
     }
     other
+}
+
+/// The same behaviour from other gates: some are split on another signal, and some have their fanins regrouped.
+pub(crate) fn restructured(aig: &Aig, random: &mut Random) -> Aig {
+    let (mut graph, mut image) = (Graph::default(), vec![Lit::FALSE]);
+    image.extend((0..aig.inputs).map(|_| graph.input()));
+    image.extend(aig.latches.iter().map(|latch| graph.latch(latch.reset)));
+    for fanins in &aig.gates {
+        let [left, right] = fanins.map(|fanin| fanin.through(&image));
+        let gate = match (random.random_range(0..4), graph.node(left.var())) {
+            (0, _) => {
+                let pivot = image[random.random_range(0..image.len())];
+                let halves = [pivot, !pivot].map(|side| graph.all([side, left, right]));
+                graph.any(halves)
+            }
+            (1, Node::Gate([first, second])) if !left.is_negated() => graph.all([right, second, first]),
+            _ => graph.and(left, right),
+        };
+        image.push(gate);
+    }
+    for (index, latch) in aig.latches.iter().enumerate() {
+        graph.set_next(aig.latch(index).through(&image), latch.next.through(&image));
+    }
+    let through = |lits: &[Lit]| lits.iter().map(|lit| lit.through(&image)).collect::<Vec<_>>();
+    graph.finish(&through(&aig.bad), &through(&aig.constraints))
 }

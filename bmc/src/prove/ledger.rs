@@ -55,6 +55,10 @@ impl<'a> Ledger<'a> {
         self.targets[goal].bad
     }
 
+    pub fn bad_of(&self, goals: &[usize]) -> Vec<Lit> {
+        goals.iter().map(|&goal| self.bad(goal)).collect()
+    }
+
     /// The frames that are not yet known to be safe.
     pub fn frames_left(&self, goal: usize) -> Range<usize> {
         self.safe_frames[goal].load(Relaxed)..self.targets[goal].end.load(Relaxed)

@@ -5,6 +5,7 @@ mod equivalence;
 mod horizon;
 mod ledger;
 mod schedule;
+mod simplify;
 
 pub use equivalence::carry_over;
 pub(crate) use horizon::Horizon;

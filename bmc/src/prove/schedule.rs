@@ -2,13 +2,15 @@
 //!
 //! Goals start in groups, since easy ones gain from a common solver. One that turns out hard leaves its group early,
 //! when little is lost, and keeps its own solver from then on. The task whose goals have had the least time goes next.
+//! Sweeping takes its turns between theirs, and on any thread that would be idle.
 
 use super::bmc::Bmc;
 use super::ledger::Ledger;
+use super::simplify::{Simplified, Simplifier};
 use crate::base::Runner;
 use crate::circuit::{Aig, Cone};
 use crate::sat::Effort;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Conflicts that a goal may spend in its first group, over all its frames. Each later group allows eight times more.
@@ -16,7 +18,9 @@ const FIRST_ALLOWANCE: u64 = 1000;
 /// Up to this many hard goals get a solver each. More than that tend to be alike, and are grouped again.
 const MAX_SINGLES: usize = 32;
 /// Conflicts in a task's first turn. Later turns are longer, because each interruption costs the solver a restart.
-const FIRST_TURN: u64 = 2000;
+const FIRST_TURN: u64 = 250;
+/// Ticks of sweeping at a time, on a thread that has nothing else to do.
+const SPARE_TURN: u64 = 2_000_000;
 
 struct Task<'a> {
     goals: Vec<usize>,
@@ -26,21 +30,65 @@ struct Task<'a> {
     time_for_each_goal: Duration,
     /// Made on its first turn, and again if memory was short.
     bmc: Option<Bmc<'a>>,
+    /// The passes of sweeping that it has taken into account.
+    passes: usize,
 }
 
 impl Task<'_> {
     fn new(goals: Vec<usize>, round: u32, time_for_each_goal: Duration) -> Self {
-        Task { goals, round, turns: 0, time_for_each_goal, bmc: None }
+        Task { goals, round, turns: 0, time_for_each_goal, bmc: None, passes: 0 }
     }
 }
 
 #[derive(Default)]
 struct Queue<'a> {
     waiting: Vec<Task<'a>>,
-    running: usize,
+    solving: usize,
+    is_sweeping: bool,
     singles: usize,
     /// Memory has run out once. From then on one solver lives at a time, so that a goal gives up only for its own size.
     is_frugal: bool,
+    /// The conflicts of all whole turns.
+    conflicts: u64,
+    /// While it waits for a turn.
+    simplifier: Option<Box<Simplifier>>,
+    simplified: Option<Arc<Simplified>>,
+    passes: usize,
+}
+
+enum Turn<'a> {
+    /// With whether it has all memory to itself.
+    Solve(Box<Task<'a>>, bool),
+    /// For this many ticks.
+    Sweep(Box<Simplifier>, u64),
+}
+
+impl<'a> Queue<'a> {
+    fn turn(&mut self) -> Option<Turn<'a>> {
+        let neediest = (0..self.waiting.len()).min_by_key(|&at| self.waiting[at].time_for_each_goal);
+        if self.is_frugal {
+            self.simplifier = None;
+        }
+        if let Some(credit) = self.simplifier.as_ref().map(|simplifier| simplifier.credit(self.conflicts)) {
+            // A proof that ends in its first turn never sweeps.
+            let ticks = if neediest.is_none() && self.conflicts > 0 { SPARE_TURN } else { credit };
+            if ticks > 0 {
+                self.is_sweeping = true;
+                return Some(Turn::Sweep(self.simplifier.take()?, ticks));
+            }
+        }
+        let task = self.waiting.remove(neediest?);
+        if self.is_frugal {
+            self.waiting.iter_mut().for_each(|other| other.bmc = None);
+        }
+        self.solving += 1;
+        let is_alone = self.is_frugal || self.solving == 1 && self.waiting.is_empty() && !self.holds_sweep();
+        Some(Turn::Solve(Box::new(task), is_alone))
+    }
+
+    fn holds_sweep(&self) -> bool {
+        self.is_sweeping || self.simplifier.as_ref().is_some_and(|simplifier| simplifier.holds_memory())
+    }
 }
 
 struct Schedule<'a, 'b> {
@@ -53,9 +101,10 @@ struct Schedule<'a, 'b> {
 
 pub(super) fn run(whole: &Aig, ledger: &Ledger, runner: &Runner) {
     let open: Vec<usize> = ledger.goals().filter(|&goal| ledger.review(goal)).collect();
-    let threads = runner.most_jobs().min(open.len());
-    let share = |first| Task::new(open.iter().copied().skip(first).step_by(threads).collect(), 0, Duration::ZERO);
-    let queue = Mutex::new(Queue { waiting: (0..threads).map(share).collect(), ..Queue::default() });
+    let (groups, threads) = (runner.most_jobs().min(open.len()), runner.most_jobs().min(open.len() + 1));
+    let share = |first| Task::new(open.iter().copied().skip(first).step_by(groups).collect(), 0, Duration::ZERO);
+    let waiting = (0..groups).map(share).collect();
+    let queue = Mutex::new(Queue { waiting, simplifier: Some(Box::default()), ..Queue::default() });
     let schedule = Schedule { whole, ledger, runner: runner.child(), queue, changed: Condvar::new() };
     // Not the runner's pool: other work on it would wait for the whole proof.
     std::thread::scope(|scope| {
@@ -80,50 +129,78 @@ impl Drop for Farewell<'_> {
 impl<'a> Schedule<'a, '_> {
     fn work(&self) {
         let _farewell = Farewell(&self.runner, &self.changed);
-        while let Some((task, is_alone)) = self.next() {
-            let tasks = self.take_turn(task, is_alone);
-            let mut queue = self.lock();
-            queue.running -= 1;
-            queue.waiting.extend(tasks);
+        while let Some(turn) = self.next() {
+            match turn {
+                Turn::Solve(task, is_alone) => {
+                    let tasks = self.solve(*task, is_alone);
+                    let mut queue = self.lock();
+                    queue.waiting.extend(tasks);
+                    queue.solving -= 1;
+                }
+                Turn::Sweep(simplifier, ticks) => self.sweep(simplifier, ticks),
+            }
             self.changed.notify_all();
         }
     }
 
-    /// The next task, and whether it has all memory to itself.
-    fn next(&self) -> Option<(Task<'a>, bool)> {
+    fn next(&self) -> Option<Turn<'a>> {
         let mut queue = self.lock();
         loop {
             queue.waiting.retain_mut(|task| {
                 task.goals.retain(|&goal| self.ledger.review(goal));
                 !task.goals.is_empty()
             });
-            if self.runner.is_stopped() || queue.waiting.is_empty() && queue.running == 0 {
+            if self.runner.is_stopped() || queue.waiting.is_empty() && queue.solving == 0 {
                 return None;
             }
-            let neediest = (0..queue.waiting.len()).min_by_key(|&at| queue.waiting[at].time_for_each_goal);
             let places = if queue.is_frugal { 1 } else { self.runner.jobs() };
-            if let Some(at) = neediest.filter(|_| queue.running < places) {
-                let task = queue.waiting.remove(at);
-                if queue.is_frugal {
-                    queue.waiting.iter_mut().for_each(|other| other.bmc = None);
-                }
-                queue.running += 1;
-                return Some((task, queue.is_frugal || queue.running == 1 && queue.waiting.is_empty()));
+            if queue.solving + usize::from(queue.is_sweeping) < places
+                && let Some(turn) = queue.turn()
+            {
+                return Some(turn);
             }
             queue =
                 self.changed.wait_timeout(queue, Duration::from_millis(100)).unwrap_or_else(PoisonError::into_inner).0;
         }
     }
 
-    /// Returns the tasks that follow from it.
-    fn take_turn(&self, mut task: Task<'a>, is_alone: bool) -> Vec<Task<'a>> {
-        let start = Instant::now();
+    fn sweep(&self, mut simplifier: Box<Simplifier>, ticks: u64) {
+        let simplified = simplifier.advance(ticks, self.whole, self.ledger, &self.runner);
+        let mut queue = self.lock();
+        if let Some(simplified) = simplified {
+            (queue.simplified, queue.passes) = (Some(Arc::new(simplified)), queue.passes + 1);
+        }
+        (queue.simplifier, queue.is_sweeping) = ((!simplifier.is_done()).then_some(simplifier), false);
+    }
+
+    /// The task's solver, or a new one if it has none or sweeping has left a much smaller circuit.
+    fn solver_for(&self, task: &mut Task<'a>) -> Bmc<'a> {
+        let (simplified, passes) = {
+            let queue = self.lock();
+            (queue.simplified.clone(), queue.passes)
+        };
+        let has_news = std::mem::replace(&mut task.passes, passes) < passes;
+        if let Some(bmc) = task.bmc.take_if(|_| !has_news) {
+            return bmc;
+        }
+        let cone = simplified.and_then(|simplified| simplified.cone(&task.goals));
+        let cone = cone.unwrap_or_else(|| Cone::of(self.whole, &self.ledger.bad_of(&task.goals)));
         let allowance = Effort::conflicts(FIRST_ALLOWANCE << (3 * task.round).min(40));
-        let fresh = || Bmc::new(self.whole, &task.goals, allowance, self.ledger, &self.runner);
-        let mut bmc = task.bmc.take().unwrap_or_else(fresh);
+        let kept = task.bmc.take().filter(|bmc| !bmc.is_outdone_by(&cone));
+        kept.unwrap_or_else(|| Bmc::new(self.whole, cone, &task.goals, allowance, &self.runner))
+    }
+
+    /// Returns the tasks that follow from it.
+    fn solve(&self, mut task: Task<'a>, is_alone: bool) -> Vec<Task<'a>> {
+        let start = Instant::now();
+        let mut bmc = self.solver_for(&mut task);
         // A frugal turn may begin from nothing, so it must be as long as all before it.
-        let growth = if self.lock().is_frugal { 1 << task.turns.min(40) } else { u64::from(1 + task.turns) };
-        let too_hard = bmc.advance(Effort::conflicts(FIRST_TURN * growth), self.ledger);
+        let growth = if self.lock().is_frugal { 8 << task.turns.min(40) } else { u64::from(1 + task.turns).pow(2) };
+        let mut effort = Effort::conflicts(FIRST_TURN * growth);
+        let too_hard = bmc.advance(&mut effort, self.ledger);
+        if effort.is_spent() {
+            self.lock().conflicts += FIRST_TURN * growth;
+        }
 
         task.turns += 1;
         task.time_for_each_goal += start.elapsed() / task.goals.len() as u32;
@@ -158,9 +235,7 @@ impl<'a> Schedule<'a, '_> {
 
     /// Of a task that does not fit in memory, the goals whose cones are much smaller try again.
     fn split(&self, task: Task) -> Vec<Task<'a>> {
-        let size = |goals: &[usize]| {
-            Cone::of(self.whole, &goals.iter().map(|&goal| self.ledger.bad(goal)).collect::<Vec<_>>()).aig.vars()
-        };
+        let size = |goals: &[usize]| Cone::of(self.whole, &self.ledger.bad_of(goals)).aig.vars();
         let together = size(&task.goals);
         let (small, large): (Vec<usize>, _) =
             task.goals.iter().partition(|&&goal| self.runner.is_stopped() || 10 * size(&[goal]) < 9 * together);

@@ -1,6 +1,7 @@
 use super::*;
 use crate::base::random::seeded;
-use crate::circuit::testing::{design_of, first_failing_frame, random_aig};
+use crate::circuit::testing::{design_of, first_failing_frame, random_aig, restructured};
+use crate::circuit::{Graph, Reset};
 use std::time::Duration;
 
 const DEPTH: usize = 7;
@@ -130,7 +131,7 @@ fn news_comes_in_order_and_ends_with_the_outcome() {
 #[test]
 fn a_shortened_goal_interrupts_the_solver_and_holds_so_far() {
     let mut builder = crate::Builder::default();
-    let (fits, started) = (pigeons(&mut builder, 16), builder.latch(None, crate::Reset::Zero));
+    let (fits, started) = (pigeons(&mut builder, 16), builder.latch(None, Reset::Zero));
     builder.set_next(started, Lit::TRUE);
     let bad = builder.and(started, fits);
     builder.property(None, bad);
@@ -152,4 +153,58 @@ fn only_the_goal_that_needs_memory_gives_up_for_it() {
     let outcomes = Proof::new(&design, &goals).run(&Runner::new(1).with_memory_limit(1), |_, _| {});
     assert_eq!(outcomes[0], Outcome { verdict: Verdict::Unknown(0), is_out_of_memory: true });
     assert_eq!(outcomes[1], Outcome { verdict: Verdict::Holds, is_out_of_memory: false });
+}
+
+/// The design, in which each property also fails if some pigeons fit. They never do, but seeing that takes a solver
+/// several turns, so sweeping has its say.
+fn slowed(aig: &Aig) -> Design {
+    let (loft, mut graph) = (pigeon_lofts([6]).0.aig, Graph::default());
+    let image = graph.copy(aig);
+    let fits = loft.bad[0].through(&graph.copy(&loft));
+    let bad: Vec<Lit> = aig.bad.iter().map(|bad| graph.or(bad.through(&image), fits)).collect();
+    design_of(graph.finish(&bad, &aig.constraints.iter().map(|lit| lit.through(&image)).collect::<Vec<_>>()))
+}
+
+#[test]
+fn proofs_that_last_long_enough_to_sweep_agree_with_exhaustive_simulation() {
+    let (mut holding, mut late) = (0, 0);
+    for seed in 0..150 {
+        let mut random = seeded(seed);
+        let aig = restructured(&random_aig(&mut random), &mut random);
+        let (design, expected) = (slowed(&aig), first_failing_frame(&aig, aig.bad[0], DEPTH));
+        match prove(&design, &[Goal::new(0, 0..DEPTH)], &Runner::new(1 + seed as usize % 2)).remove(0) {
+            Verdict::Holds => assert_eq!(expected, None, "seed {seed}"),
+            Verdict::Fails(witness) => {
+                assert_eq!(
+                    [Some(witness.frames() - 1), design.first_failure(&witness, 0)],
+                    [expected; 2],
+                    "seed {seed}"
+                );
+            }
+            Verdict::Unknown(_) => panic!("seed {seed}: no limit was set"),
+        }
+        holding += usize::from(expected.is_none());
+        late += usize::from(expected > Some(0));
+    }
+    assert!(holding > 30 && late > 10, "the circuits are too dull: {holding} hold, {late} fail late");
+}
+
+#[test]
+fn sweeping_ends_a_proof_that_unrolling_never_would() {
+    // Two registers that mix in the same inputs, through gates of other shapes.
+    let mut graph = Graph::default();
+    let inputs: Vec<Lit> = (0..32).map(|_| graph.input()).collect();
+    let [first, second] = [false, true].map(|is_regrouped| {
+        let state: Vec<Lit> = inputs.iter().map(|_| graph.latch(Reset::Zero)).collect();
+        for (at, &input) in inputs.iter().enumerate() {
+            let mut terms = [input, graph.and(state[(at + 1) % 32], state[(at + 7) % 32]), state[(at + 12) % 32]];
+            terms.rotate_left(usize::from(is_regrouped));
+            let next = terms.into_iter().fold(state[at], |sum, term| graph.xor(sum, term));
+            graph.set_next(state[at], next);
+        }
+        state[0]
+    });
+    let differ = graph.xor(first, second);
+    let design = design_of(graph.finish(&[differ], &[]));
+    assert_eq!(prove(&design, &[Goal::new(0, 0..usize::MAX)], &Runner::new(1)), [Verdict::Holds]);
 }

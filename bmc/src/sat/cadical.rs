@@ -24,7 +24,14 @@ mod bundled {
     pub fn options(profile: Profile) -> &'static [(&'static CStr, c_int)] {
         match profile {
             Profile::ShortCalls => &[(c"lucky", 0), (c"chrono", 0), (c"vivify", 0), (c"elimint", 8000)],
-            Profile::Proof => &[(c"lucky", 0), (c"chrono", 0), (c"vivify", 0), (c"elimint", 8000)],
+            Profile::Proof => &[
+                (c"lucky", 0),
+                (c"chrono", 0),
+                (c"vivify", 0),
+                (c"elimint", 8000),
+                (c"inprobeint", 1000),
+                (c"stabilize", 0),
+            ],
         }
     }
 }

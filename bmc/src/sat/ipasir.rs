@@ -71,6 +71,10 @@ impl Effort {
         self.0 == 0
     }
 
+    pub fn spend(&mut self, work: Effort) {
+        self.0 = self.0.saturating_sub(work.0);
+    }
+
     /// Lets `work` use up to `most` of this effort.
     pub fn lend<T>(&mut self, most: Effort, work: impl FnOnce(&mut Effort) -> T) -> T {
         let mut lent = most.min(*self);
@@ -177,6 +181,11 @@ impl Solver {
 
     pub fn is_out_of_memory(&self) -> bool {
         self.footprint.is_too_large()
+    }
+
+    /// About the bytes that its variables and given clauses take.
+    pub fn size(&self) -> usize {
+        self.footprint.bytes()
     }
 
     /// Counts memory that lives and grows with the solver, such as the tables of an encoding.

@@ -1,9 +1,10 @@
-//! A small conflict-driven solver for finding tests. No verdict rests on it: its models are simulated before use.
+//! A small conflict-driven solver for finding tests and for sweeping.
 //!
 //! It does what IPASIR cannot ask for: it starts from a given assignment and so finds a model near that, costs next to
 //! nothing to build, and counts its work exactly.
 
 mod analyze;
+mod focus;
 mod propagate;
 mod queue;
 mod reduce;
@@ -77,6 +78,7 @@ pub(crate) struct Cdcl {
     clauses: Vec<Literal>,
     watches: Watches,
     queue: Queue,
+    focus: focus::Focus,
     analysis: analyze::Analysis,
     learned: usize,
     most_learned: usize,
@@ -97,6 +99,7 @@ impl Cdcl {
             clauses: Vec::new(),
             watches: Watches::default(),
             queue: Queue::new(),
+            focus: focus::Focus::default(),
             analysis: analyze::Analysis::default(),
             learned: 0,
             most_learned: 4000,
@@ -237,7 +240,7 @@ impl Cdcl {
     }
 
     fn next_variable(&mut self) -> Option<usize> {
-        self.queue.next(|var| self.values[2 * var] != 0)
+        self.queue.next(|var| self.values[2 * var] != 0 && self.focus.holds(var)).filter(|&var| self.focus.holds(var))
     }
 
     fn decide(&mut self, lit: Literal) {

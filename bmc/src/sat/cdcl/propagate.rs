@@ -52,7 +52,9 @@ impl Cdcl {
                 conflict = Some((reason, last));
                 break;
             }
-            self.assign(last, reason);
+            if self.focus.holds(last.var()) || self.level() == 0 {
+                self.assign(last, reason);
+            }
         }
         if kept < next {
             self.watches.all.copy_within(next..end, kept);

@@ -39,6 +39,39 @@ fn answers_agree_with_the_ipasir_solver_and_models_satisfy_every_clause() {
 }
 
 #[test]
+fn a_focus_refutes_only_what_is_false_and_satisfies_the_clauses_within_it() {
+    let (runner, mut answers) = (Runner::new(1), [0, 0]);
+    for seed in 0..100 {
+        let (mut random, mut ours, mut theirs) = (seeded(seed), Cdcl::new(), Solver::new(&runner));
+        let pairs: Vec<_> = (0..40).map(|_| (ours.fresh(), theirs.fresh())).collect();
+        let mut draw = |count: usize, from: usize, to: usize| -> (Vec<_>, Vec<_>) {
+            let mut literal = || (pairs[random.random_range(from..to)], random.random::<bool>());
+            (0..count).map(|_| literal()).map(|((a, b), sign)| (a.negated_if(sign), b.negated_if(sign))).unzip()
+        };
+        let mut clauses = Vec::new();
+        for round in 0..15 {
+            for (own, other) in (0..10).map(|_| draw(3, 0, 40)) {
+                ours.add(&own);
+                theirs.add(other);
+                clauses.push(own);
+            }
+            let (from, to) = (round % 4, 40 - round % 7);
+            let (assumed, also_assumed) = draw(3, from, to);
+            ours.focus(pairs[from..to].iter().map(|pair| pair.0));
+            let answer = ours.solve(&assumed, u64::MAX, &runner);
+            let is_within = |lit: &Literal| (from..to).contains(&(lit.var() - 1));
+            let mut within = clauses.iter().filter(|clause| clause.iter().all(is_within));
+            match answer {
+                Answer::Sat => assert!(within.all(|clause| clause.iter().any(|&lit| ours.is_true(lit))), "seed {seed}"),
+                _ => assert_eq!(answer, theirs.solve(&also_assumed), "seed {seed}"),
+            }
+            answers[usize::from(answer == Answer::Sat)] += 1;
+        }
+    }
+    assert!(answers[0] > 50 && answers[1] > 50, "too dull: {answers:?}");
+}
+
+#[test]
 fn a_preferred_model_is_the_one_that_is_found() {
     let (mut random, mut solver) = (seeded(0), Cdcl::new());
     let planted: Vec<Literal> = (0..300).map(|_| solver.fresh().negated_if(random.random())).collect();

@@ -1,0 +1,212 @@
+//! Signal correspondence, after van Eijk: the signals that are equal in every reachable state, by induction.
+//!
+//! Simulation proposes classes. The base case checks them in the first frames. A round of the step assumes them in some
+//! frames and checks them in the next. Each counterexample splits classes, and a round without one proves the rest.
+//!
+//! Constraints are assumed only in the frames before the one that is checked. So the merged circuit agrees with the
+//! original up to and including the first frame that breaks a constraint, and no constraint can simplify itself away.
+
+use super::classes::Classes;
+use super::frames::{Frames, Start};
+use super::simulation::{Values, biased, initial_state, spread};
+use crate::base::Runner;
+use crate::base::random::{self, Random};
+use crate::circuit::{Aig, Graph, Lit, Node};
+use crate::sat::Answer;
+
+/// A pair that takes longer is left unmerged.
+const TICKS_FOR_A_PAIR: u64 = 2_000_000;
+const TICKS_TO_BUILD_A_GATE: u64 = 10;
+/// Random simulation ends after this many frames that split nothing: from the initial states, and from others.
+const QUIET_FRAMES: (usize, usize) = (32, 3);
+
+/// Which signals are compared, and in which states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pass {
+    /// All signals, in every state.
+    Combinational,
+    /// Only latches and roots, by induction over one frame.
+    Latches,
+    /// All signals, by induction over this many frames.
+    Signals(usize),
+}
+
+impl Pass {
+    /// The frames that the step assumes.
+    pub(super) fn depth(self) -> usize {
+        match self {
+            Pass::Combinational => 0,
+            Pass::Latches => 1,
+            Pass::Signals(depth) => depth,
+        }
+    }
+}
+
+enum Stage {
+    /// With the state that it has reached, and the frames since the last split.
+    Simulation(Vec<u64>, usize),
+    Check,
+    Proved,
+}
+
+/// Work in progress, which can be taken up again.
+pub(super) struct Correspondence {
+    aig: Aig,
+    depth: usize,
+    stage: Stage,
+    classes: Classes,
+    frames: Frames,
+    /// A class has split since `frames` assumed it.
+    is_stale: bool,
+    values: Values,
+    random: Random,
+    /// All but those of the current prover.
+    ticks: u64,
+}
+
+impl Correspondence {
+    pub fn new(aig: Aig, pass: Pass) -> Correspondence {
+        let depth = pass.depth();
+        let (mut random, mut values) = (random::seeded(0), Values::new(&aig));
+        let state = initial_state(&aig, &mut random);
+        values.evaluate(&aig, &vec![0; aig.inputs], &state);
+        let frames = Frames::new(if depth == 0 { Start::AnyState } else { Start::InitialStates });
+        let mut is_compared = vec![true; aig.vars()];
+        if pass == Pass::Latches {
+            is_compared[aig.first_gate()..].fill(false);
+            aig.bad.iter().for_each(|bad| is_compared[bad.var()] = true);
+        }
+        let (stage, classes) = (Stage::Simulation(state, 0), Classes::new(&values, &is_compared));
+        Correspondence { aig, depth, stage, classes, frames, is_stale: false, values, random, ticks: 0 }
+    }
+
+    pub fn ticks(&self) -> u64 {
+        self.ticks + self.frames.prover.ticks()
+    }
+
+    /// Works for about `ticks` more. Once it is done, gives the circuit with the same inputs, latches and roots in
+    /// which only the leader of each class is read.
+    pub fn advance(&mut self, ticks: u64, runner: &Runner) -> Option<Aig> {
+        let (last_tick, mut next_poll) = (self.ticks().saturating_add(ticks), 0);
+        while self.ticks() < last_tick {
+            if self.ticks() >= next_poll {
+                if runner.is_stopped() {
+                    break;
+                }
+                next_poll = self.ticks() + 10_000;
+            }
+            match std::mem::replace(&mut self.stage, Stage::Check) {
+                Stage::Simulation(state, quiet) => self.simulate(state, quiet),
+                Stage::Check if self.frames.image.len() < self.aig.vars() => self.visit(runner),
+                Stage::Check => self.end_frame(),
+                Stage::Proved => return Some(self.merged()),
+            }
+        }
+        None
+    }
+
+    fn simulate(&mut self, mut state: Vec<u64>, quiet: usize) {
+        if self.depth == 0 {
+            state.fill_with(|| biased(&mut self.random));
+        }
+        let inputs: Vec<u64> = (0..self.aig.inputs).map(|_| biased(&mut self.random)).collect();
+        let quiet = if self.refine(&inputs, &mut state) { 0 } else { quiet + 1 };
+        let has_begun = self.frames.image.len() > 1 || self.frames.frame() > 0;
+        if quiet < if has_begun || self.depth == 0 { QUIET_FRAMES.1 } else { QUIET_FRAMES.0 } {
+            self.stage = Stage::Simulation(state, quiet);
+        }
+    }
+
+    /// Simulates a frame in which the true equivalences hold. Lanes that break a constraint stay in their state.
+    fn refine(&mut self, inputs: &[u64], state: &mut [u64]) -> bool {
+        self.ticks += (self.aig.vars() + self.classes.followers()) as u64 / 2 + 10;
+        self.values.evaluate(&self.aig, inputs, state);
+        self.values.step(&self.aig, state, self.values.legal_lanes(&self.aig));
+        let has_split = self.classes.refine(&self.values);
+        self.is_stale |= has_split;
+        has_split
+    }
+
+    /// Settles the next variable of the last frame, or else splits its class.
+    fn visit(&mut self, runner: &Runner) {
+        self.ticks += TICKS_TO_BUILD_A_GATE;
+        let (var, own) = (self.frames.image.len(), self.frames.build(&self.aig));
+        let Some(leader) = self.classes.leader(var) else { return self.frames.settle(&self.aig, own) };
+        let proposed = leader.through(&self.frames.image);
+        if self.frames.start == Start::AnyState && self.frames.frame() < self.depth {
+            if !self.frames.is_at_choice(&self.aig) {
+                self.frames.prover.assume_equal(own, proposed);
+            }
+            return self.frames.settle(&self.aig, proposed);
+        }
+        let answer = self.frames.prover.tell_apart(own, proposed, TICKS_FOR_A_PAIR, runner);
+        if answer == Answer::Unsat {
+            return self.frames.settle(&self.aig, proposed);
+        }
+        // The counterexample does not hold a choice that is not settled. Simulation splits those all but surely.
+        if answer == Answer::Sat && !self.frames.is_at_choice(&self.aig) {
+            self.replay_counterexample();
+        }
+        if self.classes.leader(var) == Some(leader) {
+            self.classes.isolate(var);
+            self.is_stale = true;
+        }
+    }
+
+    /// Whatever follows from frames that obey the candidates must obey the true equivalences, so simulation goes on
+    /// from there. That saves a round for each stage of a pipeline or a counter.
+    fn replay_counterexample(&mut self) {
+        let (mut state, inputs) = self.frames.counterexample(&self.aig, &mut self.random);
+        let inputs_of = |frame: usize| frame * self.aig.inputs..(frame + 1) * self.aig.inputs;
+        let mut valid = !0;
+        for frame in 0..self.frames.frame() {
+            self.ticks += (self.aig.vars() + self.classes.followers()) as u64 / 2;
+            self.values.evaluate(&self.aig, &inputs[inputs_of(frame)], &state);
+            valid &= self.values.legal_lanes(&self.aig) & self.classes.agreeing_lanes(&self.values);
+            self.values.step(&self.aig, &mut state, !0);
+        }
+        state.iter_mut().for_each(|word| *word = *word & valid | spread(*word & 1 == 1) & !valid);
+        self.refine(&inputs[inputs_of(self.frames.frame())], &mut state);
+        if self.depth > 0 {
+            self.stage = Stage::Simulation(state, 0);
+        }
+    }
+
+    fn end_frame(&mut self) {
+        let frames = self.frames.frame() + 1;
+        match self.frames.start {
+            Start::InitialStates if frames < self.depth => self.frames.extend(&self.aig),
+            Start::AnyState if frames <= self.depth => self.frames.extend(&self.aig),
+            Start::AnyState if self.depth == 0 || !self.is_stale => self.stage = Stage::Proved,
+            _ => {
+                self.ticks = self.ticks();
+                (self.frames, self.is_stale) = (Frames::new(Start::AnyState), false);
+            }
+        }
+    }
+
+    fn merged(&self) -> Aig {
+        let (aig, mut graph, mut image) = (&self.aig, Graph::default(), Vec::<Lit>::new());
+        let mut latches = Vec::new();
+        for var in 0..aig.vars() {
+            let leader = self.classes.leader(var).map(|leader| leader.through(&image));
+            let own = match aig.node(var) {
+                Node::Constant => Lit::FALSE,
+                Node::Input(_) => graph.input(),
+                Node::Latch(index) => {
+                    latches.push(graph.latch(aig.latches[index].reset));
+                    latches[index]
+                }
+                Node::Gate([left, right]) => {
+                    leader.unwrap_or_else(|| graph.and(left.through(&image), right.through(&image)))
+                }
+            };
+            image.push(leader.unwrap_or(own));
+        }
+        for (&own, latch) in latches.iter().zip(&aig.latches) {
+            graph.set_next(own, latch.next.through(&image));
+        }
+        let through = |lits: &[Lit]| lits.iter().map(|lit| lit.through(&image)).collect::<Vec<_>>();
+        graph.finish(&through(&aig.bad), &through(&aig.constraints))
+    }
+}

@@ -1,0 +1,75 @@
+//! Making a circuit smaller without changing what it does: merging the signals that are proved equal.
+
+mod classes;
+mod correspondence;
+mod frames;
+mod prover;
+mod simulation;
+
+pub(crate) use correspondence::Pass;
+pub(crate) use simulation::{Values, biased};
+
+use crate::base::Runner;
+use crate::circuit::{Aig, Cone, Lit};
+use correspondence::Correspondence;
+
+/// Bytes for each variable and frame of a pass.
+const BYTES_FOR_A_SIGNAL: usize = 400;
+
+/// Passes over the cone of some roots, each on what the last has left. It can be paused between any two solver calls.
+pub(crate) struct Sweep {
+    cone: Cone,
+    /// The current one first.
+    passes: &'static [Pass],
+    current: Option<Correspondence>,
+    ticks: u64,
+}
+
+impl Sweep {
+    pub fn new(whole: &Aig, roots: &[Lit], passes: &'static [Pass]) -> Sweep {
+        Sweep { cone: Cone::of(whole, roots), passes, current: None, ticks: 0 }
+    }
+
+    /// The smallest form so far. On any trace, its roots and constraints have the values of the original ones, up to
+    /// and including the first frame that breaks a constraint.
+    pub fn cone(&self) -> &Cone {
+        &self.cone
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.passes.is_empty() || self.cone.aig.bad.iter().all(|bad| bad.is_constant())
+    }
+
+    /// The work done so far. A tick takes about five nanoseconds.
+    pub fn ticks(&self) -> u64 {
+        self.ticks
+    }
+
+    /// Works for about `ticks`, or to the end of a pass. Returns the pass that has ended.
+    pub fn advance(&mut self, ticks: u64, runner: &Runner) -> Option<Pass> {
+        let &pass = self.passes.first()?;
+        if self.current.is_none()
+            && !runner.has_room_for(BYTES_FOR_A_SIGNAL * self.cone.aig.vars() * (pass.depth() + 1))
+        {
+            self.passes = &[];
+            return None;
+        }
+        let current = self.current.get_or_insert_with(|| Correspondence::new(self.cone.aig.clone(), pass));
+        let before = current.ticks();
+        let merged = current.advance(ticks, runner);
+        self.ticks += current.ticks() - before;
+        let merged = merged?;
+        self.cone = Cone::of(&merged, &merged.bad).within(&self.cone);
+        (self.passes, self.current) = (&self.passes[1..], None);
+        tracing::debug!("sweeping ({pass:?}) leaves {} gates", self.cone.aig.gates.len());
+        Some(pass)
+    }
+
+    /// Works until it is done, or has used about `most_ticks` in all.
+    pub fn run(&mut self, most_ticks: u64, runner: &Runner) {
+        while !self.is_done() && self.advance(most_ticks.saturating_sub(self.ticks), runner).is_some() {}
+    }
+}
+
+#[cfg(test)]
+mod tests;
