@@ -1,0 +1,116 @@
+//! The fault model: small changes to a circuit that stand for the edits that people make. Each is there in every frame.
+
+use super::netlist::Netlist;
+use crate::base::random::Random;
+use crate::circuit::{Lit, Node, Reset};
+use rand::Rng;
+
+/// A variable takes the value `(fanins[0] & fanins[1]) ^ is_inverted`. A fanin that is the variable itself means the
+/// value that it would have had.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Change {
+    pub site: Lit,
+    pub fanins: [Lit; 2],
+    pub is_inverted: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Fault {
+    pub change: Change,
+    /// People change several things between saves, and one change can block the test that shows another.
+    pub bystander: Option<Change>,
+}
+
+/// The values of a gate's fanins under which a fault changes its output: bit `2 * left + right`. An input or a latch
+/// counts as a gate with itself on the left and 1 on the right.
+pub(super) type Excitation = u8;
+
+const ALWAYS: Excitation = 0b1111;
+
+impl Fault {
+    fn single(var: usize, fanins: [Lit; 2], is_inverted: bool) -> Fault {
+        Fault { change: Change { site: Lit::of(var), fanins, is_inverted }, bystander: None }
+    }
+
+    /// The circuit as it is.
+    pub fn none(netlist: &Netlist) -> Fault {
+        Fault::probe(netlist, netlist.noise.var()).0
+    }
+
+    /// A signal may have any value in any frame. If that cannot break the property, no change to its gate can.
+    pub fn probe(netlist: &Netlist, var: usize) -> (Fault, Excitation) {
+        (Fault::single(var, [netlist.noise, Lit::TRUE], false), ALWAYS)
+    }
+
+    /// Every dropped term, stuck signal, wrong polarity and changed reset value at one variable. A changed constant in
+    /// a comparison is a wrong polarity. A signal with one reader has no faults beyond those of that reader's pin.
+    pub fn local(netlist: &Netlist, var: usize, is_stem: bool) -> Vec<(Fault, Excitation)> {
+        let (own, node) = (Lit::of(var), netlist.aig.node(var));
+        let reads = |left, right, excitation| (Fault::single(var, [left, right], false), excitation);
+        let mut faults = Vec::new();
+        match node {
+            Node::Gate([lit, Lit::TRUE] | [Lit::TRUE, lit]) => faults.extend([
+                reads(Lit::FALSE, Lit::TRUE, 0b1000),
+                reads(Lit::TRUE, Lit::TRUE, 0b0110),
+                reads(!lit, Lit::TRUE, ALWAYS),
+            ]),
+            Node::Gate([left, right]) => {
+                faults.extend([
+                    reads(Lit::FALSE, Lit::TRUE, 0b1000),
+                    reads(Lit::TRUE, right, 0b0010),
+                    reads(left, Lit::TRUE, 0b0100),
+                    reads(!left, right, 0b1010),
+                    reads(left, !right, 0b1100),
+                ]);
+                if is_stem {
+                    faults.extend([reads(Lit::TRUE, Lit::TRUE, 0b0111), reads(!own, Lit::TRUE, ALWAYS)]);
+                }
+            }
+            _ if is_stem => faults.extend([
+                reads(Lit::FALSE, Lit::TRUE, 0b1000),
+                reads(Lit::TRUE, Lit::TRUE, 0b0010),
+                reads(!own, Lit::TRUE, ALWAYS),
+            ]),
+            _ => {}
+        }
+        if let Node::Latch(index) = node {
+            match netlist.aig.latches[index].reset {
+                Reset::Zero => faults.push((Fault::single(var, [!own, !netlist.at_start], true), 0b0010)),
+                Reset::One => faults.push(reads(own, !netlist.at_start, 0b1000)),
+                Reset::Free => {}
+            }
+        }
+        faults
+    }
+
+    /// A gate reads some other signal.
+    pub fn wrong_signal(netlist: &Netlist, var: usize, random: &mut Random) -> Option<Fault> {
+        let Node::Gate(mut fanins) = netlist.aig.node(var) else { return None };
+        let (pin, source) = (random.random_range(0..2), Lit(random.random_range(2..2 * var as u32)));
+        let is_other = fanins[pin].var() != source.var();
+        fanins[pin] = source;
+        (is_other && netlist.is_site(source.var())).then(|| Fault::single(var, fanins, false))
+    }
+
+    /// This fault together with a dropped term, a wrong polarity or a wrong signal somewhere else.
+    pub fn with_bystander(self, netlist: &Netlist, random: &mut Random) -> Option<Fault> {
+        let var = random.random_range(netlist.aig.first_gate()..netlist.aig.vars());
+        let Node::Gate(mut fanins) = netlist.aig.node(var) else { return None };
+        let pin = random.random_range(0..2);
+        match random.random_range(0..3) {
+            0 => fanins[pin] = Lit::TRUE,
+            1 => fanins[pin] = !fanins[pin],
+            _ => fanins = Fault::wrong_signal(netlist, var, random)?.change.fanins,
+        }
+        let bystander = Some(Fault::single(var, fanins, false).change);
+        (netlist.is_site(var) && var != self.site()).then_some(Fault { bystander, ..self })
+    }
+
+    pub fn site(self) -> usize {
+        self.change.site.var()
+    }
+
+    pub fn changes(self) -> impl Iterator<Item = Change> {
+        std::iter::once(self.change).chain(self.bystander)
+    }
+}

@@ -1,0 +1,110 @@
+//! A property's cone in the form in which faults are put into it.
+//!
+//! The constraints are plain logic here, and the one bad literal is true only on a trace that has met them so far. A
+//! fault in an assumption is then like any other.
+
+use crate::base::random::Random;
+use crate::circuit::{Aig, Latch, Lit, Node, Reset};
+use crate::sim::{Block, Lanes, Pattern, Shape};
+
+pub(crate) struct Netlist {
+    pub aig: Aig,
+    /// Of its tests. They have the design's inputs and then `noise`.
+    pub shape: Shape,
+    /// An input that only faults read.
+    pub noise: Lit,
+    /// True in frame 0 alone.
+    pub at_start: Lit,
+    /// The constraints have held in every frame up to and including this one.
+    pub legal: Lit,
+    pub bad: Lit,
+    pub has_constraints: bool,
+}
+
+impl Netlist {
+    /// For the first bad literal of `cone`.
+    pub fn new(cone: &Aig, frames: usize) -> Netlist {
+        let mut aig = Aig { inputs: cone.inputs + 1, ..cone.clone() };
+        for lit in aig.lits_mut() {
+            let added_below = u32::from(lit.var() > cone.inputs) + 2 * u32::from(lit.var() >= cone.first_gate());
+            lit.0 += 2 * added_below;
+        }
+        aig.latches.extend([Latch { next: Lit::FALSE, reset: Reset::One }; 2]);
+        let (at_start, was_legal) = (aig.latch(cone.latches.len()), aig.latch(cone.latches.len() + 1));
+
+        // A fault is a change to a gate, so each latch gets a gate that it alone reads.
+        let readers = readers(&aig);
+        for latch in 0..cone.latches.len() {
+            let next = aig.latches[latch].next;
+            if next.var() < aig.first_gate() || readers[next.var()] > 1 {
+                aig.latches[latch].next = and(&mut aig, next, Lit::TRUE);
+            }
+        }
+
+        let constraints = std::mem::take(&mut aig.constraints);
+        let is_legal_now = constraints.into_iter().fold(Lit::TRUE, |all, lit| and(&mut aig, all, lit));
+        let legal = and(&mut aig, was_legal, is_legal_now);
+        aig.latches[cone.latches.len() + 1].next = legal;
+        let own_bad = aig.bad[0];
+        let bad = and(&mut aig, own_bad, legal);
+        aig.bad = vec![bad];
+        let (shape, noise) = (Shape::of(&aig, frames), aig.input(cone.inputs));
+        Netlist { aig, shape, noise, at_start, legal, bad, has_constraints: !cone.constraints.is_empty() }
+    }
+
+    /// The tests of a block for the cone, with random noise.
+    pub fn patterns(&self, block: &Block, random: &mut Random) -> Vec<Pattern> {
+        let mut block = block.with_inputs(self.shape.inputs);
+        for frame in 0..self.shape.frames {
+            block.rows[self.shape.row(frame, self.shape.inputs - 1)] = Lanes::random(random);
+        }
+        block.patterns()
+    }
+
+    /// The bits of a test that give its initial state and the design's inputs in its first frames.
+    pub fn first_frames(&self, frames: usize) -> Pattern {
+        let mut mask = self.shape.zeros();
+        let inputs = (0..frames).flat_map(|frame| self.shape.bit(frame, 0)..self.noise_bit(frame));
+        (0..self.shape.free).chain(inputs).for_each(|bit| mask.set(bit, true));
+        mask
+    }
+
+    fn noise_bit(&self, frame: usize) -> usize {
+        self.shape.bit(frame, self.shape.inputs - 1)
+    }
+
+    /// Whether a variable is the design's, and so can have a fault.
+    pub fn is_site(&self, var: usize) -> bool {
+        let added = [0, self.noise.var(), self.at_start.var(), self.at_start.var() + 1];
+        var < self.legal.var() && !added.contains(&var)
+    }
+
+    /// What a gate or a latch reads.
+    pub fn fanins(&self, var: usize) -> impl Iterator<Item = Lit> + use<> {
+        let fanins = match self.aig.node(var) {
+            Node::Gate(fanins) => fanins,
+            Node::Latch(index) => [self.aig.latches[index].next, Lit::TRUE],
+            Node::Constant | Node::Input(_) => [Lit::TRUE; 2],
+        };
+        fanins.into_iter().filter(|fanin| !fanin.is_constant())
+    }
+
+    /// Variables times frames, by which all work on it scales.
+    pub fn size(&self) -> u64 {
+        (self.aig.vars() * self.shape.frames) as u64
+    }
+}
+
+fn and(aig: &mut Aig, left: Lit, right: Lit) -> Lit {
+    aig.gates.push([left, right]);
+    Lit::of(aig.vars() - 1)
+}
+
+/// For each variable, the number of places that read it, up to 255.
+pub(super) fn readers(aig: &Aig) -> Vec<u8> {
+    let mut readers = vec![0u8; aig.vars()];
+    for lit in aig.gates.iter().flatten().copied().chain(aig.roots()) {
+        readers[lit.var()] = readers[lit.var()].saturating_add(1);
+    }
+    readers
+}
