@@ -198,6 +198,7 @@ fn digest_of(options: &impl Serialize) -> Digest {
 
 fn recipe(depth: usize, options: &crate::cli::Options) -> bmc::Recipe {
     let mut recipe = bmc::Recipe::new(depth);
+    recipe.may_end_early = true;
     recipe.seed = options.seed.unwrap_or(recipe.seed);
     recipe.cut = options.cut.unwrap_or(recipe.cut);
     recipe.tries = options.tries.unwrap_or(recipe.tries);

@@ -22,7 +22,7 @@ pub use design::{Design, Property, Signal, SignalKind};
 pub(crate) use fingerprint::logic_hash;
 pub use fingerprint::{Fingerprint, fingerprints};
 pub(crate) use graph::Graph;
-pub(crate) use justify::{Reasons, confirm};
+pub(crate) use justify::confirm;
 pub use monitor::Monitor;
 pub(crate) use names::{NameIndex, is_serial};
 pub use trace::{Trace, Waves};

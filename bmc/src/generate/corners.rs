@@ -3,13 +3,13 @@
 //! That SSA squeezes the signal's truth table. The rows where it is false are alike and shrink most, so the rare rows
 //! gain weight.
 
+use super::{Recipe, Refusal, Target};
 use crate::base::Runner;
 use crate::circuit::{Design, Graph, Lit};
 use crate::cts::{Circuit, Projection, Relax, Settings};
-use crate::generate::{Recipe, Refusal, Subject, lane_hashes};
 use crate::prove::{Horizon, Verdict, reach};
 use crate::sat::Effort;
-use crate::sim::{Block, Pile, Program, Simulator, TestSet, choices};
+use crate::sim::{Block, Program, Simulator, TestList, TestSet, choices};
 use rand::Rng;
 
 /// Tests that hit a signal, and how rare that is.
@@ -49,19 +49,19 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
     if legal.trace.frames() == 0 {
         return Err(if legal.is_dead_end { Refusal::NoLegalTest } else { Refusal::OutOfTime });
     }
-    let subject = Subject::new(design, ("", signal), &legal.trace);
-    let (aig, mut random) = (&subject.cone.aig, subject.random(recipe));
+    let target = Target::new(design, ("", signal), &legal.trace);
+    let (aig, mut random) = (&target.cone.aig, target.random(recipe));
     let (program, mut simulator) = (Program::compile(aig), Simulator::default());
     let (mut hits, mut random_hits) = ((0, 0), (0, 0));
-    for _ in 0..(200_000_000 / (aig.vars() * subject.shape.frames)).clamp(1, 256) {
-        let block = subject.legalised(Block::random(subject.shape, &mut random), &mut random);
+    for _ in 0..(200_000_000 / (aig.vars() * target.shape.frames)).clamp(1, 256) {
+        let block = target.legalised(Block::random(target.shape, &mut random), &mut random);
         random_hits = (random_hits.0 + simulator.failing(&program, &block).count(), random_hits.1 + block.live.count());
     }
-    let mut found = Pile::new(subject.shape);
-    let Some(mut centre) = first_hit(&subject, runner)? else {
-        return Ok(Corners { tests: subject.test_set(found.blocks()), hits, random_hits });
+    let mut found = TestList::new(target.shape);
+    let Some(mut centre) = first_hit(&target, runner)? else {
+        return Ok(Corners { tests: target.test_set(found.blocks()), hits, random_hits });
     };
-    let miter = Circuit::unroll(aig, 0..subject.shape.frames).doubled();
+    let miter = Circuit::unroll(aig, 0..target.shape.frames).doubled();
     let (mut seen, mut barren) = (rustc_hash::FxHashSet::default(), 0);
     // The cut has both copies of each of its signals.
     let projection = Projection::Cut(2 * recipe.cut);
@@ -73,10 +73,10 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
         effort: Effort::conflicts(200_000),
     };
     for _ in 0..MOST_ROUNDS {
-        let Ok((tests, _)) = subject.gen_pct_of(&miter, &centre, &settings, &mut random, runner) else { break };
+        let Ok((tests, _)) = target.gen_pct_of(&miter, &centre, &settings, &mut random, runner) else { break };
         let before = found.len();
         for block in tests.blocks() {
-            let (mut live, hashes) = (simulator.failing(&program, block), lane_hashes(block));
+            let (mut live, hashes) = (simulator.failing(&program, block), block.hashes());
             hits = (hits.0 + live.count(), hits.1 + block.live.count());
             live.iter().for_each(|lane| live.set(lane, seen.insert(hashes[lane])));
             found.append(&Block { live, ..block.clone() });
@@ -92,12 +92,12 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
     if found.len() == 0 {
         found.push(centre);
     }
-    Ok(Corners { tests: subject.test_set(found.blocks()), hits, random_hits })
+    Ok(Corners { tests: target.test_set(found.blocks()), hits, random_hits })
 }
 
 /// A test that hits the signal and stays legal to its end.
-fn first_hit(subject: &Subject, runner: &Runner) -> Result<Option<Vec<bool>>, Refusal> {
-    let (aig, frames) = (&subject.cone.aig, subject.shape.frames);
+fn first_hit(target: &Target, runner: &Runner) -> Result<Option<Vec<bool>>, Refusal> {
+    let (aig, frames) = (&target.cone.aig, target.shape.frames);
     let mut graph = Graph::default();
     let image = graph.copy(aig);
     let never_hit = graph.always(!aig.bad[0].through(&image));

@@ -1,34 +1,31 @@
-//! Test sets for properties that hold.
+//! Test sets for properties that are not known to fail.
 //!
-//! The default set is a CTS^aa, extended by aiming the paper's Relax at faults that model edits to the design.
+//! The default set is a CTS^aa, extended by test generation for faults that model edits to the design.
 
-mod campaign;
+mod atpg;
 mod corners;
-mod fault;
-mod group;
-mod hunt;
-mod noise;
 mod paper;
-mod plan;
-mod pool;
 mod schedule;
 mod stimulus;
-mod subject;
+mod target;
 
+pub use atpg::search_near_edit;
 pub use corners::{Corners, corners};
-pub(crate) use pool::lane_hashes;
-pub(crate) use subject::Subject;
+pub(crate) use target::Target;
 
 use crate::base::Runner;
-use crate::circuit::Design;
+use crate::circuit::{Design, Trace};
 use crate::prove::Horizon;
 use crate::sim::TestSet;
-use campaign::Campaign;
+use atpg::Atpg;
+use std::time::Duration;
 
 /// The most memory that an SSA may take.
 pub const MAX_SSA_BYTES: usize = 256 << 20;
-/// What the campaigns that run side by side may hold, roughly.
+/// What the generators that run side by side may hold, roughly.
 const BATCH_BYTES: usize = 1 << 30;
+/// Without one legal trace there is nothing to return, so that search may overrun the budget by this.
+const GRACE: Duration = Duration::from_secs(1);
 
 /// The kind of test set to build.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -76,6 +73,9 @@ pub struct Recipe {
     pub tries: usize,
     /// `(i, n)`: aim only at share `i` of `n` of the faults, counted from 0.
     pub share: (usize, usize),
+    /// The default method may keep tests that break a constraint in a late frame, and so end early in
+    /// [`traces`](crate::traces). Under tight constraints that makes its sets much stronger.
+    pub may_end_early: bool,
     #[doc(hidden)]
     pub without: Vec<Part>,
 }
@@ -83,7 +83,8 @@ pub struct Recipe {
 impl Recipe {
     /// The default recipe for a depth.
     pub fn new(depth: usize) -> Recipe {
-        Recipe { depth, seed: 0, method: Method::Faults, cut: 18, tries: 5, share: (0, 1), without: Vec::new() }
+        let (method, without) = (Method::Faults, Vec::new());
+        Recipe { depth, seed: 0, method, cut: 18, tries: 5, share: (0, 1), may_end_early: false, without }
     }
 
     fn uses(&self, part: Part) -> bool {
@@ -119,7 +120,8 @@ pub struct SsaSize {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Generated {
-    /// Strongest first. Each starts in an initial state and obeys the constraints in all its frames.
+    /// Strongest first. Each starts in an initial state and obeys the constraints in all its frames, unless it
+    /// [may end early](Recipe::may_end_early).
     pub tests: TestSet,
     /// For [`Method::Faults`].
     pub strength: Option<Strength>,
@@ -166,37 +168,70 @@ pub fn generate(
     recipe: &Recipe,
     runner: &Runner,
 ) -> Vec<Result<Generated, Refusal>> {
-    // Without one legal trace there is nothing to return, so that search may overrun the budget a little.
+    generate_streaming(design, properties, recipe, runner, &Deaf)
+}
+
+/// Hears of the default method's progress, on any of its threads. Properties are numbered as in the design.
+pub trait TestObserver: Sync {
+    /// A set that takes the place of all earlier ones. It comes every few seconds, and when it is finished.
+    fn grown(&self, property: usize, set: Generated);
+    /// A test has broken the property itself.
+    fn failed(&self, property: usize, witness: Trace);
+    /// Work on a property ends once this is false.
+    fn is_wanted(&self, property: usize) -> bool;
+}
+
+struct Deaf;
+
+impl TestObserver for Deaf {
+    fn grown(&self, _: usize, _: Generated) {}
+
+    fn failed(&self, _: usize, _: Trace) {}
+
+    fn is_wanted(&self, _: usize) -> bool {
+        true
+    }
+}
+
+/// [`generate`], with an observer. The properties need not hold.
+pub fn generate_streaming(
+    design: &Design,
+    properties: &[(usize, Vec<TestSet>)],
+    recipe: &Recipe,
+    runner: &Runner,
+    observer: &impl TestObserver,
+) -> Vec<Result<Generated, Refusal>> {
     let grace = runner.time_left().map_or(runner.clone(), |left| runner.without_deadline().within(left + GRACE));
     let legal = Horizon::find(&design.aig, recipe.depth, &grace).trace;
     if legal.frames() == 0 {
         return vec![Err(Refusal::NoLegalTest); properties.len()];
     }
-    let cap = design.most_tests();
-    let subject =
-        |property: usize| Subject::new(design, (design.properties[property].name(), design.aig.bad[property]), &legal);
+    let target =
+        |property: usize| Target::new(design, (design.properties[property].name(), design.aig.bad[property]), &legal);
     let indices = properties.iter().map(|(property, _)| *property).collect();
     match recipe.method {
         Method::Faults => {}
         Method::Random => {
-            return runner.map(indices, |property| Ok(paper::random_tests(&subject(property), recipe, cap)));
+            let count = design.most_tests();
+            return runner.map(indices, |property| Ok(paper::random_tests(&target(property), recipe, count)));
         }
-        _ => return runner.map(indices, |property| paper::proof_tests(&subject(property), recipe, runner)),
+        _ => return runner.map(indices, |property| paper::proof_tests(&target(property), recipe, runner)),
     }
-    let campaign_bytes = 200 * design.aig.vars() + 256 * design.aig.inputs * recipe.depth;
-    let batches = properties.chunks((BATCH_BYTES / campaign_bytes).max(runner.jobs()));
+
+    let generator_bytes = 800 * design.aig.vars() + 256 * design.aig.inputs * recipe.depth;
+    let batches = properties.chunks((BATCH_BYTES / generator_bytes).max(runner.most_jobs()));
     let mut sets = Vec::new();
     for (batch, batches_left) in batches.clone().zip((1..=batches.len() as u32).rev()) {
-        let share = runner.time_left().map_or(runner.clone(), |left| runner.within(left / batches_left));
-        let start = |(property, previous): &(usize, Vec<TestSet>)| Campaign::new(subject(*property), previous, recipe);
-        let mut campaigns = runner.map(batch.iter().collect(), start);
-        schedule::run(&mut campaigns, &share);
-        sets.extend(runner.map(campaigns, |campaign| Ok(campaign.finish(cap))));
+        let time = runner.time_left().filter(|_| batches_left > 1);
+        let share = time.map_or(runner.clone(), |left| runner.within(left / batches_left));
+        let start = |(property, previous): &(usize, Vec<TestSet>)| {
+            (*property, Atpg::new(target(*property), previous, recipe, &share))
+        };
+        let generators = runner.map(batch.iter().collect(), start);
+        sets.extend(schedule::run(generators, &share, observer).into_iter().map(Ok));
     }
     sets
 }
-
-const GRACE: std::time::Duration = std::time::Duration::from_secs(1);
 
 #[cfg(test)]
 mod tests;

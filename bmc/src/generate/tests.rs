@@ -1,4 +1,3 @@
-use super::fault::{instrument, local_faults, wrong_signal};
 use super::*;
 use crate::base::random::seeded;
 use crate::circuit::testing::{design_of, first_failing_frame, random_aig};
@@ -6,18 +5,20 @@ use crate::circuit::{Cone, Lit, Reset, Trace, Waves};
 use crate::sim::BoundTests;
 use crate::{Builder, replay};
 use rand::Rng;
+use rand::seq::IteratorRandom;
+use std::sync::Mutex;
 use std::time::Duration;
 
-const DEPTH: usize = 5;
+pub(super) const DEPTH: usize = 5;
 
 /// Random designs whose first property holds.
-fn holding(count: usize, keep: impl Fn(&Design) -> bool) -> impl Iterator<Item = (u64, Design)> {
+pub(super) fn holding(count: usize, keep: impl Fn(&Design) -> bool) -> impl Iterator<Item = (u64, Design)> {
     let all = (0..).map(|seed| (seed, design_of(random_aig(&mut seeded(seed)))));
     all.filter(move |(_, design)| keep(design) && first_failing_frame(&design.aig, design.aig.bad[0], DEPTH).is_none())
         .take(count)
 }
 
-fn build(design: &Design, recipe: &Recipe, runner: &Runner) -> Result<Generated, Refusal> {
+pub(super) fn build(design: &Design, recipe: &Recipe, runner: &Runner) -> Result<Generated, Refusal> {
     generate(design, &[(0, Vec::new())], recipe, runner).remove(0)
 }
 
@@ -49,62 +50,8 @@ fn every_test_of_every_method_starts_in_an_initial_state_and_obeys_the_constrain
     assert!(checked > 10_000);
 }
 
-#[test]
-fn a_selector_does_what_the_fault_itself_does() {
-    for seed in 0..200 {
-        let mut random = seeded(seed);
-        let aig = noise::add_to_circuit(&random_aig(&mut random));
-        let mut faults = local_faults(&aig);
-        let wrong: Vec<_> = (1..aig.vars()).filter_map(|var| wrong_signal(&aig, var, &mut random)).collect();
-        faults.extend(
-            wrong.iter().filter_map(|fault| fault.with_bystander(&aig, &mut random)).chain(wrong.iter().copied()),
-        );
-        let instrumented = instrument(&aig, &faults);
-        for (index, fault) in faults.iter().enumerate() {
-            let mut faulty = aig.clone();
-            std::iter::once(fault.change).chain(fault.bystander).for_each(|change| change.apply(&mut faulty));
-            let [mut good, mut bad, mut chosen] = [&aig, &faulty, &instrumented].map(|aig| Trace::zeros(aig, DEPTH));
-            good.bits.fill_with(|| random.random());
-            (bad.bits, chosen.bits) = (good.bits.clone(), good.bits.clone());
-            chosen.state[aig.latches.len() + index] = true;
-            let legal_frames = Waves::of(&aig, &good).legal_frames(&aig);
-            let expected =
-                Waves::of(&faulty, &bad).first_failure(&faulty, faulty.bad[0]).filter(|&frame| frame < legal_frames);
-            assert_eq!(
-                Waves::of(&instrumented, &chosen).first_failure(&instrumented, instrumented.bad[0]),
-                expected,
-                "seed {seed}: {fault:?}"
-            );
-        }
-    }
-}
-
-#[test]
-fn the_strength_agrees_with_brute_force_even_without_random_tests() {
-    let (runner, recipe) = (Runner::new(1), Recipe { without: vec![Part::Simulation], ..Recipe::new(DEPTH) });
-    let mut breaking = 0;
-    for (seed, mut design) in holding(80, |design| design.aig.constraints.is_empty()) {
-        design.aig.bad.truncate(1);
-        let set = build(&design, &recipe, &runner).unwrap();
-        let (strength, mut harmless) = (set.strength.unwrap(), 0);
-        for fault in local_faults(&design.aig) {
-            let mut faulty = design.clone();
-            fault.change.apply(&mut faulty.aig);
-            let breaks = first_failing_frame(&faulty.aig, faulty.aig.bad[0], DEPTH).is_some();
-            assert_eq!(
-                replay(&faulty, &[0], std::slice::from_ref(&set.tests), DEPTH, &runner)[0].is_some(),
-                breaks,
-                "seed {seed}: {fault:?}"
-            );
-            (breaking, harmless) = (breaking + usize::from(breaks), harmless + usize::from(!breaks));
-        }
-        assert_eq!((strength.harmless, strength.undecided, set.is_finished), (harmless, 0, true), "seed {seed}");
-    }
-    assert!(breaking > 200);
-}
-
 /// Counts while its inputs are 1010…, wraps after 2^bits - 2, and is bad from `limit` up.
-fn counter(bits: usize, key_bits: usize, limit: usize) -> Design {
+pub(super) fn counter(bits: usize, key_bits: usize, limit: usize) -> Design {
     let mut builder = Builder::default();
     let step = (0..key_bits).fold(Lit::TRUE, |step, bit| {
         let input = builder.input(Some(&format!("key[{bit}]")));
@@ -182,18 +129,82 @@ fn corner_tests_hit_their_signal_where_random_ones_do_not() {
 }
 
 #[test]
-fn the_strongest_tests_come_first() {
-    let (design, runner) = (counter(3, 8, 7), Runner::new(1));
-    let set = build(&design, &Recipe::new(10), &runner).unwrap().tests;
-    let tests: Vec<TestSet> =
-        crate::traces(&design, &[set], 10).map(|trace| TestSet::of_trace(&design, &trace)).collect();
-    let caught = |tests: &[TestSet]| {
-        let is_caught = |fault: &fault::Fault| {
-            let mut faulty = design.clone();
-            fault.change.apply(&mut faulty.aig);
-            replay(&faulty, &[0], tests, 10, &runner)[0].is_some()
-        };
-        local_faults(&design.aig).into_iter().filter(is_caught).count()
-    };
-    assert!(caught(&tests[..5]) > caught(&tests[tests.len() - 100..]));
+fn tests_that_may_end_early_all_have_a_legal_start() {
+    let recipe = Recipe { may_end_early: true, ..Recipe::new(DEPTH) };
+    let mut short = 0;
+    for (seed, design) in holding(60, |design| !design.aig.constraints.is_empty()) {
+        let Ok(Generated { tests, .. }) = build(&design, &recipe, &Runner::new(1)) else { continue };
+        let lengths: Vec<usize> =
+            crate::traces(&design, std::slice::from_ref(&tests), tests.frames()).map(|trace| trace.frames()).collect();
+        assert_eq!(lengths.len(), tests.len(), "seed {seed}");
+        short += lengths.iter().filter(|&&frames| frames < tests.frames()).count();
+    }
+    assert!(short > 0);
+}
+
+#[derive(Default)]
+struct Log {
+    sets: Mutex<Vec<(usize, Generated)>>,
+    witnesses: Mutex<Vec<(usize, Trace)>>,
+}
+
+impl TestObserver for Log {
+    fn grown(&self, property: usize, set: Generated) {
+        self.sets.lock().unwrap().push((property, set));
+    }
+
+    fn failed(&self, property: usize, witness: Trace) {
+        self.witnesses.lock().unwrap().push((property, witness));
+    }
+
+    fn is_wanted(&self, property: usize) -> bool {
+        self.witnesses.lock().unwrap().iter().all(|(failed, _)| *failed != property)
+    }
+}
+
+#[test]
+fn an_observer_hears_of_finished_sets_and_of_real_failures_only() {
+    let (mut failures, mut sets) = (0, 0);
+    for seed in 0..60 {
+        let (design, log) = (design_of(random_aig(&mut seeded(seed))), Log::default());
+        let requests: Vec<_> = (0..design.properties.len()).map(|property| (property, Vec::new())).collect();
+        let last = generate_streaming(&design, &requests, &Recipe::new(DEPTH), &Runner::new(2), &log);
+        let (heard, witnesses) = (log.sets.into_inner().unwrap(), log.witnesses.into_inner().unwrap());
+        for (property, witness) in &witnesses {
+            assert_eq!(design.first_failure(witness, *property), Some(witness.frames() - 1), "seed {seed}");
+            failures += 1;
+        }
+        for (property, last) in last.iter().enumerate().filter_map(|(at, set)| Some((at, set.as_ref().ok()?))) {
+            let has_failed = witnesses.iter().any(|(failed, _)| *failed == property);
+            let newest = heard.iter().rfind(|(of, _)| *of == property).map(|(_, set)| set.tests.as_bytes());
+            assert!(has_failed || (last.is_finished && newest == Some(last.tests.as_bytes())), "seed {seed}");
+            sets += usize::from(!has_failed);
+        }
+    }
+    assert!(failures > 20 && sets > 20, "{failures} {sets}");
+}
+
+#[test]
+fn the_search_near_an_edit_finds_most_of_what_one_test_misses_and_nothing_false() {
+    let (runner, mut missed, mut found) = (Runner::new(1), 0, 0);
+    for (seed, baseline) in holding(3000, |design| design.aig.inputs > 0) {
+        let (mut random, mut today) = (seeded(seed), baseline.clone());
+        let (var, gate) = today.aig.numbered_gates().choose(&mut random).unwrap_or((0, [Lit::TRUE; 2]));
+        let Some(index) = var.checked_sub(today.aig.first_gate()) else { continue };
+        today.aig.gates[index] = [gate[0], Lit(random.random_range(0..2 * var as u32))];
+        let mut trace = Trace::zeros(&baseline.aig, DEPTH);
+        trace.bits.fill_with(|| random.random());
+        let tests = [TestSet::of_trace(&baseline, &trace)];
+        let properties: Vec<usize> = (0..today.properties.len()).collect();
+        let witnesses = search_near_edit(&baseline, &today, &properties, &tests, DEPTH, &runner);
+        for (property, witness) in witnesses.iter().enumerate().filter_map(|(at, some)| Some((at, some.as_ref()?))) {
+            assert_eq!(today.first_failure(witness, property), Some(witness.frames() - 1), "seed {seed}");
+        }
+        let breaks = first_failing_frame(&today.aig, today.aig.bad[0], DEPTH).is_some();
+        if breaks && replay(&today, &[0], &tests, DEPTH, &runner)[0].is_none() {
+            missed += 1;
+            found += usize::from(search_near_edit(&baseline, &today, &[0], &tests, DEPTH, &runner)[0].is_some());
+        }
+    }
+    assert!(missed >= 10 && 2 * found > missed, "{found} of {missed}");
 }

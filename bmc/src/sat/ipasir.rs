@@ -209,20 +209,6 @@ impl Solver {
         }
     }
 
-    /// A literal that implies one of `lits`.
-    pub fn implying_any(&mut self, lits: impl IntoIterator<Item = SatLit>) -> SatLit {
-        let lits: Vec<SatLit> = lits.into_iter().filter(|&lit| lit != SatLit::FALSE).collect();
-        match lits[..] {
-            [] => SatLit::FALSE,
-            [only] => only,
-            _ => {
-                let any = self.fresh();
-                self.add(lits.into_iter().chain([!any]));
-                any
-            }
-        }
-    }
-
     pub fn solve(&mut self, assumptions: &[SatLit]) -> Answer {
         self.solve_within(assumptions, &mut { Effort::UNLIMITED })
     }

@@ -1,7 +1,6 @@
 //! From circuits to clauses, and the solver that takes them.
 
 mod cadical;
-#[allow(dead_code)]
 mod cdcl;
 mod footprint;
 mod ipasir;
@@ -10,7 +9,6 @@ mod truth;
 mod unroll;
 
 pub(crate) use cadical::Profile;
-#[allow(unused_imports)]
 pub(crate) use cdcl::{Cdcl, Literal};
 pub use ipasir::solver_name;
 pub(crate) use ipasir::{Answer, Effort, SatLit, Solver};

@@ -2,8 +2,8 @@
 //! each input.
 
 use super::{LANES, Lanes};
-use crate::base::random::Random;
-use crate::circuit::{Aig, Trace};
+use crate::base::random::{Random, mix};
+use crate::circuit::{Aig, Trace, set_bits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
@@ -63,6 +63,17 @@ impl Block {
         &self.rows[self.shape.row(frame, 0)..][..self.shape.inputs]
     }
 
+    /// The same tests with the last inputs left out, or with more that are 0.
+    pub fn with_inputs(&self, inputs: usize) -> Block {
+        let mut block = Block { live: self.live, ..Block::empty(Shape { inputs, ..self.shape }) };
+        block.rows[..self.shape.free].copy_from_slice(&self.rows[..self.shape.free]);
+        for frame in 0..self.shape.frames {
+            let first = block.shape.row(frame, 0);
+            block.rows[first..][..inputs].iter_mut().zip(self.frame(frame)).for_each(|(to, from)| *to = *from);
+        }
+        block
+    }
+
     pub fn put(&mut self, aig: &Aig, lane: usize, trace: &Trace) {
         debug_assert_eq!(trace.frames(), self.shape.frames);
         self.rows.iter_mut().zip(choices(aig, trace)).for_each(|(row, value)| row.set(lane, value));
@@ -71,6 +82,15 @@ impl Block {
 
     pub fn test(&self, lane: usize) -> impl Iterator<Item = bool> + '_ {
         self.rows.iter().map(move |row| row.get(lane))
+    }
+
+    /// A 64-bit hash of each lane. Each row is added into some of 64 accumulators, so the work is done across lanes.
+    pub fn hashes(&self) -> Vec<u64> {
+        let mut sums = [Lanes::NONE; 64];
+        for (index, &row) in self.rows.iter().enumerate() {
+            set_bits(mix(1, index as u64)).for_each(|bit| sums[bit] = sums[bit] ^ row);
+        }
+        (0..LANES).map(|lane| sums.iter().fold(0, |hash, sum| hash << 1 | u64::from(sum.get(lane)))).collect()
     }
 
     pub fn trace(&self, aig: &Aig, lane: usize) -> Trace {

@@ -50,6 +50,20 @@ impl Kernel {
     }
 }
 
+/// Runs `work` compiled for the widest vectors of this processor. Only what is inlined into it gains.
+#[inline(always)]
+pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
+    match Kernel::fastest().0 {
+        Instructions::Portable => work(),
+        // SAFETY: the kernel exists only where the feature was detected.
+        #[cfg(target_arch = "x86_64")]
+        Instructions::Avx2 => unsafe { x86::with_avx2(work) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "x86_64")]
+        Instructions::Avx512 => unsafe { x86::with_avx512(work) },
+    }
+}
+
 /// The compiler turns this into SSE2 or NEON.
 fn portable(program: &Program, slots: &mut [Lanes]) {
     for op in program.ops() {
@@ -62,6 +76,16 @@ fn portable(program: &Program, slots: &mut [Lanes]) {
 mod x86 {
     use super::{Lanes, Program};
     use std::arch::x86_64::*;
+
+    #[target_feature(enable = "avx2")]
+    pub fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    #[target_feature(enable = "avx512f")]
+    pub fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
 
     /// `slots` must hold at least `program.slots()` entries.
     #[target_feature(enable = "avx2")]

@@ -18,8 +18,9 @@ impl Lanes {
     pub const NONE: Lanes = Lanes([0; 8]);
     pub const ALL: Lanes = Lanes([!0; 8]);
 
+    #[inline(always)]
     pub fn splat(value: bool) -> Lanes {
-        if value { Lanes::ALL } else { Lanes::NONE }
+        Lanes([u64::from(value).wrapping_neg(); 8])
     }
 
     pub fn first(count: usize) -> Lanes {
@@ -38,6 +39,7 @@ impl Lanes {
         (0..rarity).fold(Lanes::ALL, |lanes, _| lanes & Lanes::random(random))
     }
 
+    #[inline(always)]
     pub fn select(self, then: Lanes, otherwise: Lanes) -> Lanes {
         self & then | !self & otherwise
     }
@@ -51,6 +53,7 @@ impl Lanes {
         *word = *word & !(1 << (lane % 64)) | u64::from(value) << (lane % 64);
     }
 
+    #[inline(always)]
     pub fn any(self) -> bool {
         self.0.iter().fold(0, |all, word| all | word) != 0
     }
@@ -61,6 +64,16 @@ impl Lanes {
 
     pub fn iter(self) -> impl Iterator<Item = usize> {
         (0..8).flat_map(move |word| set_bits(self.0[word]).map(move |bit| 64 * word + bit))
+    }
+
+    /// The first lane that is set from `start` on, going round.
+    pub fn next_from(self, start: usize) -> Option<usize> {
+        let rest = self.0[start / 64] >> (start % 64);
+        if rest != 0 {
+            return Some(start + rest.trailing_zeros() as usize);
+        }
+        let word = (1..=8).map(|step| (start / 64 + step) % 8).find(|&word| self.0[word] != 0)?;
+        Some(64 * word + self.0[word].trailing_zeros() as usize)
     }
 
     pub fn lowest(self) -> Option<usize> {

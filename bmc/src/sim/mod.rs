@@ -4,20 +4,23 @@ mod bind;
 mod block;
 mod kernel;
 mod lanes;
-mod pile;
+mod pattern;
 mod program;
 mod replay;
 mod simulator;
+mod test_list;
 mod test_set;
 
 pub(crate) use bind::BoundTests;
 pub(crate) use block::{Block, Shape, choices};
+pub(crate) use kernel::vectorized;
 pub(crate) use lanes::{LANES, Lanes};
-pub(crate) use pile::Pile;
+pub(crate) use pattern::Pattern;
 pub(crate) use program::Program;
 pub(crate) use replay::search;
 pub use replay::{replay, replay_streaming, traces};
 pub(crate) use simulator::Simulator;
+pub(crate) use test_list::TestList;
 pub(crate) use test_set::Column;
 pub use test_set::{MalformedTestSet, TestSet};
 

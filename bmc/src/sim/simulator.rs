@@ -79,16 +79,29 @@ impl Simulator {
     /// Redraws the inputs of each test in the frames in which it breaks a constraint. Tests that stay illegal leave
     /// `block.live`; legal ones are not touched.
     pub fn steer(&mut self, program: &Program, block: &mut Block, random: &mut Random) {
+        self.steer_where(program, block, |_| Lanes::ALL, random);
+    }
+
+    /// The same, but in each frame only for the tests that `may_change` there. Returns those that are legal in frame 0.
+    pub fn steer_where(
+        &mut self,
+        program: &Program,
+        block: &mut Block,
+        may_change: impl Fn(usize) -> Lanes,
+        random: &mut Random,
+    ) -> Lanes {
         const ATTEMPTS: usize = 32;
+        let mut starters = block.live;
         if program.constraints.is_empty() {
-            return;
+            return starters;
         }
         self.reset(program, block);
         for frame in 0..block.shape.frames {
             for attempt in 0..=ATTEMPTS {
-                let illegal = block.live & !self.evaluate(program, block.frame(frame));
+                let legal = self.evaluate(program, block.frame(frame));
+                let illegal = block.live & !legal & may_change(frame);
                 if attempt == ATTEMPTS || !illegal.any() {
-                    block.live = block.live & !illegal;
+                    block.live = block.live & legal;
                     break;
                 }
                 for input in 0..block.shape.inputs {
@@ -102,11 +115,15 @@ impl Simulator {
                     *row = changed.select(value, *row);
                 }
             }
+            if frame == 0 {
+                starters = block.live;
+            }
             if !block.live.any() {
-                return;
+                break;
             }
             self.advance(program);
         }
+        starters
     }
 
     /// The tests on which the first bad literal is true in some frame.

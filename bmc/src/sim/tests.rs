@@ -57,3 +57,19 @@ fn steering_keeps_legal_tests_and_leaves_only_legal_ones() {
     }
     assert!(mended > 100);
 }
+
+#[test]
+fn patterns_hold_the_bits_of_their_lanes_and_make_the_same_block_again() {
+    let mut random = seeded(0);
+    for (free, inputs, frames, tests) in [(0, 1, 1, 1), (64, 64, 2, 512), (70, 131, 3, 300), (3, 0, 4, 65)] {
+        let shape = Shape { free, inputs, frames };
+        let mut block = Block { live: Lanes::first(tests), ..Block::random(shape, &mut random) };
+        block.rows.iter_mut().for_each(|row| *row = *row & Lanes::first(tests));
+        let patterns = block.patterns();
+        for (lane, pattern) in patterns.iter().enumerate() {
+            let bits = (0..free).chain((0..frames).flat_map(|frame| shape.bit(frame, 0)..shape.bit(frame, inputs)));
+            assert!(bits.map(|bit| pattern.get(bit)).eq(block.test(lane)), "{shape:?}, lane {lane}");
+        }
+        assert_eq!(Block::of_patterns(shape, &patterns.iter().collect::<Vec<_>>()), block);
+    }
+}

@@ -4,15 +4,15 @@ use super::{Block, LANES, Shape};
 
 /// Every block but the last is full, and the last is filled from lane 0.
 #[derive(Clone, Debug)]
-pub(crate) struct Pile {
+pub(crate) struct TestList {
     pub shape: Shape,
     blocks: Vec<Block>,
     len: usize,
 }
 
-impl Pile {
-    pub fn new(shape: Shape) -> Pile {
-        Pile { shape, blocks: Vec::new(), len: 0 }
+impl TestList {
+    pub fn new(shape: Shape) -> TestList {
+        TestList { shape, blocks: Vec::new(), len: 0 }
     }
 
     pub fn len(&self) -> usize {

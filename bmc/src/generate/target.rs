@@ -3,31 +3,33 @@
 use super::Recipe;
 use crate::base::Runner;
 use crate::base::random::{self, Random, hash_text, mix};
-use crate::circuit::{Cone, Design, Lit, Trace};
+use crate::circuit::{Cone, Design, Lit, Trace, confirm};
 use crate::cts::{self, Circuit, Halt, Settings, Summary};
-use crate::sim::{Block, LANES, Lanes, Pile, Program, Shape, Simulator, TestSet};
+use crate::sim::{Block, LANES, Lanes, Program, Shape, Simulator, TestList, TestSet};
 use rand::Rng;
 use std::ops::Range;
 
 /// Bits in the tests of one SSA.
 const MOST_BITS: usize = 1 << 31;
 
-pub(crate) struct Subject<'a> {
+pub(crate) struct Target<'a> {
     pub design: &'a Design,
     pub cone: Cone,
     pub shape: Shape,
     name: &'a str,
+    bad: Lit,
     legal: Trace,
     /// Only where there are constraints to steer by.
     program: Option<Program>,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> Target<'a> {
     /// `legal` is a legal trace of the design. Tests get its length.
-    pub fn new(design: &'a Design, (name, bad): (&'a str, Lit), legal: &Trace) -> Subject<'a> {
+    pub fn new(design: &'a Design, (name, bad): (&'a str, Lit), legal: &Trace) -> Target<'a> {
         let cone = Cone::of(&design.aig, &[bad]);
         let program = (!cone.aig.constraints.is_empty()).then(|| Program::compile(&cone.aig));
-        Subject { design, shape: Shape::of(&cone.aig, legal.frames()), name, legal: cone.project(legal), program, cone }
+        let (shape, legal) = (Shape::of(&cone.aig, legal.frames()), cone.project(legal));
+        Target { design, cone, shape, name, bad, legal, program }
     }
 
     /// A stream that does not depend on which other properties there are.
@@ -55,7 +57,7 @@ impl<'a> Subject<'a> {
         settings: &Settings,
         random: &mut Random,
         runner: &Runner,
-    ) -> Result<(Pile, Summary), Halt> {
+    ) -> Result<(TestList, Summary), Halt> {
         self.gen_pct_of(&Circuit::unroll(&self.cone.aig, frames), centre, settings, random, runner)
     }
 
@@ -67,16 +69,16 @@ impl<'a> Subject<'a> {
         settings: &Settings,
         random: &mut Random,
         runner: &Runner,
-    ) -> Result<(Pile, Summary), Halt> {
+    ) -> Result<(TestList, Summary), Halt> {
         let mut fill = random::seeded(random.random());
-        let (mut pile, mut block, mut count) = (Pile::new(self.shape), Block::empty(self.shape), 0);
+        let (mut list, mut block, mut count) = (TestList::new(self.shape), Block::empty(self.shape), 0);
         let most = crate::circuit::limits::MAX_TESTS.min(MOST_BITS / self.shape.rows().max(1));
         let mut seen = rustc_hash::FxHashSet::default();
         let mut flush = |block: Block, fill: &mut Random| {
             let mut block = self.legalised(block, fill);
-            let hashes = super::pool::lane_hashes(&block);
+            let hashes = block.hashes();
             block.live.iter().for_each(|lane| block.live.set(lane, seen.insert(hashes[lane])));
-            pile.append(&block);
+            list.append(&block);
         };
         let summary = cts::gen_pct(circuit, centre, settings, (random, runner), |cube| {
             count += 1;
@@ -92,10 +94,15 @@ impl<'a> Subject<'a> {
             block.live.set(lane, true);
         })?;
         flush(block, &mut fill);
-        if pile.len() == 0 {
-            pile.push(centre.iter().copied());
+        if list.len() == 0 {
+            list.push(centre.iter().copied());
         }
-        if count > most { Err(Halt::OutOfMemory) } else { Ok((pile, summary)) }
+        if count > most { Err(Halt::OutOfMemory) } else { Ok((list, summary)) }
+    }
+
+    /// The first test of a block as a witness for the whole design, if the plain simulator agrees that it fails.
+    pub fn witness(&self, block: &Block) -> Option<Trace> {
+        confirm(&self.design.aig, self.bad, &self.cone.lift(&self.design.aig, &block.trace(&self.cone.aig, 0)))
     }
 
     pub fn test_set(&self, blocks: &[Block]) -> TestSet {
