@@ -22,6 +22,7 @@ import speed
 USUAL = [speed.proof, speed.replay, speed.first_answer, speed.incremental, speed.cores, scale.scale]
 LONG = [
     daemon.latency,
+    daemon.improving,
     daemon.endurance,
     rtl_edits.rtl_edits,
     catch_rate.catch_rate,

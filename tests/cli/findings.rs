@@ -153,7 +153,10 @@ fn resynthesis_by_abc_raises_nothing() {
         let before = std::fs::read(sandbox.path(FILE)).unwrap();
         sandbox.shell(&format!("berkeley-abc -c 'read {FILE}; {script}; write_aiger {symbols} {FILE}'")).exits(0);
         assert_ne!(std::fs::read(sandbox.path(FILE)).unwrap(), before);
-        sandbox.json(&["recheck", "--budget", "0"]).exits(0).finds(&[]);
+        let report = sandbox.json(&["recheck", "--budget", "0"]).exits(0).finds(&[]).report();
+        if script == "dc2" {
+            assert!(report["properties"].as_array().unwrap().iter().all(|row| row["by"] == "cache"), "{report}");
+        }
     }
 }
 

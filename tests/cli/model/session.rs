@@ -72,6 +72,10 @@ impl Session {
         self.compare_status();
     }
 
+    fn store(&self) -> Store {
+        Store::at(self.sandbox.path(".ctswatch")).unwrap()
+    }
+
     fn run(&mut self, line: &str) -> Run {
         let run = self.sandbox.run(&line.split(' ').collect::<Vec<_>>());
         self.log += &format!("{line}\n    exit {}: {}\n", run.code, run.out.trim_end());
@@ -188,11 +192,10 @@ impl Session {
     }
 
     fn compare_status(&mut self) {
-        let run = self.run("status --json");
-        if run.out.is_empty() {
-            assert!(self.last_checked.contains(&None));
-            return;
+        if self.store().open(FILE).unwrap().is_none() {
+            return assert!(self.last_checked.contains(&None));
         }
+        let run = self.run(&format!("status {FILE} --json"));
         let report = run.report();
         let is_stale = report["stale"] == true;
         self.last_checked.retain(|checked| (*checked != Some(self.today)) == is_stale);
@@ -217,7 +220,7 @@ impl Session {
     }
 
     fn compare_tests(&self) {
-        let entry = Store::at(self.sandbox.path(".ctswatch")).unwrap().load(FILE).unwrap().unwrap_or_default();
+        let entry = self.store().load(FILE).unwrap().unwrap_or_default();
         assert_eq!(entry.damage, Vec::<String>::new());
         for (name, known) in NAMES.iter().zip(&self.properties) {
             let batches =
