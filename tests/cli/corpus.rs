@@ -55,3 +55,16 @@ fn resynthesis_of_public_circuits_raises_no_finding() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn easy_assertions_beside_a_hard_one_are_audited_and_get_tests_that_catch_their_bug() {
+    let (sandbox, file) = (Sandbox::new(), shared("corpus/real/one_hard_property.sv"));
+    let built = sandbox.json(&["build", &file, "--timeout", "3", "--budget", "3"]).exits(4);
+    let replayed = sandbox.json(&["recheck", &file, "--replay-only", "-D", "BUG"]).exits(1);
+    assert!(built.report()["warnings"].is_null() && built.row("pigeons")["tests"].as_u64() > Some(0), "{built:?}");
+    for name in ["quiet", "loaded", "odd"] {
+        assert!(built.row(name)["status"] == "holds" && built.row(name)["audited"].is_null(), "{built:?}");
+        assert_eq!(replayed.row(name)["status"], "fails");
+    }
+}

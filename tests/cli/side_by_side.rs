@@ -3,6 +3,7 @@
 use crate::circuits::{BROKEN, Counter, GOOD};
 use crate::sandbox::{BINARY, Sandbox, row_of};
 use crate::watcher::{Watcher, eventually};
+use bmc::{Builder, Lit, Reset};
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
 
@@ -79,6 +80,51 @@ fn a_failure_that_the_proof_finds_does_not_wait_for_the_hard_property() {
     let report = watcher.next();
     assert!(report["partial"] == true && row_of(&report, "in_range")["status"] == "fails", "{report}");
     watcher.stop("TERM");
+}
+
+#[test]
+fn an_interrupt_loses_none_of_the_tests_so_far_nor_of_the_earlier_ones() {
+    let sandbox = Sandbox::new();
+    sandbox.write(FILE, HARD.aiger());
+    let tests = || sandbox.json(&["status"]).row("pigeons")["tests"].as_u64().unwrap();
+    let arguments = ["build", FILE, "--depth", "4", "--property", "pigeons", "--timeout", "0", "--budget", "9999"];
+    let mut build = Endless::start(&sandbox, &arguments);
+    eventually(|| sandbox.json(&["status"]).code == 4 && tests() > 0);
+    let stored = tests();
+    sandbox.shell(&format!("kill -INT {}", build.0.id())).exits(0);
+    assert_eq!(build.0.wait().unwrap().code(), Some(130));
+    assert!(tests() >= stored);
+
+    // The next check goes on with the set, and has no time to weigh its tests.
+    let stored = tests();
+    let run = sandbox.json(&["recheck", "--property", "pigeons", "--timeout", "0", "--budget", "0.001"]);
+    assert!(run.row("pigeons")["finished"] == false && tests() >= stored, "{run:?}");
+}
+
+#[test]
+fn the_search_near_an_edit_finds_what_replay_misses() {
+    let design = |is_broken: bool| {
+        let mut builder = Builder::default();
+        let go = builder.input(Some("go"));
+        let [left, right] = ["left", "right"].map(|name| builder.latch(Some(name), Reset::Zero));
+        builder.set_next(left, go);
+        builder.set_next(right, go.negated_if(!is_broken));
+        let key: Vec<Lit> = (0..32).map(|bit| builder.input(Some(&format!("key[{bit}]")))).collect();
+        let bad = key.into_iter().chain([left, right]).fold(Lit::TRUE, |all, lit| builder.and(all, lit));
+        builder.property(Some("exclusive"), bad);
+        builder.finish().to_aiger()
+    };
+    for jobs in ["1", "2"] {
+        let sandbox = Sandbox::new();
+        sandbox.write(FILE, design(false));
+        sandbox.run(&["build", FILE, "--depth", "4", "--method", "random"]).exits(0);
+        sandbox.write(FILE, design(true));
+        sandbox.run(&["recheck", "--replay-only"]).exits(0);
+        // The limit keeps the prover from finding it.
+        sandbox.run(&["prove", FILE, "--memory", "1"]).exits(4);
+        let run = sandbox.json(&["recheck", "--memory", "1", "--budget", "0", "--jobs", jobs]);
+        assert_eq!(run.exits(1).finds(&["regression"]).row("exclusive")["by"], "proof");
+    }
 }
 
 #[test]
