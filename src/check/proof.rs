@@ -98,10 +98,8 @@ pub(super) fn edits<'a>(input: &Input, known: &Known<'a>, verdicts: &Verdicts) -
 pub(super) fn search(input: &Input, known: &Known, edits: Edits, runner: &Runner, found: impl Fn(usize, Trace)) {
     for (blob, properties) in edits {
         let Some(old) = known.stored.design(blob) else { continue };
-        let witnesses = {
-            drop(old);
-            bmc::replay(input.design(), &properties, &known.stored.tests, input.depth(), runner)
-        };
+        let witnesses =
+            bmc::search_near_edit(&old, input.design(), &properties, &known.stored.tests, input.depth(), runner);
         for (property, witness) in properties.into_iter().zip(witnesses) {
             witness.into_iter().for_each(|witness| found(property, witness));
         }

@@ -6,15 +6,14 @@ use crate::check::audit;
 use crate::check::input::{Input, Mode};
 use crate::check::known::{Known, Stored};
 use crate::check::results::{NoSet, Set};
-use bmc::{Generated, Runner, TestSet};
+use bmc::{Generated, Runner, TestObserver, TestSet, Trace};
 use std::collections::BTreeSet;
 use store::Claim;
 
 /// Hears from the generator's threads.
-#[expect(dead_code)]
 pub(in crate::check) trait Listener: Sync {
     fn set(&self, property: usize, set: Result<Set, NoSet>);
-    fn failure(&self, property: usize, witness: bmc::Trace);
+    fn failure(&self, property: usize, witness: Trace);
     fn is_wanted(&self, property: usize) -> bool;
 }
 
@@ -33,7 +32,7 @@ pub(in crate::check) fn generate(
     }
     let previous = previous_tests(input, known, &requests);
     let relay = Relay { input, known, requests: &requests, listener };
-    let outcomes = bmc::generate(input.design(), &previous, &recipe, runner);
+    let outcomes = bmc::generate_streaming(input.design(), &previous, &recipe, runner, &relay);
     let is_interrupted = input.runner.is_stopped();
     for (request, outcome) in requests.iter().zip(outcomes) {
         let set = outcome.map(|generated| relay.set_of(request, generated, is_interrupted));
@@ -68,10 +67,10 @@ fn previous_tests(input: &Input, known: &Known, requests: &[Request]) -> Vec<(us
 }
 
 /// Turns the generator's snapshots into sets.
-#[expect(dead_code)]
 struct Relay<'a, L> {
     input: &'a Input<'a>,
     known: &'a Known<'a>,
+    /// In the order of their properties.
     requests: &'a [Request],
     listener: &'a L,
 }
@@ -85,5 +84,22 @@ impl<L> Relay<'_, L> {
         let claim =
             Claim { logic: self.known.fingerprints.binding(request.property), options, depth: self.input.depth() };
         Set { tests: generated.tests.first(request.room), generated, claim, replaces: request.previous.clone() }
+    }
+}
+
+impl<L: Listener> TestObserver for Relay<'_, L> {
+    /// Nothing may come after it, so it counts as interrupted.
+    fn grown(&self, property: usize, generated: Generated) {
+        if let Ok(at) = self.requests.binary_search_by_key(&property, |request| request.property) {
+            self.listener.set(property, Ok(self.set_of(&self.requests[at], generated, true)));
+        }
+    }
+
+    fn failed(&self, property: usize, witness: Trace) {
+        self.listener.failure(property, witness);
+    }
+
+    fn is_wanted(&self, property: usize) -> bool {
+        self.listener.is_wanted(property)
     }
 }
