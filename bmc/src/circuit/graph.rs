@@ -67,6 +67,11 @@ impl Graph {
         lit
     }
 
+    /// The gate that `and` has made of these two, if any.
+    pub fn find_and(&self, left: Lit, right: Lit) -> Option<Lit> {
+        self.hashed.get(&[left.min(right), left.max(right)]).copied()
+    }
+
     pub fn or(&mut self, left: Lit, right: Lit) -> Lit {
         !self.and(!left, !right)
     }
@@ -130,6 +135,23 @@ impl Graph {
         for (index, latch) in aig.latches.iter().enumerate() {
             self.set_next(aig.latch(index).through(image), latch.next.through(image));
         }
+    }
+
+    /// Begins a copy of `aig` with other gates, and returns what its constant, inputs and latches became.
+    pub fn copy_leaves(&mut self, aig: &Aig) -> Vec<Lit> {
+        let mut image = vec![Lit::FALSE];
+        image.extend((0..aig.inputs).map(|_| self.input()));
+        image.extend(aig.latches.iter().map(|latch| self.latch(latch.reset)));
+        image
+    }
+
+    /// Ends a graph that began with `copy_leaves`, given what to read in place of each variable of `aig`.
+    pub fn finish_copy(mut self, aig: &Aig, image: &[Lit]) -> Aig {
+        for (own, latch) in self.latches.iter_mut().zip(&aig.latches) {
+            own.next = latch.next.through(image);
+        }
+        let through = |lits: &[Lit]| lits.iter().map(|lit| lit.through(image)).collect::<Vec<_>>();
+        self.finish(&through(&aig.bad), &through(&aig.constraints))
     }
 
     /// The finished circuit, and what each node became in it. Inputs and latches keep their order.

@@ -122,9 +122,8 @@ pub(crate) fn edited(design: &Design, random: &mut Random) -> Design {
 
 /// The same behaviour from other gates: some are split on another signal, and some have their fanins regrouped.
 pub(crate) fn restructured(aig: &Aig, random: &mut Random) -> Aig {
-    let (mut graph, mut image) = (Graph::default(), vec![Lit::FALSE]);
-    image.extend((0..aig.inputs).map(|_| graph.input()));
-    image.extend(aig.latches.iter().map(|latch| graph.latch(latch.reset)));
+    let mut graph = Graph::default();
+    let mut image = graph.copy_leaves(aig);
     for fanins in &aig.gates {
         let [left, right] = fanins.map(|fanin| fanin.through(&image));
         let gate = match (random.random_range(0..4), graph.node(left.var())) {
@@ -138,9 +137,5 @@ pub(crate) fn restructured(aig: &Aig, random: &mut Random) -> Aig {
         };
         image.push(gate);
     }
-    for (index, latch) in aig.latches.iter().enumerate() {
-        graph.set_next(aig.latch(index).through(&image), latch.next.through(&image));
-    }
-    let through = |lits: &[Lit]| lits.iter().map(|lit| lit.through(&image)).collect::<Vec<_>>();
-    graph.finish(&through(&aig.bad), &through(&aig.constraints))
+    graph.finish_copy(aig, &image)
 }

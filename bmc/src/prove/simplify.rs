@@ -73,6 +73,6 @@ impl Simplifier {
         for (&goal, _) in goals.iter().zip(&sweep.cone().aig.bad).filter(|&(_, &bad)| bad == Lit::FALSE) {
             ledger.safe(goal, usize::MAX);
         }
-        Some(Simplified { cone: sweep.cone().clone(), goals: goals.clone() })
+        Some(Simplified { cone: sweep.rewritten(), goals: goals.clone() })
     }
 }

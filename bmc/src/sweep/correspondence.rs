@@ -186,27 +186,15 @@ impl Correspondence {
     }
 
     fn merged(&self) -> Aig {
-        let (aig, mut graph, mut image) = (&self.aig, Graph::default(), Vec::<Lit>::new());
-        let mut latches = Vec::new();
-        for var in 0..aig.vars() {
-            let leader = self.classes.leader(var).map(|leader| leader.through(&image));
-            let own = match aig.node(var) {
-                Node::Constant => Lit::FALSE,
-                Node::Input(_) => graph.input(),
-                Node::Latch(index) => {
-                    latches.push(graph.latch(aig.latches[index].reset));
-                    latches[index]
-                }
-                Node::Gate([left, right]) => {
-                    leader.unwrap_or_else(|| graph.and(left.through(&image), right.through(&image)))
-                }
-            };
-            image.push(leader.unwrap_or(own));
+        let mut graph = Graph::default();
+        let (leaves, mut image) = (graph.copy_leaves(&self.aig), Vec::new());
+        for var in 0..self.aig.vars() {
+            image.push(match (self.classes.leader(var), self.aig.node(var)) {
+                (Some(leader), _) => leader.through(&image),
+                (None, Node::Gate([left, right])) => graph.and(left.through(&image), right.through(&image)),
+                (None, _) => leaves[var],
+            });
         }
-        for (&own, latch) in latches.iter().zip(&aig.latches) {
-            graph.set_next(own, latch.next.through(&image));
-        }
-        let through = |lits: &[Lit]| lits.iter().map(|lit| lit.through(&image)).collect::<Vec<_>>();
-        graph.finish(&through(&aig.bad), &through(&aig.constraints))
+        graph.finish_copy(&self.aig, &image)
     }
 }

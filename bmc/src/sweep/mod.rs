@@ -1,9 +1,10 @@
-//! Making a circuit smaller without changing what it does: merging the signals that are proved equal.
+//! Making a circuit smaller without changing what it does: merging the signals that are proved equal, and rewriting.
 
 mod classes;
 mod correspondence;
 mod frames;
 mod prover;
+mod rewrite;
 mod simulation;
 
 pub(crate) use correspondence::Pass;
@@ -63,6 +64,14 @@ impl Sweep {
         (self.passes, self.current) = (&self.passes[1..], None);
         tracing::debug!("sweeping ({pass:?}) leaves {} gates", self.cone.aig.gates.len());
         Some(pass)
+    }
+
+    /// The cone with its gates rewritten, if that makes them clearly fewer. Sweeping itself goes on from the gates as they were,
+    /// since their inner signals are what induction builds on.
+    pub fn rewritten(&self) -> Cone {
+        let aig = rewrite::rewritten(&self.cone.aig);
+        let cone = Cone::of(&aig, &aig.bad).within(&self.cone);
+        if 20 * cone.aig.gates.len() < 19 * self.cone.aig.gates.len() { cone } else { self.cone.clone() }
     }
 
     /// Works until it is done, or has used about `most_ticks` in all.

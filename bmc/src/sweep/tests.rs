@@ -71,6 +71,23 @@ fn every_pass_keeps_every_signal_in_every_reachable_state() {
     assert!(deep < shallow && shallow < combinational, "stronger passes must merge more: {sizes:?}");
 }
 
+#[test]
+fn rewriting_keeps_every_root_and_saves_gates() {
+    let (mut before, mut after) = (0, 0);
+    for seed in 0..3000 {
+        let mut random = seeded(seed);
+        let mut aig = restructured(&random_aig(&mut random), &mut random);
+        // From any state.
+        aig.latches.iter_mut().for_each(|latch| latch.reset = Reset::Free);
+        let rewritten = rewrite::rewritten(&aig);
+        let cone = Cone::of(&rewritten, &rewritten.bad);
+        assert!(roots_always_agree(&aig, &cone), "seed {seed}");
+        before += Cone::of(&aig, &aig.bad).aig.gates.len();
+        after += cone.aig.gates.len();
+    }
+    assert!(10 * after < 8 * before, "{before} gates became {after}");
+}
+
 /// A counter of `width` bits that runs while an input has one value of 2^24, which simulation never draws.
 fn rare_counter(width: usize, reset: Reset) -> (Graph, Vec<Lit>, Lit) {
     let mut graph = Graph::default();
