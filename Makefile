@@ -45,7 +45,7 @@ fuzz:
 # BENCH names the benchmarks to run; `make bench BENCH=list` shows them.
 bench: build
 	@.ci/setup bench
-	python3 -B benches/run.py $(BINARY) $(SHARED) $(BENCH)
+	CTSWATCH=$(BINARY) SHARED=$(SHARED) PYTHONPATH=$(SHARED)/tools python3 -B benches/run.py $(BENCH)
 
 paper:
 	@.ci/setup bench

@@ -1,64 +1,54 @@
 """The share of the corpus's breaking edits that replay alone catches."""
 
 import shutil
+from pathlib import Path
 from statistics import mean
 
 import aig
-import common
 import score
-from common import ctswatch, design, edit_cases, row, scratch
 
-PARTS = ["ssa", "simulation", "solver", "probes", "widening", "wrong-signals", "pairs"]
+from common import BINARY, Json, ctswatch, design, edit_cases, row, scratch
+
 # Short enough to run every variant, and what a refresh often gets before the next save.
-BUDGET = 5
+BUDGET = 2
+SEEDS = 3
+VARIANTS = [
+    [],
+    ["--without", "solver"],
+    ["--without", "simulation"],
+    ["--without", "wrong-signals", "--without", "pairs"],
+    ["--without", "ssa"],
+    ["--method", "cts-aa"],
+    ["--method", "random"],
+]
 
 
-def measure(title, build):
-    shares, sizes = [], []
+def percent_caught(case: Json, folder: Path) -> float:
+    original, caught = aig.read(design(case["design"])), 0
+    for edit in case["edits"]:
+        aig.write(original.edited(edit["gates"]), folder / "d.aig")
+        caught += ctswatch(folder, "recheck", "d.aig", "--replay-only").rows[0]["status"] == "fails"
+    return 100 * caught / len(case["edits"])
+
+
+def mean_percent_caught(*flags: object) -> float:
+    shares = []
     for case in edit_cases():
         with scratch() as folder:
-            original, file, caught = (
-                aig.read(design(case["design"])),
-                shutil.copy(design(case["design"]), folder / "d.aig"),
-                0,
-            )
-            build(folder)
-            for edit in case["edits"]:
-                aig.write(original.edited(edit["gates"]), file)
-                found = ctswatch(folder, "recheck", file, "--replay-only").rows[0]
-                caught += found["status"] == "fails"
-            shares.append(100 * caught / len(case["edits"]))
-            sizes.append(found["tests"])
-    row(title, f"{mean(shares):.1f}%", f"{min(shares):.0f}%", round(mean(sizes)))
+            shutil.copy(design(case["design"]), folder / "d.aig")
+            ctswatch(folder, "build", "d.aig", *flags)
+            shares.append(percent_caught(case, folder))
+    return mean(shares)
 
 
-def catch_rate():
+def catch_rate() -> None:
     """With the default budget, by the corpus's own scorer."""
-    score.edits(common.BINARY)
+    score.edits(BINARY)
 
 
-def parts():
-    """With a short budget: each method, and the default with each part left out."""
-    row("Tests", "Caught", "Worst design", "Mean size")
-    for flags in [[], ["--method", "random"], ["--method", "cts-aa"], *(["--without", part] for part in PARTS)]:
-        measure(
-            " ".join(flags) or "default", lambda folder: ctswatch(folder, "build", "d.aig", "--budget", BUDGET, *flags)
-        )
-
-
-def samples():
-    """With the default budget and no sampled faults, which a short budget hardly reaches."""
-    measure(
-        "no samples", lambda folder: ctswatch(folder, "build", "d.aig", "--without=wrong-signals", "--without=pairs")
-    )
-
-
-def shards():
-    """The merge of two shards that each had the budget of `parts`."""
-
-    def build(folder):
-        for number in 1, 2:
-            ctswatch(folder, "build", "d.aig", "--budget", BUDGET, "--shard", f"{number}/2")
-        ctswatch(folder, "store", "merge", *folder.glob("*.pack"))
-
-    measure("two shards", build)
+def parts() -> None:
+    """With a short budget and several seeds: each method, and the default with parts left out."""
+    row("Tests", "Caught", "Range over the seeds")
+    for flags in VARIANTS:
+        shares = [mean_percent_caught("--budget", BUDGET, "--seed", seed, *flags) for seed in range(SEEDS)]
+        row(" ".join(flags) or "default", f"{mean(shares):.1f}%", f"{min(shares):.1f} to {max(shares):.1f}")

@@ -4,15 +4,15 @@ import shutil
 import time
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import aig
-from common import Daemon, ctswatch, design, edit_cases, row, scratch
+
+from common import Daemon, Json, ctswatch, design, edit_cases, row, scratch
 
 LOWEST_PRIORITY = 19
 
 
-def edited_bytes(original: aig.Aig, edit: dict[str, Any], folder: Path) -> bytes:
+def edited_bytes(original: aig.Aig, edit: Json, folder: Path) -> bytes:
     aig.write(original.edited(edit["gates"]), folder / "edited")
     return (folder / "edited").read_bytes()
 
@@ -35,7 +35,7 @@ def latency() -> None:
     for case in edit_cases():
         original = aig.read(design(case["design"]))
         with scratch() as folder:
-            file = shutil.copy(design(case["design"]), folder / "d.aig")
+            file = Path(shutil.copy(design(case["design"]), folder / "d.aig"))
             shutil.copy(design("pdtpmseisenberg.aig"), folder / "slow.aig")
             ctswatch(folder, "build", file, "--budget", 2)
             ctswatch(folder, "build", "slow.aig", "--depth", 500, "--timeout", 0, "--budget", 0)
@@ -67,7 +67,7 @@ def improving() -> None:
     for name, depth in ("picorv32-pcregs-p0.aig", 15), ("VexRiscv-regch0-15-p0.aig", 20), ("pdtpmseisenberg.aig", 500):
         stopped, replayed = [], []
         with scratch() as folder:
-            file = shutil.copy(design(name), folder / "d.aig")
+            file = Path(shutil.copy(design(name), folder / "d.aig"))
             with Daemon(folder, "d.aig", "--depth", depth, "--timeout", 1, "--budget", 1) as daemon:
                 process = Path(f"/proc/{daemon.child.pid}")
                 for save in range(10):
@@ -90,7 +90,7 @@ def endurance() -> None:
     original = aig.read(design("cmugigamax.aig"))
     row("Saves", "Memory (MB)", "Threads", "Open files", "Store (MB)")
     with scratch() as folder:
-        file = shutil.copy(design("cmugigamax.aig"), folder / "d.aig")
+        file = Path(shutil.copy(design("cmugigamax.aig"), folder / "d.aig"))
         with Daemon(folder, "d.aig", "--depth", 4, "--budget", 0.01, "--improve", "false") as daemon:
             process = Path(f"/proc/{daemon.child.pid}")
             daemon.wait("tests", "d.aig")

@@ -3,6 +3,8 @@
 import json
 import random
 import re
+from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
@@ -14,40 +16,34 @@ OPERATORS = [["&&", "||"], ["==", "!=", ">=", "<"], ["+", "-"], ["&", "|", "^"]]
 RENAMED = {"fifo": "take", "arbiter": "pool", "bridge": "unlocked"}
 
 
-def edits(source):
+def replacements(names: list[str], draw: random.Random) -> list[tuple[str, str, Callable[[str], list[str]]]]:
+    """Each kind of edit, with a pattern and what a match of it may become."""
+    signal = rf"(?<!wire )(?<!assign )(?<!\] )\b({'|'.join(names)})\b(?! <?= )"
+    return [
+        ("operator", r"(?<= )(&&|\|\||[=!]=|[-+&|])(?= )", lambda old: next(kin for kin in OPERATORS if old in kin)),
+        ("constant", r"(?<= )(\d+'[bdh]\w+|\d+|[A-Z_]{3,})", lambda old: [f"({old} + 1)", f"({old} - 1)"]),
+        ("condition", r"(?<=if )\(.*?\)(?= )", lambda old: [f"(!{old})", "(1)", "(0)"]),
+        ("condition", r" (&&|\|\|) !?\w+(?=[;)])|!(?=\w)", lambda _: [""]),
+        ("signal", signal, lambda _: draw.sample(names, 2)),
+        ("dropped line", r"^.*<=.*;$", lambda _: [""]),
+    ]
+
+
+def edits(source: str) -> dict[str, list[str]]:
     """Every small edit to the design's logic, by kind. Declarations and the formal part stay as they are."""
     start, end = source.index("\n);"), source.index("`ifdef FORMAL")
-    names = sorted(
-        set(re.findall(r"(?:input|output|reg|wire)\b[^;,=\n]*?(\w+)\s*[;,=\n]", source[:end])) - {"clk", "reg"}
-    )
-    kinds = {"operator": [], "constant": [], "condition": [], "signal": [], "dropped line": []}
+    declared = re.findall(r"(?:input|output|reg|wire)\b[^;,=\n]*?(\w+)\s*[;,=\n]", source[:end])
+    rules = replacements(sorted(set(declared) - {"clk", "reg"}), random.Random(0))
+    kinds: dict[str, list[str]] = defaultdict(list)
     for line in re.finditer(r"^(?!\s*(?://|localparam|reg|always)).*(?:=|\bif\b).*\n", source[start:end], re.M):
-
-        def add(kind, pattern, replacements):
+        for kind, pattern, replace in rules:
             for match in re.finditer(pattern, line[0]):
                 left, right = (start + line.start() + at for at in match.span())
-                kinds[kind] += [
-                    source[:left] + new + source[right:] for new in replacements(match[0]) if new != match[0]
-                ]
-
-        add(
-            "operator",
-            r"(?<= )(&&|\|\||[=!]=|[-+&|])(?= )",
-            lambda old: next(group for group in OPERATORS if old in group),
-        )
-        add("constant", r"(?<= )(\d+'[bdh]\w+|\d+|[A-Z_]{3,})", lambda old: [f"({old} + 1)", f"({old} - 1)"])
-        add("condition", r"(?<=if )\(.*?\)(?= )", lambda old: [f"(!{old})", "(1)", "(0)"])
-        add("condition", r" (&&|\|\|) !?\w+(?=[;)])|!(?=\w)", lambda old: [""])
-        add(
-            "signal",
-            rf"(?<!wire )(?<!assign )(?<!\] )\b({'|'.join(names)})\b(?! <?= )",
-            lambda old: random.Random(line.start()).sample(names, 2),
-        )
-        add("dropped line", r"^.*<=.*;$", lambda old: [""])
+                kinds[kind].extend(source[:left] + new + source[right:] for new in replace(match[0]) if new != match[0])
     return kinds
 
 
-def rtl_edits():
+def rtl_edits() -> None:
     """How many edits that break a property replay alone catches, and how soon the daemon says so."""
     row(
         "Example",
@@ -63,7 +59,8 @@ def rtl_edits():
             file.write_text(source)
             ctswatch(folder, "build", file, "--budget", 10)
             kinds = [draw.sample(texts, len(texts)) for texts in edits(source).values()]
-            breaking, caught, reading = [], 0, []
+            breaking: list[str] = []
+            caught, reading = 0, []
             while len(breaking) < BREAKING_EACH and any(kinds):
                 file.write_text(text := draw.choice([texts for texts in kinds if texts]).pop())
                 replayed = ctswatch(folder, "recheck", "--replay-only")

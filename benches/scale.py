@@ -1,27 +1,28 @@
 """Generated designs, to see that time and memory grow linearly."""
 
 import random
+from pathlib import Path
 
 from common import abc, ctswatch, row, scratch
 
 INPUTS = 32
 
 
-def generate(path, gates, properties):
+def generate(path: Path, gates: int, properties: int) -> None:
     """Random logic in which every gate is live. Each property says that two latches, which load a signal and its
     negation, are not both 1, so the proof is easy and still needs the whole unrolling."""
     draw, latches = random.Random(0), gates // 50 + 2 * properties
     first_gate, size = 1 + INPUTS + latches, INPUTS + latches + gates + properties
     loose = latches - 2 * properties
-    near_end = lambda: 2 * (first_gate + gates - 1 - draw.randrange(gates // 10))
-    lines = [f"aig {size} {INPUTS} {latches} 0 {gates + properties} {properties}"]
+    lines: list[object] = [f"aig {size} {INPUTS} {latches} 0 {gates + properties} {properties}"]
     lines += [2 * draw.randrange(first_gate, first_gate + gates) + draw.randrange(2) for _ in range(loose)]
-    for signal in [2 * (first_gate + gates - 1)] + [near_end() for _ in range(properties - 1)]:
+    for from_end in [0] + [draw.randrange(gates // 10) for _ in range(properties - 1)]:
+        signal = 2 * (first_gate + gates - 1 - from_end)
         lines += [signal, signal + 1]
     lines += [2 * (first_gate + gates + at) for at in range(properties)]
     data = bytearray(("\n".join(map(str, lines)) + "\n").encode())
 
-    def put(own, left, right):
+    def put(own: int, left: int, right: int) -> None:
         for delta in own - max(left, right), abs(left - right):
             while delta > 127:
                 data.append(delta & 127 | 128)
@@ -44,7 +45,7 @@ def generate(path, gates, properties):
     path.write_bytes(data)
 
 
-def scale():
+def scale() -> None:
     """Seconds (megabytes) to read a design and replay 1,024 tests, and to read and prove it."""
     row("Gates", "Frames", "Properties", "Replay", "ABC &sim", "Proof")
     cases = [(gates, depth, 1) for depth in (20, 200) for gates in (10_000, 100_000, 1_000_000)] + [
