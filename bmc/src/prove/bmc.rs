@@ -4,6 +4,7 @@
 //! not go on. So a goal that cannot keep up must leave for another solver.
 
 use super::ledger::Ledger;
+use super::stride::Stride;
 use crate::base::Runner;
 use crate::circuit::{Aig, Cone, confirm};
 use crate::sat::{Answer, Effort, Profile, Unrolling};
@@ -47,15 +48,28 @@ impl<'a> Bmc<'a> {
         self.unrolling.solver.is_out_of_memory()
     }
 
-    /// Works until `effort` is spent or no goal is left. Returns the goals that were too hard to stay.
-    pub fn advance(&mut self, effort: &mut Effort, ledger: &Ledger) -> Vec<usize> {
+    /// About the bytes that its formula takes.
+    pub fn size(&self) -> usize {
+        self.unrolling.solver.size()
+    }
+
+    /// The frame that it has reached, unless it has nothing left to do.
+    pub fn frame(&self) -> Option<usize> {
+        self.queue.front().map(|member| member.frame)
+    }
+
+    /// Works on the frames of `stride` until `effort` is spent or none is left. Returns the goals that were too hard to stay.
+    pub fn advance(&mut self, stride: Stride, effort: &mut Effort, ledger: &Ledger) -> Vec<usize> {
         let mut too_hard = Vec::new();
         while !effort.is_spent() && !self.unrolling.solver.is_stopped() {
             let Some(mut member) = self.queue.pop_front() else { break };
-            if !ledger.review(member.goal) {
+            let left = ledger.frames_left(member.goal);
+            let due = stride.first_in(left.start.max(member.frame)..left.end);
+            if !ledger.review(member.goal) || due.is_none() {
                 continue;
             }
-            if self.step(&mut member, effort, ledger) {
+            let is_due = due == Some(member.frame);
+            if self.step(&mut member, is_due, effort, ledger) {
                 member.frame += 1;
                 self.queue.push_back(member);
             } else if member.allowance.is_spent() && self.queue.iter().any(|other| ledger.is_open(other.goal)) {
@@ -70,18 +84,19 @@ impl<'a> Bmc<'a> {
         too_hard
     }
 
-    /// Whether the member's frame is safe.
-    fn step(&mut self, member: &mut Member, effort: &mut Effort, ledger: &Ledger) -> bool {
+    /// Whether the member's frame is safe. One that is not due is taken to be.
+    fn step(&mut self, member: &mut Member, is_due: bool, effort: &mut Effort, ledger: &Ledger) -> bool {
         let Member { goal, root, frame, ref mut allowance } = *member;
-        let size = self.unrolling.solver.size();
+        let size = self.size();
         self.unrolling.constrain(frame + 1);
         let bad = self.unrolling.bad(frame, root);
-        let encoding = Effort::conflicts(((self.unrolling.solver.size() - size) / BYTES_LIKE_A_CONFLICT) as u64);
-        if frame >= ledger.frames_left(goal).start {
-            let solve = |lent: &mut Effort| self.unrolling.solver.solve_unless(&[bad], lent, &|| !ledger.is_open(goal));
+        let encoding = Effort::conflicts(((self.size() - size) / BYTES_LIKE_A_CONFLICT) as u64);
+        if is_due {
+            let is_moot = || !ledger.is_open(goal) || frame >= ledger.frames_left(goal).end;
+            let solve = |lent: &mut Effort| self.unrolling.solver.solve_unless(&[bad], lent, &is_moot);
             match effort.lend_jointly(allowance, solve) {
                 Answer::Unknown => return false,
-                Answer::Unsat => ledger.safe(goal, frame + 1),
+                Answer::Unsat => ledger.safe(goal, frame),
                 Answer::Sat => {
                     let trace = self.cone.lift(self.whole, &self.unrolling.trace(frame + 1));
                     let witness = confirm(self.whole, ledger.bad(goal), &trace);

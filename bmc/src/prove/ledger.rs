@@ -4,6 +4,7 @@
 
 use super::{Outcome, Progress, Verdict};
 use crate::circuit::{Lit, Trace};
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
@@ -33,18 +34,38 @@ impl Target {
 
 type Report<'a> = &'a mut (dyn FnMut(usize, Progress) + Send);
 
+/// Results for later frames of a goal, which wait for the earlier ones.
+#[derive(Clone, Default)]
+struct Pending {
+    safe_frames: BTreeSet<usize>,
+    /// The shortest.
+    witness: Option<Trace>,
+}
+
+struct Book<'a> {
+    report: Report<'a>,
+    pending: Vec<Pending>,
+}
+
 pub(super) struct Ledger<'a> {
     targets: &'a [Target],
     safe_frames: Vec<AtomicUsize>,
+    /// The last frame of the pending witness.
+    failing_frames: Vec<AtomicUsize>,
     outcomes: Vec<OnceLock<Outcome>>,
     /// Held for every change, so that news comes in order.
-    report: Mutex<Report<'a>>,
+    book: Mutex<Book<'a>>,
 }
 
 impl<'a> Ledger<'a> {
     pub fn new(targets: &'a [Target], report: Report<'a>) -> Ledger<'a> {
-        let safe_frames = targets.iter().map(|target| target.start.into()).collect();
-        Ledger { targets, safe_frames, outcomes: vec![OnceLock::new(); targets.len()], report: Mutex::new(report) }
+        Ledger {
+            targets,
+            safe_frames: targets.iter().map(|target| target.start.into()).collect(),
+            failing_frames: targets.iter().map(|_| usize::MAX.into()).collect(),
+            outcomes: vec![OnceLock::new(); targets.len()],
+            book: Mutex::new(Book { report, pending: vec![Pending::default(); targets.len()] }),
+        }
     }
 
     pub fn goals(&self) -> Range<usize> {
@@ -59,9 +80,10 @@ impl<'a> Ledger<'a> {
         goals.iter().map(|&goal| self.bad(goal)).collect()
     }
 
-    /// The frames that are not yet known to be safe.
+    /// From the first frame that is not known to be safe to the last that can still matter.
     pub fn frames_left(&self, goal: usize) -> Range<usize> {
-        self.safe_frames[goal].load(Relaxed)..self.targets[goal].end.load(Relaxed)
+        let end = self.targets[goal].end.load(Relaxed).min(self.failing_frames[goal].load(Relaxed));
+        self.safe_frames[goal].load(Relaxed)..end
     }
 
     pub fn is_open(&self, goal: usize) -> bool {
@@ -69,53 +91,121 @@ impl<'a> Ledger<'a> {
         !is_over && !self.frames_left(goal).is_empty()
     }
 
-    /// Records that the first `frames` frames are safe.
-    pub fn safe(&self, goal: usize, frames: usize) {
-        let mut report = self.lock();
-        if self.is_open(goal) && self.safe_frames[goal].fetch_max(frames, Relaxed) < frames {
-            match self.is_open(goal) {
-                true => report(goal, Progress::Safe(frames)),
-                false => self.finish(&mut report, goal, self.so_far(goal), false),
+    /// Records that `frame` is safe if all before it are.
+    pub fn safe(&self, goal: usize, frame: usize) {
+        let mut book = self.lock();
+        book.pending[goal].safe_frames.insert(frame);
+        while self.is_open(goal) && book.pending[goal].safe_frames.remove(&self.frames_left(goal).start) {
+            let frames = self.safe_frames[goal].fetch_add(1, Relaxed) + 1;
+            if self.is_open(goal) || self.is_failure_next(goal) {
+                (book.report)(goal, Progress::Safe(frames));
             }
+        }
+        self.finish_unless_open(&mut book, goal);
+    }
+
+    /// Records that every frame is safe.
+    pub fn always_safe(&self, goal: usize) {
+        let mut book = self.lock();
+        if self.is_open(goal) {
+            self.finish(&mut book, goal, Verdict::Holds, false);
         }
     }
 
-    /// Records a witness before whose last frame all are safe.
+    /// Records a witness. It is the verdict once all frames before its last are safe.
     pub fn fails(&self, goal: usize, witness: Trace) {
-        self.finish(&mut self.lock(), goal, Verdict::Fails(witness), false);
+        let (mut book, frame) = (self.lock(), witness.frames() - 1);
+        if frame < self.failing_frames[goal].fetch_min(frame, Relaxed) {
+            book.pending[goal].witness = Some(witness);
+        }
+        self.finish_unless_open(&mut book, goal);
     }
 
     pub fn out_of_memory(&self, goal: usize) {
-        self.finish(&mut self.lock(), goal, self.so_far(goal), self.is_open(goal));
+        self.finish_as_it_stands(&mut self.lock(), goal, self.is_open(goal));
     }
 
     /// Ends a goal if its caller has cut it short, and says whether it is still open.
     pub fn review(&self, goal: usize) -> bool {
         let is_open = self.is_open(goal);
         if !is_open && self.outcomes[goal].get().is_none() {
-            self.finish(&mut self.lock(), goal, self.so_far(goal), false);
+            self.finish_as_it_stands(&mut self.lock(), goal, false);
         }
         is_open
     }
 
     pub fn close(self) -> Vec<Outcome> {
-        self.goals().for_each(|goal| self.finish(&mut self.lock(), goal, self.so_far(goal), false));
+        self.goals().for_each(|goal| self.finish_as_it_stands(&mut self.lock(), goal, false));
         self.outcomes.into_iter().filter_map(OnceLock::into_inner).collect()
     }
 
-    fn so_far(&self, goal: usize) -> Verdict {
-        let left = self.frames_left(goal);
-        if left.is_empty() { Verdict::Holds } else { Verdict::Unknown(left.start) }
+    /// Whether a witness fails in a frame that is asked for, and every frame before is safe.
+    fn is_failure_next(&self, goal: usize) -> bool {
+        let frame = self.failing_frames[goal].load(Relaxed);
+        frame <= self.safe_frames[goal].load(Relaxed) && frame < self.targets[goal].end.load(Relaxed)
     }
 
-    fn finish(&self, report: &mut Report, goal: usize, verdict: Verdict, is_out_of_memory: bool) {
-        let outcome = Outcome { verdict, is_out_of_memory };
-        if self.outcomes[goal].set(outcome.clone()).is_ok() {
-            report(goal, Progress::Done(outcome));
+    fn finish_unless_open(&self, book: &mut Book, goal: usize) {
+        if !self.is_open(goal) {
+            self.finish_as_it_stands(book, goal, false);
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, Report<'a>> {
-        self.report.lock().unwrap_or_else(PoisonError::into_inner)
+    fn finish_as_it_stands(&self, book: &mut Book, goal: usize, is_out_of_memory: bool) {
+        let safe_frames = self.safe_frames[goal].load(Relaxed);
+        let verdict = match book.pending[goal].witness.take_if(|_| self.is_failure_next(goal)) {
+            Some(witness) => Verdict::Fails(witness),
+            None if safe_frames >= self.targets[goal].end.load(Relaxed) => Verdict::Holds,
+            None => Verdict::Unknown(safe_frames),
+        };
+        self.finish(book, goal, verdict, is_out_of_memory);
+    }
+
+    fn finish(&self, book: &mut Book, goal: usize, verdict: Verdict, is_out_of_memory: bool) {
+        let outcome = Outcome { verdict, is_out_of_memory };
+        if self.outcomes[goal].set(outcome.clone()).is_ok() {
+            (book.report)(goal, Progress::Done(outcome));
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Book<'a>> {
+        self.book.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::seeded;
+    use crate::circuit::Aig;
+    use rand::Rng;
+    use rand::seq::SliceRandom;
+
+    #[test]
+    fn results_in_any_order_give_the_first_failure_and_a_gap_gives_unknown() {
+        for seed in 0..2000 {
+            let mut random = seeded(seed);
+            // For each frame: no result, safe, or a failure.
+            let results: Vec<Option<bool>> =
+                (0..6).map(|_| random.random_ratio(7, 8).then(|| random.random_ratio(4, 5))).collect();
+            let witness = |frame: usize| Trace::zeros(&Aig::default(), frame + 1);
+            let mut order: Vec<usize> = (0..6).collect();
+            order.shuffle(&mut random);
+            let (targets, mut report) = ([Target::new(Lit::FALSE, &(0..6))], |_, _| {});
+            let ledger = Ledger::new(&targets, &mut report);
+            for frame in order {
+                match results[frame] {
+                    Some(true) => ledger.safe(0, frame),
+                    Some(false) => ledger.fails(0, witness(frame)),
+                    None => {}
+                }
+            }
+            let expected = match results.iter().position(|&result| result != Some(true)) {
+                None => Verdict::Holds,
+                Some(frame) if results[frame].is_none() => Verdict::Unknown(frame),
+                Some(frame) => Verdict::Fails(witness(frame)),
+            };
+            assert_eq!(ledger.close()[0].verdict, expected, "seed {seed}");
+        }
     }
 }

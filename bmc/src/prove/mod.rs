@@ -6,6 +6,7 @@ mod horizon;
 mod ledger;
 mod schedule;
 mod simplify;
+mod stride;
 
 pub use equivalence::carry_over;
 pub(crate) use horizon::Horizon;

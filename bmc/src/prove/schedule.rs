@@ -2,11 +2,13 @@
 //!
 //! Goals start in groups, since easy ones gain from a common solver. One that turns out hard leaves its group early,
 //! when little is lost, and keeps its own solver from then on. The task whose goals have had the least time goes next.
-//! Sweeping takes its turns between theirs, and on any thread that would be idle.
+//! Sweeping takes its turns between theirs, and on any thread that would be idle. When threads outnumber hard
+//! goals, a goal's frames are dealt out to several solvers.
 
 use super::bmc::Bmc;
 use super::ledger::Ledger;
 use super::simplify::{Simplified, Simplifier};
+use super::stride::{LONGEST_STEP, Stride};
 use crate::base::Runner;
 use crate::circuit::{Aig, Cone};
 use crate::sat::Effort;
@@ -19,11 +21,14 @@ const FIRST_ALLOWANCE: u64 = 1000;
 const MAX_SINGLES: usize = 32;
 /// Conflicts in a task's first turn. Later turns are longer, because each interruption costs the solver a restart.
 const FIRST_TURN: u64 = 250;
+/// Turns after which a goal is worth a second solver.
+const TURNS_ALONE: u32 = 3;
 /// Ticks of sweeping at a time, on a thread that has nothing else to do.
 const SPARE_TURN: u64 = 2_000_000;
 
 struct Task<'a> {
     goals: Vec<usize>,
+    stride: Stride,
     /// How many groups its goals have left.
     round: u32,
     turns: u32,
@@ -36,7 +41,7 @@ struct Task<'a> {
 
 impl Task<'_> {
     fn new(goals: Vec<usize>, round: u32, time_for_each_goal: Duration) -> Self {
-        Task { goals, round, turns: 0, time_for_each_goal, bmc: None, passes: 0 }
+        Task { goals, stride: Stride::ALL, round, turns: 0, time_for_each_goal, bmc: None, passes: 0 }
     }
 }
 
@@ -77,12 +82,16 @@ impl<'a> Queue<'a> {
                 return Some(Turn::Sweep(self.simplifier.take()?, ticks));
             }
         }
-        let task = self.waiting.remove(neediest?);
+        let mut task = self.waiting.remove(neediest?);
         if self.is_frugal {
+            if task.stride != Stride::ALL {
+                self.waiting.retain(|other| other.goals != task.goals);
+                (task.stride, task.bmc) = (Stride::ALL, None);
+            }
             self.waiting.iter_mut().for_each(|other| other.bmc = None);
         }
         self.solving += 1;
-        let is_alone = self.is_frugal || self.solving == 1 && self.waiting.is_empty() && !self.holds_sweep();
+        let is_alone = self.is_frugal || self.solving == 1 && self.waiting.is_empty() && !self.holds_sweep() && task.stride == Stride::ALL;
         Some(Turn::Solve(Box::new(task), is_alone))
     }
 
@@ -101,7 +110,7 @@ struct Schedule<'a, 'b> {
 
 pub(super) fn run(whole: &Aig, ledger: &Ledger, runner: &Runner) {
     let open: Vec<usize> = ledger.goals().filter(|&goal| ledger.review(goal)).collect();
-    let (groups, threads) = (runner.most_jobs().min(open.len()), runner.most_jobs().min(open.len() + 1));
+    let [groups, threads] = [1, LONGEST_STEP].map(|each| runner.most_jobs().min(each * open.len()));
     let share = |first| Task::new(open.iter().copied().skip(first).step_by(groups).collect(), 0, Duration::ZERO);
     let waiting = (0..groups).map(share).collect();
     let queue = Mutex::new(Queue { waiting, simplifier: Some(Box::default()), ..Queue::default() });
@@ -197,7 +206,7 @@ impl<'a> Schedule<'a, '_> {
         // A frugal turn may begin from nothing, so it must be as long as all before it.
         let growth = if self.lock().is_frugal { 8 << task.turns.min(40) } else { u64::from(1 + task.turns).pow(2) };
         let mut effort = Effort::conflicts(FIRST_TURN * growth);
-        let too_hard = bmc.advance(&mut effort, self.ledger);
+        let too_hard = bmc.advance(task.stride, &mut effort, self.ledger);
         if effort.is_spent() {
             self.lock().conflicts += FIRST_TURN * growth;
         }
@@ -210,10 +219,24 @@ impl<'a> Schedule<'a, '_> {
             drop(bmc);
             self.lock().is_frugal = true;
             tasks.extend(if is_alone { self.split(task) } else { vec![task] });
-        } else if !task.goals.is_empty() {
+        } else if !task.goals.is_empty() && bmc.frame().is_some() {
+            if let Some([own, other]) = self.strides_for_two(&task, &bmc) {
+                let twin = Task::new(task.goals.clone(), task.round, task.time_for_each_goal);
+                tasks.push(Task { stride: other, turns: task.turns, ..twin });
+                task.stride = own;
+            }
             tasks.push(Task { bmc: Some(bmc), ..task });
         }
         tasks
+    }
+
+    /// How to share the frames of a single hard goal, if a thread and enough memory are idle.
+    fn strides_for_two(&self, task: &Task, bmc: &Bmc) -> Option<[Stride; 2]> {
+        let (&[goal], queue) = (&task.goals[..], self.lock()) else { return None };
+        let has_idle_thread = queue.solving + queue.waiting.len() < self.runner.jobs() && !queue.is_frugal;
+        let is_worth_it = has_idle_thread && task.turns >= TURNS_ALONE && self.runner.has_room_for(4 * bmc.size());
+        let left = self.ledger.frames_left(goal);
+        task.stride.halves(left.start.max(bmc.frame()?)..left.end).filter(|_| is_worth_it)
     }
 
     /// New tasks for goals that have left `group`, unless they can join a group that has not begun.

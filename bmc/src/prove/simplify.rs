@@ -71,7 +71,7 @@ impl Simplifier {
             self.vain_passes = if 10 * sweep.cone().aig.vars() < 9 * size { 0 } else { self.vain_passes + 1 };
         }
         for (&goal, _) in goals.iter().zip(&sweep.cone().aig.bad).filter(|&(_, &bad)| bad == Lit::FALSE) {
-            ledger.safe(goal, usize::MAX);
+            ledger.always_safe(goal);
         }
         Some(Simplified { cone: sweep.rewritten(), goals: goals.clone() })
     }

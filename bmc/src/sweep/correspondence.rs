@@ -11,7 +11,7 @@ use super::frames::{Frames, Start};
 use super::simulation::{Values, biased, initial_state, spread};
 use crate::base::Runner;
 use crate::base::random::{self, Random};
-use crate::circuit::{Aig, Graph, Lit, Node};
+use crate::circuit::{Aig, Graph, Node};
 use crate::sat::Answer;
 
 /// A pair that takes longer is left unmerged.
