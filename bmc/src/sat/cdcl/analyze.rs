@@ -1,8 +1,7 @@
 //! Learning: the first unique implication point, with recursive minimization.
 
 use super::propagate::Conflict;
-use super::watches::BINARY;
-use super::{Cdcl, DECISION, Literal, Reason};
+use super::{Cdcl, Literal, Reason};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
@@ -32,7 +31,7 @@ impl Cdcl {
             return;
         }
         let mut analysis = std::mem::take(&mut self.analysis);
-        analysis.marks.resize(self.levels.len(), Mark::Unseen);
+        analysis.marks.resize(self.assignments.len(), Mark::Unseen);
         analysis.has_level.resize(analysis.has_level.len().max(self.level() + 1), false);
         self.resolve(conflict, &mut analysis);
 
@@ -43,17 +42,17 @@ impl Cdcl {
         analysis.marked.drain(..).for_each(|var| analysis.marks[var] = Mark::Unseen);
 
         let clause = &mut analysis.clause;
-        match (1..clause.len()).max_by_key(|&at| self.levels[clause[at].var()]) {
+        match (1..clause.len()).max_by_key(|&at| self.level_of(clause[at].var())) {
             None => {
                 self.backtrack(0);
-                self.assign(clause[0], DECISION);
+                self.assign(clause[0], Reason::DECISION);
             }
             Some(latest) => {
                 clause.swap(1, latest);
-                self.backtrack(self.levels[clause[1].var()] as usize);
+                self.backtrack(self.level_of(clause[1].var()));
                 let reason = self.attach(clause, glue);
                 self.assign(clause[0], reason);
-                self.learned += usize::from(clause.len() > 2);
+                self.learned += usize::from(clause.len() > 3);
             }
         }
         self.analysis = analysis;
@@ -61,7 +60,7 @@ impl Cdcl {
 
     /// The literals of a reason. Those of a long clause include the one that it forced.
     fn antecedents<'a>(&'a self, reason: &'a Reason) -> &'a [Literal] {
-        if reason.clause == BINARY { std::slice::from_ref(&reason.other) } else { self.literals(reason.clause) }
+        reason.long_clause().map_or(&reason.0, |clause| self.literals(clause))
     }
 
     /// Leaves the learned clause in `analysis`, with the literal that it asserts first.
@@ -71,7 +70,7 @@ impl Cdcl {
         let (mut unresolved, mut trail, mut extra) = (0, self.trail.iter().rev(), Some(last));
         loop {
             for lit in self.antecedents(&reason).iter().copied().chain(extra.take()) {
-                let level = self.levels[lit.var()] as usize;
+                let level = self.level_of(lit.var());
                 if level > 0 && analysis.marks[lit.var()] == Mark::Unseen {
                     analysis.marks[lit.var()] = Mark::Seen;
                     analysis.marked.push(lit.var());
@@ -88,7 +87,7 @@ impl Cdcl {
                 analysis.clause[0] = !*pivot;
                 return;
             }
-            reason = self.reasons[pivot.var()];
+            reason = self.assignments[pivot.var()].reason;
         }
     }
 
@@ -96,7 +95,7 @@ impl Cdcl {
     fn minimize(&self, analysis: &mut Analysis) -> u32 {
         let mut clause = std::mem::take(&mut analysis.clause);
         let mut levels = Vec::new();
-        for level in clause.iter().map(|lit| self.levels[lit.var()] as usize) {
+        for level in clause.iter().map(|lit| self.level_of(lit.var())) {
             if !std::mem::replace(&mut analysis.has_level[level], true) {
                 levels.push(level);
             }
@@ -109,12 +108,12 @@ impl Cdcl {
     }
 
     fn is_implied(&self, var: usize, depth: usize, analysis: &mut Analysis) -> bool {
-        let reason = &self.reasons[var];
-        if reason.clause == DECISION.clause || depth > DEEPEST_MINIMIZATION {
+        let reason = &self.assignments[var].reason;
+        if *reason == Reason::DECISION || depth > DEEPEST_MINIMIZATION {
             return false;
         }
         self.antecedents(reason).iter().map(|lit| lit.var()).filter(|&other| other != var).all(|other| {
-            let level = self.levels[other] as usize;
+            let level = self.level_of(other);
             if level > 0 && analysis.marks[other] == Mark::Unseen {
                 let is_implied = analysis.has_level[level] && self.is_implied(other, depth + 1, analysis);
                 analysis.marks[other] = if is_implied { Mark::Seen } else { Mark::NotImplied };

@@ -22,7 +22,7 @@ impl Cdcl {
     /// Confines the next calls to the variables of `lits`, which must include those of the assumptions. The last are
     /// decided first. A refutation still speaks of the whole formula, but a model only of the clauses within the focus.
     pub fn focus(&mut self, lits: impl Iterator<Item = Literal>) {
-        self.focus.stamps.resize(self.levels.len(), 0);
+        self.focus.stamps.resize(self.assignments.len(), 0);
         self.focus.current += 1;
         for lit in lits {
             self.focus.stamps[lit.var()] = self.focus.current;

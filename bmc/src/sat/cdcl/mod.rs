@@ -14,7 +14,7 @@ use super::Answer;
 use crate::base::Runner;
 use queue::Queue;
 use std::ops::Not;
-use watches::{BINARY, List, Watch, Watches};
+use watches::{Watch, Watches};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Literal(u32);
@@ -52,15 +52,35 @@ impl Not for Literal {
     }
 }
 
-/// The clause that forced a literal, as the watch that found it; or the clause that is false.
-#[derive(Clone, Copy)]
-struct Reason {
-    clause: u32,
-    /// The false literal of a binary clause.
-    other: Literal,
+/// The clause that forced a literal: the other two literals of a short one, or where a long one is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Reason([Literal; 2]);
+
+impl Reason {
+    const DECISION: Reason = Reason::long(u32::MAX);
+    const LONG: Literal = Literal(u32::MAX);
+
+    /// A binary clause has the false literal for its third.
+    fn short(first: Literal, second: Literal) -> Reason {
+        Reason([first, second])
+    }
+
+    const fn long(clause: u32) -> Reason {
+        Reason([Literal(clause), Reason::LONG])
+    }
+
+    fn long_clause(self) -> Option<u32> {
+        (self.0[1] == Reason::LONG).then_some(self.0[0].0)
+    }
 }
 
-const DECISION: Reason = Reason { clause: BINARY - 1, other: Literal::TRUE };
+/// How a variable got its value.
+#[derive(Clone, Copy)]
+struct Assignment {
+    level: u32,
+    reason: Reason,
+}
+
 /// Words before the literals of a clause: their number, and the glue, which is 0 for a clause that was given.
 const HEADER: usize = 2;
 const CONFLICTS_PER_RESTART: u64 = 50;
@@ -68,15 +88,17 @@ const CONFLICTS_PER_RESTART: u64 = 50;
 pub(crate) struct Cdcl {
     /// For each literal: 1, -1, or 0 if it is not assigned.
     values: Vec<i8>,
-    levels: Vec<u32>,
-    reasons: Vec<Reason>,
+    assignments: Vec<Assignment>,
     phases: Vec<bool>,
     trail: Vec<Literal>,
     /// Where each decision level begins on the trail.
     level_starts: Vec<usize>,
     propagated: usize,
+    /// Those of more than three literals.
     clauses: Vec<Literal>,
-    watches: Watches,
+    long: Watches<Watch>,
+    /// The other two literals of each clause that has at most three.
+    short: Watches<[Literal; 2]>,
     queue: Queue,
     focus: focus::Focus,
     analysis: analyze::Analysis,
@@ -90,14 +112,14 @@ impl Cdcl {
     pub fn new() -> Cdcl {
         let mut solver = Cdcl {
             values: Vec::new(),
-            levels: Vec::new(),
-            reasons: Vec::new(),
+            assignments: Vec::new(),
             phases: Vec::new(),
             trail: Vec::new(),
             level_starts: Vec::new(),
             propagated: 0,
             clauses: Vec::new(),
-            watches: Watches::default(),
+            long: Watches::new(),
+            short: Watches::new(),
             queue: Queue::new(),
             focus: focus::Focus::default(),
             analysis: analyze::Analysis::default(),
@@ -114,12 +136,12 @@ impl Cdcl {
     /// The newest variables are decided first, until conflicts say otherwise.
     pub fn fresh(&mut self) -> Literal {
         self.values.extend([0, 0]);
-        self.watches.lists.extend([List::default(); 2]);
-        self.levels.push(0);
-        self.reasons.push(DECISION);
+        self.long.add_variable();
+        self.short.add_variable();
+        self.assignments.push(Assignment { level: 0, reason: Reason::DECISION });
         self.phases.push(false);
         self.queue.push();
-        Literal::of(self.levels.len() - 1)
+        Literal::of(self.assignments.len() - 1)
     }
 
     /// The work done so far, in watches visited and the like.
@@ -161,27 +183,35 @@ impl Cdcl {
         match open[..] {
             _ if is_satisfied => {}
             [] => self.is_refuted = true,
-            [unit] => self.assign(unit, DECISION),
+            [unit] => self.assign(unit, Reason::DECISION),
             _ => drop(self.attach(&open, 0)),
         }
         self.analysis.clause = open;
     }
 
-    /// Watches the first two literals, and returns the clause as a reason for the first.
+    /// Returns the clause as a reason for its first literal. A long one watches the first two.
     fn attach(&mut self, lits: &[Literal], glue: u32) -> Reason {
-        let mut clause = BINARY;
-        if lits.len() > 2 {
-            clause = self.clauses.len() as u32;
-            self.clauses.extend([Literal(lits.len() as u32), Literal(glue)]);
-            self.clauses.extend_from_slice(lits);
+        if lits.len() <= 3 {
+            let padded = [lits[0], lits[1], lits.get(2).copied().unwrap_or(!Literal::TRUE)];
+            for (at, &lit) in lits.iter().enumerate() {
+                self.short.push(lit, [padded[(at + 1) % 3], padded[(at + 2) % 3]]);
+            }
+            return Reason::short(padded[1], padded[2]);
         }
-        self.watches.push(lits[0], Watch { blocker: lits[1], clause });
-        self.watches.push(lits[1], Watch { blocker: lits[0], clause });
-        Reason { clause, other: lits[1] }
+        let clause = self.clauses.len() as u32;
+        self.clauses.extend([Literal(lits.len() as u32), Literal(glue)]);
+        self.clauses.extend_from_slice(lits);
+        self.long.push(lits[0], Watch { blocker: lits[1], clause });
+        self.long.push(lits[1], Watch { blocker: lits[0], clause });
+        Reason::long(clause)
     }
 
     fn literals(&self, clause: u32) -> &[Literal] {
         &self.clauses[clause as usize + HEADER..][..self.clauses[clause as usize].index()]
+    }
+
+    fn level_of(&self, var: usize) -> usize {
+        self.assignments[var].level as usize
     }
 
     fn level(&self) -> usize {
@@ -192,8 +222,7 @@ impl Cdcl {
     fn assign(&mut self, lit: Literal, reason: Reason) {
         self.values[lit.index()] = 1;
         self.values[(!lit).index()] = -1;
-        self.levels[lit.var()] = self.level() as u32;
-        self.reasons[lit.var()] = reason;
+        self.assignments[lit.var()] = Assignment { level: self.level() as u32, reason };
         self.trail.push(lit);
     }
 
@@ -213,6 +242,7 @@ impl Cdcl {
     /// Gives up after `most_ticks` more.
     pub fn solve(&mut self, assumptions: &[Literal], most_ticks: u64, runner: &Runner) -> Answer {
         self.backtrack(0);
+        self.short.pack();
         let last_tick = self.ticks.saturating_add(most_ticks);
         let (mut conflicts, mut restarts) = (0, 1);
         while !self.is_refuted {
@@ -246,7 +276,7 @@ impl Cdcl {
     fn decide(&mut self, lit: Literal) {
         self.level_starts.push(self.trail.len());
         if !self.is_true(lit) {
-            self.assign(lit, DECISION);
+            self.assign(lit, Reason::DECISION);
         }
     }
 

@@ -1,6 +1,5 @@
 //! Forgetting: half of the learned clauses, those of the highest glue, and every clause that is satisfied for good.
 
-use super::watches::BINARY;
 use super::{Cdcl, HEADER};
 
 impl Cdcl {
@@ -23,9 +22,8 @@ impl Cdcl {
                 kept.extend_from_slice(&self.clauses[clause as usize..][..HEADER + lits.len()]);
             }
         }
-        self.watches.retain(|watch| {
-            watch.clause == BINARY || moved_to[watch.clause as usize].map(|to| watch.clause = to).is_some()
-        });
+        self.long.retain(|watch| moved_to[watch.clause as usize].map(|to| watch.clause = to).is_some());
+        self.short.retain(|others| others.iter().all(|lit| self.values[lit.index()] <= 0));
         self.ticks += self.clauses.len() as u64;
         self.clauses = kept;
         self.learned = learned.len() / 2;

@@ -1,11 +1,9 @@
-//! The watch lists of all literals in one vector, so that a solver is built and dropped without a call to the
-//! allocator for each variable.
+//! A list for each literal, all in one vector, so that a solver is built and dropped without a call to the allocator
+//! for each variable.
 
 use super::Literal;
 
-/// Stands for the clause in a watch of a binary clause, which is stored nowhere else.
-pub(super) const BINARY: u32 = u32::MAX;
-
+/// Of a clause with more than three literals.
 #[derive(Clone, Copy)]
 pub(super) struct Watch {
     /// Another literal of the clause. While it is true, the clause need not be read.
@@ -20,16 +18,25 @@ pub(super) struct List {
     capacity: u32,
 }
 
-#[derive(Default)]
-pub(super) struct Watches {
+pub(super) struct Watches<T> {
     pub lists: Vec<List>,
-    pub all: Vec<Watch>,
+    pub all: Vec<T>,
+    /// The length of `all` when it last had no gaps.
+    packed: usize,
 }
 
-impl Watches {
+impl<T: Copy> Watches<T> {
+    pub fn new() -> Self {
+        Watches { lists: Vec::new(), all: Vec::new(), packed: 0 }
+    }
+
+    pub fn add_variable(&mut self) {
+        self.lists.extend([List::default(); 2]);
+    }
+
     /// Moves no list but that of `lit`.
     #[inline]
-    pub fn push(&mut self, lit: Literal, watch: Watch) {
+    pub fn push(&mut self, lit: Literal, watch: T) {
         let list = &mut self.lists[lit.index()];
         if list.len == list.capacity {
             let (old, start) = (list.start as usize..(list.start + list.len) as usize, self.all.len());
@@ -41,7 +48,7 @@ impl Watches {
         list.len += 1;
     }
 
-    pub fn retain(&mut self, mut keep: impl FnMut(&mut Watch) -> bool) {
+    pub fn retain(&mut self, mut keep: impl FnMut(&mut T) -> bool) {
         for list in &mut self.lists {
             let watches = &mut self.all[list.start as usize..][..list.len as usize];
             let mut kept = 0;
@@ -51,5 +58,19 @@ impl Watches {
             }
             list.len = kept as u32;
         }
+    }
+
+    /// Closes the gaps once there are many, since propagation mostly waits for memory.
+    pub fn pack(&mut self) {
+        if self.all.len() < self.packed + self.packed / 2 {
+            return;
+        }
+        let mut all = Vec::with_capacity(self.all.len());
+        for list in &mut self.lists {
+            let start = all.len() as u32;
+            all.extend_from_slice(&self.all[list.start as usize..][..list.len as usize]);
+            *list = List { start, len: list.len, capacity: list.len };
+        }
+        (self.packed, self.all) = (all.len(), all);
     }
 }
