@@ -225,7 +225,7 @@ pub fn generate_streaming(
         let time = runner.time_left().filter(|_| batches_left > 1);
         let share = time.map_or(runner.clone(), |left| runner.within(left / batches_left));
         let start = |(property, previous): &(usize, Vec<TestSet>)| {
-            (*property, Atpg::new(target(*property), previous, recipe, &share))
+            (*property, Atpg::new(target(*property), previous, recipe, BATCH_BYTES / batch.len(), &share))
         };
         let generators = runner.map(batch.iter().collect(), start);
         sets.extend(schedule::run(generators, &share, observer).into_iter().map(Ok));

@@ -91,7 +91,8 @@ impl<'a> Queue<'a> {
             self.waiting.iter_mut().for_each(|other| other.bmc = None);
         }
         self.solving += 1;
-        let is_alone = self.is_frugal || self.solving == 1 && self.waiting.is_empty() && !self.holds_sweep() && task.stride == Stride::ALL;
+        let is_alone = self.is_frugal
+            || self.solving == 1 && self.waiting.is_empty() && !self.holds_sweep() && task.stride == Stride::ALL;
         Some(Turn::Solve(Box::new(task), is_alone))
     }
 

@@ -7,23 +7,22 @@ use super::fault::{Change, Fault};
 use super::netlist::Netlist;
 use crate::base::random::Random;
 use crate::circuit::{Lit, Reset};
-use crate::sim::Pattern;
+use crate::sim::{Pattern, Shape};
 use rand::Rng;
 use rustc_hash::FxHashMap;
 
 /// Bits of a test that the solver may not change.
-#[derive(Clone, Copy)]
-pub(crate) struct Fixed<'a> {
-    pub mask: &'a Pattern,
-    pub values: &'a Pattern,
+pub(crate) struct Fixed {
+    pub mask: Pattern,
+    pub values: Pattern,
 }
 
 /// The fanins of a node that is no gate. Folding leaves no gate with these.
 pub(super) const LEAF: [Lit; 2] = [Lit::FALSE; 2];
 
-pub(super) struct Expansion<'a> {
-    netlist: &'a Netlist,
-    fixed: Option<Fixed<'a>>,
+pub(super) struct Expansion {
+    shape: Shape,
+    fixed: Option<Fixed>,
     /// In the order of their sites, each with its selector.
     changes: Vec<(Change, Lit)>,
     hashed: FxHashMap<[Lit; 2], Lit>,
@@ -38,11 +37,11 @@ pub(super) struct Expansion<'a> {
     pub bad: Vec<Lit>,
 }
 
-impl<'a> Expansion<'a> {
-    pub fn new(netlist: &'a Netlist, faults: &[Fault], fixed: Option<Fixed<'a>>) -> Expansion<'a> {
+impl Expansion {
+    pub fn new(netlist: &Netlist, faults: &[Fault], fixed: Option<Fixed>) -> Expansion {
         let (changes, hashed, state, selectors, choices, bad) = Default::default();
-        let (nodes, readers) = (vec![LEAF], vec![0]);
-        let mut this = Expansion { netlist, fixed, changes, hashed, state, nodes, readers, selectors, choices, bad };
+        let (shape, nodes, readers) = (netlist.shape, vec![LEAF], vec![0]);
+        let mut this = Expansion { shape, fixed, changes, hashed, state, nodes, readers, selectors, choices, bad };
         for fault in faults {
             let selector = this.push(LEAF);
             this.selectors.push(selector);
@@ -61,11 +60,11 @@ impl<'a> Expansion<'a> {
         this
     }
 
-    pub fn add_frame(&mut self) {
-        let (aig, frame) = (&self.netlist.aig, self.bad.len());
+    pub fn add_frame(&mut self, netlist: &Netlist) {
+        let (aig, frame) = (&netlist.aig, self.bad.len());
         let mut image = Vec::with_capacity(aig.vars());
         image.push(Lit::FALSE);
-        image.extend((0..aig.inputs).map(|input| self.choice(self.netlist.shape.bit(frame, input))));
+        image.extend((0..aig.inputs).map(|input| self.choice(self.shape.bit(frame, input))));
         image.append(&mut self.state);
         let mut next_change = 0;
         for var in 1..aig.vars() {
@@ -83,13 +82,13 @@ impl<'a> Expansion<'a> {
             image[var] = value;
         }
         self.state = aig.latches.iter().map(|latch| latch.next.through(&image)).collect();
-        self.bad.push(self.netlist.bad.through(&image));
+        self.bad.push(netlist.bad.through(&image));
         // The next frame reads these, so they must not vanish inside a cell of this one.
         self.state.iter().for_each(|lit| self.readers[lit.var()] = self.readers[lit.var()].saturating_add(1));
     }
 
     fn choice(&mut self, bit: usize) -> Lit {
-        if let Some(fixed) = self.fixed.filter(|fixed| fixed.mask.get(bit)) {
+        if let Some(fixed) = self.fixed.as_ref().filter(|fixed| fixed.mask.get(bit)) {
             return Lit::FALSE.negated_if(fixed.values.get(bit));
         }
         let leaf = self.push(LEAF);
@@ -133,11 +132,11 @@ impl<'a> Expansion<'a> {
         }
     }
 
-    /// The value of each node under a test, with one fault or none switched on.
-    pub fn simulate(&self, test: &Pattern, fault: Option<usize>) -> Vec<bool> {
+    /// The value of each node under a test, with some faults switched on.
+    pub fn simulate(&self, test: &Pattern, faults: &[usize]) -> Vec<bool> {
         let mut values = vec![false; self.nodes.len()];
         self.choices.iter().for_each(|&(bit, leaf)| values[leaf.var()] = test.get(bit));
-        fault.iter().for_each(|&fault| values[self.selectors[fault].var()] = true);
+        faults.iter().for_each(|&fault| values[self.selectors[fault].var()] = true);
         for (node, &[left, right]) in self.nodes.iter().enumerate() {
             // A leaf's fanins give 0, which leaves it as it is.
             values[node] |= (values[left.var()] ^ left.is_negated()) & (values[right.var()] ^ right.is_negated());
@@ -162,7 +161,7 @@ impl<'a> Expansion<'a> {
                 [false, false] => needed[if random.random() { left } else { right }.var()] = true,
             }
         }
-        let mut care = self.fixed.map_or_else(|| self.netlist.shape.zeros(), |fixed| fixed.mask.clone());
+        let mut care = self.fixed.as_ref().map_or_else(|| self.shape.zeros(), |fixed| fixed.mask.clone());
         self.choices.iter().for_each(|&(bit, leaf)| care.set(bit, needed[leaf.var()]));
         care
     }

@@ -26,6 +26,8 @@ pub(super) struct Fault {
 pub(super) type Excitation = u8;
 
 const ALWAYS: Excitation = 0b1111;
+/// Tools number the gates of one expression or module close together.
+const NEIGHBOURHOOD: usize = 64;
 
 impl Fault {
     fn single(var: usize, fanins: [Lit; 2], is_inverted: bool) -> Fault {
@@ -83,27 +85,35 @@ impl Fault {
         faults
     }
 
-    /// A gate reads some other signal.
+    /// A gate reads some other signal: any, or one of its own neighbourhood, such as the next bit of a bus.
     pub fn wrong_signal(netlist: &Netlist, var: usize, random: &mut Random) -> Option<Fault> {
         let Node::Gate(mut fanins) = netlist.aig.node(var) else { return None };
-        let (pin, source) = (random.random_range(0..2), Lit(random.random_range(2..2 * var as u32)));
+        let first = if random.random() { 1 } else { var.saturating_sub(NEIGHBOURHOOD).max(1) };
+        let (pin, source) = (random.random_range(0..2), Lit(random.random_range(2 * first as u32..2 * var as u32)));
         let is_other = fanins[pin].var() != source.var();
         fanins[pin] = source;
         (is_other && netlist.is_site(source.var())).then(|| Fault::single(var, fanins, false))
     }
 
-    /// This fault together with a dropped term, a wrong polarity or a wrong signal somewhere else.
-    pub fn with_bystander(self, netlist: &Netlist, random: &mut Random) -> Option<Fault> {
-        let var = random.random_range(netlist.aig.first_gate()..netlist.aig.vars());
+    /// A dropped term, a wrong polarity or a wrong signal at a gate.
+    pub fn at(netlist: &Netlist, var: usize, random: &mut Random) -> Option<Fault> {
         let Node::Gate(mut fanins) = netlist.aig.node(var) else { return None };
         let pin = random.random_range(0..2);
-        match random.random_range(0..3) {
+        match random.random_range(0..4) {
             0 => fanins[pin] = Lit::TRUE,
             1 => fanins[pin] = !fanins[pin],
             _ => fanins = Fault::wrong_signal(netlist, var, random)?.change.fanins,
         }
-        let bystander = Some(Fault::single(var, fanins, false).change);
-        (netlist.is_site(var) && var != self.site()).then_some(Fault { bystander, ..self })
+        netlist.is_site(var).then(|| Fault::single(var, fanins, false))
+    }
+
+    pub fn anywhere(netlist: &Netlist, random: &mut Random) -> Option<Fault> {
+        Fault::at(netlist, random.random_range(netlist.aig.first_gate()..netlist.aig.vars()), random)
+    }
+
+    /// Two single faults together, if they are at different sites.
+    pub fn with(self, other: Fault) -> Option<Fault> {
+        (other.site() != self.site()).then_some(Fault { bystander: Some(other.change), ..self })
     }
 
     pub fn site(self) -> usize {

@@ -62,7 +62,7 @@ impl Job<'_> {
         let mut tests: Vec<Pattern> = trials.iter().map(|trial| trial.1.clone()).collect();
         let mut grader = self.grader();
         for _ in 0..GENERATIONS {
-            if self.runner.is_stopped() {
+            if self.runner.is_stopped() || self.simulator.work > self.most_work {
                 break;
             }
             let child = |lane: usize| {

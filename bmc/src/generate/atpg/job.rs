@@ -3,13 +3,13 @@
 //! A job only reads, and is limited by work and not by time, so its result does not depend on other threads.
 
 use super::Work;
+use super::attempt::{Approach, Attempt};
 use super::fault::Fault;
 use super::fault_list::{Detection, FaultList};
 use super::fault_sim::FaultSimulator;
 use super::netlist::Netlist;
 use super::pool::{Applicant, Origin};
 use super::sampling::Model;
-use super::targeting::Approach;
 use crate::base::Runner;
 use crate::base::random::Random;
 use crate::generate::target::Target;
@@ -24,6 +24,7 @@ pub(super) enum Task {
     TryNeighbours(Vec<usize>),
     Solve(Vec<usize>, Approach),
     Sample { model: Model, sites: Vec<usize>, approach: Approach },
+    Resume(Box<Attempt>),
     CtsAa { frame: usize, centre: u32 },
 }
 
@@ -36,6 +37,8 @@ pub(super) struct Job<'a> {
     pub runner: &'a Runner,
     /// The number of tests that each fault should have.
     pub most_detections: u8,
+    /// After this much work it stops where it can.
+    pub most_work: Work,
     pub simulator: FaultSimulator<'a>,
     pub random: Random,
     pub results: Results,
@@ -55,10 +58,11 @@ pub(super) struct Results {
     pub untried: Vec<usize>,
     /// Sampled faults that their likeliest tests miss, and that some other test catches.
     pub sampled: Vec<(Fault, Detection)>,
-    /// All sampled faults that are caught.
-    pub sampled_caught: usize,
+    /// Sampled faults that their likeliest tests catch.
+    pub sampled_easily: usize,
     /// It breaks the property without any fault.
     pub counterexample: Option<Pattern>,
+    pub paused: Option<Attempt>,
     pub work: Work,
 }
 
@@ -97,6 +101,7 @@ impl Job<'_> {
             Task::TryNeighbours(faults) => self.target_faults(&faults, None),
             Task::Solve(faults, approach) => self.target_faults(&faults, Some(approach)),
             Task::Sample { model, sites, approach } => self.sample(model, &sites, approach),
+            Task::Resume(attempt) => self.resume(*attempt),
             Task::CtsAa { frame, centre } => self.cts_aa(frame, centre),
         }
         let mut results = Results { work: self.results.work + self.simulator.work, ..self.results };

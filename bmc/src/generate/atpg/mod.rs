@@ -19,11 +19,14 @@ mod path_tracing;
 mod test_solver;
 
 // Jobs.
+mod attempt;
 mod grading;
+mod group;
 mod job;
 mod sampling;
 mod ssa;
 mod targeting;
+mod widening;
 
 // What runs next, and what is kept.
 mod compaction;
@@ -79,8 +82,14 @@ pub(super) struct Atpg<'a> {
 }
 
 impl<'a> Atpg<'a> {
-    /// Takes little time, and leaves a valid set.
-    pub fn new(target: Target<'a>, previous: &[TestSet], recipe: &'a Recipe, runner: &Runner) -> Atpg<'a> {
+    /// Takes little time, and leaves a valid set. Solvers that are kept between steps may take about `bytes`.
+    pub fn new(
+        target: Target<'a>,
+        previous: &[TestSet],
+        recipe: &'a Recipe,
+        bytes: usize,
+        runner: &Runner,
+    ) -> Atpg<'a> {
         let (netlist, mut random) = (Netlist::new(&target.cone.aig, target.shape.frames), target.random(recipe));
         let (faults, mut pool) = (FaultList::new(&netlist, recipe.share, random.random()), Pool::new(&netlist));
         let mut admit = |block: Block, origin, random: &mut Random| {
@@ -97,7 +106,7 @@ impl<'a> Atpg<'a> {
         }
         admit(target.anchor(), Origin::Unmodelled, &mut random);
         Atpg {
-            planner: Planner::new(&netlist, &faults),
+            planner: Planner::new(&netlist, &faults, bytes),
             ungraded: (0..pool.len() as u32).collect(),
             given: pool.len(),
             most_tests: target.design.most_tests().min((MOST_SET_BITS / target.shape.rows().max(1)).max(64)),
@@ -165,6 +174,7 @@ impl<'a> Atpg<'a> {
             recipe: self.recipe,
             runner,
             most_detections: if has_room { DETECTIONS } else { 2 },
+            most_work: self.planner.most_work(),
             simulator: FaultSimulator::new(&self.netlist),
             random,
             results: Results::default(),
@@ -180,7 +190,8 @@ impl<'a> Atpg<'a> {
             frame,
         };
         self.ungraded.extend(numbers.iter().filter(|&&test| is_new(test) && !results.are_graded));
-        let mut harvest = Harvest { work: results.work, sampled: results.sampled_caught, ..Default::default() };
+        let sampled = results.sampled_easily + results.sampled.len();
+        let mut harvest = Harvest { work: results.work, sampled, ..Default::default() };
         for (fault, detection) in results.detections {
             let was_open = self.faults.is_open(fault);
             let is_news = self.faults.note_detection(&self.netlist, fault, renumbered(detection));
@@ -203,7 +214,7 @@ impl<'a> Atpg<'a> {
             *count = count.saturating_add(1);
         }
         if let Some(tactic) = tactic {
-            self.planner.note(tactic, &harvest, &results.untried);
+            self.planner.note(tactic, &harvest, &results.untried, results.paused);
         }
     }
 

@@ -79,7 +79,7 @@ const LEADS: usize = 64;
 const GENERATIONS: usize = 4;
 const SOLVER_CALLS: usize = 4;
 /// For each call, in passes over the unrolled circuit.
-const EFFORT: Work = 100;
+const EFFORT: Work = 250;
 
 impl NearEdit<'_> {
     fn run(&mut self, edit: &Edit, tests: &BoundTests) -> Option<Pattern> {
@@ -158,11 +158,10 @@ impl NearEdit<'_> {
     fn by_solver(&mut self, is_local: bool) -> Option<Pattern> {
         let (test, frames) = self.lead()?;
         let shape = self.netlist.shape;
-        let mask = self.netlist.first_frames(frames.start);
-        let fixed = is_local.then_some(Fixed { mask: &mask, values: &test });
+        let fixed = is_local.then(|| Fixed { mask: self.netlist.first_frames(frames.start), values: test.clone() });
         let mut solver = TestSolver::new(self.netlist, &[], &test, fixed);
         let effort = EFFORT * self.netlist.size().max(10_000) * if is_local { 1 } else { 8 };
-        solver.deepen(0, frames.end.min(shape.frames), self.runner).then_some(())?;
+        solver.deepen(self.netlist, 0, frames.end.min(shape.frames), self.runner).then_some(())?;
         match solver.search(effort, &mut self.random, self.runner) {
             Search::Found(cube) => Some(cube.values),
             Search::Exhausted | Search::Aborted => None,

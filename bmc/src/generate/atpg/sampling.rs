@@ -1,28 +1,43 @@
 //! Jobs on faults that are too many to list: wrong signals, and pairs of changes.
 
+use super::attempt::Approach;
 use super::fault::Fault;
 use super::fault_list::FaultList;
+use super::group::Group;
 use super::job::{Harvest, Job};
-use super::targeting::{Approach, Group};
-use crate::base::random::Random;
+use super::targeting::Aim;
+use crate::base::random::{Random, mix};
+use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Model {
     WrongSignal,
-    /// A fault that is caught, together with a change elsewhere that may block its tests.
-    Pair,
+    /// A fault that is caught, together with a change elsewhere that may mask it from its tests.
+    MaskedPair,
+    /// Two changes that break the property only together.
+    JointPair,
 }
 
-/// Sites and faults in one job.
+impl Model {
+    /// In one job. Those of joint pairs are single changes, which the solver combines.
+    fn draws(self) -> usize {
+        match self {
+            Model::WrongSignal => 512,
+            Model::MaskedPair => 1024,
+            Model::JointPair => 128,
+        }
+    }
+}
+
+/// Sites in one job.
 const SITES: usize = 32;
-const DRAWS: usize = 1024;
 /// Sampling ends when fewer than one in so many of the faults that are caught need a new test.
 const TOLERANCE: usize = 1000;
 
-/// Passes over the sites that are known to matter, until the set is good enough for them.
-#[derive(Default)]
+/// Passes over the sites that may matter, until the set is good enough for them.
 pub(super) struct Survey {
+    pub model: Model,
     /// What is left of this pass.
     groups: Vec<Vec<usize>>,
     sites: usize,
@@ -31,6 +46,10 @@ pub(super) struct Survey {
 }
 
 impl Survey {
+    pub fn new(model: Model) -> Survey {
+        Survey { model, groups: Vec::new(), sites: 0, sampled: 0, escapes: 0 }
+    }
+
     /// Begins a pass if the last one is over, and if that found escapes or there are new sites.
     pub fn resume(&mut self, faults: &FaultList, random: &mut Random) {
         if !self.groups.is_empty() {
@@ -38,11 +57,12 @@ impl Survey {
         }
         let probes = (0..faults.entries.len()).filter(|&fault| faults.is_probe(fault));
         let sites = probes.map(|probe| faults.entries[probe].fault.site());
-        let sites: Vec<usize> = sites.filter(|&var| faults.sites[var].is_sensitive).collect();
+        let sites: Vec<usize> =
+            sites.filter(|&var| faults.sites[var].is_sensitive || self.model == Model::JointPair).collect();
         if sites.len() > self.sites || self.escapes * TOLERANCE > self.sampled {
             let mut groups: Vec<Vec<usize>> = sites.chunks(SITES).map(<[usize]>::to_vec).collect();
             groups.shuffle(random);
-            *self = Survey { groups, sites: sites.len(), sampled: 0, escapes: 0 };
+            *self = Survey { groups, sites: sites.len(), ..Survey::new(self.model) };
         }
     }
 
@@ -59,38 +79,40 @@ impl Survey {
 impl Job<'_> {
     /// Draws faults at some sites, and finds tests for those that the set misses.
     pub fn sample(&mut self, model: Model, sites: &[usize], approach: Approach) {
-        let mut group = Group::new(self.draw(model, sites), 0);
-        let drawn = group.faults.len();
-        self.try_tests(&mut group, 3, Job::likeliest_tests);
-        self.try_tests(&mut group, 24, Job::likeliest_tests);
+        let aims = self.draw(model, sites);
+        let drawn = aims.len();
+        // Few tests at first, since most faults need no more.
+        let aims = self.missed(aims, 3, Job::likeliest_tests);
+        let aims = self.missed(aims, 24, Job::likeliest_tests);
+        if model == Model::JointPair {
+            let (salt, faults) = (self.random.random(), aims.into_iter().map(|aim| aim.fault));
+            let (firsts, seconds) = faults.partition(|fault| mix(salt, fault.site() as u64).is_multiple_of(2));
+            return self.attempt(Group::of_pairs(firsts, seconds), approach);
+        }
+        self.results.sampled_easily = drawn - aims.len();
 
-        let mut group = Group::new(group.open().into_iter().map(|at| group.faults[at]).collect(), 0);
-        self.try_tests(&mut group, 160, |job, fault| {
-            fault.changes().flat_map(|change| job.tests_near(change.site.var())).collect()
-        });
+        let aims = self.catch_by_pool(aims, 160, Job::tests_near_changes);
         let mut neighbours: Vec<u32> = sites.iter().flat_map(|&var| self.tests_near(var)).collect();
         neighbours.sort_unstable();
         neighbours.dedup();
-        self.try_tests(&mut group, 64, |_, _| neighbours.clone());
-        self.solve(&mut group, approach);
-
-        self.results.sampled_caught = drawn - group.open().len();
-        let caught = group.faults.into_iter().zip(group.detections);
-        self.results.sampled.extend(caught.filter_map(|(fault, detection)| Some((fault, detection?))));
+        let aims = self.catch_by_pool(aims, 64, |_, _| neighbours.clone());
+        self.attempt(Group::of(aims), approach);
     }
 
-    fn draw(&mut self, model: Model, sites: &[usize]) -> Vec<Fault> {
-        let mut drawn = Vec::new();
+    fn draw(&mut self, model: Model, sites: &[usize]) -> Vec<Aim> {
+        let (netlist, random, mut drawn) = (self.netlist, &mut self.random, Vec::new());
         for &var in sites {
             let local = self.faults.sites[var].faults.clone().skip(1).map(|fault| &self.faults.entries[fault]);
             let caught: Vec<Fault> =
                 local.filter(|entry| !entry.detections.is_empty()).map(|entry| entry.fault).collect();
-            drawn.extend((0..DRAWS / sites.len()).filter_map(|_| match model {
-                Model::WrongSignal => Fault::wrong_signal(self.netlist, var, &mut self.random),
-                Model::Pair => caught.choose(&mut self.random)?.with_bystander(self.netlist, &mut self.random),
+            drawn.extend((0..model.draws() / sites.len()).filter_map(|number| match model {
+                Model::WrongSignal => Fault::wrong_signal(netlist, var, random),
+                Model::MaskedPair => caught.choose(random)?.with(Fault::anywhere(netlist, random)?),
+                Model::JointPair if number == 0 => Fault::at(netlist, var, random),
+                Model::JointPair => Fault::anywhere(netlist, random),
             }));
         }
-        drawn
+        drawn.into_iter().map(Aim::sampled).collect()
     }
 
     /// For a pair, the tests that catch its first change alone.

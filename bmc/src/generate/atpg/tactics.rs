@@ -1,12 +1,12 @@
 //! The ways to find tests: what each would do next, and when it has nothing left to do.
 
+use super::attempt::{Approach, Attempt, Manner};
 use super::fault_list::{Detection, FaultList};
 use super::fault_queue::FaultQueue;
 use super::job::{Harvest, Task};
 use super::netlist::Netlist;
 use super::pool::{Legality, Pool};
 use super::sampling::{Model, Survey};
-use super::targeting::{Approach, Manner};
 use super::{Work, ssa};
 use crate::base::random::Random;
 use crate::generate::{Part, Recipe};
@@ -27,24 +27,31 @@ pub(super) enum Tactic {
     /// Mutants of the tests that catch the rarest faults.
     Mutants,
     WrongSignals,
-    Pairs,
+    MaskedPairs,
+    JointPairs,
     Ssa,
 }
 
-pub(super) const TACTICS: [Tactic; 8] = {
+pub(super) const TACTICS: [Tactic; 9] = {
     use Tactic::*;
-    [Probes, Frontier, Local, Neighbours, Mutants, WrongSignals, Pairs, Ssa]
+    [Probes, Frontier, Local, Neighbours, Mutants, WrongSignals, MaskedPairs, JointPairs, Ssa]
 };
 
 impl Tactic {
-    /// The share of the work that it gets while it gains nothing. The gains of all add up to 1.
+    /// The share of the work that it gets while it gains nothing. The gains of all add up to 1. The solver's tests are
+    /// worth more than they seem, since simulation goes on from them.
     pub fn least_share(self) -> f64 {
         match self {
-            Tactic::Probes | Tactic::Frontier => 0.25,
-            Tactic::WrongSignals | Tactic::Pairs => 0.1,
-            Tactic::Local | Tactic::Mutants => 0.05,
+            Tactic::Probes => 0.6,
+            Tactic::Frontier => 0.25,
+            Tactic::WrongSignals | Tactic::MaskedPairs => 0.1,
+            Tactic::Local | Tactic::Mutants | Tactic::JointPairs => 0.05,
             Tactic::Neighbours | Tactic::Ssa => 0.01,
         }
+    }
+
+    pub fn makes_attempts(self) -> bool {
+        !matches!(self, Tactic::Neighbours | Tactic::Mutants | Tactic::Ssa)
     }
 
     fn part(self) -> Part {
@@ -52,7 +59,7 @@ impl Tactic {
             Tactic::Probes | Tactic::Frontier | Tactic::Local => Part::Solver,
             Tactic::Neighbours | Tactic::Mutants => Part::Simulation,
             Tactic::WrongSignals => Part::WrongSignals,
-            Tactic::Pairs => Part::Pairs,
+            Tactic::MaskedPairs | Tactic::JointPairs => Part::Pairs,
             Tactic::Ssa => Part::Ssa,
         }
     }
@@ -72,15 +79,16 @@ pub(super) struct Tactics {
     /// For the tactics up to `Mutants`, whose attempts are at being a parent.
     queues: [FaultQueue; 5],
     wrong_signals: Survey,
-    pairs: Survey,
+    masked_pairs: Survey,
+    joint_pairs: Survey,
     frames_to_cut: Vec<usize>,
     /// Jobs of mutants in a row that have added nothing.
     barren_mutants: usize,
 }
 
 /// For each gate and frame. A call that gives up loses all that it has learned, so less would cost more.
-const EFFORT_PER_GATE: Work = 4000;
-const EFFORT: Range<Work> = 10_000_000..300_000_000;
+const EFFORT_PER_GATE: Work = 4500;
+const EFFORT: Range<Work> = 12_000_000..350_000_000;
 /// The solver gives up on a fault after this many attempts, the last of which may take minutes.
 const MOST_ATTEMPTS: u8 = 8;
 /// After this many attempts at a probe, the faults of its gate are tried one by one, which is easier.
@@ -94,8 +102,9 @@ impl Tactics {
         Tactics {
             effort: (EFFORT_PER_GATE * netlist.size()).clamp(EFFORT.start, EFFORT.end),
             queues: std::array::from_fn(|_| FaultQueue::new(faults.entries.len())),
-            wrong_signals: Survey::default(),
-            pairs: Survey::default(),
+            wrong_signals: Survey::new(Model::WrongSignal),
+            masked_pairs: Survey::new(Model::MaskedPair),
+            joint_pairs: Survey::new(Model::JointPair),
             frames_to_cut: ssa::frames_to_cut(netlist.aig.vars(), netlist.shape.frames),
             barren_mutants: 0,
         }
@@ -105,19 +114,22 @@ impl Tactics {
         self.effort
     }
 
-    pub fn begin_round(&mut self, situation: &Situation, random: &mut Random) {
-        self.wrong_signals.resume(situation.faults, random);
-        self.pairs.resume(situation.faults, random);
+    pub fn begin_round(&mut self, paused: &[Vec<Attempt>], situation: &Situation, random: &mut Random) {
+        for (queue, attempts) in self.queues.iter_mut().zip(paused) {
+            queue.begin_round(attempts.iter().flat_map(Attempt::listed_faults));
+        }
+        for survey in [&mut self.wrong_signals, &mut self.masked_pairs, &mut self.joint_pairs] {
+            survey.resume(situation.faults, random);
+        }
     }
 
     pub fn task(&mut self, tactic: Tactic, situation: &Situation, random: &mut Random) -> Option<Task> {
         if !situation.recipe.uses(tactic.part()) {
             return None;
         }
-        let sample = |model, survey: &mut Survey| {
-            let approach = Approach { effort: self.effort / 2, manner: Manner::Deep };
+        let sample = |survey: &mut Survey, effort| {
             let sites = survey.next_sites().filter(|_| !situation.is_crowded)?;
-            Some(Task::Sample { model, sites, approach })
+            Some(Task::Sample { model: survey.model, sites, approach: Approach { effort, manner: Manner::Deep } })
         };
         match tactic {
             Tactic::Probes | Tactic::Frontier => {
@@ -133,8 +145,10 @@ impl Tactics {
             Tactic::Mutants => {
                 Some(self.parents(situation.faults, random).map_or(Task::GradeRandom, Task::GradeMutants))
             }
-            Tactic::WrongSignals => sample(Model::WrongSignal, &mut self.wrong_signals),
-            Tactic::Pairs => sample(Model::Pair, &mut self.pairs),
+            // There are always more samples, so a hard one is not worth waiting for.
+            Tactic::WrongSignals => sample(&mut self.wrong_signals, self.effort / 4),
+            Tactic::MaskedPairs => sample(&mut self.masked_pairs, self.effort / 4),
+            Tactic::JointPairs => sample(&mut self.joint_pairs, 6 * self.effort),
             Tactic::Ssa => {
                 let legal =
                     situation.pool.records.iter().zip(0..).filter(|(test, _)| test.legality == Legality::Throughout);
@@ -149,7 +163,8 @@ impl Tactics {
             Tactic::Mutants if harvest.further_detections > 0 => self.barren_mutants = 0,
             Tactic::Mutants => self.barren_mutants += 1,
             Tactic::WrongSignals => self.wrong_signals.note(harvest),
-            Tactic::Pairs => self.pairs.note(harvest),
+            Tactic::MaskedPairs => self.masked_pairs.note(harvest),
+            Tactic::JointPairs => self.joint_pairs.note(harvest),
             Tactic::Neighbours | Tactic::Ssa => {}
         }
         if harvest.first_detections > 0 {

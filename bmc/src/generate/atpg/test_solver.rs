@@ -13,6 +13,8 @@ use crate::sim::Pattern;
 pub(crate) struct Cube {
     pub values: Pattern,
     pub care: Pattern,
+    /// Those that are switched on: one of each list.
+    pub faults: Vec<usize>,
 }
 
 pub(crate) enum Search {
@@ -22,8 +24,8 @@ pub(crate) enum Search {
     Aborted,
 }
 
-pub(crate) struct TestSolver<'a> {
-    expansion: Expansion<'a>,
+pub(crate) struct TestSolver {
+    expansion: Expansion,
     solver: Cdcl,
     /// For each node of the expansion.
     literals: Vec<Option<Literal>>,
@@ -31,13 +33,12 @@ pub(crate) struct TestSolver<'a> {
     start: Pattern,
     /// Implies a failure in one of the frames so far.
     failure: Literal,
-    vars_in_a_frame: u64,
     work: u64,
 }
 
 /// A larger expansion would take gigabytes.
 const MOST_NODES: usize = 4_000_000;
-pub(super) const WORK_PER_TICK: u64 = 3;
+const WORK_PER_TICK: u64 = 7;
 
 /// Several gates that get one variable.
 enum Cell {
@@ -47,21 +48,20 @@ enum Cell {
     Mux,
 }
 
-impl<'a> TestSolver<'a> {
-    /// A test is sought for any one of `faults`, or if there is none, for the circuit as it is.
-    pub(super) fn new(netlist: &'a Netlist, faults: &[Fault], start: &Pattern, fixed: Option<Fixed<'a>>) -> Self {
+impl TestSolver {
+    /// A test is sought for the circuit with one fault of each list. Faults are numbered through all the lists.
+    pub(super) fn new(netlist: &Netlist, lists: &[Vec<Fault>], start: &Pattern, fixed: Option<Fixed>) -> Self {
         let mut this = TestSolver {
-            expansion: Expansion::new(netlist, faults, fixed),
+            expansion: Expansion::new(netlist, &lists.concat(), fixed),
             solver: Cdcl::new(),
             literals: vec![Some(!Literal::TRUE)],
             start: start.clone(),
             failure: !Literal::TRUE,
-            vars_in_a_frame: netlist.aig.vars() as u64,
             work: 0,
         };
-        let selectors: Vec<Literal> =
-            this.expansion.selectors.clone().into_iter().map(|lit| this.encode(lit)).collect();
-        if !selectors.is_empty() {
+        let mut all = this.expansion.selectors.clone().into_iter();
+        for list in lists {
+            let selectors: Vec<Literal> = all.by_ref().take(list.len()).map(|lit| this.encode(lit)).collect();
             exactly_one(&mut this.solver, &selectors);
         }
         this
@@ -78,14 +78,14 @@ impl<'a> TestSolver<'a> {
 
     /// Looks for failures in up to `frames` frames from now on. The first `safe_frames` are known to have none. Returns
     /// whether there was room and time.
-    pub fn deepen(&mut self, safe_frames: usize, frames: usize, runner: &Runner) -> bool {
+    pub fn deepen(&mut self, netlist: &Netlist, safe_frames: usize, frames: usize, runner: &Runner) -> bool {
         let mut any = vec![self.failure];
         for frame in self.frames()..frames {
             if self.expansion.nodes.len() > MOST_NODES || runner.is_stopped() {
                 return false;
             }
-            self.expansion.add_frame();
-            self.work += 4 * self.vars_in_a_frame;
+            self.expansion.add_frame(netlist);
+            self.work += 4 * netlist.aig.vars() as u64;
             if frame >= safe_frames {
                 any.push(self.encode(self.expansion.bad[frame]));
             }
@@ -99,7 +99,7 @@ impl<'a> TestSolver<'a> {
 
     /// The next search starts from the values that this test gives the faultless circuit.
     pub fn start_from(&mut self, test: &Pattern) {
-        let values = self.expansion.simulate(test, None);
+        let values = self.expansion.simulate(test, &[]);
         for (literal, value) in self.literals.iter().zip(values) {
             literal.iter().for_each(|literal| self.solver.prefer(literal.negated_if(!value)));
         }
@@ -107,14 +107,14 @@ impl<'a> TestSolver<'a> {
         self.start.clone_from(test);
     }
 
-    /// No further test is wanted for this fault.
-    pub(super) fn drop_fault(&mut self, fault: usize) {
-        let selector = self.encode(self.expansion.selectors[fault]);
-        self.solver.add(&[!selector]);
+    /// No further test is wanted for these faults together.
+    pub(super) fn rule_out(&mut self, faults: &[usize]) {
+        let clause: Vec<Literal> = faults.iter().map(|&fault| !self.encode(self.expansion.selectors[fault])).collect();
+        self.solver.add(&clause);
     }
 
     pub fn search(&mut self, most_work: u64, random: &mut Random, runner: &Runner) -> Search {
-        match self.solver.solve(&[self.failure], most_work / WORK_PER_TICK, runner) {
+        match self.solver.solve(&[self.failure], most_work.div_ceil(WORK_PER_TICK), runner) {
             Answer::Sat => Search::Found(self.cube(random)),
             Answer::Unknown => Search::Aborted,
             Answer::Unsat => {
@@ -130,12 +130,13 @@ impl<'a> TestSolver<'a> {
         for &(bit, leaf) in &self.expansion.choices {
             model(leaf).into_iter().for_each(|value| test.set(bit, value));
         }
-        let fault = self.expansion.selectors.iter().position(|&selector| model(selector) == Some(true));
-        let values = self.expansion.simulate(&test, fault);
+        let selectors = &self.expansion.selectors;
+        let faults: Vec<usize> = (0..selectors.len()).filter(|&fault| model(selectors[fault]) == Some(true)).collect();
+        let values = self.expansion.simulate(&test, &faults);
         let frame = self.expansion.bad.iter().position(|bad| values[bad.var()] != bad.is_negated());
         let frame = frame.expect("the solver's model fails in the simulator");
         self.work += 5 * values.len() as u64;
-        Cube { care: self.expansion.care_bits(&values, self.expansion.bad[frame], random), values: test }
+        Cube { care: self.expansion.care_bits(&values, self.expansion.bad[frame], random), values: test, faults }
     }
 
     fn encode(&mut self, root: Lit) -> Literal {

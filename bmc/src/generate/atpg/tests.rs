@@ -50,7 +50,8 @@ fn netlist_with_faults(random: &mut Random) -> (Netlist, Vec<Fault>) {
     for var in (0..netlist.aig.vars()).filter(|&var| netlist.is_site(var)) {
         faults.extend(Fault::wrong_signal(&netlist, var, random).into_iter().chain([Fault::probe(&netlist, var).0]));
     }
-    let pairs: Vec<Fault> = faults.iter().step_by(3).filter_map(|one| one.with_bystander(&netlist, random)).collect();
+    let pairs: Vec<Fault> =
+        faults.iter().step_by(3).filter_map(|one| one.with(Fault::anywhere(&netlist, random)?)).collect();
     faults.extend(pairs);
     faults.truncate(LANES);
     (netlist, faults)
@@ -87,10 +88,11 @@ fn the_solver_finds_a_test_for_just_the_faults_that_brute_force_can_catch() {
     for seed in 0..40 {
         let mut random = seeded(seed);
         let (netlist, faults) = netlist_with_faults(&mut random);
-        let mut solver = TestSolver::new(&netlist, &faults, &netlist.shape.random_pattern(&mut random), None);
+        let mut solver =
+            TestSolver::new(&netlist, std::slice::from_ref(&faults), &netlist.shape.random_pattern(&mut random), None);
         let mut is_caught = vec![false; faults.len()];
         for frames in [2, DEPTH].into_iter().filter(|_| !faults.is_empty()) {
-            assert!(solver.deepen(0, frames, &runner));
+            assert!(solver.deepen(&netlist, 0, frames, &runner));
             while let Search::Found(mut cube) = solver.search(u64::MAX, &mut random, &runner) {
                 refill(&mut cube.values, &cube.care, &mut random);
                 let trials: Vec<Trial> = faults.iter().map(|&fault| (fault, &cube.values)).collect();
@@ -99,7 +101,7 @@ fn the_solver_finds_a_test_for_just_the_faults_that_brute_force_can_catch() {
                 assert!(!new.is_empty(), "seed {seed}");
                 for at in new {
                     is_caught[at] = true;
-                    solver.drop_fault(at);
+                    solver.rule_out(&[at]);
                 }
             }
         }
