@@ -5,7 +5,7 @@ use super::known::Known;
 use super::verdict::{Verdict, Verdicts};
 use crate::report::{By, Status};
 use bmc::{Runner, Trace};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use store::{Blob, Claim, Digest};
 
 /// The verdicts that need no solver: those of replay, with the frames that the store has proofs of.
@@ -58,27 +58,40 @@ fn undecided<'v>(input: &Input, verdicts: &'v Verdicts) -> impl Iterator<Item = 
     verdicts.iter().filter(move |(_, verdict)| verdict.status(depth) == Status::Unknown).map(|(&property, _)| property)
 }
 
-/// Adds the safe frames of earlier designs that behave as today's does.
-pub(super) fn carry_over(input: &Input, known: &Known, mut verdicts: Verdicts, runner: &Runner) -> Verdicts {
+/// Proofs of earlier designs that would decide more than is known, each with today's property.
+pub(super) struct EarlierProofs<'a>(BTreeMap<&'a Blob, Vec<(usize, Earlier<'a>)>>);
+
+pub(super) fn earlier_proofs<'a>(input: &Input, known: &Known<'a>, verdicts: &Verdicts) -> Option<EarlierProofs<'a>> {
     let mut by_design = BTreeMap::<&Blob, Vec<(usize, Earlier)>>::new();
-    for property in undecided(input, &verdicts) {
-        for version in earlier(input, known, property) {
+    for property in undecided(input, verdicts) {
+        let versions = earlier(input, known, property).into_iter();
+        for version in versions.filter(|version| verdicts[&property].safe_frames < version.proof.depth) {
             by_design.entry(version.design).or_default().push((property, version));
         }
     }
-    for (blob, mut candidates) in by_design {
-        candidates.retain(|(property, version)| {
-            verdicts[property].safe_frames < version.proof.depth.min(input.depth()) && !runner.is_stopped()
-        });
+    (!by_design.is_empty()).then_some(EarlierProofs(by_design))
+}
+
+/// Tells of each property, and its safe frames, whose earlier design behaves as today's does.
+pub(super) fn carry_over(
+    input: &Input,
+    known: &Known,
+    proofs: EarlierProofs,
+    runner: &Runner,
+    carried: impl Fn(usize, usize),
+) {
+    let mut decided = BTreeSet::new();
+    for (blob, mut candidates) in proofs.0 {
+        candidates.retain(|(property, _)| !decided.contains(property) && !runner.is_stopped());
         let Some(old) = (!candidates.is_empty()).then(|| known.stored.design(blob)).flatten() else { continue };
         let pairs: Vec<(usize, usize)> =
             candidates.iter().map(|(property, version)| (version.index, *property)).collect();
         let answers = bmc::carry_over(&old, input.design(), &pairs, runner);
         for ((property, version), _) in candidates.into_iter().zip(answers).filter(|(_, carries)| *carries) {
-            verdicts.entry(property).and_modify(|verdict| verdict.recall(version.proof.depth, input.depth()));
+            decided.extend((version.proof.depth >= input.depth()).then_some(property));
+            carried(property, version.proof.depth);
         }
     }
-    verdicts
 }
 
 /// The undecided properties, by the design that each was edited from.

@@ -26,6 +26,8 @@ pub(super) enum NoSet {
 /// News of one property.
 pub(super) enum Fact {
     Proof(Progress),
+    /// So many frames were safe in an earlier design that behaves the same.
+    CarriedOver(usize),
     /// From the search near the edit, or from the generator.
     Failure(Trace),
     Audit(Audit),
@@ -48,6 +50,8 @@ impl Results {
         let verdict = self.verdicts.get_mut(&property).expect("engines work only on chosen properties");
         match fact {
             Fact::Proof(progress) => advance(verdict, progress, depth),
+            Fact::CarriedOver(frames) if frames > verdict.safe_frames => verdict.recall(frames, depth),
+            Fact::CarriedOver(_) => {}
             Fact::Failure(witness) => verdict.fail(witness),
             Fact::Audit(mut audit) => {
                 // An audit that is tried again may get less far than it did.
@@ -67,6 +71,7 @@ impl Results {
 fn advance(verdict: &mut Verdict, progress: Progress, depth: usize) {
     let safe_frames = match progress {
         Progress::Safe(frames) => frames,
+        Progress::Witness(witness) => return verdict.fail(witness),
         Progress::Done(outcome) => {
             verdict.is_out_of_memory = outcome.is_out_of_memory;
             match outcome.verdict {

@@ -1,6 +1,6 @@
 //! The proof, the audit and the tests run side by side, and none waits behind a hard property.
 
-use crate::circuits::{BROKEN, Counter, GOOD};
+use crate::circuits::{BROKEN, Counter, GOOD, pigeonhole};
 use crate::sandbox::{BINARY, Sandbox, row_of};
 use crate::watcher::{Watcher, eventually};
 use bmc::{Builder, Lit, Reset};
@@ -19,8 +19,9 @@ impl Endless {
         Endless(sandbox.program(BINARY, arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap())
     }
 
-    fn first_line(&mut self) -> String {
-        BufReader::new(self.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap()
+    fn first_failure(&mut self) -> String {
+        let mut lines = BufReader::new(self.0.stdout.as_mut().unwrap()).lines().map(Result::unwrap);
+        lines.find(|line| line.contains("FAILS")).unwrap()
     }
 }
 
@@ -64,7 +65,7 @@ fn without_a_timeout_tests_and_verdicts_are_stored_as_they_come_and_a_failure_is
         drop(build);
 
         sandbox.write(FILE, Counter { limit: 3, ..HARD }.aiger());
-        let line = Endless::start(&sandbox, &["recheck", "--jobs", jobs]).first_line();
+        let line = Endless::start(&sandbox, &["recheck", "--jobs", jobs]).first_failure();
         assert!(line.starts_with("d.aig: replay: in_range FAILS at frame"), "{line}");
     }
 }
@@ -73,7 +74,7 @@ fn without_a_timeout_tests_and_verdicts_are_stored_as_they_come_and_a_failure_is
 fn a_failure_that_the_proof_finds_does_not_wait_for_the_hard_property() {
     let sandbox = Sandbox::new();
     sandbox.write(FILE, HARD_AND_BROKEN.aiger());
-    let line = Endless::start(&sandbox, &["prove", FILE, "--jobs", "1"]).first_line();
+    let line = Endless::start(&sandbox, &["prove", FILE, "--jobs", "1"]).first_failure();
     assert_eq!(line, "d.aig: proof: in_range FAILS at frame 7");
 
     let watcher = Watcher::start(&sandbox, &[FILE]);
@@ -111,19 +112,20 @@ fn the_search_near_an_edit_finds_what_replay_misses() {
         builder.set_next(right, go.negated_if(!is_broken));
         let key: Vec<Lit> = (0..32).map(|bit| builder.input(Some(&format!("key[{bit}]")))).collect();
         let bad = key.into_iter().chain([left, right]).fold(Lit::TRUE, |all, lit| builder.and(all, lit));
+        let seated = pigeonhole(&mut builder);
+        let bad = builder.or(bad, seated);
         builder.property(Some("exclusive"), bad);
         builder.finish().to_aiger()
     };
     for jobs in ["1", "2"] {
         let sandbox = Sandbox::new();
         sandbox.write(FILE, design(false));
-        sandbox.run(&["build", FILE, "--depth", "4", "--method", "random"]).exits(0);
+        sandbox.run(&["build", FILE, "--depth", "4", "--method", "random", "--timeout", "0"]).exits(4);
         sandbox.write(FILE, design(true));
         sandbox.run(&["recheck", "--replay-only"]).exits(0);
-        // The limit keeps the prover from finding it.
-        sandbox.run(&["prove", FILE, "--memory", "1"]).exits(4);
-        let run = sandbox.json(&["recheck", "--memory", "1", "--budget", "0", "--jobs", jobs]);
-        assert_eq!(run.exits(1).finds(&["regression"]).row("exclusive")["by"], "proof");
+        // The prover would never get past the pigeons in frame 0.
+        let line = Endless::start(&sandbox, &["recheck", "--budget", "0", "--jobs", jobs]).first_failure();
+        assert!(line.starts_with("d.aig: proof: exclusive FAILS at frame"), "{line}");
     }
 }
 

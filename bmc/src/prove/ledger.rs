@@ -116,6 +116,9 @@ impl<'a> Ledger<'a> {
     pub fn fails(&self, goal: usize, witness: Trace) {
         let (mut book, frame) = (self.lock(), witness.frames() - 1);
         if frame < self.failing_frames[goal].fetch_min(frame, Relaxed) {
+            if self.is_open(goal) {
+                (book.report)(goal, Progress::Witness(witness.clone()));
+            }
             book.pending[goal].witness = Some(witness);
         }
         self.finish_unless_open(&mut book, goal);

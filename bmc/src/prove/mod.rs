@@ -57,6 +57,8 @@ pub struct Outcome {
 pub enum Progress {
     /// This many frames are safe, and more are to be proved.
     Safe(usize),
+    /// The trace breaks the property, and some frames before its last are still open.
+    Witness(Trace),
     /// The last word on the goal.
     Done(Outcome),
 }

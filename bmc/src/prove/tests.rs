@@ -208,3 +208,20 @@ fn sweeping_ends_a_proof_that_unrolling_never_would() {
     let design = design_of(graph.finish(&[differ], &[]));
     assert_eq!(prove(&design, &[Goal::new(0, 0..usize::MAX)], &Runner::new(1)), [Verdict::Holds]);
 }
+
+#[test]
+fn a_second_thread_tells_of_a_failure_behind_a_frame_that_nobody_can_prove() {
+    let (loft, mut graph) = (pigeon_lofts([24]).0.aig, Graph::default());
+    let (fits, has_begun) = (loft.bad[0].through(&graph.copy(&loft)), graph.latch(Reset::Zero));
+    graph.set_next(has_begun, Lit::TRUE);
+    let bad = graph.or(fits, has_begun);
+    let design = design_of(graph.finish(&[bad], &[]));
+    let (proof, mut frames) = (Proof::new(&design, &[Goal::new(0, 0..4)]), None);
+    let outcomes = proof.run(&Runner::new(2), |goal, progress| {
+        if let Progress::Witness(witness) = progress {
+            frames = Some((witness.frames(), design.first_failure(&witness, 0)));
+            proof.withdraw(goal);
+        }
+    });
+    assert_eq!((frames, &outcomes[0].verdict), (Some((2, Some(1))), &Verdict::Unknown(0)));
+}

@@ -11,6 +11,7 @@ pub(super) const FOR_EVER: Duration = Duration::from_secs(1 << 32);
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Demand {
     pub prover: bool,
+    /// Near the edit, or for an equivalence.
     pub search: bool,
     pub auditor: bool,
     pub generator: bool,

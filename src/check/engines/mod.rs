@@ -1,4 +1,4 @@
-//! Runs the search near the edit, the prover, the audit and the test generator side by side.
+//! Runs the equivalence check, the search near the edit, the prover, the audit and the test generator side by side.
 //!
 //! Each has a thread and speaks only through a channel. The caller's thread adds up what they say, and decides who
 //! starts when. The proof has a head start, so that a quick one is over before any test is built.
@@ -46,7 +46,9 @@ pub(super) enum Milestone {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum ProofPhase {
-    /// With one core, the search has the first turn.
+    /// The prover waits until then at most for the equivalence check, which may spare it all its work.
+    Comparing(Instant),
+    /// With one core, the search has the next turn.
     Searching,
     Proving,
     /// With one core, the generator has its turn.
@@ -108,7 +110,7 @@ impl<'scope, 'env> Engines<'scope, 'env> {
             workers: Workers::new(scope, alarm),
             cores: Cores::new(job, input.runner),
             results: Results::new(verdicts),
-            proof: ProofPhase::Searching,
+            proof: ProofPhase::Comparing(Instant::now() + interval / 2),
             tests: if input.mode.builds_tests() {
                 TestsPhase::DueAt(Instant::now() + head_start(input))
             } else {
@@ -119,13 +121,9 @@ impl<'scope, 'env> Engines<'scope, 'env> {
             news_due: None,
         };
         engines.start_auditor()?;
-        if engines.cores.is_single() {
-            engines.carry_over();
+        engines.start_equivalence()?;
+        if !engines.cores.is_single() {
             engines.start_search()?;
-        } else {
-            engines.start_search()?;
-            engines.carry_over();
-            engines.start_prover()?;
         }
         if engines.results.verdicts.values().any(|verdict| verdict.witness.is_some()) {
             engines.note_news(HEAD_START);
@@ -145,7 +143,8 @@ impl<'scope, 'env> Engines<'scope, 'env> {
                 return Ok(milestone);
             }
             let tests_due = if let TestsPhase::DueAt(due) = self.tests { Some(due) } else { None };
-            let due = [self.news_due, self.audits.due, tests_due].into_iter().flatten().min();
+            let prover_due = if let ProofPhase::Comparing(due) = self.proof { Some(due) } else { None };
+            let due = [self.news_due, self.audits.due, tests_due, prover_due].into_iter().flatten().min();
             match self.workers.listen(due.filter(|_| !self.input.runner.is_stopped())) {
                 Some(Event::Fact(property, fact)) => self.on_fact(property, fact, rest),
                 Some(Event::Ended(_)) => self.share_cores(),
@@ -159,7 +158,7 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         if requests.is_empty() {
             return Ok(());
         }
-        if self.cores.is_single() && matches!(self.proof, ProofPhase::Searching | ProofPhase::Proving) {
+        if self.cores.is_single() && !matches!(self.proof, ProofPhase::Auditing | ProofPhase::Over) {
             self.cores.pause_proof();
             self.proof = ProofPhase::Paused;
         }
@@ -194,9 +193,19 @@ impl<'scope, 'env> Engines<'scope, 'env> {
 
     /// Returns whether the proof has just ended.
     fn advance_proof(&mut self) -> Result<bool> {
+        if let ProofPhase::Comparing(due) = self.proof
+            && (due <= Instant::now() || !self.workers.is_running(Engine::Equivalence))
+        {
+            self.proof = ProofPhase::Searching;
+            if self.cores.is_single() {
+                self.start_search()?;
+            }
+        }
         let Demand { prover, search, auditor, generator } = self.workers.demand();
         match self.proof {
-            ProofPhase::Searching if !search => self.start_prover()?,
+            ProofPhase::Searching if !self.cores.is_single() || !self.workers.is_running(Engine::Search) => {
+                self.start_prover()?
+            }
             ProofPhase::Paused if !prover && !generator => {
                 self.cores.resume_proof();
                 self.start_prover()?;
@@ -234,12 +243,21 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         }
         if let Some(frame) = frame.filter(|_| frame != frame_before) {
             self.note_news(if frame_before.is_none() { AFTER_FAILURE } else { rest });
-            if let Some((proof, properties)) = &self.goals {
-                properties.binary_search(&property).into_iter().for_each(|goal| proof.shorten(goal, frame));
-            }
+            self.tell_prover(property, |proof, goal| proof.shorten(goal, frame));
+        }
+        if self.results.verdicts[&property].open_frames(self.input.depth()).is_empty() {
+            self.tell_prover(property, Proof::withdraw);
         }
         if self.audits.unsent.contains(&property) {
             self.audits.due.get_or_insert(Instant::now() + self.audits.interval);
+        }
+    }
+
+    fn tell_prover(&self, property: usize, tell: impl FnOnce(&Proof<'env>, usize)) {
+        if let Some((proof, properties)) = &self.goals
+            && let Ok(goal) = properties.binary_search(&property)
+        {
+            tell(proof, goal);
         }
     }
 
@@ -252,9 +270,14 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         self.cores.share(self.workers.demand());
     }
 
-    fn carry_over(&mut self) {
-        let verdicts = std::mem::take(&mut self.results.verdicts);
-        self.results.verdicts = proof::carry_over(self.input, self.known, verdicts, &self.cores.prover);
+    fn start_equivalence(&mut self) -> Result<()> {
+        let (input, known, runner) = (self.input, self.known, self.cores.search.clone());
+        let Some(proofs) = proof::earlier_proofs(input, known, &self.results.verdicts) else { return Ok(()) };
+        self.workers.spawn(Engine::Equivalence, move |voice| {
+            proof::carry_over(input, known, proofs, &runner, |property, frames| {
+                voice.tell(property, Fact::CarriedOver(frames))
+            });
+        })
     }
 
     fn start_search(&mut self) -> Result<()> {

@@ -15,6 +15,7 @@ use std::time::Instant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Engine {
+    Equivalence,
     Search,
     Prover,
     Auditor,
@@ -70,7 +71,7 @@ impl<'scope, 'env> Workers<'scope, 'env> {
     pub fn demand(&self) -> Demand {
         Demand {
             prover: self.is_running(Engine::Prover),
-            search: self.is_running(Engine::Search),
+            search: self.is_running(Engine::Search) || self.is_running(Engine::Equivalence),
             auditor: self.is_running(Engine::Auditor),
             generator: self.is_running(Engine::Generator),
         }
@@ -107,7 +108,7 @@ impl Drop for Farewell<'_> {
 impl Voice<'_> {
     pub fn tell(&self, property: usize, fact: Fact) {
         let witness = match &fact {
-            Fact::Failure(witness) => Some(witness),
+            Fact::Failure(witness) | Fact::Proof(Progress::Witness(witness)) => Some(witness),
             Fact::Proof(Progress::Done(outcome)) => match &outcome.verdict {
                 Verdict::Fails(witness) => Some(witness),
                 _ => None,
