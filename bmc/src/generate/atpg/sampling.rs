@@ -28,12 +28,16 @@ impl Model {
             Model::JointPair => 128,
         }
     }
+
+    /// Sampling ends when fewer than one in so many of the faults that are caught need a new test. A test for a joint
+    /// pair costs far more than others.
+    fn tolerance(self) -> usize {
+        if self == Model::JointPair { 30 } else { 1000 }
+    }
 }
 
 /// Sites in one job.
 const SITES: usize = 32;
-/// Sampling ends when fewer than one in so many of the faults that are caught need a new test.
-const TOLERANCE: usize = 1000;
 
 /// Passes over the sites that may matter, until the set is good enough for them.
 pub(super) struct Survey {
@@ -59,7 +63,7 @@ impl Survey {
         let sites = probes.map(|probe| faults.entries[probe].fault.site());
         let sites: Vec<usize> =
             sites.filter(|&var| faults.sites[var].is_sensitive || self.model == Model::JointPair).collect();
-        if sites.len() > self.sites || self.escapes * TOLERANCE > self.sampled {
+        if sites.len() > self.sites || self.escapes * self.model.tolerance() > self.sampled {
             let mut groups: Vec<Vec<usize>> = sites.chunks(SITES).map(<[usize]>::to_vec).collect();
             groups.shuffle(random);
             *self = Survey { groups, sites: sites.len(), ..Survey::new(self.model) };
@@ -84,12 +88,15 @@ impl Job<'_> {
         // Few tests at first, since most faults need no more.
         let aims = self.missed(aims, 3, Job::likeliest_tests);
         let aims = self.missed(aims, 24, Job::likeliest_tests);
+        self.results.sampled_easily = drawn - aims.len();
         if model == Model::JointPair {
             let (salt, faults) = (self.random.random(), aims.into_iter().map(|aim| aim.fault));
             let (firsts, seconds) = faults.partition(|fault| mix(salt, fault.site() as u64).is_multiple_of(2));
-            return self.attempt(Group::of_pairs(firsts, seconds), approach);
+            let pairs = Group::of_pairs(firsts, seconds);
+            // Escapes are weighed against what as many random edits would break.
+            self.results.sampled_easily = self.results.sampled_easily * pairs.open().count() / drawn.max(1);
+            return self.attempt(pairs, approach);
         }
-        self.results.sampled_easily = drawn - aims.len();
 
         let aims = self.catch_by_pool(aims, 160, Job::tests_near_changes);
         let mut neighbours: Vec<u32> = sites.iter().flat_map(|&var| self.tests_near(var)).collect();
