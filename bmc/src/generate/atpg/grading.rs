@@ -1,14 +1,13 @@
 //! Jobs that grade whole blocks of tests against all faults: tests that are given, and mutants of the best.
 
-use super::care_bits::care_bits;
+use super::breeding::Catch;
 use super::fault_list::Detection;
 use super::fault_sim::Trial;
 use super::job::Job;
-use super::mutation::{Parent, mutate};
 use super::path_tracing::CriticalPaths;
 use crate::sim::{LANES, Lanes, Pattern};
 use rand::Rng;
-use rand::seq::{IndexedRandom, SliceRandom};
+use rand::seq::SliceRandom;
 
 struct Grader {
     paths: CriticalPaths,
@@ -51,36 +50,22 @@ impl Job<'_> {
     }
 
     /// Grades several generations of mutants of the tests that catch some faults, one in each lane.
-    pub fn grade_mutants(&mut self, parents: &[(usize, Detection)]) {
-        let (pool, shape) = (self.pool, self.netlist.shape);
-        let trial = |&(fault, detection): &(usize, Detection)| {
-            (self.faults.entries[fault].fault, &pool[detection.test as usize])
-        };
-        let trials: Vec<Trial> = parents.iter().map(trial).collect();
-        let frames: Vec<usize> = parents.iter().map(|(_, detection)| detection.frame as usize).collect();
-        let cares = care_bits(&mut self.simulator, &trials, &frames, &mut self.random);
-        let mut tests: Vec<Pattern> = trials.iter().map(|trial| trial.1.clone()).collect();
-        let mut grader = self.grader();
+    pub fn grade_mutants(&mut self, catches: &[Catch]) {
+        let (mut parents, mut grader) = (self.parents(catches), self.grader());
         for _ in 0..GENERATIONS {
             if self.runner.is_stopped() || self.simulator.work > self.most_work {
                 break;
             }
-            let child = |lane: usize| {
-                let parent = Parent { test: &tests[lane], care: &cares[lane], frame: frames[lane] };
-                let mate = pool.choose(&mut self.random).unwrap_or(parent.test);
-                mutate(shape, &parent, mate, &mut self.random)
-            };
-            let children: Vec<Pattern> = (0..tests.len()).map(child).collect();
-            self.results.work += (300 + 8 * shape.words() as u64) * children.len() as u64;
+            let children = self.children(&parents);
             let mut numbers = vec![None; children.len()];
             self.grade(&mut grader, &children.iter().collect::<Vec<_>>(), &mut numbers);
 
             // A child that does what its parent did takes its place, so each lane drifts far from where it began.
-            let heirs: Vec<Trial> = trials.iter().zip(&children).map(|(trial, child)| (trial.0, child)).collect();
-            let still_fails = self.simulator.detect(&heirs);
+            let faults = catches.iter().map(|&(fault, _)| self.faults.entries[fault].fault);
+            let still_fails = self.simulator.detect(&faults.zip(&children).collect::<Vec<Trial>>());
             for (lane, child) in children.into_iter().enumerate() {
                 if still_fails[lane].is_some() || numbers[lane].is_some() {
-                    tests[lane] = child;
+                    parents.tests[lane] = child;
                 }
             }
         }

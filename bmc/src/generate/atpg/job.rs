@@ -4,6 +4,7 @@
 
 use super::Work;
 use super::attempt::{Approach, Attempt};
+use super::breeding::Catch;
 use super::fault::Fault;
 use super::fault_list::{Detection, FaultList};
 use super::fault_sim::FaultSimulator;
@@ -20,10 +21,10 @@ use crate::sim::Pattern;
 pub(super) enum Task {
     GradePool(Vec<u32>),
     GradeRandom,
-    GradeMutants(Vec<(usize, Detection)>),
+    GradeMutants(Vec<Catch>),
     TryNeighbours(Vec<usize>),
     Solve(Vec<usize>, Approach),
-    Sample { model: Model, sites: Vec<usize>, approach: Approach },
+    Sample { model: Model, sites: Vec<usize>, approach: Option<Approach> },
     Resume(Box<Attempt>),
     CtsAa { frame: usize, centre: u32 },
 }
@@ -82,8 +83,12 @@ pub(super) struct Harvest {
 impl Harvest {
     /// In faults that are caught for the first time.
     pub fn gain(&self) -> f64 {
-        let weighted =
-            [(self.first_detections, 1.0), (self.escapes, 0.3), (self.further_detections, 0.01), (self.harmless, 0.01)];
+        let weighted = [
+            (self.first_detections, 1.0),
+            (self.escapes, 0.3),
+            (self.further_detections, 0.002),
+            (self.harmless, 0.01),
+        ];
         weighted.into_iter().map(|(count, weight)| count as f64 * weight).sum()
     }
 }

@@ -20,6 +20,7 @@ mod test_solver;
 
 // Jobs.
 mod attempt;
+mod breeding;
 mod grading;
 mod group;
 mod job;

@@ -81,15 +81,15 @@ impl Survey {
 }
 
 impl Job<'_> {
-    /// Draws faults at some sites, and finds tests for those that the set misses.
-    pub fn sample(&mut self, model: Model, sites: &[usize], approach: Approach) {
+    /// Draws faults at some sites, and finds tests for those that the set misses. The solver has the last turn, if any.
+    pub fn sample(&mut self, model: Model, sites: &[usize], approach: Option<Approach>) {
         let aims = self.draw(model, sites);
         let drawn = aims.len();
         // Few tests at first, since most faults need no more.
         let aims = self.missed(aims, 3, Job::likeliest_tests);
         let aims = self.missed(aims, 24, Job::likeliest_tests);
         self.results.sampled_easily = drawn - aims.len();
-        if model == Model::JointPair {
+        if let (Model::JointPair, Some(approach)) = (model, approach) {
             let (salt, faults) = (self.random.random(), aims.into_iter().map(|aim| aim.fault));
             let (firsts, seconds) = faults.partition(|fault| mix(salt, fault.site() as u64).is_multiple_of(2));
             let pairs = Group::of_pairs(firsts, seconds);
@@ -103,7 +103,10 @@ impl Job<'_> {
         neighbours.sort_unstable();
         neighbours.dedup();
         let aims = self.catch_by_pool(aims, 64, |_, _| neighbours.clone());
-        self.attempt(Group::of(aims), approach);
+        let aims = self.catch_by_mutants(aims);
+        if let Some(approach) = approach {
+            self.attempt(Group::of(aims), approach);
+        }
     }
 
     fn draw(&mut self, model: Model, sites: &[usize]) -> Vec<Aim> {

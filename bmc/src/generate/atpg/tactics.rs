@@ -1,7 +1,8 @@
 //! The ways to find tests: what each would do next, and when it has nothing left to do.
 
 use super::attempt::{Approach, Attempt, Manner};
-use super::fault_list::{Detection, FaultList};
+use super::breeding::Catch;
+use super::fault_list::FaultList;
 use super::fault_queue::FaultQueue;
 use super::job::{Harvest, Task};
 use super::netlist::Netlist;
@@ -26,15 +27,18 @@ pub(super) enum Tactic {
     Neighbours,
     /// Mutants of the tests that catch the rarest faults.
     Mutants,
+    /// Samples that mutants must catch, which is cheap where inputs are free.
+    WrongSignalsByMutants,
+    /// These three are samples that go on to the solver.
     WrongSignals,
     MaskedPairs,
     JointPairs,
     Ssa,
 }
 
-pub(super) const TACTICS: [Tactic; 9] = {
+pub(super) const TACTICS: [Tactic; 10] = {
     use Tactic::*;
-    [Probes, Frontier, Local, Neighbours, Mutants, WrongSignals, MaskedPairs, JointPairs, Ssa]
+    [Probes, Frontier, Local, Neighbours, Mutants, WrongSignalsByMutants, WrongSignals, MaskedPairs, JointPairs, Ssa]
 };
 
 impl Tactic {
@@ -45,20 +49,20 @@ impl Tactic {
             Tactic::Probes => 0.6,
             Tactic::Frontier => 0.25,
             Tactic::WrongSignals | Tactic::MaskedPairs => 0.1,
-            Tactic::Local | Tactic::Mutants | Tactic::JointPairs => 0.05,
+            Tactic::Local | Tactic::Mutants | Tactic::WrongSignalsByMutants | Tactic::JointPairs => 0.05,
             Tactic::Neighbours | Tactic::Ssa => 0.01,
         }
     }
 
     pub fn makes_attempts(self) -> bool {
-        !matches!(self, Tactic::Neighbours | Tactic::Mutants | Tactic::Ssa)
+        !matches!(self, Tactic::Neighbours | Tactic::Mutants | Tactic::WrongSignalsByMutants | Tactic::Ssa)
     }
 
     fn part(self) -> Part {
         match self {
             Tactic::Probes | Tactic::Frontier | Tactic::Local => Part::Solver,
             Tactic::Neighbours | Tactic::Mutants => Part::Simulation,
-            Tactic::WrongSignals => Part::WrongSignals,
+            Tactic::WrongSignalsByMutants | Tactic::WrongSignals => Part::WrongSignals,
             Tactic::MaskedPairs | Tactic::JointPairs => Part::Pairs,
             Tactic::Ssa => Part::Ssa,
         }
@@ -78,9 +82,8 @@ pub(super) struct Tactics {
     effort: Work,
     /// For the tactics up to `Mutants`, whose attempts are at being a parent.
     queues: [FaultQueue; 5],
-    wrong_signals: Survey,
-    masked_pairs: Survey,
-    joint_pairs: Survey,
+    /// For the tactics that sample.
+    surveys: [Survey; 4],
     frames_to_cut: Vec<usize>,
     /// Jobs of mutants in a row that have added nothing.
     barren_mutants: usize,
@@ -102,9 +105,7 @@ impl Tactics {
         Tactics {
             effort: (EFFORT_PER_GATE * netlist.size()).clamp(EFFORT.start, EFFORT.end),
             queues: std::array::from_fn(|_| FaultQueue::new(faults.entries.len())),
-            wrong_signals: Survey::new(Model::WrongSignal),
-            masked_pairs: Survey::new(Model::MaskedPair),
-            joint_pairs: Survey::new(Model::JointPair),
+            surveys: [Model::WrongSignal, Model::WrongSignal, Model::MaskedPair, Model::JointPair].map(Survey::new),
             frames_to_cut: ssa::frames_to_cut(netlist.aig.vars(), netlist.shape.frames),
             barren_mutants: 0,
         }
@@ -118,19 +119,13 @@ impl Tactics {
         for (queue, attempts) in self.queues.iter_mut().zip(paused) {
             queue.begin_round(attempts.iter().flat_map(Attempt::listed_faults));
         }
-        for survey in [&mut self.wrong_signals, &mut self.masked_pairs, &mut self.joint_pairs] {
-            survey.resume(situation.faults, random);
-        }
+        self.surveys.iter_mut().for_each(|survey| survey.resume(situation.faults, random));
     }
 
     pub fn task(&mut self, tactic: Tactic, situation: &Situation, random: &mut Random) -> Option<Task> {
         if !situation.recipe.uses(tactic.part()) {
             return None;
         }
-        let sample = |survey: &mut Survey, effort| {
-            let sites = survey.next_sites().filter(|_| !situation.is_crowded)?;
-            Some(Task::Sample { model: survey.model, sites, approach: Approach { effort, manner: Manner::Deep } })
-        };
         match tactic {
             Tactic::Probes | Tactic::Frontier => {
                 let (faults, attempts) = self.next_group(tactic, situation, random)?;
@@ -145,10 +140,10 @@ impl Tactics {
             Tactic::Mutants => {
                 Some(self.parents(situation.faults, random).map_or(Task::GradeRandom, Task::GradeMutants))
             }
+            Tactic::WrongSignalsByMutants => self.sample(tactic, None, situation),
             // There are always more samples, so a hard one is not worth waiting for.
-            Tactic::WrongSignals => sample(&mut self.wrong_signals, self.effort / 4),
-            Tactic::MaskedPairs => sample(&mut self.masked_pairs, self.effort / 4),
-            Tactic::JointPairs => sample(&mut self.joint_pairs, 6 * self.effort),
+            Tactic::WrongSignals | Tactic::MaskedPairs => self.sample(tactic, Some(self.effort / 4), situation),
+            Tactic::JointPairs => self.sample(tactic, Some(6 * self.effort), situation),
             Tactic::Ssa => {
                 let legal =
                     situation.pool.records.iter().zip(0..).filter(|(test, _)| test.legality == Legality::Throughout);
@@ -162,18 +157,28 @@ impl Tactics {
             Tactic::Probes | Tactic::Frontier | Tactic::Local => self.queues[tactic as usize].forget_attempt(untried),
             Tactic::Mutants if harvest.further_detections > 0 => self.barren_mutants = 0,
             Tactic::Mutants => self.barren_mutants += 1,
-            Tactic::WrongSignals => self.wrong_signals.note(harvest),
-            Tactic::MaskedPairs => self.masked_pairs.note(harvest),
-            Tactic::JointPairs => self.joint_pairs.note(harvest),
             Tactic::Neighbours | Tactic::Ssa => {}
+            _ => self.survey(tactic).note(harvest),
         }
         if harvest.first_detections > 0 {
             self.barren_mutants = 0;
         }
     }
 
+    fn survey(&mut self, tactic: Tactic) -> &mut Survey {
+        &mut self.surveys[tactic as usize - Tactic::WrongSignalsByMutants as usize]
+    }
+
+    /// `effort` is for the solver, if that is to have a turn.
+    fn sample(&mut self, tactic: Tactic, effort: Option<Work>, situation: &Situation) -> Option<Task> {
+        let survey = self.survey(tactic);
+        let sites = survey.next_sites().filter(|_| !situation.is_crowded)?;
+        let approach = effort.map(|effort| Approach { effort, manner: Manner::Deep });
+        Some(Task::Sample { model: survey.model, sites, approach })
+    }
+
     /// Caught faults that have few tests and have seldom been chosen, each with one of its tests.
-    fn parents(&mut self, faults: &FaultList, random: &mut Random) -> Option<Vec<(usize, Detection)>> {
+    fn parents(&mut self, faults: &FaultList, random: &mut Random) -> Option<Vec<Catch>> {
         let detections = |fault: usize| &faults.entries[fault].detections;
         let caught: Vec<usize> = (0..faults.entries.len()).filter(|&fault| !detections(fault).is_empty()).collect();
         let chosen = &mut self.queues[Tactic::Mutants as usize].attempts;
