@@ -16,7 +16,6 @@ VARIANTS = [
     [],
     ["--without", "solver"],
     ["--without", "simulation"],
-    ["--without", "wrong-signals", "--without", "pairs"],
     ["--without", "ssa"],
     ["--method", "cts-aa"],
     ["--method", "random"],

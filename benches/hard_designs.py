@@ -11,8 +11,8 @@ import score
 from common import BINARY, abc, ctswatch, design, edit_cases, row, scratch
 
 ABC_ENGINES = "read {file}; bmc3 -F {depth}", "&r {file}; &bmcs -F {depth}", "&r {file}; &bmcs -g -F {depth}"
-ABC_SECONDS = 20
-PROOF_SECONDS = 8
+ABC_SECONDS = 15
+PROOF_SECONDS = 6
 REWRITTEN_GATES = 300
 
 

@@ -142,6 +142,17 @@ fn cached_verdicts_equal_fresh_ones_over_seeded_edits() {
 }
 
 #[test]
+fn a_proof_is_carried_over_a_change_of_structure_but_not_of_behaviour() {
+    // The latch loads a & (b & !a), then (a & b) & !a, and then a & b.
+    let design = |gates: &str| format!("aag 5 2 1 0 2 1\n2\n4\n6 10\n6\n{gates}\n");
+    let sandbox = Sandbox::built("d.aag", design("8 4 3\n10 8 2"));
+    sandbox.write("d.aag", design("8 4 2\n10 8 3"));
+    assert_eq!(sandbox.json(&["recheck", "--budget", "0"]).exits(0).row("b0")["by"], "cache");
+    sandbox.write("d.aag", design("8 4 2\n10 8 2"));
+    assert_eq!(sandbox.json(&["recheck", "--budget", "0"]).exits(1).row("b0")["frame"], 1);
+}
+
+#[test]
 fn a_seed_reproduces_the_store() {
     let packed = |seed, jobs| {
         let sandbox = Sandbox::new();

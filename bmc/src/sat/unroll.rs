@@ -1,7 +1,7 @@
 //! The frames of a mapped circuit as clauses, from its initial states, encoded only as they are asked for.
 //!
 //! Constants are folded into each cell, leaves that no longer matter are never encoded, and equal cells over equal
-//! literals share one variable across all frames.
+//! literals share one variable, also across frames.
 
 use super::mapping::{Cell, Mapped};
 use super::truth::{Covers, MAX_LEAVES, Truth};
@@ -19,6 +19,9 @@ pub(crate) struct Unrolling {
     covers: Covers,
     constrained_frames: usize,
 }
+
+/// Cells that are remembered for sharing. Equal ones are nearly always in the same frame or the next few.
+const MOST_SHARED: usize = 200_000;
 
 /// A signal that must be encoded first: its frame and variable.
 struct Missing(usize, usize);
@@ -151,6 +154,9 @@ impl Unrolling {
             let largest = (position..MAX_LEAVES).rev().max_by_key(|&other| lits[other]).unwrap_or(position);
             lits.swap(position, largest);
             function = function.swap(position, largest);
+        }
+        if self.shared.len() >= MOST_SHARED {
+            self.shared.clear();
         }
         let negated = function.0 & 1 == 1;
         let function = function.negated_if(negated);

@@ -2,6 +2,7 @@ use super::care_bits::care_bits;
 use super::fault::Fault;
 use super::fault_list::FaultList;
 use super::fault_sim::{FaultSimulator, Trial};
+use super::group::Group;
 use super::mutation::refill;
 use super::netlist::Netlist;
 use super::test_solver::{Search, TestSolver};
@@ -112,6 +113,33 @@ fn the_solver_finds_a_test_for_just_the_faults_that_brute_force_can_catch() {
         }
     }
     assert!(counts.iter().all(|&count| count > 500), "{counts:?}");
+}
+
+#[test]
+fn the_solver_finds_just_the_pairs_that_brute_force_can_catch() {
+    let (runner, mut counts) = (Runner::new(1), [0, 0]);
+    for seed in 0..30 {
+        let mut random = seeded(seed);
+        let netlist = Netlist::new(&random_aig(&mut random), DEPTH);
+        let faults = (0..12).filter_map(|_| Fault::anywhere(&netlist, &mut random));
+        let (firsts, seconds) = faults.partition(|fault| fault.site() % 2 == 0);
+        let mut group = Group::of_pairs(firsts, seconds);
+        let pairs: Vec<_> = group.open().collect();
+        let mut solver = TestSolver::new(&netlist, &group.lists, &netlist.shape.zeros(), None);
+        assert!(solver.deepen(&netlist, 0, DEPTH, &runner));
+        while let Search::Found(cube) = solver.search(u64::MAX, &mut random, &runner) {
+            let (at, aim) = group.akin_to(&cube.faults)[0];
+            assert!(fails_in(&netlist, (aim.fault, &cube.values)).is_some(), "seed {seed}");
+            group.close(at);
+            solver.rule_out(&group.selectors(at));
+        }
+        for (at, aim) in pairs {
+            let (aig, is_caught) = (faulty(&netlist, aim.fault), group.open().all(|(open, _)| open != at));
+            assert_eq!(is_caught, first_failing_frame(&aig, aig.bad[0], DEPTH).is_some(), "seed {seed}");
+            counts[usize::from(is_caught)] += 1;
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 30), "{counts:?}");
 }
 
 /// The netlist of the first property, and a set as its tests.
