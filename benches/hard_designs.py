@@ -69,14 +69,14 @@ def with_a_block_rewritten(original: aig.Aig) -> aig.Aig:
 
 
 def equivalence() -> None:
-    """Seconds for `recheck` after an edit that changes structure alone, and for `prove` on the edited design."""
+    """Seconds for `recheck` after an edit that changes structure alone, and for `prove`, on one thread."""
     row("Design", "Frames", "Edit", "prove", "recheck", "Ratio")
     for name, depth in reachable_depths().items():
         original = aig.plain(aig.read(design(name)))
         with scratch() as folder:
             for title, edited in ("dc2", resynthesized(original, folder)), ("block", with_a_block_rewritten(original)):
                 aig.write(original, folder / "d.aag")
-                options = "--depth", depth, "--store", title
+                options = "--depth", depth, "--store", title, "--jobs", 1
                 ctswatch(folder, "build", "d.aag", "--budget", 0, *options)
                 aig.write(edited, folder / "d.aag")
                 again = ctswatch(folder, "recheck", "d.aag", "--budget", 0, *options)

@@ -58,7 +58,8 @@ impl<'a> Bmc<'a> {
         self.queue.front().map(|member| member.frame)
     }
 
-    /// Works on the frames of `stride` until `effort` is spent or none is left. Returns the goals that were too hard to stay.
+    /// Works on the frames of `stride` until `effort` is spent or none is left. Returns the goals that were too
+    /// hard to stay.
     pub fn advance(&mut self, stride: Stride, effort: &mut Effort, ledger: &Ledger) -> Vec<usize> {
         let mut too_hard = Vec::new();
         while !effort.is_spent() && !self.unrolling.solver.is_stopped() {
@@ -68,7 +69,7 @@ impl<'a> Bmc<'a> {
             if !ledger.review(member.goal) || due.is_none() {
                 continue;
             }
-            let is_due = due == Some(member.frame);
+            let is_due = due == Some(member.frame) && ledger.wants(member.goal, member.frame);
             if self.step(&mut member, is_due, effort, ledger) {
                 member.frame += 1;
                 self.queue.push_back(member);
@@ -92,7 +93,7 @@ impl<'a> Bmc<'a> {
         let bad = self.unrolling.bad(frame, root);
         let encoding = Effort::conflicts(((self.size() - size) / BYTES_LIKE_A_CONFLICT) as u64);
         if is_due {
-            let is_moot = || !ledger.is_open(goal) || frame >= ledger.frames_left(goal).end;
+            let is_moot = || !ledger.wants(goal, frame);
             let solve = |lent: &mut Effort| self.unrolling.solver.solve_unless(&[bad], lent, &is_moot);
             match effort.lend_jointly(allowance, solve) {
                 Answer::Unknown => return false,

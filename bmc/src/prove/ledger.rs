@@ -52,6 +52,8 @@ pub(super) struct Ledger<'a> {
     safe_frames: Vec<AtomicUsize>,
     /// The last frame of the pending witness.
     failing_frames: Vec<AtomicUsize>,
+    /// The frame that was last found safe, which may be pending.
+    newest_safe: Vec<AtomicUsize>,
     outcomes: Vec<OnceLock<Outcome>>,
     /// Held for every change, so that news comes in order.
     book: Mutex<Book<'a>>,
@@ -63,6 +65,7 @@ impl<'a> Ledger<'a> {
             targets,
             safe_frames: targets.iter().map(|target| target.start.into()).collect(),
             failing_frames: targets.iter().map(|_| usize::MAX.into()).collect(),
+            newest_safe: targets.iter().map(|_| usize::MAX.into()).collect(),
             outcomes: vec![OnceLock::new(); targets.len()],
             book: Mutex::new(Book { report, pending: vec![Pending::default(); targets.len()] }),
         }
@@ -91,10 +94,16 @@ impl<'a> Ledger<'a> {
         !is_over && !self.frames_left(goal).is_empty()
     }
 
+    /// Whether anyone still waits for an answer about this frame.
+    pub fn wants(&self, goal: usize, frame: usize) -> bool {
+        self.is_open(goal) && self.frames_left(goal).contains(&frame) && self.newest_safe[goal].load(Relaxed) != frame
+    }
+
     /// Records that `frame` is safe if all before it are.
     pub fn safe(&self, goal: usize, frame: usize) {
         let mut book = self.lock();
         book.pending[goal].safe_frames.insert(frame);
+        self.newest_safe[goal].store(frame, Relaxed);
         while self.is_open(goal) && book.pending[goal].safe_frames.remove(&self.frames_left(goal).start) {
             let frames = self.safe_frames[goal].fetch_add(1, Relaxed) + 1;
             if self.is_open(goal) || self.is_failure_next(goal) {

@@ -3,7 +3,7 @@
 //! Goals start in groups, since easy ones gain from a common solver. One that turns out hard leaves its group early,
 //! when little is lost, and keeps its own solver from then on. The task whose goals have had the least time goes next.
 //! Sweeping takes its turns between theirs, and on any thread that would be idle. When threads outnumber hard
-//! goals, a goal's frames are dealt out to several solvers.
+//! goals, further solvers work ahead on some of a goal's frames.
 
 use super::bmc::Bmc;
 use super::ledger::Ledger;
@@ -29,6 +29,7 @@ const SPARE_TURN: u64 = 2_000_000;
 struct Task<'a> {
     goals: Vec<usize>,
     stride: Stride,
+    has_twin: bool,
     /// How many groups its goals have left.
     round: u32,
     turns: u32,
@@ -41,7 +42,7 @@ struct Task<'a> {
 
 impl Task<'_> {
     fn new(goals: Vec<usize>, round: u32, time_for_each_goal: Duration) -> Self {
-        Task { goals, stride: Stride::ALL, round, turns: 0, time_for_each_goal, bmc: None, passes: 0 }
+        Task { goals, stride: Stride::ALL, has_twin: false, round, turns: 0, time_for_each_goal, bmc: None, passes: 0 }
     }
 }
 
@@ -224,7 +225,9 @@ impl<'a> Schedule<'a, '_> {
             if let Some([own, other]) = self.strides_for_two(&task, &bmc) {
                 let twin = Task::new(task.goals.clone(), task.round, task.time_for_each_goal);
                 tasks.push(Task { stride: other, turns: task.turns, ..twin });
-                task.stride = own;
+                // The first solver has learnt the most, so it keeps every frame, and skips those that others prove.
+                task.has_twin = task.stride == Stride::ALL;
+                task.stride = if task.has_twin { Stride::ALL } else { own };
             }
             tasks.push(Task { bmc: Some(bmc), ..task });
         }
@@ -235,7 +238,8 @@ impl<'a> Schedule<'a, '_> {
     fn strides_for_two(&self, task: &Task, bmc: &Bmc) -> Option<[Stride; 2]> {
         let (&[goal], queue) = (&task.goals[..], self.lock()) else { return None };
         let has_idle_thread = queue.solving + queue.waiting.len() < self.runner.jobs() && !queue.is_frugal;
-        let is_worth_it = has_idle_thread && task.turns >= TURNS_ALONE && self.runner.has_room_for(4 * bmc.size());
+        let is_worth_it =
+            has_idle_thread && !task.has_twin && task.turns >= TURNS_ALONE && self.runner.has_room_for(4 * bmc.size());
         let left = self.ledger.frames_left(goal);
         task.stride.halves(left.start.max(bmc.frame()?)..left.end).filter(|_| is_worth_it)
     }
