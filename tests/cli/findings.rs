@@ -192,3 +192,25 @@ fn made_up_names_that_pass_to_other_properties_of_a_large_design_mislead_nothing
     let report = sandbox.json(&["recheck", "--budget", "0"]).exits(0).finds(&["fixed"]).report();
     assert_eq!(report["findings"][0]["property"], "b79");
 }
+
+#[test]
+fn a_definition_and_an_assumption_that_are_only_regrouped_need_no_proof() {
+    let design = |is_regrouped: bool| {
+        let mut builder = bmc::Builder::default();
+        let (all, seated) =
+            (crate::circuits::pigeonhole(&mut builder), builder.latch(Some("seated"), bmc::Reset::Zero));
+        builder.set_next(seated, all);
+        let [a, b, c] = ["a", "b", "c"].map(|name| builder.input(Some(name)));
+        let [bad, assumed] = [[seated, a, b], [a, b, c]].map(|mut terms| {
+            terms.rotate_left(usize::from(is_regrouped));
+            terms.into_iter().fold(bmc::Lit::TRUE, |all, term| builder.and(all, term))
+        });
+        builder.property(Some("never"), bad);
+        builder.constraint(assumed);
+        builder.finish()
+    };
+    let (baseline, today, runner) = (design(false), design(true), bmc::Runner::new(1));
+    let runner = runner.within(std::time::Duration::from_secs(60));
+    let comparison = bmc::Comparison::new(&baseline, &today, &[], 5, &runner);
+    assert_eq!([comparison.weakened(0, 0), comparison.hidden_failure(0)], [Ok(None), Ok(None)]);
+}

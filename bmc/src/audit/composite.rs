@@ -4,7 +4,9 @@
 
 use super::Doubt;
 use super::signals::{SignalMap, by_name, real_name};
+use crate::base::Runner;
 use crate::circuit::{Design, Graph, Lit, Node, Reset};
+use crate::sweep::{Pass, Sweep};
 use rustc_hash::FxHashMap;
 
 pub(super) struct Composite {
@@ -20,6 +22,7 @@ pub(super) struct Composite {
 
 /// Chains of unnamed latches up to this long are recognised as today's. Longer ones and loops get a copy.
 const MONITOR_DEPTH: usize = 8;
+const TICKS_FOR_A_SIGNAL: u64 = 10_000;
 
 impl Composite {
     pub fn new(baseline: &Design, today: &Design, map: &SignalMap) -> Composite {
@@ -55,6 +58,22 @@ impl Composite {
 
     pub fn is_same(&self, old: Lit, new: Lit) -> bool {
         self.images.iter().any(|image| through(image, old) == Ok(self.today(new)))
+    }
+
+    /// Whether two conjunctions are shown to be equal in every state, with a bounded effort. That spares a proof where
+    /// a definition was only restructured.
+    pub fn are_equivalent(&self, first: &[Lit], second: &[Lit], runner: &Runner) -> bool {
+        let (aig, mut frame) = (self.graph.finish(first, second), Graph::default());
+        let mut image = vec![Lit::FALSE];
+        image.extend((1..aig.first_gate()).map(|_| frame.input()));
+        frame.copy_gates(&aig, &mut image);
+        let [first, second] =
+            [&aig.bad, &aig.constraints].map(|lits| frame.all(lits.iter().map(|lit| lit.through(&image))));
+        let differ = frame.xor(first, second);
+        let miter = frame.finish(&[differ], &[]);
+        let mut sweep = Sweep::new(&miter, &miter.bad, &[Pass::Combinational]);
+        sweep.run(TICKS_FOR_A_SIGNAL * (100 + sweep.cone().aig.vars() as u64), runner);
+        sweep.cone().aig.bad == [Lit::FALSE]
     }
 }
 

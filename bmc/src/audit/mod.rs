@@ -89,6 +89,10 @@ impl<'a> Comparison<'a> {
         self.composite.translate(self.baseline, self.baseline.aig.bad[old]).map(Some)
     }
 
+    fn is_restructured(&self, old: &[Lit], new: &[Lit]) -> bool {
+        self.uses_solver && self.composite.are_equivalent(old, new, self.runner)
+    }
+
     /// A trace of today's design on which `bad`, a literal of the composite, is true under `constraints`.
     fn witness(&self, bad: Lit, constraints: &[Lit]) -> Result<Option<Trace>, Doubt> {
         let aig = self.composite.graph.finish(&[bad], constraints);
@@ -108,6 +112,9 @@ impl<'a> Comparison<'a> {
     /// A trace of today's design that breaks the baseline's definition of `old`, which became `new`.
     pub fn weakened(&self, old: usize, new: usize) -> Result<Option<Trace>, Doubt> {
         let Some(bad) = self.old_definition(old, new)? else { return Ok(None) };
+        if self.is_restructured(&[bad], &[self.composite.today(self.today.aig.bad[new])]) {
+            return Ok(None);
+        }
         self.witness(bad, &self.composite.constraints)
     }
 
@@ -141,6 +148,9 @@ impl<'a> Comparison<'a> {
     /// A trace that breaks today's property `new` under the baseline's assumptions, if today's are stricter.
     pub fn hidden_failure(&self, new: usize) -> Result<Option<Trace>, Doubt> {
         let Some(mut assumed) = self.old_assumptions()? else { return Ok(None) };
+        if self.is_restructured(&assumed, &self.composite.constraints) {
+            return Ok(None);
+        }
         // The baseline could not have said anything about an input that it did not have.
         assumed.extend(
             self.today

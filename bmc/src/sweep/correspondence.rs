@@ -187,12 +187,13 @@ impl Correspondence {
 
     fn merged(&self) -> Aig {
         let mut graph = Graph::default();
-        let (leaves, mut image) = (graph.copy_leaves(&self.aig), Vec::new());
+        let (mut leaves, mut image) = (graph.copy_leaves(&self.aig).into_iter(), Vec::new());
         for var in 0..self.aig.vars() {
+            let leaf = leaves.next();
             image.push(match (self.classes.leader(var), self.aig.node(var)) {
                 (Some(leader), _) => leader.through(&image),
                 (None, Node::Gate([left, right])) => graph.and(left.through(&image), right.through(&image)),
-                (None, _) => leaves[var],
+                (None, _) => leaf.expect("leaves come before gates"),
             });
         }
         graph.finish_copy(&self.aig, &image)

@@ -202,6 +202,9 @@ impl<'scope, 'env> Engines<'scope, 'env> {
             }
         }
         let Demand { prover, search, auditor, generator } = self.workers.demand();
+        if search && !self.has_undecided() {
+            self.cores.search.cancel();
+        }
         match self.proof {
             ProofPhase::Searching if !self.cores.is_single() || !self.workers.is_running(Engine::Search) => {
                 self.start_prover()?
@@ -210,7 +213,6 @@ impl<'scope, 'env> Engines<'scope, 'env> {
                 self.cores.resume_proof();
                 self.start_prover()?;
             }
-            ProofPhase::Proving if !prover && search && !self.has_undecided() => self.cores.search.cancel(),
             ProofPhase::Proving if !prover && !search => {
                 self.send_to_audit(true);
                 self.audits.queue.close();
