@@ -10,7 +10,7 @@ import score
 from common import BINARY, Json, ctswatch, design, edit_cases, row, scratch
 
 # Short enough to run every variant, and what a refresh often gets before the next save.
-BUDGET = 2
+BUDGET = 1
 SEEDS = 3
 VARIANTS = [
     [],

@@ -42,7 +42,8 @@ fn counterexample(design: &Design) -> Option<Trace> {
     }
 }
 
-/// The miter of the functions and a copy with other fanins at some gates. Gates that the change leaves alone are shared.
+/// The miter of the functions and a copy with other fanins at some gates. Gates that the change leaves alone are
+/// shared.
 fn changed(functions: &Functions, changes: &[(usize, [Lit; 2])], needs_both: bool) -> Design {
     let (mut builder, mut other) = (bmc::Builder::default(), functions.clone());
     changes.iter().for_each(|&(gate, fanins)| other.logic.gates[gate].1 = fanins);

@@ -18,7 +18,8 @@ const FIRST_TESTS: usize = 512;
 /// For each chosen property, a witness if it fails.
 pub(super) type Witnesses = Vec<Option<Trace>>;
 
-/// Runs the first tests of each batch before the rest have been read. Damage to them does no harm: any stimulus is real.
+/// Runs the first tests of each batch before the rest have been read. Damage to them does no harm: any stimulus is
+/// real.
 pub(super) fn first_look(input: &Input, opened: &Opened, alarm: &Alarm) -> Option<Witnesses> {
     let batches = in_order_of_replay(opened.records());
     let is_slow = batches.iter().map(|batch| batch.blob.size()).sum::<u64>() > QUICK_TO_READ;

@@ -105,7 +105,8 @@ impl Copies<'_> {
              memory_collect\nmemory_map\nsetattr -set {REGISTER_MARK} 1 t:$*dff* t:$ff t:$*dlatch* %u %u %co:+[Q] w:* %i\n"
         );
         if flow != Flow::Simulation {
-            // Multiplexers stay whole, so that the `x` which Yosys gives a disabled assertion can be told from the user's.
+            // Multiplexers stay whole, so that the `x` which Yosys gives a disabled assertion can be told from the
+            // user's.
             let clocks = if flow == Flow::OneClock { "async2sync" } else { "clk2fflogic" };
             script += &format!("{clocks}\ndffunmap\ntechmap t:$mux t:$pmux %u %n\nopt_clean\n");
         }

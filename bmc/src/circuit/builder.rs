@@ -88,8 +88,8 @@ impl Builder {
         self.design.aig.constraints.push(lit);
     }
 
-    /// Copies the gates of `design`, unshared, over the given values of its inputs and then its latches. Returns the values of
-    /// its next-state functions, and those of its properties. Panics unless there is one value for each.
+    /// Copies the gates of `design`, unshared, over the given values of its inputs and then its latches. Returns the
+    /// values of its next-state functions, and those of its properties. Panics unless there is one value for each.
     pub fn instantiate(&mut self, design: &Design, leaves: &[Lit]) -> (Vec<Lit>, Vec<Lit>) {
         assert_eq!(1 + leaves.len(), design.aig.first_gate(), "one value for each input and latch");
         let mut image = [&[Lit::FALSE], leaves].concat();

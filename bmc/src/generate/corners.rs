@@ -29,7 +29,8 @@ const ENOUGH_HITS: usize = 1000;
 const MOST_BARREN_ROUNDS: usize = 4;
 const MOST_ROUNDS: usize = 64;
 
-/// Builds tests on which all of `signals` are true at once. The recipe gives the depth, the seed, the cut and the tries.
+/// Builds tests on which all of `signals` are true at once. The recipe gives the depth, the seed, the cut and the
+/// tries.
 ///
 /// ```
 /// use ctswatch_bmc::{Design, SignalKind, Recipe, Runner, corners};

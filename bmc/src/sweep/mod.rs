@@ -66,8 +66,8 @@ impl Sweep {
         Some(pass)
     }
 
-    /// The cone with its gates rewritten, if that makes them clearly fewer. Sweeping itself goes on from the gates as they were,
-    /// since their inner signals are what induction builds on.
+    /// The cone with its gates rewritten, if that makes them clearly fewer. Sweeping itself goes on from the gates as
+    /// they were, since their inner signals are what induction builds on.
     pub fn rewritten(&self) -> Cone {
         let aig = rewrite::rewritten(&self.cone.aig);
         let cone = Cone::of(&aig, &aig.bad).within(&self.cone);

@@ -11,8 +11,8 @@ const SAMPLED_FAULT: u64 = FIRST_DETECTION / 8;
 
 /// The tests that are at least so legal, strongest first.
 ///
-/// Until the work `is_finished`, a previous test counts as if a sampled fault had needed it, and more of those stay that
-/// catch nothing.
+/// Until the work `is_finished`, a previous test counts as if a sampled fault had needed it, and more of those stay
+/// that catch nothing.
 pub(super) fn compact(faults: &FaultList, pool: &Pool, least: Legality, is_finished: bool) -> Vec<usize> {
     let allowed: Vec<usize> = (0..pool.len()).filter(|&test| pool.records[test].legality >= least).collect();
     let sampled = |test: usize| {

@@ -31,7 +31,8 @@ pub(super) struct Planner {
 
 /// How much of its record a tactic keeps at each job.
 const MEMORY: f64 = 0.85;
-/// A round has the work of so many full jobs, which keeps several threads busy, but no more than `MOST_JOBS` small ones.
+/// A round has the work of so many full jobs, which keeps several threads busy, but no more than `MOST_JOBS` small
+/// ones.
 const FULL_JOBS: usize = 8;
 const MOST_JOBS: usize = 64;
 /// Of an attempt, for each gate and frame.
