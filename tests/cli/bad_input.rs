@@ -92,7 +92,7 @@ fn a_closed_pipe_ends_a_command_quietly() {
 }
 
 #[test]
-fn an_interrupt_ends_a_proof_and_stores_nothing() {
+fn an_interrupt_ends_a_proof_and_claims_no_verdict() {
     let sandbox = Sandbox::new();
     sandbox.write("hard.aig", pigeons());
     let mut child = sandbox
@@ -104,7 +104,8 @@ fn an_interrupt_ends_a_proof_and_stores_nothing() {
     assert!(BufReader::new(child.stderr.as_mut().unwrap()).lines().any(|line| line.unwrap().contains("read hard.aig")));
     sandbox.shell(&format!("kill -INT {}", child.id())).exits(0);
     assert_eq!(Run::from(child.wait_with_output().unwrap()).exits(130).out, "");
-    assert!(!sandbox.path(".ctswatch").exists());
+    // Tests may have been stored by now, since they do not wait for the proof.
+    sandbox.json(&["recheck", "hard.aig", "--timeout", "0.2", "--budget", "0"]).exits(4);
 }
 
 #[test]
