@@ -1,0 +1,315 @@
+// Expressions. Every value is a row of bits, in which the leftmost element or field is the highest.
+#pragma once
+
+#include "writer.h"
+
+namespace bridge {
+
+/// Appends the digits of a value, the highest first. False if it is not made of bits.
+inline bool appendDigits(const ConstantValue& constant, std::string& digits) {
+    if (constant.isUnpacked()) {
+        return std::ranges::all_of(constant.elements(),
+                                   [&](const auto& element) { return appendDigits(element, digits); });
+    }
+    if (constant.isString()) {
+        return constant.str().empty() || appendDigits(constant.convertToInt(), digits);
+    }
+    if (!constant.isInteger()) {
+        return false;
+    }
+    const auto& number = constant.integer();
+    for (auto bit = int32_t(number.getBitWidth()) - 1; bit >= 0; bit--) {
+        digits += number[bit].toChar();
+    }
+    return true;
+}
+
+template <typename Kind> void Writer::typed(const Type& type, const Kind& kind) {
+    fields(kind, widthOf(type), type.isSigned());
+}
+
+inline void Writer::reference(const ValueSymbol& symbol) {
+    typed(symbol.getType(), [&] {
+        hasBits(symbol.getType()) ? variant("Variable", variables.of(&symbol))
+                                  : unsupported("the type " + symbol.getType().toString(), symbol.location);
+    });
+}
+
+inline bool isStorage(const Symbol& symbol) {
+    return symbol.kind == SymbolKind::Net || VariableSymbol::isKind(symbol.kind);
+}
+
+/// Whether to ask slang for the value. Asking about every node would take time quadratic in the depth.
+inline bool mayNeedFolding(const Expression& expression) {
+    auto isForeign = [](const Expression& operand) { return !hasBits(*operand.type); };
+    switch (expression.kind) {
+    case ExpressionKind::NamedValue:
+    case ExpressionKind::HierarchicalValue: return !isStorage(expression.as<ValueExpressionBase>().symbol);
+    case ExpressionKind::IntegerLiteral:
+    case ExpressionKind::UnbasedUnsizedIntegerLiteral:
+    case ExpressionKind::StringLiteral:
+    case ExpressionKind::Call: return true;
+    case ExpressionKind::Conversion: {
+        const auto& operand = expression.as<ConversionExpression>().operand();
+        return isForeign(operand) || isForeign(expression) || (!expression.type->isFourState() && mayNeedFolding(operand));
+    }
+    case ExpressionKind::UnaryOp: return isForeign(expression.as<UnaryExpression>().operand());
+    case ExpressionKind::BinaryOp: return isForeign(expression.as<BinaryExpression>().left());
+    case ExpressionKind::Inside: return isForeign(expression.as<InsideExpression>().left());
+    case ExpressionKind::ElementSelect: return isForeign(expression.as<ElementSelectExpression>().value());
+    case ExpressionKind::MemberAccess: return isForeign(expression.as<MemberAccessExpression>().value());
+    default: return expression.type->isString();
+    }
+}
+
+/// Writes the expression if it is a constant that we would rather not work out ourselves.
+inline bool Writer::folded(const Expression& expression) {
+    const auto* named = expression.as_if<ValueExpressionBase>();
+    auto known = named ? parameterValues.find(&named->symbol) : parameterValues.end();
+    size_t number = 0;
+    if (known != parameterValues.end()) {
+        number = known->second;
+    } else {
+        if (!mayNeedFolding(expression)) {
+            return false;
+        }
+        const ASTContext context(*current, LookupLocation::max);
+        EvalContext evaluation(context);
+        const auto* parameter = named ? named->symbol.as_if<ParameterSymbol>() : nullptr;
+        std::string digits;
+        if (!appendDigits(parameter ? parameter->getValue() : expression.eval(evaluation), digits)) {
+            return false;
+        }
+        number = constants.of(digits);
+        if (named) {
+            parameterValues.emplace(&named->symbol, number);
+        }
+    }
+    fields([&] { variant("Constant", number); }, constants.all[number].size(), expression.type->isSigned());
+    return true;
+}
+
+inline void Writer::write(const Expression& expression) {
+    if (const auto* named = expression.as_if<ValueExpressionBase>()) {
+        const auto* port = named->symbol.as_if<ModportPortSymbol>();
+        if (port && port->explicitConnection) {
+            return write(*port->explicitConnection);
+        }
+        if (const auto* inner = port && port->internalSymbol ? port->internalSymbol->as_if<ValueSymbol>() : nullptr) {
+            return reference(*inner);
+        }
+    }
+    if (const auto* choice = expression.as_if<MinTypMaxExpression>()) {
+        return write(choice->selected());
+    }
+    if (const auto* stream = expression.as_if<StreamingConcatenationExpression>()) {
+        const bool isPlain = std::ranges::all_of(
+            stream->streams(), [](const auto& part) { return !part.withExpr && (hasBits(*part.operand->type) || part.operand->kind == ExpressionKind::Streaming); });
+        auto parts = stream->streams();
+        auto kind = [&] {
+            isPlain ? variant("Stream", stream->getSliceSize(), list(parts, [&](const auto& part) { value(part.operand); }))
+                    : unsupported("a stream of a size that varies", expression.sourceRange.start());
+        };
+        return fields(kind, isPlain ? stream->getBitstreamWidth() : 0, false);
+    }
+    if (!folded(expression)) {
+        typed(*expression.type, [&] { operation(expression); });
+    }
+}
+
+inline void Writer::operation(const Expression& expression) {
+    const auto place = expression.sourceRange.start();
+    const auto& type = *expression.type;
+    if (!hasBits(type) && !type.isVoid() && !type.isSequenceType() && expression.kind != ExpressionKind::Assignment) {
+        return unsupported("a value of the type " + type.toString(), place);
+    }
+    auto hasEffects = [this, before = effects] { value(effects != before); };
+    switch (expression.kind) {
+    case ExpressionKind::NamedValue:
+    case ExpressionKind::HierarchicalValue: {
+        const auto& symbol = expression.as<ValueExpressionBase>().symbol;
+        return isStorage(symbol) && symbol.kind != SymbolKind::ClockVar
+                   ? variant("Variable", variables.of(&symbol))
+                   : unsupported("this use of " + std::string(symbol.name), place);
+    }
+    case ExpressionKind::UnaryOp: {
+        const auto& unary = expression.as<UnaryExpression>();
+        effects += OpInfo::isLValue(unary.op) ? 1 : 0;
+        return variant("Unary", toString(unary.op), unary.operand());
+    }
+    case ExpressionKind::BinaryOp: {
+        const auto& binary = expression.as<BinaryExpression>();
+        return variant("Binary", toString(binary.op), binary.left(), binary.right(), hasEffects);
+    }
+    case ExpressionKind::ConditionalOp: {
+        const auto& choice = expression.as<ConditionalExpression>();
+        if (choice.conditions.size() != 1 || choice.conditions[0].pattern) {
+            return unsupported("pattern matching", place);
+        }
+        if (const auto* side = choice.knownSide()) {
+            return variant("Resize", *side, side->type->isSigned());
+        }
+        return variant("Conditional", choice.conditions[0].expr, choice.left(), choice.right(), hasEffects);
+    }
+    case ExpressionKind::Inside: {
+        const auto& inside = expression.as<InsideExpression>();
+        const auto set = inside.rangeList();
+        return variant("Inside", inside.left(), list(set, [&](const Expression* one) { member(*one); }));
+    }
+    case ExpressionKind::Assignment: {
+        const auto& assignment = expression.as<AssignmentExpression>();
+        const auto* timing = assignment.timingControl;
+        effects++;
+        if (timing && (timing->kind != TimingControlKind::Delay || assignment.isBlocking())) {
+            return unsupported("waiting within an assignment", place);
+        }
+        // Text that is put together for a message. Reading it is refused.
+        if (assignment.left().type->isString()) {
+            return variant("Nothing");
+        }
+        return variant("Assign", assignment.left(), assignment.right(), assignment.isNonBlocking(),
+                       assignment.isCompound());
+    }
+    case ExpressionKind::Concatenation: return variant("Concat", expression.as<ConcatenationExpression>().operands());
+    case ExpressionKind::Replication:
+        return variant("Repeat", [&] { fields(expression.as<ReplicationExpression>().concat()); });
+    case ExpressionKind::SimpleAssignmentPattern: {
+        const auto& pattern = expression.as<SimpleAssignmentPatternExpression>();
+        return variant(pattern.isLValue ? "Unpack" : "Concat", pattern.elements());
+    }
+    case ExpressionKind::StructuredAssignmentPattern:
+        return variant("Concat", expression.as<StructuredAssignmentPatternExpression>().elements());
+    case ExpressionKind::ReplicatedAssignmentPattern:
+        return variant("Repeat", expression.as<ReplicatedAssignmentPatternExpression>().elements());
+    case ExpressionKind::ElementSelect: {
+        const auto& element = expression.as<ElementSelectExpression>();
+        return select(element.value(), element.selector(), 0, 0);
+    }
+    case ExpressionKind::RangeSelect: {
+        const auto& part = expression.as<RangeSelectExpression>();
+        const int64_t more = int64_t(type.getFixedRange().fullWidth()) - 1;
+        const auto kind = part.getSelectionKind();
+        const bool isUp = kind == RangeSelectionKind::Simple
+                              ? part.value().type->hasFixedRange() && !part.value().type->getFixedRange().isDescending()
+                              : kind == RangeSelectionKind::IndexedUp;
+        return select(part.value(), part.left(), isUp ? 0 : -more, isUp ? more : 0);
+    }
+    case ExpressionKind::MemberAccess: {
+        const auto& access = expression.as<MemberAccessExpression>();
+        const auto* field = access.member.as_if<FieldSymbol>();
+        if (!field) {
+            return unsupported("a member of a class", place);
+        }
+        const auto& whole = access.value().type->getCanonicalType();
+        uint64_t offset = whole.isUnpackedStruct() ? 0 : field->bitOffset;
+        if (whole.isUnpackedStruct()) {
+            for (const auto* later : whole.as<UnpackedStructType>().fields.subspan(field->fieldIndex + 1)) {
+                offset += widthOf(later->getType());
+            }
+        }
+        return variant("Field", access.value(), offset);
+    }
+    case ExpressionKind::Call: return call(expression.as<CallExpression>());
+    case ExpressionKind::Conversion: return conversion(expression.as<ConversionExpression>());
+    case ExpressionKind::LValueReference: return variant("Implied");
+    case ExpressionKind::EmptyArgument: return variant("Implied");
+    case ExpressionKind::ClockingEvent:
+        return variant("Clocking", expression.as<ClockingEventExpression>().timingControl);
+    case ExpressionKind::AssertionInstance:
+        return variant("Sequence", [&] { instance(expression.as<AssertionInstanceExpression>()); });
+    case ExpressionKind::Dist: {
+        const auto& distribution = expression.as<DistExpression>();
+        const auto set = distribution.items();
+        return variant("Inside", distribution.left(), list(set, [&](const auto& one) {
+                           const ASTContext context(*current, LookupLocation::max);
+                           if (!one.weight || !context.tryEval(*one.weight->expr).isFalse()) {
+                               member(one.value);
+                           }
+                       }));
+    }
+    default: return unsupported("this expression", place);
+    }
+}
+
+/// The elements from `index + lowest` to `index + highest`.
+inline void Writer::select(const Expression& base, const Expression& index, int64_t lowest, int64_t highest) {
+    if (!hasBits(*base.type)) {
+        return unsupported("a value of the type " + base.type->toString(), base.sourceRange.start());
+    }
+    const auto range = base.type->getFixedRange();
+    const bool isDescending = range.isDescending();
+    variant("Select", base, index, widthOf(*base.type) / range.fullWidth(), isDescending,
+            isDescending ? lowest - range.right : range.right - highest, base.type->isFourState());
+}
+
+inline void Writer::conversion(const ConversionExpression& conversion) {
+    const auto& operand = conversion.operand();
+    switch (conversion.conversionKind) {
+    case ConversionKind::StreamingConcat: return variant("AlignLeft", operand);
+    case ConversionKind::Propagated: return variant("Resize", operand, conversion.type->isSigned());
+    default: return variant("Resize", operand, operand.type->isSigned());
+    }
+}
+
+/// A member of the set of an `inside`, or a label of a `case`.
+inline void Writer::member(const Expression& member) {
+    if (const auto* range = member.as_if<ValueRangeExpression>(); range && range->rangeKind == ValueRangeKind::Simple) {
+        auto bound = [](const Expression& end) {
+            return end.unwrapImplicitConversions().type->isUnbounded() ? nullptr : &end;
+        };
+        return variant("Range", bound(range->left()), bound(range->right()));
+    }
+    const auto* element = member.type.get();
+    while (element->isUnpackedArray()) {
+        element = element->getArrayElementType();
+    }
+    element == member.type.get() ? variant("Value", member)
+                                 : variant("Elements", member, widthOf(*element), element->isSigned());
+}
+
+inline void Writer::call(const CallExpression& call) {
+    const auto place = call.sourceRange.start();
+    const auto arguments = call.arguments();
+    const auto name = call.getSubroutineName();
+    if (!call.isSystemCall()) {
+        const auto& callee = *std::get<0>(call.subroutine);
+        if (call.thisClass() || callee.flags.has(MethodFlags::DPIImport | MethodFlags::BuiltIn)) {
+            return unsupported("a call of the foreign function or method " + std::string(name), place);
+        }
+        effects++;
+        size_t position = 0;
+        return variant("Call", functions.of(&callee), list(arguments, [&](const Expression* actual) {
+                           const auto& formal = *callee.getArguments()[position++];
+                           const bool isConstant = formal.flags.has(VariableFlags::Const);
+                           variant(isConstant ? "In" : toString(formal.direction), *actual);
+                       }));
+    }
+    if (std::get<1>(call.subroutine).getIteratorInfo().first) {
+        return unsupported("a method with a `with` clause", place);
+    }
+    if (name == "$inferred_disable") {
+        const auto* condition = current->getCompilation().getDefaultDisable(*current);
+        return condition ? variant("Unary", "BitwiseOr", *condition) : variant("Constant", constants.of("0"));
+    }
+    const auto* enumeration =
+        arguments.empty() || name.starts_with('$') ? nullptr : arguments[0]->type->getCanonicalType().as_if<EnumType>();
+    auto values = [&] {
+        for (const auto& one : enumeration->values()) {
+            std::string digits;
+            appendDigits(one.getValue(), digits);
+            value(constants.of(digits));
+        }
+    };
+    if (enumeration && (name == "next" || name == "prev")) {
+        return variant("Step", *arguments[0], arguments.size() > 1 ? arguments[1] : nullptr, name == "next",
+                       [&] { fields(values); });
+    }
+    variant("System", name, list(arguments, [&](const Expression* argument) {
+                const auto* output = argument->as_if<AssignmentExpression>();
+                const bool isEmpty = argument->kind == ExpressionKind::EmptyArgument;
+                value(isEmpty ? nullptr : output && output->isLValueArg() ? &output->left() : argument);
+            }),
+            defaultClock(), place);
+}
+
+} // namespace bridge

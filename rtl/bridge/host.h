@@ -1,0 +1,53 @@
+// What the Rust side gives us. `src/slang.rs` declares the same types.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+namespace bridge {
+
+struct Text {
+    const char* data;
+    size_t size;
+
+    [[nodiscard]] std::string_view view() const { return {data, size}; }
+};
+
+struct Texts {
+    const Text* data;
+    size_t size;
+
+    [[nodiscard]] std::span<const Text> all() const { return {data, size}; }
+};
+
+/// `number` is negative if there is no such file.
+struct File {
+    int32_t number;
+    Text path;
+    Text content;
+};
+
+struct Request {
+    Texts sources;
+    Texts libraries;
+    Texts includeFolders;
+    Texts defines;
+    /// Each is NAME=VALUE.
+    Texts parameters;
+    Texts blackBoxes;
+    Texts freeSignals;
+    /// The names of the errors that other tools let pass.
+    Texts tolerated;
+    /// Empty if not given, as is the next.
+    Text top;
+    Text reset;
+
+    void* host;
+    File (*readFile)(void* host, Text path);
+    File (*findModule)(void* host, Text name);
+    void (*answer)(void* host, Text json);
+};
+
+} // namespace bridge

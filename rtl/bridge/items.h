@@ -1,0 +1,133 @@
+// The hierarchy, as one list of the things that drive or check signals.
+#pragma once
+
+#include "writer.h"
+
+namespace bridge {
+
+template <typename... Fields> void Writer::item(const Symbol& symbol, std::string_view kind, const Fields&... all) {
+    fields(scopeNumber(*current), symbol.location, [&] { variant(kind, all...); });
+}
+
+inline void Writer::members(const Scope& parent) {
+    const auto* outer = std::exchange(current, &parent);
+    for (const auto& symbol : parent.members()) {
+        member(symbol);
+    }
+    current = outer;
+}
+
+inline bool isProceduralChecker(const Scope& scope) {
+    const auto* body = scope.asSymbol().as_if<CheckerInstanceBodySymbol>();
+    return body && body->isProcedural;
+}
+
+inline void Writer::member(const Symbol& symbol) {
+    switch (symbol.kind) {
+    case SymbolKind::Net:
+    case SymbolKind::Variable:
+        if (hasBits(symbol.as<ValueSymbol>().getType())) {
+            variables.of(&symbol.as<ValueSymbol>());
+        }
+        break;
+    case SymbolKind::Subroutine:
+        // Also if it is never called, so that its assertions are counted.
+        if (!symbol.as<SubroutineSymbol>().flags.has(MethodFlags::DPIImport)) {
+            functions.of(&symbol.as<SubroutineSymbol>());
+        }
+        break;
+    case SymbolKind::ContinuousAssign:
+        item(symbol, "Assign", symbol.as<ContinuousAssignSymbol>().getAssignment());
+        break;
+    case SymbolKind::ProceduralBlock:
+        // The assertions of a checker in a procedure are written where it stands.
+        if (const auto& block = symbol.as<ProceduralBlockSymbol>();
+            !block.isFromAssertion || !isProceduralChecker(*current)) {
+            item(symbol, "Procedure", toString(block.procedureKind), block.isFromAssertion, block.getBody());
+        }
+        for (const auto* instance : std::exchange(pendingCheckers, {})) {
+            checker(*instance);
+        }
+        break;
+    case SymbolKind::Instance: {
+        const auto& instance = symbol.as<InstanceSymbol>();
+        scopeNumber(instance.body);
+        for (const auto* connection : instance.getPortConnections()) {
+            port(instance, *connection);
+        }
+        members(instance.body);
+        break;
+    }
+    case SymbolKind::CheckerInstance:
+        if (!symbol.as<CheckerInstanceSymbol>().body.isProcedural) {
+            checker(symbol.as<CheckerInstanceSymbol>());
+        }
+        break;
+    case SymbolKind::InstanceArray:
+        for (const auto* element : symbol.as<InstanceArraySymbol>().elements) {
+            member(*element);
+        }
+        break;
+    case SymbolKind::GenerateBlockArray:
+        for (const auto* block : symbol.as<GenerateBlockArraySymbol>().entries) {
+            member(*block);
+        }
+        break;
+    case SymbolKind::GenerateBlock:
+        if (!symbol.as<GenerateBlockSymbol>().isUninstantiated) {
+            members(symbol.as<GenerateBlockSymbol>());
+        }
+        break;
+    case SymbolKind::PrimitiveInstance: {
+        const auto& gate = symbol.as<PrimitiveInstanceSymbol>();
+        if (gate.primitiveType.primitiveKind == PrimitiveSymbol::UserDefined) {
+            item(symbol, "Unsupported", "a user-defined primitive");
+        } else {
+            item(symbol, "Gate", gate.primitiveType.name, gate.getPortConnections());
+        }
+        break;
+    }
+    case SymbolKind::NetAlias: item(symbol, "Alias", symbol.as<NetAliasSymbol>().getNetReferences()); break;
+    case SymbolKind::UninstantiatedDef:
+        item(symbol, "MissingModule", symbol.as<UninstantiatedDefSymbol>().definitionName);
+        break;
+    default: break;
+    }
+}
+
+inline void Writer::port(const InstanceSymbol& instance, const PortConnection& connection) {
+    if (connection.port.kind == SymbolKind::MultiPort) {
+        item(instance, "Unsupported", "a port that is a concatenation");
+    }
+    const auto* port = connection.port.as_if<PortSymbol>();
+    const auto* outer = connection.getExpression();
+    if (!port || !outer || port->isNullPort) {
+        return;
+    }
+    auto inner = [&] {
+        const auto* expression = port->getInternalExpr();
+        expression ? write(*expression) : reference(port->internalSymbol->as<ValueSymbol>());
+    };
+    const auto* assignment = outer->as_if<AssignmentExpression>();
+    auto connect = [&](std::string_view kind, const auto&... all) {
+        const auto place = outer->sourceRange.start();
+        fields(scopeNumber(*current), place ? place : instance.location, [&] { variant(kind, all...); });
+    };
+    switch (port->direction) {
+    case ArgumentDirection::In: connect("Input", inner, *outer); break;
+    case ArgumentDirection::Out: connect("Output", inner, *outer); break;
+    default: connect("Alias", [&] { fields(assignment ? assignment->left() : *outer, inner); }); break;
+    }
+}
+
+inline void Writer::checker(const CheckerInstanceSymbol& instance) {
+    for (const auto& connection : instance.getPortConnections()) {
+        const auto* actual = std::get_if<const Expression*>(&connection.actual);
+        if (connection.formal.kind == SymbolKind::FormalArgument && actual && *actual) {
+            item(instance, "Output", [&] { reference(connection.formal.as<ValueSymbol>()); }, **actual);
+        }
+    }
+    members(instance.body);
+}
+
+} // namespace bridge

@@ -1,0 +1,98 @@
+// Sequences and properties, with their named instances expanded.
+#pragma once
+
+#include "writer.h"
+
+namespace bridge {
+
+template <typename Body> void Writer::repeated(const std::optional<SequenceRepetition>& repetition, const Body& body) {
+    if (!repetition) {
+        return body();
+    }
+    const auto kind = repetition->kind;
+    variant("Repeat",
+            kind == SequenceRepetition::Consecutive ? "Consecutive"
+            : kind == SequenceRepetition::GoTo      ? "Goto"
+                                                    : "Nonconsecutive",
+            body, repetition->range);
+}
+
+inline void Writer::instance(const AssertionInstanceExpression& instance) {
+    if (instance.isRecursiveProperty) {
+        return variant("Unsupported", "a recursive property");
+    }
+    auto isOutput = [](const LocalAssertionVarSymbol* local) {
+        return local->formalPort && local->formalPort->direction != ArgumentDirection::In;
+    };
+    if (std::ranges::any_of(instance.localVars, isOutput)) {
+        return variant("Unsupported", "a local variable that is an output argument");
+    }
+    auto local = [&](const LocalAssertionVarSymbol* symbol) {
+        const Expression* first = symbol->formalPort ? nullptr : symbol->getInitializer();
+        for (const auto& [formal, actual] : instance.arguments) {
+            if (const auto* given = std::get_if<const Expression*>(&actual); given && formal == symbol->formalPort) {
+                first = *given;
+            }
+        }
+        fields(variables.of(symbol), first);
+    };
+    variant("Instance", list(instance.localVars, local), instance.body);
+}
+
+inline void Writer::write(const AssertionExpr& property) {
+    switch (property.kind) {
+    case AssertionExprKind::Simple: {
+        const auto& simple = property.as<SimpleAssertionExpr>();
+        return repeated(simple.repetition, [&] {
+            const auto* named = simple.expr.as_if<AssertionInstanceExpression>();
+            named ? instance(*named) : variant("Boolean", simple.expr);
+        });
+    }
+    case AssertionExprKind::SequenceConcat:
+        return variant("Concat", list(property.as<SequenceConcatExpr>().elements,
+                                      [&](const auto& element) { fields(element.delay, element.sequence); }));
+    case AssertionExprKind::SequenceWithMatch: {
+        const auto& match = property.as<SequenceWithMatchExpr>();
+        return repeated(match.repetition, [&] { variant("OnMatch", match.expr, match.matchItems); });
+    }
+    case AssertionExprKind::Unary: {
+        const auto& unary = property.as<UnaryAssertionExpr>();
+        return variant("Unary", toString(unary.op), unary.expr, unary.range);
+    }
+    case AssertionExprKind::Binary: {
+        const auto& binary = property.as<BinaryAssertionExpr>();
+        return variant("Binary", toString(binary.op), binary.left, binary.right);
+    }
+    case AssertionExprKind::FirstMatch: {
+        const auto& first = property.as<FirstMatchAssertionExpr>();
+        return variant("OnMatch", [&] { variant("FirstMatch", first.seq); }, first.matchItems);
+    }
+    case AssertionExprKind::Clocking:
+        return variant("Clocked", property.as<ClockingAssertionExpr>().clocking,
+                       property.as<ClockingAssertionExpr>().expr);
+    case AssertionExprKind::StrongWeak: {
+        const auto& marked = property.as<StrongWeakAssertionExpr>();
+        return variant("Strength", marked.strength == StrongWeakAssertionExpr::Strong, marked.expr);
+    }
+    case AssertionExprKind::Abort: {
+        const auto& abort = property.as<AbortAssertionExpr>();
+        return variant("Abort", abort.action == AbortAssertionExpr::Accept, abort.isSync, abort.condition, abort.expr);
+    }
+    case AssertionExprKind::Conditional: {
+        const auto& branch = property.as<ConditionalAssertionExpr>();
+        return variant("If", branch.condition, branch.ifExpr, branch.elseExpr);
+    }
+    case AssertionExprKind::Case: {
+        const auto& choice = property.as<CaseAssertionExpr>();
+        return variant("Case", choice.expr,
+                       list(choice.items, [&](const auto& group) { fields(group.expressions, group.body); }),
+                       choice.defaultCase);
+    }
+    case AssertionExprKind::DisableIff:
+        return variant("Disable", property.as<DisableIffAssertionExpr>().condition,
+                       property.as<DisableIffAssertionExpr>().expr);
+    default: return variant("Unsupported", "this property");
+    }
+}
+
+} // namespace bridge

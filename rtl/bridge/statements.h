@@ -1,0 +1,160 @@
+// Statements and event controls.
+#pragma once
+
+#include "writer.h"
+
+namespace bridge {
+
+inline void Writer::write(const Statement& statement) {
+    fields([&] { action(statement); }, statement.sourceRange.start());
+}
+
+inline void Writer::action(const Statement& statement) {
+    auto refuse = [&](std::string_view what) { variant("Unsupported", what); };
+    auto loop = [&](auto start, const Expression* condition, auto steps, const Statement& body, bool testsFirst) {
+        variant("Loop", start, condition, steps, body, testsFirst);
+    };
+    const std::span<const Expression* const> none;
+    switch (statement.kind) {
+    case StatementKind::Empty: return variant("List", none);
+    case StatementKind::List: return variant("List", statement.as<StatementList>().list);
+    case StatementKind::Block: {
+        const auto& block = statement.as<BlockStatement>();
+        if (block.blockKind != StatementBlockKind::Sequential) {
+            return refuse("`fork`");
+        }
+        const auto* outer = std::exchange(current, block.blockSymbol ? block.blockSymbol : current);
+        variant("Block", block.blockSymbol ? std::optional(scopeNumber(*current)) : std::nullopt, block.body);
+        current = outer;
+        return;
+    }
+    case StatementKind::ExpressionStatement: return variant("Evaluate", statement.as<ExpressionStatement>().expr);
+    case StatementKind::VariableDeclaration: {
+        const auto& symbol = statement.as<VariableDeclStatement>().symbol;
+        return hasBits(symbol.getType()) ? variant("Declare", variables.of(&symbol)) : variant("List", none);
+    }
+    case StatementKind::Return: return variant("Return", statement.as<ReturnStatement>().expr);
+    case StatementKind::Continue: return variant("Continue");
+    case StatementKind::Break: return variant("Break");
+    case StatementKind::Disable: {
+        const auto* target = statement.as<DisableStatement>().target.as_if<ArbitrarySymbolExpression>();
+        return target ? variant("Disable", scopes.of(target->symbol)) : refuse("this `disable`");
+    }
+    case StatementKind::Conditional: {
+        const auto& branch = statement.as<ConditionalStatement>();
+        if (branch.conditions.size() != 1 || branch.conditions[0].pattern) {
+            return refuse("pattern matching");
+        }
+        return variant("If", branch.conditions[0].expr, branch.ifTrue, branch.ifFalse);
+    }
+    case StatementKind::Case: {
+        const auto& choice = statement.as<CaseStatement>();
+        auto arm = [&](const CaseStatement::ItemGroup& group) {
+            fields(list(group.expressions, [&](const Expression* label) { member(*label); }), group.stmt);
+        };
+        return variant("Case", toString(choice.condition), choice.expr, list(choice.items, arm), choice.defaultCase);
+    }
+    case StatementKind::ForLoop: {
+        const auto& counted = statement.as<ForLoopStatement>();
+        return loop(counted.initializers, counted.stopExpr, counted.steps, counted.body, true);
+    }
+    case StatementKind::WhileLoop:
+        return loop(none, &statement.as<WhileLoopStatement>().cond, none, statement.as<WhileLoopStatement>().body, true);
+    case StatementKind::DoWhileLoop:
+        return loop(none, &statement.as<DoWhileLoopStatement>().cond, none, statement.as<DoWhileLoopStatement>().body,
+                    false);
+    case StatementKind::ForeverLoop: return loop(none, nullptr, none, statement.as<ForeverLoopStatement>().body, true);
+    case StatementKind::RepeatLoop:
+        return variant("Repeat", statement.as<RepeatLoopStatement>().count, statement.as<RepeatLoopStatement>().body);
+    case StatementKind::ForeachLoop: {
+        const auto& each = statement.as<ForeachLoopStatement>();
+        if (!std::ranges::all_of(each.loopDims, [](const auto& dimension) { return dimension.range.has_value(); })) {
+            return refuse("`foreach` over an array whose size varies");
+        }
+        return variant("Foreach", list(each.loopDims, [&](const auto& dimension) {
+                           if (dimension.loopVar) {
+                               fields(variables.of(dimension.loopVar), dimension.range->left, dimension.range->right);
+                           }
+                       }),
+                       each.body);
+    }
+    case StatementKind::Timed: {
+        const auto& timed = statement.as<TimedStatement>();
+        const auto kind = timed.timing.kind;
+        const bool isEvent = kind == TimingControlKind::SignalEvent || kind == TimingControlKind::EventList ||
+                             kind == TimingControlKind::ImplicitEvent;
+        return isEvent ? variant("Wait", timed.timing, timed.stmt) : variant("Delay", timed.stmt);
+    }
+    case StatementKind::ImmediateAssertion: {
+        const auto& check = statement.as<ImmediateAssertionStatement>();
+        effects++;
+        return variant("Immediate", assertion(statement, check.assertionKind), check.cond, check.ifTrue, check.ifFalse);
+    }
+    case StatementKind::ConcurrentAssertion: {
+        const auto& check = statement.as<ConcurrentAssertionStatement>();
+        const std::array actions{check.ifTrue, check.ifFalse};
+        return variant("Concurrent", assertion(statement, check.assertionKind), check.propertySpec,
+                       defaultClock(), current->getCompilation().getDefaultDisable(*current), actions);
+    }
+    case StatementKind::ProceduralChecker:
+        return variant("List", list(statement.as<ProceduralCheckerStatement>().instances, [&](const Symbol* symbol) {
+                           const auto* instance = symbol->as_if<CheckerInstanceSymbol>();
+                           if (!instance) {
+                               return fields([&] { refuse("an array of checkers in a procedure"); }, symbol->location);
+                           }
+                           pendingCheckers.push_back(instance);
+                           const auto* outer = std::exchange(current, &instance->body);
+                           for (const auto& block : instance->body.membersOfType<ProceduralBlockSymbol>()) {
+                               if (block.isFromAssertion) {
+                                   write(block.getBody());
+                               }
+                           }
+                           current = outer;
+                       }));
+    case StatementKind::ProceduralAssign:
+    case StatementKind::ProceduralDeassign: return refuse("`force` or a procedural `assign`");
+    case StatementKind::Wait: return refuse("`wait`");
+    default: return refuse("this statement");
+    }
+}
+
+inline const TimingControl* Writer::defaultClock() const {
+    const auto* clocking = current->getCompilation().getDefaultClocking(*current);
+    return clocking ? &clocking->as<ClockingBlockSymbol>().getEvent() : nullptr;
+}
+
+inline void Writer::write(const TimingControl& timing) {
+    fields([&] { events(timing); });
+}
+
+/// `@*` and the inferred clock have none.
+inline void Writer::events(const TimingControl& timing) {
+    if (const auto* several = timing.as_if<EventListControl>()) {
+        for (const auto* event : several->events) {
+            events(*event);
+        }
+    }
+    const auto* event = timing.as_if<SignalEventControl>();
+    if (!event) {
+        return;
+    }
+    if (const auto* passed = event->expr.as_if<ClockingEventExpression>()) {
+        return events(passed->timingControl);
+    }
+    const auto* named = event->expr.as_if<ArbitrarySymbolExpression>();
+    const Symbol* block = named ? named->symbol.get() : nullptr;
+    if (const auto* call = event->expr.as_if<CallExpression>()) {
+        if (call->getSubroutineName() == "$inferred_clock") {
+            return;
+        }
+        if (call->getSubroutineName() == "$formal_clock") {
+            block = current->getCompilation().getGlobalClockingAndNoteUse(*current);
+        }
+    }
+    if (block && block->kind == SymbolKind::ClockingBlock) {
+        return events(block->as<ClockingBlockSymbol>().getEvent());
+    }
+    fields(toString(event->edge), event->expr, event->iffCondition);
+}
+
+} // namespace bridge

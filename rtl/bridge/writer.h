@@ -1,0 +1,119 @@
+// Writes slang's tree as the types of `src/tree`. It decides nothing about what the design means.
+#pragma once
+
+#include "host.h"
+#include "json.h"
+#include "slang/ast/ASTVisitor.h"
+#include "slang/ast/Compilation.h"
+#include "slang/ast/EvalContext.h"
+#include "slang/ast/SystemSubroutine.h"
+#include "slang/syntax/AllSyntax.h"
+#include "slang/text/SourceManager.h"
+
+#include <unordered_map>
+#include <vector>
+
+namespace bridge {
+
+using namespace slang;
+using namespace slang::ast;
+
+/// Gives each thing the next number when it is first mentioned.
+template <typename T> struct Numbering {
+    std::vector<T> all;
+    std::unordered_map<T, size_t> numbers;
+
+    size_t of(const T& thing) {
+        auto [entry, isNew] = numbers.try_emplace(thing, all.size());
+        if (isNew) {
+            all.push_back(thing);
+        }
+        return entry->second;
+    }
+};
+
+class Writer : public Json<Writer> {
+public:
+    Writer(const Request& request, const SourceManager& sources) : request(request), sources(sources) {}
+
+    void design(const InstanceSymbol& top, std::span<const std::string> parameters, const Expression* reset, std::span<const Expression* const> free);
+
+    void write(SourceLocation location);
+    void write(const Expression& expression);
+    void write(const Statement& statement);
+    void write(const AssertionExpr& property);
+    void write(const TimingControl& timing);
+    void write(const SequenceRange& range) { fields(range.min, range.max); }
+
+private:
+    const Request& request;
+    const SourceManager& sources;
+    std::unordered_map<uint32_t, int32_t> fileNumbers;
+
+    Numbering<const Symbol*> scopes;
+    Numbering<const ValueSymbol*> variables;
+    Numbering<const SubroutineSymbol*> functions;
+    Numbering<std::string> constants;
+    std::unordered_map<const Symbol*, size_t> parameterValues;
+    std::string assertions;
+    size_t assertionCount = 0;
+    /// Those met in the procedure that is being written. Their other members follow it.
+    std::vector<const CheckerInstanceSymbol*> pendingCheckers;
+
+    /// The scope of what is being written.
+    const Scope* current = nullptr;
+    /// How many assignments and calls have been written, which tells whether an expression holds one.
+    size_t effects = 0;
+
+    // declarations.h
+    size_t scopeNumber(const Scope& scope) { return scopes.of(&scope.asSymbol()); }
+    void scope(const Symbol& symbol);
+    void variable(const ValueSymbol& symbol);
+    void shape(const Type& type);
+    void function(const SubroutineSymbol& symbol);
+    size_t assertion(const Statement& statement, AssertionKind kind);
+
+    // items.h
+    template <typename... Fields> void item(const Symbol& symbol, std::string_view kind, const Fields&... all);
+    void members(const Scope& parent);
+    void member(const Symbol& symbol);
+    void port(const InstanceSymbol& instance, const PortConnection& connection);
+    void checker(const CheckerInstanceSymbol& instance);
+
+    // expressions.h
+    template <typename Kind> void typed(const Type& type, const Kind& kind);
+    void reference(const ValueSymbol& symbol);
+    bool folded(const Expression& expression);
+    void operation(const Expression& expression);
+    void select(const Expression& base, const Expression& index, int64_t lowest, int64_t highest);
+    void conversion(const ConversionExpression& conversion);
+    void call(const CallExpression& call);
+    void member(const Expression& member);
+    void unsupported(std::string_view what, SourceLocation location) { variant("Unsupported", what, location); }
+
+    // statements.h
+    void action(const Statement& statement);
+    [[nodiscard]] const TimingControl* defaultClock() const;
+    void events(const TimingControl& timing);
+
+    // properties.h
+    template <typename Body> void repeated(const std::optional<SequenceRepetition>& repetition, const Body& body);
+    void instance(const AssertionInstanceExpression& instance);
+};
+
+/// Whether a value of this type is a fixed number of bits.
+inline bool hasBits(const Type& type) {
+    const auto& plain = type.getCanonicalType();
+    if (plain.kind == SymbolKind::FixedSizeUnpackedArrayType) {
+        return hasBits(*plain.getArrayElementType());
+    }
+    if (plain.isUnpackedStruct()) {
+        return std::ranges::all_of(plain.as<UnpackedStructType>().fields,
+                                   [](const auto* field) { return hasBits(field->getType()); });
+    }
+    return plain.isIntegral() && !plain.isTaggedUnion();
+}
+
+inline uint64_t widthOf(const Type& type) { return hasBits(type) ? type.getBitstreamWidth() : 0; }
+
+} // namespace bridge
