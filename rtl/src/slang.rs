@@ -1,0 +1,182 @@
+//! The one call into slang. `bridge/host.h` declares the same types.
+#![allow(unsafe_code)]
+
+use crate::error::Error;
+use crate::place::Place;
+use crate::sources::{SourceFiles, Sources};
+use crate::tree::Tree;
+use serde::Deserialize;
+use std::ffi::{OsStr, c_void};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+/// Errors by the letter of the standard that other tools let pass, and that leave the meaning plain.
+const TOLERATED: [&str; 18] = [
+    "CannotIndexScalar",
+    "ConcatWithStringInt",
+    "DigitsLeadingUnderscore",
+    "FormatEmptyArg",
+    "FormatTooManyArgs",
+    "ImplicitNamedPortTypeMismatch",
+    "ImplicitNetPortNoDefault",
+    "IndexOOB",
+    "InitializerRequired",
+    "MisplacedTrailingSeparator",
+    "NonstandardInside",
+    "NonstandardStringConcat",
+    "NotAllowedInGenerate",
+    "NotAllowedInInterface",
+    "NotAllowedInModule",
+    "RangeOOB",
+    "RangeWidthOOB",
+    "SeqNoMatch",
+];
+
+#[derive(Debug, Deserialize)]
+pub enum Answer {
+    Tree { tree: Box<Tree> },
+    Error { stage: Stage, cause: String, place: Place },
+    SeveralTops { names: Vec<String> },
+    BadExpression { text: String },
+    UnknownParameter { name: String, top: String },
+    Crash { cause: String },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum Stage {
+    Syntax,
+    Meaning,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+struct Text {
+    data: *const u8,
+    size: usize,
+}
+
+#[repr(C)]
+struct Texts {
+    data: *const Text,
+    size: usize,
+}
+
+#[repr(C)]
+struct File {
+    number: i32,
+    path: Text,
+    content: Text,
+}
+
+#[repr(C)]
+struct Request {
+    lists: [Texts; 8],
+    top: Text,
+    reset: Text,
+    host: *mut c_void,
+    read_file: extern "C" fn(*mut c_void, Text) -> File,
+    find_module: extern "C" fn(*mut c_void, Text) -> File,
+    answer: extern "C" fn(*mut c_void, Text),
+}
+
+unsafe extern "C" {
+    fn ctswatch_elaborate(request: *const Request);
+}
+
+struct Host<'a, 'f> {
+    sources: &'a Sources,
+    files: &'a mut SourceFiles<'f>,
+    /// The first file that is there and cannot be read.
+    failure: Option<Error>,
+    answer: Option<serde_json::Result<Answer>>,
+}
+
+impl Text {
+    fn of(bytes: &(impl AsRef<OsStr> + ?Sized)) -> Text {
+        let bytes = bytes.as_ref().as_bytes();
+        Text { data: bytes.as_ptr(), size: bytes.len() }
+    }
+}
+
+/// `defines` and `parameters` are each `NAME=VALUE`. The sources and the library files have been opened.
+pub fn elaborate(
+    sources: &Sources,
+    defines: &[String],
+    parameters: &[String],
+    files: &mut SourceFiles,
+) -> Result<Answer, Error> {
+    fn texts<T: AsRef<OsStr>>(all: &[T]) -> Vec<Text> {
+        all.iter().map(Text::of).collect()
+    }
+    let mut folders = sources.search_path();
+    folders.extend(std::env::current_dir());
+    let lists = [
+        texts(&sources.files),
+        texts(&sources.libraries.files),
+        texts(&folders),
+        texts(defines),
+        texts(parameters),
+        texts(&sources.black_boxes),
+        texts(&sources.free),
+        texts(&TOLERATED),
+    ];
+    let mut host = Host { sources, files, failure: None, answer: None };
+    let request = Request {
+        lists: lists.each_ref().map(|list| Texts { data: list.as_ptr(), size: list.len() }),
+        top: Text::of(sources.checked_top()?.unwrap_or_default()),
+        reset: Text::of(sources.reset.as_ref().map_or("", |(expression, _)| expression)),
+        host: (&raw mut host).cast(),
+        read_file,
+        find_module,
+        answer,
+    };
+    // SAFETY: all that the request points to outlives the call, which keeps nothing and lets no exception out.
+    unsafe { ctswatch_elaborate(&request) };
+    match (host.failure, host.answer.expect("the bridge always answers")) {
+        (Some(failure), _) => Err(failure),
+        (None, answer) => answer.map_err(|error| Error::new(format!("slang's tree cannot be read: {error}"))),
+    }
+}
+
+fn in_callback<T>(host: *mut c_void, text: Text, work: impl FnOnce(&mut Host, &[u8]) -> T) -> T {
+    // SAFETY: the bridge passes back the request's host, on the calling thread, with a text that is alive meanwhile.
+    let (host, bytes) = unsafe { (&mut *host.cast::<Host>(), std::slice::from_raw_parts(text.data, text.size)) };
+    work(host, bytes)
+}
+
+impl Host<'_, '_> {
+    /// The texts stay where they are for as long as slang runs.
+    fn file(&mut self, opened: Result<Option<u32>, Error>) -> File {
+        let number = opened.unwrap_or_else(|failure| {
+            self.failure.get_or_insert(failure);
+            None
+        });
+        let Some(number) = number else { return File { number: -1, path: Text::of(""), content: Text::of("") } };
+        let file = &self.files.all[number as usize];
+        File { number: number as i32, path: Text::of(&file.path), content: Text::of(file.for_slang()) }
+    }
+}
+
+extern "C" fn read_file(host: *mut c_void, path: Text) -> File {
+    in_callback(host, path, |host, path| {
+        let opened = host.files.open(Path::new(OsStr::from_bytes(path)));
+        host.file(opened)
+    })
+}
+
+extern "C" fn find_module(host: *mut c_void, name: Text) -> File {
+    in_callback(host, name, |host, name| {
+        let opened = host.files.first_of(host.sources.candidates_for(&String::from_utf8_lossy(name)));
+        host.file(opened)
+    })
+}
+
+extern "C" fn answer(host: *mut c_void, json: Text) {
+    in_callback(host, json, |host, json| {
+        tracing::debug!("slang wrote a tree of {} bytes", json.len());
+        let json = String::from_utf8_lossy(json);
+        let mut reader = serde_json::Deserializer::from_str(&json);
+        reader.disable_recursion_limit();
+        host.answer = Some(Answer::deserialize(&mut reader));
+    });
+}

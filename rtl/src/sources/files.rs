@@ -1,0 +1,127 @@
+//! The files of one reading of a design. Each is read once, so that a save meanwhile cannot mix two versions of it.
+
+use super::dialect;
+use crate::error::{Error, Refusal};
+use crate::place::{Location, Place};
+use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+
+/// How the library reaches files, so that a watcher can note each one that was read or looked for.
+pub trait FileSystem {
+    /// `None` if there is no such file. An error says what is wrong with which file.
+    fn read(&mut self, path: &Path) -> Result<Option<Vec<u8>>, String>;
+
+    /// A path as messages give it.
+    fn shown(&self, path: &Path) -> String {
+        path.display().to_string()
+    }
+}
+
+pub struct SourceFile {
+    pub path: PathBuf,
+    pub shown: String,
+    pub text: String,
+    /// What slang reads, where that differs. It has the same length.
+    standard: Option<String>,
+    line_starts: OnceCell<Vec<usize>>,
+}
+
+pub struct SourceFiles<'a> {
+    system: &'a mut dyn FileSystem,
+    pub all: Vec<SourceFile>,
+    numbers: FxHashMap<PathBuf, Option<u32>>,
+}
+
+impl SourceFile {
+    fn new(path: PathBuf, shown: String, text: String) -> SourceFile {
+        SourceFile { path, shown, standard: dialect::standardised(&text), text, line_starts: OnceCell::new() }
+    }
+
+    pub fn for_slang(&self) -> &str {
+        self.standard.as_ref().unwrap_or(&self.text)
+    }
+
+    fn line_starts(&self) -> &[usize] {
+        self.line_starts
+            .get_or_init(|| [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect())
+    }
+
+    /// Counted from 1.
+    pub fn line(&self, number: usize) -> &str {
+        let start = self.line_starts().get(number.wrapping_sub(1)).copied().unwrap_or(self.text.len());
+        self.text[start..].lines().next().unwrap_or_default()
+    }
+
+    pub fn locate(&self, offset: usize) -> Location {
+        let offset = self.text.floor_char_boundary(offset);
+        let line = self.line_starts().partition_point(|&start| start <= offset);
+        let column = 1 + self.text[self.line_starts()[line - 1]..offset].chars().count();
+        Location { file: self.shown.clone(), line, column }
+    }
+}
+
+impl<'a> SourceFiles<'a> {
+    pub fn new(system: &'a mut dyn FileSystem) -> SourceFiles<'a> {
+        SourceFiles { system, all: Vec::new(), numbers: FxHashMap::default() }
+    }
+
+    /// The number of the file, if there is one.
+    pub fn open(&mut self, path: &Path) -> Result<Option<u32>, Error> {
+        if let Some(&known) = self.numbers.get(path) {
+            return Ok(known);
+        }
+        let bytes = self.system.read(path).map_err(Error::new)?;
+        let number = bytes.map(|bytes| {
+            let text = bmc::decode_text(&bytes);
+            let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
+            self.all.push(SourceFile::new(path.to_owned(), self.system.shown(path), text));
+            self.all.len() as u32 - 1
+        });
+        self.numbers.insert(path.to_owned(), number);
+        Ok(number)
+    }
+
+    /// Looks at all of them before it fails, so that a watcher knows them all.
+    pub fn require<'p>(&mut self, paths: impl Iterator<Item = &'p PathBuf>) -> Result<(), Error> {
+        let mut require = |path: &PathBuf| match self.open(path)? {
+            Some(_) => Ok(()),
+            None => Err(Error::new(format!("{}: No such file or directory", self.system.shown(path)))),
+        };
+        paths.map(&mut require).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    pub fn first_of(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Result<Option<u32>, Error> {
+        paths.into_iter().find_map(|path| self.open(&path).transpose()).transpose()
+    }
+
+    /// Lets a Verilog file use the keywords of SystemVerilog as names. Returns whether that changes it.
+    pub fn escape_keywords(&mut self, number: u32) -> bool {
+        let file = &mut self.all[number as usize];
+        let escaped = dialect::with_escaped_keywords(&file.text);
+        let is_changed = file.path.extension().is_some_and(|extension| extension == "v") && escaped != file.text;
+        if is_changed {
+            *file = SourceFile::new(file.path.clone(), file.shown.clone(), escaped);
+        }
+        is_changed
+    }
+
+    pub(crate) fn of(&self, place: Place) -> Option<&SourceFile> {
+        self.all.get(place.file? as usize)
+    }
+
+    pub(crate) fn locate(&self, place: Place) -> Option<Location> {
+        Some(self.of(place)?.locate(place.offset))
+    }
+
+    pub(crate) fn explain(&self, refusal: Refusal) -> Error {
+        self.with_line(Error::at(self.locate(refusal.place), refusal.cause))
+    }
+
+    pub fn with_line(&self, error: Error) -> Error {
+        let line = |location: &Location| {
+            Some(self.all.iter().find(|file| file.shown == location.file)?.line(location.line).to_owned())
+        };
+        Error { line: error.location.as_ref().and_then(line), ..error }
+    }
+}

@@ -1,0 +1,155 @@
+//! What a design is read from: its options, its file lists and its files.
+
+mod dialect;
+mod file_list;
+mod files;
+pub mod lexer;
+
+pub use files::{FileSystem, SourceFile, SourceFiles};
+
+use crate::error::Error;
+use lexer::is_identifier;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+/// The options that say what a design is. Paths are absolute.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sources {
+    /// One compilation unit, in this order, after those of the lists.
+    pub files: Vec<PathBuf>,
+    /// Lists of files and options, as simulators read them.
+    pub lists: Vec<FileList>,
+    /// Needed where several modules are not instantiated.
+    pub top: Option<String>,
+    /// Folders with included files.
+    pub include: Vec<PathBuf>,
+    /// Each is `NAME` or `NAME=VALUE`. Of two for one name the later counts, as also for the next.
+    pub defines: Vec<String>,
+    /// `NAME=VALUE`, for the top module.
+    pub parameters: Vec<String>,
+    /// An expression over the top module's signals that is true in the first frames, and how many those are.
+    pub reset: Option<(String, usize)>,
+    /// Modules whose outputs take any value.
+    pub black_boxes: Vec<String>,
+    /// Signals that take any value.
+    pub free: Vec<String>,
+    /// Reads the design as a simulator does, without `FORMAL`.
+    pub is_for_simulation: bool,
+    pub(crate) libraries: Libraries,
+}
+
+/// A file list.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FileList {
+    /// Where the list is.
+    pub path: PathBuf,
+    /// Where the paths in it start.
+    pub folder: PathBuf,
+}
+
+/// Where modules come from that count only if they are instantiated.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Libraries {
+    pub files: Vec<PathBuf>,
+    pub folders: Vec<PathBuf>,
+    pub extensions: Vec<String>,
+}
+
+/// The value of a parameter, checked because it goes into scripts and test benches.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Value {
+    Number(String),
+    Text(String),
+    /// Text, a truth value or the name of a constant, depending on the parameter.
+    Word(String),
+}
+
+impl Sources {
+    /// The same design, with what its lists say in their place.
+    pub fn expanded(&self, files: &mut dyn FileSystem) -> Result<Sources, Error> {
+        let mut listed = Sources { libraries: self.libraries.clone(), ..Sources::default() };
+        for list in &self.lists {
+            file_list::read(list, files, &mut listed)?;
+        }
+        let mut all = listed.files;
+        all.extend(self.files.iter().cloned());
+        let mut seen = std::collections::BTreeSet::new();
+        all.retain(|file| seen.insert(file.clone()));
+        if all.is_empty() {
+            return Err(Error::new("the file list names no source file"));
+        }
+        Ok(Sources {
+            files: all,
+            lists: Vec::new(),
+            top: self.top.clone().or(listed.top),
+            include: [self.include.clone(), listed.include].concat(),
+            defines: [listed.defines, self.defines.clone()].concat(),
+            libraries: listed.libraries,
+            ..self.clone()
+        })
+    }
+
+    /// Beside the first source, then the include folders.
+    pub(crate) fn search_path(&self) -> Vec<PathBuf> {
+        let beside = self.files.first().and_then(|first| first.parent());
+        beside.map(PathBuf::from).into_iter().chain(self.include.iter().cloned()).collect()
+    }
+
+    /// Where a module or package that no source declares may be, in the order in which to look.
+    pub(crate) fn candidates_for(&self, module: &str) -> Vec<PathBuf> {
+        let mut extensions: Vec<&str> = self.libraries.extensions.iter().map(String::as_str).collect();
+        let usual = [".sv", ".v"].into_iter().filter(|usual| !self.libraries.extensions.iter().any(|own| own == usual));
+        extensions.extend(usual);
+        let folders = self.libraries.folders.iter().cloned().chain(self.search_path());
+        let in_folder =
+            |folder: PathBuf| extensions.iter().map(move |extension| folder.join(format!("{module}{extension}")));
+        folders.filter(|_| is_identifier(module)).flat_map(in_folder).collect()
+    }
+
+    pub(crate) fn checked_top(&self) -> Result<Option<&str>, Error> {
+        match self.top.as_deref() {
+            Some(top) if !is_identifier(top) => {
+                Err(Error::new(format!("the top module `{top}` is not a plain Verilog identifier")))
+            }
+            top => Ok(top),
+        }
+    }
+
+    pub(crate) fn checked_defines(&self) -> Result<BTreeMap<&str, &str>, Error> {
+        let formal = (!self.is_for_simulation).then_some(Ok(("FORMAL", "1")));
+        let defines = self.defines.iter().map(|define| match define.split_once('=').unwrap_or((define, "1")) {
+            (name, value) if is_identifier(name) && !value.contains(['\n', '\r']) => Ok((name, value)),
+            _ => Err(Error::new(format!("the define `{define}` is not NAME or NAME=VALUE on one line"))),
+        });
+        formal.into_iter().chain(defines).collect()
+    }
+
+    pub(crate) fn checked_parameters(&self) -> Result<BTreeMap<&str, Value>, Error> {
+        let checked = self.parameters.iter().map(|parameter| {
+            let assignment = parameter.split_once('=').filter(|(name, _)| is_identifier(name));
+            assignment.and_then(|(name, value)| Some((name, Value::read(value)?))).ok_or_else(|| {
+                Error::new(format!(
+                    "the parameter `{parameter}` is not NAME=VALUE with a Verilog number or a word as its value"
+                ))
+            })
+        });
+        checked.collect()
+    }
+}
+
+impl Value {
+    fn read(text: &str) -> Option<Value> {
+        let is_made_of =
+            |text: &str, extra: &str| text.chars().all(|char| char.is_ascii_alphanumeric() || extra.contains(char));
+        let (digits, inner) = (text.strip_prefix('-').unwrap_or(text), text.trim_matches('"'));
+        if digits.starts_with(|first: char| first.is_ascii_digit() || first == '\'') && is_made_of(digits, "_'") {
+            Some(Value::Number(text.to_owned()))
+        } else if text.split("::").all(is_identifier) {
+            Some(Value::Word(text.to_owned()))
+        } else {
+            (!text.is_empty() && is_made_of(inner, "_-./ ")).then(|| Value::Text(inner.to_owned()))
+        }
+    }
+}

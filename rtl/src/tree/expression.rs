@@ -1,0 +1,190 @@
+//! Expressions.
+
+use super::{ConstantId, Event, FunctionId, Property, VariableId};
+use crate::place::Place;
+use serde::Deserialize;
+
+#[derive(Debug, Deserialize)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub width: u64,
+    pub is_signed: bool,
+}
+
+#[derive(Debug, Deserialize)]
+pub enum ExprKind {
+    Constant {
+        digits: ConstantId,
+    },
+    Variable {
+        id: VariableId,
+    },
+    /// What the context supplies: the target's value in `+=`, or what comes out of a port or an argument.
+    Implied,
+    Nothing,
+    Unary {
+        op: UnaryOp,
+        operand: Box<Expr>,
+    },
+    Binary {
+        op: BinaryOp,
+        left: Box<Expr>,
+        right: Box<Expr>,
+        has_effects: bool,
+    },
+    Conditional {
+        condition: Box<Expr>,
+        then: Box<Expr>,
+        otherwise: Box<Expr>,
+        has_effects: bool,
+    },
+    Inside {
+        value: Box<Expr>,
+        set: Vec<Member>,
+    },
+    Assign {
+        target: Box<Expr>,
+        value: Box<Expr>,
+        is_nonblocking: bool,
+        is_compound: bool,
+    },
+    /// The highest part first.
+    Concat {
+        parts: Vec<Expr>,
+    },
+    /// As often as fills the width.
+    Repeat {
+        parts: Vec<Expr>,
+    },
+    /// An assignment pattern as a target. Each part assigns the implied value.
+    Unpack {
+        parts: Vec<Expr>,
+    },
+    /// A `slice` of 0 leaves the order as it is.
+    Stream {
+        slice: u64,
+        parts: Vec<Expr>,
+    },
+    Select(Select),
+    Field {
+        base: Box<Expr>,
+        offset: u64,
+    },
+    Resize {
+        operand: Box<Expr>,
+        extends_sign: bool,
+    },
+    /// A stream in a wider target.
+    AlignLeft {
+        operand: Box<Expr>,
+    },
+    Call {
+        function: FunctionId,
+        arguments: Vec<Argument>,
+    },
+    /// The methods `next` and `prev` of an enum.
+    Step {
+        value: Box<Expr>,
+        count: Option<Box<Expr>>,
+        is_forward: bool,
+        values: Vec<ConstantId>,
+    },
+    System(SystemCall),
+    Clocking {
+        events: Vec<Event>,
+    },
+    Sequence {
+        body: Box<Property>,
+    },
+    Unsupported {
+        what: String,
+        place: Place,
+    },
+}
+
+/// Consecutive elements of `base`. Counted from the lowest, the first of them is `bias` plus or minus the index.
+#[derive(Debug, Deserialize)]
+pub struct Select {
+    pub base: Box<Expr>,
+    pub index: Box<Expr>,
+    pub element_width: u64,
+    /// Whether the index is added.
+    pub is_descending: bool,
+    pub bias: i64,
+    pub has_four_states: bool,
+}
+
+/// Of a system task or function, or of a built-in method, whose object is then the first argument.
+#[derive(Debug, Deserialize)]
+pub struct SystemCall {
+    pub name: String,
+    pub arguments: Vec<Option<Expr>>,
+    pub default_clock: Option<Vec<Event>>,
+    pub place: Place,
+}
+
+#[derive(Debug, Deserialize)]
+pub enum Member {
+    Value { value: Expr },
+    Range { low: Option<Expr>, high: Option<Expr> },
+    Elements { array: Expr, width: u64, is_signed: bool },
+}
+
+/// `Out` and `InOut` hold an assignment of the implied value.
+#[derive(Debug, Deserialize)]
+pub enum Argument {
+    In { value: Expr },
+    Out { assignment: Expr },
+    InOut { assignment: Expr },
+    Ref { target: Expr },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum UnaryOp {
+    Plus,
+    Minus,
+    BitwiseNot,
+    BitwiseAnd,
+    BitwiseOr,
+    BitwiseXor,
+    BitwiseNand,
+    BitwiseNor,
+    BitwiseXnor,
+    LogicalNot,
+    Preincrement,
+    Predecrement,
+    Postincrement,
+    Postdecrement,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum BinaryOp {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Mod,
+    BinaryAnd,
+    BinaryOr,
+    BinaryXor,
+    BinaryXnor,
+    Equality,
+    Inequality,
+    CaseEquality,
+    CaseInequality,
+    GreaterThanEqual,
+    GreaterThan,
+    LessThanEqual,
+    LessThan,
+    WildcardEquality,
+    WildcardInequality,
+    LogicalAnd,
+    LogicalOr,
+    LogicalImplication,
+    LogicalEquivalence,
+    LogicalShiftLeft,
+    LogicalShiftRight,
+    ArithmeticShiftLeft,
+    ArithmeticShiftRight,
+    Power,
+}

@@ -1,0 +1,225 @@
+//! The elaborated design as the bridge to slang writes it. Names are resolved, and widths and signs are explicit.
+//!
+//! Every value is a row of bits. The leftmost element of an array and the first field of a struct are the highest.
+//! The bridge writes fields by position, so their order here matters.
+
+mod expression;
+mod property;
+mod statement;
+
+pub use expression::{Argument, BinaryOp, Expr, ExprKind, Member, Select, SystemCall, UnaryOp};
+pub use property::{Count, Infix, Prefix, Property, Repetition};
+pub use statement::{CaseKind, Concurrent, Edge, Event, Loop, Statement, StatementKind};
+
+use crate::place::Place;
+use serde::Deserialize;
+
+macro_rules! index {
+    ($name:ident, $table:ident, $entry:ty) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
+        pub struct $name(pub u32);
+
+        impl std::ops::Index<$name> for Tree {
+            type Output = $entry;
+
+            fn index(&self, id: $name) -> &$entry {
+                &self.$table[id.0 as usize]
+            }
+        }
+    };
+}
+
+index!(VariableId, variables, Variable);
+index!(FunctionId, functions, Function);
+index!(AssertionId, assertions, Assertion);
+index!(ScopeId, scopes, Scope);
+index!(ConstantId, constants, String);
+
+#[derive(Debug, Deserialize)]
+pub struct Tree {
+    pub top: String,
+    /// Those that were set, each as `NAME=VALUE` in Verilog.
+    pub parameters: Vec<String>,
+    pub reset: Option<Expr>,
+    pub free: Vec<Option<Expr>>,
+    pub items: Vec<Item>,
+    pub variables: Vec<Variable>,
+    pub functions: Vec<Function>,
+    pub assertions: Vec<Assertion>,
+    pub scopes: Vec<Scope>,
+    /// Digits of `01xz`, the highest first.
+    pub constants: Vec<String>,
+}
+
+impl ScopeId {
+    pub const TOP: ScopeId = ScopeId(0);
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Scope {
+    pub parent: Option<ScopeId>,
+    /// Empty for a block without a name.
+    pub name: String,
+    /// What it is an instance of.
+    pub module: Option<String>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Variable {
+    pub scope: ScopeId,
+    pub name: String,
+    pub place: Place,
+    pub width: u64,
+    pub has_four_states: bool,
+    pub shape: Shape,
+    pub storage: Storage,
+    pub port: Option<Direction>,
+    pub attributes: Vec<String>,
+    pub initializer: Option<Expr>,
+}
+
+#[derive(Debug, Deserialize)]
+pub enum Shape {
+    Packed { left: i64, right: i64 },
+    Array { left: i64, right: i64, element: Box<Shape> },
+    Struct { fields: Vec<(String, Shape)> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum Storage {
+    Net,
+    WiredAnd,
+    WiredOr,
+    PulledDown,
+    PulledUp,
+    Static,
+    /// Of a function or task that is not automatic.
+    StaticLocal,
+    Automatic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum Direction {
+    In,
+    Out,
+    InOut,
+    Ref,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Function {
+    pub scope: ScopeId,
+    pub formals: Vec<VariableId>,
+    pub result: Option<VariableId>,
+    pub body: Statement,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Assertion {
+    pub scope: ScopeId,
+    pub label: Option<String>,
+    pub directive: Directive,
+    /// Of its keyword, or of the macro call that made it.
+    pub start: Place,
+    /// Of its closing parenthesis, or the end of that call.
+    pub end: Place,
+    pub is_from_macro: bool,
+    pub is_concurrent: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum Directive {
+    Assert,
+    Assume,
+    CoverProperty,
+    CoverSequence,
+    Restrict,
+    Expect,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Item {
+    pub scope: ScopeId,
+    pub place: Place,
+    pub kind: ItemKind,
+}
+
+#[derive(Debug, Deserialize)]
+pub enum ItemKind {
+    Assign {
+        assignment: Expr,
+    },
+    Input {
+        port: Expr,
+        value: Expr,
+    },
+    /// The port is the implied value of the assignment.
+    Output {
+        port: Expr,
+        assignment: Expr,
+    },
+    /// Several names for the same wires, as at an `inout` port.
+    Alias {
+        names: Vec<Expr>,
+    },
+    /// Its outputs are assignments of the implied value.
+    Gate {
+        name: String,
+        terminals: Vec<Expr>,
+    },
+    Procedure {
+        kind: ProcedureKind,
+        is_bare_assertion: bool,
+        body: Statement,
+    },
+    MissingModule {
+        name: String,
+    },
+    Unsupported {
+        what: String,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum ProcedureKind {
+    Initial,
+    Final,
+    Always,
+    AlwaysComb,
+    AlwaysLatch,
+    AlwaysFF,
+}
+
+impl Variable {
+    /// It lives only while its function or block runs.
+    pub fn is_local(&self) -> bool {
+        matches!(self.storage, Storage::Automatic | Storage::StaticLocal)
+    }
+
+    pub fn is_net(&self) -> bool {
+        !self.is_local() && self.storage != Storage::Static
+    }
+
+    pub fn has(&self, attribute: &str) -> bool {
+        self.attributes.iter().any(|own| own == attribute)
+    }
+}
+
+impl Tree {
+    /// The scope, and then those around it.
+    pub fn ancestors(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(scope), |&scope| self[scope].parent)
+    }
+
+    /// The names from below the top module down to the scope.
+    pub fn path(&self, scope: ScopeId) -> Vec<String> {
+        let named = self.ancestors(scope).filter(|&scope| scope != ScopeId::TOP && !self[scope].name.is_empty());
+        let mut path: Vec<String> = named.map(|scope| self[scope].name.clone()).collect();
+        path.reverse();
+        path
+    }
+
+    pub fn name_in(&self, scope: ScopeId, name: &str) -> String {
+        self.path(scope).iter().flat_map(|part| [part, "."]).chain([name]).collect()
+    }
+}
