@@ -1,0 +1,158 @@
+//! What the library gives: a circuit, with what its source says beyond the gates.
+
+use crate::netlist::{Site, SiteId};
+use crate::place::Location;
+use bmc::{Design, Lit, Waves};
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+
+/// Begins the name of each property that is a cover, so that it is never taken for an assertion.
+pub const COVER_PREFIX: &str = "cover:";
+
+/// A design as gates. Its properties are the assertions, and after them the covers, which "fail" when reached.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Circuit {
+    /// The gates.
+    pub design: Design,
+    /// The name of the top module.
+    pub top: String,
+    /// The parameters that were set, each with its value in Verilog.
+    pub parameters: Vec<(String, String)>,
+    /// Whether a frame is one period of the only clock. Otherwise the clocks are inputs like any other.
+    pub has_one_clock: bool,
+    /// That clock's input, negated if its falling edge counts. No gate reads it.
+    pub clock: Option<Lit>,
+    /// Sorted by path.
+    pub signals: Vec<Signal>,
+    /// One for each property of the design.
+    pub statements: Vec<Statement>,
+    /// What is in the elaborated design and is not checked.
+    pub skipped: Vec<Skipped>,
+    /// The signals, and the instances with their modules, that were cut out.
+    pub free: Vec<String>,
+    /// What the user should know about the model.
+    pub warnings: Vec<String>,
+    pub(crate) sites: Vec<Site>,
+    /// For each variable of the design.
+    pub(crate) origins: Vec<SiteId>,
+}
+
+/// A variable or a net, or one word of an array.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Signal {
+    /// Instances and blocks, then its own name.
+    pub path: Vec<String>,
+    /// The lowest bit first, each with whether it is state that starts at any value.
+    pub bits: Vec<(Lit, bool)>,
+    /// The declared indices of the highest and the lowest bit.
+    pub range: (i64, i64),
+    /// Where its value comes from.
+    pub role: Role,
+    /// Whether the source stores state in it.
+    pub is_register: bool,
+}
+
+/// What a signal is to the design as a whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Role {
+    /// Of the top module.
+    Input,
+    /// Of the top module.
+    Output,
+    /// An internal wire that takes any value in each frame.
+    AnySeq,
+    /// An internal wire that takes any one value for good.
+    AnyConst,
+    /// Anything else.
+    Internal,
+}
+
+/// What a statement asks of the design.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Kind {
+    /// `assert`.
+    Assertion,
+    /// `assume` or `restrict`.
+    Assumption,
+    /// `cover`.
+    Cover,
+}
+
+/// An assertion or a cover in the source.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Statement {
+    /// Never an assumption.
+    pub kind: Kind,
+    /// Of its keyword.
+    pub location: Option<Location>,
+    /// As written, with spaces by a fixed rule.
+    pub text: String,
+    pub(crate) monitors: Vec<Monitor>,
+}
+
+/// A statement that is not checked, or not all of it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// What it asks.
+    pub kind: Kind,
+    /// As a property would have it.
+    pub name: String,
+    /// Of its keyword.
+    pub location: Option<Location>,
+    /// A sentence without its capital and its stop.
+    pub reason: String,
+    /// Whether no finite trace could break what is left out.
+    pub is_liveness: bool,
+}
+
+/// How the attempts of a concurrent assertion move from frame to frame.
+#[derive(Clone, Debug)]
+pub(crate) struct Monitor {
+    pub tick: Lit,
+    /// How many frames before a tick its values are sampled.
+    pub lag: usize,
+    /// From a state or the start, to a state or the failure, where the literal is true.
+    pub transitions: Vec<(Option<u32>, Option<u32>, Lit)>,
+}
+
+impl Skipped {
+    pub(crate) const LIVENESS: &str = "liveness is not checked";
+}
+
+impl Circuit {
+    /// The instance and the line that made the gate, latch or input of a literal.
+    pub fn origin(&self, lit: Lit) -> Option<(&str, &Location)> {
+        let site = self.sites.get(self.origins.get(lit.var()).filter(|_| lit.var() > 0)?.0 as usize)?;
+        Some((&site.instance, site.location.as_ref()?))
+    }
+}
+
+impl Statement {
+    /// The first frame of the earliest attempt that fails in `frame`, if it is a concurrent assertion.
+    pub fn attempt_start(&self, waves: &Waves, frame: usize) -> Option<usize> {
+        self.monitors.iter().filter_map(|monitor| monitor.attempt_start(waves, frame)).min()
+    }
+}
+
+impl Monitor {
+    fn attempt_start(&self, waves: &Waves, last: usize) -> Option<usize> {
+        let mut starts: HashMap<Option<u32>, usize> = HashMap::new();
+        for frame in (self.lag..=last).filter(|&frame| waves.value(frame, self.tick)) {
+            let before = std::mem::take(&mut starts);
+            for &(from, to, _) in
+                self.transitions.iter().filter(|(.., is_taken)| waves.value(frame - self.lag, *is_taken))
+            {
+                if let Some(start) = from.map_or(Some(frame), |_| before.get(&from).copied()) {
+                    starts.entry(to).and_modify(|earliest| *earliest = start.min(*earliest)).or_insert(start);
+                }
+            }
+        }
+        starts.get(&None).copied().filter(|_| waves.value(last, self.tick))
+    }
+}

@@ -1,0 +1,241 @@
+//! Single-bit logic, with constant propagation and structural hashing.
+//!
+//! Invariant: a gate reads only earlier nodes. A wire may be driven by a later one, which is how loops can arise.
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use std::ops::Not;
+
+/// A node or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Bit(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Node {
+    Zero,
+    And(Bit, Bit),
+    Xor(Bit, Bit),
+    /// The select, the value where that is 1, and the value where it is 0.
+    Mux(Bit, Bit, Bit),
+    /// Any value in every frame.
+    Input,
+    /// An `x` as written. It is an input, except to the operators that treat it as a pattern.
+    Unknown,
+    /// A `z` as written, likewise.
+    HighZ,
+    /// The state of the register with this index.
+    Register(u32),
+    /// Without a driver it is an input.
+    Wire(Option<Bit>),
+    /// What must not be read, with the index of the reason.
+    Refused(u32),
+}
+
+/// An index into the netlist's sites.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SiteId(pub u32);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Graph {
+    nodes: Vec<Node>,
+    sites: Vec<SiteId>,
+    /// Given to the nodes that are added.
+    pub site: SiteId,
+    #[serde(skip)]
+    hashed: FxHashMap<Node, Bit>,
+}
+
+impl Bit {
+    pub const ZERO: Bit = Bit(0);
+    pub const ONE: Bit = Bit(1);
+
+    pub fn of(node: usize) -> Bit {
+        Bit((node as u32) << 1)
+    }
+
+    pub fn index(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn negated_if(self, negate: bool) -> Bit {
+        Bit(self.0 ^ u32::from(negate))
+    }
+
+    pub fn positive(self) -> Bit {
+        Bit(self.0 & !1)
+    }
+
+    pub fn constant(self) -> Option<bool> {
+        (self.0 < 2).then_some(self.0 == 1)
+    }
+}
+
+impl From<bool> for Bit {
+    fn from(value: bool) -> Bit {
+        Bit(value.into())
+    }
+}
+
+impl Not for Bit {
+    type Output = Bit;
+
+    fn not(self) -> Bit {
+        Bit(self.0 ^ 1)
+    }
+}
+
+impl Node {
+    /// The inputs of a gate.
+    pub fn fanins(self) -> impl Iterator<Item = Bit> {
+        let (fanins, count) = match self {
+            Node::And(left, right) | Node::Xor(left, right) => ([left, right, right], 2),
+            Node::Mux(select, then, otherwise) => ([select, then, otherwise], 3),
+            _ => ([Bit::ZERO; 3], 0),
+        };
+        fanins.into_iter().take(count)
+    }
+
+    pub fn is_gate(self) -> bool {
+        matches!(self, Node::And(..) | Node::Xor(..) | Node::Mux(..))
+    }
+}
+
+impl Default for Graph {
+    fn default() -> Graph {
+        let site = SiteId::default();
+        Graph { nodes: vec![Node::Zero], sites: vec![site], site, hashed: FxHashMap::default() }
+    }
+}
+
+impl Graph {
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn node(&self, bit: Bit) -> Node {
+        self.nodes[bit.index()]
+    }
+
+    pub fn site_of(&self, bit: Bit) -> SiteId {
+        self.sites[bit.index()]
+    }
+
+    /// A node that is shared with no other.
+    pub fn leaf(&mut self, node: Node) -> Bit {
+        self.nodes.push(node);
+        self.sites.push(self.site);
+        Bit::of(self.nodes.len() - 1)
+    }
+
+    /// Makes a leaf a wire with this driver.
+    pub fn connect(&mut self, wire: Bit, driver: Bit) {
+        (self.nodes[wire.index()], self.sites[wire.index()]) = (Node::Wire(Some(driver)), self.site);
+    }
+
+    /// The bit as a variable holds it: an `x` is then some value, and no longer a pattern.
+    pub fn settled(&mut self, bit: Bit) -> Bit {
+        if self.node(bit) == Node::Unknown { self.leaf(Node::Input) } else { bit }
+    }
+
+    fn gate(&mut self, node: Node) -> Bit {
+        let fresh = Bit::of(self.nodes.len());
+        let bit = *self.hashed.entry(node).or_insert(fresh);
+        if bit == fresh { self.leaf(node) } else { bit }
+    }
+
+    /// A gate of the same kind over what `image` makes of its inputs.
+    pub fn rebuild(&mut self, gate: Node, image: impl Fn(Bit) -> Bit) -> Bit {
+        match gate {
+            Node::And(left, right) => self.and(image(left), image(right)),
+            Node::Xor(left, right) => self.xor(image(left), image(right)),
+            Node::Mux(select, then, otherwise) => self.mux(image(select), image(then), image(otherwise)),
+            _ => unreachable!("{gate:?} is no gate"),
+        }
+    }
+
+    pub fn and(&mut self, left: Bit, right: Bit) -> Bit {
+        let (low, high) = (left.min(right), left.max(right));
+        if low == Bit::ZERO || low == !high {
+            return Bit::ZERO;
+        }
+        if low == Bit::ONE || low == high {
+            return high;
+        }
+        // The later one may be a gate that reads the earlier, which is then known.
+        match (self.node(high), high.is_negated()) {
+            (Node::And(a, b), false) if a == low || b == low => high,
+            (Node::And(a, b), false) if a == !low || b == !low => Bit::ZERO,
+            (Node::And(a, b), true) if a == !low || b == !low => low,
+            (Node::Mux(select, then, otherwise), negate) if select == low.positive() && !self.is_z(then, otherwise) => {
+                self.and(low, if select == low { then } else { otherwise }.negated_if(negate))
+            }
+            _ => self.gate(Node::And(low, high)),
+        }
+    }
+
+    pub fn or(&mut self, left: Bit, right: Bit) -> Bit {
+        !self.and(!left, !right)
+    }
+
+    pub fn xor(&mut self, left: Bit, right: Bit) -> Bit {
+        let (low, high) = (left.min(right).positive(), left.max(right).positive());
+        let plain = match low {
+            Bit::ZERO => high,
+            _ if low == high => Bit::ZERO,
+            _ => self.gate(Node::Xor(low, high)),
+        };
+        plain.negated_if(left.is_negated() != right.is_negated())
+    }
+
+    fn is_z(&self, then: Bit, otherwise: Bit) -> bool {
+        self.node(then) == Node::HighZ || self.node(otherwise) == Node::HighZ
+    }
+
+    pub fn mux(&mut self, select: Bit, then: Bit, otherwise: Bit) -> Bit {
+        if select.is_negated() {
+            return self.mux(!select, otherwise, then);
+        }
+        if select == Bit::ZERO || then == otherwise {
+            return otherwise;
+        }
+        match (then, otherwise) {
+            // A three-state driver must stay recognisable.
+            _ if self.is_z(then, otherwise) => self.gate(Node::Mux(select, then, otherwise)),
+            _ if then == Bit::ONE || then == select => self.or(select, otherwise),
+            _ if then == Bit::ZERO || then == !select => self.and(!select, otherwise),
+            _ if otherwise == Bit::ONE || otherwise == !select => self.or(!select, then),
+            _ if otherwise == Bit::ZERO || otherwise == select => self.and(select, then),
+            _ if then == !otherwise => self.xor(select, otherwise),
+            _ => self.gate(Node::Mux(select, then, otherwise)),
+        }
+    }
+
+    /// A balanced tree, whose halves are shared among the comparisons of one word with many constants.
+    fn reduce(&mut self, bits: &[Bit], empty: Bit, gate: fn(&mut Graph, Bit, Bit) -> Bit) -> Bit {
+        match bits {
+            [] => empty,
+            [only] => *only,
+            _ => {
+                let (low, high) = bits.split_at(bits.len().next_power_of_two() / 2);
+                let (low, high) = (self.reduce(low, empty, gate), self.reduce(high, empty, gate));
+                gate(self, low, high)
+            }
+        }
+    }
+
+    pub fn all(&mut self, bits: &[Bit]) -> Bit {
+        self.reduce(bits, Bit::ONE, Graph::and)
+    }
+
+    pub fn any(&mut self, bits: &[Bit]) -> Bit {
+        self.reduce(bits, Bit::ZERO, Graph::or)
+    }
+
+    pub fn parity(&mut self, bits: &[Bit]) -> Bit {
+        self.reduce(bits, Bit::ZERO, Graph::xor)
+    }
+}

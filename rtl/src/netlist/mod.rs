@@ -1,0 +1,210 @@
+//! What both front ends make: named words of single-bit logic, registers with their clocks, and checks.
+//!
+//! What a frame is has not been decided here. That takes the whole design, and is left to `gates`.
+
+mod flatten;
+mod graph;
+mod index;
+pub mod operators;
+pub mod words;
+
+pub use graph::{Bit, Graph, Node, SiteId};
+pub use index::Index;
+pub use words::Word;
+
+use crate::circuit::{Kind, Role, Skipped};
+use crate::place::Location;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+/// Nodes of a design, wires included.
+pub const MOST_NODES: usize = 1 << 24;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Netlist {
+    pub top: String,
+    pub parameters: Vec<(String, String)>,
+    pub graph: Graph,
+    pub registers: Vec<Register>,
+    /// The signals whose rising edges make each clock tick.
+    pub clocks: Vec<Vec<Bit>>,
+    pub nets: Vec<Net>,
+    pub checks: Vec<Check>,
+    pub sites: Vec<Site>,
+    pub skipped: Vec<Skipped>,
+    /// The signals and the instances that the user has cut out.
+    pub free: Vec<String>,
+    pub warnings: Vec<String>,
+    #[serde(skip)]
+    delays: FxHashMap<(Clock, Bit, Option<Bit>), Bit>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Clock {
+    EveryFrame,
+    /// An index into the clocks.
+    Edges(u32),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Register {
+    pub state: Bit,
+    pub clock: Clock,
+    /// Loaded when the clock ticks.
+    pub data: Bit,
+    /// Loaded when it does not: the state, after any asynchronous reset.
+    pub kept: Bit,
+    /// Its value in frame 0, if that is not free.
+    pub first: Option<Bit>,
+    /// For a latch, the condition under which it is transparent and what then passes. `data` is its output.
+    pub latch: Option<(Bit, Bit)>,
+    /// The net and the bit that the source stores in it. A register without one is part of a property.
+    pub owner: Option<(u32, u32)>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Net {
+    /// Instances and blocks, then the net's own name.
+    pub path: Vec<String>,
+    pub bits: Word,
+    /// The declared indices of the highest and the lowest bit.
+    pub range: (i64, i64),
+    pub role: Role,
+    /// A variable that a procedure uses for its own ends. It is kept only if something else reads it.
+    pub is_scratch: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Check {
+    pub kind: Kind,
+    pub name: String,
+    pub is_label: bool,
+    pub location: Option<Location>,
+    pub text: String,
+    /// One for each time that the statement is run.
+    pub executions: Vec<Execution>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Execution {
+    /// `enable` and `hit` count where it ticks.
+    pub clock: Clock,
+    /// True in the frames in which the clock ticks, once it has been decided what a frame is.
+    pub tick: Bit,
+    /// An assertion is vacuous unless this is ever true.
+    pub enable: Bit,
+    /// An assertion or assumption fails, or a cover is reached.
+    pub hit: Bit,
+    /// Nothing counts in a frame in which this is true.
+    pub disable: Bit,
+    /// How attempts move, for finding the start of one that fails.
+    pub transitions: Vec<Transition>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Transition {
+    /// `None` starts an attempt.
+    pub from: Option<u32>,
+    /// `None` is the hit.
+    pub to: Option<u32>,
+    pub is_taken: Bit,
+}
+
+/// A statement or a declaration in an instance.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Site {
+    pub instance: String,
+    pub location: Option<Location>,
+}
+
+impl Net {
+    /// As in Yosys's symbols, bits count from 0 whatever the declaration says.
+    pub fn bit_name(&self, name: &str, bit: usize) -> String {
+        if self.bits.len() == 1 { name.to_owned() } else { format!("{name}[{bit}]") }
+    }
+
+    pub fn is_port(&self) -> bool {
+        matches!(self.role, Role::Input | Role::Output)
+    }
+}
+
+impl Execution {
+    pub fn immediate(clock: Clock, enable: Bit, hit: Bit, disable: Bit) -> Execution {
+        Execution { clock, tick: Bit::ONE, enable, hit, disable, transitions: Vec::new() }
+    }
+
+    pub fn bits(&self) -> impl Iterator<Item = Bit> {
+        [self.tick, self.enable, self.hit, self.disable]
+            .into_iter()
+            .chain(self.transitions.iter().map(|one| one.is_taken))
+    }
+
+    fn bits_mut(&mut self) -> impl Iterator<Item = &mut Bit> {
+        let taken = self.transitions.iter_mut().map(|transition| &mut transition.is_taken);
+        [&mut self.tick, &mut self.enable, &mut self.hit, &mut self.disable].into_iter().chain(taken)
+    }
+}
+
+impl Register {
+    /// Whether it is true in frame 0 alone, and no variable of the source.
+    pub fn marks_first_frame(&self) -> bool {
+        (self.clock, self.data, self.first, self.owner) == (Clock::EveryFrame, Bit::ZERO, Some(Bit::ONE), None)
+    }
+}
+
+impl Netlist {
+    pub fn executions(&self) -> impl Iterator<Item = &Execution> {
+        self.checks.iter().flat_map(|check| &check.executions)
+    }
+
+    pub fn edges(&self, clock: Clock) -> &[Bit] {
+        match clock {
+            Clock::EveryFrame => &[],
+            Clock::Edges(index) => &self.clocks[index as usize],
+        }
+    }
+
+    pub fn clock(&mut self, edges: Vec<Bit>) -> Clock {
+        // The same clock is mostly asked for many times in a row.
+        let known = self.clocks.iter().rposition(|known| *known == edges);
+        Clock::Edges(known.unwrap_or_else(|| {
+            self.clocks.push(edges);
+            self.clocks.len() - 1
+        }) as u32)
+    }
+
+    /// A register that keeps its value until its fields say otherwise.
+    pub fn register(&mut self, clock: Clock, first: Option<Bit>) -> &mut Register {
+        let state = self.graph.leaf(Node::Register(self.registers.len() as u32));
+        self.registers.push(Register { state, clock, data: state, kept: state, first, latch: None, owner: None });
+        self.registers.last_mut().expect("just pushed")
+    }
+
+    pub fn register_of(&mut self, state: Bit) -> &mut Register {
+        let Node::Register(index) = self.graph.node(state) else { unreachable!("{state:?} is no register") };
+        &mut self.registers[index as usize]
+    }
+
+    /// The value of `bit` at the last tick.
+    pub fn delayed(&mut self, clock: Clock, bit: Bit, first: Option<Bit>) -> Bit {
+        if bit.constant().is_some() && first == Some(bit) {
+            return bit;
+        }
+        if bit.is_negated() {
+            return !self.delayed(clock, !bit, first.map(|first| !first));
+        }
+        if let Some(&known) = self.delays.get(&(clock, bit, first)) {
+            return known;
+        }
+        let register = self.register(clock, first);
+        register.data = bit;
+        let state = register.state;
+        self.delays.insert((clock, bit, first), state);
+        state
+    }
+
+    /// True in frame 0 alone.
+    pub fn first_frame(&mut self) -> Bit {
+        self.delayed(Clock::EveryFrame, Bit::ZERO, Some(Bit::ONE))
+    }
+}
