@@ -1,0 +1,311 @@
+//! One symbolic run of a procedure or an assignment: its paths, and how it reads and writes variables.
+//!
+//! Both sides of a branch are run, and their states joined. Within a path a loop's counter stays constant.
+
+use super::state::{Assigned, Bank, Cell, State};
+use super::{Lowered, Lowering, MOST_STEPS, refuse};
+use crate::netlist::{Bit, Clock, Graph, MOST_NODES, Netlist, Word, words};
+use crate::place::Place;
+use crate::tree::{ScopeId, Storage, VariableId};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+/// A clock, and what must be true for a tick to count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Trigger {
+    pub clock: Clock,
+    pub gate: Bit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Continuous,
+    Level,
+    Clocked(Trigger),
+    Initial,
+    /// The rest of an `initial` block that has waited. It may only print.
+    Waiting,
+}
+
+/// Which value of a static variable an expression reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    Current,
+    /// As the frame has it, before the procedure assigned anything.
+    Sampled,
+    /// What `$past` gives before the first tick: the value in the declaration (IEEE 1800 16.5.1).
+    Declared,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Label {
+    Break,
+    Continue,
+    Scope(ScopeId),
+    Return,
+}
+
+pub struct Run<'l, 'a, 'f> {
+    pub lowering: &'l mut Lowering<'a, 'f>,
+    pub state: State,
+    pub mode: Mode,
+    pub view: View,
+    /// Its assertions do not count, since the same statements are run again.
+    pub is_trial: bool,
+    /// Wires that read as something else.
+    pub forced: FxHashMap<Bit, Bit>,
+    /// The wires that were read, in order.
+    pub reads: Vec<(VariableId, Range<usize>)>,
+    /// The static variables that count the loops around, which every view reads as they are now.
+    pub counters: Vec<VariableId>,
+    /// The values of `ExprKind::Implied`, the innermost last.
+    pub implied: Vec<Word>,
+    /// The result variables of the calls around.
+    pub results: Vec<Option<VariableId>>,
+    /// When the present function is called.
+    pub caller_guard: Bit,
+    pub scope: ScopeId,
+    pub place: Place,
+    /// Where paths can jump to, the innermost last, each with the paths that have.
+    targets: Vec<(Label, Vec<State>)>,
+}
+
+impl Trigger {
+    pub const EVERY_FRAME: Trigger = Trigger { clock: Clock::EveryFrame, gate: Bit::ONE };
+
+    /// The value of `bit` at the last tick that counted.
+    pub fn delay(self, netlist: &mut Netlist, bit: Bit, first: Option<Bit>) -> Bit {
+        if self.gate == Bit::ONE {
+            return netlist.delayed(self.clock, bit, first);
+        }
+        let state = netlist.register(self.clock, first).state;
+        netlist.register_of(state).data = netlist.graph.mux(self.gate, bit, state);
+        state
+    }
+}
+
+impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
+    pub fn new(lowering: &'l mut Lowering<'a, 'f>, mode: Mode, scope: ScopeId, place: Place) -> Run<'l, 'a, 'f> {
+        lowering.enter_site(scope, place);
+        Run {
+            lowering,
+            state: State::default(),
+            mode,
+            view: View::Current,
+            is_trial: false,
+            forced: FxHashMap::default(),
+            reads: Vec::new(),
+            counters: Vec::new(),
+            implied: Vec::new(),
+            results: Vec::new(),
+            caller_guard: Bit::ONE,
+            scope,
+            place,
+            targets: Vec::new(),
+        }
+    }
+
+    pub fn graph(&mut self) -> &mut Graph {
+        &mut self.lowering.netlist.graph
+    }
+
+    pub fn into_assignments(self) -> Vec<Assigned> {
+        self.state.into_assignments(&mut self.lowering.netlist.graph)
+    }
+
+    pub fn go_to(&mut self, place: Place) {
+        self.place = place;
+        self.lowering.enter_site(self.scope, place);
+    }
+
+    /// Makes sure that this many more nodes are within the limit.
+    pub fn reserve(&mut self, nodes: usize) -> Lowered<()> {
+        if self.graph().len().saturating_add(nodes) > MOST_NODES {
+            return refuse(self.place, format!("the design grows past the limit of {MOST_NODES} wires and gates here"));
+        }
+        Ok(())
+    }
+
+    pub fn count_step(&mut self) -> Lowered<()> {
+        self.lowering.steps += 1;
+        if self.lowering.steps > MOST_STEPS {
+            return refuse(self.place, format!("this does not end within the limit of {MOST_STEPS} turns and calls"));
+        }
+        Ok(())
+    }
+
+    /// When the present statement is run.
+    pub fn guard(&mut self) -> Bit {
+        self.lowering.netlist.graph.and(self.caller_guard, self.state.guard)
+    }
+
+    pub fn in_view<T>(&mut self, view: View, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (outer, was_trial) = (std::mem::replace(&mut self.view, view), self.is_trial);
+        self.is_trial |= view == View::Declared;
+        let result = work(self);
+        (self.view, self.is_trial) = (outer, was_trial);
+        result
+    }
+
+    fn bank(&self, variable: VariableId) -> Bank {
+        if self.lowering.tree[variable].is_local() { Bank::Frame(self.results.len() as u32) } else { Bank::Blocking }
+    }
+
+    /// What a variable holds before anything is assigned. A static local keeps what some other call left in it.
+    pub fn default_value(&mut self, variable: VariableId, width: usize) -> Word {
+        let declared = &self.lowering.tree[variable];
+        if declared.has_four_states || declared.storage == Storage::StaticLocal {
+            self.graph().free_word(width)
+        } else {
+            words::constant(0, width)
+        }
+    }
+
+    pub fn read(&mut self, variable: VariableId, bits: Range<usize>) -> Lowered<Word> {
+        let tree = self.lowering.tree;
+        let declared = &tree[variable];
+        if declared.is_local() {
+            let cells = self.state.read(self.bank(variable), variable, bits);
+            let value = |cell: Cell| match cell.is_assigned {
+                Bit::ONE => cell.value,
+                _ => {
+                    let default = self.default_value(variable, 1)[0];
+                    cell.or(self.graph(), default)
+                }
+            };
+            return Ok(cells.into_iter().map(value).collect());
+        }
+        match self.view {
+            _ if self.counters.contains(&variable) => Ok(self.read_current(variable, bits)),
+            View::Current => Ok(self.read_current(variable, bits)),
+            View::Sampled => {
+                self.reads.push((variable, bits.clone()));
+                Ok(bits.map(|bit| self.lowering.signals.wire(variable, bit)).collect())
+            }
+            View::Declared => {
+                let is_free = self.lowering.is_free(variable);
+                match &declared.initializer {
+                    _ if is_free || declared.is_net() => Ok(self.graph().free_word(bits.len())),
+                    Some(initializer) => {
+                        // An initializer may read its own variable.
+                        self.count_step()?;
+                        self.counters.push(variable);
+                        let value = self.part(initializer, bits);
+                        self.counters.pop();
+                        value
+                    }
+                    None => Ok(self.default_value(variable, bits.len())),
+                }
+            }
+        }
+    }
+
+    fn read_current(&mut self, variable: VariableId, bits: Range<usize>) -> Word {
+        let mut word = Vec::with_capacity(bits.len());
+        for (cell, bit) in self.state.read(Bank::Blocking, variable, bits.clone()).into_iter().zip(bits) {
+            let (signals, graph) = (&mut self.lowering.signals, &mut self.lowering.netlist.graph);
+            let wire = signals.wire(variable, bit);
+            let cell = if signals.cut.contains(&wire) { Cell::UNASSIGNED } else { cell };
+            word.push(match cell.is_assigned {
+                Bit::ONE => cell.value,
+                when if when != Bit::ZERO && self.mode == Mode::Level => {
+                    let held = signals.state_of(graph, wire);
+                    cell.or(graph, held)
+                }
+                _ => {
+                    match self.reads.last_mut() {
+                        Some((last, range)) if *last == variable && range.end == bit => range.end += 1,
+                        _ => self.reads.push((variable, bit..bit + 1)),
+                    }
+                    cell.or(graph, self.forced.get(&wire).copied().unwrap_or(wire))
+                }
+            });
+        }
+        word
+    }
+
+    pub fn write(&mut self, variable: VariableId, start: usize, value: &[Bit], when: Bit, is_nonblocking: bool) {
+        let declared = &self.lowering.tree[variable];
+        let bank = if is_nonblocking && !declared.is_local() { Bank::Scheduled } else { self.bank(variable) };
+        let (graph, mut values) = (&mut self.lowering.netlist.graph, value.iter());
+        self.state.update(bank, variable, declared.width as usize, start..start + value.len(), |cell| {
+            let value = graph.settled(*values.next().expect("one for each cell"));
+            *cell = Cell { is_assigned: when, value }.over(graph, *cell);
+        });
+    }
+
+    fn jumped_paths(&self) -> usize {
+        self.targets.iter().map(|(_, paths)| paths.len()).sum()
+    }
+
+    /// Runs something that splits the path and joins it again. Unless a part has jumped away, the guard is as before.
+    pub fn rejoining<T>(&mut self, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
+        let (guard, jumped) = (self.state.guard, self.jumped_paths());
+        let result = work(self)?;
+        if self.jumped_paths() == jumped {
+            self.state.guard = guard;
+        }
+        Ok(result)
+    }
+
+    /// Runs `work` on the path from `start` where `condition` is true, and returns where that ends.
+    pub fn side<T>(
+        &mut self,
+        start: &State,
+        condition: Bit,
+        work: impl FnOnce(&mut Self) -> Lowered<T>,
+    ) -> Lowered<(State, T)> {
+        let (place, guard) = (self.place, self.graph().and(start.guard, condition));
+        self.state = start.clone();
+        self.state.guard = guard;
+        let result = work(self)?;
+        self.go_to(place);
+        Ok((self.state.jump(), result))
+    }
+
+    /// Runs `work` for both values of a condition that is not constant.
+    pub fn branch<T>(
+        &mut self,
+        condition: Bit,
+        mut work: impl FnMut(&mut Self, bool) -> Lowered<T>,
+    ) -> Lowered<(T, T)> {
+        self.rejoining(|run| {
+            let start = run.state.jump();
+            let (taken, then) = run.side(&start, condition, |run| work(run, true))?;
+            let (mut joined, otherwise) = run.side(&start, !condition, |run| work(run, false))?;
+            joined.join(run.graph(), condition, taken);
+            run.state = joined;
+            Ok((then, otherwise))
+        })
+    }
+
+    /// Runs `work`, within which paths may jump to `label`, which stands at its end.
+    pub fn labelled(&mut self, label: Label, work: impl FnOnce(&mut Self) -> Lowered<()>) -> Lowered<()> {
+        self.rejoining(|run| {
+            run.targets.push((label, Vec::new()));
+            let done = work(run);
+            let (_, paths) = run.targets.pop().expect("pushed above");
+            for path in paths.into_iter().rev() {
+                run.state.join(&mut run.lowering.netlist.graph, path.guard, path);
+            }
+            done
+        })
+    }
+
+    /// The part of the path where `condition` is true goes to the label.
+    pub fn jump_if(&mut self, condition: Bit, label: Label) -> Lowered<()> {
+        let mut path = match condition {
+            Bit::ZERO => return Ok(()),
+            Bit::ONE => self.state.jump(),
+            _ => self.state.clone(),
+        };
+        path.guard = self.graph().and(path.guard, condition);
+        self.state.guard = self.lowering.netlist.graph.and(self.state.guard, !condition);
+        let innermost_call = self.targets.iter().rposition(|(own, _)| *own == Label::Return).unwrap_or(0);
+        match self.targets[innermost_call..].iter_mut().rfind(|(own, _)| *own == label) {
+            Some((_, paths)) => paths.push(path),
+            None => return super::no_model(self.place, "`disable` of a block that is not around it"),
+        }
+        Ok(())
+    }
+}

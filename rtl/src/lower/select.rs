@@ -1,0 +1,230 @@
+//! Parts of variables: reading them, and assigning to them. Out of range, a read is `x` and a write does nothing.
+
+use super::expression::{align_left, stream_blocks};
+use super::run::{Mode, Run};
+use super::{Lowered, no_model, refuse};
+use crate::netlist::{Bit, Index, Node, Word, words};
+use crate::tree::{Expr, ExprKind, Select, Storage, VariableId};
+use std::ops::Range;
+
+/// Bits of a variable that an assignment writes if `when` is true.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub when: Bit,
+    pub variable: VariableId,
+    pub start: usize,
+    /// Which bits of the assigned value go there.
+    pub from: Range<usize>,
+}
+
+/// Beyond this an index is out of range, whatever its value.
+const FAR: i64 = 1 << 40;
+
+impl Select {
+    /// Where the selected bits begin in the base.
+    fn offset(&self, index: i64) -> i64 {
+        let index = index.clamp(-FAR, FAR);
+        (self.bias + if self.is_descending { index } else { -index }) * self.element_width as i64
+    }
+
+    /// The indices at which a select of `width` bits overlaps the base.
+    fn overlapping(&self, width: u64) -> std::ops::RangeInclusive<i64> {
+        let [selected, all] = [width, self.base.width].map(|bits| (bits / self.element_width.max(1)) as i64);
+        let (first, last) = (1 - selected - self.bias, all - 1 - self.bias);
+        if self.is_descending { first..=last } else { -last..=-first }
+    }
+}
+
+/// The part of `width` bits from `start` that lies in `0..limit`, and how many bits come before it.
+fn clipped(start: i64, width: usize, limit: usize) -> Option<(Range<usize>, usize)> {
+    let (low, high) = (start.max(0), (start + width as i64).min(limit as i64));
+    (low < high).then(|| (low as usize..high as usize, (low - start) as usize))
+}
+
+/// The pieces that take `width` bits from `start`, as the pieces of a value of that width at `to`.
+fn window(pieces: &[Piece], start: i64, width: usize, to: usize) -> impl Iterator<Item = Piece> {
+    pieces.iter().filter_map(move |piece| {
+        let (inside, skipped) = clipped(piece.from.start as i64 - start, piece.from.len(), width)?;
+        Some(Piece { start: piece.start + skipped, from: to + inside.start..to + inside.end, ..*piece })
+    })
+}
+
+impl<'a> Run<'_, 'a, '_> {
+    /// Some bits of an expression, without the cost of the others where it is a variable or a part of one.
+    pub fn part(&mut self, expression: &'a Expr, bits: Range<usize>) -> Lowered<Word> {
+        match &expression.kind {
+            ExprKind::Constant { digits } => Ok(self.constant(*digits, bits)),
+            ExprKind::Variable { id } => self.read(*id, bits),
+            ExprKind::Field { base, offset } => {
+                self.part(base, *offset as usize + bits.start..*offset as usize + bits.end)
+            }
+            ExprKind::Select(select) => self.selected(select, expression.width, bits),
+            _ => Ok(self.value(expression)?[bits].to_vec()),
+        }
+    }
+
+    /// `None` if it is written with an `x` or a `z`.
+    fn index(&mut self, select: &'a Select) -> Lowered<Option<Word>> {
+        let index = self.value(&select.index)?;
+        let graph = self.graph();
+        Ok((!index.iter().any(|&bit| matches!(graph.node(bit), Node::Unknown | Node::HighZ))).then_some(index))
+    }
+
+    fn out_of_range(&mut self, select: &Select, width: usize) -> Word {
+        if select.has_four_states { self.graph().free_word(width) } else { words::constant(0, width) }
+    }
+
+    fn selected(&mut self, select: &'a Select, width: u64, bits: Range<usize>) -> Lowered<Word> {
+        let base_width = self.width_of(&select.base)?;
+        let inside = |index: i64| clipped(select.offset(index) + bits.start as i64, bits.len(), base_width);
+        let Some(index) = self.index(select)? else { return Ok(self.out_of_range(select, bits.len())) };
+        if let Some(index) = words::as_integer(&index, select.index.is_signed) {
+            let (inside, skipped) = inside(index).unwrap_or((0..0, 0));
+            let (mut word, missing) = (self.out_of_range(select, skipped), bits.len() - skipped - inside.len());
+            word.extend(self.part(&select.base, inside)?);
+            word.extend(self.out_of_range(select, missing));
+            return Ok(word);
+        }
+        self.reserve(base_width)?;
+        let (base, outside) = (self.value(&select.base)?, self.out_of_range(select, bits.len()));
+        let element = |index: i64| {
+            let mut word = outside.clone();
+            if let Some((inside, skipped)) = inside(index) {
+                word[skipped..][..inside.len()].copy_from_slice(&base[inside]);
+            }
+            word
+        };
+        let graph = self.graph();
+        let index = Index::new(graph, &index, select.index.is_signed, select.overlapping(width));
+        Ok(index.select_or(graph, &element, &outside))
+    }
+
+    /// Where an assignment to `target` goes. Its indices are read now.
+    pub fn pieces(&mut self, target: &'a Expr) -> Lowered<Vec<Piece>> {
+        let width = self.width_of(target)?;
+        Ok(match &target.kind {
+            ExprKind::Variable { id } => vec![Piece { when: Bit::ONE, variable: *id, start: 0, from: 0..width }],
+            ExprKind::Field { base, offset } => window(&self.pieces(base)?, *offset as i64, width, 0).collect(),
+            ExprKind::Select(select) => self.selected_pieces(select, width)?,
+            ExprKind::Concat { parts } => self.joined_pieces(parts.iter(), width)?,
+            ExprKind::Stream { slice, parts } => {
+                let joined = self.joined_pieces(parts.iter(), width)?;
+                stream_blocks(width, *slice)
+                    .flat_map(|(from, to)| window(&joined, from.start as i64, from.len(), to))
+                    .collect()
+            }
+            ExprKind::Resize { operand, .. } if operand.width == target.width => self.pieces(operand)?,
+            ExprKind::Unsupported { what, place } => return no_model(*place, what),
+            _ => return no_model(self.place, "an assignment to this"),
+        })
+    }
+
+    fn joined_pieces(&mut self, parts: impl Iterator<Item = &'a Expr>, mut end: usize) -> Lowered<Vec<Piece>> {
+        let mut joined = Vec::new();
+        for part in parts {
+            end = end.saturating_sub(part.width as usize);
+            joined.extend(window(&self.pieces(part)?, 0, part.width as usize, end));
+        }
+        Ok(joined)
+    }
+
+    fn selected_pieces(&mut self, select: &'a Select, width: usize) -> Lowered<Vec<Piece>> {
+        let base = self.pieces(&select.base)?;
+        let Some(index) = self.index(select)? else { return Ok(Vec::new()) };
+        let graph = self.graph();
+        let cases = match words::as_integer(&index, select.index.is_signed) {
+            Some(index) => vec![(Bit::ONE, index)],
+            None => Index::new(graph, &index, select.index.is_signed, select.overlapping(width as u64)).decode(graph),
+        };
+        self.reserve((cases.len() * base.len()).saturating_mul(width))?;
+        let mut pieces = Vec::new();
+        for (when, index) in cases {
+            for piece in window(&base, select.offset(index), width, 0) {
+                pieces.push(Piece { when: self.graph().and(piece.when, when), ..piece });
+            }
+        }
+        Ok(pieces)
+    }
+
+    pub fn read_pieces(&mut self, pieces: &[Piece], width: usize) -> Lowered<Word> {
+        let mut word = match pieces {
+            [whole] if whole.when == Bit::ONE && whole.from.len() == width => vec![Bit::ZERO; width],
+            _ => self.graph().free_word(width),
+        };
+        for piece in pieces {
+            let held = self.read(piece.variable, piece.start..piece.start + piece.from.len())?;
+            let chosen = self.graph().choose(piece.when, &held, &word[piece.from.clone()]);
+            word[piece.from.clone()].copy_from_slice(&chosen);
+        }
+        Ok(word)
+    }
+
+    pub fn store(&mut self, pieces: &[Piece], value: &[Bit], is_nonblocking: bool) -> Lowered<()> {
+        for piece in pieces {
+            let declared = &self.lowering.tree[piece.variable];
+            if declared.storage == Storage::StaticLocal && declared.initializer.is_some() {
+                let name = &declared.name;
+                return refuse(
+                    self.place,
+                    format!("{name} is static, so calls would share it; declare it `automatic`"),
+                );
+            }
+            if self.mode == Mode::Waiting && !declared.is_local() {
+                return no_model(self.place, "an assignment after a delay or an event in an `initial` block");
+            }
+            self.write(piece.variable, piece.start, &value[piece.from.clone()], piece.when, is_nonblocking);
+        }
+        Ok(())
+    }
+
+    pub fn assign(
+        &mut self,
+        target: &'a Expr,
+        value: &'a Expr,
+        is_nonblocking: bool,
+        is_compound: bool,
+    ) -> Lowered<Word> {
+        let width = self.width_of(target)?;
+        if is_compound {
+            let pieces = self.pieces(target)?;
+            let before = self.read_pieces(&pieces, width)?;
+            let after = words::resized(&self.with_implied(before, value)?, width, false);
+            return self.store(&pieces, &after, false).map(|()| after);
+        }
+        let word = self.value(value)?;
+        let word = match &target.kind {
+            ExprKind::Stream { .. } => align_left(&word, width),
+            _ => words::resized(&word, width, value.is_signed),
+        };
+        match &target.kind {
+            ExprKind::Unpack { parts } => self.unpack(parts, &word, is_nonblocking)?,
+            _ => {
+                let pieces = self.pieces(target)?;
+                self.store(&pieces, &word, is_nonblocking)?;
+            }
+        }
+        Ok(word)
+    }
+
+    fn unpack(&mut self, parts: &'a [Expr], mut word: &[Bit], is_nonblocking: bool) -> Lowered<()> {
+        for part in parts {
+            let ExprKind::Assign { target, value, .. } = &part.kind else {
+                return no_model(self.place, "this pattern");
+            };
+            let element = if let ExprKind::Resize { operand, .. } = &value.kind { operand } else { value };
+            let (rest, own) = word.split_at(word.len().saturating_sub(element.width as usize));
+            self.implied.push(own.to_vec());
+            self.assign(target, value, is_nonblocking, false)?;
+            self.implied.pop();
+            word = rest;
+        }
+        Ok(())
+    }
+
+    pub fn with_implied(&mut self, implied: Word, expression: &'a Expr) -> Lowered<Word> {
+        self.implied.push(implied);
+        let value = self.value(expression);
+        self.implied.pop();
+        value
+    }
+}

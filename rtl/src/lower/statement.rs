@@ -1,0 +1,171 @@
+//! Statements.
+
+use super::run::{Label, Mode, Run};
+use super::{Lowered, no_model, refuse};
+use crate::netlist::{Bit, words};
+use crate::tree::{Expr, ExprKind, Loop, Statement, StatementKind, VariableId};
+
+/// Turns of one loop that may or may not be taken, depending on signals.
+const MOST_UNCERTAIN_TURNS: usize = 1024;
+
+impl<'a> Run<'_, 'a, '_> {
+    pub fn statement(&mut self, statement: &'a Statement) -> Lowered<()> {
+        if !self.state.is_live {
+            return Ok(());
+        }
+        if !matches!(statement.kind, StatementKind::List { .. } | StatementKind::Block { .. }) {
+            self.go_to(statement.place);
+        }
+        match &statement.kind {
+            StatementKind::List { statements } => statements.iter().try_for_each(|one| self.statement(one)),
+            StatementKind::Block { scope: Some(scope), body } => {
+                self.labelled(Label::Scope(*scope), |run| run.statement(body))
+            }
+            StatementKind::Block { scope: None, body } => self.statement(body),
+            StatementKind::Evaluate { expression } => self.value(expression).map(drop),
+            StatementKind::Declare { variable } => self.declare(*variable),
+            StatementKind::Return { value } => {
+                if let (Some(value), Some(&Some(result))) = (value, self.results.last()) {
+                    let value = self.value(value)?;
+                    self.set(result, &value);
+                }
+                self.jump_if(Bit::ONE, Label::Return)
+            }
+            StatementKind::Break => self.jump_if(Bit::ONE, Label::Break),
+            StatementKind::Continue => self.jump_if(Bit::ONE, Label::Continue),
+            StatementKind::Disable { scope } => self.jump_if(Bit::ONE, Label::Scope(*scope)),
+            StatementKind::If { condition, then, otherwise } => {
+                let reads = self.reads.len();
+                let condition = self.truth(condition)?;
+                self.either(condition, self.reads.len() > reads, [Some(then), otherwise.as_deref()])
+            }
+            StatementKind::Case { kind, subject, arms, default } => self.case(*kind, subject, arms, default.as_deref()),
+            StatementKind::Loop(header) => self.general_loop(header),
+            StatementKind::Repeat { count, body } => self.repeat(count, body),
+            StatementKind::Foreach { counters, body } => self.labelled(Label::Break, |run| run.foreach(counters, body)),
+            StatementKind::Wait { body, .. } | StatementKind::Delay { body } => {
+                if !matches!(self.mode, Mode::Initial | Mode::Waiting) {
+                    return no_model(self.place, "a delay or a wait within a procedure");
+                }
+                self.mode = Mode::Waiting;
+                self.statement(body)
+            }
+            StatementKind::Immediate { id, condition, pass, fail } => {
+                let holds = self.truth(condition)?;
+                self.immediate_check(*id, holds)?;
+                self.either(holds, true, [pass.as_deref(), fail.as_deref()])
+            }
+            StatementKind::Concurrent(concurrent) => self.concurrent_check(concurrent),
+            StatementKind::Unsupported { what } => no_model(self.place, what),
+        }
+    }
+
+    /// Assigns a whole variable.
+    pub fn set(&mut self, variable: VariableId, value: &[Bit]) {
+        let value = words::resized(value, self.lowering.tree[variable].width as usize, false);
+        self.write(variable, 0, &value, Bit::ONE, false);
+    }
+
+    pub fn declare(&mut self, variable: VariableId) -> Lowered<()> {
+        let tree = self.lowering.tree;
+        let value = match &tree[variable].initializer {
+            _ if !tree[variable].is_local() => return Ok(()),
+            Some(initializer) => self.value(initializer)?,
+            None => self.default_value(variable, tree[variable].width as usize),
+        };
+        self.set(variable, &value);
+        Ok(())
+    }
+
+    /// The first side where the condition is true, and the second elsewhere.
+    fn either(&mut self, condition: Bit, reads_signals: bool, sides: [Option<&'a Statement>; 2]) -> Lowered<()> {
+        let mut side =
+            |run: &mut Self, is_true: bool| sides[usize::from(!is_true)].map_or(Ok(()), |side| run.statement(side));
+        match condition.constant() {
+            _ if sides.iter().all(Option::is_none) => Ok(()),
+            Some(known) => {
+                self.pass_over(sides[usize::from(known)].filter(|_| reads_signals));
+                side(self, known)
+            }
+            None => self.branch(condition, &mut side).map(drop),
+        }
+    }
+
+    /// Notes a branch that depends on signals and yet is never taken, which makes its assertions vacuous.
+    pub fn pass_over(&mut self, branch: Option<&Statement>) {
+        for id in branch.filter(|_| !self.is_trial).map(Statement::assertions).unwrap_or_default() {
+            self.lowering.checks.note_unreachable(id);
+        }
+    }
+
+    /// Turns until `goes_on`, given the number of turns so far, is sure to be false.
+    fn turns(
+        &mut self,
+        body: &'a Statement,
+        steps: &'a [Expr],
+        mut goes_on: impl FnMut(&mut Self, usize) -> Lowered<Bit>,
+    ) -> Lowered<()> {
+        let place = self.place;
+        self.labelled(Label::Break, |run| {
+            let (mut turn, mut uncertain) = (0, 0);
+            while run.state.is_live {
+                let guard = run.state.guard;
+                run.count_step()?;
+                let goes_on = goes_on(run, turn)?;
+                run.jump_if(!goes_on, Label::Break)?;
+                run.labelled(Label::Continue, |run| run.statement(body))?;
+                run.go_to(place);
+                if run.state.is_live {
+                    steps.iter().try_for_each(|step| run.value(step).map(drop))?;
+                }
+                turn += 1;
+                uncertain +=
+                    usize::from(goes_on.constant().is_none() || (steps.is_empty() && run.state.guard != guard));
+                if uncertain > MOST_UNCERTAIN_TURNS {
+                    let limit = format!("the limit of {MOST_UNCERTAIN_TURNS} turns");
+                    return refuse(place, format!("this loop depends on signals, and may not end within {limit}"));
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn general_loop(&mut self, header: &'a Loop) -> Lowered<()> {
+        let outer = self.counters.len();
+        for start in &header.start {
+            self.value(start)?;
+            if let ExprKind::Assign { target, .. } = &start.kind
+                && let ExprKind::Variable { id } = target.kind
+            {
+                self.counters.push(id);
+            }
+        }
+        self.turns(&header.body, &header.steps, |run, turn| match &header.condition {
+            Some(condition) if header.tests_first || turn > 0 => run.truth(condition),
+            _ => Ok(Bit::ONE),
+        })?;
+        self.counters.truncate(outer);
+        Ok(())
+    }
+
+    fn repeat(&mut self, count: &'a Expr, body: &'a Statement) -> Lowered<()> {
+        let times = words::resized(&self.value(count)?, count.width.max(32) as usize + 1, count.is_signed);
+        self.turns(body, &[], |run, turn| {
+            Ok(run.graph().less(&words::constant(turn as i64, times.len()), &times, true))
+        })
+    }
+
+    fn foreach(&mut self, counters: &[(VariableId, i64, i64)], body: &'a Statement) -> Lowered<()> {
+        let Some((&(counter, first, last), inner)) = counters.split_first() else {
+            return self.labelled(Label::Continue, |run| run.statement(body));
+        };
+        for turn in 0..=(last - first).abs() {
+            if self.state.is_live {
+                self.count_step()?;
+                self.set(counter, &words::constant(first + turn * (last - first).signum(), 32));
+                self.foreach(inner, body)?;
+            }
+        }
+        Ok(())
+    }
+}

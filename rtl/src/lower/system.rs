@@ -1,0 +1,188 @@
+//! System functions and tasks, and the methods of arrays.
+
+use super::run::{Mode, Run, Trigger, View};
+use super::{Lowered, no_model, refuse};
+use crate::circuit::Role;
+use crate::netlist::operators::matches;
+use crate::netlist::{Bit, Clock, Graph, Word, words};
+use crate::tree::{CaseKind, Expr, ExprKind, SystemCall};
+
+/// The beginnings of the names of the tasks that only tell the user something, or end a simulation.
+const SILENT: [&str; 23] = [
+    "$display",
+    "$write",
+    "$strobe",
+    "$monitor",
+    "$fdisplay",
+    "$fwrite",
+    "$fstrobe",
+    "$fmonitor",
+    "$fflush",
+    "$fclose",
+    "$info",
+    "$warning",
+    "$error",
+    "$fatal",
+    "$finish",
+    "$stop",
+    "$dump",
+    "$timeformat",
+    "$printtimescale",
+    "$stacktrace",
+    "$static_assert",
+    "$assertpass",
+    "$assertvacuous",
+];
+
+impl<'a> Run<'_, 'a, '_> {
+    pub fn argument(&self, call: &'a SystemCall, position: usize) -> Lowered<&'a Expr> {
+        let given = call.arguments.get(position).and_then(Option::as_ref);
+        given.map_or_else(|| refuse(call.place, format!("{} lacks an argument", call.name)), Ok)
+    }
+
+    /// The result may be narrower than `width`, and is then extended with zeros.
+    pub fn system_call(&mut self, call: &'a SystemCall, width: usize) -> Lowered<Word> {
+        Ok(match call.name.as_str() {
+            name if SILENT.iter().any(|silent| name.starts_with(silent)) => Vec::new(),
+            "$readmemh" => self.read_memory(call, 4).map(|()| Vec::new())?,
+            "$readmemb" => self.read_memory(call, 1).map(|()| Vec::new())?,
+            // No signal is seen to be x, and there is no command line with options.
+            "$isunknown" | "$test$plusargs" | "$value$plusargs" => Vec::new(),
+            "$random" | "$urandom" if call.arguments.is_empty() => self.graph().free_word(width),
+            "$fopen" => self.graph().free_word(width),
+            "$anyseq" | "$anyconst" => self.choice(call, width),
+            "$initstate" => vec![self.lowering.netlist.first_frame()],
+            "$sampled" => self.sampled(self.argument(call, 0)?)?,
+            "$past" | "$past_gclk" => self.past_call(call)?,
+            "$rose" | "$fell" | "$stable" | "$changed" | "$rose_gclk" | "$fell_gclk" | "$stable_gclk"
+            | "$changed_gclk" => {
+                vec![self.change(call)?]
+            }
+            "$countbits" => self.count_bits(call)?,
+            "triggered" => vec![self.triggered(call)?],
+            _ => self.function_of_a_word(call, width)?,
+        })
+    }
+
+    fn function_of_a_word(&mut self, call: &'a SystemCall, width: usize) -> Lowered<Word> {
+        let function: fn(&mut Graph, Word, usize) -> Word = match call.name.as_str() {
+            "$signed" | "$unsigned" => |_, word, _| word,
+            "$countones" => |graph, word, _| graph.count(&word),
+            "$clog2" => |graph, word, width| graph.ceiling_log2(&word, width),
+            "$onehot0" => |graph, word, _| vec![!graph.one_and_two(&word).1],
+            "$onehot" => |graph, word, _| {
+                let (one, two) = graph.one_and_two(&word);
+                vec![graph.and(one, !two)]
+            },
+            "sum" => |graph, array, width| reduce(graph, &array, width, Graph::add),
+            "product" => |graph, array, width| reduce(graph, &array, width, Graph::multiply),
+            "and" => |graph, array, width| reduce(graph, &array, width, |graph, a, b| graph.bitwise(a, b, Graph::and)),
+            "or" => |graph, array, width| reduce(graph, &array, width, |graph, a, b| graph.bitwise(a, b, Graph::or)),
+            "xor" => |graph, array, width| reduce(graph, &array, width, |graph, a, b| graph.bitwise(a, b, Graph::xor)),
+            name => return no_model(call.place, &format!("`{name}`")),
+        };
+        let word = self.value(self.argument(call, 0)?)?;
+        Ok(function(self.graph(), word, width))
+    }
+
+    fn count_bits(&mut self, call: &'a SystemCall) -> Lowered<Word> {
+        let word = self.value(self.argument(call, 0)?)?;
+        let mut counted = vec![Bit::ZERO; word.len()];
+        for control in call.arguments[1..].iter().flatten() {
+            let control = self.value(control)?[..1].to_vec();
+            for (counted, &bit) in counted.iter_mut().zip(&word) {
+                let is_same = matches(self.graph(), &[bit], &control, CaseKind::Normal);
+                *counted = self.graph().or(*counted, is_same);
+            }
+        }
+        Ok(self.graph().count(&counted))
+    }
+
+    fn choice(&mut self, call: &SystemCall, width: usize) -> Word {
+        let netlist = &mut self.lowering.netlist;
+        let (word, role): (Word, _) = match call.name.as_str() {
+            "$anyseq" => (netlist.graph.free_word(width), Role::AnySeq),
+            _ => ((0..width).map(|_| netlist.register(Clock::EveryFrame, None).state).collect(), Role::AnyConst),
+        };
+        self.lowering.signals.chosen.extend(word.iter().map(|&bit| (bit, role)));
+        word
+    }
+
+    /// Without an argument, `$anyseq` and `$anyconst` are as wide as their context.
+    pub fn unsized_choice(&mut self, operand: &Expr, width: usize) -> Option<Word> {
+        match &operand.kind {
+            ExprKind::System(call)
+                if call.arguments.is_empty() && ["$anyseq", "$anyconst"].contains(&call.name.as_str()) =>
+            {
+                Some(self.choice(call, width))
+            }
+            ExprKind::Resize { operand, .. } => self.unsized_choice(operand, width),
+            _ => None,
+        }
+    }
+
+    pub fn sampled(&mut self, expression: &'a Expr) -> Lowered<Word> {
+        let view = if self.view == View::Declared { View::Declared } else { View::Sampled };
+        self.in_view(view, |run| run.value(expression))
+    }
+
+    /// The clock among the arguments, or else that of the context, or else the default.
+    pub fn sampling_clock(&mut self, call: &'a SystemCall) -> Lowered<Trigger> {
+        let given = call.arguments.iter().flatten().find_map(|argument| match &argument.kind {
+            ExprKind::Clocking { events } if !events.is_empty() => Some(events),
+            _ => None,
+        });
+        match (given, self.mode, &call.default_clock) {
+            _ if call.name.ends_with("_gclk") => Ok(Trigger::EVERY_FRAME),
+            (None, Mode::Clocked(trigger), _) => Ok(trigger),
+            (Some(events), ..) | (None, _, Some(events)) => self.trigger(events),
+            (None, _, None) => {
+                refuse(call.place, format!("{} needs a clock, and none can be inferred here", call.name))
+            }
+        }
+    }
+
+    fn past(&mut self, expression: &'a Expr, ticks: usize, trigger: Trigger) -> Lowered<Word> {
+        let declared = self.in_view(View::Declared, |run| run.value(expression))?;
+        if self.view == View::Declared {
+            return Ok(declared);
+        }
+        let outer = std::mem::replace(&mut self.mode, Mode::Clocked(trigger));
+        let now = self.sampled(expression);
+        self.mode = outer;
+        self.reserve(declared.len().saturating_mul(ticks).saturating_mul(8))?;
+        let netlist = &mut self.lowering.netlist;
+        let delayed = |(now, first): (Bit, Bit)| {
+            (0..ticks).fold(now, |bit, _| trigger.delay(netlist, bit, first.constant().map(Bit::from)))
+        };
+        Ok(now?.into_iter().zip(declared).map(delayed).collect())
+    }
+
+    fn past_call(&mut self, call: &'a SystemCall) -> Lowered<Word> {
+        let mut trigger = self.sampling_clock(call)?;
+        let given = |position: usize| call.arguments.get(position).and_then(Option::as_ref);
+        let ticks = given(1).map_or(Ok(1), |ticks| self.integer(ticks))?;
+        if let Some(gate) = given(2) {
+            let gate = self.sampled(gate)?;
+            let gate = self.graph().any(&gate);
+            trigger.gate = self.graph().and(trigger.gate, gate);
+        }
+        self.past(self.argument(call, 0)?, ticks.max(0) as usize, trigger)
+    }
+
+    fn change(&mut self, call: &'a SystemCall) -> Lowered<Bit> {
+        let (expression, trigger) = (self.argument(call, 0)?, self.sampling_clock(call)?);
+        let (now, before) = (self.sampled(expression)?, self.past(expression, 1, trigger)?);
+        let [lowest_now, lowest_before] = [&now, &before].map(|word| words::resized(word, 1, false)[0]);
+        Ok(match call.name.trim_end_matches("_gclk") {
+            "$rose" => self.graph().and(lowest_now, !lowest_before),
+            "$fell" => self.graph().and(!lowest_now, lowest_before),
+            name => self.graph().equal(&now, &before).negated_if(name == "$changed"),
+        })
+    }
+}
+
+fn reduce(graph: &mut Graph, array: &[Bit], width: usize, combine: fn(&mut Graph, &[Bit], &[Bit]) -> Word) -> Word {
+    let elements = array.chunks(width.max(1)).map(<[Bit]>::to_vec);
+    elements.reduce(|total, element| combine(graph, &total, &element)).unwrap_or_default()
+}
