@@ -1,0 +1,184 @@
+//! Accounts for every assertion, assumption and cover of the tree: each becomes a check, or is listed as skipped.
+
+use super::run::{Mode, Run, Trigger};
+use super::{Lowered, Lowering, no_model, refuse};
+use crate::circuit::{Kind, Skipped};
+use crate::netlist::{Bit, Check, Clock, Execution};
+use crate::place::Place;
+use crate::sources::lexer;
+use crate::tree::{Assertion, AssertionId, Directive, ScopeId, Tree};
+
+#[derive(Clone, Debug, Default)]
+struct Account {
+    executions: Vec<Execution>,
+    /// A branch that depends on signals rules it out.
+    is_unreachable: bool,
+    /// Why it is not checked, or not all of it, and whether what is left out is liveness.
+    skipped: Option<(String, bool)>,
+}
+
+pub struct Checks {
+    accounts: Vec<Account>,
+    /// True in the frames of `--reset`.
+    in_reset: Bit,
+}
+
+impl Checks {
+    pub fn new(tree: &Tree) -> Checks {
+        Checks { accounts: vec![Account::default(); tree.assertions.len()], in_reset: Bit::ZERO }
+    }
+
+    pub fn add(&mut self, id: AssertionId, execution: Execution) {
+        self.accounts[id.0 as usize].executions.push(execution);
+    }
+
+    pub fn note_unreachable(&mut self, id: AssertionId) {
+        self.accounts[id.0 as usize].is_unreachable = true;
+    }
+
+    pub fn skip(&mut self, id: AssertionId, reason: &str) {
+        self.accounts[id.0 as usize].skipped = Some((reason.to_owned(), false));
+    }
+
+    /// What is not checked in the frames of `--reset` is disabled by this.
+    pub fn disable_for(&self, kind: Kind) -> Bit {
+        if kind == Kind::Assumption { Bit::ZERO } else { self.in_reset }
+    }
+}
+
+pub fn kind_of(assertion: &Assertion) -> Kind {
+    match assertion.directive {
+        Directive::Assert | Directive::Expect => Kind::Assertion,
+        Directive::Assume | Directive::Restrict => Kind::Assumption,
+        Directive::CoverProperty | Directive::CoverSequence => Kind::Cover,
+    }
+}
+
+impl Run<'_, '_, '_> {
+    /// An `initial` block is checked in the first frame that `--reset` does not exempt.
+    pub fn is_first_checked_frame(&mut self, kind: Kind) -> Bit {
+        let (exempt, netlist) = (self.lowering.checks.disable_for(kind), &mut self.lowering.netlist);
+        let was_exempt = netlist.delayed(Clock::EveryFrame, exempt, Some(Bit::ONE));
+        netlist.graph.and(was_exempt, !exempt)
+    }
+
+    pub fn immediate_check(&mut self, id: AssertionId, holds: Bit) -> Lowered<()> {
+        let kind = kind_of(&self.lowering.tree[id]);
+        let trigger = match self.mode {
+            _ if self.is_trial => return Ok(()),
+            Mode::Waiting => {
+                return no_model(self.place, "an assertion after a delay or an event in an `initial` block");
+            }
+            Mode::Clocked(trigger) => trigger,
+            Mode::Initial => Trigger { clock: Clock::EveryFrame, gate: self.is_first_checked_frame(kind) },
+            Mode::Continuous | Mode::Level => Trigger::EVERY_FRAME,
+        };
+        let guard = self.guard();
+        let enable = self.graph().and(guard, trigger.gate);
+        let hit = self.graph().and(enable, holds.negated_if(kind != Kind::Cover));
+        let checks = &mut self.lowering.checks;
+        checks.add(id, Execution::immediate(trigger.clock, enable, hit, checks.disable_for(kind)));
+        Ok(())
+    }
+}
+
+impl Lowering<'_, '_> {
+    pub fn assume_reset(&mut self) -> Lowered<()> {
+        let (Some(expression), Some((text, frames))) = (&self.tree.reset, &self.sources.reset) else { return Ok(()) };
+        let mut run = Run::new(self, Mode::Continuous, ScopeId::TOP, Place::default());
+        run.reserve(frames.saturating_mul(8))?;
+        let holds = run.truth(expression)?;
+        let in_reset =
+            (0..*frames).fold(Bit::ZERO, |shorter, _| self.netlist.delayed(Clock::EveryFrame, shorter, Some(Bit::ONE)));
+        let execution =
+            Execution::immediate(Clock::EveryFrame, in_reset, self.netlist.graph.and(in_reset, !holds), Bit::ZERO);
+        self.netlist.checks.push(Check {
+            kind: Kind::Assumption,
+            name: "--reset".to_owned(),
+            is_label: true,
+            location: None,
+            text: text.clone(),
+            executions: vec![execution],
+        });
+        self.checks.in_reset = in_reset;
+        Ok(())
+    }
+
+    /// The statement up to its closing parenthesis, or the lines of the macro call that made it.
+    fn text_of(&self, assertion: &Assertion) -> String {
+        let Some(text) = self.files.of(assertion.start).map(|file| &file.text) else { return "assert".to_owned() };
+        let start = text.floor_char_boundary(assertion.start.offset);
+        let end = if assertion.end.file == assertion.start.file { assertion.end.offset.max(start) } else { start };
+        let end = text.floor_char_boundary(end);
+        let written = match assertion.is_from_macro {
+            true => {
+                text[..start].rfind('\n').unwrap_or(0)..text[end..].find('\n').map_or(text.len(), |rest| end + rest)
+            }
+            false => start..text.ceil_char_boundary(end + 1),
+        };
+        lexer::spaced(&lexer::code(&text[written]))
+    }
+
+    /// A check without executions. Its name holds no line number, so that it lasts across edits.
+    fn described(&self, assertion: &Assertion) -> Check {
+        let (tree, text) = (self.tree, self.text_of(assertion));
+        let instance = tree.ancestors(assertion.scope).find(|&scope| tree[scope].module.is_some());
+        let name = match &assertion.label {
+            Some(label) => tree.name_in(assertion.scope, label),
+            None => tree.name_in(instance.unwrap_or(ScopeId::TOP), &text),
+        };
+        let (kind, location) = (kind_of(assertion), self.files.locate(assertion.start));
+        Check { kind, name, is_label: assertion.label.is_some(), location, text, executions: Vec::new() }
+    }
+
+    pub fn name_checks(&mut self) -> Lowered<()> {
+        let (tree, mut ruled_out) = (self.tree, Vec::new());
+        let mut all: Vec<_> = tree.assertions.iter().zip(std::mem::take(&mut self.checks.accounts)).collect();
+        all.sort_by_cached_key(|(assertion, _)| {
+            let instance = tree.ancestors(assertion.scope).find(|&scope| tree[scope].module.is_some());
+            let file = self.files.of(assertion.start).map(|file| file.path.clone());
+            (file, assertion.start.offset, instance.map(|instance| tree.name_in(instance, "")))
+        });
+        for (assertion, Account { mut executions, is_unreachable, mut skipped }) in all {
+            let check = self.described(assertion);
+            if let Some(instance) = self.black_boxes[assertion.scope.0 as usize] {
+                let module = tree[instance].module.as_deref().unwrap_or_default();
+                skipped = Some((format!("it is inside the black box {module}"), false));
+            } else if let (Kind::Assumption, Some((reason, false))) = (check.kind, &skipped) {
+                return refuse(assertion.start, format!("this assumption cannot be applied: {reason}"));
+            }
+            if let Some((reason, is_liveness)) = skipped {
+                let Check { kind, name, location, .. } = check.clone();
+                self.netlist.skipped.push(Skipped { kind, name, location, reason, is_liveness });
+                if executions.is_empty() || !is_liveness {
+                    continue;
+                }
+            }
+            if executions.is_empty() {
+                // Like the untaken side of a generate `if`, what the parameters rule out is no mistake.
+                ruled_out.extend(
+                    (!is_unreachable && check.kind == Kind::Assertion).then(|| (assertion.start, check.name.clone())),
+                );
+                executions.push(Execution::immediate(
+                    Clock::EveryFrame,
+                    Bit::from(!is_unreachable),
+                    Bit::ZERO,
+                    Bit::ZERO,
+                ));
+            }
+            if check.is_label {
+                self.netlist.checks.push(Check { executions, ..check });
+            } else {
+                self.netlist
+                    .checks
+                    .extend(executions.into_iter().map(|one| Check { executions: vec![one], ..check.clone() }));
+            }
+        }
+        if let Some((place, name)) = ruled_out.first() {
+            let others =
+                if ruled_out.len() > 1 { format!(", like {} more", ruled_out.len() - 1) } else { String::new() };
+            self.warn(*place, &format!("{name} holds only because it is never run with these parameters{others}"));
+        }
+        Ok(())
+    }
+}

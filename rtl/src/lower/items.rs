@@ -1,0 +1,198 @@
+//! The design's variables and items, each in its turn, and what the options add to them.
+
+use super::run::{Mode, Run};
+use super::signals::Timing;
+use super::{Lowered, Lowering, MOST_BITS, no_model, refuse};
+use crate::netlist::{Bit, Node, Word, words};
+use crate::place::Place;
+use crate::tree::{Expr, ExprKind, Item, ItemKind, ScopeId, VariableId};
+
+impl<'a> Lowering<'a, '_> {
+    pub fn run_all(&mut self) -> Lowered<()> {
+        let tree = self.tree;
+        self.make_wires()?;
+        self.cut_free_signals()?;
+        self.list_black_boxes()?;
+        self.assume_reset()?;
+        let items: Vec<&Item> = tree.items.iter().filter(|item| !self.is_in_black_box(item.scope)).collect();
+        for &item in &items {
+            if let ItemKind::Alias { names } = &item.kind {
+                self.alias(item, names)?;
+            }
+        }
+        self.variables().try_for_each(|variable| self.initializer(variable))?;
+        items.into_iter().try_for_each(|item| self.item(item))
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = VariableId> + use<> {
+        (0..self.tree.variables.len() as u32).map(VariableId)
+    }
+
+    /// Whether an attribute or a keyword leaves its value to the solver.
+    pub fn is_free(&self, variable: VariableId) -> bool {
+        let declared = &self.tree[variable];
+        declared.has("anyseq") || declared.has("anyconst") || self.is_in_black_box(declared.scope)
+    }
+
+    fn make_wires(&mut self) -> Lowered<()> {
+        let tree = self.tree;
+        for declared in &tree.variables {
+            let name = || tree.name_in(declared.scope, &declared.name);
+            // What a black box keeps to itself needs no wires, however large it is.
+            let is_hidden = self.is_in_black_box(declared.scope) && declared.width > MOST_BITS;
+            if declared.width > MOST_BITS && !is_hidden {
+                let size = format!("{} has {} bits, past the limit of {MOST_BITS}", name(), declared.width);
+                return refuse(
+                    declared.place,
+                    format!("{size}; make it smaller, or cut its module out with --blackbox"),
+                );
+            }
+            if declared.has("allseq") || declared.has("allconst") {
+                return no_model(declared.place, "a value that is quantified with `allseq` or `allconst`");
+            }
+            let width = if declared.is_local() || is_hidden { 0 } else { declared.width as usize };
+            Run::new(self, Mode::Continuous, declared.scope, declared.place).reserve(width)?;
+            self.signals.first_nodes.push(self.netlist.graph.len());
+            (0..width).for_each(|_| _ = self.netlist.graph.leaf(Node::Wire(None)));
+        }
+        Ok(())
+    }
+
+    /// The wires that a name stands for, the lowest first. `None` for a bit that is out of range.
+    fn wires_named(&mut self, scope: ScopeId, place: Place, name: &'a Expr) -> Lowered<Vec<Option<Bit>>> {
+        let pieces = Run::new(self, Mode::Continuous, scope, place).pieces(name)?;
+        let mut wires = vec![None; name.width as usize];
+        for piece in pieces {
+            if piece.when != Bit::ONE || self.tree[piece.variable].is_local() {
+                return no_model(place, "a name for wires that varies");
+            }
+            piece
+                .from
+                .zip(piece.start..)
+                .for_each(|(at, bit)| wires[at] = Some(self.signals.wire(piece.variable, bit)));
+        }
+        Ok(wires)
+    }
+
+    fn cut_free_signals(&mut self) -> Lowered<()> {
+        for (signal, name) in self.tree.free.iter().zip(&self.sources.free) {
+            let wires =
+                signal.as_ref().and_then(|signal| self.wires_named(ScopeId::TOP, Place::default(), signal).ok());
+            let Some(wires) = wires.and_then(|wires| wires.into_iter().collect::<Option<Word>>()) else {
+                return refuse(
+                    Place::default(),
+                    format!("--free needs a signal or a fixed part of one, and `{name}` is none"),
+                );
+            };
+            self.signals.cut.extend(wires);
+            self.netlist.free.push(name.clone());
+        }
+        Ok(())
+    }
+
+    fn list_black_boxes(&mut self) -> Lowered<()> {
+        let tree = self.tree;
+        for module in &self.sources.black_boxes {
+            let is_instance = |&scope: &ScopeId| tree[scope].module.as_ref() == Some(module);
+            let instances: Vec<ScopeId> = (0..tree.scopes.len() as u32).map(ScopeId).filter(is_instance).collect();
+            let is_missing =
+                tree.items.iter().any(|item| matches!(&item.kind, ItemKind::MissingModule { name } if name == module));
+            if instances.contains(&ScopeId::TOP) || (instances.is_empty() && !is_missing) {
+                return refuse(
+                    Place::default(),
+                    format!("--blackbox needs a module below the top, and {module} is none"),
+                );
+            }
+            self.netlist
+                .free
+                .extend(instances.into_iter().map(|scope| format!("{} ({module})", tree.path(scope).join("."))));
+            self.netlist.free.extend(is_missing.then(|| format!("({module})")));
+        }
+        Ok(())
+    }
+
+    fn alias(&mut self, item: &Item, names: &'a [Expr]) -> Lowered<()> {
+        let words =
+            names.iter().map(|name| self.wires_named(item.scope, item.place, name)).collect::<Lowered<Vec<_>>>()?;
+        for other in &words[1..] {
+            for (kept, other) in words[0].iter().zip(other).filter_map(|(kept, other)| kept.zip(*other)) {
+                self.signals.alias(kept, other);
+            }
+        }
+        Ok(())
+    }
+
+    fn initializer(&mut self, variable: VariableId) -> Lowered<()> {
+        let declared = &self.tree[variable];
+        let Some(initializer) = &declared.initializer else { return Ok(()) };
+        if declared.is_local() || self.is_in_black_box(declared.scope) {
+            return Ok(());
+        }
+        let item = Item { scope: declared.scope, place: declared.place, kind: ItemKind::Alias { names: Vec::new() } };
+        let assign = |run: &mut Run<'_, 'a, '_>| run.value(initializer).map(|value| run.set(variable, &value));
+        if declared.is_net() {
+            return self.continuously(&item, assign);
+        }
+        let mut run = self.run(&item, Mode::Initial);
+        assign(&mut run)?;
+        let assignments = run.into_assignments();
+        self.initialise(assignments);
+        Ok(())
+    }
+
+    fn continuously(&mut self, item: &Item, work: impl FnOnce(&mut Run<'_, 'a, '_>) -> Lowered<()>) -> Lowered<()> {
+        let mut run = self.run(item, Mode::Continuous);
+        work(&mut run)?;
+        for assigned in run.into_assignments() {
+            if assigned.cell.is_assigned != Bit::ONE {
+                return no_model(item.place, "a continuous assignment whose target varies");
+            }
+            self.drive(item, assigned, Timing::Continuous);
+        }
+        Ok(())
+    }
+
+    fn item(&mut self, item: &'a Item) -> Lowered<()> {
+        match &item.kind {
+            ItemKind::Assign { assignment } => self.continuously(item, |run| run.value(assignment).map(drop)),
+            ItemKind::Input { port, value } => {
+                self.continuously(item, |run| run.assign(port, value, false, false).map(drop))
+            }
+            ItemKind::Output { port, assignment } => self.continuously(item, |run| {
+                let value = run.value(port)?;
+                run.with_implied(value, assignment).map(drop)
+            }),
+            ItemKind::Gate { name, terminals } => self.continuously(item, |run| run.primitive(name, terminals)),
+            ItemKind::Procedure { is_bare_assertion: true, body, .. } => {
+                self.continuously(item, |run| run.statement(body))
+            }
+            ItemKind::Procedure { kind, body, .. } => self.procedure(item, *kind, body),
+            ItemKind::Alias { .. } => Ok(()),
+            // What it would drive has no driver, and so takes any value.
+            ItemKind::MissingModule { name } if self.sources.black_boxes.contains(name) => Ok(()),
+            ItemKind::MissingModule { name } => refuse(item.place, format!("the module {name} is missing")),
+            ItemKind::Unsupported { what } => no_model(item.place, what),
+        }
+    }
+}
+
+impl<'a> Run<'_, 'a, '_> {
+    fn primitive(&mut self, name: &str, terminals: &'a [Expr]) -> Lowered<()> {
+        let (outputs, inputs): (Vec<_>, Vec<_>) =
+            terminals.iter().partition(|one| matches!(one.kind, ExprKind::Assign { .. }));
+        let lowest = |input: &'a Expr| Ok(words::resized(&self.value(input)?, 1, false)[0]);
+        let inputs: Word = inputs.into_iter().map(lowest).collect::<Lowered<_>>()?;
+        let graph = self.graph();
+        let value = match (name, &inputs[..]) {
+            ("and" | "nand" | "buf" | "not", _) => graph.all(&inputs).negated_if(name.starts_with('n')),
+            ("or" | "nor", _) => graph.any(&inputs).negated_if(name == "nor"),
+            ("xor" | "xnor", _) => graph.parity(&inputs).negated_if(name == "xnor"),
+            ("bufif0" | "bufif1" | "notif0" | "notif1", &[data, control]) => {
+                let floating = graph.leaf(Node::HighZ);
+                graph.mux(control.negated_if(name.ends_with('0')), data.negated_if(name.starts_with('n')), floating)
+            }
+            _ => return no_model(self.place, &format!("the primitive `{name}`")),
+        };
+        outputs.into_iter().try_for_each(|output| self.with_implied(vec![value], output).map(drop))
+    }
+}
