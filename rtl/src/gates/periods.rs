@@ -1,0 +1,175 @@
+//! Frames as periods of one clock.
+//!
+//! A frame has the values from just before the active edge, when the clock is low. A clock that is gated by a latch,
+//! which is transparent then, and by an AND ticks in some frames only. Any other use of a clock rules periods out.
+
+use crate::circuit::Role;
+use crate::netlist::{Bit, Clock, Graph, Netlist, Node, Register};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Periods {
+    /// The input whose rising edge ends a frame.
+    pub clock: Option<Bit>,
+    /// For each clock of the netlist, the frames in which it ticks.
+    ticks: Vec<Bit>,
+}
+
+/// What the clock does to a node.
+#[derive(Clone, Copy, Default)]
+struct Influence {
+    /// Its value while the clock is low, if that alone decides it.
+    forced: Option<bool>,
+    reads_clock: bool,
+    /// It reads the clock other than through a latch that the low clock opens.
+    is_clock_data: bool,
+}
+
+impl Periods {
+    pub fn find(netlist: &mut Netlist) -> Option<Periods> {
+        let edges = |clock: &Vec<Bit>| clock.iter().copied().filter(|edge| edge.constant().is_none()).collect();
+        let clocks: Vec<Vec<Bit>> = netlist.clocks.iter().map(edges).collect();
+        let Some(&some_edge) = clocks.iter().flatten().next() else {
+            return Some(Periods { clock: None, ticks: vec![Bit::ZERO; clocks.len()] });
+        };
+        let ports: FxHashSet<Bit> = netlist
+            .nets
+            .iter()
+            .filter(|net| net.role == Role::Input && net.bits.len() == 1)
+            .map(|net| net.bits[0])
+            .collect();
+        let mut candidates = conjuncts(&netlist.graph, some_edge);
+        candidates.retain(|bit| ports.contains(&bit.positive()));
+        candidates.into_iter().find_map(|clock| Periods::of(netlist, &clocks, clock))
+    }
+
+    fn of(netlist: &mut Netlist, clocks: &[Vec<Bit>], clock: Bit) -> Option<Periods> {
+        let influences = influences(netlist, clock);
+        let loaded = netlist.registers.iter().flat_map(|register| [register.data, register.kept]);
+        if loaded
+            .chain(netlist.executions().flat_map(|one| one.bits()))
+            .any(|bit| influences[bit.index()].is_clock_data)
+        {
+            return None;
+        }
+        let mut high = HighPhase { netlist, influences: &influences, clock, known: FxHashMap::default() };
+        let tick = |edges: &Vec<Bit>| match edges[..] {
+            [] => Some(Bit::ZERO),
+            [edge] if forced(&influences, edge) == Some(false) => high.steady_value(edge),
+            _ => None,
+        };
+        Some(Periods { clock: Some(clock), ticks: clocks.iter().map(tick).collect::<Option<_>>()? })
+    }
+
+    /// Leaves only registers and checks that act in every frame.
+    pub fn apply(&self, netlist: &mut Netlist) {
+        let tick = |clock: &mut Clock| match std::mem::replace(clock, Clock::EveryFrame) {
+            Clock::EveryFrame => Bit::ONE,
+            Clock::Edges(index) => self.ticks[index as usize],
+        };
+        let graph = &mut netlist.graph;
+        for register in &mut netlist.registers {
+            graph.site = graph.site_of(register.state);
+            register.data = graph.mux(tick(&mut register.clock), register.data, register.kept);
+        }
+        for execution in netlist.checks.iter_mut().flat_map(|check| &mut check.executions) {
+            execution.tick = tick(&mut execution.clock);
+        }
+    }
+}
+
+fn conjuncts(graph: &Graph, root: Bit) -> Vec<Bit> {
+    let (mut stack, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
+    while let Some(bit) = stack.pop() {
+        match graph.node(bit) {
+            _ if !seen.insert(bit) => {}
+            Node::And(left, right) if !bit.is_negated() => stack.extend([left, right]),
+            _ => found.push(bit),
+        }
+    }
+    found
+}
+
+fn forced(influences: &[Influence], bit: Bit) -> Option<bool> {
+    influences[bit.index()].forced.map(|value| value != bit.is_negated())
+}
+
+fn influences(netlist: &Netlist, clock: Bit) -> Vec<Influence> {
+    let latches: FxHashMap<usize, (Bit, Bit)> =
+        netlist.registers.iter().filter_map(|register| Some((register.data.index(), register.latch?))).collect();
+    let mut all: Vec<Influence> = Vec::with_capacity(netlist.graph.len());
+    for index in 0..netlist.graph.len() {
+        let (node, value) = (netlist.graph.node(Bit::of(index)), |bit| forced(&all, bit));
+        let forced = match node {
+            _ if index == clock.index() => Some(clock.is_negated()),
+            Node::Zero => Some(false),
+            Node::And(left, right) if value(left) == Some(false) || value(right) == Some(false) => Some(false),
+            Node::And(left, right) => value(left).and(value(right)),
+            Node::Xor(left, right) => value(left).zip(value(right)).map(|(left, right)| left != right),
+            Node::Mux(select, then, otherwise) => {
+                value(select).and_then(|select| value(if select { then } else { otherwise }))
+            }
+            _ => None,
+        };
+        let any = |flag: fn(&Influence) -> bool| {
+            index == clock.index() || node.fanins().any(|fanin| flag(&all[fanin.index()]))
+        };
+        let reads_clock = any(|fanin| fanin.reads_clock);
+        let latch = latches.get(&index).filter(|(open, input)| reads_clock && open.index().max(input.index()) < index);
+        let is_clock_data = match latch {
+            Some(&(open, input)) if value(open) == Some(true) => all[input.index()].is_clock_data,
+            _ => any(|fanin| fanin.is_clock_data),
+        };
+        all.push(Influence { forced, reads_clock, is_clock_data });
+    }
+    all
+}
+
+/// The values just after the active edge, in terms of the frame that it ends.
+struct HighPhase<'a> {
+    netlist: &'a mut Netlist,
+    influences: &'a [Influence],
+    clock: Bit,
+    known: FxHashMap<Bit, Bit>,
+}
+
+impl HighPhase<'_> {
+    /// `None` if it depends on something that may change with the edge, and so may glitch.
+    fn steady_value(&mut self, bit: Bit) -> Option<Bit> {
+        let value = self.value(bit);
+        let (mut stack, mut seen) = (vec![value], FxHashSet::default());
+        while let Some(bit) = stack.pop() {
+            if bit.index() >= self.influences.len() && seen.insert(bit.index()) {
+                let node = Some(self.netlist.graph.node(bit)).filter(|node| node.is_gate())?;
+                stack.extend(node.fanins());
+            }
+        }
+        Some(value)
+    }
+
+    fn value(&mut self, bit: Bit) -> Bit {
+        if bit.is_negated() {
+            return !self.value(!bit);
+        }
+        if let Some(&known) = self.known.get(&bit) {
+            return known;
+        }
+        let value = match self.netlist.graph.node(bit) {
+            _ if bit == self.clock.positive() => Bit::from(!self.clock.is_negated()),
+            Node::Zero => Bit::ZERO,
+            Node::Register(index) if self.is_open_when_low(&self.netlist.registers[index as usize]) => {
+                self.netlist.registers[index as usize].data
+            }
+            gate if gate.is_gate() && self.influences[bit.index()].reads_clock => {
+                let fanins: FxHashMap<Bit, Bit> = gate.fanins().map(|fanin| (fanin, self.value(fanin))).collect();
+                self.netlist.graph.rebuild(gate, |fanin| fanins[&fanin])
+            }
+            _ => self.netlist.graph.leaf(Node::Unknown),
+        };
+        self.known.insert(bit, value);
+        value
+    }
+
+    fn is_open_when_low(&self, register: &Register) -> bool {
+        register.latch.is_some_and(|(open, _)| forced(self.influences, open) == Some(true))
+    }
+}
