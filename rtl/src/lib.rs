@@ -1,0 +1,92 @@
+//! Reads SystemVerilog into a circuit for model checking. It prints nothing, and knows no store and no engine.
+//!
+//! ```text
+//! sources -> slang's tree -> words of logic, registers and checks -> AND gates and latches
+//! ```
+#![warn(clippy::print_stdout, clippy::print_stderr)]
+
+// The layers. Each uses only those before it.
+mod place;
+
+mod error;
+
+mod sources;
+
+mod tree;
+
+mod slang;
+
+mod elaborate;
+
+mod circuit;
+
+mod netlist;
+
+mod lower;
+
+mod yosys;
+
+mod gates;
+
+pub use circuit::{COVER_PREFIX, Circuit, Kind, Role, Signal, Skipped, Statement};
+pub use error::Error;
+pub use place::Location;
+pub use sources::lexer::is_identifier;
+pub use sources::{FileList, FileSystem, Sources};
+pub use yosys::Yosys;
+
+use serde::{Deserialize, Serialize};
+use sources::SourceFiles;
+
+/// Deeply nested source needs a deep stack. Only the part that is used takes memory.
+const STACK_BYTES: usize = 256 << 20;
+
+/// A design between its source and its gates. It can be serialized, to leave the process that read it, but only for
+/// the same version of this library.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Model(netlist::Netlist);
+
+impl Model {
+    /// Reads a design with slang. That is C++, so a program that must outlive any input does this in a child process.
+    pub fn read(sources: &Sources, files: &mut (dyn FileSystem + Send)) -> Result<Model, Error> {
+        let read = move || {
+            let sources = sources.expanded(files)?;
+            let mut files = SourceFiles::new(files);
+            let tree = elaborate::elaborate(&sources, &mut files)?;
+            tracing::debug!("elaborated {}", tree.top);
+            lower::lower(&tree, &sources, &mut files).map(Model)
+        };
+        std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, read);
+            let thread = thread.map_err(|error| Error::new(format!("no thread to read the design on: {error}")))?;
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
+    /// Reads a design through Yosys, as a second opinion. It takes less of the language, and no cuts or reset.
+    pub fn read_with_yosys(
+        sources: &Sources,
+        files: &mut dyn FileSystem,
+        yosys: &mut dyn Yosys,
+    ) -> Result<Model, Error> {
+        let sources = sources.expanded(files)?;
+        yosys::read(&sources, &mut SourceFiles::new(files), yosys).map(Model)
+    }
+
+    /// Fails if a clock depends on a register of its own within one frame.
+    pub fn into_circuit(self) -> Result<Circuit, Error> {
+        gates::build(self.0)
+    }
+}
+
+/// Reads or looks for the files that the words of the sources name. That is quick, and may be more than a design needs.
+pub fn find_files(sources: &Sources, files: &mut dyn FileSystem) -> Result<(), Error> {
+    let sources = sources.expanded(files)?;
+    yosys::Copies::new(&sources, &mut SourceFiles::new(files)).map(drop)
+}
+
+/// Whether a source file has a module and something to check, going by its words alone.
+pub fn has_assertion(source: &str) -> bool {
+    let code = sources::lexer::code(source);
+    ["module", "assert"].iter().all(|word| code.iter().any(|token| token.text == *word))
+}

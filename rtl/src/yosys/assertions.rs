@@ -1,0 +1,110 @@
+//! The source of each assertion, and a name for it that holds no line number.
+
+use super::copies::Copies;
+use super::json::Cell;
+use crate::circuit::Kind;
+use crate::netlist::Check;
+use crate::place::Location;
+use crate::sources::lexer::{self, spaced};
+use std::collections::HashMap;
+
+type Place = (usize, usize);
+
+/// An `assert`, `assume` or `cover` in the source.
+struct Statement {
+    keyword: Place,
+    /// Of its closing parenthesis.
+    end: Place,
+    text: String,
+}
+
+/// Each cell with a check that has no execution yet, in the order of the source.
+pub fn name_all<'a>(
+    copies: &Copies,
+    kind: Kind,
+    cells: impl Iterator<Item = (&'a String, &'a Cell)>,
+) -> Vec<(&'a Cell, Check)> {
+    let mut statements = HashMap::new();
+    let mut found: Vec<_> = cells
+        .map(|(cell_name, cell)| {
+            let spans = cell.places().filter_map(|place| Some((copies.file(place.split_once(':')?.0)?, span(place)?)));
+            let candidates = spans.map(|(file, (start, end))| {
+                let all: &Vec<Statement> = statements.entry(&file.path).or_insert_with(|| find_statements(&file.text));
+                // Some versions begin the span at the previous token. Its end is reliable, except after a macro.
+                let inside = all.iter().filter(|statement| (start.0..=end.0).contains(&statement.keyword.0));
+                let nearest =
+                    inside.min_by_key(|statement| (statement.end.0.abs_diff(end.0), statement.end.1.abs_diff(end.1)));
+                let whole_line = || {
+                    (
+                        true,
+                        0,
+                        end,
+                        spaced(&lexer::code(file.text.lines().nth(end.0.saturating_sub(1)).unwrap_or_default())),
+                    )
+                };
+                let (is_guess, miss, place, text) = nearest
+                    .map_or_else(whole_line, |it| (false, it.end.1.abs_diff(end.1), it.keyword, it.text.clone()));
+                (is_guess, !cell_name.contains(&format!(":{}$", start.0)), miss, (&file.path, &file.shown), place, text)
+            });
+            (
+                candidates.min().map(|(_, _, _, path, place, text)| (path, place, text)),
+                serial(cell_name),
+                cell_name,
+                cell,
+            )
+        })
+        .collect();
+    found.sort_by_key(|(source, serial, name, _)| (source.clone(), instance(name), *serial));
+    let check = |(source, _, cell_name, cell): (Option<((_, &String), Place, String)>, _, &String, _)| {
+        let is_label = !cell_name.starts_with('$');
+        let location =
+            source.as_ref().map(|&((_, file), (line, column), _)| Location { file: file.clone(), line, column });
+        let text = source.map_or("assert".to_owned(), |(.., text)| text);
+        let name = if is_label { cell_name.clone() } else { format!("{}{text}", instance(cell_name)) };
+        (cell, Check { kind, name, is_label, location, text, executions: Vec::new() })
+    };
+    found.into_iter().map(check).collect()
+}
+
+/// Some place of a cell.
+pub fn location_of(copies: &Copies, cell: &Cell) -> Option<Location> {
+    cell.places().find_map(|place| {
+        let (line, column) = span(place)?.0;
+        Some(Location { file: copies.file(place.split_once(':')?.0)?.shown.clone(), line, column })
+    })
+}
+
+/// `u0.u1.` from `$flatten\u0.\u1.$assert$…`.
+fn instance(cell_name: &str) -> String {
+    let path = cell_name.strip_prefix("$flatten").and_then(|rest| rest.split_once(".$")).map(|(path, _)| path);
+    path.map_or(String::new(), |path| path.replace('\\', "") + ".")
+}
+
+/// Yosys counts the cells that it makes, which keeps those of a generate loop in order.
+fn serial(cell_name: &str) -> usize {
+    cell_name.rsplit('$').next().and_then(|number| number.parse().ok()).unwrap_or(0)
+}
+
+fn span(place: &str) -> Option<(Place, Place)> {
+    let point =
+        |text: &str| text.split_once('.').and_then(|(line, column)| Some((line.parse().ok()?, column.parse().ok()?)));
+    let (start, end) = place.rsplit_once(':')?.1.split_once('-')?;
+    Some((point(start)?, point(end)?))
+}
+
+fn find_statements(source: &str) -> Vec<Statement> {
+    let code = lexer::code(source);
+    let statement = |first: usize| {
+        let mut depth = 0;
+        let length = code[first..].iter().position(|token| {
+            depth += i32::from(token.text == "(") - i32::from(token.text == ")");
+            (depth == 0 && token.text == ")") || token.text == ";"
+        })?;
+        Some(Statement {
+            keyword: code[first].place,
+            end: code[first + length].place,
+            text: spaced(&code[first..=first + length]),
+        })
+    };
+    (0..code.len()).filter(|&at| ["assert", "assume", "cover"].contains(&code[at].text)).filter_map(statement).collect()
+}
