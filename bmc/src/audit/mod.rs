@@ -10,7 +10,7 @@ mod signals;
 mod vacuity;
 
 pub use pairing::pair_properties;
-pub use vacuity::{Vacuity, vacuity};
+pub use vacuity::{Vacuity, contradiction, vacuity};
 
 use crate::base::Runner;
 use crate::circuit::{Aig, Cone, Design, Lit, Trace, Waves};

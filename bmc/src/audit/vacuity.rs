@@ -16,6 +16,19 @@ pub enum Vacuity {
     NeverEnabled,
 }
 
+/// [`Vacuity::Assumptions`], if no trace meets them for `depth` frames.
+pub fn contradiction(design: &Design, depth: usize, runner: &Runner) -> Result<Option<Vacuity>, Doubt> {
+    if design.aig.constraints.is_empty() {
+        return Ok(None);
+    }
+    let horizon = Horizon::find(&design.aig, depth, runner);
+    match horizon.trace.frames() {
+        frames if frames >= depth => Ok(None),
+        frames if horizon.is_dead_end => Ok(Some(Vacuity::Assumptions(frames))),
+        _ => Err(Doubt::OutOfTime),
+    }
+}
+
 /// For each of `properties`, whether it is vacuous within `depth` frames. `tests` are tried before the solver.
 pub fn vacuity(
     design: &Design,
@@ -24,12 +37,9 @@ pub fn vacuity(
     depth: usize,
     runner: &Runner,
 ) -> Vec<Result<Option<Vacuity>, Doubt>> {
-    if !design.aig.constraints.is_empty() && !properties.is_empty() {
-        let horizon = Horizon::find(&design.aig, depth, runner);
-        if horizon.trace.frames() < depth {
-            let frame = horizon.is_dead_end.then_some(horizon.trace.frames()).ok_or(Doubt::OutOfTime);
-            return vec![frame.map(|frame| Some(Vacuity::Assumptions(frame))); properties.len()];
-        }
+    let answer = if properties.is_empty() { Ok(None) } else { contradiction(design, depth, runner) };
+    if answer != Ok(None) {
+        return vec![answer; properties.len()];
     }
     let enable = |at: usize| design.properties[properties[at]].enable.filter(|&enable| enable != Lit::TRUE);
     let (guarded, enables): (Vec<usize>, Vec<Lit>) =

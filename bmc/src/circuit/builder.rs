@@ -78,9 +78,15 @@ impl Builder {
     /// Adds a property that fails where `enable` is true and `condition` is not. It is vacuous if never enabled.
     /// Unless `is_label`, the name only describes it, and it counts as [anonymous](Property::is_anonymous).
     pub fn assertion(&mut self, name: &str, is_label: bool, enable: Lit, condition: Lit) {
+        let bad = self.graph.and(enable, !condition);
+        self.enabled_property(name, is_label, enable, bad);
+    }
+
+    /// The same, given where it fails. `enable` only tells whether it is vacuous.
+    pub fn enabled_property(&mut self, name: &str, is_label: bool, enable: Lit, bad: Lit) {
         let property = Property::new(Some(name.to_owned()), Some(enable));
         self.design.properties.push(Property { is_unlabelled: !is_label, ..property });
-        self.design.aig.bad.push(self.graph.and(enable, !condition));
+        self.design.aig.bad.push(bad);
     }
 
     /// Adds an assumption that must be true in every frame.
@@ -100,6 +106,11 @@ impl Builder {
 
     /// The finished design. Literals from this builder mean nothing in it; see [`Design::signals`].
     pub fn finish(self) -> Design {
+        self.finish_mapped().0
+    }
+
+    /// The finished design, and what each literal of this builder is in it.
+    pub fn finish_mapped(self) -> (Design, impl Fn(Lit) -> Lit) {
         let mut design = self.design;
         let (aig, image) = self.graph.finish_with_image(&design.aig.bad, &design.aig.constraints);
         design.aig = aig;
@@ -108,6 +119,6 @@ impl Builder {
             *lit = lit.through(&image);
         }
         design.name_properties();
-        design
+        (design, move |lit: Lit| lit.through(&image))
     }
 }
