@@ -9,7 +9,9 @@ use store::Digest;
 
 /// A file that could not be read has no hash. Its appearing is a change too.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Files(BTreeMap<PathBuf, Option<[u8; 32]>>);
+pub struct Files(BTreeMap<PathBuf, Option<Hash>>);
+
+pub type Hash = [u8; 32];
 
 pub fn read_limited(path: &Path) -> Result<Vec<u8>> {
     let limit = bmc::MAX_FILE_BYTES as u64;
@@ -41,12 +43,21 @@ impl Files {
         Ok(None)
     }
 
+    /// For a file that another process has read.
+    pub fn note(&mut self, path: PathBuf, hash: Option<Hash>) {
+        self.0.entry(path).or_insert(hash);
+    }
+
+    pub fn hash_of(&self, path: &Path) -> Option<Hash> {
+        *self.0.get(path)?
+    }
+
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         self.0.keys().map(PathBuf::as_path)
     }
 
     pub fn has_read(&self, path: &Path) -> bool {
-        self.0.get(path).is_some_and(Option::is_some)
+        self.hash_of(path).is_some()
     }
 
     /// The same paths, as they are now.

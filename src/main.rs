@@ -14,7 +14,6 @@ mod project;
 mod report;
 mod source;
 mod text;
-mod verilog;
 mod watch;
 
 use clap::FromArgMatches;
@@ -24,6 +23,10 @@ use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
 fn main() -> ExitCode {
+    if std::env::args_os().nth(1).is_some_and(|first| first == source::child::ARGUMENT) {
+        start_logs(0);
+        return source::child::serve();
+    }
     // First, while there is one thread: building the command names the solver, which sets its environment.
     let matches = cli::command().get_matches();
     let cli = cli::Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());

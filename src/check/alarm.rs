@@ -26,7 +26,7 @@ impl<'a> Alarm<'a> {
 
     pub fn ring(&self, property: usize, frame: usize, by: By) {
         let mut failing = self.failing();
-        if failing.insert(property) && failing.len() <= MOST_ANNOUNCED {
+        if !self.input.loaded.is_cover(property) && failing.insert(property) && failing.len() <= MOST_ANNOUNCED {
             self.observer.failure(Failure {
                 design: self.input.job.name.clone(),
                 property: self.input.name(property).to_owned(),

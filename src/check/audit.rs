@@ -60,7 +60,7 @@ impl Audit {
 pub(super) fn audit(input: &Input, known: &Known, decided: &[Decided], slice: Duration, runner: &Runner) -> Vec<Audit> {
     let mut audits = vec![Audit::default(); decided.len()];
     ask_about_vacuity(input, known, decided, &runner.within(slice), &mut audits);
-    if input.mode == Mode::Accept {
+    if matches!(input.mode, Mode::Accept | Mode::Prove) {
         return audits;
     }
     let each = slice / u32::try_from(decided.len()).unwrap_or(u32::MAX).max(1);
@@ -125,7 +125,11 @@ fn by_baseline<'a>(
 fn ask_about_vacuity(input: &Input, known: &Known, decided: &[Decided], runner: &Runner, audits: &mut [Audit]) {
     let holding: Vec<usize> = (0..decided.len()).filter(|&at| decided[at].witness.is_none()).collect();
     let properties: Vec<usize> = holding.iter().map(|&at| decided[at].property).collect();
-    let answers = bmc::vacuity(input.design(), &properties, &known.stored.tests, input.depth(), runner);
+    let answers = match input.mode {
+        _ if properties.is_empty() => Vec::new(),
+        Mode::Prove => vec![bmc::contradiction(input.design(), input.depth(), runner); properties.len()],
+        _ => bmc::vacuity(input.design(), &properties, &known.stored.tests, input.depth(), runner),
+    };
     for (at, answer) in holding.into_iter().zip(answers) {
         let property = decided[at].property;
         let is_accepted =

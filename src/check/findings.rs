@@ -4,7 +4,8 @@ use super::audit::{Audit, OR_ACCEPT};
 use super::input::{Input, Mode};
 use super::known::Known;
 use super::outputs::ChangedOutput;
-use crate::report::{Finding, FindingKind, Row};
+use crate::report::{Finding, FindingKind, Row, Status};
+use store::Baseline;
 
 /// `regression` or `failing`, if the row is a failure.
 pub(super) fn of_failure(input: &Input, known: &Known, row: &Row) -> Option<Finding> {
@@ -24,6 +25,31 @@ pub(super) fn of_failure(input: &Input, known: &Known, row: &Row) -> Option<Find
         (FindingKind::Failing, message)
     };
     Some(Finding { witness: row.witness.clone(), vcd: row.vcd.clone(), ..Finding::new(kind, name, message) })
+}
+
+/// `cover_lost` or `uncovered`, if the row is a cover that cannot be reached.
+pub(super) fn of_cover(input: &Input, known: &Known, row: &Row) -> Option<Finding> {
+    let (name, depth) = (&row.name, input.depth());
+    let baseline = known.baseline(row.index).filter(|_| !matches!(input.mode, Mode::Prove | Mode::Accept));
+    let (kind, message) = match baseline.and_then(reached_within) {
+        _ if row.status != Status::Uncovered => return None,
+        Some(needed) if depth < needed => return None,
+        Some(_) => {
+            let message = format!(
+                "{name} was reached at the baseline and is impossible now; look at the last edits, {OR_ACCEPT}"
+            );
+            (FindingKind::CoverLost, message)
+        }
+        None => {
+            (FindingKind::Uncovered, format!("{name} cannot be reached in {depth} frames; mend it, or raise --depth."))
+        }
+    };
+    Some(Finding::new(kind, name, message))
+}
+
+/// The depth of the check that reached a cover at its baseline, if one did.
+pub(super) fn reached_within(baseline: &Baseline) -> Option<usize> {
+    (!baseline.held && baseline.depth > 0).then_some(baseline.depth)
 }
 
 /// For a property that holds, and for the right reasons.

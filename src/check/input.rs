@@ -60,7 +60,7 @@ impl<'a> Input<'a> {
         let moment = if is_sequel { last_moment } else { moment_after(last_moment) };
 
         let mut files = Files::default();
-        let snapshot = job.source.read(&mut files);
+        let snapshot = job.source.read(&mut files, runner);
         observer.read(&files);
         let loaded = snapshot?.load(runner)?;
         tracing::info!("read {}: {} gates", job.name, loaded.design.gate_count());
@@ -68,7 +68,7 @@ impl<'a> Input<'a> {
             bail!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name);
         }
 
-        let chosen = job.choose(&loaded.design)?;
+        let chosen = job.choose(&loaded)?;
         let (content, snapshot) = (files.digest(), OnceLock::new());
         let input = Input { job, mode, runner, loaded, chosen, content, moment, snapshot };
         if is_sequel && !entry.is_some_and(|entry| input.continues(entry)) {
@@ -100,7 +100,12 @@ impl<'a> Input<'a> {
     }
 
     pub fn name(&self, property: usize) -> &str {
-        self.design().properties()[property].name()
+        self.loaded.name(property)
+    }
+
+    /// The chosen properties that are no covers.
+    pub fn assertions(&self) -> impl Iterator<Item = usize> {
+        self.chosen.iter().copied().filter(|&property| !self.loaded.is_cover(property))
     }
 
     /// The design as the store keeps it.

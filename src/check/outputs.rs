@@ -54,5 +54,5 @@ fn all_hold(input: &Input, results: &Results) -> bool {
     };
     let holds = |property: &usize| results.verdicts[property].status(input.depth()) == Status::Holds;
     input.chosen.len() == input.design().properties().len()
-        && input.chosen.iter().all(|property| holds(property) && is_cleared(property))
+        && input.assertions().all(|property| holds(&property) && is_cleared(&property))
 }

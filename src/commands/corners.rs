@@ -17,7 +17,7 @@ pub fn run(project: &Project, arguments: &[PathBuf], signal: &str, saves: bool) 
     let job = Job::new(project, &target, project.store.load(&target.name)?.as_ref());
     let runner = interrupt::runner(job.threads)?;
     let loaded = job.source.load(&runner)?;
-    job.choose(&loaded.design)?;
+    job.choose(&loaded)?;
     let lits = condition(&loaded, signal).with_context(|| job.name.clone())?;
     let spinner = output::Spinner::default();
     spinner.say("looking for corners");

@@ -42,7 +42,7 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
     let (stored, fingerprints) = (Stored::new(entry), Fingerprints::new(&loaded.design, &runner));
     let known = Known::new(&loaded, &stored, &fingerprints);
     let exporter = Exporter { job: &job, loaded: &loaded, known, arguments, runner: &runner };
-    let properties = job.choose(&loaded.design)?;
+    let properties = job.choose(&loaded)?;
     let tests = exporter.tests(&properties);
     if tests.is_empty() {
         output::warn(&format!("{}: the store has no such tests", job.name));
@@ -67,6 +67,8 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
 impl Exporter<'_> {
     fn tests(&self, properties: &[usize]) -> Vec<Test> {
         let (design, mut tests) = (&self.loaded.design, Vec::new());
+        let is_wanted = |property: &usize| !(self.arguments.failing && self.loaded.is_cover(*property));
+        let properties: &[usize] = &properties.iter().copied().filter(is_wanted).collect::<Vec<_>>();
         let failures = bmc::replay(design, properties, &self.known.stored.tests, self.job.depth(), self.runner);
         let is_broken = failures.iter().any(Option::is_some);
         for (&property, failure) in properties.iter().zip(failures).filter(|_| !self.arguments.corners) {
@@ -154,7 +156,8 @@ impl Exporter<'_> {
         }
         let simulated =
             if let Source::Verilog(input) = &self.job.source { input.simulated_wires(self.runner).ok() } else { None };
-        Ok(Bench::new(self.loaded, properties, simulated)
+        let assertions: Vec<usize> = properties.iter().copied().filter(|&at| !self.loaded.is_cover(at)).collect();
+        Ok(Bench::new(self.loaded, &assertions, simulated)
             .text(&tests.iter().map(|test| test.trace.clone()).collect::<Vec<_>>()))
     }
 }

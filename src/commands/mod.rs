@@ -50,6 +50,8 @@ pub fn run(Cli { command, options }: Cli) -> Result<Exit> {
 fn targets(project: &Project, arguments: &[PathBuf], mode: Mode) -> Result<Vec<Target>> {
     let is_about_known = matches!(mode, Mode::Recheck | Mode::ReplayOnly);
     let targets = match arguments {
+        _ if project.has_file_lists() => project.targets(arguments, true)?,
+        [] if mode == Mode::Accept => bail!("`accept` needs the name of a design"),
         [] if is_about_known => project.known()?,
         [] => project.listed()?,
         _ => project.targets(arguments, !is_about_known)?,

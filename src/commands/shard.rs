@@ -23,9 +23,10 @@ pub fn run(project: &Project, arguments: &[PathBuf], shard: Shard, pack: Option<
     for target in super::targets(project, arguments, Mode::Build)? {
         let mut job = Job::new(project, &target, project.store.load(&target.name)?.as_ref());
         (job.store, job.traces) = (own.clone(), traces.clone());
-        let design = job.source.load(&series.runner)?.design;
-        properties
-            .extend(job.choose(&design)?.into_iter().map(|at| (jobs.len(), design.properties()[at].name().to_owned())));
+        let loaded = job.source.load(&series.runner)?;
+        properties.extend(
+            job.choose(&loaded)?.into_iter().map(|at| (jobs.len(), loaded.design.properties()[at].name().to_owned())),
+        );
         jobs.push(job);
     }
     let (mine, share) = deal(properties.len(), shard);

@@ -14,8 +14,11 @@ use store::Entry;
 
 /// A design that only `ctswatch.toml` knows has no entry. Asking for one by name is an error.
 fn entries(project: &Project, arguments: &[PathBuf]) -> Result<Vec<(Target, Option<Entry>)>> {
-    let targets =
-        if arguments.is_empty() { project.known()? } else { super::targets(project, arguments, Mode::Recheck)? };
+    let targets = if arguments.is_empty() && !project.has_file_lists() {
+        project.known()?
+    } else {
+        super::targets(project, arguments, Mode::Recheck)?
+    };
     if targets.is_empty() {
         output::note("No design is known yet; `ctswatch build DESIGN` adds one.\n");
     }
@@ -61,7 +64,7 @@ fn staleness(job: &Job, entry: &Entry, stored: Option<&Report>) -> Option<String
     let mut files = Files::default();
     if !job.has_the_options_of(entry) {
         Some("The design's options have changed since this check".to_owned())
-    } else if job.source.read(&mut files).is_err() || report.content != Some(files.digest()) {
+    } else if job.source.read(&mut files, &bmc::Runner::new(1)).is_err() || report.content != Some(files.digest()) {
         Some("The design has changed since this check".to_owned())
     } else {
         (report.depth < job.depth()).then(|| format!("The depth has been raised to {} since this check", job.depth()))
@@ -71,6 +74,8 @@ fn staleness(job: &Job, entry: &Entry, stored: Option<&Report>) -> Option<String
 /// The chosen properties, with the tests that they have now.
 fn chosen_part(mut report: Report, job: &Job, entry: &Entry) -> Report {
     report.properties.retain(|row| job.selection.has(&row.name));
+    report.covers.retain(|row| job.selection.has(&row.name));
+    report.skipped.retain(|skipped| job.selection.has(&skipped.name));
     report.findings.retain(|finding| finding.property.as_ref().is_none_or(|name| job.selection.has(name)));
     let tests: HashMap<&str, usize> =
         entry.properties.iter().map(|record| (record.name.as_str(), record.tests())).collect();
@@ -84,8 +89,8 @@ fn chosen_part(mut report: Report, job: &Job, entry: &Entry) -> Report {
 fn suite(mut report: Report, staleness: Option<String>) -> Result<Report, ErrorReport> {
     match staleness {
         None => {}
-        Some(why) if report.properties.is_empty() => return Err(ErrorReport::new(&report.design, &anyhow!(why))),
-        Some(_) => report.properties.iter_mut().for_each(|row| row.status = row.status.min(Status::Unknown)),
+        Some(why) if report.rows().next().is_none() => return Err(ErrorReport::new(&report.design, &anyhow!(why))),
+        Some(_) => report.rows_mut().for_each(|row| row.status = row.status.min(Status::Unknown)),
     }
     Ok(report)
 }

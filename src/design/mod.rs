@@ -5,31 +5,27 @@ mod nets;
 pub use nets::{Bit, Net, Role};
 
 use bmc::Design;
-use std::collections::BTreeMap;
+use rtl::{Kind, Skipped, Statement};
 use std::sync::OnceLock;
 
-/// Where an assertion is written.
-#[derive(Clone, Debug)]
-pub struct Location {
-    /// `file:line`.
-    pub place: String,
-    pub text: String,
-}
-
-/// What a test bench needs in order to instantiate the design.
+/// What a design from Verilog has beyond one from AIGER.
 #[derive(Clone, Debug)]
 pub struct Rtl {
     pub top: String,
-    pub parameters: BTreeMap<String, String>,
+    pub parameters: Vec<(String, String)>,
     pub has_one_clock: bool,
+    pub skipped: Vec<Skipped>,
+    /// The signals and instances that were cut out.
+    pub free: Vec<String>,
+    /// For each property.
+    statements: Vec<Statement>,
 }
 
 pub struct Loaded {
+    /// Its covers come after its assertions. To the engines a cover is a property that fails when it is reached.
     pub design: Design,
     pub warnings: Vec<String>,
     pub rtl: Option<Rtl>,
-    /// For each property, or none at all.
-    locations: Vec<Option<Location>>,
     /// An input that a sidecar map calls a clock, and whether its rising edge counts.
     clock: Option<(usize, bool)>,
     nets: OnceLock<Vec<Net>>,
@@ -37,11 +33,31 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn from_aiger(design: Design, clock: Option<(usize, bool)>) -> Loaded {
-        Loaded { design, warnings: Vec::new(), rtl: None, locations: Vec::new(), clock, nets: OnceLock::new() }
+        Loaded { design, warnings: Vec::new(), rtl: None, clock, nets: OnceLock::new() }
     }
 
-    pub fn from_verilog(design: Design, rtl: Rtl, nets: Vec<Net>, locations: Vec<Option<Location>>) -> Loaded {
-        Loaded { design, warnings: Vec::new(), rtl: Some(rtl), locations, clock: None, nets: nets.into() }
+    pub fn from_verilog(circuit: rtl::Circuit) -> Loaded {
+        let rtl::Circuit {
+            design,
+            top,
+            parameters,
+            has_one_clock,
+            clock,
+            signals,
+            statements,
+            skipped,
+            free,
+            mut warnings,
+            ..
+        } = circuit;
+        for Skipped { location, reason, .. } in skipped.iter().filter(|skipped| skipped.is_liveness) {
+            warnings.push(location.as_ref().map_or(reason.clone(), |location| format!("{location}: {reason}")));
+        }
+        let mut seen = std::collections::BTreeSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
+        let nets: Vec<Net> = signals.into_iter().map(|signal| Net::of(signal, clock)).collect();
+        let rtl = Some(Rtl { top, parameters, has_one_clock, skipped, free, statements });
+        Loaded { design, warnings, rtl, clock: None, nets: nets.into() }
     }
 
     /// The signals as their author sees them, sorted by path.
@@ -49,7 +65,26 @@ impl Loaded {
         self.nets.get_or_init(|| nets::from_symbols(&self.design, self.clock))
     }
 
-    pub fn location(&self, property: usize) -> Option<&Location> {
-        self.locations.get(property)?.as_ref()
+    pub fn statement(&self, property: usize) -> Option<&Statement> {
+        self.rtl.as_ref()?.statements.get(property)
+    }
+
+    /// `file:line`.
+    pub fn source(&self, property: usize) -> Option<String> {
+        Some(self.statement(property)?.location.as_ref()?.to_string())
+    }
+
+    pub fn is_cover(&self, property: usize) -> bool {
+        self.statement(property).is_some_and(|statement| statement.kind == Kind::Cover)
+    }
+
+    /// As the user knows it. In the design and the store, a cover's name has a prefix.
+    pub fn name(&self, property: usize) -> &str {
+        let name = self.design.properties()[property].name();
+        name.strip_prefix(rtl::COVER_PREFIX).filter(|_| self.is_cover(property)).unwrap_or(name)
+    }
+
+    pub fn skipped(&self) -> &[Skipped] {
+        self.rtl.as_ref().map_or(&[], |rtl| &rtl.skipped)
     }
 }

@@ -39,6 +39,29 @@ pub struct Bit {
 }
 
 impl Net {
+    pub(super) fn of(signal: rtl::Signal, clock: Option<Lit>) -> Net {
+        let role = match (signal.role, &signal.bits[..], clock) {
+            (_, &[(only, _)], Some(clock)) if only.var() == clock.var() => Role::Clock { is_rising: only == clock },
+            (rtl::Role::Input, ..) => Role::Input,
+            (rtl::Role::Output, ..) => Role::Output,
+            (rtl::Role::AnySeq, ..) => Role::AnySeq,
+            (rtl::Role::AnyConst, ..) => Role::AnyConst,
+            _ => Role::Internal,
+        };
+        Net {
+            path: signal.path,
+            bits: signal
+                .bits
+                .into_iter()
+                .map(|(lit, is_free)| Some(Bit { lit, start: is_free.then_some(lit) }))
+                .collect(),
+            range: signal.range,
+            role,
+            is_port: matches!(signal.role, rtl::Role::Input | rtl::Role::Output),
+            is_register: signal.is_register,
+        }
+    }
+
     pub fn name(&self) -> String {
         self.path.join(".")
     }

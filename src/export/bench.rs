@@ -6,8 +6,8 @@
 
 use crate::design::{Bit, Loaded, Net, Role};
 use crate::text::plain;
-use crate::verilog::is_identifier;
 use bmc::{Lit, Monitor, SignalKind, Trace};
+use rtl::is_identifier;
 use std::collections::{BTreeSet, HashMap};
 
 pub struct Bench<'a> {

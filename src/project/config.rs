@@ -23,6 +23,15 @@ struct Table {
     include: Vec<PathBuf>,
     defines: BTreeMap<String, toml::Value>,
     parameters: BTreeMap<String, toml::Value>,
+    #[serde(alias = "f")]
+    file_lists: Several<PathBuf>,
+    #[serde(alias = "F")]
+    relative_file_lists: Several<PathBuf>,
+    reset: Option<String>,
+    #[serde(alias = "reset-frames")]
+    reset_frames: Option<NonZeroUsize>,
+    blackbox: Several<String>,
+    free: Several<String>,
     yosys: Option<PathBuf>,
     properties: Vec<String>,
     depth: Option<NonZeroUsize>,
@@ -35,6 +44,27 @@ struct Table {
     method: Option<Method>,
     cut: Option<NonZeroUsize>,
     tries: Option<usize>,
+}
+
+/// One value, or a list of them.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(untagged, expecting = "a string or a list of strings")]
+enum Several<T> {
+    #[default]
+    #[serde(skip)]
+    None,
+    One(T),
+    List(Vec<T>),
+}
+
+impl<T: Clone> Several<T> {
+    fn to_vec(&self) -> Vec<T> {
+        match self {
+            Several::None => Vec::new(),
+            Several::One(only) => vec![only.clone()],
+            Several::List(all) => all.clone(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -88,7 +118,11 @@ impl Table {
         let path = match self.path.take() {
             Some(path) => path,
             None if self.command.is_none() && !self.sources.is_empty() => self.sources.remove(0),
-            None => bail!("`path` is missing"),
+            None => {
+                self.name = self.name.or(self.top.clone());
+                let lists = [&self.file_lists, &self.relative_file_lists].into_iter().flat_map(Several::to_vec);
+                { lists }.find(|_| self.command.is_none()).context("`path` is missing")?
+            }
         };
         Ok(Listed {
             path: paths::absolute(&folder.join(path)),
@@ -111,6 +145,13 @@ impl Table {
             include: within(self.include),
             define: assignments(self.defines),
             param: assignments(self.parameters),
+            list_folder: (!self.file_lists.to_vec().is_empty()).then(|| folder.to_owned()),
+            file_list: within(self.file_lists.to_vec()),
+            relative_file_list: within(self.relative_file_lists.to_vec()),
+            reset: self.reset,
+            reset_frames: self.reset_frames.map(NonZeroUsize::get),
+            blackbox: self.blackbox.to_vec(),
+            free: self.free.to_vec(),
             yosys: self
                 .yosys
                 .map(|program| if program.components().count() > 1 { folder.join(program) } else { program }),
@@ -153,6 +194,13 @@ impl Options {
             // Of two values for one name, the later counts.
             define: [weaker.define.clone(), self.define].concat(),
             param: [weaker.param.clone(), self.param].concat(),
+            list_folder: if self.file_list.is_empty() { weaker.list_folder.clone() } else { self.list_folder },
+            file_list: list(self.file_list, &weaker.file_list),
+            relative_file_list: list(self.relative_file_list, &weaker.relative_file_list),
+            reset: self.reset.or(weaker.reset.clone()),
+            reset_frames: self.reset_frames.or(weaker.reset_frames),
+            blackbox: list(self.blackbox, &weaker.blackbox),
+            free: list(self.free, &weaker.free),
             yosys: self.yosys.or(weaker.yosys.clone()),
             property: list(self.property, &weaker.property),
             depth: self.depth.or(weaker.depth),

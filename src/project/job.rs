@@ -1,13 +1,12 @@
 //! A design with every option settled: flags first, then `ctswatch.toml`, then the store, then the defaults.
 
-use super::{Project, Target, memory};
+use super::remembered::digest_of;
+use super::{Project, Remembered, Target, memory};
 use crate::cli::{Method, Part};
-use crate::paths::{self, absolute};
-use crate::source::{Source, is_verilog};
+use crate::design::Loaded;
+use crate::source::Source;
 use crate::text::file_name;
-use crate::verilog;
 use anyhow::{Result, bail};
-use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 use std::time::Duration;
 use store::{Digest, Entry, Store};
@@ -40,24 +39,6 @@ pub enum Selection {
     Names(std::collections::BTreeSet<String>),
 }
 
-/// How to read a design again, as the store keeps it. Paths start at the folder that holds the store.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Remembered {
-    pub path: String,
-    top: Option<String>,
-    sources: Vec<String>,
-    include: Vec<String>,
-    defines: Vec<String>,
-    parameters: Vec<String>,
-}
-
-impl Remembered {
-    pub fn of(entry: &Entry) -> Option<Remembered> {
-        Option::<Remembered>::deserialize(&entry.design.source).ok().flatten()
-    }
-}
-
 /// More threads than this only cost memory.
 const MOST_THREADS: usize = 512;
 
@@ -68,36 +49,9 @@ pub(super) fn threads(wanted: Option<usize>) -> usize {
 impl Job {
     pub fn new(project: &Project, target: &Target, entry: Option<&Entry>) -> Job {
         let options = &target.options;
-        let kept = |paths: &[PathBuf]| -> Vec<String> {
-            paths.iter().map(|path| paths::as_text(&paths::relative(&absolute(path), &project.root))).collect()
-        };
         let old = entry.filter(|_| !target.is_listed).and_then(Remembered::of).unwrap_or_default();
-        let newer = |new: Vec<String>, old: Vec<String>| if new.is_empty() { old } else { new };
-        let remembered = Remembered {
-            path: kept(std::slice::from_ref(&target.path)).remove(0),
-            top: options.top.clone().or(old.top),
-            sources: newer(kept(&options.source), old.sources),
-            include: newer(kept(&options.include), old.include),
-            defines: newer(options.define.clone(), old.defines),
-            parameters: newer(options.param.clone(), old.parameters),
-        };
-        let found = |given: &[PathBuf], kept: &[String]| -> Vec<PathBuf> {
-            let recalled = kept.iter().filter(|_| given.is_empty()).map(|path| project.root.join(path));
-            given.iter().cloned().chain(recalled).map(|path| absolute(&path)).collect()
-        };
-        let (path, sources) = (target.path.clone(), found(&options.source, &remembered.sources));
-        let source = match target.command.clone() {
-            Some((command, folder)) => Source::Command { command, folder, inputs: sources, output: path },
-            None if is_verilog(&path) => Source::Verilog(verilog::Input {
-                files: [vec![path], sources].concat(),
-                top: remembered.top.clone(),
-                include: found(&options.include, &remembered.include),
-                defines: remembered.defines.clone(),
-                parameters: remembered.parameters.clone(),
-                yosys: options.yosys.clone(),
-            }),
-            None => Source::Aiger(path),
-        };
+        let remembered = Remembered::new(&project.root, target, old);
+        let source = remembered.source(&project.root, target);
         let depth = options.depth.or(entry.map(|entry| entry.design.depth).filter(|&depth| depth > 0)).unwrap_or(20);
         Job {
             name: target.name.clone(),
@@ -122,9 +76,7 @@ impl Job {
 
     /// The hash of the options that say what the design is.
     pub fn options(&self) -> Digest {
-        let Remembered { path: _, top, sources, include, defines, parameters } = &self.remembered;
-        let command = if let Source::Command { command, .. } = &self.source { Some(command) } else { None };
-        digest_of(&(top, sources, include, defines, parameters, command))
+        self.remembered.digest(if let Source::Command { command, .. } = &self.source { Some(command) } else { None })
     }
 
     /// Whether the last check of an entry read the design under today's options.
@@ -164,7 +116,8 @@ impl Job {
     }
 
     /// The positions of the chosen properties. Also checks that the design is within the limits at this depth.
-    pub fn choose(&self, design: &bmc::Design) -> Result<Vec<usize>> {
+    pub fn choose(&self, loaded: &Loaded) -> Result<Vec<usize>> {
+        let design = &loaded.design;
         if self.depth() > design.max_depth() {
             bail!(
                 "{}: depth {} is beyond the limit of {} for a design of this size",
@@ -175,8 +128,10 @@ impl Job {
         }
         let chosen: Vec<usize> =
             (0..design.properties().len()).filter(|&at| self.selection.has(design.properties()[at].name())).collect();
-        if let (true, Selection::Globs(globs)) = (chosen.is_empty(), &self.selection) {
-            let some: Vec<&str> = design.properties().iter().take(8).map(|property| property.name()).collect();
+        let has_none =
+            chosen.is_empty() && !loaded.skipped().iter().any(|one| !one.is_liveness && self.selection.has(&one.name));
+        if let (true, Selection::Globs(globs)) = (has_none, &self.selection) {
+            let some: Vec<&str> = (0..design.properties().len()).take(8).map(|at| loaded.name(at)).collect();
             bail!("{}: no property matches {}; it has {}", self.name, globs.join(" or "), some.join(", "));
         }
         Ok(chosen)
@@ -186,14 +141,14 @@ impl Job {
 impl Selection {
     pub fn has(&self, name: &str) -> bool {
         match self {
-            Selection::Globs(globs) => globs.is_empty() || globs.iter().any(|glob| WildMatch::new(glob).matches(name)),
+            Selection::Globs(globs) => {
+                let names = [Some(name), name.strip_prefix(rtl::COVER_PREFIX)];
+                let matches = |glob: &String| names.iter().flatten().any(|name| WildMatch::new(glob).matches(name));
+                globs.is_empty() || globs.iter().any(matches)
+            }
             Selection::Names(names) => names.contains(name),
         }
     }
-}
-
-fn digest_of(options: &impl Serialize) -> Digest {
-    Digest::of(&serde_json::to_vec(options).expect("options have no keys"))
 }
 
 fn recipe(depth: usize, options: &crate::cli::Options) -> bmc::Recipe {

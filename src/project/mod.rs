@@ -3,8 +3,10 @@
 mod config;
 mod job;
 mod memory;
+mod remembered;
 
-pub use job::{Job, Remembered, Selection};
+pub use job::{Job, Selection};
+pub use remembered::Remembered;
 
 use crate::cli::Options;
 use crate::paths::{self, absolute};
@@ -121,14 +123,29 @@ impl Project {
         Ok(vec![by_name.unwrap_or_else(|| self.target(path, under_other_name))])
     }
 
+    pub fn has_file_lists(&self) -> bool {
+        !self.flags.file_list.is_empty() || !self.flags.relative_file_list.is_empty()
+    }
+
+    /// The design that the file lists on the command line make by themselves. It is named for its top module.
+    fn of_file_lists(&self) -> Option<Target> {
+        let first = self.flags.file_list.iter().chain(&self.flags.relative_file_list).next()?;
+        let target = self.target(absolute(first), None);
+        let name = target.options.name.clone().or(target.options.top.clone()).unwrap_or(target.name);
+        Some(Target { name, ..target })
+    }
+
     /// Verilog files are the sources of one design if `is_one_design` or if a top module or a name is given.
     pub fn targets(&self, arguments: &[PathBuf], is_one_design: bool) -> Result<Vec<Target>> {
-        let joins = is_one_design || self.flags.top.is_some() || self.flags.name.is_some();
+        let joins = is_one_design || self.has_file_lists() || self.flags.top.is_some() || self.flags.name.is_some();
         let (sources, others): (Vec<&PathBuf>, Vec<_>) = arguments.iter().partition(|path| joins && is_verilog(path));
         let mut targets = Vec::new();
         if let Some((first, rest)) = sources.split_first() {
             targets = self.resolve(first)?;
             targets.iter_mut().for_each(|target| target.options.source.extend(rest.iter().copied().cloned()));
+        }
+        if sources.is_empty() && self.has_file_lists() {
+            targets.extend(self.of_file_lists());
         }
         for argument in others {
             targets.extend(self.resolve(argument)?);

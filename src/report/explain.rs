@@ -9,7 +9,7 @@ use std::collections::HashMap;
 const MOST_SIGNALS: usize = 8;
 const MOST_FRAMES: usize = 6;
 
-pub fn explain(loaded: &Loaded, property: usize, witness: &Trace, waves: &Waves) -> String {
+pub fn explain(loaded: &Loaded, property: usize, witness: &Trace, waves: &Waves, start: Option<usize>) -> String {
     let frames = witness.frames().saturating_sub(MOST_FRAMES)..witness.frames();
     let mut rows = vec![
         std::iter::once("frame".to_owned()).chain(frames.clone().map(|frame| frame.to_string())).collect::<Vec<_>>(),
@@ -22,9 +22,11 @@ pub fn explain(loaded: &Loaded, property: usize, witness: &Trace, waves: &Waves)
                 .collect(),
         );
     }
-    let source = loaded
-        .location(property)
-        .map(|location| format!("    {}: {}\n", plain(&location.place), plain(&location.text)));
+    let source = loaded.statement(property).map(|statement| {
+        let start = start.filter(|&start| start + 1 < witness.frames());
+        let attempt = start.map_or(String::new(), |start| format!("    This attempt began in frame {start}.\n"));
+        format!("    {}: {}\n{attempt}", plain(&loaded.source(property).unwrap_or_default()), plain(&statement.text))
+    });
     source.unwrap_or_default() + &table(if rows.len() > 1 { &rows } else { &[] }, "    ")
 }
 
@@ -39,16 +41,16 @@ fn signals<'a>(loaded: &'a Loaded, property: usize, witness: &Trace) -> Vec<&'a 
             net.bits.iter().flatten().flat_map(|bit| [Some(bit.lit), bit.start]).flatten().map(|lit| (lit.var(), net)),
         );
     }
-    let name = loaded.design.properties()[property].name();
+    let name = loaded.name(property);
     let scope = name
         .split("assert")
         .next()
         .and_then(|before| before.rsplit_once('.'))
         .map_or(String::new(), |(scope, _)| format!("{scope}."));
     let words = loaded
-        .location(property)
+        .statement(property)
         .into_iter()
-        .flat_map(|location| location.text.split(|char: char| !char.is_alphanumeric() && char != '_'));
+        .flat_map(|statement| statement.text.split(|char: char| !char.is_alphanumeric() && char != '_'));
     let mentioned = words.filter_map(|word| nets.iter().copied().find(|net| net.name() == format!("{scope}{word}")));
     let causes =
         loaded.design.causes(witness, property).into_iter().filter_map(|lit| by_variable.get(&lit.var()).copied());

@@ -39,10 +39,18 @@ fn cases(report: &Report) -> Vec<Case> {
             Status::Fails => {
                 (Some(("failure", "fails".into(), format!("fails at frame {}", row.frame.unwrap_or(0)))), None)
             }
+            Status::Unknown if report.exit_of(row) == Exit::Fine => {
+                (Some(("skipped", "unknown".into(), "replay does not reach it".into())), None)
+            }
             Status::Unknown => (Some(("error", "unknown".into(), "the verdict is unknown".into())), None),
             Status::Holds if row.is_unaudited() => {
                 (Some(("error", "unaudited".into(), "it holds, but its definition was not audited".into())), None)
             }
+            Status::Uncovered if report.must_cover => {
+                (Some(("failure", "uncovered".into(), "it is never reached".into())), None)
+            }
+            Status::Uncovered => (Some(("skipped", "uncovered".into(), "it is never reached".into())), None),
+            Status::Covered => (None, Some(format!("reached at frame {}", row.frame.unwrap_or(0)))),
             Status::Passes => (None, Some("passes replay, which is not a proof".to_owned())),
             Status::Holds => (None, Some(format!("holds for {} frames", report.depth))),
         };
@@ -55,7 +63,12 @@ fn cases(report: &Report) -> Vec<Case> {
         problem: failure(finding),
         remarks: vec![finding.message.clone()],
     });
-    report.properties.iter().map(of_row).chain(apart).collect()
+    let skipped = report.skipped.iter().map(|skipped| Case {
+        name: skipped.name.clone(),
+        problem: Some((if skipped.safety { "error" } else { "skipped" }, "skipped".into(), skipped.reason.clone())),
+        remarks: skipped.source.iter().cloned().collect(),
+    });
+    report.rows().map(of_row).chain(skipped).chain(apart).collect()
 }
 
 fn suite(design: &str, cases: &[Case]) -> String {

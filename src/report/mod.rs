@@ -24,6 +24,17 @@ pub struct Report {
     pub partial: bool,
     pub depth: usize,
     pub properties: Vec<Row>,
+    /// Their indices go on from those of the properties.
+    #[serde(default)]
+    pub covers: Vec<Row>,
+    #[serde(default)]
+    pub skipped: Vec<Skipped>,
+    /// The signals and instances that take any value because the user cut them out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub free: Vec<String>,
+    /// A cover that is not reached is a failure, as in SymbiYosys's mode `cover`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub must_cover: bool,
     pub findings: Vec<Finding>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
@@ -34,6 +45,17 @@ pub struct Report {
 
 fn or_empty<S: Serializer>(digest: &Option<Digest>, serializer: S) -> Result<S::Ok, S::Error> {
     digest.map(String::from).unwrap_or_default().serialize(serializer)
+}
+
+/// An assertion, assumption or cover of the design that is not checked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Skipped {
+    pub name: String,
+    /// `file:line`.
+    pub source: Option<String>,
+    pub reason: String,
+    /// It is an assertion that a finite trace could break.
+    pub safety: bool,
 }
 
 /// The first word of a failure, before it has a waveform or has been shortened.
@@ -69,6 +91,9 @@ pub struct Row {
     /// `file:line`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
+    /// For a concurrent assertion that fails or a cover that is reached, the frame in which that attempt began.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<usize>,
     /// For an unknown verdict, the frames that were proved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub safe_frames: Option<usize>,
@@ -108,6 +133,10 @@ pub enum Status {
     /// Replay found nothing. Not a proof.
     Passes,
     Holds,
+    /// A cover is reached.
+    Covered,
+    /// A cover is proved unreachable to the depth.
+    Uncovered,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -148,7 +177,7 @@ pub struct Finding {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub enum FindingKind {
     Regression,
     Failing,
@@ -157,6 +186,8 @@ pub enum FindingKind {
     Overconstrained,
     Vacuous,
     Vanished,
+    CoverLost,
+    Uncovered,
     Unguarded,
     Fixed,
 }
@@ -198,14 +229,27 @@ impl Exit {
     }
 }
 
+impl Status {
+    /// To the engines a cover is a property that fails when it is reached.
+    pub fn of_cover(self) -> Status {
+        match self {
+            Status::Fails => Status::Covered,
+            Status::Holds => Status::Uncovered,
+            other => other,
+        }
+    }
+}
+
 impl FindingKind {
     pub fn exit(self) -> Exit {
         match self {
             FindingKind::Regression | FindingKind::Failing | FindingKind::Redefined => Exit::Fails,
-            FindingKind::Weakened | FindingKind::Overconstrained | FindingKind::Vacuous | FindingKind::Vanished => {
-                Exit::Misdefined
-            }
-            FindingKind::Unguarded | FindingKind::Fixed => Exit::Fine,
+            FindingKind::Weakened
+            | FindingKind::Overconstrained
+            | FindingKind::Vacuous
+            | FindingKind::Vanished
+            | FindingKind::CoverLost => Exit::Misdefined,
+            FindingKind::Uncovered | FindingKind::Unguarded | FindingKind::Fixed => Exit::Fine,
         }
     }
 
@@ -251,6 +295,7 @@ impl Row {
             witness: None,
             vcd: None,
             source: None,
+            start: None,
             safe_frames: None,
             reason: None,
             audited: None,
@@ -278,6 +323,10 @@ impl Report {
             partial: false,
             depth,
             properties: Vec::new(),
+            covers: Vec::new(),
+            skipped: Vec::new(),
+            free: Vec::new(),
+            must_cover: false,
             findings: Vec::new(),
             warnings: Vec::new(),
             content: None,
@@ -295,19 +344,32 @@ impl Report {
         Report::deserialize(&entry.design.report).ok()
     }
 
-    pub fn exit(&self) -> Exit {
-        let of_row = |row: &Row| match row.status {
+    /// The properties and then the covers.
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.properties.iter().chain(&self.covers)
+    }
+
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut Row> {
+        self.properties.iter_mut().chain(&mut self.covers)
+    }
+
+    pub fn exit_of(&self, row: &Row) -> Exit {
+        let is_cover = self.covers.first().is_some_and(|first| first.index <= row.index);
+        match row.status {
             Status::Fails => Exit::Fails,
+            Status::Uncovered if self.must_cover => Exit::Fails,
+            // Replay promises nothing about a cover that its tests miss.
+            Status::Unknown if is_cover && self.stage == Stage::Replay && !self.partial => Exit::Fine,
             Status::Unknown => Exit::Unknown,
             Status::Holds if row.is_unaudited() => Exit::Unknown,
-            Status::Passes | Status::Holds => Exit::Fine,
-        };
-        self.properties
-            .iter()
-            .map(of_row)
-            .chain(self.findings.iter().map(|finding| finding.kind.exit()))
-            .max()
-            .unwrap_or_default()
+            Status::Passes | Status::Holds | Status::Covered | Status::Uncovered => Exit::Fine,
+        }
+    }
+
+    pub fn exit(&self) -> Exit {
+        let skipped = self.skipped.iter().filter(|skipped| skipped.safety).map(|_| Exit::Unknown);
+        let findings = self.findings.iter().map(|finding| finding.kind.exit());
+        self.rows().map(|row| self.exit_of(row)).chain(skipped).chain(findings).max().unwrap_or_default()
     }
 
     pub fn findings_of<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a Finding> {

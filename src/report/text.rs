@@ -1,6 +1,6 @@
 //! Reports for people.
 
-use super::{Exit, Failure, Finding, Reason, Report, Row, Stage, Status, word};
+use super::{Exit, Failure, Finding, Reason, Report, Row, Skipped, Stage, Status, word};
 use crate::output::{BOLD, DIM, GREEN, RED, YELLOW};
 use crate::text::{count, plain, table};
 
@@ -15,6 +15,8 @@ pub fn property_cells(row: &Row) -> Vec<String> {
         (Status::Holds, ..) if row.is_unaudited() => format!("{GREEN}holds{GREEN:#}, {YELLOW}not audited{YELLOW:#}"),
         (Status::Holds, ..) => format!("{GREEN}holds{GREEN:#}"),
         (Status::Passes, ..) => "passes replay".into(),
+        (Status::Covered, frame, _) => format!("{GREEN}covered{GREEN:#} at frame {}", frame.unwrap_or(0)),
+        (Status::Uncovered, ..) => format!("{YELLOW}uncovered{YELLOW:#}"),
         (Status::Unknown, _, Some(safe @ 1..)) => format!("{YELLOW}unknown{YELLOW:#} from frame {safe}"),
         (Status::Unknown, ..) => format!("{YELLOW}unknown{YELLOW:#}"),
     };
@@ -39,24 +41,29 @@ pub fn replay_summary(report: &Report) -> String {
 }
 
 pub fn verdicts(report: &Report) -> String {
-    let is_dull =
-        |row: &Row| report.properties.len() > MOST_ROWS && row.status >= Status::Passes && !row.is_unaudited();
+    let is_long = report.rows().count() > MOST_ROWS;
+    let is_dull = |row: &Row| {
+        is_long && matches!(row.status, Status::Passes | Status::Holds | Status::Covered) && !row.is_unaudited()
+    };
     let cells = |row: &Row| {
         let by = match row.status {
             Status::Unknown if row.reason == Some(Reason::Memory) => "reached the limit on memory".to_owned(),
             Status::Unknown | Status::Passes => String::new(),
-            Status::Holds | Status::Fails => format!("{DIM}by {}{DIM:#}", word(row.by)),
+            _ => format!("{DIM}by {}{DIM:#}", word(row.by)),
         };
         [property_cells(row), vec![by]].concat()
     };
     let mut text = format!("{BOLD}{}{BOLD:#}: frames 0 to {}\n", plain(&report.design), report.depth.saturating_sub(1));
-    text += &table(&report.properties.iter().filter(|row| !is_dull(row)).map(cells).collect::<Vec<_>>(), "  ");
-    for (status, verb) in [(Status::Holds, "hold"), (Status::Passes, "pass replay")] {
-        let dull = report.properties.iter().filter(|row| is_dull(row) && row.status == status).count();
-        text.extend(
-            (dull > 0).then(|| format!("  {dull} of {} properties {GREEN}{verb}{GREEN:#}\n", report.properties.len())),
-        );
+    text += &table(&report.rows().filter(|row| !is_dull(row)).map(cells).collect::<Vec<_>>(), "  ");
+    for (rows, status, noun, verb) in [
+        (&report.properties, Status::Holds, "properties", "hold"),
+        (&report.properties, Status::Passes, "properties", "pass replay"),
+        (&report.covers, Status::Covered, "covers", "are reached"),
+    ] {
+        let dull = rows.iter().filter(|row| is_dull(row) && row.status == status).count();
+        text.extend((dull > 0).then(|| format!("  {dull} of {} {noun} {GREEN}{verb}{GREEN:#}\n", rows.len())));
     }
+    text += &left_out(report);
     if report.properties.iter().any(|row| row.status == Status::Passes) {
         text += &format!("  {DIM}Passing replay is not a proof.{DIM:#}\n");
     }
@@ -83,6 +90,18 @@ pub fn verdicts(report: &Report) -> String {
         );
     }
     text
+}
+
+/// What is skipped, and what was cut out of the design.
+fn left_out(report: &Report) -> String {
+    let line = |Skipped { name, source, reason, .. }: &Skipped| {
+        let source = source.as_ref().map_or(String::new(), |source| format!(" ({})", plain(source)));
+        format!("  {YELLOW}skipped{YELLOW:#}: {}{source}: {}\n", plain(name), plain(reason))
+    };
+    let more = report.skipped.len().checked_sub(MOST_OF_A_KIND).filter(|&more| more > 0);
+    let more = more.map(|more| format!("  and {more} more are skipped; --json lists them\n"));
+    let free = (!report.free.is_empty()).then(|| format!("  any value: {}\n", plain(&report.free.join(", "))));
+    report.skipped.iter().take(MOST_OF_A_KIND).map(line).chain(more).chain(free).collect()
 }
 
 fn headline(finding: &Finding) -> String {

@@ -1,12 +1,16 @@
-//! From files to a design: AIGER with its sidecar maps, Verilog through Yosys, or the user's own command.
+//! From files to a design: AIGER with its sidecar maps, Verilog, or the user's own command.
 
+pub mod child;
 mod sidecar;
+mod verilog;
+mod yosys;
+
+pub use verilog::Verilog;
 
 use crate::design::Loaded;
 use crate::files::Files;
 use crate::paths::{self, has_extension};
 use crate::process::run;
-use crate::verilog;
 use anyhow::{Context, Result, bail};
 use bmc::{Design, Runner};
 use std::path::{Path, PathBuf};
@@ -14,7 +18,7 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug)]
 pub enum Source {
     Aiger(PathBuf),
-    Verilog(verilog::Input),
+    Verilog(Box<Verilog>),
     Command { command: String, folder: PathBuf, inputs: Vec<PathBuf>, output: PathBuf },
 }
 
@@ -29,16 +33,16 @@ pub fn is_aiger(path: &Path) -> bool {
 /// The files of a design, read at one moment. What is built from them does not look at the disk again.
 pub enum Snapshot<'a> {
     Aiger { path: &'a Path, bytes: Vec<u8>, maps: Vec<(PathBuf, Vec<u8>)> },
-    Verilog(verilog::Copies<'a>),
+    Verilog(&'a Verilog, Box<rtl::Model>),
     Command { command: &'a str, folder: &'a Path, output: &'a Path },
 }
 
 impl Source {
     /// Notes in `files` all that was read or looked for, also when it fails.
-    pub fn read(&self, files: &mut Files) -> Result<Snapshot<'_>> {
+    pub fn read(&self, files: &mut Files, runner: &Runner) -> Result<Snapshot<'_>> {
         match self {
             Source::Aiger(path) => read_aiger(path, files),
-            Source::Verilog(input) => input.copy(files).map(Snapshot::Verilog),
+            Source::Verilog(design) => design.read(files, runner).map(|model| Snapshot::Verilog(design, model.into())),
             Source::Command { command, folder, inputs, output } => {
                 inputs.iter().try_for_each(|input| files.read(input).map(drop))?;
                 Ok(Snapshot::Command { command, folder, output })
@@ -47,7 +51,17 @@ impl Source {
     }
 
     pub fn load(&self, runner: &Runner) -> Result<Loaded> {
-        self.read(&mut Files::default())?.load(runner)
+        self.read(&mut Files::default(), runner)?.load(runner)
+    }
+
+    /// The files that it seems to need, without the cost of elaborating it.
+    pub fn files(&self) -> Files {
+        let mut files = Files::default();
+        match self {
+            Source::Verilog(design) => drop(rtl::find_files(&design.sources(), &mut files)),
+            _ => drop(self.read(&mut files, &Runner::new(1))),
+        }
+        files
     }
 }
 
@@ -66,7 +80,7 @@ impl Snapshot<'_> {
     pub fn load(self, runner: &Runner) -> Result<Loaded> {
         match self {
             Snapshot::Aiger { path, bytes, maps } => load_aiger(path, &bytes, &maps),
-            Snapshot::Verilog(copies) => copies.load(runner),
+            Snapshot::Verilog(design, model) => design.load(*model),
             Snapshot::Command { command, folder, output } => {
                 run_command(command, folder, runner)?;
                 read_aiger(output, &mut Files::default())?.load(runner)

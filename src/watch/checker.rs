@@ -40,9 +40,7 @@ impl Checker {
     pub fn run(self) {
         let checked = self.check(Mode::Recheck, &self, |_| {});
         if !self.has_read.load(Ordering::Relaxed) {
-            let mut files = Files::default();
-            Job::new(&self.project, &self.target, None).source.read(&mut files).ok();
-            self.read(&files);
+            self.read(&Job::new(&self.project, &self.target, None).source.files());
         }
         match checked {
             Ok(report) if Job::new(&self.project, &self.target, None).improves => self.improve(report),
@@ -94,10 +92,7 @@ fn for_round(time: Duration, round: u32) -> Duration {
 }
 
 fn could_be_better(report: &Report) -> bool {
-    report
-        .properties
-        .iter()
-        .any(|row| row.could_be_stronger || row.is_unaudited() || row.reason == Some(Reason::Timeout))
+    report.rows().any(|row| row.could_be_stronger || row.is_unaudited() || row.reason == Some(Reason::Timeout))
 }
 
 /// Grows with every verdict, audit, safe frame and caught fault.
@@ -109,7 +104,7 @@ fn achievement(report: &Report) -> usize {
         };
         proof + row.strength.map_or(0, |faults| faults.caught)
     };
-    report.properties.iter().map(of_row).sum()
+    report.rows().map(of_row).sum()
 }
 
 /// On Linux this affects only the calling thread and those that it starts.

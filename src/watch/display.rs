@@ -104,7 +104,7 @@ impl Display {
     fn show_improvement(&mut self, report: Report) {
         let before = self.latest.get(&report.design).and_then(|latest| latest.as_ref()?.as_ref().ok());
         let verdict = |row: &Row| (row.status, row.frame, row.is_unaudited());
-        let is_same = |before: &Report| before.properties.iter().map(verdict).eq(report.properties.iter().map(verdict));
+        let is_same = |before: &Report| before.rows().map(verdict).eq(report.rows().map(verdict));
         let is_news = report.has_bad_news(before) || (!report.partial && !before.is_some_and(is_same));
         if report.partial && !is_news {
             return;
@@ -178,7 +178,7 @@ impl Display {
                 kinds(&mut report.into_iter().flat_map(|report| &report.findings)),
             ]);
             let Some(report) = report else { continue };
-            let mut properties: Vec<_> = report.properties.iter().collect();
+            let mut properties: Vec<_> = report.rows().collect();
             // Where not all fit, those that need attention come first.
             let shown = if properties.len() <= each { each } else { each.saturating_sub(1) };
             if properties.len() > each {

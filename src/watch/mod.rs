@@ -57,7 +57,7 @@ pub fn run(project: Project, arguments: WatchArgs) -> Result<Exit> {
     };
     daemon.serve(&receiver);
     let threads: Vec<_> = daemon.designs.values_mut().filter_map(Watched::cancel).collect();
-    // Waiting lets each check end its Yosys and remove its temporary files. The signal's deadline bounds it.
+    // Waiting lets each check end its child process and remove its temporary files. The signal's deadline bounds it.
     threads.into_iter().for_each(|thread| drop(thread.join()));
     Ok(Exit::Fine)
 }

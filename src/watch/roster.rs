@@ -6,7 +6,6 @@ use crate::files::{Files, read_limited};
 use crate::paths::{self, absolute};
 use crate::project::{Job, Project, Target};
 use crate::source::{is_aiger, is_verilog};
-use crate::verilog;
 use anyhow::{Result, bail};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -27,7 +26,7 @@ impl Roster {
     pub fn new(project: Project, arguments: &[PathBuf]) -> Result<Roster> {
         let (mut roots, files): (Vec<PathBuf>, Vec<PathBuf>) =
             arguments.iter().cloned().partition(|path| path.is_dir());
-        if arguments.is_empty() && project.known()?.is_empty() {
+        if arguments.is_empty() && !project.has_file_lists() && project.known()?.is_empty() {
             roots.push(".".into());
         }
         if project.flags.name.is_some() && !roots.is_empty() {
@@ -49,7 +48,7 @@ impl Roster {
     }
 
     fn find_named(&self, project: &Project) -> Result<Vec<Target>> {
-        if self.files.is_empty() && self.roots.is_empty() {
+        if self.files.is_empty() && self.roots.is_empty() && !project.has_file_lists() {
             return project.known();
         }
         let listed =
@@ -93,9 +92,8 @@ impl Roster {
         self.triggers = leading_to(self.roots.iter().chain(&links).map(PathBuf::as_path).chain(self.config.paths()));
 
         let mut parts = BTreeSet::new();
-        for target in found.iter().chain(&self.named).filter(|target| !found.is_empty() && is_verilog(&target.path)) {
-            let mut files = Files::default();
-            Job::new(&self.project, target, None).source.read(&mut files).ok();
+        for target in found.iter().chain(&self.named).filter(|target| !found.is_empty() && !is_aiger(&target.path)) {
+            let files = Job::new(&self.project, target, None).source.files();
             parts.extend(files.paths().filter(|path| *path != target.path).map(Path::to_owned));
         }
         found.retain(|target| !parts.contains(&target.path));
@@ -104,5 +102,5 @@ impl Roster {
 }
 
 fn has_assertion(path: &Path) -> bool {
-    read_limited(path).is_ok_and(|bytes| verilog::has_assertion(&bmc::decode_text(&bytes)))
+    read_limited(path).is_ok_and(|bytes| rtl::has_assertion(&bmc::decode_text(&bytes)))
 }

@@ -103,7 +103,9 @@ impl<'scope, 'env> Engines<'scope, 'env> {
     ) -> Result<Engines<'scope, 'env>> {
         let job = input.job;
         let interval = job.timeout.map_or(HEAD_START, |timeout| (timeout / 8).min(HEAD_START));
-        let unsent = input.chosen.iter().copied().filter(|_| input.mode != Mode::Prove).collect();
+        // All that `prove` asks is whether the assumptions can be met.
+        let is_audited = input.mode != Mode::Prove || !input.design().constraints().is_empty();
+        let unsent = input.assertions().filter(|_| is_audited).collect();
         let mut engines = Engines {
             input,
             known,

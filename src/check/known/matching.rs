@@ -21,6 +21,7 @@ impl<'a> Matching<'a> {
         matching.match_sole_property();
         matching.match_by_logic(fingerprints);
         matching.match_by_definition(stored);
+        matching.part_covers_from_assertions(loaded);
         matching.match_by_name(|_| true);
         matching
     }
@@ -59,6 +60,14 @@ impl<'a> Matching<'a> {
             self.unmatched().into_iter().map(|(place, record)| (record.name.as_str(), place)).collect();
         for property in self.open().into_iter().filter(|&property| is_trusted(property)) {
             self.places[property] = places.get(self.design.properties()[property].name()).copied();
+        }
+    }
+
+    /// An assertion that has become a cover is gone, however alike their logic is.
+    fn part_covers_from_assertions(&mut self, loaded: &Loaded) {
+        for (property, place) in self.places.iter_mut().enumerate().filter(|_| loaded.rtl.is_some()) {
+            place
+                .take_if(|place| self.records[*place].name.starts_with(rtl::COVER_PREFIX) != loaded.is_cover(property));
         }
     }
 
@@ -121,7 +130,7 @@ fn chosen_names(loaded: &Loaded) -> impl Fn(usize) -> bool {
         properties.iter().filter_map(|property| Some(property.name().rsplit_once('#')?.0)).collect();
     move |at| {
         let name = properties[at].name();
-        let is_unique_text = loaded.location(at).is_some() && !name.contains('#') && !repeated.contains(name);
+        let is_unique_text = loaded.statement(at).is_some() && !name.contains('#') && !repeated.contains(name);
         !properties[at].is_anonymous() || is_unique_text
     }
 }

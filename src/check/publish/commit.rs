@@ -34,7 +34,7 @@ impl Commit<'_> {
 
     /// The chosen properties that have a finding of such a kind.
     pub fn with_finding(&self, is_such: impl Fn(FindingKind) -> bool) -> BTreeSet<usize> {
-        let findings = self.report.findings.iter().filter(|finding| finding.kind != FindingKind::Vanished);
+        let findings = self.report.findings.iter().filter(|finding| finding.is_about_a_row());
         let names: BTreeSet<&String> =
             findings.filter(|finding| is_such(finding.kind)).filter_map(|finding| finding.property.as_ref()).collect();
         self.report.properties.iter().filter(|row| names.contains(&row.name)).map(|row| row.index).collect()

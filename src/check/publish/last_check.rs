@@ -2,6 +2,7 @@
 
 use super::commit::Commit;
 use super::summary::unknown_row;
+use crate::check::findings::reached_within;
 use crate::check::input::Mode;
 use crate::report::{Finding, FindingKind, Report, Row, Stage, Status};
 use anyhow::Result;
@@ -48,14 +49,14 @@ fn stays(commit: &Commit, entry: &Entry) -> bool {
 /// For each property of the design the row that knows more, with its findings.
 fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool) -> Report {
     let Commit { input, known, .. } = commit;
-    let own_rows: BTreeMap<usize, &Row> = own.properties.iter().map(|row| (row.index, row)).collect();
+    let own_rows: BTreeMap<usize, &Row> = own.rows().map(|row| (row.index, row)).collect();
     let (own_findings, earlier_findings) =
         (own.findings_by_property(), earlier.map(Report::findings_by_property).unwrap_or_default());
 
     let (mut properties, mut findings) = (Vec::new(), Vec::new());
     for property in 0..input.design().properties().len() {
         let (name, unknown) = (input.name(property), unknown_row(input, known, property));
-        let old = earlier.and_then(|earlier| Some((earlier.properties.get(property)?, earlier.depth)));
+        let old = earlier.and_then(|earlier| Some((earlier.rows().nth(property)?, earlier.depth)));
         let rival = old.map(|(row, depth)| at_depth(row, depth, own.depth));
         let prevails = |mine: &&&Row| match rival.as_ref().map(|rival| rank(mine).cmp(&rank(rival))) {
             None | Some(Ordering::Greater) => true,
@@ -81,12 +82,29 @@ fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool
 
     let was_whole = earlier.is_some_and(|earlier| !earlier.partial && earlier.depth == own.depth);
     let partial = own.stage == Stage::Replay && !was_whole;
-    Report { properties, findings, partial, stage: if partial { Stage::Replay } else { Stage::Proof }, ..own.clone() }
+    let (covers, properties) = properties.into_iter().partition(|row| input.loaded.is_cover(row.index));
+    let unchosen =
+        earlier.iter().flat_map(|earlier| &earlier.skipped).filter(|one| !input.job.selection.has(&one.name));
+    let skipped = own.skipped.iter().chain(unchosen).cloned().collect();
+    Report {
+        properties,
+        covers,
+        skipped,
+        findings,
+        partial,
+        stage: if partial { Stage::Replay } else { Stage::Proof },
+        ..own.clone()
+    }
 }
 
 /// The greater one knows more.
 fn rank(row: &Row) -> impl Ord {
-    (row.frame.map(Reverse), row.status == Status::Holds, row.audited.is_none(), row.safe_frames)
+    (
+        row.frame.map(Reverse),
+        matches!(row.status, Status::Holds | Status::Uncovered),
+        row.audited.is_none(),
+        row.safe_frames,
+    )
 }
 
 /// What a row of a check to the depth `from` says about another depth.
@@ -94,10 +112,11 @@ fn at_depth(row: &Row, from: usize, depth: usize) -> Row {
     let unknown = |safe_frames| Row { safe_frames, ..Row::unknown(&row.name, row.index, row.tests) };
     match (row.status, row.frame) {
         _ if from == depth => row.clone(),
-        (Status::Fails, Some(frame)) if frame < depth => row.clone(),
+        (Status::Fails | Status::Covered, Some(frame)) if frame < depth => row.clone(),
         // Whether it is vacuous depends on the depth.
         (Status::Holds, _) if from > depth => Row { audited: Some(false), ..row.clone() },
-        (Status::Holds, _) => unknown(Some(from)),
+        (Status::Uncovered, _) if from > depth => row.clone(),
+        (Status::Holds | Status::Uncovered, _) => unknown(Some(from)),
         _ => unknown(row.safe_frames.filter(|&frames| frames < depth)),
     }
 }
@@ -112,6 +131,10 @@ fn drop_settled_findings(report: &mut Report, today: &Blob, entry: &Entry) {
         match finding.kind {
             FindingKind::Unguarded => entry.design.outputs_baseline.as_ref() != Some(today),
             FindingKind::Vanished => baseline.is_some(),
+            FindingKind::CoverLost => {
+                let record = records.get(format!("{}{}", rtl::COVER_PREFIX, finding.about()).as_str());
+                record.and_then(|record| reached_within(record.baseline.as_ref()?)).is_some()
+            }
             FindingKind::Vacuous => !baseline.is_some_and(|baseline| baseline.accepts_vacuity),
             kind if kind.hides_failures() => baseline.is_none_or(|baseline| baseline.design != *today),
             _ => true,

@@ -130,7 +130,7 @@ impl<'a> Publisher<'a> {
             Mode::Prove => Ok(()),
             _ => self.commit(known, results, &report, occasion),
         };
-        for row in &mut report.properties {
+        for row in report.rows_mut() {
             if let Some(batches) = self.holdings.batches.get(&row.index) {
                 summary::describe_set(self.input, known, batches, row);
             }

@@ -1,6 +1,7 @@
 //! What a check changes in the records of its properties: proofs, failures and baselines.
 
 use super::commit::{Commit, Occasion};
+use crate::check::findings::reached_within;
 use crate::check::input::Mode;
 use crate::check::known::{CORNERS_PREFIX, Known};
 use crate::check::outputs::Outputs;
@@ -115,7 +116,11 @@ pub(super) fn note_verdicts(commit: &Commit, today: &Blob, records: &mut Records
         }
         note_proved(commit, Proved::new(today.clone(), property, Claim::new(logic, verdict.safe_frames)), record);
         let candidate = baseline_of(commit, today, property, misdefined.contains(&property));
-        note_baseline(commit, candidate, misdefined.contains(&property), disputed.contains(&property), record);
+        if commit.input.loaded.is_cover(property) {
+            note_cover_baseline(commit, candidate, record);
+        } else {
+            note_baseline(commit, candidate, misdefined.contains(&property), disputed.contains(&property), record);
+        }
     }
 }
 
@@ -160,6 +165,17 @@ fn note_baseline(commit: &Commit, new: Baseline, is_misdefined: bool, is_dispute
         // Whatever replaces the baseline must be able to see what this check saw.
         old.depth = old.depth.max(new.depth);
     }
+}
+
+/// Once a cover has been reached, only `accept` makes a design in which it is not the baseline.
+fn note_cover_baseline(commit: &Commit, mut new: Baseline, record: &mut PropertyRecord) {
+    let was_reached = record.baseline.as_ref().and_then(reached_within).filter(|_| commit.input.mode != Mode::Accept);
+    if reached_within(&new).is_some() {
+        new.depth = commit.input.depth();
+    } else if was_reached.is_some() {
+        return;
+    }
+    record.baseline = Some(new);
 }
 
 /// The outputs keep their baseline while they differ from it, and a test that shows the difference.

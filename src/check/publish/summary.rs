@@ -10,7 +10,7 @@ use crate::check::outputs::Outputs;
 use crate::check::results::{NoSet, Results};
 use crate::check::sets;
 use crate::check::verdict::{Verdict, Verdicts};
-use crate::report::{Exit, Finding, FindingKind, Reason, Report, Row, Ssa, Stage, Status};
+use crate::report::{Exit, Finding, FindingKind, Reason, Report, Row, Skipped, Ssa, Stage, Status};
 use crate::text::some_of;
 use bmc::{Method, Refusal};
 use std::collections::BTreeMap;
@@ -21,6 +21,10 @@ pub(super) fn of_replay(input: &Input, known: &Known, verdicts: &Verdicts, trace
     let has_tests = !known.stored.tests.is_empty();
     for (&property, verdict) in verdicts {
         let mut row = row_of(input, known, property, verdict, traces);
+        if input.loaded.is_cover(property) {
+            report.covers.push(row);
+            continue;
+        }
         if row.status == Status::Unknown && has_tests {
             row.status = Status::Passes;
         }
@@ -39,22 +43,39 @@ pub(super) fn of_replay(input: &Input, known: &Known, verdicts: &Verdicts, trace
 fn empty(input: &Input, known: &Known, stage: Stage) -> Report {
     let damage = known.stored.entry.damage.iter().map(|damage| format!("damaged in the store and left out: {damage}"));
     let warnings = input.loaded.warnings.iter().cloned().chain(damage).collect();
-    Report { stage, warnings, content: Some(input.content), ..Report::new(&input.job.name, input.depth()) }
+    let skipped = input.loaded.skipped().iter().filter(|skipped| input.job.selection.has(&skipped.name));
+    let skipped = skipped.map(|skipped| Skipped {
+        name: skipped.name.clone(),
+        source: skipped.location.as_ref().map(ToString::to_string),
+        reason: skipped.reason.clone(),
+        safety: skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness,
+    });
+    Report {
+        stage,
+        skipped: skipped.collect(),
+        free: input.loaded.rtl.as_ref().map(|rtl| rtl.free.clone()).unwrap_or_default(),
+        warnings,
+        content: Some(input.content),
+        ..Report::new(&input.job.name, input.depth())
+    }
 }
 
 /// The row of a property that this check says nothing about.
 pub(super) fn unknown_row(input: &Input, known: &Known, property: usize) -> Row {
     let tests = known.record(property).map_or(0, |record| record.tests());
-    let source = input.loaded.location(property).map(|location| location.place.clone());
+    let source = input.loaded.source(property);
     Row { source, ..Row::unknown(input.name(property), property, tests) }
 }
 
 fn row_of(input: &Input, known: &Known, property: usize, verdict: &Verdict, traces: &mut Traces) -> Row {
     let mut row = unknown_row(input, known, property);
     (row.status, row.frame, row.by) = (verdict.status(input.depth()), verdict.frame(), verdict.by);
+    if input.loaded.is_cover(property) {
+        row.status = row.status.of_cover();
+    }
     if let Some(witness) = &verdict.witness {
         let files = traces.of_failure(property, witness);
-        (row.witness, row.vcd, row.explanation) = (files.witness, files.vcd, files.explanation);
+        (row.witness, row.vcd, row.explanation, row.start) = (files.witness, files.vcd, files.explanation, files.start);
     }
     row
 }
@@ -90,9 +111,19 @@ impl Summary<'_> {
             _ => Stage::Replay,
         };
         let mut report = Report { partial: self.occasion != Occasion::Ended(stage), ..empty(input, known, stage) };
-        report.properties = self.results.verdicts.keys().map(|&property| self.row(property, traces)).collect();
+        let rows = self.results.verdicts.keys().map(|&property| self.row(property, traces));
+        (report.covers, report.properties) = rows.partition(|row| input.loaded.is_cover(row.index));
+        report.findings.extend(report.covers.iter().filter_map(|row| findings::of_cover(input, known, row)));
 
-        if input.mode != Mode::Prove {
+        if input.mode == Mode::Prove {
+            for row in &mut report.properties {
+                let Some(audit) = self.results.audits.get(&row.index) else { continue };
+                row.audited = audit.shortage.map(|_| false);
+                report
+                    .findings
+                    .extend(audit.objections.iter().map(|one| Finding::new(one.kind, &row.name, one.message.clone())));
+            }
+        } else {
             let earlier = input.earlier_report(&known.stored.entry);
             let earlier_findings = earlier.as_ref().map(Report::findings_by_property).unwrap_or_default();
             for row in &mut report.properties {

@@ -20,6 +20,8 @@ pub(super) struct TraceFiles {
     pub witness: Option<String>,
     pub vcd: Option<String>,
     pub explanation: String,
+    /// The frame in which the attempt began.
+    pub start: Option<usize>,
 }
 
 impl TraceFiles {
@@ -60,7 +62,9 @@ impl<'a> Traces<'a> {
             let mut files = traces.write_witness(stem, witness, Some(property));
             // One more clock edge, at which a simulator would raise a clocked assertion.
             if let Some(waves) = traces.draw(stem, &witness.held(), &mut files) {
-                files.explanation = report::explain(traces.loaded, property, witness, &waves);
+                let statement = traces.loaded.statement(property);
+                files.start = statement.and_then(|statement| statement.attempt_start(&waves, witness.frames() - 1));
+                files.explanation = report::explain(traces.loaded, property, witness, &waves, files.start);
             }
             files
         })
@@ -94,7 +98,10 @@ impl<'a> Traces<'a> {
     }
 
     fn draw(&mut self, stem: &str, trace: &Trace, files: &mut TraceFiles) -> Option<Waves> {
-        if !self.drawn.contains(stem) && self.drawn.len() >= MOST_WAVEFORMS {
+        // Covers must not use up those of failures.
+        let is_cover = |stem: &str| stem.starts_with(&file_name(rtl::COVER_PREFIX));
+        let of_its_kind = self.drawn.iter().filter(|other| is_cover(other) == is_cover(stem)).count();
+        if !self.drawn.contains(stem) && of_its_kind >= MOST_WAVEFORMS {
             return None;
         }
         self.drawn.insert(stem.to_owned());

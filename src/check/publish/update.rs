@@ -46,7 +46,7 @@ fn change(commit: &Commit, entry: &mut Entry, written: &Written) -> Result<Recei
 
     let holdings = holdings(commit, &records, disputed, age);
     let mut report = commit.report.clone();
-    for row in &mut report.properties {
+    for row in report.rows_mut() {
         let batches = holdings.batches.get(&row.index).map_or(&[][..], Vec::as_slice);
         describe_set(commit.input, commit.known, batches, row);
     }

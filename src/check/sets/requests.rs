@@ -32,6 +32,7 @@ pub(in crate::check) struct Request {
 pub(in crate::check) fn requests(input: &Input, known: &Known, holdings: &Holdings, results: &Results) -> Vec<Request> {
     let request = |(&property, batches): (&usize, &Vec<Batch>)| {
         let is_eligible = match results.verdicts[&property].status(input.depth()) {
+            _ if input.loaded.is_cover(property) => false,
             Status::Fails => false,
             Status::Holds => true,
             // The paper's kinds are made from a proof.

@@ -1,0 +1,124 @@
+//! The options that say what a design is, as the store keeps them.
+
+use super::Target;
+use crate::paths::{self, absolute};
+use crate::source::{Source, Verilog, is_aiger, is_verilog};
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+use store::{Digest, Entry};
+
+/// How to read a design again. Paths start at the folder that holds the store.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Remembered {
+    pub path: String,
+    pub(super) top: Option<String>,
+    sources: Vec<String>,
+    include: Vec<String>,
+    defines: Vec<String>,
+    parameters: Vec<String>,
+    #[serde(flatten)]
+    cuts: Cuts,
+    /// Each with the folder that its paths start from.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    lists: Vec<(String, String)>,
+}
+
+/// What the user has changed about the design's behaviour.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Cuts {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reset: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reset_frames: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    black_boxes: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    free: Vec<String>,
+}
+
+pub(super) fn digest_of(options: &impl Serialize) -> Digest {
+    Digest::of(&serde_json::to_vec(options).expect("options have no keys"))
+}
+
+fn newer<T>(new: Vec<T>, old: Vec<T>) -> Vec<T> {
+    if new.is_empty() { old } else { new }
+}
+
+/// The file lists that the options give, each with the folder that its paths start from.
+fn lists_of(target: &Target) -> Vec<[PathBuf; 2]> {
+    let options = &target.options;
+    let working = absolute(options.list_folder.as_deref().unwrap_or(Path::new(".")));
+    let from_here = options.file_list.iter().map(|list| [absolute(list), working.clone()]);
+    from_here
+        .chain(options.relative_file_list.iter().map(|list| [absolute(list), absolute(&list.with_file_name("."))]))
+        .collect()
+}
+
+impl Remembered {
+    pub fn of(entry: &Entry) -> Option<Remembered> {
+        Option::<Remembered>::deserialize(&entry.design.source).ok().flatten()
+    }
+
+    /// The target's options, with the `old` ones wherever they are silent. An empty value forgets a cut.
+    pub(super) fn new(root: &Path, target: &Target, old: Remembered) -> Remembered {
+        let options = &target.options;
+        let kept = |path: &PathBuf| paths::as_text(&paths::relative(&absolute(path), root));
+        let named =
+            |new: &[String], old| newer(new.to_vec(), old).into_iter().filter(|name| !name.is_empty()).collect();
+        let reset = options.reset.clone().or(old.cuts.reset).filter(|reset| !reset.is_empty());
+        Remembered {
+            path: kept(&target.path),
+            top: options.top.clone().or(old.top),
+            sources: newer(options.source.iter().map(kept).collect(), old.sources),
+            include: newer(options.include.iter().map(kept).collect(), old.include),
+            defines: newer(options.define.clone(), old.defines),
+            parameters: newer(options.param.clone(), old.parameters),
+            lists: newer(lists_of(target).iter().map(|[list, folder]| (kept(list), kept(folder))).collect(), old.lists),
+            cuts: Cuts {
+                reset_frames: options.reset_frames.or(old.cuts.reset_frames).filter(|_| reset.is_some()),
+                reset,
+                black_boxes: named(&options.blackbox, old.cuts.black_boxes),
+                free: named(&options.free, old.cuts.free),
+            },
+        }
+    }
+
+    /// A path that is given is taken as it is, since its text may have lost bytes.
+    pub(super) fn source(&self, root: &Path, target: &Target) -> Source {
+        let (options, path) = (&target.options, target.path.clone());
+        let recalled = |path: &String| absolute(&root.join(path));
+        let found = |given: &[PathBuf], kept: &[String]| {
+            newer(given.iter().map(|path| absolute(path)).collect(), kept.iter().map(recalled).collect())
+        };
+        let sources: Vec<PathBuf> = found(&options.source, &self.sources);
+        let lists =
+            newer(lists_of(target), self.lists.iter().map(|(list, folder)| [list, folder].map(recalled)).collect());
+        let is_listed = !is_aiger(&path) && lists.iter().any(|[list, _]| *list == path);
+        match target.command.clone() {
+            Some((command, folder)) => Source::Command { command, folder, inputs: sources, output: path },
+            None if is_listed || is_verilog(&path) => Source::Verilog(Box::new(Verilog {
+                files: (!is_listed).then_some(path).into_iter().chain(sources).map(Into::into).collect(),
+                lists: lists.into_iter().map(|[list, folder]| (list.into(), folder.into())).collect(),
+                top: self.top.clone(),
+                include: found(&options.include, &self.include).into_iter().map(Into::into).collect(),
+                defines: self.defines.clone(),
+                parameters: self.parameters.clone(),
+                reset: self.cuts.reset.clone().map(|reset| (reset, self.cuts.reset_frames.unwrap_or(1))),
+                black_boxes: self.cuts.black_boxes.clone(),
+                free: self.cuts.free.clone(),
+                yosys: options.yosys.clone().map(Into::into),
+                ..Verilog::default()
+            })),
+            None => Source::Aiger(path),
+        }
+    }
+
+    /// Of all but the path. A design without lists and cuts keeps the hash that it has in older stores.
+    pub(super) fn digest(&self, command: Option<&String>) -> Digest {
+        let Remembered { path: _, top, sources, include, defines, parameters, cuts, lists } = self;
+        let plain = (top, sources, include, defines, parameters, command);
+        if lists.is_empty() && *cuts == Cuts::default() { digest_of(&plain) } else { digest_of(&(plain, lists, cuts)) }
+    }
+}

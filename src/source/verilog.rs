@@ -1,0 +1,93 @@
+//! A design in Verilog: read by slang in a process of its own, or through Yosys.
+
+use super::{child, yosys};
+use crate::design::Loaded;
+use crate::files::Files;
+use crate::paths;
+use anyhow::{Result, anyhow, bail};
+use bmc::Runner;
+use rtl::Model;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+/// The fields of [`rtl::Sources`], in a form that can go to another process whatever bytes a path has.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Verilog {
+    pub files: Vec<OsString>,
+    /// Each with the folder that its paths start from.
+    pub lists: Vec<(OsString, OsString)>,
+    pub top: Option<String>,
+    pub include: Vec<OsString>,
+    pub defines: Vec<String>,
+    pub parameters: Vec<String>,
+    pub reset: Option<(String, usize)>,
+    pub black_boxes: Vec<String>,
+    pub free: Vec<String>,
+    pub is_for_simulation: bool,
+    pub yosys: Option<OsString>,
+}
+
+impl rtl::FileSystem for Files {
+    fn read(&mut self, path: &Path) -> Result<Option<Vec<u8>>, String> {
+        self.read_if_present(&paths::absolute(path)).map_err(|error| format!("{error:#}"))
+    }
+
+    fn shown(&self, path: &Path) -> String {
+        paths::shown(&paths::absolute(path))
+    }
+}
+
+impl Verilog {
+    pub(super) fn sources(&self) -> rtl::Sources {
+        let paths = |all: &[OsString]| all.iter().map(PathBuf::from).collect();
+        let list = |(path, folder): &(OsString, OsString)| rtl::FileList { path: path.into(), folder: folder.into() };
+        let mut sources = rtl::Sources::default();
+        (sources.files, sources.include) = (paths(&self.files), paths(&self.include));
+        sources.lists = self.lists.iter().map(list).collect();
+        (sources.top, sources.reset) = (self.top.clone(), self.reset.clone());
+        (sources.defines, sources.parameters) = (self.defines.clone(), self.parameters.clone());
+        (sources.black_boxes, sources.free) = (self.black_boxes.clone(), self.free.clone());
+        sources.is_for_simulation = self.is_for_simulation;
+        sources
+    }
+
+    /// For messages that are about no one place.
+    pub(super) fn name(&self) -> String {
+        let first = self.files.first().or(self.lists.first().map(|(list, _)| list));
+        first.map_or(String::new(), |path| paths::shown(Path::new(path)))
+    }
+
+    fn placed(&self, error: rtl::Error) -> anyhow::Error {
+        let (name, text) = (self.name(), error.to_string());
+        if error.location().is_some() || text.starts_with(&name) { anyhow!(text) } else { anyhow!("{name}: {text}") }
+    }
+
+    pub(super) fn read(&self, files: &mut Files, runner: &Runner) -> Result<Model> {
+        let program = self.yosys.clone().or_else(|| std::env::var_os("YOSYS").filter(|name| !name.is_empty()));
+        let model = match program {
+            Some(program) => yosys::read(&self.sources(), Path::new(&program), files, runner)?,
+            None => child::read(self, files, runner)?,
+        };
+        model.map_err(|error| self.placed(error))
+    }
+
+    pub(super) fn load(&self, model: Model) -> Result<Loaded> {
+        let circuit = model.into_circuit().map_err(|error| self.placed(error))?;
+        let has_skipped_safety =
+            circuit.skipped.iter().any(|skipped| skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness);
+        if circuit.statements.is_empty() && !has_skipped_safety {
+            let but = if circuit.skipped.is_empty() { "" } else { " but of liveness" };
+            bail!("{}: module {} has no assertion{but}, so nothing would be checked", self.name(), circuit.top);
+        }
+        Ok(Loaded::from_verilog(circuit))
+    }
+
+    /// The wires that a simulator has without `FORMAL`.
+    pub fn simulated_wires(&self, runner: &Runner) -> Result<BTreeSet<String>> {
+        let plain = Verilog { is_for_simulation: true, ..self.clone() };
+        let circuit = plain.read(&mut Files::default(), runner)?.into_circuit()?;
+        Ok(circuit.signals.iter().map(|signal| signal.path.join(".")).collect())
+    }
+}
