@@ -22,6 +22,8 @@ mod circuit;
 
 mod netlist;
 
+mod sva;
+
 mod lower;
 
 mod yosys;

@@ -27,7 +27,7 @@ pub fn apply(netlist: &mut Netlist) {
             execution.tick = ticks[clock as usize];
             for bit in [&mut execution.enable, &mut execution.hit] {
                 let counts = netlist.graph.and(*bit, !execution.disable);
-                *bit = netlist.delayed(Clock::EveryFrame, counts, Some(Bit::ZERO));
+                *bit = netlist.previous(counts, false);
             }
         }
     }
@@ -37,7 +37,7 @@ pub fn apply(netlist: &mut Netlist) {
 /// No clock ticks in frame 0.
 fn tick(netlist: &mut Netlist, edges: &[Bit]) -> Bit {
     let rose = |&edge: &Bit| {
-        let before = netlist.delayed(Clock::EveryFrame, edge, Some(Bit::ONE));
+        let before = netlist.previous(edge, true);
         netlist.graph.and(edge, !before)
     };
     let rises: Vec<Bit> = edges.iter().map(rose).collect();

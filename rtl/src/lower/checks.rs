@@ -1,9 +1,9 @@
 //! Accounts for every assertion, assumption and cover of the tree: each becomes a check, or is listed as skipped.
 
-use super::run::{Mode, Run, Trigger};
+use super::run::{Mode, Run};
 use super::{Lowered, Lowering, no_model, refuse};
 use crate::circuit::{Kind, Skipped};
-use crate::netlist::{Bit, Check, Clock, Execution};
+use crate::netlist::{Bit, Check, Clock, Execution, Trigger};
 use crate::place::Place;
 use crate::sources::lexer;
 use crate::tree::{Assertion, AssertionId, Directive, ScopeId, Tree};
@@ -40,6 +40,12 @@ impl Checks {
         self.accounts[id.0 as usize].skipped = Some((reason.to_owned(), false));
     }
 
+    /// This does not replace a graver reason.
+    pub fn skip_liveness(&mut self, id: AssertionId, has_safety_part: bool) {
+        let rest = if has_safety_part { ", but what a finite trace could break is" } else { "" };
+        self.accounts[id.0 as usize].skipped.get_or_insert((format!("{}{rest}", Skipped::LIVENESS), true));
+    }
+
     /// What is not checked in the frames of `--reset` is disabled by this.
     pub fn disable_for(&self, kind: Kind) -> Bit {
         if kind == Kind::Assumption { Bit::ZERO } else { self.in_reset }
@@ -55,10 +61,10 @@ pub fn kind_of(assertion: &Assertion) -> Kind {
 }
 
 impl Run<'_, '_, '_> {
-    /// An `initial` block is checked in the first frame that `--reset` does not exempt.
-    pub fn is_first_checked_frame(&mut self, kind: Kind) -> Bit {
+    /// An `initial` block is checked at the first tick that `--reset` does not exempt.
+    pub fn is_first_checked_tick(&mut self, kind: Kind, trigger: Trigger) -> Bit {
         let (exempt, netlist) = (self.lowering.checks.disable_for(kind), &mut self.lowering.netlist);
-        let was_exempt = netlist.delayed(Clock::EveryFrame, exempt, Some(Bit::ONE));
+        let was_exempt = trigger.delay(netlist, exempt, Some(Bit::ONE));
         netlist.graph.and(was_exempt, !exempt)
     }
 
@@ -70,7 +76,9 @@ impl Run<'_, '_, '_> {
                 return no_model(self.place, "an assertion after a delay or an event in an `initial` block");
             }
             Mode::Clocked(trigger) => trigger,
-            Mode::Initial => Trigger { clock: Clock::EveryFrame, gate: self.is_first_checked_frame(kind) },
+            Mode::Initial => {
+                Trigger { clock: Clock::EveryFrame, gate: self.is_first_checked_tick(kind, Trigger::EVERY_FRAME) }
+            }
             Mode::Continuous | Mode::Level => Trigger::EVERY_FRAME,
         };
         let guard = self.guard();
@@ -88,8 +96,7 @@ impl Lowering<'_, '_> {
         let mut run = Run::new(self, Mode::Continuous, ScopeId::TOP, Place::default());
         run.reserve(frames.saturating_mul(8))?;
         let holds = run.truth(expression)?;
-        let in_reset =
-            (0..*frames).fold(Bit::ZERO, |shorter, _| self.netlist.delayed(Clock::EveryFrame, shorter, Some(Bit::ONE)));
+        let in_reset = (0..*frames).fold(Bit::ZERO, |shorter, _| self.netlist.previous(shorter, true));
         let execution =
             Execution::immediate(Clock::EveryFrame, in_reset, self.netlist.graph.and(in_reset, !holds), Bit::ZERO);
         self.netlist.checks.push(Check {

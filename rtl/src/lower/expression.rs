@@ -149,7 +149,7 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     /// Both as wide as the wider.
-    fn beside(&mut self, subject: &[Bit], is_signed: bool, other: &'a Expr) -> Lowered<(Word, Word, bool)> {
+    pub fn beside(&mut self, subject: &[Bit], is_signed: bool, other: &'a Expr) -> Lowered<(Word, Word, bool)> {
         let (value, is_signed) = (self.value(other)?, is_signed && other.is_signed);
         let width = subject.len().max(value.len());
         Ok((resized(subject, width, is_signed), resized(&value, width, is_signed), is_signed))

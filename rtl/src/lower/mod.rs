@@ -12,6 +12,7 @@ mod expression;
 mod items;
 mod nets;
 mod procedure;
+mod property;
 mod readmem;
 mod run;
 mod select;

@@ -1,10 +1,10 @@
 //! `always` and `initial`: when a procedure runs, and what that makes of its assignments.
 
-use super::run::{Mode, Run, Trigger};
+use super::run::{Mode, Run};
 use super::signals::{Drive, Timing};
 use super::state::{Assigned, Cell};
 use super::{Lowered, Lowering, no_model, refuse};
-use crate::netlist::{Bit, Clock, Graph, Node};
+use crate::netlist::{Bit, Clock, Graph, Node, Trigger};
 use crate::tree::{Edge, Event, ExprKind, Item, ProcedureKind, Statement, StatementKind, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
@@ -170,8 +170,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
             &format!("{name} is read but not waited for, so the block keeps old values, as in a simulator"),
         );
         let now = listed.concat();
-        let before: Vec<Bit> =
-            now.iter().map(|&bit| self.netlist.delayed(Clock::EveryFrame, bit, Some(Bit::ZERO))).collect();
+        let before: Vec<Bit> = now.iter().map(|&bit| self.netlist.previous(bit, false)).collect();
         let (is_first, is_same) = (self.netlist.first_frame(), self.netlist.graph.equal(&now, &before));
         Ok(self.netlist.graph.or(is_first, !is_same))
     }
@@ -262,7 +261,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
 
         let netlist = &mut self.netlist;
         let rose = |&edge: &Bit| {
-            let before = netlist.delayed(Clock::EveryFrame, edge, Some(Bit::ZERO));
+            let before = netlist.previous(edge, false);
             netlist.graph.and(edge, !before)
         };
         let rises: Vec<Bit> = edges.iter().map(rose).collect();

@@ -4,18 +4,11 @@
 
 use super::state::{Assigned, Bank, Cell, State};
 use super::{Lowered, Lowering, MOST_STEPS, refuse};
-use crate::netlist::{Bit, Clock, Graph, MOST_NODES, Netlist, Word, words};
+use crate::netlist::{Bit, Graph, MOST_NODES, Trigger, Word, words};
 use crate::place::Place;
 use crate::tree::{ScopeId, Storage, VariableId};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
-
-/// A clock, and what must be true for a tick to count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Trigger {
-    pub clock: Clock,
-    pub gate: Bit,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -56,6 +49,8 @@ pub struct Run<'l, 'a, 'f> {
     pub forced: FxHashMap<Bit, Bit>,
     /// The wires that were read, in order.
     pub reads: Vec<(VariableId, Range<usize>)>,
+    /// The locals that were read, while someone wants to know.
+    pub local_reads: Option<Vec<VariableId>>,
     /// The static variables that count the loops around, which every view reads as they are now.
     pub counters: Vec<VariableId>,
     /// The values of `ExprKind::Implied`, the innermost last.
@@ -70,20 +65,6 @@ pub struct Run<'l, 'a, 'f> {
     targets: Vec<(Label, Vec<State>)>,
 }
 
-impl Trigger {
-    pub const EVERY_FRAME: Trigger = Trigger { clock: Clock::EveryFrame, gate: Bit::ONE };
-
-    /// The value of `bit` at the last tick that counted.
-    pub fn delay(self, netlist: &mut Netlist, bit: Bit, first: Option<Bit>) -> Bit {
-        if self.gate == Bit::ONE {
-            return netlist.delayed(self.clock, bit, first);
-        }
-        let state = netlist.register(self.clock, first).state;
-        netlist.register_of(state).data = netlist.graph.mux(self.gate, bit, state);
-        state
-    }
-}
-
 impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
     pub fn new(lowering: &'l mut Lowering<'a, 'f>, mode: Mode, scope: ScopeId, place: Place) -> Run<'l, 'a, 'f> {
         lowering.enter_site(scope, place);
@@ -95,6 +76,7 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
             is_trial: false,
             forced: FxHashMap::default(),
             reads: Vec::new(),
+            local_reads: None,
             counters: Vec::new(),
             implied: Vec::new(),
             results: Vec::new(),
@@ -165,6 +147,7 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         let tree = self.lowering.tree;
         let declared = &tree[variable];
         if declared.is_local() {
+            self.local_reads.iter_mut().for_each(|reads| reads.push(variable));
             let cells = self.state.read(self.bank(variable), variable, bits);
             let value = |cell: Cell| match cell.is_assigned {
                 Bit::ONE => cell.value,
@@ -198,6 +181,12 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
                 }
             }
         }
+    }
+
+    /// `None` unless something has been assigned to it.
+    pub fn assigned_local(&mut self, variable: VariableId) -> Option<Word> {
+        let cells = self.state.read(self.bank(variable), variable, 0..self.lowering.tree[variable].width as usize);
+        cells.iter().any(|cell| cell.is_assigned != Bit::ZERO).then(|| cells.iter().map(|cell| cell.value).collect())
     }
 
     fn read_current(&mut self, variable: VariableId, bits: Range<usize>) -> Word {

@@ -1,10 +1,10 @@
 //! System functions and tasks, and the methods of arrays.
 
-use super::run::{Mode, Run, Trigger, View};
+use super::run::{Mode, Run, View};
 use super::{Lowered, no_model, refuse};
 use crate::circuit::Role;
 use crate::netlist::operators::matches;
-use crate::netlist::{Bit, Clock, Graph, Word, words};
+use crate::netlist::{Bit, Clock, Graph, Trigger, Word, words};
 use crate::tree::{CaseKind, Expr, ExprKind, SystemCall};
 
 /// The beginnings of the names of the tasks that only tell the user something, or end a simulation.

@@ -36,7 +36,7 @@ pub struct Netlist {
     pub free: Vec<String>,
     pub warnings: Vec<String>,
     #[serde(skip)]
-    delays: FxHashMap<(Clock, Bit, Option<Bit>), Bit>,
+    delays: FxHashMap<(Trigger, Bit, Option<Bit>), Bit>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -44,6 +44,13 @@ pub enum Clock {
     EveryFrame,
     /// An index into the clocks.
     Edges(u32),
+}
+
+/// A clock, and what must be true for a tick to count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Trigger {
+    pub clock: Clock,
+    pub gate: Bit,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -145,6 +152,26 @@ impl Execution {
     }
 }
 
+impl Trigger {
+    pub const EVERY_FRAME: Trigger = Trigger { clock: Clock::EveryFrame, gate: Bit::ONE };
+
+    /// The value of `bit` at the last tick that counted. Equal delays share their register.
+    pub fn delay(self, netlist: &mut Netlist, bit: Bit, first: Option<Bit>) -> Bit {
+        if bit.constant().is_some() && first == Some(bit) {
+            return bit;
+        }
+        if bit.is_negated() {
+            return !self.delay(netlist, !bit, first.map(|first| !first));
+        }
+        if let Some(&known) = netlist.delays.get(&(self, bit, first)) {
+            return known;
+        }
+        let state = netlist.register(self.clock, first).state;
+        netlist.register_of(state).data = netlist.graph.mux(self.gate, bit, state);
+        *netlist.delays.entry((self, bit, first)).or_insert(state)
+    }
+}
+
 impl Register {
     /// Whether it is true in frame 0 alone, and no variable of the source.
     pub fn marks_first_frame(&self) -> bool {
@@ -185,26 +212,13 @@ impl Netlist {
         &mut self.registers[index as usize]
     }
 
-    /// The value of `bit` at the last tick.
-    pub fn delayed(&mut self, clock: Clock, bit: Bit, first: Option<Bit>) -> Bit {
-        if bit.constant().is_some() && first == Some(bit) {
-            return bit;
-        }
-        if bit.is_negated() {
-            return !self.delayed(clock, !bit, first.map(|first| !first));
-        }
-        if let Some(&known) = self.delays.get(&(clock, bit, first)) {
-            return known;
-        }
-        let register = self.register(clock, first);
-        register.data = bit;
-        let state = register.state;
-        self.delays.insert((clock, bit, first), state);
-        state
+    /// The value of `bit` in the frame before.
+    pub fn previous(&mut self, bit: Bit, first: bool) -> Bit {
+        Trigger::EVERY_FRAME.delay(self, bit, Some(first.into()))
     }
 
     /// True in frame 0 alone.
     pub fn first_frame(&mut self) -> Bit {
-        self.delayed(Clock::EveryFrame, Bit::ZERO, Some(Bit::ONE))
+        self.previous(Bit::ZERO, true)
     }
 }
