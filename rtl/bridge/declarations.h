@@ -115,6 +115,35 @@ inline std::string_view storageOf(const ValueSymbol& symbol) {
     return owner->kind == SymbolKind::Subroutine ? "StaticLocal" : "Static";
 }
 
+/// Whether a bound is negative only because it does not fit in 32 bits, as that of `[0:2**32-1]` is.
+inline bool overflows(const Expression* bound, const ASTContext& context) {
+    const auto* plain = bound ? &bound->unwrapImplicitConversions() : nullptr;
+    if (const auto* named = plain ? plain->as_if<NamedValueExpression>() : nullptr) {
+        return overflows(named->symbol.getInitializer(), context);
+    }
+    if (const auto* literal = plain ? plain->as_if<IntegerLiteral>() : nullptr) {
+        return literal->getValue().getActiveBits() >= 32;
+    }
+    const auto* binary = plain ? plain->as_if<BinaryExpression>() : nullptr;
+    if (binary && (binary->op == BinaryOperator::Power || binary->op == BinaryOperator::LogicalShiftLeft)) {
+        const auto value = context.tryEval(*binary);
+        return value.isInteger() && (value.isFalse() || value.integer().getActiveBits() >= 32);
+    }
+    return binary && (overflows(&binary->left(), context) || overflows(&binary->right(), context));
+}
+
+/// slang wraps such a bound, which would make a vast memory one of two words.
+inline bool isVast(const ValueSymbol& symbol, const Scope& scope) {
+    const auto& type = symbol.getType();
+    if (!type.isUnpackedArray() || !type.hasFixedRange() || type.getFixedRange().lower() >= 0) {
+        return false;
+    }
+    const ASTContext context(scope, LookupLocation::max);
+    return std::ranges::any_of(symbol.getDeclaredType()->getResolvedDimensions(), [&](const auto& dimension) {
+        return dimension.range.lower() < 0 && (overflows(dimension.leftExpr, context) || overflows(dimension.rightExpr, context));
+    });
+}
+
 inline void Writer::variable(const ValueSymbol& symbol) {
     current = symbol.getParentScope() ? symbol.getParentScope() : current;
     const auto* backref = symbol.getFirstPortBackref();
@@ -133,7 +162,8 @@ inline void Writer::variable(const ValueSymbol& symbol) {
         attributes.emplace_back(own->flags.has(VariableFlags::Const) ? "anyconst" : "anyseq");
     }
     const auto& type = symbol.getType();
-    fields(scopeNumber(*current), symbol.name, symbol.location, widthOf(type), type.isFourState(),
+    const uint64_t width = widthOf(type) << (isVast(symbol, *current) ? 31 : 0);
+    fields(scopeNumber(*current), symbol.name, symbol.location, width, type.isFourState(),
            [&] { shape(type); }, storageOf(symbol), port ? std::optional(toString(port->direction)) : std::nullopt,
            attributes, initializer);
 }

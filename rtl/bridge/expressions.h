@@ -288,7 +288,9 @@ inline void Writer::call(const CallExpression& call) {
         return unsupported("a method with a `with` clause", place);
     }
     if (name == "$inferred_disable") {
-        const auto* condition = current->getCompilation().getDefaultDisable(*current);
+        const auto* checker = checkerAround(*current);
+        const auto* scope = checker ? checker->parentInstance->getParentScope() : current;
+        const auto* condition = scope->getCompilation().getDefaultDisable(*scope);
         return condition ? variant("Unary", "BitwiseOr", *condition) : variant("Constant", constants.of("0"));
     }
     const auto* enumeration =

@@ -17,9 +17,9 @@ inline void Writer::members(const Scope& parent) {
     current = outer;
 }
 
-inline bool isProceduralChecker(const Scope& scope) {
-    const auto* body = scope.asSymbol().as_if<CheckerInstanceBodySymbol>();
-    return body && body->isProcedural;
+inline bool isWrittenInProcedure(const Scope& scope) {
+    const auto* checker = checkerAround(scope);
+    return checker && checker->isProcedural;
 }
 
 inline void Writer::member(const Symbol& symbol) {
@@ -41,8 +41,7 @@ inline void Writer::member(const Symbol& symbol) {
         break;
     case SymbolKind::ProceduralBlock:
         // The assertions of a checker in a procedure are written where it stands.
-        if (const auto& block = symbol.as<ProceduralBlockSymbol>();
-            !block.isFromAssertion || !isProceduralChecker(*current)) {
+        if (const auto& block = symbol.as<ProceduralBlockSymbol>(); !block.isFromAssertion || !isWrittenInProcedure(*current)) {
             item(symbol, "Procedure", toString(block.procedureKind), block.isFromAssertion, block.getBody());
         }
         for (const auto* instance : std::exchange(pendingCheckers, {})) {

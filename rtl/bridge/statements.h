@@ -83,6 +83,9 @@ inline void Writer::action(const Statement& statement) {
         const auto kind = timed.timing.kind;
         const bool isEvent = kind == TimingControlKind::SignalEvent || kind == TimingControlKind::EventList ||
                              kind == TimingControlKind::ImplicitEvent;
+        if (const auto* several = timed.timing.as_if<EventListControl>(); !checkerAround(*current)) {
+            procedureClock = several ? several->events.front() : kind == TimingControlKind::SignalEvent ? &timed.timing : nullptr;
+        }
         return isEvent ? variant("Wait", timed.timing, timed.stmt) : variant("Delay", timed.stmt);
     }
     case StatementKind::ImmediateAssertion: {
@@ -99,8 +102,9 @@ inline void Writer::action(const Statement& statement) {
     case StatementKind::ProceduralChecker:
         return variant("List", list(statement.as<ProceduralCheckerStatement>().instances, [&](const Symbol* symbol) {
                            const auto* instance = symbol->as_if<CheckerInstanceSymbol>();
-                           if (!instance) {
-                               return fields([&] { refuse("an array of checkers in a procedure"); }, symbol->location);
+                           auto isGenerated = [](const Symbol& one) { return one.kind == SymbolKind::GenerateBlock || one.kind == SymbolKind::GenerateBlockArray || one.kind == SymbolKind::CheckerInstance; };
+                           if (!instance || std::ranges::any_of(instance->body.members(), isGenerated)) {
+                               return fields([&] { refuse("an array or a hierarchy of checkers in a procedure"); }, symbol->location);
                            }
                            pendingCheckers.push_back(instance);
                            const auto* outer = std::exchange(current, &instance->body);
@@ -127,7 +131,7 @@ inline void Writer::write(const TimingControl& timing) {
     fields([&] { events(timing); });
 }
 
-/// `@*` and the inferred clock have none.
+/// `@*` has none, and neither has the inferred clock of a property, which is that of its context.
 inline void Writer::events(const TimingControl& timing) {
     if (const auto* several = timing.as_if<EventListControl>()) {
         for (const auto* event : several->events) {
@@ -145,7 +149,19 @@ inline void Writer::events(const TimingControl& timing) {
     const Symbol* block = named ? named->symbol.get() : nullptr;
     if (const auto* call = event->expr.as_if<CallExpression>()) {
         if (call->getSubroutineName() == "$inferred_clock") {
-            return;
+            const auto* checker = checkerAround(*current);
+            if (!checker) {
+                return;
+            }
+            const auto* outer = std::exchange(current, checker->parentInstance->getParentScope());
+            const auto* clock = checker->isProcedural && procedureClock ? procedureClock : defaultClock();
+            if (clock) {
+                events(*clock);
+            }
+            current = outer;
+            if (clock) {
+                return;
+            }
         }
         if (call->getSubroutineName() == "$formal_clock") {
             block = current->getCompilation().getGlobalClockingAndNoteUse(*current);

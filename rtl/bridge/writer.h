@@ -62,6 +62,8 @@ private:
 
     /// The scope of what is being written.
     const Scope* current = nullptr;
+    /// The first event of the last procedure, for the checkers in it.
+    const TimingControl* procedureClock = nullptr;
     /// How many assignments and calls have been written, which tells whether an expression holds one.
     size_t effects = 0;
 
@@ -112,6 +114,12 @@ inline bool hasBits(const Type& type) {
                                    [](const auto* field) { return hasBits(field->getType()); });
     }
     return plain.isIntegral() && !plain.isTaggedUnion();
+}
+
+inline const CheckerInstanceBodySymbol* checkerAround(const Scope& scope) {
+    const auto* body = scope.asSymbol().as_if<CheckerInstanceBodySymbol>();
+    const auto* parent = scope.asSymbol().getParentScope();
+    return body || !parent ? body : checkerAround(*parent);
 }
 
 inline uint64_t widthOf(const Type& type) { return hasBits(type) ? type.getBitstreamWidth() : 0; }

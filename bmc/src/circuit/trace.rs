@@ -12,6 +12,14 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// From the first value of each latch, and the value of each input in each frame. Panics if the frames differ in
+    /// length.
+    pub fn new(state: Vec<bool>, frames: &[Vec<bool>]) -> Trace {
+        let inputs = frames.first().map_or(0, Vec::len);
+        assert!(frames.iter().all(|frame| frame.len() == inputs), "each frame has a value for each input");
+        Trace { state, frames: frames.len(), bits: frames.concat() }
+    }
+
     /// Starts in an initial state, with every choice 0.
     pub(crate) fn zeros(aig: &Aig, frames: usize) -> Trace {
         let state = aig.latches.iter().map(|latch| latch.reset == Reset::One).collect();

@@ -187,6 +187,11 @@ impl<'t, 'c> Deriver<'t, 'c> {
         answer
     }
 
+    /// A real future may end a `first_match` later than the ideal one does, and so fit an intersection.
+    fn is_hopeless(&mut self, sequence: Sequence) -> Result<bool, Stop> {
+        Ok(!self.terms.traits(sequence).has_first_match && !self.can_match(sequence)?)
+    }
+
     fn search_for_match(&mut self, start: Sequence) -> Result<bool, Stop> {
         // Each open term with the place of the one that led to it.
         let (mut found, mut seen, mut stack) = (vec![(start, None)], FxHashSet::default(), vec![0]);
@@ -248,6 +253,7 @@ impl<'t, 'c> Deriver<'t, 'c> {
                 self.junction(is_each, parts, |deriver, ((rest, scope), ends_now)| match ends_now {
                     true if deriver.terms.matches_empty(rest) => deriver.derive(then, scope),
                     true => Ok(verdict(is_each)),
+                    false if deriver.is_hopeless(rest)? => Ok(verdict(is_each)),
                     false => {
                         let later = deriver.terms.after(is_each, rest, then);
                         Ok(deriver.owes(later, scope))
@@ -297,7 +303,6 @@ impl<'t, 'c> Deriver<'t, 'c> {
             let is_own_possible = self.is_possible(formula)?;
             is_possible |= is_own_possible;
             match self.terms.shape(formula) {
-                // A real future may end a `first_match` later than the ideal one does, and so fit an intersection.
                 Shape::AfterSome(sequence, then) if is_own_possible || self.terms.traits(sequence).has_first_match => {
                     awaited.entry((then, scope)).or_default().push(sequence);
                 }

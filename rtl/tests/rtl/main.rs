@@ -1,0 +1,10 @@
+//! The library against simulators, against the standard's definitions, and on single constructs.
+
+mod bench;
+mod constructs;
+mod cores;
+mod modules;
+mod monitors;
+mod project;
+mod properties;
+mod refusals;
