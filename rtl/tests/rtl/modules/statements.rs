@@ -46,7 +46,7 @@ impl Generator {
         let mut text = format!("{keyword} ({subject}){}\n", if is_inside && is_narrow { " inside" } else { "" });
         for _ in 0..1 + self.below(5) {
             let label = match self.below(6) {
-                0 if keyword == "case" && !is_inside => self.expression(1),
+                0 if keyword == "case" && !self.has_systemverilog => self.expression(1),
                 1 if is_inside && is_narrow => format!("[{width}'d0:{width}'d{}]", self.below(1 << width)),
                 2 => format!("{width}'d{}, {width}'d{}", self.below(1 << width), self.below(1 << width)),
                 _ if keyword != "case" => self.pattern(width),
@@ -68,6 +68,8 @@ impl Generator {
         self.readable.pop();
         self.loops -= 1;
         match self.below(if self.has_systemverilog { 4 } else { 3 }) {
+            // Icarus repeats for ever while the count is still x.
+            0 if !self.has_systemverilog => format!("begin {counter} = 1; repeat ({turns}) begin\n{body}    end end"),
             0 => format!("begin {counter} = 1; repeat ({limit}) begin\n{body}    end end"),
             1 => format!(
                 "begin {counter} = 0; while ({counter} < {turns}) begin {counter} = {counter} + 1;\n{body}    end end"
