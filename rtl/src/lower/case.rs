@@ -27,11 +27,14 @@ struct Arm<'a> {
 
 impl Cube {
     fn of(graph: &Graph, arm: usize, subject: &[Bit], label: &[Bit], kind: CaseKind) -> Option<Cube> {
+        if label.iter().any(|&bit| bit.constant().is_none() && !is_wildcard(graph, bit, kind)) {
+            return None;
+        }
         let mut cube = Cube { arm, cares: 0, values: 0 };
         for (at, (_, &wanted)) in (0..).zip(subject.iter().zip(label).filter(|(bit, _)| bit.constant().is_none())) {
             if !is_wildcard(graph, wanted, kind) {
                 cube.cares |= 1u128.checked_shl(at)?;
-                cube.values |= u128::from(wanted.constant()?) << at;
+                cube.values |= u128::from(wanted == Bit::ONE) << at;
             }
         }
         Some(cube)

@@ -233,3 +233,27 @@ impl Graph {
         log
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rand::{Rng, SeedableRng};
+
+    #[test]
+    fn seeded_wide_arithmetic_agrees_with_the_processor() {
+        let (mut random, mut graph) = (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0), Graph::default());
+        for _ in 0..3000 {
+            let (width, is_signed) = (random.random_range(1..=100usize), random.random());
+            let word = |value: i128| (0..width).map(|bit| Bit::from(value >> bit & 1 == 1)).collect::<Word>();
+            let [a, b] = [(); 2].map(|()| {
+                let bits = random.random::<i128>() >> random.random_range(0..128) << (128 - width);
+                if is_signed { bits >> (128 - width) } else { (bits as u128 >> (128 - width)) as i128 }
+            });
+            assert_eq!(graph.multiply(&word(a), &word(b)), word(a.wrapping_mul(b)));
+            assert_eq!(graph.less(&word(a), &word(b), is_signed), Bit::from(a < b));
+            if b != 0 {
+                assert_eq!(graph.divide(&word(a), &word(b), is_signed), (word(a / b), word(a % b)), "{a} by {b}");
+            }
+        }
+    }
+}

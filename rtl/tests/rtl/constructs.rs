@@ -154,6 +154,21 @@ fn calls_loops_and_jumps() {
 }
 
 #[test]
+fn labels_that_vary_may_overlap_or_all_miss() {
+    check(
+        "module top(input a, b, c);
+          logic [1:0] y, z;
+          always_comb begin
+            case (1'b1) a: y = 1; b: y = 2; default: y = 3; endcase
+            case ({1'b0, c}) {a, 1'b0}: z = 1; {b, 1'b1}: z = 2; default: z = 3; endcase
+            constant_subject: assert (y == (a ? 1 : b ? 2 : 3));
+            constant_in_part: assert (z == (!c && !a ? 1 : c && !b ? 2 : 3));
+          end
+        endmodule",
+    );
+}
+
+#[test]
 fn hierarchy_interfaces_and_buses() {
     check(
         "interface link #(W = 2) (input clk);

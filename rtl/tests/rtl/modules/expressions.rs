@@ -57,9 +57,14 @@ impl Generator {
         }
     }
 
-    fn nonzero(&mut self) -> String {
-        let name = self.variable().name;
-        format!("({name} == 0 ? 3'sd3 : {name})")
+    /// In braces, so that no context widens it: Icarus errs on wide divisions, and the words' own test has those.
+    fn division(&mut self) -> String {
+        let mut narrow = || {
+            let found = std::iter::repeat_with(|| self.variable()).take(9).find(|one| one.width < 60);
+            found.map_or("4'sd5".to_owned(), |one| one.name)
+        };
+        let (dividend, divisor) = (narrow(), narrow());
+        format!("{{({dividend} - 3'sd2) {} ({divisor} == 0 ? 3'sd3 : {divisor})}}", self.pick(&["/", "%"]))
     }
 
     pub fn expression(&mut self, depth: usize) -> String {
@@ -82,10 +87,15 @@ impl Generator {
             16 if self.can_call => format!("f0({first}, {}, i1)", self.expression(depth)),
             17 if !self.in_function => format!("m[{} + 1]", self.index(4)),
             // Verilator is no judge of wide divisions and of powers.
-            18 if !self.has_systemverilog => format!("({first} {} {})", self.pick(&["/", "%"]), self.nonzero()),
+            18 if !self.has_systemverilog => self.division(),
             19 if !self.has_systemverilog => match self.below(2) {
                 0 => format!("({first} ** {})", self.index(4)),
-                _ => format!("({} ** $signed({{1'b1, {}}}))", self.nonzero(), self.pick(&["1'b0", "1'b1"])),
+                // Icarus takes an unsigned base of all ones for -1.
+                _ => format!(
+                    "{{$signed({{(({first}) != 0), ^{}, 1'b1}}) ** {}}}",
+                    self.variable().name,
+                    self.pick(&["-2'sd1", "2'sb10"])
+                ),
             },
             20.. => self.systemverilog(first, depth),
             _ => first,

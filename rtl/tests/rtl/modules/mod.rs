@@ -182,7 +182,9 @@ fn differing(seeds: Range<u64>, simulator: Simulator) -> Vec<u64> {
 }
 
 fn agree(count: u64, simulator: Simulator) {
-    let batches = (0..count).step_by(MODULES_AT_ONCE as usize).map(|start| start..count.min(start + MODULES_AT_ONCE));
+    let batches = (count_from("CTSWATCH_FIRST_SEED", 0)..count)
+        .step_by(MODULES_AT_ONCE as usize)
+        .map(|start| start..count.min(start + MODULES_AT_ONCE));
     assert_eq!(batches.flat_map(|seeds| differing(seeds, simulator)).collect::<Vec<_>>(), [0; 0]);
 }
 

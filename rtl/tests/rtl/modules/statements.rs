@@ -41,12 +41,13 @@ impl Generator {
         let is_narrow = subject.width >= width && !subject.range.1 && (is_inside || self.below(4) > 0);
         let subject = match is_narrow {
             true => format!("{}[{} +: {width}]", subject.name, subject.range.0),
+            false if !self.has_systemverilog && self.below(2) == 0 => format!("{width}'d1"),
             false => format!("{{1'b0, {}}}", subject.name),
         };
         let mut text = format!("{keyword} ({subject}){}\n", if is_inside && is_narrow { " inside" } else { "" });
         for _ in 0..1 + self.below(5) {
             let label = match self.below(6) {
-                0 if keyword == "case" && !self.has_systemverilog => self.expression(1),
+                0 | 3 if keyword == "case" && !self.has_systemverilog => self.expression(1),
                 1 if is_inside && is_narrow => format!("[{width}'d0:{width}'d{}]", self.below(1 << width)),
                 2 => format!("{width}'d{}, {width}'d{}", self.below(1 << width), self.below(1 << width)),
                 _ if keyword != "case" => self.pattern(width),
