@@ -10,7 +10,7 @@ misdefined; 4 a verdict is unknown or unaudited; 0 otherwise.";
 
 /// Watches sequential circuits: replays proof-derived tests on every save, then proves again.
 ///
-/// A design is an AIGER file, or SystemVerilog. Every proof is bounded by --depth, and passing replay is
+/// A design is an AIGER file, SystemVerilog, or a task of a SymbiYosys file. Every proof is bounded by --depth, and passing replay is
 /// no proof.
 #[derive(Debug, Parser)]
 #[command(name = "ctswatch", after_help = EXIT_STATUS)]
@@ -249,7 +249,7 @@ pub struct Options {
     #[arg(long, global = true, value_enum, hide = true)]
     pub without: Vec<Part>,
 
-    /// The top module; remembered for the design, as are the others here but the last [default: the only one]
+    /// The top module; remembered for the design, as are the others here but the last two [default: the only one]
     #[arg(long, global = true, value_name = "MODULE", help_heading = "Verilog")]
     pub top: Option<String>,
     /// A further source file
@@ -285,6 +285,9 @@ pub struct Options {
     /// Let this signal take any value
     #[arg(long, global = true, value_name = "SIGNAL", help_heading = "Verilog")]
     pub free: Vec<String>,
+    /// Only this task of a SymbiYosys file
+    #[arg(long, global = true, value_name = "NAME", help_heading = "Verilog")]
+    pub task: Vec<String>,
     /// Read the design through this Yosys, as a second opinion [default: $YOSYS, else none]
     #[arg(long, global = true, value_name = "PROGRAM", help_heading = "Verilog")]
     pub yosys: Option<PathBuf>,

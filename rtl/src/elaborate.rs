@@ -3,7 +3,7 @@
 use crate::error::{Error, Refusal};
 use crate::slang::{self, Answer, Stage};
 use crate::sources::{SourceFiles, Sources, Value};
-use crate::tree::Tree;
+use crate::tree::{Directive, Tree};
 
 /// Designs that were written for Yosys ask for `YOSYS` to get their assertions, and others to hide theirs from it.
 /// So the macro is defined, unless that hides assertions or spoils a design that has concurrent ones.
@@ -35,7 +35,7 @@ fn with_macros(sources: &Sources, extra: Option<&str>, files: &mut SourceFiles) 
     let mut first_try: Option<(Option<u32>, Error)> = None;
     loop {
         let cause = match slang::elaborate(sources, &defines, &parameters, files)? {
-            Answer::Tree { tree } => return Ok(*tree),
+            Answer::Tree { tree } => return Ok(with_assumptions(*tree, sources, files)),
             Answer::Error { stage: Stage::Syntax, cause, place } => {
                 if let Some((_, error)) = first_try.take().filter(|(file, _)| *file == place.file) {
                     return Err(error);
@@ -55,4 +55,13 @@ fn with_macros(sources: &Sources, extra: Option<&str>, files: &mut SourceFiles) 
         };
         return Err(Error::new(cause));
     }
+}
+
+fn with_assumptions(mut tree: Tree, sources: &Sources, files: &SourceFiles) -> Tree {
+    for assertion in tree.assertions.iter_mut().filter(|assertion| assertion.directive == Directive::Assert) {
+        if files.of(assertion.start).is_some_and(|file| sources.assumed.contains(&file.path)) {
+            assertion.directive = Directive::Assume;
+        }
+    }
+    tree
 }

@@ -39,6 +39,7 @@ pub use yosys::Yosys;
 
 use serde::{Deserialize, Serialize};
 use sources::SourceFiles;
+use std::path::Path;
 
 /// Deeply nested source needs a deep stack. Only the part that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -73,6 +74,16 @@ impl Model {
     ) -> Result<Model, Error> {
         let sources = sources.expanded(files)?;
         yosys::read(&sources, &mut SourceFiles::new(files), yosys).map(Model)
+    }
+
+    /// Has Yosys run the user's own script, in a folder with the sources under their paths from `folder`.
+    pub fn read_with_script(
+        sources: &Sources,
+        (script, folder): (&str, &Path),
+        files: &mut dyn FileSystem,
+        yosys: &mut dyn Yosys,
+    ) -> Result<Model, Error> {
+        yosys::read_scripted(sources, script, folder, &mut SourceFiles::new(files), yosys).map(Model)
     }
 
     /// Fails if a clock depends on a register of its own within one frame.

@@ -32,6 +32,7 @@ struct Table {
     reset_frames: Option<NonZeroUsize>,
     blackbox: Several<String>,
     free: Several<String>,
+    task: Several<String>,
     yosys: Option<PathBuf>,
     properties: Vec<String>,
     depth: Option<NonZeroUsize>,
@@ -152,6 +153,7 @@ impl Table {
             reset_frames: self.reset_frames.map(NonZeroUsize::get),
             blackbox: self.blackbox.to_vec(),
             free: self.free.to_vec(),
+            task: self.task.to_vec(),
             yosys: self
                 .yosys
                 .map(|program| if program.components().count() > 1 { folder.join(program) } else { program }),
@@ -201,6 +203,7 @@ impl Options {
             reset_frames: self.reset_frames.or(weaker.reset_frames),
             blackbox: list(self.blackbox, &weaker.blackbox),
             free: list(self.free, &weaker.free),
+            task: list(self.task, &weaker.task),
             yosys: self.yosys.or(weaker.yosys.clone()),
             property: list(self.property, &weaker.property),
             depth: self.depth.or(weaker.depth),

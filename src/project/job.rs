@@ -4,7 +4,8 @@ use super::remembered::digest_of;
 use super::{Project, Remembered, Target, memory};
 use crate::cli::{Method, Part};
 use crate::design::Loaded;
-use crate::source::Source;
+use crate::report::Expected;
+use crate::source::{Source, sby};
 use crate::text::file_name;
 use anyhow::{Result, bail};
 use std::path::PathBuf;
@@ -21,6 +22,8 @@ pub struct Job {
     pub recipe: bmc::Recipe,
     pub budget: Duration,
     pub timeout: Option<Duration>,
+    pub goal: sby::Mode,
+    pub expected: Option<Expected>,
     pub threads: usize,
     pub selection: Selection,
     /// Whether `watch` goes on with it when idle.
@@ -52,7 +55,12 @@ impl Job {
         let old = entry.filter(|_| !target.is_listed).and_then(Remembered::of).unwrap_or_default();
         let remembered = Remembered::new(&project.root, target, old);
         let source = remembered.source(&project.root, target);
-        let depth = options.depth.or(entry.map(|entry| entry.design.depth).filter(|&depth| depth > 0)).unwrap_or(20);
+        let task = if let Source::Task(task) = &source { task.settings() } else { sby::Settings::default() };
+        let depth = options
+            .depth
+            .or(task.depth)
+            .or(entry.map(|entry| entry.design.depth).filter(|&depth| depth > 0))
+            .unwrap_or(20);
         Job {
             name: target.name.clone(),
             store: project.store.clone(),
@@ -60,7 +68,9 @@ impl Job {
             remembered,
             recipe: recipe(depth, options),
             budget: options.budget.unwrap_or(Duration::from_secs(30)),
-            timeout: options.timeout,
+            timeout: options.timeout.or(task.timeout),
+            goal: task.mode,
+            expected: task.expected,
             threads: threads(options.jobs),
             selection: Selection::Globs(options.property.clone()),
             improves: options.improve.unwrap_or(true),
@@ -115,6 +125,10 @@ impl Job {
         self.remembered.top.clone().unwrap_or_else(stem)
     }
 
+    pub fn checks_assertions(&self) -> bool {
+        self.goal != sby::Mode::Cover { checks_assertions: false }
+    }
+
     /// The positions of the chosen properties. Also checks that the design is within the limits at this depth.
     pub fn choose(&self, loaded: &Loaded) -> Result<Vec<usize>> {
         let design = &loaded.design;
@@ -126,8 +140,13 @@ impl Job {
                 design.max_depth()
             );
         }
-        let chosen: Vec<usize> =
-            (0..design.properties().len()).filter(|&at| self.selection.has(design.properties()[at].name())).collect();
+        let chosen: Vec<usize> = (0..design.properties().len())
+            .filter(|&at| self.selection.has(design.properties()[at].name()))
+            .filter(|&at| self.checks_assertions() || loaded.is_cover(at))
+            .collect();
+        if chosen.is_empty() && !self.checks_assertions() {
+            bail!("{}: the mode is cover, and there is no cover to reach", self.name);
+        }
         let has_none =
             chosen.is_empty() && !loaded.skipped().iter().any(|one| !one.is_liveness && self.selection.has(&one.name));
         if let (true, Selection::Globs(globs)) = (has_none, &self.selection) {

@@ -10,7 +10,7 @@ pub use remembered::Remembered;
 
 use crate::cli::Options;
 use crate::paths::{self, absolute};
-use crate::source::is_verilog;
+use crate::source::{is_sby, is_verilog, sby};
 use anyhow::{Context, Result, bail};
 use config::{Config, Listed};
 use std::path::{Path, PathBuf};
@@ -33,8 +33,24 @@ pub struct Target {
     /// With the folder to run it in.
     pub command: Option<(String, PathBuf)>,
     pub options: Options,
+    /// Of a SymbiYosys file.
+    pub task: Option<String>,
     /// The file says all there is to say about its sources, so a key that is taken out of it is forgotten.
     is_listed: bool,
+}
+
+impl Target {
+    /// A design for each chosen task, if it is a SymbiYosys file that has tasks, and otherwise itself.
+    fn tasks(self) -> Vec<Target> {
+        let names = match &self.options.task[..] {
+            _ if !is_sby(&self.path) || self.command.is_some() => Vec::new(),
+            [] => sby::tasks(&self.path),
+            chosen => chosen.to_vec(),
+        };
+        let task =
+            |task: &String| Target { name: format!("{}:{task}", self.name), task: Some(task.clone()), ..self.clone() };
+        if names.is_empty() { vec![self.clone()] } else { names.iter().map(task).collect() }
+    }
 }
 
 impl Project {
@@ -74,6 +90,7 @@ impl Project {
             path,
             command,
             options,
+            task: None,
             is_listed: listed.is_some(),
         }
     }
@@ -81,8 +98,12 @@ impl Project {
     /// The designs of `ctswatch.toml`.
     pub fn listed(&self) -> Result<Vec<Target>> {
         let unnamed = Project { flags: Options { name: None, ..self.flags.clone() }, ..self.clone() };
-        let mut targets: Vec<Target> =
-            self.config.designs.iter().map(|listed| unnamed.target(listed.path.clone(), Some(listed))).collect();
+        let mut targets: Vec<Target> = self
+            .config
+            .designs
+            .iter()
+            .flat_map(|listed| unnamed.target(listed.path.clone(), Some(listed)).tasks())
+            .collect();
         let mut names = std::collections::BTreeSet::new();
         if let Some(twin) = targets.iter().find(|target| !names.insert(target.name.clone())) {
             bail!("{}: two designs are called {}; give each a `name`", config::FILE_NAME, twin.name);
@@ -93,8 +114,9 @@ impl Project {
 
     fn stored(&self, name: &str) -> Result<Option<Target>> {
         let Some(opened) = self.store.open(name)? else { return Ok(None) };
-        let path = Remembered::of(opened.records()).map_or_else(|| name.into(), |remembered| remembered.path);
-        Ok(Some(Target { name: name.to_owned(), ..self.target(absolute(&self.root.join(path)), None) }))
+        let (path, task) =
+            Remembered::of(opened.records()).map_or_else(|| (name.into(), None), |old| (old.path, old.task));
+        Ok(Some(Target { name: name.to_owned(), task, ..self.target(absolute(&self.root.join(path)), None) }))
     }
 
     /// The designs of `ctswatch.toml` and of the store.
@@ -120,7 +142,16 @@ impl Project {
         let by_name =
             if path.is_file() || self.flags.name.is_some() { None } else { self.stored(&paths::as_text(argument))? };
         let under_other_name = self.config.designs.iter().find(|listed| listed.path == path);
-        Ok(vec![by_name.unwrap_or_else(|| self.target(path, under_other_name))])
+        let task = argument.to_str().and_then(|name| name.rsplit_once(':')).filter(|(file, _)| is_sby(Path::new(file)));
+        Ok(match (by_name, task) {
+            (Some(stored), _) => vec![stored],
+            (None, Some((file, task))) => {
+                let mut target = self.target(absolute(Path::new(file)), None);
+                target.options.task = vec![task.to_owned()];
+                target.tasks()
+            }
+            (None, None) => self.target(path, under_other_name).tasks(),
+        })
     }
 
     pub fn has_file_lists(&self) -> bool {
@@ -162,7 +193,7 @@ impl Project {
         match <[Target; 1]>::try_from(self.targets(arguments, true)?) {
             Ok([target]) => Ok(target),
             Err(several) => {
-                bail!("this command takes one design, and {} were given; choose with --name", several.len())
+                bail!("this command takes one design, and {} were given; choose with --name or --task", several.len())
             }
         }
     }

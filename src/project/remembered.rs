@@ -2,7 +2,7 @@
 
 use super::Target;
 use crate::paths::{self, absolute};
-use crate::source::{Source, Verilog, is_aiger, is_verilog};
+use crate::source::{Source, Verilog, is_aiger, is_sby, is_verilog, sby};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use store::{Digest, Entry};
@@ -17,6 +17,9 @@ pub struct Remembered {
     include: Vec<String>,
     defines: Vec<String>,
     parameters: Vec<String>,
+    /// Of a SymbiYosys file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) task: Option<String>,
     #[serde(flatten)]
     cuts: Cuts,
     /// Each with the folder that its paths start from.
@@ -70,6 +73,7 @@ impl Remembered {
         let reset = options.reset.clone().or(old.cuts.reset).filter(|reset| !reset.is_empty());
         Remembered {
             path: kept(&target.path),
+            task: target.task.clone(),
             top: options.top.clone().or(old.top),
             sources: newer(options.source.iter().map(kept).collect(), old.sources),
             include: newer(options.include.iter().map(kept).collect(), old.include),
@@ -96,28 +100,37 @@ impl Remembered {
         let lists =
             newer(lists_of(target), self.lists.iter().map(|(list, folder)| [list, folder].map(recalled)).collect());
         let is_listed = !is_aiger(&path) && lists.iter().any(|[list, _]| *list == path);
+        let verilog = Verilog {
+            files: (!is_listed && is_verilog(&path))
+                .then_some(&path)
+                .into_iter()
+                .chain(&sources)
+                .map(Into::into)
+                .collect(),
+            lists: lists.into_iter().map(|[list, folder]| (list.into(), folder.into())).collect(),
+            top: self.top.clone(),
+            include: found(&options.include, &self.include).into_iter().map(Into::into).collect(),
+            defines: self.defines.clone(),
+            parameters: self.parameters.clone(),
+            reset: self.cuts.reset.clone().map(|reset| (reset, self.cuts.reset_frames.unwrap_or(1))),
+            black_boxes: self.cuts.black_boxes.clone(),
+            free: self.cuts.free.clone(),
+            yosys: options.yosys.clone().map(Into::into),
+            ..Verilog::default()
+        };
         match target.command.clone() {
             Some((command, folder)) => Source::Command { command, folder, inputs: sources, output: path },
-            None if is_listed || is_verilog(&path) => Source::Verilog(Box::new(Verilog {
-                files: (!is_listed).then_some(path).into_iter().chain(sources).map(Into::into).collect(),
-                lists: lists.into_iter().map(|[list, folder]| (list.into(), folder.into())).collect(),
-                top: self.top.clone(),
-                include: found(&options.include, &self.include).into_iter().map(Into::into).collect(),
-                defines: self.defines.clone(),
-                parameters: self.parameters.clone(),
-                reset: self.cuts.reset.clone().map(|reset| (reset, self.cuts.reset_frames.unwrap_or(1))),
-                black_boxes: self.cuts.black_boxes.clone(),
-                free: self.cuts.free.clone(),
-                yosys: options.yosys.clone().map(Into::into),
-                ..Verilog::default()
-            })),
+            None if is_sby(&path) => {
+                Source::Task(Box::new(sby::Task { path, name: self.task.clone(), options: verilog }))
+            }
+            None if is_listed || is_verilog(&path) => Source::Verilog(verilog.into()),
             None => Source::Aiger(path),
         }
     }
 
-    /// Of all but the path. A design without lists and cuts keeps the hash that it has in older stores.
+    /// Of all but the path and the task, which are in its name. A design without lists and cuts keeps the hash that it has in older stores.
     pub(super) fn digest(&self, command: Option<&String>) -> Digest {
-        let Remembered { path: _, top, sources, include, defines, parameters, cuts, lists } = self;
+        let Remembered { path: _, task: _, top, sources, include, defines, parameters, cuts, lists } = self;
         let plain = (top, sources, include, defines, parameters, command);
         if lists.is_empty() && *cuts == Cuts::default() { digest_of(&plain) } else { digest_of(&(plain, lists, cuts)) }
     }

@@ -35,6 +35,8 @@ pub struct Report {
     /// A cover that is not reached is a failure, as in SymbiYosys's mode `cover`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub must_cover: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expected: Option<Expected>,
     pub findings: Vec<Finding>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
@@ -45,6 +47,13 @@ pub struct Report {
 
 fn or_empty<S: Serializer>(digest: &Option<Digest>, serializer: S) -> Result<S::Ok, S::Error> {
     digest.map(String::from).unwrap_or_default().serialize(serializer)
+}
+
+/// The results of a SymbiYosys task that is not meant to pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Expected {
+    pub fails: bool,
+    pub unknown: bool,
 }
 
 /// An assertion, assumption or cover of the design that is not checked.
@@ -123,6 +132,8 @@ pub struct Row {
 pub enum Reason {
     Timeout,
     Memory,
+    /// It holds to the depth, and a proof for every frame is wanted.
+    Bounded,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -327,6 +338,7 @@ impl Report {
             skipped: Vec::new(),
             free: Vec::new(),
             must_cover: false,
+            expected: None,
             findings: Vec::new(),
             warnings: Vec::new(),
             content: None,
@@ -367,6 +379,16 @@ impl Report {
     }
 
     pub fn exit(&self) -> Exit {
+        match (self.expected, self.outcome()) {
+            (Some(Expected { fails: true, .. }), Exit::Fails)
+            | (Some(Expected { unknown: true, .. }), Exit::Unknown) => Exit::Fine,
+            (Some(_), Exit::Fine) if self.stage != Stage::Replay => Exit::Fails,
+            (_, outcome) => outcome,
+        }
+    }
+
+    /// The exit status if a pass is expected.
+    fn outcome(&self) -> Exit {
         let skipped = self.skipped.iter().filter(|skipped| skipped.safety).map(|_| Exit::Unknown);
         let findings = self.findings.iter().map(|finding| finding.kind.exit());
         self.rows().map(|row| self.exit_of(row)).chain(skipped).chain(findings).max().unwrap_or_default()

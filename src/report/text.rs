@@ -48,6 +48,9 @@ pub fn verdicts(report: &Report) -> String {
     let cells = |row: &Row| {
         let by = match row.status {
             Status::Unknown if row.reason == Some(Reason::Memory) => "reached the limit on memory".to_owned(),
+            Status::Unknown if row.reason == Some(Reason::Bounded) => {
+                "holds to the depth; the task wants more".to_owned()
+            }
             Status::Unknown | Status::Passes => String::new(),
             _ => format!("{DIM}by {}{DIM:#}", word(row.by)),
         };
@@ -64,6 +67,10 @@ pub fn verdicts(report: &Report) -> String {
         text.extend((dull > 0).then(|| format!("  {dull} of {} {noun} {GREEN}{verb}{GREEN:#}\n", rows.len())));
     }
     text += &left_out(report);
+    if report.expected.is_some() && report.stage != Stage::Replay {
+        let verdict = if report.exit() == Exit::Fine { "as" } else { "not as" };
+        text += &format!("  The task is not meant to pass, and this is {verdict} it expects.\n");
+    }
     if report.properties.iter().any(|row| row.status == Status::Passes) {
         text += &format!("  {DIM}Passing replay is not a proof.{DIM:#}\n");
     }

@@ -91,7 +91,7 @@ pub fn serve() -> ExitCode {
         let limit = getrlimit(resource);
         setrlimit(resource, Rlimit { current: Some(limit.current.map_or(most, |now| now.min(most))), ..limit }).ok();
     }
-    let model = Model::read(&design.sources(), &mut Telling(Files::default()));
+    let model = Model::read(&design.sources(), &mut design.mounted(&mut Telling(Files::default())));
     // Its memory goes with the process, which is quicker.
     let done = std::mem::ManuallyDrop::new(Message::Done(Box::new(model)));
     if tell(&done).is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }

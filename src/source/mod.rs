@@ -1,6 +1,7 @@
-//! From files to a design: AIGER with its sidecar maps, Verilog, or the user's own command.
+//! From files to a design: AIGER with its sidecar maps, Verilog, SymbiYosys tasks, or the user's own command.
 
 pub mod child;
+pub mod sby;
 mod sidecar;
 mod verilog;
 mod yosys;
@@ -19,11 +20,16 @@ use std::path::{Path, PathBuf};
 pub enum Source {
     Aiger(PathBuf),
     Verilog(Box<Verilog>),
+    Task(Box<sby::Task>),
     Command { command: String, folder: PathBuf, inputs: Vec<PathBuf>, output: PathBuf },
 }
 
 pub fn is_verilog(path: &Path) -> bool {
     has_extension(path, &["v", "sv"])
+}
+
+pub fn is_sby(path: &Path) -> bool {
+    has_extension(path, &["sby"])
 }
 
 pub fn is_aiger(path: &Path) -> bool {
@@ -33,7 +39,7 @@ pub fn is_aiger(path: &Path) -> bool {
 /// The files of a design, read at one moment. What is built from them does not look at the disk again.
 pub enum Snapshot<'a> {
     Aiger { path: &'a Path, bytes: Vec<u8>, maps: Vec<(PathBuf, Vec<u8>)> },
-    Verilog(&'a Verilog, Box<rtl::Model>),
+    Verilog(Box<Verilog>, Box<rtl::Model>),
     Command { command: &'a str, folder: &'a Path, output: &'a Path },
 }
 
@@ -42,7 +48,8 @@ impl Source {
     pub fn read(&self, files: &mut Files, runner: &Runner) -> Result<Snapshot<'_>> {
         match self {
             Source::Aiger(path) => read_aiger(path, files),
-            Source::Verilog(design) => design.read(files, runner).map(|model| Snapshot::Verilog(design, model.into())),
+            Source::Verilog(design) => read_verilog(design.clone(), files, runner),
+            Source::Task(task) => read_verilog(task.design(files)?.into(), files, runner),
             Source::Command { command, folder, inputs, output } => {
                 inputs.iter().try_for_each(|input| files.read(input).map(drop))?;
                 Ok(Snapshot::Command { command, folder, output })
@@ -59,10 +66,19 @@ impl Source {
         let mut files = Files::default();
         match self {
             Source::Verilog(design) => drop(rtl::find_files(&design.sources(), &mut files)),
+            Source::Task(task) => {
+                if let Ok(design) = task.design(&mut files) {
+                    rtl::find_files(&design.sources(), &mut design.mounted(&mut files)).ok();
+                }
+            }
             _ => drop(self.read(&mut files, &Runner::new(1))),
         }
         files
     }
+}
+
+fn read_verilog<'a>(design: Box<Verilog>, files: &mut Files, runner: &Runner) -> Result<Snapshot<'a>> {
+    design.read(files, runner).map(|model| Snapshot::Verilog(design, model.into()))
 }
 
 fn read_aiger<'a>(path: &'a Path, files: &mut Files) -> Result<Snapshot<'a>> {

@@ -1,5 +1,6 @@
 //! A design in Verilog: read by slang in a process of its own, or through Yosys.
 
+use super::sby::{Folder, Mounted};
 use super::{child, yosys};
 use crate::design::Loaded;
 use crate::files::Files;
@@ -26,7 +27,13 @@ pub struct Verilog {
     pub black_boxes: Vec<String>,
     pub free: Vec<String>,
     pub is_for_simulation: bool,
+    pub has_free_clocks: bool,
+    pub assumed: Vec<OsString>,
+    pub unrestricted: Vec<OsString>,
     pub yosys: Option<OsString>,
+    /// For a SymbiYosys task, its files, and its script if Yosys must run that.
+    pub folder: Option<Folder>,
+    pub script: Option<String>,
 }
 
 impl rtl::FileSystem for Files {
@@ -49,13 +56,27 @@ impl Verilog {
         (sources.top, sources.reset) = (self.top.clone(), self.reset.clone());
         (sources.defines, sources.parameters) = (self.defines.clone(), self.parameters.clone());
         (sources.black_boxes, sources.free) = (self.black_boxes.clone(), self.free.clone());
-        sources.is_for_simulation = self.is_for_simulation;
+        (sources.is_for_simulation, sources.has_free_clocks) = (self.is_for_simulation, self.has_free_clocks);
+        (sources.assumed, sources.unrestricted) = (paths(&self.assumed), paths(&self.unrestricted));
         sources
+    }
+
+    pub(super) fn mounted<'a, F>(&'a self, files: &'a mut F) -> Mounted<'a, F> {
+        Mounted(self.folder.as_ref(), files)
+    }
+
+    pub(super) fn chosen_yosys(&self) -> Option<OsString> {
+        self.yosys.clone().or_else(|| std::env::var_os("YOSYS").filter(|name| !name.is_empty()))
     }
 
     /// For messages that are about no one place.
     pub(super) fn name(&self) -> String {
-        let first = self.files.first().or(self.lists.first().map(|(list, _)| list));
+        let first = self
+            .folder
+            .as_ref()
+            .map(|folder| &folder.root)
+            .or(self.files.first())
+            .or(self.lists.first().map(|(list, _)| list));
         first.map_or(String::new(), |path| paths::shown(Path::new(path)))
     }
 
@@ -65,9 +86,8 @@ impl Verilog {
     }
 
     pub(super) fn read(&self, files: &mut Files, runner: &Runner) -> Result<Model> {
-        let program = self.yosys.clone().or_else(|| std::env::var_os("YOSYS").filter(|name| !name.is_empty()));
-        let model = match program {
-            Some(program) => yosys::read(&self.sources(), Path::new(&program), files, runner)?,
+        let model = match self.chosen_yosys() {
+            Some(program) => yosys::read(self, Path::new(&program), files, runner)?,
             None => child::read(self, files, runner)?,
         };
         model.map_err(|error| self.placed(error))

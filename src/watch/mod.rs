@@ -14,6 +14,7 @@ mod triggers;
 use crate::cli::WatchArgs;
 use crate::project::Project;
 use crate::report::Exit;
+use crate::source::is_sby;
 use crate::{interrupt, output};
 use anyhow::Result;
 use design::Watched;
@@ -154,7 +155,9 @@ impl Daemon {
         };
         let mut targets = self.roster.search(is_part);
         self.designs.retain(|name, design| {
-            let stays = targets.contains_key(name) || (!is_reconfigured && !design.is_gone());
+            let is_former_task =
+                is_sby(&design.target.path) && targets.values().any(|target| target.path == design.target.path);
+            let stays = targets.contains_key(name) || (!is_reconfigured && !design.is_gone() && !is_former_task);
             if !stays {
                 design.cancel();
                 self.display.forget(name);

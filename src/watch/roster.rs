@@ -5,7 +5,7 @@ use super::triggers::leading_to;
 use crate::files::{Files, read_limited};
 use crate::paths::{self, absolute};
 use crate::project::{Job, Project, Target};
-use crate::source::{is_aiger, is_verilog};
+use crate::source::{is_aiger, is_sby, is_verilog};
 use anyhow::{Result, bail};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -74,18 +74,27 @@ impl Roster {
         let is_inside = path.parent().is_some_and(|folder| self.folders.contains(folder));
         let is_folder = || is_structural && !self.is_skipped(path) && (path.is_dir() || self.folders.contains(path));
         self.triggers.contains(path)
+            || (is_sby(path) && (is_inside || is_known))
             || (is_inside && (is_folder() || (!is_known && (is_aiger(path) || is_verilog(path)))))
     }
 
     fn is_skipped(&self, path: &Path) -> bool {
+        // SymbiYosys works in a folder with copies of the design.
         path == self.project.store.path()
+            || path.join("config.sby").is_file()
             || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
     }
 
     /// All the designs, by name. `is_part` tells a Verilog file that belongs to another design.
     pub fn search(&mut self, is_part: impl Fn(&Path) -> bool) -> BTreeMap<String, Target> {
+        // A task may have come or gone.
+        if self.named.iter().any(|target| is_sby(&target.path)) {
+            self.named = self.find_named(&self.project).unwrap_or_else(|_| self.named.clone());
+        }
         let Tree { folders, files, links } = Tree::walk(&self.roots, |path| self.is_skipped(path));
-        let is_design = |path: &&PathBuf| is_aiger(path) || (is_verilog(path) && !is_part(path) && has_assertion(path));
+        let is_design = |path: &&PathBuf| {
+            is_aiger(path) || is_sby(path) || (is_verilog(path) && !is_part(path) && has_assertion(path))
+        };
         let mut found: Vec<Target> =
             files.iter().filter(is_design).flat_map(|path| self.project.resolve(path)).flatten().collect();
         self.folders = folders;

@@ -14,8 +14,8 @@ const SEVERAL_CLOCKS: &str = "the design has several clocks or edges, or a clock
     as data, so its clocks are free inputs and a clock period takes at least two frames; consider a greater --depth";
 
 pub fn build(mut netlist: Netlist) -> Result<Circuit, Error> {
-    let mut periods = Periods::find(&mut netlist);
-    if periods.is_none() {
+    let mut periods = if netlist.has_free_clocks { None } else { Periods::find(&mut netlist) };
+    if periods.is_none() && !netlist.has_free_clocks {
         // Logic that nothing reads has no say in it.
         let mut observed = observed_part(netlist.clone())?;
         periods = Periods::find(&mut observed);
@@ -23,7 +23,7 @@ pub fn build(mut netlist: Netlist) -> Result<Circuit, Error> {
     }
     let Some(periods) = periods else {
         steps::apply(&mut netlist);
-        netlist.warnings.push(format!("{}: {SEVERAL_CLOCKS}", netlist.top));
+        netlist.warnings.extend((!netlist.has_free_clocks).then(|| format!("{}: {SEVERAL_CLOCKS}", netlist.top)));
         return Ok(emit::circuit(netlist.flattened(&[])?, None));
     };
     periods.apply(&mut netlist);

@@ -138,6 +138,13 @@ impl Lowering<'_, '_> {
         Check { kind, name, is_label: assertion.label.is_some(), location, text, executions: Vec::new() }
     }
 
+    /// slang has seen an immediate `restrict` as an `assume`, so only the text tells.
+    fn is_left_out(&self, assertion: &Assertion, text: &str) -> bool {
+        let is_restriction = assertion.directive == Directive::Restrict || text.starts_with("restrict");
+        is_restriction
+            && self.files.of(assertion.start).is_some_and(|file| self.sources.unrestricted.contains(&file.path))
+    }
+
     pub fn name_checks(&mut self) -> Lowered<()> {
         let (tree, mut ruled_out) = (self.tree, Vec::new());
         let mut all: Vec<_> = tree.assertions.iter().zip(std::mem::take(&mut self.checks.accounts)).collect();
@@ -151,6 +158,8 @@ impl Lowering<'_, '_> {
             if let Some(instance) = self.black_boxes[assertion.scope.0 as usize] {
                 let module = tree[instance].module.as_deref().unwrap_or_default();
                 skipped = Some((format!("it is inside the black box {module}"), false));
+            } else if self.is_left_out(assertion, &check.text) {
+                skipped = Some(("the script reads it with -norestrict".to_owned(), false));
             } else if let (Kind::Assumption, Some((reason, false))) = (check.kind, &skipped) {
                 return refuse(assertion.start, format!("this assumption cannot be applied: {reason}"));
             }

@@ -56,7 +56,7 @@ pub fn lower(tree: &Tree, sources: &Sources, files: &mut SourceFiles) -> Result<
         |&scope: &ScopeId| tree[scope].module.as_ref().is_some_and(|name| sources.black_boxes.contains(name));
     let outermost = |scope: u32| tree.ancestors(ScopeId(scope)).filter(is_black_box).last();
     let mut netlist = Netlist::default();
-    netlist.top.clone_from(&tree.top);
+    (netlist.top, netlist.has_free_clocks) = (tree.top.clone(), sources.has_free_clocks);
     let assignments = tree.parameters.iter().filter_map(|parameter| parameter.split_once('='));
     netlist.parameters = assignments.map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
     let mut lowering = Lowering {

@@ -24,6 +24,8 @@ pub const MOST_NODES: usize = 1 << 24;
 pub struct Netlist {
     pub top: String,
     pub parameters: Vec<(String, String)>,
+    /// The user wants a frame to be a step of the clocks.
+    pub has_free_clocks: bool,
     pub graph: Graph,
     pub registers: Vec<Register>,
     /// The signals whose rising edges make each clock tick.

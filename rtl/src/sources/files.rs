@@ -120,7 +120,9 @@ impl<'a> SourceFiles<'a> {
 
     pub fn with_line(&self, error: Error) -> Error {
         let line = |location: &Location| {
-            Some(self.all.iter().find(|file| file.shown == location.file)?.line(location.line).to_owned())
+            // Several files may be parts of one, each with its own lines.
+            let lines = self.all.iter().filter(|file| file.shown == location.file).map(|file| file.line(location.line));
+            lines.max_by_key(|line| line.len()).map(str::to_owned)
         };
         Error { line: error.location.as_ref().and_then(line), ..error }
     }

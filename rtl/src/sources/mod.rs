@@ -37,6 +37,12 @@ pub struct Sources {
     pub free: Vec<String>,
     /// Reads the design as a simulator does, without `FORMAL`.
     pub is_for_simulation: bool,
+    /// A frame is a step of the clocks, also where there is only one.
+    pub has_free_clocks: bool,
+    /// The files whose assertions count as assumptions.
+    pub assumed: Vec<PathBuf>,
+    /// The files whose `restrict` statements are left out.
+    pub unrestricted: Vec<PathBuf>,
     pub(crate) libraries: Libraries,
 }
 

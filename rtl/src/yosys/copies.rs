@@ -12,8 +12,8 @@ use std::path::{Path, PathBuf};
 pub struct Copies<'a, 'f> {
     pub sources: &'a Sources,
     pub files: &'a mut SourceFiles<'f>,
-    /// For each file, what Yosys is to read.
-    pub texts: Vec<String>,
+    /// For each file, the name and the text that Yosys gets.
+    pub texts: Vec<(String, String)>,
     /// The files that are given to Yosys itself, and not only included.
     pub units: Vec<u32>,
 }
@@ -38,12 +38,25 @@ impl<'a, 'f> Copies<'a, 'f> {
         Ok(copies)
     }
 
+    /// For a script that names the files itself.
+    pub fn verbatim(
+        sources: &'a Sources,
+        folder: &Path,
+        files: &'a mut SourceFiles<'f>,
+    ) -> Result<Copies<'a, 'f>, Error> {
+        files.require(sources.files.iter())?;
+        let copy = |file: &SourceFile| {
+            (file.path.strip_prefix(folder).unwrap_or(&file.path).to_string_lossy().into_owned(), file.text.clone())
+        };
+        Ok(Copies { sources, texts: files.all.iter().map(copy).collect(), units: Vec::new(), files })
+    }
+
     /// Copies the files that have been opened, and those that they lead to.
     pub fn complete(&mut self) -> Result<(), Error> {
         while self.texts.len() < self.files.all.len() {
             while self.texts.len() < self.files.all.len() {
                 let text = self.rewrite(self.texts.len())?;
-                self.texts.push(text);
+                self.texts.push((copy_name(self.texts.len() as u32), text));
             }
             let (declared, used) = self.modules();
             for module in used.difference(&declared) {
@@ -133,7 +146,8 @@ impl<'a, 'f> Copies<'a, 'f> {
     }
 
     pub fn file(&self, copy_name: &str) -> Option<&SourceFile> {
-        self.files.all.get(copy_name.rsplit_once(PREFIX)?.1.strip_suffix("_.v")?.parse::<usize>().ok()?)
+        let name = copy_name.rsplit('$').next().unwrap_or(copy_name).trim_start_matches("./");
+        self.files.all.get(self.texts.iter().position(|(own, _)| own == name)?)
     }
 
     /// A message of Yosys's with the user's paths in it.

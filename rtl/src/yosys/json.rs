@@ -66,7 +66,7 @@ pub struct Wire {
 }
 
 impl Module {
-    pub fn read_top(json: &[u8]) -> Result<Module, Error> {
+    pub fn read_top(json: &[u8]) -> Result<(String, Module), Error> {
         #[derive(Deserialize)]
         struct Netlist {
             modules: BTreeMap<String, Module>,
@@ -75,8 +75,8 @@ impl Module {
             .map_err(|error| Error::new(format!("Yosys's netlist: {error}")))?;
         netlist
             .modules
-            .into_values()
-            .find(|module| module.attributes.contains_key("top"))
+            .into_iter()
+            .find(|(_, module)| module.attributes.contains_key("top"))
             .ok_or_else(|| Error::new("there is no module"))
     }
 

@@ -16,6 +16,8 @@ use crate::netlist::{Bit, Clock, Net, Netlist, Node, Site, SiteId, Word};
 use crate::sources::{SourceFiles, Sources, Value};
 use json::{Cell, Module, Signal};
 use rustc_hash::{FxHashMap, FxHashSet};
+use script::Synthesis;
+use std::path::Path;
 
 /// Runs Yosys for the library.
 pub trait Yosys {
@@ -38,21 +40,40 @@ struct Importer<'a, 'c, 'f> {
 }
 
 pub fn read(sources: &Sources, files: &mut SourceFiles, yosys: &mut dyn Yosys) -> Result<Netlist, Error> {
-    if sources.reset.is_some() || !sources.black_boxes.is_empty() || !sources.free.is_empty() {
-        return Err(Error::new("--reset, --blackbox and --free do not work with --yosys"));
-    }
     let mut copies = Copies::new(sources, files)?;
     let top = copies.top()?;
-    let (module, warnings) = copies.synthesise(&top, yosys)?;
-    let (netlist, wires, owners, initial, driven, hidden_loads) = Default::default();
-    let mut importer =
-        Importer { copies: &copies, module: &module, netlist, wires, owners, initial, driven, hidden_loads };
-    (importer.netlist.top, importer.netlist.warnings) = (top, warnings);
+    let synthesis = copies.synthesise(&top, yosys)?;
+    import(&copies, Synthesis { top, ..synthesis })
+}
+
+pub fn read_scripted(
+    sources: &Sources,
+    script: &str,
+    folder: &Path,
+    files: &mut SourceFiles,
+    yosys: &mut dyn Yosys,
+) -> Result<Netlist, Error> {
+    if sources.top.is_some() || !sources.defines.is_empty() || !sources.parameters.is_empty() {
+        return Err(Error::new("--top, -D and -P do not work where Yosys runs the script"));
+    }
+    let copies = Copies::verbatim(sources, folder, files)?;
+    import(&copies, copies.run_script(script, yosys)?)
+}
+
+fn import(copies: &Copies, Synthesis { top, module, warnings }: Synthesis) -> Result<Netlist, Error> {
+    let sources = copies.sources;
+    if sources.reset.is_some() || !sources.black_boxes.is_empty() || !sources.free.is_empty() {
+        return Err(Error::new("--reset, --blackbox and --free do not work through Yosys"));
+    }
     let written = |(name, value): (&str, Value)| match value {
         Value::Number(number) => (name.to_owned(), number),
         Value::Word(text) | Value::Text(text) => (name.to_owned(), format!("\"{text}\"")),
     };
-    importer.netlist.parameters = sources.checked_parameters()?.into_iter().map(written).collect();
+    let mut netlist = Netlist::default();
+    (netlist.top, netlist.warnings, netlist.has_free_clocks) = (top, warnings, sources.has_free_clocks);
+    netlist.parameters = sources.checked_parameters()?.into_iter().map(written).collect();
+    let (wires, owners, initial, driven, hidden_loads) = Default::default();
+    let mut importer = Importer { copies, module: &module, netlist, wires, owners, initial, driven, hidden_loads };
     importer.all().and_then(|()| importer.netlist.flattened(&[])).map_err(|error| copies.files.with_line(error))
 }
 

@@ -12,6 +12,15 @@ pub const REGISTER_MARK: &str = "ctswatch_register";
 /// Instantiates the top module, since Yosys's own way to set a parameter loses its sign.
 const WRAPPER: &str = "ctswatch_wrapper";
 
+const PREAMBLE: &str = "ctswatch_preamble.v";
+const OUTPUT: &str = "ctswatch_design.json";
+
+pub struct Synthesis {
+    pub top: String,
+    pub module: Module,
+    pub warnings: Vec<String>,
+}
+
 /// What is tried when Yosys refuses the sources as they come.
 #[derive(Clone, Copy, PartialEq)]
 enum Reading {
@@ -22,26 +31,42 @@ enum Reading {
 }
 
 impl Copies<'_, '_> {
-    /// The netlist and Yosys's warnings.
-    pub fn synthesise(&mut self, top: &str, yosys: &mut dyn Yosys) -> Result<(Module, Vec<String>), Error> {
+    pub fn synthesise(&mut self, top: &str, yosys: &mut dyn Yosys) -> Result<Synthesis, Error> {
         let preamble = self.preamble(top)?;
-        let (mut tried, mut first_log) = (Vec::new(), None);
-        for reading in [Reading::AsGiven, Reading::PackagesFirst, Reading::ByExtension] {
-            let script = self.script(reading);
-            if tried.contains(&script) {
-                continue;
+        let mut scripts = [Reading::AsGiven, Reading::PackagesFirst, Reading::ByExtension]
+            .map(|reading| self.script(reading))
+            .to_vec();
+        scripts.dedup();
+        let mut first_error = None;
+        for script in scripts {
+            match self.run(&script, &preamble, yosys) {
+                Ok(synthesis) => return Ok(synthesis),
+                Err(error) => first_error = first_error.or(Some(error)),
             }
-            let names: Vec<String> = (0..self.texts.len() as u32).map(copy_name).collect();
-            let mut files: Vec<(&str, &str)> =
-                names.iter().zip(&self.texts).map(|(name, text)| (&**name, &**text)).collect();
-            files.push(("preamble.v", &preamble));
-            match yosys.run(&script, &files, "design.json").map_err(Error::new)? {
-                (log, Some(json)) => return Ok((Module::read_top(&json)?, self.warnings(&log)?)),
-                (log, None) => first_log = first_log.or(Some(log)),
-            }
-            tried.push(script);
         }
-        Err(self.explain(&first_log.unwrap_or_default()))
+        Err(first_error.expect("there is a script"))
+    }
+
+    /// The user's script may have merged registers with their enables and memories with their ports.
+    pub fn run_script(&self, script: &str, yosys: &mut dyn Yosys) -> Result<Synthesis, Error> {
+        self.run(
+            &format!("{script}select -clear\nhierarchy -check\nmemory_nordff\nmemory_unpack\ndffunmap\n"),
+            "",
+            yosys,
+        )
+    }
+
+    fn run(&self, script: &str, preamble: &str, yosys: &mut dyn Yosys) -> Result<Synthesis, Error> {
+        let script = format!(
+            "{script}proc -norom -noopt\nsetattr -set keep 1 t:$assert t:$assume t:$cover t:$check\n\
+             setattr -unset keep_hierarchy\nsetattr -mod -unset keep_hierarchy\nflatten\ndelete t:$print\n\
+             setattr -set {REGISTER_MARK} 1 t:$*dff* t:$ff t:$*dlatch* %u %u %co:+[Q] w:* %i\n\
+             opt_clean\nwrite_json {OUTPUT}\n"
+        );
+        let files = self.texts.iter().map(|(name, text)| (name.as_str(), text.as_str())).chain([(PREAMBLE, preamble)]);
+        let (log, json) = yosys.run(&script, &files.collect::<Vec<_>>(), OUTPUT).map_err(Error::new)?;
+        let (top, module) = Module::read_top(&json.ok_or_else(|| self.explain(&log))?)?;
+        Ok(Synthesis { top, module, warnings: self.warnings(&log)? })
     }
 
     fn preamble(&mut self, top: &str) -> Result<String, Error> {
@@ -68,7 +93,7 @@ impl Copies<'_, '_> {
 
     fn script(&self, reading: Reading) -> String {
         let mode = if self.sources.is_for_simulation { "-nosynthesis" } else { "-formal" };
-        let mut script = format!("read_verilog {mode} preamble.v\n");
+        let mut script = format!("read_verilog {mode} {PREAMBLE}\n");
         let mut units: Vec<_> = self.units.iter().map(|&number| (number, &self.files.all[number as usize])).collect();
         if reading != Reading::AsGiven {
             units.sort_by_key(|(_, file)| !lexer::code(&file.text).iter().any(|token| token.text == "endpackage"));
@@ -79,14 +104,7 @@ impl Copies<'_, '_> {
             let dialect = if is_verilog { "" } else { "-sv" };
             script += &format!("read_verilog {mode} {dialect} -noblackbox -defer {}\n", copy_name(number));
         }
-        script
-            + &format!(
-                "hierarchy -check -top {WRAPPER}\ndelete {WRAPPER}\nhierarchy -auto-top\nproc -norom -noopt\n\
-                 setattr -set keep 1 t:$assert t:$assume t:$cover t:$check\n\
-                 setattr -unset keep_hierarchy\nsetattr -mod -unset keep_hierarchy\nflatten\ndelete t:$print\n\
-                 setattr -set {REGISTER_MARK} 1 t:$*dff* t:$ff t:$*dlatch* %u %u %co:+[Q] w:* %i\n\
-                 opt_clean\nwrite_json design.json\n"
-            )
+        script + &format!("hierarchy -check -top {WRAPPER}\ndelete {WRAPPER}\nhierarchy -auto-top\n")
     }
 
     fn explain(&self, log: &str) -> Error {

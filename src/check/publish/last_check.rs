@@ -54,9 +54,12 @@ fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool
         (own.findings_by_property(), earlier.map(Report::findings_by_property).unwrap_or_default());
 
     let (mut properties, mut findings) = (Vec::new(), Vec::new());
-    for property in 0..input.design().properties().len() {
+    let is_asked = |&property: &usize| input.job.checks_assertions() || input.loaded.is_cover(property);
+    let old_rows: BTreeMap<usize, &Row> =
+        earlier.iter().flat_map(|earlier| earlier.rows()).map(|row| (row.index, row)).collect();
+    for property in (0..input.design().properties().len()).filter(is_asked) {
         let (name, unknown) = (input.name(property), unknown_row(input, known, property));
-        let old = earlier.and_then(|earlier| Some((earlier.rows().nth(property)?, earlier.depth)));
+        let old = earlier.and_then(|earlier| Some((*old_rows.get(&property)?, earlier.depth)));
         let rival = old.map(|(row, depth)| at_depth(row, depth, own.depth));
         let prevails = |mine: &&&Row| match rival.as_ref().map(|rival| rank(mine).cmp(&rank(rival))) {
             None | Some(Ordering::Greater) => true,

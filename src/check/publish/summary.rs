@@ -11,6 +11,7 @@ use crate::check::results::{NoSet, Results};
 use crate::check::sets;
 use crate::check::verdict::{Verdict, Verdicts};
 use crate::report::{Exit, Finding, FindingKind, Reason, Report, Row, Skipped, Ssa, Stage, Status};
+use crate::source::sby;
 use crate::text::some_of;
 use bmc::{Method, Refusal};
 use std::collections::BTreeMap;
@@ -48,10 +49,20 @@ fn empty(input: &Input, known: &Known, stage: Stage) -> Report {
         name: skipped.name.clone(),
         source: skipped.location.as_ref().map(ToString::to_string),
         reason: skipped.reason.clone(),
-        safety: skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness,
+        safety: skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness && input.job.checks_assertions(),
     });
+    let unasked = (0..input.design().properties().len())
+        .filter(|&at| !input.job.checks_assertions() && !input.loaded.is_cover(at));
+    let skipped = skipped.chain(unasked.filter(|&at| input.job.selection.has(input.name(at))).map(|at| Skipped {
+        name: input.name(at).to_owned(),
+        source: input.loaded.source(at),
+        reason: "the task's mode is cover".to_owned(),
+        safety: false,
+    }));
     Report {
         stage,
+        must_cover: matches!(input.job.goal, sby::Mode::Cover { .. }),
+        expected: input.job.expected,
         skipped: skipped.collect(),
         free: input.loaded.rtl.as_ref().map(|rtl| rtl.free.clone()).unwrap_or_default(),
         warnings,
@@ -134,6 +145,10 @@ impl Summary<'_> {
             report.findings.extend(findings::vanished(input, known));
             report.findings.extend(self.unguarded(earlier.as_ref(), traces));
             report.warnings.extend(self.warnings(&report));
+        }
+        let is_short = |row: &&mut Row| row.status == Status::Holds && input.job.goal == sby::Mode::Unbounded;
+        for row in report.properties.iter_mut().filter(is_short) {
+            (row.status, row.safe_frames, row.reason) = (Status::Unknown, Some(input.depth()), Some(Reason::Bounded));
         }
         report.warnings.extend(traces.warning());
         report
