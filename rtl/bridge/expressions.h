@@ -120,6 +120,9 @@ inline void Writer::write(const Expression& expression) {
 inline void Writer::operation(const Expression& expression) {
     const auto place = expression.sourceRange.start();
     const auto& type = *expression.type;
+    if (const auto* marked = expression.as_if<InvalidExpression>()) {
+        return unsupported("this expression", marked->child ? marked->child->sourceRange.start() : place);
+    }
     if (!hasBits(type) && !type.isVoid() && !type.isSequenceType() && expression.kind != ExpressionKind::Assignment) {
         return unsupported("a value of the type " + type.toString(), place);
     }

@@ -6,6 +6,10 @@
 namespace bridge {
 
 inline void Writer::write(const Statement& statement) {
+    // slang reports no error in a branch that a constant rules out, yet marks all around it. Only that part is refused.
+    if (const auto* marked = statement.as_if<InvalidStatement>(); marked && marked->child) {
+        return write(*marked->child);
+    }
     fields([&] { action(statement); }, statement.sourceRange.start());
 }
 

@@ -127,7 +127,7 @@ fn ask_about_vacuity(input: &Input, known: &Known, decided: &[Decided], runner: 
     let properties: Vec<usize> = holding.iter().map(|&at| decided[at].property).collect();
     let answers = match input.mode {
         _ if properties.is_empty() => Vec::new(),
-        Mode::Prove => vec![bmc::contradiction(input.design(), input.depth(), runner); properties.len()],
+        Mode::Prove => vec![input.contradiction(runner); properties.len()],
         _ => bmc::vacuity(input.design(), &properties, &known.stored.tests, input.depth(), runner),
     };
     for (at, answer) in holding.into_iter().zip(answers) {

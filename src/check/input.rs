@@ -7,7 +7,7 @@ use crate::interrupt::Cancelled;
 use crate::project::Job;
 use crate::report::Report;
 use anyhow::{Result, bail};
-use bmc::{Design, Runner};
+use bmc::{Design, Doubt, Runner, Vacuity};
 use std::sync::OnceLock;
 use std::time::SystemTime;
 use store::{Claim, Digest, Entry};
@@ -45,6 +45,7 @@ pub(super) struct Input<'a> {
     /// When they were read.
     pub moment: u64,
     snapshot: OnceLock<(Vec<u8>, Digest)>,
+    contradiction: OnceLock<Option<Vacuity>>,
 }
 
 impl<'a> Input<'a> {
@@ -70,7 +71,8 @@ impl<'a> Input<'a> {
 
         let chosen = job.choose(&loaded)?;
         let (content, snapshot) = (files.digest(), OnceLock::new());
-        let input = Input { job, mode, runner, loaded, chosen, content, moment, snapshot };
+        let input =
+            Input { job, mode, runner, loaded, chosen, content, moment, snapshot, contradiction: OnceLock::new() };
         if is_sequel && !entry.is_some_and(|entry| input.continues(entry)) {
             return Err(Cancelled.into());
         }
@@ -106,6 +108,16 @@ impl<'a> Input<'a> {
     /// The chosen properties that are no covers.
     pub fn assertions(&self) -> impl Iterator<Item = usize> {
         self.chosen.iter().copied().filter(|&property| !self.loaded.is_cover(property))
+    }
+
+    /// Whether no trace meets the assumptions. The solver is asked until it has answered once.
+    pub fn contradiction(&self, runner: &Runner) -> Result<Option<Vacuity>, Doubt> {
+        let answer = self
+            .contradiction
+            .get()
+            .copied()
+            .map_or_else(|| bmc::contradiction(self.design(), self.depth(), runner), Ok)?;
+        Ok(*self.contradiction.get_or_init(|| answer))
     }
 
     /// The design as the store keeps it.

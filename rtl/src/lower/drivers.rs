@@ -56,10 +56,11 @@ impl Lowering<'_, '_> {
                 self.netlist.graph.site =
                     target.drives.first().map_or(self.netlist.graph.site_of(wire), |drive| drive.site);
                 let driver = self.driver(variable, &target, &drives).unwrap_or_else(|| {
-                    *conflict.get_or_insert_with(|| {
+                    let refused = *conflict.get_or_insert_with(|| {
                         refusals.push(self.conflict(&target));
                         self.netlist.graph.leaf(Node::Refused(refusals.len() as u32 - 1))
-                    })
+                    });
+                    self.unless_all_alike(target.drives, refused)
                 });
                 self.netlist.graph.connect(wire, driver);
                 // Only a register has a state of its own.
@@ -121,6 +122,18 @@ impl Lowering<'_, '_> {
             }
             _ => self.memory_with_ports(target)?,
         })
+    }
+
+    /// Continuous drivers that turn out to be the very same signal are no conflict.
+    fn unless_all_alike(&mut self, drives: &[Drive], refused: Bit) -> Bit {
+        let ([first, others @ ..], true) = (drives, drives.len() > 1) else { return refused };
+        if drives.iter().any(|drive| drive.timing != Timing::Continuous) {
+            return refused;
+        }
+        let graph = &mut self.netlist.graph;
+        let differences: Vec<Bit> = others.iter().map(|other| graph.xor(first.cell.value, other.cell.value)).collect();
+        let differ = graph.any(&differences);
+        graph.mux(differ, refused, first.cell.value)
     }
 
     fn conflict(&self, target: &Target) -> Refusal {

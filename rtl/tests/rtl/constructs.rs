@@ -196,6 +196,7 @@ fn hierarchy_interfaces_and_buses() {
           bufif1 (pulled, value[0], enables[0]);
           assign both = value[0];
           assign both = value[1];
+          assign seen = links[1].data[0];
           always @* begin
             modports: assert (seen == links[1].data[0] && links[0].is_zero() == (lane[0].d.out.data == 0));
             if (enables == 2) one_driver: assert (bus == value[1] && sensed == {2{bus}});
