@@ -1,4 +1,5 @@
 // A round-robin arbiter for four clients. A grant comes one cycle after its request.
+// The assertions are in the dialect of the free Yosys.
 module arbiter (
     input            clk,
     input            rst,

@@ -63,32 +63,25 @@ module bridge (
   end
 
 `ifdef FORMAL
-  reg started = 0;
-  reg has_key = 0;
-  reg [1:0] stalled = 0;
-  reg [2:0] busy = 0;
+  default clocking @(posedge clk); endclocking
+  default disable iff (rst);
+  initial assume (rst);
+
+  wire key_write = valid && ready && write && address == 16'hfffc && data == 32'h5ec0_de42;
   wire protected_write = psel && !penable && pwrite && paddr[15:12] == 4'he;
 
-  always @(posedge clk) begin
-    started <= 1;
-    if (rst || protected_write) has_key <= 0;
-    else if (valid && ready && write && address == 16'hfffc && data == 32'h5ec0_de42) has_key <= 1;
-    stalled <= !rst && penable && !pready ? stalled + 2'd1 : 2'd0;
-    busy <= !rst && !ready ? busy + 3'd1 : 3'd0;
-  end
+  logic has_key;
+  always_ff @(posedge clk) has_key <= !rst && !protected_write && (has_key || key_write);
 
-  always @(posedge clk) if (!started) assume (rst);
-  always @(posedge clk)
-    if (started) begin
-      // The master holds a request until it is taken, and the slave answers by the third cycle.
-      if ($past(valid && !ready && !rst)) assume (valid && $stable(write) && $stable(address) && $stable(data));
-      if (stalled == 2) assume (pready);
+  // The master holds a request until it is taken, and the slave answers by the third cycle.
+  assume property (valid && !ready |=> valid && $stable({write, address, data}));
+  assume property ($rose(penable) |-> ##[0:2] pready);
 
-      if (protected_write) needs_key: assert (has_key);
-      if (penable) setup_first: assert ($past(psel));
-      if (penable) bus_stable: assert ($stable(paddr) && $stable(pwrite) && $stable(pwdata));
-      if (refused) refusal_is_quiet: assert (done && !psel);
-      answers_in_time: assert (busy <= 4);
-    end
+  needs_key: assert property (protected_write |-> has_key);
+  setup_first: assert property ($rose(psel) |-> !penable ##1 penable);
+  bus_stable: assert property (penable |-> $stable({paddr, pwrite, pwdata}));
+  refusal_is_quiet: assert property (refused |-> done && !psel);
+  answers_in_time: assert property (valid && ready |-> ##[1:5] done);
+  opens: cover property (protected_write ##[1:$] refused);
 `endif
 endmodule

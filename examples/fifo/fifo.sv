@@ -39,6 +39,9 @@ module fifo #(
   end
 
 `ifdef FORMAL
+  default clocking @(posedge clk); endclocking
+  default disable iff (rst);
+
   // Follows one word, of the solver's choice, from the input to the output.
   (* anyseq *) wire mark;
   reg tracking = 0;
@@ -57,10 +60,9 @@ module fifo #(
     end
   end
 
-  always @* begin
-    no_overflow: assert (count <= DEPTH);
-    if (empty || full) pointers_meet: assert (head == tail);
-    if (tracking && ahead == 0) in_order: assert (!empty && data_out == marked);
-  end
+  no_overflow: assert property (count <= DEPTH);
+  pointers_meet: assert property (empty || full |-> head == tail);
+  in_order: assert property (tracking && ahead == 0 |-> !empty && data_out == marked);
+  fills_and_drains: cover property (full ##[1:$] empty);
 `endif
 endmodule

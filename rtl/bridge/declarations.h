@@ -45,8 +45,8 @@ inline void Writer::design(const InstanceSymbol& top, std::span<const std::strin
 }
 
 inline void Writer::write(SourceLocation location) {
-    const auto inFile = location && location != SourceLocation::NoLocation ? sources.getFullyExpandedLoc(location)
-                                                                           : SourceLocation();
+    const auto inFile =
+        location && location != SourceLocation::NoLocation ? sources.getFullyExpandedLoc(location) : SourceLocation();
     auto [known, isNew] = fileNumbers.try_emplace(inFile.buffer().getId(), -1);
     if (isNew && inFile) {
         const auto path = sources.getFullPath(inFile.buffer()).string();
@@ -77,17 +77,20 @@ inline std::pair<std::string, const Scope*> nameAndParent(const Symbol& symbol) 
 inline void Writer::scope(const Symbol& symbol) {
     const Symbol* named = &symbol;
     std::optional<std::string_view> module;
+    bool isForChecking = false;
     if (const auto* body = symbol.as_if<InstanceBodySymbol>(); body && body->parentInstance) {
         named = body->parentInstance;
         module = body->getDefinition().name;
+        isForChecking = body->flags.has(InstanceFlags::FromBind);
     } else if (const auto* checker = symbol.as_if<CheckerInstanceBodySymbol>()) {
         named = checker->parentInstance;
         module = checker->checker.name;
+        isForChecking = true;
     }
     auto [name, parent] = nameAndParent(*named);
     const bool isRoot = !parent || parent->asSymbol().kind == SymbolKind::Root ||
                         parent->asSymbol().kind == SymbolKind::CompilationUnit;
-    fields(isRoot ? std::nullopt : std::optional(scopeNumber(*parent)), name, module);
+    fields(isRoot ? std::nullopt : std::optional(scopeNumber(*parent)), name, module, isForChecking);
 }
 
 inline std::string_view storageOf(const ValueSymbol& symbol) {
@@ -140,7 +143,8 @@ inline bool isVast(const ValueSymbol& symbol, const Scope& scope) {
     }
     const ASTContext context(scope, LookupLocation::max);
     return std::ranges::any_of(symbol.getDeclaredType()->getResolvedDimensions(), [&](const auto& dimension) {
-        return dimension.range.lower() < 0 && (overflows(dimension.leftExpr, context) || overflows(dimension.rightExpr, context));
+        return dimension.range.lower() < 0 &&
+               (overflows(dimension.leftExpr, context) || overflows(dimension.rightExpr, context));
     });
 }
 
@@ -163,9 +167,9 @@ inline void Writer::variable(const ValueSymbol& symbol) {
     }
     const auto& type = symbol.getType();
     const uint64_t width = widthOf(type) << (isVast(symbol, *current) ? 31 : 0);
-    fields(scopeNumber(*current), symbol.name, symbol.location, width, type.isFourState(),
-           [&] { shape(type); }, storageOf(symbol), port ? std::optional(toString(port->direction)) : std::nullopt,
-           attributes, initializer);
+    fields(
+        scopeNumber(*current), symbol.name, symbol.location, width, type.isFourState(), [&] { shape(type); },
+        storageOf(symbol), port ? std::optional(toString(port->direction)) : std::nullopt, attributes, initializer);
 }
 
 inline void Writer::shape(const Type& type) {
@@ -180,7 +184,16 @@ inline void Writer::shape(const Type& type) {
     } else {
         const bool isVector = plain.isPackedArray() && plain.getArrayElementType()->getBitWidth() == 1;
         const auto range = isVector ? plain.getFixedRange() : ConstantRange(int32_t(plain.getBitWidth()) - 1, 0);
-        variant("Packed", range.left, range.right);
+        variant("Packed", range.left, range.right, [&] {
+            fields([&] {
+                for (const auto* part = isVector || !plain.isPackedArray() ? nullptr : &plain; part;) {
+                    const auto own = part->getFixedRange();
+                    fields(own.left, own.right);
+                    part = part->isPackedArray() ? &part->getArrayElementType()->getCanonicalType() : nullptr;
+                    part = part && part->isScalar() ? nullptr : part;
+                }
+            });
+        });
     }
 }
 
@@ -189,8 +202,7 @@ inline void Writer::function(const SubroutineSymbol& symbol) {
     const auto* result = symbol.returnValVar;
     fields(scopeNumber(symbol),
            list(symbol.getArguments(), [&](const FormalArgumentSymbol* formal) { value(variables.of(formal)); }),
-           result && hasBits(result->getType()) ? std::optional(variables.of(result)) : std::nullopt,
-           symbol.getBody());
+           result && hasBits(result->getType()) ? std::optional(variables.of(result)) : std::nullopt, symbol.getBody());
 }
 
 inline size_t Writer::assertion(const Statement& statement, AssertionKind kind) {

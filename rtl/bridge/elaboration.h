@@ -1,8 +1,8 @@
 // From a request to slang's elaborated tree, or to the first errors.
 #pragma once
 
-#include "slang/diagnostics/DiagnosticEngine.h"
 #include "slang/diagnostics/DeclarationsDiags.h"
+#include "slang/diagnostics/DiagnosticEngine.h"
 #include "slang/parsing/ParserMetadata.h"
 #include "slang/parsing/Preprocessor.h"
 #include "slang/syntax/SyntaxTree.h"
@@ -27,7 +27,8 @@ public:
             return compilation.getErrorType();
         }
         const auto width = arguments.empty() ? 1 : context.evalInteger(*arguments[0]);
-        if (!context.requireGtZero(width, range) || !context.requireValidBitWidth(bitwidth_t(width.value_or(1)), range)) {
+        if (!context.requireGtZero(width, range) ||
+            !context.requireValidBitWidth(bitwidth_t(width.value_or(1)), range)) {
             return compilation.getErrorType();
         }
         return compilation.getType(bitwidth_t(width.value_or(1)), IntegralFlags::FourState);
@@ -81,7 +82,8 @@ private:
     /// Returns whether there are no errors, and otherwise writes the first.
     bool accept(const Diagnostics& diagnostics, std::string_view stage) {
         for (const auto& diagnostic : diagnostics) {
-            const auto* missing = diagnostic.code == diag::UnknownModule ? std::get_if<std::string>(diagnostic.args.data()) : nullptr;
+            const auto* missing =
+                diagnostic.code == diag::UnknownModule ? std::get_if<std::string>(diagnostic.args.data()) : nullptr;
             if (engine.getSeverity(diagnostic.code, diagnostic.location) >= DiagnosticSeverity::Error &&
                 !has(request.tolerated, toString(diagnostic.code)) && !(missing && has(request.blackBoxes, *missing))) {
                 writer.variant("Error", stage, engine.formatMessage(diagnostic), diagnostic.location);

@@ -51,7 +51,8 @@ inline bool mayNeedFolding(const Expression& expression) {
     case ExpressionKind::Call: return true;
     case ExpressionKind::Conversion: {
         const auto& operand = expression.as<ConversionExpression>().operand();
-        return isForeign(operand) || isForeign(expression) || (!expression.type->isFourState() && mayNeedFolding(operand));
+        return isForeign(operand) || isForeign(expression) ||
+               (!expression.type->isFourState() && mayNeedFolding(operand));
     }
     case ExpressionKind::UnaryOp: return isForeign(expression.as<UnaryExpression>().operand());
     case ExpressionKind::BinaryOp: return isForeign(expression.as<BinaryExpression>().left());
@@ -103,12 +104,14 @@ inline void Writer::write(const Expression& expression) {
         return write(choice->selected());
     }
     if (const auto* stream = expression.as_if<StreamingConcatenationExpression>()) {
-        const bool isPlain = std::ranges::all_of(
-            stream->streams(), [](const auto& part) { return !part.withExpr && (hasBits(*part.operand->type) || part.operand->kind == ExpressionKind::Streaming); });
+        const bool isPlain = std::ranges::all_of(stream->streams(), [](const auto& part) {
+            return !part.withExpr && (hasBits(*part.operand->type) || part.operand->kind == ExpressionKind::Streaming);
+        });
         auto parts = stream->streams();
         auto kind = [&] {
-            isPlain ? variant("Stream", stream->getSliceSize(), list(parts, [&](const auto& part) { value(part.operand); }))
-                    : unsupported("a stream of a size that varies", expression.sourceRange.start());
+            isPlain
+                ? variant("Stream", stream->getSliceSize(), list(parts, [&](const auto& part) { value(part.operand); }))
+                : unsupported("a stream of a size that varies", expression.sourceRange.start());
         };
         return fields(kind, isPlain ? stream->getBitstreamWidth() : 0, false);
     }
@@ -309,11 +312,13 @@ inline void Writer::call(const CallExpression& call) {
         return variant("Step", *arguments[0], arguments.size() > 1 ? arguments[1] : nullptr, name == "next",
                        [&] { fields(values); });
     }
-    variant("System", name, list(arguments, [&](const Expression* argument) {
-                const auto* output = argument->as_if<AssignmentExpression>();
-                const bool isEmpty = argument->kind == ExpressionKind::EmptyArgument;
-                value(isEmpty ? nullptr : output && output->isLValueArg() ? &output->left() : argument);
-            }),
+    variant("System", name,
+            list(arguments,
+                 [&](const Expression* argument) {
+                     const auto* output = argument->as_if<AssignmentExpression>();
+                     const bool isEmpty = argument->kind == ExpressionKind::EmptyArgument;
+                     value(isEmpty ? nullptr : output && output->isLValueArg() ? &output->left() : argument);
+                 }),
             defaultClock(), place);
 }
 

@@ -41,7 +41,8 @@ inline void Writer::member(const Symbol& symbol) {
         break;
     case SymbolKind::ProceduralBlock:
         // The assertions of a checker in a procedure are written where it stands.
-        if (const auto& block = symbol.as<ProceduralBlockSymbol>(); !block.isFromAssertion || !isWrittenInProcedure(*current)) {
+        if (const auto& block = symbol.as<ProceduralBlockSymbol>();
+            !block.isFromAssertion || !isWrittenInProcedure(*current)) {
             item(symbol, "Procedure", toString(block.procedureKind), block.isFromAssertion, block.getBody());
         }
         for (const auto* instance : std::exchange(pendingCheckers, {})) {

@@ -63,7 +63,8 @@ inline void Writer::action(const Statement& statement) {
         return loop(counted.initializers, counted.stopExpr, counted.steps, counted.body, true);
     }
     case StatementKind::WhileLoop:
-        return loop(none, &statement.as<WhileLoopStatement>().cond, none, statement.as<WhileLoopStatement>().body, true);
+        return loop(none, &statement.as<WhileLoopStatement>().cond, none, statement.as<WhileLoopStatement>().body,
+                    true);
     case StatementKind::DoWhileLoop:
         return loop(none, &statement.as<DoWhileLoopStatement>().cond, none, statement.as<DoWhileLoopStatement>().body,
                     false);
@@ -75,11 +76,14 @@ inline void Writer::action(const Statement& statement) {
         if (!std::ranges::all_of(each.loopDims, [](const auto& dimension) { return dimension.range.has_value(); })) {
             return refuse("`foreach` over an array whose size varies");
         }
-        return variant("Foreach", list(each.loopDims, [&](const auto& dimension) {
-                           if (dimension.loopVar) {
-                               fields(variables.of(dimension.loopVar), dimension.range->left, dimension.range->right);
-                           }
-                       }),
+        return variant("Foreach",
+                       list(each.loopDims,
+                            [&](const auto& dimension) {
+                                if (dimension.loopVar) {
+                                    fields(variables.of(dimension.loopVar), dimension.range->left,
+                                           dimension.range->right);
+                                }
+                            }),
                        each.body);
     }
     case StatementKind::Timed: {
@@ -88,7 +92,9 @@ inline void Writer::action(const Statement& statement) {
         const bool isEvent = kind == TimingControlKind::SignalEvent || kind == TimingControlKind::EventList ||
                              kind == TimingControlKind::ImplicitEvent;
         if (const auto* several = timed.timing.as_if<EventListControl>(); !checkerAround(*current)) {
-            procedureClock = several ? several->events.front() : kind == TimingControlKind::SignalEvent ? &timed.timing : nullptr;
+            procedureClock = several                                  ? several->events.front()
+                             : kind == TimingControlKind::SignalEvent ? &timed.timing
+                                                                      : nullptr;
         }
         return isEvent ? variant("Wait", timed.timing, timed.stmt) : variant("Delay", timed.stmt);
     }
@@ -100,15 +106,20 @@ inline void Writer::action(const Statement& statement) {
     case StatementKind::ConcurrentAssertion: {
         const auto& check = statement.as<ConcurrentAssertionStatement>();
         const std::array actions{check.ifTrue, check.ifFalse};
-        return variant("Concurrent", assertion(statement, check.assertionKind), check.propertySpec,
-                       defaultClock(), current->getCompilation().getDefaultDisable(*current), actions);
+        return variant("Concurrent", assertion(statement, check.assertionKind), check.propertySpec, defaultClock(),
+                       current->getCompilation().getDefaultDisable(*current), actions);
     }
     case StatementKind::ProceduralChecker:
         return variant("List", list(statement.as<ProceduralCheckerStatement>().instances, [&](const Symbol* symbol) {
                            const auto* instance = symbol->as_if<CheckerInstanceSymbol>();
-                           auto isGenerated = [](const Symbol& one) { return one.kind == SymbolKind::GenerateBlock || one.kind == SymbolKind::GenerateBlockArray || one.kind == SymbolKind::CheckerInstance; };
+                           auto isGenerated = [](const Symbol& one) {
+                               return one.kind == SymbolKind::GenerateBlock ||
+                                      one.kind == SymbolKind::GenerateBlockArray ||
+                                      one.kind == SymbolKind::CheckerInstance;
+                           };
                            if (!instance || std::ranges::any_of(instance->body.members(), isGenerated)) {
-                               return fields([&] { refuse("an array or a hierarchy of checkers in a procedure"); }, symbol->location);
+                               return fields([&] { refuse("an array or a hierarchy of checkers in a procedure"); },
+                                             symbol->location);
                            }
                            pendingCheckers.push_back(instance);
                            const auto* outer = std::exchange(current, &instance->body);

@@ -36,7 +36,8 @@ class Writer : public Json<Writer> {
 public:
     Writer(const Request& request, const SourceManager& sources) : request(request), sources(sources) {}
 
-    void design(const InstanceSymbol& top, std::span<const std::string> parameters, const Expression* reset, std::span<const Expression* const> free);
+    void design(const InstanceSymbol& top, std::span<const std::string> parameters, const Expression* reset,
+                std::span<const Expression* const> free);
 
     void write(SourceLocation location);
     void write(const Expression& expression);

@@ -44,14 +44,38 @@ pub struct Circuit {
 pub struct Signal {
     /// Instances and blocks, then its own name.
     pub path: Vec<String>,
-    /// The lowest bit first, each with whether it is state that starts at any value.
-    pub bits: Vec<(Lit, bool)>,
+    /// The lowest first.
+    pub bits: Vec<SignalBit>,
     /// The declared indices of the highest and the lowest bit.
     pub range: (i64, i64),
+    /// How it was declared, if not as a plain vector.
+    pub layout: Layout,
     /// Where its value comes from.
     pub role: Role,
+}
+
+/// One bit of a signal.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct SignalBit {
+    /// Its value.
+    pub lit: Lit,
     /// Whether the source stores state in it.
     pub is_register: bool,
+    /// Whether it is state that starts at any value.
+    pub starts_free: bool,
+}
+
+/// The dimensions of a signal, each as its left and right bound, the outermost first.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Layout {
+    /// Its own, if it is a packed array of vectors.
+    pub packed: Vec<(i64, i64)>,
+    /// Those of the array that it is a word of.
+    pub unpacked: Vec<(i64, i64)>,
+    /// Whether it lies in an unpacked struct.
+    pub is_field: bool,
 }
 
 /// What a signal is to the design as a whole.

@@ -9,6 +9,9 @@ use crate::tree::{Directive, Tree};
 /// So the macro is defined, unless that hides assertions or spoils a design that has concurrent ones.
 pub fn elaborate(sources: &Sources, files: &mut SourceFiles) -> Result<Tree, Error> {
     files.require(sources.files.iter().chain(&sources.libraries.files))?;
+    if sources.is_for_simulation {
+        return with_macros(sources, None, files);
+    }
     let for_yosys = with_macros(sources, Some("YOSYS"), files);
     if !files.all.iter().any(|file| file.text.contains("YOSYS")) {
         return for_yosys;

@@ -30,7 +30,7 @@ mod yosys;
 
 mod gates;
 
-pub use circuit::{COVER_PREFIX, Circuit, Kind, Role, Signal, Skipped, Statement};
+pub use circuit::{COVER_PREFIX, Circuit, Kind, Layout, Role, Signal, SignalBit, Skipped, Statement};
 pub use error::Error;
 pub use place::Location;
 pub use sources::lexer::is_identifier;

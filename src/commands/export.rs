@@ -155,9 +155,9 @@ impl Exporter<'_> {
             bail!("{}: a bench needs a design with one plain clock; export `vcd` or `yw` instead", self.job.name);
         }
         let simulated =
-            if let Source::Verilog(input) = &self.job.source { input.simulated_wires(self.runner).ok() } else { None };
+            if let Source::Verilog(input) = &self.job.source { input.simulated_wires(self.runner) } else { None };
         let assertions: Vec<usize> = properties.iter().copied().filter(|&at| !self.loaded.is_cover(at)).collect();
-        Ok(Bench::new(self.loaded, &assertions, simulated)
-            .text(&tests.iter().map(|test| test.trace.clone()).collect::<Vec<_>>()))
+        let traces: Vec<Trace> = tests.iter().map(|test| test.trace.clone()).collect();
+        Bench::new(self.loaded, &assertions, simulated).text(&traces).with_context(|| self.job.name.clone())
     }
 }

@@ -11,6 +11,7 @@ pub struct Net {
     pub bits: Vec<Option<Bit>>,
     /// The declared indices of the highest and the lowest bit.
     pub range: (i64, i64),
+    pub layout: rtl::Layout,
     pub role: Role,
     pub is_port: bool,
     pub is_register: bool,
@@ -36,29 +37,32 @@ pub struct Bit {
     pub lit: Lit,
     /// Where its value in frame 0 is, if each test chooses that.
     pub start: Option<Lit>,
+    pub is_register: bool,
 }
 
 impl Net {
     pub(super) fn of(signal: rtl::Signal, clock: Option<Lit>) -> Net {
         let role = match (signal.role, &signal.bits[..], clock) {
-            (_, &[(only, _)], Some(clock)) if only.var() == clock.var() => Role::Clock { is_rising: only == clock },
+            (_, &[rtl::SignalBit { lit: only, .. }], Some(clock)) if only.var() == clock.var() => {
+                Role::Clock { is_rising: only == clock }
+            }
             (rtl::Role::Input, ..) => Role::Input,
             (rtl::Role::Output, ..) => Role::Output,
             (rtl::Role::AnySeq, ..) => Role::AnySeq,
             (rtl::Role::AnyConst, ..) => Role::AnyConst,
             _ => Role::Internal,
         };
+        let bit = |&rtl::SignalBit { lit, is_register, starts_free, .. }: &_| {
+            Some(Bit { lit, start: starts_free.then_some(lit), is_register })
+        };
         Net {
             path: signal.path,
-            bits: signal
-                .bits
-                .into_iter()
-                .map(|(lit, is_free)| Some(Bit { lit, start: is_free.then_some(lit) }))
-                .collect(),
+            bits: signal.bits.iter().map(bit).collect(),
             range: signal.range,
+            layout: signal.layout,
             role,
             is_port: matches!(signal.role, rtl::Role::Input | rtl::Role::Output),
-            is_register: signal.is_register,
+            is_register: signal.bits.iter().any(|bit| bit.is_register),
         }
     }
 
@@ -132,7 +136,7 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
                     bits: BTreeMap::new(),
                 });
                 net.role = if net.role == Role::Internal { role } else { net.role };
-                net.bits.entry(position.unwrap_or(0)).or_insert(Bit { lit, start });
+                net.bits.entry(position.unwrap_or(0)).or_insert(Bit { lit, start, is_register: net.is_register });
             }
         }
     }
@@ -145,6 +149,7 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
             path,
             bits: (low..=high).map(|at| bits.get(&at).copied()).collect(),
             range: (high, low),
+            layout: rtl::Layout::default(),
             role,
             is_port: role != Role::Internal,
             is_register,

@@ -1,7 +1,7 @@
 //! AIGER 1.9 witnesses and stimulus.
 
 use super::digits;
-use crate::design::Loaded;
+use crate::design::{Loaded, Role};
 use crate::paths::write_whole;
 use anyhow::Result;
 use bmc::{SignalKind, Trace};
@@ -38,7 +38,8 @@ pub fn write_companions(loaded: &Loaded, folder: &Path) -> Result<()> {
             net.bits.iter().zip(net.range.0.min(net.range.1)..).filter_map(|(bit, index)| Some(((*bit)?, index)))
         {
             let input = inputs.remove(&bit.lit).map(|place| ("input", place));
-            let place = input.or_else(|| net.is_register.then(|| Some(("latch", latches.remove(&bit.lit)?))).flatten());
+            let has_state = net.is_register || net.role == Role::AnyConst;
+            let place = input.or_else(|| has_state.then(|| Some(("latch", latches.remove(&bit.lit)?))).flatten());
             map.extend(place.map(|(kind, place)| format!("{kind} {place} {index} {}\n", net.name())));
         }
     }

@@ -24,6 +24,7 @@ pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> S
         path: vec![name.into()],
         bits: vec![None],
         range: (0, 0),
+        layout: rtl::Layout::default(),
         role: Role::Clock { is_rising: true },
         is_port: true,
         is_register: false,

@@ -104,10 +104,15 @@ impl Verilog {
         Ok(Loaded::from_verilog(circuit))
     }
 
-    /// The wires that a simulator has without `FORMAL`.
-    pub fn simulated_wires(&self, runner: &Runner) -> Result<BTreeSet<String>> {
-        let plain = Verilog { is_for_simulation: true, ..self.clone() };
-        let circuit = plain.read(&mut Files::default(), runner)?.into_circuit()?;
-        Ok(circuit.signals.iter().map(|signal| signal.path.join(".")).collect())
+    /// The wires that any simulator has without `FORMAL`, or `None` if the design cannot be read so.
+    pub fn simulated_wires(&self, runner: &Runner) -> Option<BTreeSet<String>> {
+        let wires = |simulator: &str| -> Result<BTreeSet<String>> {
+            let mut plain = Verilog { is_for_simulation: true, ..self.clone() };
+            plain.defines.push(simulator.to_owned());
+            let circuit = plain.read(&mut Files::default(), runner)?.into_circuit()?;
+            Ok(circuit.signals.iter().map(|signal| signal.path.join(".")).collect())
+        };
+        let each = ["__ICARUS__", "VERILATOR"].into_iter().filter_map(|simulator| wires(simulator).ok());
+        each.reduce(|common, own| &common & &own)
     }
 }

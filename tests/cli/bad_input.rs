@@ -112,6 +112,6 @@ fn an_interrupt_ends_a_proof_and_claims_no_verdict() {
 fn the_solver_never_reaches_standard_output() {
     let sandbox = Sandbox::new();
     sandbox.write("d.aag", "aag 1 1 0 0 0 1 2\n2\n2\n2\n3\n");
-    let run = sandbox.shell("CADICAL_QUIET=0 ctswatch prove d.aag --json").exits(0);
+    let run = sandbox.shell("CADICAL_QUIET=0 ctswatch prove d.aag --json").exits(3).finds(&["vacuous"]);
     assert_eq!(run.row("b0")["status"], "holds");
 }

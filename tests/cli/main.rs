@@ -3,7 +3,9 @@
 mod bad_input;
 mod circuits;
 mod claims;
+mod cores;
 mod corpus;
+mod covers;
 mod daemon;
 mod exports;
 mod findings;
@@ -14,6 +16,8 @@ mod project;
 mod sandbox;
 mod side_by_side;
 mod survival;
+mod sva;
+mod symbiyosys;
 mod team;
 mod verilog;
 mod watcher;

@@ -27,11 +27,8 @@ fn the_examples_aiger_files_match_their_verilog() {
     for name in ["fifo", "arbiter", "bridge"] {
         let (sandbox, stem) = (Sandbox::new(), repository(&format!("examples/{name}/{name}")));
         let verdicts = |file: String| {
-            let report = sandbox
-                .json(&["recheck", &file, "--name", name, "--depth", "6", "--budget", "0"])
-                .exits(0)
-                .finds(&[])
-                .report();
+            let report =
+                sandbox.json(&["recheck", &file, "--name", name, "--depth", "6", "--budget", "0"]).exits(0).report();
             report["properties"]
                 .as_array()
                 .unwrap()

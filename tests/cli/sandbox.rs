@@ -123,7 +123,8 @@ impl Run {
 
 #[track_caller]
 pub fn row_of(report: &Value, name: &str) -> Value {
-    let row = report["properties"].as_array().and_then(|rows| rows.iter().find(|row| row["name"] == name));
+    let mut rows = ["properties", "covers"].into_iter().filter_map(|key| report[key].as_array()).flatten();
+    let row = rows.find(|row| row["name"] == name);
     row.unwrap_or_else(|| panic!("no property {name} in {report}")).clone()
 }
 

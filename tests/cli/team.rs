@@ -1,7 +1,7 @@
 //! Packs, shards, and the formats of earlier releases.
 
 use crate::circuits::{BROKEN, GOOD};
-use crate::sandbox::{Sandbox, repository};
+use crate::sandbox::{Run, Sandbox, repository};
 
 #[test]
 fn a_pack_carries_tests_to_another_checkout_and_proofs_only_on_trust() {
@@ -74,6 +74,27 @@ fn a_store_and_a_pack_of_format_1_open_whole() {
 }
 
 const FORMAT_1_TESTS: usize = 17;
+
+/// The first release read these designs through Yosys, which gave other gates.
+#[test]
+fn a_store_of_format_1_from_verilog_keeps_its_names_and_tests_and_catches_each_bug() {
+    let (fixtures, sandbox) = (repository("tests/fixtures/format-1/verilog"), Sandbox::new());
+    sandbox.shell(&format!("tar xzf {fixtures:?}/store.tar.gz; cp {fixtures:?}/*.s* .")).exits(0);
+    let sets = |run: Run| -> Vec<_> {
+        let rows = run.report()["properties"].as_array().unwrap().clone();
+        rows.iter().map(|row| (row["name"].clone(), row["tests"].as_u64().unwrap())).collect()
+    };
+    for name in ["fifo", "arbiter", "bridge", "nested"] {
+        let design = format!("{name}.sv");
+        let before = sets(sandbox.json(&["status", &design]).exits(0));
+        assert!(before.iter().all(|&(_, tests)| tests > 100));
+        let replay =
+            format!("sed -f {name}.sed {design} > bad.sv; ctswatch recheck bad.sv --name {design} --replay-only");
+        assert_eq!(sets(sandbox.json(&["recheck", &design, "--budget", "0"]).exits(0).finds(&[])), before);
+        assert_eq!(sandbox.run(&["recheck", &design, "--budget", "0"]).exits(0).err, "");
+        sandbox.shell(&replay).exits(1);
+    }
+}
 
 #[test]
 fn a_newer_store_or_pack_is_refused() {

@@ -62,6 +62,12 @@ impl Watcher {
         names.filter(|name| name == "check\n").count()
     }
 
+    /// Whether it had a child process to send the signal to.
+    pub fn signal_children(&self, signal: &str) -> bool {
+        let kill = format!("kill -{signal} $(cat /proc/{}/task/*/children)", self.child.id());
+        Command::new("bash").args(["-c", &kill]).output().unwrap().status.success()
+    }
+
     #[track_caller]
     pub fn stop(mut self, signal: &str) {
         assert!(

@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use super::periods::Periods;
-use crate::circuit::{COVER_PREFIX, Circuit, Kind, Monitor, Role, Signal, Statement};
+use crate::circuit::{COVER_PREFIX, Circuit, Kind, Monitor, Role, Signal, SignalBit, Statement};
 use crate::netlist::{Bit, Check, Netlist, Node, SiteId};
 use bmc::{Builder, Lit, Reset};
 
@@ -69,24 +69,25 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
 fn signals(netlist: &Netlist, order: &[usize], lit: impl Fn(Bit) -> Lit) -> Vec<Signal> {
     let signal = |net: &crate::netlist::Net| Signal {
         path: net.path.clone(),
-        bits: net.bits.iter().map(|&bit| (lit(bit), false)).collect(),
+        bits: net
+            .bits
+            .iter()
+            .map(|&bit| SignalBit { lit: lit(bit), is_register: false, starts_free: net.role == Role::AnyConst })
+            .collect(),
         range: net.range,
+        layout: net.layout.clone(),
         role: net.role,
-        is_register: false,
     };
     let mut signals: Vec<Option<Signal>> = netlist.nets.iter().map(signal).map(Some).collect();
     for register in &netlist.registers {
         if let Some((signal, bit)) = register.owner.and_then(|(net, bit)| Some((signals[net as usize].as_mut()?, bit)))
         {
-            signal.is_register = signal.role != Role::AnyConst;
-            signal.bits[bit as usize].1 |= register.first.is_none();
+            let bit = &mut signal.bits[bit as usize];
+            bit.is_register = signal.role != Role::AnyConst;
+            bit.starts_free |= register.first.is_none();
         }
     }
-    let mut signals: Vec<Signal> = order.iter().filter_map(|&net| signals[net].take()).collect();
-    for signal in signals.iter_mut().filter(|signal| signal.role == Role::AnyConst) {
-        signal.bits.iter_mut().for_each(|(_, is_free)| *is_free = true);
-    }
-    signals
+    order.iter().filter_map(|&net| signals[net].take()).collect()
 }
 
 impl Emitter<'_> {

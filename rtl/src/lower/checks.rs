@@ -126,14 +126,12 @@ impl Lowering<'_, '_> {
         lexer::spaced(&lexer::code(&text[written]))
     }
 
-    /// A check without executions. Its name holds no line number, so that it lasts across edits.
-    fn described(&self, assertion: &Assertion) -> Check {
+    /// A check without executions. Its name holds no line number, so that it lasts across edits. As in Yosys, a label
+    /// is known by its instance alone, unless it is repeated there.
+    fn described(&self, assertion: &Assertion, is_repeated: bool) -> Check {
         let (tree, text) = (self.tree, self.text_of(assertion));
-        let instance = tree.ancestors(assertion.scope).find(|&scope| tree[scope].module.is_some());
-        let name = match &assertion.label {
-            Some(label) => tree.name_in(assertion.scope, label),
-            None => tree.name_in(instance.unwrap_or(ScopeId::TOP), &text),
-        };
+        let scope = if is_repeated { assertion.scope } else { tree.instance_of(assertion.scope) };
+        let name = tree.name_in(scope, assertion.label.as_ref().unwrap_or(&text));
         let (kind, location) = (kind_of(assertion), self.files.locate(assertion.start));
         Check { kind, name, is_label: assertion.label.is_some(), location, text, executions: Vec::new() }
     }
@@ -149,12 +147,14 @@ impl Lowering<'_, '_> {
         let (tree, mut ruled_out) = (self.tree, Vec::new());
         let mut all: Vec<_> = tree.assertions.iter().zip(std::mem::take(&mut self.checks.accounts)).collect();
         all.sort_by_cached_key(|(assertion, _)| {
-            let instance = tree.ancestors(assertion.scope).find(|&scope| tree[scope].module.is_some());
             let file = self.files.of(assertion.start).map(|file| file.path.clone());
-            (file, assertion.start.offset, instance.map(|instance| tree.name_in(instance, "")))
+            (file, assertion.start.offset, tree.name_in(tree.instance_of(assertion.scope), ""))
         });
+        let label = |assertion: &Assertion| Some((tree.instance_of(assertion.scope), assertion.label.clone()?));
+        let mut uses = rustc_hash::FxHashMap::<_, usize>::default();
+        tree.assertions.iter().filter_map(label).for_each(|label| *uses.entry(label).or_default() += 1);
         for (assertion, Account { mut executions, is_unreachable, mut skipped }) in all {
-            let check = self.described(assertion);
+            let check = self.described(assertion, label(assertion).is_some_and(|label| uses[&label] > 1));
             if let Some(instance) = self.black_boxes[assertion.scope.0 as usize] {
                 let module = tree[instance].module.as_deref().unwrap_or_default();
                 skipped = Some((format!("it is inside the black box {module}"), false));

@@ -28,7 +28,7 @@ impl Layout {
             dimensions.push((*left, *right));
             shape = element;
         }
-        let Shape::Packed { left, right } = shape else { return None };
+        let Shape::Packed { left, right, .. } = shape else { return None };
         (!dimensions.is_empty()).then(|| Layout { dimensions, word_width: left.abs_diff(*right) as usize + 1 })
     }
 

@@ -12,7 +12,7 @@ pub use graph::{Bit, Graph, Node, SiteId};
 pub use index::Index;
 pub use words::Word;
 
-use crate::circuit::{Kind, Role, Skipped};
+use crate::circuit::{Kind, Layout, Role, Skipped};
 use crate::place::Location;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -78,6 +78,7 @@ pub struct Net {
     pub bits: Word,
     /// The declared indices of the highest and the lowest bit.
     pub range: (i64, i64),
+    pub layout: Layout,
     pub role: Role,
     /// A variable that a procedure uses for its own ends. It is kept only if something else reads it.
     pub is_scratch: bool,

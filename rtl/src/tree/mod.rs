@@ -62,6 +62,8 @@ pub struct Scope {
     pub name: String,
     /// What it is an instance of.
     pub module: Option<String>,
+    /// A bound instance or a checker.
+    pub is_for_checking: bool,
 }
 
 #[derive(Debug, Deserialize)]
@@ -80,9 +82,20 @@ pub struct Variable {
 
 #[derive(Debug, Deserialize)]
 pub enum Shape {
-    Packed { left: i64, right: i64 },
-    Array { left: i64, right: i64, element: Box<Shape> },
-    Struct { fields: Vec<(String, Shape)> },
+    /// `dimensions` are those of an array of vectors, and empty otherwise.
+    Packed {
+        left: i64,
+        right: i64,
+        dimensions: Vec<(i64, i64)>,
+    },
+    Array {
+        left: i64,
+        right: i64,
+        element: Box<Shape>,
+    },
+    Struct {
+        fields: Vec<(String, Shape)>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -209,6 +222,12 @@ impl Tree {
     /// The scope, and then those around it.
     pub fn ancestors(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(scope), |&scope| self[scope].parent)
+    }
+
+    /// The nearest instance around the scope, or else its package.
+    pub fn instance_of(&self, scope: ScopeId) -> ScopeId {
+        let instance = self.ancestors(scope).find(|&scope| self[scope].module.is_some());
+        instance.or(self.ancestors(scope).last()).unwrap_or(scope)
     }
 
     /// The names from below the top module down to the scope.

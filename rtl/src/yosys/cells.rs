@@ -108,7 +108,6 @@ impl Importer<'_, '_, '_> {
             let register = self.netlist.register(clock, self.initial.get(&wire).copied());
             (register.kept, register.owner) = (wire, self.owners.get(&wire).copied());
             register.latch = open.first().map(|&open| (open, data[at]));
-            register.data = if open.is_empty() { data[at] } else { wire };
             // Each overrides those before it. Yosys says that a reset leaves a bit alone by loading it with itself.
             let overrides = [
                 register.latch,
@@ -121,8 +120,10 @@ impl Importer<'_, '_, '_> {
             let mut overridden =
                 |bit| overrides.into_iter().flatten().fold(bit, |rest, (when, value)| graph.mux(when, value, rest));
             outputs.push(overridden(state));
+            let next = overridden(data[at]);
+            self.netlist.register_of(state).data = if open.is_empty() { next } else { wire };
             if !self.owners.contains_key(&wire) {
-                self.hidden_loads.insert(wire, (clock, overridden(data[at])));
+                self.hidden_loads.insert(wire, (clock, next));
             }
         }
         self.drive(cell, "Q", &outputs)

@@ -42,7 +42,7 @@ impl<'a> Bench<'a> {
         assert!(circuit.has_one_clock);
         let of_role = |role| circuit.signals.iter().filter(move |signal| signal.role == role);
         let inputs: Vec<&Signal> =
-            of_role(Role::Input).filter(|input| Some(input.bits[0].0) != circuit.clock).collect();
+            of_role(Role::Input).filter(|input| Some(input.bits[0].lit) != circuit.clock).collect();
         let mut row = |cycle| {
             let words = inputs.iter().map(|input| (value(cycle, &input.path[0]), input.bits.len() as u32));
             words
@@ -60,7 +60,7 @@ impl<'a> Bench<'a> {
             ports.push(format!(".{}(in[{low} +: {}])", input.path[0], input.bits.len()));
             low += input.bits.len();
         }
-        let is_clock = |signal: &&Signal| signal.role == Role::Input && Some(signal.bits[0].0) == self.circuit.clock;
+        let is_clock = |signal: &&Signal| signal.role == Role::Input && Some(signal.bits[0].lit) == self.circuit.clock;
         ports.extend(self.circuit.signals.iter().filter(is_clock).map(|clock| format!(".{}(clock)", clock.path[0])));
         let (mut wires, mut writes) = (String::new(), String::new());
         for (output, at) in self.outputs.iter().zip(0..) {
@@ -118,7 +118,7 @@ impl<'a> Bench<'a> {
     fn ours(&self) -> Vec<Vec<String>> {
         let design = &self.circuit.design;
         let columns: HashMap<Lit, usize> =
-            self.inputs.iter().flat_map(|input| &input.bits).map(|&(lit, _)| lit).zip(0..).collect();
+            self.inputs.iter().flat_map(|input| &input.bits).map(|bit| bit.lit).zip(0..).collect();
         let inputs: Vec<Option<usize>> =
             design.signals(SignalKind::Input).iter().map(|input| columns.get(&input.lit).copied()).collect();
         let latches = design.signals(SignalKind::Latch);
@@ -132,7 +132,7 @@ impl<'a> Bench<'a> {
             let waves = design.simulate(&Trace::new(state, &frames).held());
             for frame in 0..chunk.len() {
                 let digits = |output: &&Signal| {
-                    output.bits.iter().rev().map(|&(lit, _)| if waves.value(frame, lit) { '1' } else { '0' }).collect()
+                    output.bits.iter().rev().map(|bit| if waves.value(frame, bit.lit) { '1' } else { '0' }).collect()
                 };
                 rows.push(self.outputs.iter().map(digits).collect());
             }

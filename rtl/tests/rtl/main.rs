@@ -2,9 +2,9 @@
 
 mod bench;
 mod constructs;
-mod cores;
 mod modules;
 mod monitors;
+mod processors;
 mod project;
 mod properties;
 mod refusals;

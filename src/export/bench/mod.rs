@@ -4,11 +4,14 @@
 //! and exits with 0 when one fails. Logic that exists only under `FORMAL` is rebuilt inside the bench. For an AIGER
 //! design, that is all of it.
 
+mod instance;
+mod syntax;
+
 use crate::design::{Bit, Loaded, Net, Role};
-use crate::text::plain;
+use anyhow::Result;
 use bmc::{Lit, Monitor, SignalKind, Trace};
-use rtl::is_identifier;
 use std::collections::{BTreeSet, HashMap};
+use syntax::{reference, select, string};
 
 pub struct Bench<'a> {
     loaded: &'a Loaded,
@@ -16,43 +19,22 @@ pub struct Bench<'a> {
     simulated: Option<BTreeSet<String>>,
     properties: Vec<(&'a str, Lit)>,
     monitor: Monitor,
-    /// How the bench reads each variable that it need not compute.
-    probes: HashMap<usize, String>,
+    /// Where the bench reads each variable that it need not compute.
+    probes: HashMap<usize, Probe>,
     /// What is set at the start of each test.
     state: Vec<&'a Net>,
 }
 
+#[derive(Clone, Copy)]
+enum Probe {
+    /// A position among the inputs.
+    Input(usize),
+    /// A position among the nets, and one among that net's bits.
+    Net { net: usize, bit: usize, is_negated: bool },
+}
+
 /// The tests are one stream of bits, in words that every simulator's lexer takes.
 const WORD: usize = 1024;
-
-fn identifier(name: &str) -> String {
-    if is_identifier(name) {
-        name.to_owned()
-    } else {
-        format!("\\{} ", name.replace(|char: char| !char.is_ascii_graphic(), "_"))
-    }
-}
-
-fn reference(net: &Net) -> String {
-    let part = |part: &String| {
-        let (name, indices) = part.split_at(part.find('[').unwrap_or(part.len()));
-        let is_plain = name.split('.').all(is_identifier)
-            && indices.chars().all(|char| char.is_ascii_alphanumeric() || "[]._".contains(char));
-        if is_plain { part.clone() } else { identifier(part) }
-    };
-    format!("dut.{}", net.path.iter().map(part).collect::<Vec<_>>().join("."))
-}
-
-fn string(text: &str) -> String {
-    let byte = |byte: u8| {
-        if byte == b' ' || byte.is_ascii_graphic() && !b"\"\\`".contains(&byte) {
-            char::from(byte).to_string()
-        } else {
-            format!("\\{byte:03o}")
-        }
-    };
-    format!("\"{}\"", plain(text).bytes().map(byte).collect::<String>())
-}
 
 fn literal(lit: Lit) -> String {
     format!("{}n{}", if lit.is_negated() { "~" } else { "" }, lit.var())
@@ -62,18 +44,14 @@ impl<'a> Bench<'a> {
     pub fn new(loaded: &'a Loaded, properties: &[usize], simulated: Option<BTreeSet<String>>) -> Bench<'a> {
         let (design, nets) = (&loaded.design, if loaded.rtl.is_some() { loaded.nets() } else { &[] });
         let mut probes = HashMap::new();
-        for net in nets.iter().filter(|net| simulated.as_ref().is_none_or(|wires| wires.contains(&net.name()))) {
-            let step = if net.range.0 >= net.range.1 { 1 } else { -1 };
-            for (bit, at) in net.bits.iter().zip(0..).filter_map(|(bit, at)| Some(((*bit)?, at))) {
-                let index = if net.bits.len() > 1 { format!("[{}]", net.range.1 + step * at) } else { String::new() };
-                probes.entry(bit.lit.var()).or_insert_with(|| {
-                    format!("{}{}{index}", if bit.lit.is_negated() { "~" } else { "" }, reference(net))
-                });
+        let is_simulated = |net: &Net| simulated.as_ref().is_none_or(|wires| wires.contains(&net.name()));
+        for (at, net) in nets.iter().enumerate().filter(|(_, net)| is_simulated(net)) {
+            for (bit, lit) in net.bits.iter().enumerate().filter_map(|(at, bit)| Some((at, (*bit)?.lit))) {
+                probes.entry(lit.var()).or_insert(Probe::Net { net: at, bit, is_negated: lit.is_negated() });
             }
         }
-        probes.extend(
-            design.signals(SignalKind::Input).iter().zip(0..).map(|(input, at)| (input.lit.var(), format!("in[{at}]"))),
-        );
+        let inputs = design.signals(SignalKind::Input);
+        probes.extend(inputs.iter().zip(0..).map(|(input, at)| (input.lit.var(), Probe::Input(at))));
         let bad = design.signals(SignalKind::Property);
         let properties: Vec<_> = properties.iter().map(|&at| (design.properties()[at].name(), bad[at].lit)).collect();
         let roots: Vec<Lit> =
@@ -106,37 +84,22 @@ impl<'a> Bench<'a> {
         }
     }
 
-    fn instance(&self) -> String {
-        let Some(rtl) = &self.loaded.rtl else { return String::new() };
-        let inputs = |net: &Net| {
-            let bit =
-                |bit: &Option<Bit>| bit.and_then(|bit| self.probes.get(&bit.lit.var())).map_or("1'b0", String::as_str);
-            format!("{{{}}}", net.bits.iter().rev().map(bit).collect::<Vec<_>>().join(", "))
-        };
-        let port = |net: &Net| {
-            let wire = match net.role {
-                Role::Clock { is_rising } => if is_rising { "clock" } else { "~clock" }.to_owned(),
-                Role::Input => inputs(net),
-                _ => String::new(),
-            };
-            format!("    .{}({wire})", identifier(&net.name()))
-        };
-        let ports: Vec<String> = self.loaded.nets().iter().filter(|net| net.is_port).map(port).collect();
-        let parameters: Vec<String> = rtl.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
-        let parameters = if parameters.is_empty() { String::new() } else { format!(" #({})", parameters.join(", ")) };
-        let mut text = format!("  {}{parameters} dut (\n{}\n  );\n", identifier(&rtl.top), ports.join(",\n"));
-        for (net, at) in self.loaded.nets().iter().filter(|net| net.role == Role::AnySeq).zip(0..) {
-            let (high, name) = (net.bits.len() - 1, reference(net));
-            text += &self.guarded(net, format!("  wire [{high}:0] any{at} = {};\n  initial forever begin force {name} = any{at}; @(any{at}); end\n", inputs(net)));
-        }
-        text
-    }
-
     fn checker(&self) -> String {
-        let mut text = String::from("  wire n0 = 1'b0;\n");
-        text.extend(
-            self.monitor.leaves.iter().map(|leaf| format!("  wire n{} = {};\n", leaf.var(), self.probes[&leaf.var()])),
-        );
+        let (mut text, mut copied) = (String::from("  wire n0 = 1'b0;\n"), BTreeSet::new());
+        for leaf in &self.monitor.leaves {
+            let value = match self.probes[&leaf.var()] {
+                Probe::Input(at) => format!("in[{at}]"),
+                Probe::Net { net: at, bit, is_negated } => {
+                    // A copy is a plain vector, whatever the net's type.
+                    let net = &self.loaded.nets()[at];
+                    if copied.insert(at) {
+                        text += &format!("  wire [{}:0] probe{at} = {};\n", net.bits.len() - 1, reference(net));
+                    }
+                    format!("{}probe{at}[{bit}]", if is_negated { "~" } else { "" })
+                }
+            };
+            text += &format!("  wire n{} = {value};\n", leaf.var());
+        }
         text.extend(self.monitor.latches.iter().map(|&(latch, _)| format!("  reg {};\n", literal(latch))));
         text.extend(self.monitor.gates.iter().map(|&(gate, [left, right])| {
             format!("  wire {} = {} & {};\n", literal(gate), literal(left), literal(right))
@@ -156,31 +119,28 @@ impl<'a> Bench<'a> {
         let mut text = format!("      take(32); frames {assign} taken[31:0];\n") + &latches.collect::<String>();
         for (net, at) in self.state.iter().zip(0..) {
             let (name, width) = (reference(net), net.bits.len());
-            let free: String = net
-                .bits
-                .iter()
-                .rev()
-                .map(|bit| if bit.is_none_or(|bit| bit.start.is_some()) { '1' } else { '0' })
-                .collect();
-            let value = match (net.is_free_state(), free.contains('0')) {
-                (false, _) => format!("saved{at}"),
-                (true, false) => format!("taken[{}:0]", width - 1),
-                (true, true) => format!("taken[{}:0] & {width}'b{free} | saved{at} & ~{width}'b{free}", width - 1),
+            let is_free = |bit: &Option<Bit>| bit.is_none_or(|bit| bit.start.is_some() || !bit.is_register);
+            let free = super::digits(net.bits.iter().rev().map(is_free));
+            let mut lines = match (net.is_free_state(), free.contains('0')) {
+                (false, _) => String::new(),
+                (true, false) => format!("      saved{at} = taken[{}:0];\n", width - 1),
+                (true, true) => format!("      saved{at} = taken & {width}'b{free} | saved{at} & ~{width}'b{free};\n"),
             };
+            let stored = (0..width).filter(|&bit| net.bits[bit].is_some_and(|bit| bit.is_register));
+            match net.role {
+                Role::AnyConst => lines += &format!("      force {name} = saved{at};\n"),
+                _ if !is_saved && free.contains('0') => {}
+                // The braces let an enum take a plain value.
+                _ if stored.clone().count() == width => lines += &format!("      {{{name}}} {assign} saved{at};\n"),
+                _ => lines.extend(stored.map(|bit| format!("      {} {assign} saved{at}[{bit}];\n", select(net, bit)))),
+            }
             text.extend(net.is_free_state().then(|| format!("      take({width});\n")));
-            text += &self.guarded(
-                net,
-                match net.role {
-                    Role::AnyConst => format!("      saved{at} = {value}; force {name} = saved{at};\n"),
-                    _ if !is_saved && free.contains('0') => String::new(),
-                    _ => format!("      {name} {assign} {value};\n"),
-                },
-            );
+            text += &self.guarded(net, lines);
         }
         text
     }
 
-    pub fn text(&self, tests: &[Trace]) -> String {
+    pub fn text(&self, tests: &[Trace]) -> Result<String> {
         let stream = self.stream(tests);
         let word = |(bits, at): (&[bool], usize)| {
             let digits = bits
@@ -209,7 +169,7 @@ impl<'a> Bench<'a> {
             ),
             ("WORDS", stream.len().div_ceil(WORD).to_string()),
             ("STREAM", stream.chunks(WORD).zip(0..).map(word).collect()),
-            ("INSTANCE", self.instance()),
+            ("INSTANCE", self.instance()?),
             ("CHECKER", self.checker()),
             ("SAVED", each_state(&|net, at| format!("  reg [{}:0] saved{at};\n", net.bits.len() - 1))),
             (
@@ -236,12 +196,12 @@ impl<'a> Bench<'a> {
             ("CHECKS", self.properties.iter().map(check).collect()),
         ];
         // One pass, so that a name in the design can never be taken for a field.
-        let filled = include_str!("bench.template.v").split("@@").enumerate().map(|(at, part)| {
+        let filled = include_str!("template.v").split("@@").enumerate().map(|(at, part)| {
             match fields.iter().find(|(name, _)| *name == part) {
                 Some((_, value)) if at % 2 == 1 => value.strip_suffix('\n').unwrap_or(value),
                 _ => part,
             }
         });
-        filled.collect()
+        Ok(filled.collect())
     }
 }

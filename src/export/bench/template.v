@@ -7,6 +7,7 @@
 lint_off -rule MULTIDRIVEN
 lint_off -rule BLKANDNBLK
 lint_off -rule TIMESCALEMOD
+lint_off -rule ENUMVALUE
 `verilog
 `endif
 /* verilator lint_off WIDTH */

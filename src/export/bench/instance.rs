@@ -1,0 +1,65 @@
+//! The design under test, with its ports and free signals driven by the bench.
+
+use super::syntax::{identifier, reference};
+use super::{Bench, Probe};
+use crate::design::{Bit, Net, Role};
+use anyhow::{Result, bail};
+use std::collections::BTreeMap;
+
+/// The name of a port, and the indices of this word if the port is an array.
+fn split_port(net: &Net) -> Result<(&str, &str)> {
+    let name = &net.path[0];
+    if net.path.len() > 1 || net.layout.is_field {
+        bail!(
+            "a bench cannot drive {}, which is in an interface or an unpacked struct; give the top module plain ports",
+            net.name()
+        );
+    }
+    let first_index = name.rmatch_indices('[').take(net.layout.unpacked.len()).last();
+    Ok(name.split_at(first_index.map_or(name.len(), |(at, _)| at)))
+}
+
+impl Bench<'_> {
+    fn stimulus(&self, net: &Net) -> String {
+        let bit = |bit: &Option<Bit>| match bit.and_then(|bit| self.probes.get(&bit.lit.var())) {
+            Some(Probe::Input(at)) => format!("in[{at}]"),
+            _ => "1'b0".to_owned(),
+        };
+        match net.role {
+            Role::Clock { is_rising } => if is_rising { "clock" } else { "~clock" }.to_owned(),
+            _ => format!("{{{}}}", net.bits.iter().rev().map(bit).collect::<Vec<_>>().join(", ")),
+        }
+    }
+
+    pub(super) fn instance(&self) -> Result<String> {
+        let Some(rtl) = &self.loaded.rtl else { return Ok(String::new()) };
+        let (mut text, mut ports) = (String::new(), BTreeMap::<&str, String>::new());
+        for net in self.loaded.nets().iter().filter(|net| net.is_port) {
+            let (name, indices) = split_port(net)?;
+            let array = format!("port{}", ports.len());
+            if net.role == Role::Output {
+                ports.entry(name).or_default();
+            } else if indices.is_empty() {
+                ports.insert(name, self.stimulus(net));
+            } else {
+                let array = ports.entry(name).or_insert_with(|| {
+                    let dimensions = net.layout.unpacked.iter().map(|(left, right)| format!("[{left}:{right}]"));
+                    text += &format!("  wire [{}:0] {array} {};\n", net.bits.len() - 1, dimensions.collect::<String>());
+                    array
+                });
+                text += &format!("  assign {array}{indices} = {};\n", self.stimulus(net));
+            }
+        }
+        let ports: Vec<String> =
+            ports.iter().map(|(name, wire)| format!("    .{}({wire})", identifier(name))).collect();
+        let parameters: Vec<String> = rtl.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
+        let parameters = if parameters.is_empty() { String::new() } else { format!(" #({})", parameters.join(", ")) };
+        text += &format!("  {}{parameters} dut (\n{}\n  );\n", identifier(&rtl.top), ports.join(",\n"));
+        for (net, at) in self.loaded.nets().iter().filter(|net| net.role == Role::AnySeq).zip(0..) {
+            let (high, name, value) = (net.bits.len() - 1, reference(net), self.stimulus(net));
+            let follow = format!("initial forever begin force {name} = any{at}; @(any{at}); end");
+            text += &self.guarded(net, format!("  wire [{high}:0] any{at} = {value};\n  {follow}\n"));
+        }
+        Ok(text)
+    }
+}
