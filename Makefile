@@ -1,23 +1,24 @@
 # Each target first installs the system packages that it needs, and says so.
 SHARED ?= ../shared
 BINARY := target/release/ctswatch
+CORES := $(CURDIR)/target/cores
+# It read Verilog through Yosys, and is the peer of the benchmarks of reading.
+FIRST_RELEASE := db75d3f
 export PATH := $(CURDIR)/target/venv/bin:$(PATH)
 
-.PHONY: build demo test test-kills test-model test-slurm test-install test-solver fuzz bench paper dist examples
+.PHONY: build demo test test-kills test-model test-modules test-properties test-cores test-slurm test-install test-solver fuzz bench paper dist examples
 
 build:
 	@.ci/setup build
 	cargo build --locked --release
 
-demo:
-	@.ci/setup demo
-	@$(MAKE) --no-print-directory build
+demo: build
 	@examples/demo $(BINARY)
 
 # Tests on the public corpus show as ignored where it is absent.
 test:
 	@.ci/setup test
-	cargo test --locked --workspace $(if $(wildcard ../shared/corpus),-- --include-ignored)
+	cargo test --locked --workspace $(if $(wildcard ../shared/corpus),-- --include-ignored --skip processors::)
 
 test-kills:
 	@.ci/setup build
@@ -26,6 +27,18 @@ test-kills:
 test-model:
 	@.ci/setup build
 	CTSWATCH_SEEDS=0..2000 cargo test --locked --test cli model::
+
+test-modules:
+	@.ci/setup test
+	CTSWATCH_MODULES=20000 cargo test --locked --test rtl modules::
+
+test-properties:
+	@.ci/setup build
+	CTSWATCH_PROPERTIES=100000 cargo test --locked --test rtl properties::
+
+test-cores:
+	@.ci/setup test cores
+	CTSWATCH_CORES=$(CORES) cargo test --locked --test rtl -- --ignored --nocapture processors::
 
 test-slurm: build
 	@.ci/setup slurm
@@ -44,8 +57,9 @@ fuzz:
 
 # BENCH names the benchmarks to run; `make bench BENCH=list` shows them.
 bench: build
-	@.ci/setup bench
-	CTSWATCH=$(BINARY) SHARED=$(SHARED) PYTHONPATH=$(SHARED)/tools python3 -B benches/run.py $(BENCH)
+	@.ci/setup bench cores
+	CTSWATCH=$(BINARY) SHARED=$(SHARED) CORES=$(CORES) FIRST_RELEASE=$(FIRST_RELEASE) \
+	    PYTHONPATH=$(SHARED)/tools python3 -B benches/run.py $(BENCH)
 
 paper:
 	@.ci/setup bench
@@ -56,10 +70,9 @@ dist: build
 
 # Writes the AIGER file of each example again.
 examples: build
-	@.ci/setup demo
-	for design in examples/*/*.sv; do \
+	for design in examples/*/*.aig; do \
 	    rm -rf target/scratch && \
-	    $(BINARY) build $$design --store target/scratch/store --depth 1 --budget 0 && \
-	    $(BINARY) export $$design --store target/scratch/store --format stim --limit 1 --out target/scratch && \
-	    cp target/scratch/design.aig $${design%.sv}.aig || exit; \
+	    $(BINARY) build $${design%.aig}.sv --store target/scratch/store --depth 1 --budget 0 && \
+	    $(BINARY) export $${design%.aig}.sv --store target/scratch/store --format stim --limit 1 --out target/scratch && \
+	    cp target/scratch/design.aig $$design || exit; \
 	done

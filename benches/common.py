@@ -16,6 +16,8 @@ from typing import Any, Self
 
 BINARY = Path(os.environ["CTSWATCH"]).resolve()
 CORPUS = Path(os.environ["SHARED"], "corpus").resolve()
+REPOSITORY = Path(__file__).resolve().parent.parent
+EXAMPLES = REPOSITORY / "examples"
 
 Json = dict[str, Any]
 
@@ -94,10 +96,10 @@ class Daemon:
             if arrived > after and report.get("stage") == stage and report["design"] == name:
                 return arrived
 
-    def milliseconds_to_replay(self, path: Path, content: bytes) -> float:
+    def milliseconds_to_replay(self, path: Path, content: bytes, name: str | None = None) -> float:
         path.write_bytes(content)
         saved = time.perf_counter()
-        return 1000 * (self.wait("replay", path.name, saved) - saved)
+        return 1000 * (self.wait("replay", name or path.name, saved) - saved)
 
     def __enter__(self) -> Self:
         return self

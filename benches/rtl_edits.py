@@ -5,12 +5,9 @@ import random
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from pathlib import Path
-from statistics import median
 
-from common import Daemon, ctswatch, row, scratch
+from common import EXAMPLES, ctswatch, row, scratch
 
-EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 BREAKING_EACH = 40
 OPERATORS = [["&&", "||"], ["==", "!=", ">=", "<"], ["+", "-"], ["&", "|", "^"]]
 RENAMED = {"fifo": "take", "arbiter": "pool", "bridge": "unlocked"}
@@ -44,33 +41,24 @@ def edits(source: str) -> dict[str, list[str]]:
 
 
 def rtl_edits() -> None:
-    """How many edits that break a property replay alone catches, and how soon the daemon says so."""
-    row(
-        "Example",
-        "Breaking edits",
-        "Caught",
-        "Findings on harmless edits",
-        "Save to report (ms)",
-        "Of that, Yosys (ms)",
-    )
+    """How many edits that break a property replay alone catches."""
+    row("Example", "Breaking edits", "Caught", "Findings on harmless edits")
     for name, internal in RENAMED.items():
         with scratch() as folder:
             file, source, draw = folder / "d.sv", (EXAMPLES / name / f"{name}.sv").read_text(), random.Random(0)
             file.write_text(source)
             ctswatch(folder, "build", file, "--budget", 10)
             kinds = [draw.sample(texts, len(texts)) for texts in edits(source).values()]
-            breaking: list[str] = []
-            caught, reading = 0, []
-            while len(breaking) < BREAKING_EACH and any(kinds):
-                file.write_text(text := draw.choice([texts for texts in kinds if texts]).pop())
+            breaking = caught = 0
+            while breaking < BREAKING_EACH and any(kinds):
+                file.write_text(draw.choice([texts for texts in kinds if texts]).pop())
                 replayed = ctswatch(folder, "recheck", "--replay-only")
                 if "error" in json.loads(replayed.out):
                     continue
                 is_caught = any(found["status"] == "fails" for found in replayed.rows)
                 if is_caught or any(found["status"] == "fails" for found in ctswatch(folder, "prove", file).rows):
-                    breaking.append(text)
+                    breaking += 1
                     caught += is_caught
-                    reading.append(1000 * replayed.logged("read "))
             findings = 0
             for text in (
                 "// A comment.\n" + source.replace(";\n", "; // more\n"),
@@ -79,7 +67,4 @@ def rtl_edits() -> None:
             ):
                 file.write_text(text)
                 findings += len(json.loads(ctswatch(folder, "recheck", "--budget", 0).out)["findings"])
-            with Daemon(folder, "d.sv", "--budget", 0) as daemon:
-                daemon.wait("replay", "d.sv")
-                times = [daemon.milliseconds_to_replay(file, text.encode()) for text in dict.fromkeys(breaking[:10])]
-            row(name, len(breaking), caught, findings, round(median(times)), round(median(reading)))
+            row(name, breaking, caught, findings)

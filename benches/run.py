@@ -1,8 +1,9 @@
 """Benchmarks of the ctswatch binary, beside ABC wherever ABC does the same job.
 
-  CTSWATCH=BINARY SHARED=FOLDER PYTHONPATH=FOLDER/tools run.py [NAME...]
+  CTSWATCH=BINARY SHARED=FOLDER CORES=FOLDER FIRST_RELEASE=COMMIT PYTHONPATH=SHARED/tools run.py [NAME...]
 
-The folder holds the public corpus and its tools. Without names it runs those that take a quarter of an hour in all.
+SHARED holds the public corpus and its tools, and CORES the processors from PyPI. Without names it runs those that
+take a quarter of an hour in all.
 """
 
 import sys
@@ -13,6 +14,7 @@ import hard_designs
 import rtl_edits
 import scale
 import speed
+import verilog
 
 USUAL = [speed.proof, speed.replay, speed.first_answer, speed.incremental, speed.cores, scale.scale, hard_designs.hard]
 LONG = [
@@ -22,6 +24,8 @@ LONG = [
     daemon.improving,
     daemon.endurance,
     rtl_edits.rtl_edits,
+    verilog.saves,
+    verilog.reading,
     catch_rate.catch_rate,
     catch_rate.parts,
 ]
