@@ -72,7 +72,7 @@ dist: build
 examples: build
 	for design in examples/*/*.aig; do \
 	    rm -rf target/scratch && \
-	    $(BINARY) build $${design%.aig}.sv --store target/scratch/store --depth 1 --budget 0 && \
+	    $(BINARY) build $${design%.aig}.sv --store target/scratch/store --depth 12 --budget 0 && \
 	    $(BINARY) export $${design%.aig}.sv --store target/scratch/store --format stim --limit 1 --out target/scratch && \
 	    cp target/scratch/design.aig $$design || exit; \
 	done

@@ -1,5 +1,6 @@
 """Reading Verilog: the time from a save to the replay's report, and our gates beside those of Yosys."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -20,6 +21,7 @@ def time_saves(folder: Path, name: str, arguments: list[object], file: Path, lin
     source = file.read_text()
     assert line in source, f"{file} lacks {line}"
     built = ctswatch(folder, "build", *arguments, "--name", name, "--timeout", 10, "--budget", 10)
+    name = json.loads(built.out)["design"]
     versions = [source.replace(line, edited), source]
     with Daemon(folder, name, "--budget", 0, "--timeout", 1, "--improve", "false") as daemon:
         daemon.wait("tests", name)
@@ -79,10 +81,9 @@ def read_and_prove(reader: Path, arguments: list[object], depth: int) -> tuple[f
 def reading() -> None:
     """Reading a design and proving its gates, beside the first release's way through Yosys."""
     row("Design", "Frames", "Reading (ms)", "Through Yosys", "Proof (ms)", "On Yosys's gates")
-    designs: list[tuple[str, list[object], int]] = [
-        *((name, [FOR_YOSYS / f"{name}.sv"], 20) for name in ["fifo", "arbiter", "bridge"]),
-        ("picorv32", [PICORV32, "--top", "picorv32"], 20),
-    ]
-    for name, arguments, depth in designs:
+    depth = 20
+    for file in [FOR_YOSYS / "fifo.sv", FOR_YOSYS / "arbiter.sv", FOR_YOSYS / "bridge.sv", PICORV32]:
+        name = file.stem
+        arguments: list[object] = [file, "--top", name]
         ours, theirs = (read_and_prove(reader, arguments, depth) for reader in [BINARY, first_release()])
         row(name, depth, *(round(1000 * seconds) for seconds in [ours[0], theirs[0], ours[1], theirs[1]]))
