@@ -114,6 +114,8 @@ pub struct Statement {
     pub kind: Kind,
     /// Of its keyword.
     pub location: Option<Location>,
+    /// The path of the instance that it stands in.
+    pub instance: Vec<String>,
     /// As written, with spaces by a fixed rule.
     pub text: String,
     pub(crate) monitors: Vec<Monitor>,

@@ -22,6 +22,13 @@ struct Test {
     breaks: Option<usize>,
 }
 
+impl Test {
+    /// A failure gets one more clock edge, at which a simulator would raise a clocked assertion.
+    fn held(&self) -> Trace {
+        if self.breaks.is_some() { self.trace.held() } else { self.trace.clone() }
+    }
+}
+
 struct Exporter<'a> {
     job: &'a Job,
     loaded: &'a Loaded,
@@ -137,9 +144,8 @@ impl Exporter<'_> {
         if matches!(format, Format::Aiw | Format::Stim) {
             aiw::write_companions(loaded, out)?;
         }
-        let text = |Test { trace, breaks, .. }: &Test| {
-            // One more clock edge, at which a simulator would raise a clocked assertion.
-            let held = if breaks.is_some() { trace.held() } else { trace.clone() };
+        let text = |test: &Test| {
+            let (Test { trace, breaks, .. }, held) = (test, test.held());
             match format {
                 Format::Aiw => aiw::witness(trace, *breaks),
                 Format::Vcd => vcd::waveform(loaded, &self.job.scope(), &loaded.design.simulate(&held), held.frames()),
@@ -157,7 +163,7 @@ impl Exporter<'_> {
         let simulated =
             if let Source::Verilog(input) = &self.job.source { input.simulated_wires(self.runner) } else { None };
         let assertions: Vec<usize> = properties.iter().copied().filter(|&at| !self.loaded.is_cover(at)).collect();
-        let traces: Vec<Trace> = tests.iter().map(|test| test.trace.clone()).collect();
+        let traces: Vec<Trace> = tests.iter().map(Test::held).collect();
         Bench::new(self.loaded, &assertions, simulated).text(&traces).with_context(|| self.job.name.clone())
     }
 }

@@ -4,8 +4,9 @@ mod nets;
 
 pub use nets::{Bit, Net, Role};
 
-use bmc::Design;
+use bmc::{Design, Lit};
 use rtl::{Kind, Skipped, Statement};
+use std::collections::HashMap;
 use std::sync::OnceLock;
 
 /// What a design from Verilog has beyond one from AIGER.
@@ -29,11 +30,13 @@ pub struct Loaded {
     /// An input that a sidecar map calls a clock, and whether its rising edge counts.
     clock: Option<(usize, bool)>,
     nets: OnceLock<Vec<Net>>,
+    /// For each variable, the position of the net that people know it by.
+    best_nets: OnceLock<HashMap<usize, usize>>,
 }
 
 impl Loaded {
     pub fn from_aiger(design: Design, clock: Option<(usize, bool)>) -> Loaded {
-        Loaded { design, warnings: Vec::new(), rtl: None, clock, nets: OnceLock::new() }
+        Loaded { design, warnings: Vec::new(), rtl: None, clock, nets: OnceLock::new(), best_nets: OnceLock::new() }
     }
 
     pub fn from_verilog(circuit: rtl::Circuit) -> Loaded {
@@ -57,12 +60,24 @@ impl Loaded {
         warnings.retain(|warning| seen.insert(warning.clone()));
         let nets: Vec<Net> = signals.into_iter().map(|signal| Net::of(signal, clock)).collect();
         let rtl = Some(Rtl { top, parameters, has_one_clock, skipped, free, statements });
-        Loaded { design, warnings, rtl, clock: None, nets: nets.into() }
+        Loaded { design, warnings, rtl, clock: None, nets: nets.into(), best_nets: OnceLock::new() }
     }
 
     /// The signals as their author sees them, sorted by path.
     pub fn nets(&self) -> &[Net] {
         self.nets.get_or_init(|| nets::from_symbols(&self.design, self.clock))
+    }
+
+    /// Of the aliases of a signal, the one nearest the top.
+    pub fn net_of(&self, lit: Lit) -> Option<&Net> {
+        let nets = self.nets();
+        let best = self.best_nets.get_or_init(|| {
+            let mut order: Vec<usize> = (0..nets.len()).collect();
+            order.sort_by_key(|&at| (nets[at].path.len(), !nets[at].is_port, !nets[at].is_register));
+            let lits = |at: usize| nets[at].bits.iter().flatten().flat_map(|bit| [Some(bit.lit), bit.start]).flatten();
+            order.into_iter().rev().flat_map(|at| lits(at).map(move |lit| (lit.var(), at))).collect()
+        });
+        best.get(&lit.var()).map(|&at| &nets[at])
     }
 
     pub fn statement(&self, property: usize) -> Option<&Statement> {

@@ -72,10 +72,14 @@ impl Net {
 
     /// The highest bit first, with `x` for a missing one.
     pub fn value(&self, waves: &Waves, frame: usize) -> String {
-        let digit = |bit: &Bit| {
+        self.digits(waves, frame).collect()
+    }
+
+    pub fn digits(&self, waves: &Waves, frame: usize) -> impl Iterator<Item = char> {
+        let digit = move |bit: &Bit| {
             char::from(b'0' + u8::from(waves.value(frame, bit.start.filter(|_| frame == 0).unwrap_or(bit.lit))))
         };
-        self.bits.iter().rev().map(|bit| bit.as_ref().map_or('x', digit)).collect()
+        self.bits.iter().rev().map(move |bit| bit.as_ref().map_or('x', digit))
     }
 
     pub fn is_free_state(&self) -> bool {

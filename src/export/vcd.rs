@@ -32,22 +32,25 @@ pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> S
     let nets: Vec<&Net> = (!has_clock).then_some(&added).into_iter().chain(loaded.nets()).collect();
     let codes: Vec<String> = (0..nets.len()).map(code).collect();
     let mut text = header(loaded.rtl.as_ref().map_or(scope, |rtl| &rtl.top), &nets, &codes);
-    let mut shown = vec![String::new(); nets.len()];
+    let (mut shown, mut value) = (vec![String::new(); nets.len()], String::new());
     for half in 0..2 * frames {
         writeln!(text, "#{}", 5 * half).ok();
         for ((net, code), shown) in nets.iter().zip(&codes).zip(&mut shown) {
-            let value = match net.role {
-                Role::Clock { is_rising } => super::digits([(half > 0 && half % 2 == 0) == is_rising]),
-                _ if half % 2 == 0 => net.value(waves, half / 2),
+            value.clear();
+            match net.role {
+                Role::Clock { is_rising } => {
+                    value.push(if (half > 0 && half % 2 == 0) == is_rising { '1' } else { '0' })
+                }
+                _ if half % 2 == 0 => value.extend(net.digits(waves, half / 2)),
                 _ => continue,
-            };
+            }
             if value != *shown {
                 text.extend(if value.len() == 1 {
                     ["", &value, "", code, "\n"]
                 } else {
                     ["b", &value, " ", code, "\n"]
                 });
-                *shown = value;
+                std::mem::swap(shown, &mut value);
             }
         }
     }

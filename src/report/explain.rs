@@ -4,7 +4,6 @@ use crate::design::{Loaded, Net, Role};
 use crate::output::DIM;
 use crate::text::{plain, table};
 use bmc::{Trace, Waves};
-use std::collections::HashMap;
 
 const MOST_SIGNALS: usize = 8;
 const MOST_FRAMES: usize = 6;
@@ -32,30 +31,19 @@ pub fn explain(loaded: &Loaded, property: usize, witness: &Trace, waves: &Waves,
 
 /// Those that the assertion mentions, and then its causes, nearest first.
 fn signals<'a>(loaded: &'a Loaded, property: usize, witness: &Trace) -> Vec<&'a Net> {
-    let mut nets: Vec<&Net> = loaded.nets().iter().filter(|net| !matches!(net.role, Role::Clock { .. })).collect();
-    // Of the aliases of a signal, the one nearest the top is the one that people know.
-    nets.sort_by_key(|net| (net.path.len(), !net.is_port, !net.is_register));
-    let mut by_variable = HashMap::new();
-    for &net in nets.iter().rev() {
-        by_variable.extend(
-            net.bits.iter().flatten().flat_map(|bit| [Some(bit.lit), bit.start]).flatten().map(|lit| (lit.var(), net)),
-        );
-    }
-    let name = loaded.name(property);
-    let scope = name
-        .split("assert")
-        .next()
-        .and_then(|before| before.rsplit_once('.'))
-        .map_or(String::new(), |(scope, _)| format!("{scope}."));
+    let nets = loaded.nets();
+    let instance = loaded.statement(property).map_or(&[][..], |statement| &statement.instance);
     let words = loaded
         .statement(property)
         .into_iter()
         .flat_map(|statement| statement.text.split(|char: char| !char.is_alphanumeric() && char != '_'));
-    let mentioned = words.filter_map(|word| nets.iter().copied().find(|net| net.name() == format!("{scope}{word}")));
-    let causes =
-        loaded.design.causes(witness, property).into_iter().filter_map(|lit| by_variable.get(&lit.var()).copied());
+    let mentioned = words.filter_map(|word| {
+        let path = instance.iter().map(String::as_str).chain([word]);
+        nets.binary_search_by(|net| net.path.iter().map(String::as_str).cmp(path.clone())).ok().map(|at| &nets[at])
+    });
+    let causes = loaded.design.causes(witness, property).into_iter().filter_map(|lit| loaded.net_of(lit));
     let mut chosen: Vec<&Net> = Vec::new();
-    for net in mentioned.chain(causes) {
+    for net in mentioned.chain(causes).filter(|net| !matches!(net.role, Role::Clock { .. })) {
         if chosen.len() < MOST_SIGNALS && !chosen.iter().any(|&known| std::ptr::eq(known, net)) {
             chosen.push(net);
         }

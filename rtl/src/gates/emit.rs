@@ -41,6 +41,7 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
         Statement {
             kind: check.kind,
             location: check.location.clone(),
+            instance: check.instance.clone(),
             text: check.text.clone(),
             monitors: monitors.collect(),
         }

@@ -100,6 +100,7 @@ impl Lowering<'_, '_> {
         let execution =
             Execution::immediate(Clock::EveryFrame, in_reset, self.netlist.graph.and(in_reset, !holds), Bit::ZERO);
         self.netlist.checks.push(Check {
+            instance: Vec::new(),
             kind: Kind::Assumption,
             name: "--reset".to_owned(),
             is_label: true,
@@ -133,7 +134,8 @@ impl Lowering<'_, '_> {
         let scope = if is_repeated { assertion.scope } else { tree.instance_of(assertion.scope) };
         let name = tree.name_in(scope, assertion.label.as_ref().unwrap_or(&text));
         let (kind, location) = (kind_of(assertion), self.files.locate(assertion.start));
-        Check { kind, name, is_label: assertion.label.is_some(), location, text, executions: Vec::new() }
+        let instance = tree.path(tree.instance_of(assertion.scope));
+        Check { kind, name, is_label: assertion.label.is_some(), instance, location, text, executions: Vec::new() }
     }
 
     /// slang has seen an immediate `restrict` as an `assume`, so only the text tells.

@@ -89,6 +89,7 @@ pub struct Check {
     pub kind: Kind,
     pub name: String,
     pub is_label: bool,
+    pub instance: Vec<String>,
     pub location: Option<Location>,
     pub text: String,
     /// One for each time that the statement is run.

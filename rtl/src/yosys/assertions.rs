@@ -61,7 +61,10 @@ pub fn name_all<'a>(
             source.as_ref().map(|&((_, file), (line, column), _)| Location { file: file.clone(), line, column });
         let text = source.map_or("assert".to_owned(), |(.., text)| text);
         let name = if is_label { cell_name.clone() } else { format!("{}{text}", instance(cell_name)) };
-        (cell, Check { kind, name, is_label, location, text, executions: Vec::new() })
+        let outer =
+            if is_label { name.rsplit_once('.').map_or("", |(path, _)| path).to_owned() } else { instance(cell_name) };
+        let instance = outer.split_terminator('.').map(str::to_owned).collect();
+        (cell, Check { kind, name, is_label, instance, location, text, executions: Vec::new() })
     };
     found.into_iter().map(check).collect()
 }

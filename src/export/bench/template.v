@@ -52,9 +52,11 @@ module bench;
     end
   end
 
+  // The design's own assertions get their say first.
+  always @(posedge failed) #1 $fatal(1, "a property fails");
+
   always @(posedge tick) begin
 @@CHECKS@@
-    if (failed) $fatal(1, "a property fails");
     if (frame + 1 < frames) begin
       frame <= frame + 1;
       legal <= assumed;
@@ -66,7 +68,7 @@ module bench;
       legal <= 1;
 @@NEXT@@
       take(INPUTS); in <= taken[INPUTS:0];
-    end else begin
+    end else if (!failed) begin
       $display("PASS: %0d tests", TESTS);
       $finish;
     end
