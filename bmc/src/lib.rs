@@ -1,4 +1,4 @@
-//! Bounded proofs and proof-derived test sets for sequential circuits. It opens no file and prints nothing.
+//! Proofs and proof-derived test sets for sequential circuits. It opens no file and prints nothing.
 #![warn(clippy::print_stdout, clippy::print_stderr)]
 
 // The layers. Each uses only those before it.
@@ -12,7 +12,11 @@ mod sim;
 
 mod sat;
 
+mod invariant;
+
 mod sweep;
+
+mod induct;
 
 mod prove;
 
@@ -30,9 +34,17 @@ pub use circuit::{Builder, Design, Lit, Monitor, Property, Reset, Signal, Signal
 pub use circuit::{Fingerprint, fingerprints};
 pub use generate::{Corners, TestObserver, corners, generate_streaming, search_near_edit};
 pub use generate::{Generated, MAX_SSA_BYTES, Method, Part, Recipe, Refusal, SsaSize, Strength, generate};
-pub use prove::{Goal, Outcome, Progress, Proof, Verdict, carry_over, prove};
+pub use invariant::Invariant;
+pub use prove::{Goal, Induction, Outcome, Progress, Proof, Verdict, carry_over, prove};
 pub use sat::solver_name;
 pub use sim::{MalformedTestSet, TestSet, replay, replay_streaming, traces};
 
 /// Another name for [`SignalKind`].
 pub use SignalKind as Kind;
+
+pub(crate) fn tune(name: &'static str, default: usize) -> usize {
+    static ALL: std::sync::LazyLock<Vec<(String, usize)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect()
+    });
+    ALL.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
+}

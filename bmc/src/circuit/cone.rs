@@ -26,7 +26,7 @@ impl Cone {
 
     /// The cone under other constraints than the circuit's own.
     pub fn under(whole: &Aig, roots: &[Lit], constraints: &[Lit]) -> Cone {
-        let members = Members::reach(whole, roots.iter().chain(constraints));
+        let members = Members::reach(whole, roots.iter().chain(constraints), true);
         let mut cone = Cone { aig: Aig::default(), inputs: Vec::new(), latches: Vec::new() };
         for var in members.iter() {
             match whole.node(var) {
@@ -46,11 +46,27 @@ impl Cone {
         cone
     }
 
+    /// The variable in the whole circuit of each variable of [`Cone::of`].
+    pub fn variables(whole: &Aig, roots: &[Lit]) -> Vec<usize> {
+        Members::reach(whole, roots.iter().chain(&whole.constraints), true).iter().collect()
+    }
+
+    /// The constant, and the variables that decide the roots within a frame, ascending.
+    pub fn combinational_variables(whole: &Aig, roots: &[Lit]) -> Vec<usize> {
+        Members::reach(whole, roots.iter(), false).iter().collect()
+    }
+
     /// A cone of the circuit of `outer`, as one of the circuit that `outer` was taken from.
     pub fn within(mut self, outer: &Cone) -> Cone {
         self.inputs.iter_mut().for_each(|input| *input = outer.inputs[*input]);
         self.latches.iter_mut().for_each(|latch| *latch = outer.latches[*latch]);
         self
+    }
+
+    /// Whether starting again on `other` should make up for all that a solver has learned on this one.
+    pub fn is_outdone_by(&self, other: &Cone) -> bool {
+        let (own, other) = (&self.aig, &other.aig);
+        5 * other.gates.len() < 4 * own.gates.len() || 10 * other.latches.len() < 9 * own.latches.len()
     }
 
     /// The index in the whole circuit of each free latch.
@@ -92,7 +108,7 @@ struct Members {
 }
 
 impl Members {
-    fn reach<'a>(aig: &Aig, roots: impl Iterator<Item = &'a Lit>) -> Members {
+    fn reach<'a>(aig: &Aig, roots: impl Iterator<Item = &'a Lit>, passes_latches: bool) -> Members {
         let mut words = vec![0u64; aig.vars().div_ceil(64)];
         words[0] = 1;
         let mut stack: Vec<usize> = roots.map(|root| root.var()).collect();
@@ -103,8 +119,8 @@ impl Members {
             words[var / 64] |= 1 << (var % 64);
             match aig.node(var) {
                 Node::Gate(fanins) => stack.extend(fanins.map(Lit::var)),
-                Node::Latch(index) => stack.push(aig.latches[index].next.var()),
-                Node::Constant | Node::Input(_) => {}
+                Node::Latch(index) if passes_latches => stack.push(aig.latches[index].next.var()),
+                Node::Constant | Node::Input(_) | Node::Latch(_) => {}
             }
         }
         let before = words.iter().scan(0, |sum, word| Some(std::mem::replace(sum, *sum + word.count_ones()))).collect();

@@ -145,6 +145,20 @@ impl Graph {
         image
     }
 
+    /// Copies the leaves and gates of `aig`, but reads each variable's leader, a lower signal, in its place.
+    pub fn copy_merged(&mut self, aig: &Aig, leader: impl Fn(usize) -> Option<Lit>) -> Vec<Lit> {
+        let (mut leaves, mut image) = (self.copy_leaves(aig).into_iter(), Vec::new());
+        for var in 0..aig.vars() {
+            let leaf = leaves.next();
+            image.push(match (leader(var), aig.node(var)) {
+                (Some(leader), _) => leader.through(&image),
+                (None, Node::Gate([left, right])) => self.and(left.through(&image), right.through(&image)),
+                (None, _) => leaf.expect("leaves come before gates"),
+            });
+        }
+        image
+    }
+
     /// Ends a graph that began with `copy_leaves`, given what to read in place of each variable of `aig`.
     pub fn finish_copy(mut self, aig: &Aig, image: &[Lit]) -> Aig {
         for (own, latch) in self.latches.iter_mut().zip(&aig.latches) {

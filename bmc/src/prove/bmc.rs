@@ -38,10 +38,8 @@ impl<'a> Bmc<'a> {
         Bmc { whole, cone, unrolling, queue }
     }
 
-    /// Whether starting again on `cone` should make up for all that the solver has learned.
     pub fn is_outdone_by(&self, cone: &Cone) -> bool {
-        let (own, other) = (&self.cone.aig, &cone.aig);
-        5 * other.gates.len() < 4 * own.gates.len() || 10 * other.latches.len() < 9 * own.latches.len()
+        self.cone.is_outdone_by(cone)
     }
 
     pub fn is_out_of_memory(&self) -> bool {

@@ -2,12 +2,13 @@
 //!
 //! Invariant: the safe frames of a goal only grow, and it gets one outcome, which is final.
 
-use super::{Outcome, Progress, Verdict};
+use super::{Induction, Outcome, Progress, Verdict};
 use crate::circuit::{Lit, Trace};
+use crate::invariant::Invariant;
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// A goal as its caller wants it now.
 #[derive(Debug)]
@@ -15,12 +16,22 @@ pub(super) struct Target {
     bad: Lit,
     start: usize,
     end: AtomicUsize,
+    /// Unrolling looks for a failure in this many frames, which is more than `end` where induction is required.
+    reach: AtomicUsize,
+    induction: Induction,
+    is_shortened: AtomicBool,
     is_withdrawn: AtomicBool,
 }
 
 impl Target {
     pub fn new(bad: Lit, frames: &Range<usize>) -> Target {
-        Target { bad, start: frames.start, end: frames.end.into(), is_withdrawn: false.into() }
+        let (end, reach, (is_shortened, is_withdrawn)) = (frames.end.into(), frames.end.into(), Default::default());
+        Target { bad, start: frames.start, end, reach, induction: Induction::Never, is_shortened, is_withdrawn }
+    }
+
+    pub fn with_induction(self, induction: Induction, max_depth: usize) -> Target {
+        self.reach.fetch_max(if induction == Induction::Required { max_depth } else { 0 }, Relaxed);
+        Target { induction, ..self }
     }
 
     pub fn withdraw(&self) {
@@ -29,6 +40,12 @@ impl Target {
 
     pub fn shorten(&self, frames: usize) {
         self.end.fetch_min(frames, Relaxed);
+        self.reach.fetch_min(frames, Relaxed);
+        self.is_shortened.store(true, Relaxed);
+    }
+
+    fn requires_induction(&self) -> bool {
+        self.induction == Induction::Required && !self.is_shortened.load(Relaxed)
     }
 }
 
@@ -85,13 +102,34 @@ impl<'a> Ledger<'a> {
 
     /// From the first frame that is not known to be safe to the last that can still matter.
     pub fn frames_left(&self, goal: usize) -> Range<usize> {
-        let end = self.targets[goal].end.load(Relaxed).min(self.failing_frames[goal].load(Relaxed));
+        let (target, failing) = (&self.targets[goal], self.failing_frames[goal].load(Relaxed));
+        let end =
+            if self.has_failed(goal) { target.end.load(Relaxed).min(failing) } else { target.reach.load(Relaxed) };
         self.safe_frames[goal].load(Relaxed)..end
+    }
+
+    fn has_failed(&self, goal: usize) -> bool {
+        self.failing_frames[goal].load(Relaxed) != usize::MAX
     }
 
     pub fn is_open(&self, goal: usize) -> bool {
         let is_over = self.outcomes[goal].get().is_some() || self.targets[goal].is_withdrawn.load(Relaxed);
-        !is_over && !self.frames_left(goal).is_empty()
+        !is_over && (!self.frames_left(goal).is_empty() || self.requires_induction(goal))
+    }
+
+    /// Whether the frames that it asks for are decided, and unrolling goes on only in the hope of a failure.
+    pub fn is_past_its_frames(&self, goal: usize) -> bool {
+        self.safe_frames[goal].load(Relaxed) >= self.targets[goal].end.load(Relaxed)
+    }
+
+    /// Whether it stays open until it fails or is proved for every frame.
+    pub fn requires_induction(&self, goal: usize) -> bool {
+        self.targets[goal].requires_induction() && !self.has_failed(goal)
+    }
+
+    pub fn wants_induction(&self, goal: usize) -> bool {
+        let Target { induction, is_shortened, .. } = &self.targets[goal];
+        *induction != Induction::Never && self.is_open(goal) && !self.has_failed(goal) && !is_shortened.load(Relaxed)
     }
 
     /// Whether anyone still waits for an answer about this frame.
@@ -113,19 +151,20 @@ impl<'a> Ledger<'a> {
         self.finish_unless_open(&mut book, goal);
     }
 
-    /// Records that every frame is safe.
-    pub fn always_safe(&self, goal: usize) {
+    /// Records that every frame is safe. Without an invariant, that counts only for the goal's frames.
+    pub fn always_safe(&self, goal: usize, invariant: Option<Arc<Invariant>>) {
         let mut book = self.lock();
-        if self.is_open(goal) {
-            self.finish(&mut book, goal, Verdict::Holds, false);
+        if self.is_open(goal) && (invariant.is_some() || !self.requires_induction(goal)) {
+            self.finish(&mut book, goal, Outcome { verdict: Verdict::Holds, is_out_of_memory: false, invariant });
         }
     }
 
     /// Records a witness. It is the verdict once all frames before its last are safe.
     pub fn fails(&self, goal: usize, witness: Trace) {
         let (mut book, frame) = (self.lock(), witness.frames() - 1);
+        let is_asked_for = frame < self.targets[goal].end.load(Relaxed) || self.targets[goal].requires_induction();
         if frame < self.failing_frames[goal].fetch_min(frame, Relaxed) {
-            if self.is_open(goal) {
+            if self.is_open(goal) && is_asked_for {
                 (book.report)(goal, Progress::Witness(witness.clone()));
             }
             book.pending[goal].witness = Some(witness);
@@ -133,8 +172,11 @@ impl<'a> Ledger<'a> {
         self.finish_unless_open(&mut book, goal);
     }
 
+    /// Unrolling can go no further. Induction, which needs less, still may.
     pub fn out_of_memory(&self, goal: usize) {
-        self.finish_as_it_stands(&mut self.lock(), goal, self.is_open(goal));
+        if !self.requires_induction(goal) {
+            self.finish_as_it_stands(&mut self.lock(), goal, self.is_open(goal));
+        }
     }
 
     /// Ends a goal if its caller has cut it short, and says whether it is still open.
@@ -146,15 +188,19 @@ impl<'a> Ledger<'a> {
         is_open
     }
 
-    pub fn close(self) -> Vec<Outcome> {
-        self.goals().for_each(|goal| self.finish_as_it_stands(&mut self.lock(), goal, false));
+    /// Unless the proof `was_stopped`, a goal is still open only because every engine has run out of memory.
+    pub fn close(self, was_stopped: bool) -> Vec<Outcome> {
+        self.goals()
+            .for_each(|goal| self.finish_as_it_stands(&mut self.lock(), goal, !was_stopped && self.is_open(goal)));
         self.outcomes.into_iter().filter_map(OnceLock::into_inner).collect()
     }
 
     /// Whether a witness fails in a frame that is asked for, and every frame before is safe.
     fn is_failure_next(&self, goal: usize) -> bool {
         let frame = self.failing_frames[goal].load(Relaxed);
-        frame <= self.safe_frames[goal].load(Relaxed) && frame < self.targets[goal].end.load(Relaxed)
+        let is_beyond =
+            self.has_failed(goal) && self.targets[goal].requires_induction() && self.is_past_its_frames(goal);
+        is_beyond || frame <= self.safe_frames[goal].load(Relaxed) && frame < self.targets[goal].end.load(Relaxed)
     }
 
     fn finish_unless_open(&self, book: &mut Book, goal: usize) {
@@ -167,14 +213,13 @@ impl<'a> Ledger<'a> {
         let safe_frames = self.safe_frames[goal].load(Relaxed);
         let verdict = match book.pending[goal].witness.take_if(|_| self.is_failure_next(goal)) {
             Some(witness) => Verdict::Fails(witness),
-            None if safe_frames >= self.targets[goal].end.load(Relaxed) => Verdict::Holds,
+            None if self.is_past_its_frames(goal) && !self.requires_induction(goal) => Verdict::Holds,
             None => Verdict::Unknown(safe_frames),
         };
-        self.finish(book, goal, verdict, is_out_of_memory);
+        self.finish(book, goal, Outcome { verdict, is_out_of_memory, invariant: None });
     }
 
-    fn finish(&self, book: &mut Book, goal: usize, verdict: Verdict, is_out_of_memory: bool) {
-        let outcome = Outcome { verdict, is_out_of_memory };
+    fn finish(&self, book: &mut Book, goal: usize, outcome: Outcome) {
         if self.outcomes[goal].set(outcome.clone()).is_ok() {
             (book.report)(goal, Progress::Done(outcome));
         }
@@ -217,7 +262,7 @@ mod tests {
                 Some(frame) if results[frame].is_none() => Verdict::Unknown(frame),
                 Some(frame) => Verdict::Fails(witness(frame)),
             };
-            assert_eq!(ledger.close()[0].verdict, expected, "seed {seed}");
+            assert_eq!(ledger.close(true)[0].verdict, expected, "seed {seed}");
         }
     }
 }

@@ -1,9 +1,12 @@
-//! Bounded proof: frame by frame, on incremental solvers.
+//! Proofs: frame by frame on incremental solvers, and beside that by induction for every frame.
 
+mod attempt;
 mod bmc;
 mod equivalence;
 mod horizon;
+mod knowledge;
 mod ledger;
+mod portfolio;
 mod schedule;
 mod simplify;
 mod stride;
@@ -13,29 +16,49 @@ pub(crate) use horizon::Horizon;
 
 use crate::base::Runner;
 use crate::circuit::{Aig, Design, Lit, Trace};
+use crate::invariant::{self, Invariant, Stage};
 use ledger::{Ledger, Target};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// A property to prove, and in which frames.
 #[derive(Clone, Debug)]
 pub struct Goal {
     property: usize,
     frames: Range<usize>,
+    induction: Induction,
+}
+
+/// How much a goal wants a proof for every frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Induction {
+    /// None is tried.
+    Never,
+    /// It gets a small share of the time, until the goal's frames are proved.
+    IfCheap,
+    /// Nothing less holds. A failure may then lie beyond the goal's frames, and such a one need not be the first.
+    Required,
 }
 
 impl Goal {
     /// The frames before `frames.start` must be known to be safe: the proof builds on that.
     pub fn new(property: usize, frames: Range<usize>) -> Goal {
-        Goal { property, frames }
+        Goal { property, frames, induction: Induction::Never }
+    }
+
+    /// The same goal, which also asks for a proof for every frame.
+    pub fn with_induction(self, induction: Induction) -> Goal {
+        Goal { induction, ..self }
     }
 }
 
-/// The outcome of a bounded proof.
+/// The outcome of a proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// No trace breaks the property in the frames that were asked for.
     Holds,
-    /// The trace breaks the property in its last frame, and none does so sooner.
+    /// The trace breaks the property in its last frame, and none does so sooner within the goal's frames.
     Fails(Trace),
     /// The proof ended early, after this many frames were proved safe.
     Unknown(usize),
@@ -49,6 +72,8 @@ pub struct Outcome {
     pub verdict: Verdict,
     /// It is [`Verdict::Unknown`] because going on would have passed [the limit](Runner::with_memory_limit).
     pub is_out_of_memory: bool,
+    /// Why it holds in every frame, if that is proved.
+    pub invariant: Option<Arc<Invariant>>,
 }
 
 /// News of one goal of a [`Proof`].
@@ -81,13 +106,22 @@ pub enum Progress {
 pub struct Proof<'a> {
     whole: &'a Aig,
     targets: Vec<Target>,
+    hints: Vec<Stage>,
 }
 
 impl<'a> Proof<'a> {
     /// Nothing is proved until [`run`](Self::run). From here on, a goal is known by its place in `goals`.
     pub fn new(design: &'a Design, goals: &[Goal]) -> Proof<'a> {
-        let targets = goals.iter().map(|goal| Target::new(design.aig.bad[goal.property], &goal.frames)).collect();
-        Proof { whole: &design.aig, targets }
+        Proof::with_hints(design, goals, &[])
+    }
+
+    /// With the [texts](Invariant::to_text) of invariants of earlier designs. What is still inductive is kept, and the
+    /// engines go on from there. A wrong or damaged text can only cost time.
+    pub fn with_hints(design: &'a Design, goals: &[Goal], texts: &[&str]) -> Proof<'a> {
+        let target = |goal: &Goal| {
+            Target::new(design.aig.bad[goal.property], &goal.frames).with_induction(goal.induction, design.max_depth())
+        };
+        Proof { whole: &design.aig, targets: goals.iter().map(target).collect(), hints: invariant::bind(design, texts) }
     }
 
     /// Works until every goal is done or the runner stops. Goals share the time evenly, so easy ones end first.
@@ -96,8 +130,8 @@ impl<'a> Proof<'a> {
     /// wait for them.
     pub fn run(&self, runner: &Runner, mut report: impl FnMut(usize, Progress) + Send) -> Vec<Outcome> {
         let ledger = Ledger::new(&self.targets, &mut report);
-        schedule::run(self.whole, &ledger, runner);
-        ledger.close()
+        schedule::run(self.whole, &ledger, self.hints.clone(), runner);
+        ledger.close(runner.is_stopped())
     }
 
     /// Stops work on a goal. Unless it is done already, it ends [`Verdict::Unknown`].
@@ -128,7 +162,8 @@ pub fn prove(design: &Design, goals: &[Goal], runner: &Runner) -> Vec<Verdict> {
 
 /// For each literal, whether a legal trace makes it true in one of its frames.
 pub(crate) fn reach(whole: &Aig, targets: &[(Lit, Range<usize>)], runner: &Runner) -> Vec<Verdict> {
-    verdicts(&Proof { whole, targets: targets.iter().map(|(bad, frames)| Target::new(*bad, frames)).collect() }, runner)
+    let targets = targets.iter().map(|(bad, frames)| Target::new(*bad, frames)).collect();
+    verdicts(&Proof { whole, targets, hints: Vec::new() }, runner)
 }
 
 fn verdicts(proof: &Proof, runner: &Runner) -> Vec<Verdict> {
@@ -137,3 +172,5 @@ fn verdicts(proof: &Proof, runner: &Runner) -> Vec<Verdict> {
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod unbounded_tests;

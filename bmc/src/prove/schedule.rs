@@ -3,14 +3,18 @@
 //! Goals start in groups, since easy ones gain from a common solver. One that turns out hard leaves its group early,
 //! when little is lost, and keeps its own solver from then on. The task whose goals have had the least time goes next.
 //! Sweeping takes its turns between theirs, and on any thread that would be idle. When threads outnumber hard
-//! goals, further solvers work ahead on some of a goal's frames.
+//! goals, further solvers work ahead on some of a goal's frames. Attempts at induction take turns in the same way.
 
+use super::attempt::{Attempt, Shared};
 use super::bmc::Bmc;
+use super::knowledge::Knowledge;
 use super::ledger::Ledger;
+use super::portfolio::Portfolio;
 use super::simplify::{Simplified, Simplifier};
 use super::stride::{LONGEST_STEP, Stride};
 use crate::base::Runner;
 use crate::circuit::{Aig, Cone};
+use crate::invariant::Stage;
 use crate::sat::Effort;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -25,6 +29,10 @@ const FIRST_TURN: u64 = 250;
 const TURNS_ALONE: u32 = 3;
 /// Ticks of sweeping at a time, on a thread that has nothing else to do.
 const SPARE_TURN: u64 = 2_000_000;
+/// Beside induction a turn grows only this much, so that the shares stay even.
+const GROWTH_BESIDE_INDUCTION: u64 = 8;
+/// Unrolling past a goal's frames ends at this size.
+const MOST_BYTES_PAST_FRAMES: usize = 1 << 30;
 
 struct Task<'a> {
     goals: Vec<usize>,
@@ -46,7 +54,6 @@ impl Task<'_> {
     }
 }
 
-#[derive(Default)]
 struct Queue<'a> {
     waiting: Vec<Task<'a>>,
     solving: usize,
@@ -60,6 +67,9 @@ struct Queue<'a> {
     simplifier: Option<Box<Simplifier>>,
     simplified: Option<Arc<Simplified>>,
     passes: usize,
+    portfolio: Portfolio,
+    /// The time of all turns of unrolling.
+    unrolling: Duration,
 }
 
 enum Turn<'a> {
@@ -67,21 +77,44 @@ enum Turn<'a> {
     Solve(Box<Task<'a>>, bool),
     /// For this many ticks.
     Sweep(Box<Simplifier>, u64),
+    /// For this long.
+    Induct(Box<Attempt>, Duration),
 }
 
 impl<'a> Queue<'a> {
-    fn turn(&mut self) -> Option<Turn<'a>> {
+    fn new(waiting: Vec<Task<'a>>, portfolio: Portfolio) -> Queue<'a> {
+        Queue {
+            waiting,
+            solving: 0,
+            is_sweeping: false,
+            singles: 0,
+            is_frugal: false,
+            conflicts: 0,
+            simplifier: Some(Box::default()),
+            simplified: None,
+            passes: 0,
+            portfolio,
+            unrolling: Duration::ZERO,
+        }
+    }
+
+    fn turn(&mut self, ledger: &Ledger) -> Option<Turn<'a>> {
         let neediest = (0..self.waiting.len()).min_by_key(|&at| self.waiting[at].time_for_each_goal);
         if self.is_frugal {
             self.simplifier = None;
         }
-        if let Some(credit) = self.simplifier.as_ref().map(|simplifier| simplifier.credit(self.conflicts)) {
-            // A proof that ends in its first turn never sweeps.
-            let ticks = if neediest.is_none() && self.conflicts > 0 { SPARE_TURN } else { credit };
-            if ticks > 0 {
-                self.is_sweeping = true;
-                return Some(Turn::Sweep(self.simplifier.take()?, ticks));
-            }
+        let (attempt, sweep_ticks) = if requires_induction(ledger) {
+            self.by_shares(ledger, neediest.is_some())
+        } else {
+            self.by_credit(ledger, neediest.is_some())
+        };
+        if let Some(at) = attempt {
+            let (attempt, time) = self.portfolio.take(at);
+            return Some(Turn::Induct(Box::new(attempt), time));
+        }
+        if sweep_ticks > 0 {
+            self.is_sweeping = true;
+            return Some(Turn::Sweep(self.simplifier.take()?, sweep_ticks));
         }
         let mut task = self.waiting.remove(neediest?);
         if self.is_frugal {
@@ -97,26 +130,51 @@ impl<'a> Queue<'a> {
         Some(Turn::Solve(Box::new(task), is_alone))
     }
 
+    /// In a bounded proof, induction and sweeping get what unrolling has earned them, and any idle thread. Gives the
+    /// attempt that goes next, or else the ticks of sweeping.
+    fn by_credit(&self, ledger: &Ledger, has_task: bool) -> (Option<usize>, u64) {
+        let credit = self.simplifier.as_ref().map(|simplifier| simplifier.credit(self.conflicts));
+        // A proof that ends in its first turn never sweeps.
+        let ticks = credit.map_or(0, |credit| if !has_task && self.conflicts > 0 { SPARE_TURN } else { credit });
+        let attempt = self.portfolio.neediest(ledger).map(|(at, _)| at).filter(|_| !self.is_frugal);
+        (attempt.filter(|&at| self.portfolio.is_affordable(at, self.unrolling) || !has_task && ticks == 0), ticks)
+    }
+
+    /// Where induction is required, unrolling has a share of 1 like any other work.
+    fn by_shares(&self, ledger: &Ledger, has_task: bool) -> (Option<usize>, u64) {
+        let unrolling =
+            if has_task { self.unrolling.div_f64(crate::tune("BMC", 10) as f64 / 10.0) } else { Duration::MAX };
+        let sweeping = self.simplifier.as_ref().map_or(Duration::MAX, |simplifier| simplifier.lag());
+        let attempt = self.portfolio.neediest(ledger).filter(|&(_, lag)| lag <= unrolling.min(sweeping));
+        (attempt.map(|(at, _)| at), if sweeping < unrolling { SPARE_TURN } else { 0 })
+    }
+
     fn holds_sweep(&self) -> bool {
         self.is_sweeping || self.simplifier.as_ref().is_some_and(|simplifier| simplifier.holds_memory())
     }
+}
+
+fn requires_induction(ledger: &Ledger) -> bool {
+    ledger.goals().any(|goal| ledger.requires_induction(goal) && ledger.is_open(goal))
 }
 
 struct Schedule<'a, 'b> {
     whole: &'a Aig,
     ledger: &'a Ledger<'b>,
     runner: Runner,
+    shared: Shared<'a, 'b>,
     queue: Mutex<Queue<'a>>,
     changed: Condvar,
 }
 
-pub(super) fn run(whole: &Aig, ledger: &Ledger, runner: &Runner) {
+pub(super) fn run(whole: &Aig, ledger: &Ledger, hints: Vec<Stage>, runner: &Runner) {
     let open: Vec<usize> = ledger.goals().filter(|&goal| ledger.review(goal)).collect();
     let [groups, threads] = [1, LONGEST_STEP].map(|each| runner.most_jobs().min(each * open.len()));
     let share = |first| Task::new(open.iter().copied().skip(first).step_by(groups).collect(), 0, Duration::ZERO);
-    let waiting = (0..groups).map(share).collect();
-    let queue = Mutex::new(Queue { waiting, simplifier: Some(Box::default()), ..Queue::default() });
-    let schedule = Schedule { whole, ledger, runner: runner.child(), queue, changed: Condvar::new() };
+    let (runner, seeds) = (runner.child(), hints.iter().flat_map(|stage| stage.clauses.clone()).collect());
+    let queue = Mutex::new(Queue::new((0..groups).map(share).collect(), Portfolio::new(ledger, hints, whole.vars())));
+    let shared = Shared { whole, ledger, knowledge: Knowledge::new(whole), seeds, runner: runner.clone() };
+    let schedule = Schedule { whole, ledger, runner, shared, queue, changed: Condvar::new() };
     // Not the runner's pool: other work on it would wait for the whole proof.
     std::thread::scope(|scope| {
         for _ in 1..threads {
@@ -141,14 +199,20 @@ impl<'a> Schedule<'a, '_> {
     fn work(&self) {
         let _farewell = Farewell(&self.runner, &self.changed);
         while let Some(turn) = self.next() {
+            let start = Instant::now();
             match turn {
                 Turn::Solve(task, is_alone) => {
                     let tasks = self.solve(*task, is_alone);
                     let mut queue = self.lock();
+                    queue.unrolling += start.elapsed();
                     queue.waiting.extend(tasks);
                     queue.solving -= 1;
                 }
                 Turn::Sweep(simplifier, ticks) => self.sweep(simplifier, ticks),
+                Turn::Induct(mut attempt, time) => {
+                    let attempt = attempt.advance(time, &self.shared).then_some(*attempt);
+                    self.lock().portfolio.put_back(attempt, start.elapsed());
+                }
             }
             self.changed.notify_all();
         }
@@ -161,12 +225,16 @@ impl<'a> Schedule<'a, '_> {
                 task.goals.retain(|&goal| self.ledger.review(goal));
                 !task.goals.is_empty()
             });
-            if self.runner.is_stopped() || queue.waiting.is_empty() && queue.solving == 0 {
+            queue.portfolio.review(self.ledger);
+            let is_inducting =
+                requires_induction(self.ledger) && (queue.portfolio.has_work(self.ledger) || queue.is_sweeping);
+            let is_unrolling = !queue.waiting.is_empty() || queue.solving > 0;
+            if self.runner.is_stopped() || !is_unrolling && !is_inducting {
                 return None;
             }
             let places = if queue.is_frugal { 1 } else { self.runner.jobs() };
-            if queue.solving + usize::from(queue.is_sweeping) < places
-                && let Some(turn) = queue.turn()
+            if queue.solving + usize::from(queue.is_sweeping) + queue.portfolio.running < places
+                && let Some(turn) = queue.turn(self.ledger)
             {
                 return Some(turn);
             }
@@ -176,7 +244,7 @@ impl<'a> Schedule<'a, '_> {
     }
 
     fn sweep(&self, mut simplifier: Box<Simplifier>, ticks: u64) {
-        let simplified = simplifier.advance(ticks, self.whole, self.ledger, &self.runner);
+        let simplified = simplifier.advance(ticks, &self.shared);
         let mut queue = self.lock();
         if let Some(simplified) = simplified {
             (queue.simplified, queue.passes) = (Some(Arc::new(simplified)), queue.passes + 1);
@@ -206,7 +274,9 @@ impl<'a> Schedule<'a, '_> {
         let start = Instant::now();
         let mut bmc = self.solver_for(&mut task);
         // A frugal turn may begin from nothing, so it must be as long as all before it.
-        let growth = if self.lock().is_frugal { 8 << task.turns.min(40) } else { u64::from(1 + task.turns).pow(2) };
+        let most = if requires_induction(self.ledger) { GROWTH_BESIDE_INDUCTION } else { u64::MAX };
+        let growth =
+            if self.lock().is_frugal { 8 << task.turns.min(40) } else { u64::from(1 + task.turns).pow(2).min(most) };
         let mut effort = Effort::conflicts(FIRST_TURN * growth);
         let too_hard = bmc.advance(task.stride, &mut effort, self.ledger);
         if effort.is_spent() {
@@ -217,9 +287,15 @@ impl<'a> Schedule<'a, '_> {
         task.time_for_each_goal += start.elapsed() / task.goals.len() as u32;
         task.goals.retain(|goal| !too_hard.contains(goal) && self.ledger.review(*goal));
         let mut tasks = self.rehouse(too_hard, &task);
-        if bmc.is_out_of_memory() {
+        if bmc.is_out_of_memory() || bmc.size() > MOST_BYTES_PAST_FRAMES {
+            task.goals.retain(|&goal| !self.ledger.is_past_its_frames(goal));
+        }
+        if bmc.is_out_of_memory() && !task.goals.is_empty() {
             drop(bmc);
-            self.lock().is_frugal = true;
+            let mut queue = self.lock();
+            queue.is_frugal = true;
+            queue.portfolio.shrink();
+            drop(queue);
             tasks.extend(if is_alone { self.split(task) } else { vec![task] });
         } else if !task.goals.is_empty() && bmc.frame().is_some() {
             if let Some([own, other]) = self.strides_for_two(&task, &bmc) {
@@ -237,7 +313,9 @@ impl<'a> Schedule<'a, '_> {
     /// How to share the frames of a single hard goal, if a thread and enough memory are idle.
     fn strides_for_two(&self, task: &Task, bmc: &Bmc) -> Option<[Stride; 2]> {
         let (&[goal], queue) = (&task.goals[..], self.lock()) else { return None };
-        let has_idle_thread = queue.solving + queue.waiting.len() < self.runner.jobs() && !queue.is_frugal;
+        let has_idle_thread = queue.solving + queue.waiting.len() < self.runner.jobs()
+            && !queue.is_frugal
+            && !self.ledger.requires_induction(goal);
         let is_worth_it =
             has_idle_thread && !task.has_twin && task.turns >= TURNS_ALONE && self.runner.has_room_for(4 * bmc.size());
         let left = self.ledger.frames_left(goal);

@@ -1,10 +1,11 @@
 //! Sweeping beside the proof. Nobody can tell beforehand whether it pays, so it gets a share of the solvers' work: a
 //! large one at first, since it often ends a proof in milliseconds, and a small one after that.
 
-use super::ledger::Ledger;
-use crate::base::Runner;
-use crate::circuit::{Aig, Cone, Lit};
+use super::attempt::Shared;
+use crate::circuit::{Cone, Lit};
+use crate::invariant::Stage;
 use crate::sweep::{Pass, Sweep};
+use std::time::{Duration, Instant};
 
 /// Cheap passes first, since each makes the next cheaper.
 const PASSES: &[Pass] =
@@ -37,6 +38,7 @@ pub(super) struct Simplifier {
     /// With its goals. Made on the first turn.
     sweep: Option<(Sweep, Vec<usize>)>,
     spent: u64,
+    time: Duration,
     /// Inductive passes in a row that gained little. Each doubles the price of a tick.
     vain_passes: u32,
 }
@@ -46,6 +48,11 @@ impl Simplifier {
     pub fn credit(&self, conflicts: u64) -> u64 {
         let earned = EARLY_TICKS * conflicts.min(EARLY_CONFLICTS) + STEADY_TICKS * conflicts;
         earned.saturating_sub(self.spent) >> self.vain_passes
+    }
+
+    /// Its time so far for a share of 1, where that and not the solvers' work decides on its turn.
+    pub fn lag(&self) -> Duration {
+        Duration::from_nanos(5 * self.spent).div_f64(crate::tune("SWEEP", 30) as f64 / 10.0)
     }
 
     /// Whether it may hold enough to be the reason why a solver runs out of it.
@@ -58,7 +65,8 @@ impl Simplifier {
     }
 
     /// Works for about `ticks`, or to the end of a pass. Goals whose bad state has turned out constant are closed.
-    pub fn advance(&mut self, ticks: u64, whole: &Aig, ledger: &Ledger, runner: &Runner) -> Option<Simplified> {
+    pub fn advance(&mut self, ticks: u64, shared: &Shared) -> Option<Simplified> {
+        let (Shared { whole, ledger, knowledge, runner, .. }, start) = (shared, Instant::now());
         let Some((sweep, goals)) = &mut self.sweep else {
             let goals: Vec<usize> = ledger.goals().filter(|&goal| ledger.is_open(goal)).collect();
             self.sweep = Some((Sweep::new(whole, &ledger.bad_of(&goals), PASSES), goals));
@@ -66,13 +74,21 @@ impl Simplifier {
         };
         let (size, ticks_before) = (sweep.cone().aig.vars(), sweep.ticks());
         let pass = sweep.advance(ticks, runner);
+        self.time += start.elapsed();
         self.spent += (sweep.ticks() - ticks_before) << self.vain_passes;
         if let Pass::Signals(_) = pass? {
             self.vain_passes = if 10 * sweep.cone().aig.vars() < 9 * size { 0 } else { self.vain_passes + 1 };
         }
-        for (&goal, _) in goals.iter().zip(&sweep.cone().aig.bad).filter(|&(_, &bad)| bad == Lit::FALSE) {
-            ledger.always_safe(goal);
+        knowledge.add_swept(sweep.take_lemmas());
+        let is_constant = |&(_, &bad): &(&usize, &Lit)| bad == Lit::FALSE;
+        let safe: Vec<usize> =
+            goals.iter().zip(&sweep.cone().aig.bad).filter(is_constant).map(|(&goal, _)| goal).collect();
+        let excluded: Vec<Lit> =
+            safe.iter().filter(|&&goal| ledger.wants_induction(goal)).map(|&goal| ledger.bad(goal)).collect();
+        if !excluded.is_empty() {
+            shared.submit(Stage { excluded, ..Stage::default() }, knowledge.version(), self.time / 2);
         }
+        safe.into_iter().for_each(|goal| ledger.always_safe(goal, None));
         Some(Simplified { cone: sweep.rewritten(), goals: goals.clone() })
     }
 }

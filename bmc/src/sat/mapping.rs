@@ -55,6 +55,11 @@ impl Mapped {
         self.number[var] as usize
     }
 
+    /// Each with its number.
+    pub(super) fn cells(&self) -> impl Iterator<Item = (usize, &Cell)> {
+        (self.aig.first_gate()..).zip(&self.cells)
+    }
+
     pub(super) fn cell(&self, var: usize) -> &Cell {
         &self.cells[self.number(var) - self.aig.first_gate()]
     }

@@ -5,6 +5,7 @@ mod cdcl;
 mod footprint;
 mod ipasir;
 mod mapping;
+mod transition;
 mod truth;
 mod unroll;
 
@@ -12,4 +13,5 @@ pub(crate) use cadical::Profile;
 pub(crate) use cdcl::{Cdcl, Literal};
 pub use ipasir::solver_name;
 pub(crate) use ipasir::{Answer, Effort, SatLit, Solver};
+pub(crate) use transition::Transition;
 pub(crate) use unroll::Unrolling;

@@ -11,7 +11,7 @@ use super::frames::{Frames, Start};
 use super::simulation::{Values, biased, initial_state, spread};
 use crate::base::Runner;
 use crate::base::random::{self, Random};
-use crate::circuit::{Aig, Graph, Node};
+use crate::circuit::{Aig, Graph, Lit};
 use crate::sat::Answer;
 
 /// A pair that takes longer is left unmerged.
@@ -85,8 +85,8 @@ impl Correspondence {
     }
 
     /// Works for about `ticks` more. Once it is done, gives the circuit with the same inputs, latches and roots in
-    /// which only the leader of each class is read.
-    pub fn advance(&mut self, ticks: u64, runner: &Runner) -> Option<Aig> {
+    /// which only the leader of each class is read, and what each variable became there.
+    pub fn advance(&mut self, ticks: u64, runner: &Runner) -> Option<(Aig, Vec<Lit>)> {
         let (last_tick, mut next_poll) = (self.ticks().saturating_add(ticks), 0);
         while self.ticks() < last_tick {
             if self.ticks() >= next_poll {
@@ -185,17 +185,9 @@ impl Correspondence {
         }
     }
 
-    fn merged(&self) -> Aig {
+    fn merged(&self) -> (Aig, Vec<Lit>) {
         let mut graph = Graph::default();
-        let (mut leaves, mut image) = (graph.copy_leaves(&self.aig).into_iter(), Vec::new());
-        for var in 0..self.aig.vars() {
-            let leaf = leaves.next();
-            image.push(match (self.classes.leader(var), self.aig.node(var)) {
-                (Some(leader), _) => leader.through(&image),
-                (None, Node::Gate([left, right])) => graph.and(left.through(&image), right.through(&image)),
-                (None, _) => leaf.expect("leaves come before gates"),
-            });
-        }
-        graph.finish_copy(&self.aig, &image)
+        let image = graph.copy_merged(&self.aig, |var| self.classes.leader(var));
+        (graph.finish_copy(&self.aig, &image), image)
     }
 }

@@ -8,10 +8,12 @@ mod rewrite;
 mod simulation;
 
 pub(crate) use correspondence::Pass;
+pub(crate) use rewrite::rewritten;
 pub(crate) use simulation::{Values, biased};
 
 use crate::base::Runner;
 use crate::circuit::{Aig, Cone, Lit};
+use crate::invariant::Stage;
 use correspondence::Correspondence;
 
 /// Bytes for each variable and frame of a pass.
@@ -20,6 +22,10 @@ const BYTES_FOR_A_SIGNAL: usize = 400;
 /// Passes over the cone of some roots, each on what the last has left. It can be paused between any two solver calls.
 pub(crate) struct Sweep {
     cone: Cone,
+    /// For each variable of the cone, one of the whole circuit that equals it.
+    origins: Vec<usize>,
+    /// What the last pass has shown about the whole circuit.
+    lemmas: Stage,
     /// The current one first.
     passes: &'static [Pass],
     current: Option<Correspondence>,
@@ -28,7 +34,24 @@ pub(crate) struct Sweep {
 
 impl Sweep {
     pub fn new(whole: &Aig, roots: &[Lit], passes: &'static [Pass]) -> Sweep {
-        Sweep { cone: Cone::of(whole, roots), passes, current: None, ticks: 0 }
+        let (cone, origins) = (Cone::of(whole, roots), Cone::variables(whole, roots));
+        Sweep { cone, origins, lemmas: Stage::default(), passes, current: None, ticks: 0 }
+    }
+
+    pub fn take_lemmas(&mut self) -> Stage {
+        std::mem::take(&mut self.lemmas)
+    }
+
+    /// Every variable that has lost its own gate or latch gets a lemma, so that each follows from a few others.
+    fn note_lemmas(&mut self, depth: usize, merged: &Aig, image: &[Lit]) {
+        let (mut origins, mut equalities) = (vec![None; merged.vars()], Vec::new());
+        for (&origin, lit) in self.origins.iter().zip(image) {
+            let first = *origins[lit.var()].get_or_insert(origin);
+            equalities
+                .extend((first != origin).then(|| [Lit::of(origin), Lit::of(first).negated_if(lit.is_negated())]));
+        }
+        self.origins = Cone::variables(merged, &merged.bad).into_iter().filter_map(|var| origins[var]).collect();
+        self.lemmas = Stage { depth, equalities, ..Stage::default() };
     }
 
     /// The smallest form so far. On any trace, its roots and constraints have the values of the original ones, up to
@@ -59,7 +82,8 @@ impl Sweep {
         let before = current.ticks();
         let merged = current.advance(ticks, runner);
         self.ticks += current.ticks() - before;
-        let merged = merged?;
+        let (merged, image) = merged?;
+        self.note_lemmas(pass.depth(), &merged, &image);
         self.cone = Cone::of(&merged, &merged.bad).within(&self.cone);
         (self.passes, self.current) = (&self.passes[1..], None);
         tracing::debug!("sweeping ({pass:?}) leaves {} gates", self.cone.aig.gates.len());

@@ -9,7 +9,7 @@ use crate::circuit::{Aig, Graph, Lit, Node};
 const MOST_TO_PAIR: usize = 24;
 
 /// The same functions of the same inputs and latches.
-pub(super) fn rewritten(aig: &Aig) -> Aig {
+pub(crate) fn rewritten(aig: &Aig) -> Aig {
     // A gate is inside a tree if one gate reads it, without negation, and nothing else does.
     let mut weights = vec![0u8; aig.vars()];
     let mut weigh = |lit: Lit, weight| weights[lit.var()] = weights[lit.var()].saturating_add(weight);

@@ -12,8 +12,10 @@ enum Mark {
 }
 
 /// Scratch space.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Analysis {
+    /// For finding a core.
+    pub is_seen: Vec<bool>,
     pub clause: Vec<Literal>,
     marks: Vec<Mark>,
     marked: Vec<usize>,
@@ -59,7 +61,7 @@ impl Cdcl {
     }
 
     /// The literals of a reason. Those of a long clause include the one that it forced.
-    fn antecedents<'a>(&'a self, reason: &'a Reason) -> &'a [Literal] {
+    pub(super) fn antecedents<'a>(&'a self, reason: &'a Reason) -> &'a [Literal] {
         reason.long_clause().map_or(&reason.0, |clause| self.literals(clause))
     }
 

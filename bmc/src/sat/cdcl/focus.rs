@@ -4,7 +4,7 @@
 
 use super::{Cdcl, Literal};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Focus {
     /// For each variable, the last focus that held it. Empty while the whole formula is in focus.
     stamps: Vec<u32>,
@@ -29,5 +29,12 @@ impl Cdcl {
             self.promote(lit);
             self.ticks += 4;
         }
+    }
+
+    /// Like [`focus`](Self::focus), but the variables keep the order that conflicts have given them.
+    pub fn focus_in_order(&mut self, mut lits: Vec<Literal>) {
+        self.backtrack(0);
+        lits.sort_unstable_by_key(|lit| self.queue.stamp(lit.var()));
+        self.focus(lits.into_iter());
     }
 }

@@ -1,9 +1,10 @@
-//! A small conflict-driven solver for finding tests and for sweeping.
+//! A small conflict-driven solver for finding tests, for sweeping and for IC3.
 //!
 //! It does what IPASIR cannot ask for: it starts from a given assignment and so finds a model near that, costs next to
 //! nothing to build, and counts its work exactly.
 
 mod analyze;
+mod core;
 mod focus;
 mod propagate;
 mod queue;
@@ -31,7 +32,7 @@ impl Literal {
         Literal(2 * var as u32)
     }
 
-    fn var(self) -> usize {
+    pub(super) fn var(self) -> usize {
         self.index() / 2
     }
 
@@ -85,6 +86,7 @@ struct Assignment {
 const HEADER: usize = 2;
 const CONFLICTS_PER_RESTART: u64 = 50;
 
+#[derive(Clone)]
 pub(crate) struct Cdcl {
     /// For each literal: 1, -1, or 0 if it is not assigned.
     values: Vec<i8>,
@@ -105,6 +107,9 @@ pub(crate) struct Cdcl {
     learned: usize,
     most_learned: usize,
     is_refuted: bool,
+    /// What ended the last search: a false assumption, or the passing clause.
+    falsified: Vec<Literal>,
+    failed_assumption: Option<Literal>,
     ticks: u64,
 }
 
@@ -126,6 +131,8 @@ impl Cdcl {
             learned: 0,
             most_learned: 4000,
             is_refuted: false,
+            falsified: Vec::new(),
+            failed_assumption: None,
             ticks: 0,
         };
         let truth = solver.fresh();
@@ -147,6 +154,11 @@ impl Cdcl {
     /// The work done so far, in watches visited and the like.
     pub fn ticks(&self) -> u64 {
         self.ticks
+    }
+
+    /// About the memory that it takes.
+    pub fn bytes(&self) -> usize {
+        4 * self.clauses.len() + 8 * (self.long.all.len() + self.short.all.len()) + 90 * self.assignments.len()
     }
 
     /// The search makes `lit` true when it is free to.
@@ -241,8 +253,31 @@ impl Cdcl {
 
     /// Gives up after `most_ticks` more.
     pub fn solve(&mut self, assumptions: &[Literal], most_ticks: u64, runner: &Runner) -> Answer {
+        self.search(assumptions, None, most_ticks, runner)
+    }
+
+    /// With a passing clause, which holds for this call alone. For a solver that lives through many such short calls.
+    pub fn solve_with(&mut self, assumptions: &[Literal], clause: Option<&[Literal]>, runner: &Runner) -> Answer {
+        self.backtrack(0);
+        if self.learned > crate::tune("LEARNED", 1000) {
+            self.reduce();
+        }
+        self.long.pack();
+        self.search(assumptions, clause, u64::MAX, runner)
+    }
+
+    /// The passing clause is met by a decision after the assumptions, so nothing that is learnt depends on it.
+    fn search(
+        &mut self,
+        assumptions: &[Literal],
+        clause: Option<&[Literal]>,
+        most_ticks: u64,
+        runner: &Runner,
+    ) -> Answer {
         self.backtrack(0);
         self.short.pack();
+        self.falsified.clear();
+        self.failed_assumption = None;
         let last_tick = self.ticks.saturating_add(most_ticks);
         let (mut conflicts, mut restarts) = (0, 1);
         while !self.is_refuted {
@@ -254,12 +289,21 @@ impl Cdcl {
                 }
             } else if conflicts >= CONFLICTS_PER_RESTART * luby(restarts) {
                 (conflicts, restarts) = (0, restarts + 1);
-                self.restart(assumptions.len());
+                self.restart(assumptions.len() + usize::from(clause.is_some()));
             } else if let Some(&assumption) = assumptions.get(self.level()) {
                 if self.is_false(assumption) {
+                    self.failed_assumption = Some(assumption);
+                    self.falsified.push(assumption);
                     break;
                 }
                 self.decide(assumption);
+            } else if let Some(clause) = clause.filter(|_| self.level() == assumptions.len()) {
+                let open = clause.iter().copied().filter(|&lit| !self.is_false(lit));
+                let Some(lit) = open.max_by_key(|&lit| (self.is_true(lit), self.queue.stamp(lit.var()))) else {
+                    self.falsified.extend(clause);
+                    break;
+                };
+                self.decide(lit);
             } else if let Some(var) = self.next_variable() {
                 self.decide(Literal::of(var).negated_if(!self.phases[var]));
             } else {

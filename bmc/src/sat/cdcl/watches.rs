@@ -18,6 +18,7 @@ pub(super) struct List {
     capacity: u32,
 }
 
+#[derive(Clone)]
 pub(super) struct Watches<T> {
     pub lists: Vec<List>,
     pub all: Vec<T>,

@@ -1,0 +1,106 @@
+//! The step of k-induction, for all goals together: at each depth, the largest set of them that follow from one another.
+//!
+//! The base case is left to the bounded proof. Paths need not be simple, since a witness circuit cannot say that.
+
+use super::{Finding, Problem};
+use crate::base::Runner;
+use crate::circuit::{Lit, Reset};
+use crate::invariant::Stage;
+use crate::sat::{Answer, Effort, Profile, SatLit, Unrolling};
+
+/// A witness circuit has a copy of the design for each frame.
+const DEEPEST: usize = 128;
+
+pub(crate) struct KInduction {
+    pub problem: Problem,
+    unrolling: Unrolling,
+    depth: usize,
+    /// For each goal, by its bad state in the cone: a switch that assumes it in the frames before the last.
+    switches: Vec<(Lit, SatLit)>,
+    /// The goals that do not follow at this depth.
+    dropped: Vec<Lit>,
+    /// Those that follow from all that were `assumed`.
+    passed: Vec<Lit>,
+    assumed: Vec<Lit>,
+}
+
+impl KInduction {
+    pub fn new(problem: Problem, runner: &Runner) -> KInduction {
+        let mut aig = problem.cone.aig.clone();
+        aig.latches.iter_mut().for_each(|latch| latch.reset = Reset::Free);
+        let mut unrolling = Unrolling::with_profile(aig, Profile::Proof, runner);
+        let goals = &problem.cone.aig.bad[..problem.goals.len()];
+        let switches = goals.iter().map(|&bad| (bad, unrolling.solver.fresh())).collect();
+        let (dropped, passed, assumed) = Default::default();
+        let mut engine = KInduction { problem, unrolling, depth: 0, switches, dropped, passed, assumed };
+        engine.add_facts();
+        engine.deepen();
+        engine
+    }
+
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    fn add_facts(&mut self) {
+        self.unrolling.constrain(self.depth + 1);
+        for fact in &self.problem.facts {
+            let clause: Vec<SatLit> = fact.iter().map(|&lit| self.unrolling.lit(self.depth, lit)).collect();
+            self.unrolling.solver.add(clause);
+        }
+    }
+
+    fn deepen(&mut self) {
+        for &(bad, switch) in &self.switches {
+            let bad = self.unrolling.lit(self.depth, bad);
+            self.unrolling.solver.add([!switch, !bad]);
+        }
+        self.depth += 1;
+        self.add_facts();
+        self.dropped.clear();
+        self.assumed.clear();
+    }
+
+    /// Works until `slice` stops, or no goal has its base case. `safe_for` gives the open goals that are safe for so
+    /// many frames.
+    pub fn advance(&mut self, safe_for: impl Fn(usize) -> Vec<Lit>, slice: &Runner) -> Finding {
+        while !slice.is_stopped() {
+            if self.depth > DEEPEST || self.unrolling.solver.is_out_of_memory() {
+                return Finding::GivesUp;
+            }
+            let open = safe_for(self.depth);
+            let (hoped, goals): (Vec<Lit>, Vec<Lit>) =
+                self.problem.among(&open).filter(|(bad, _)| !self.dropped.contains(bad)).unzip();
+            if self.assumed != hoped {
+                self.assumed.clone_from(&hoped);
+                self.passed.clear();
+            }
+            let Some(&next) = hoped.iter().find(|bad| !self.passed.contains(bad)) else {
+                if open.is_empty() {
+                    break;
+                } else if hoped.is_empty() {
+                    self.deepen();
+                    continue;
+                }
+                // From now on they help the others.
+                for (_, switch) in self.switches.iter().filter(|(bad, _)| hoped.contains(bad)) {
+                    self.unrolling.solver.add([*switch]);
+                }
+                return Finding::Proof(Stage { depth: self.depth, excluded: goals, ..Stage::default() });
+            };
+            let last: Vec<SatLit> = hoped.iter().map(|&bad| self.unrolling.lit(self.depth, bad)).collect();
+            let switches = self.switches.iter().filter(|(bad, _)| hoped.contains(bad)).map(|&(_, switch)| switch);
+            let assumptions: Vec<SatLit> = switches.chain([self.unrolling.lit(self.depth, next)]).collect();
+            let solver = &mut self.unrolling.solver;
+            match solver.solve_unless(&assumptions, &mut { Effort::UNLIMITED }, &|| slice.is_stopped()) {
+                Answer::Unsat => self.passed.push(next),
+                Answer::Sat => {
+                    self.dropped
+                        .extend(hoped.iter().zip(last).filter(|&(_, lit)| solver.value(lit)).map(|(bad, _)| bad));
+                }
+                Answer::Unknown => {}
+            }
+        }
+        Finding::Nothing
+    }
+}

@@ -1,0 +1,68 @@
+//! Witness circuits, as the Hardware Model Checking Competition checks them: the design, with a stronger property that
+//! is inductive over one frame.
+//!
+//! For induction over more frames it remembers the ones before, after Yu, Biere and Heljanko. The property then says
+//! that those were a real path on which the lemmas held, and that a short one began in an initial state.
+
+use super::{Invariant, Stage};
+use crate::circuit::{Aig, Cone, Design, Graph, Lit, Property, Reset};
+
+impl Invariant {
+    /// The witness circuit as binary AIGER, for every property of `design` that the invariant proves. It begins with
+    /// the design's inputs and latches.
+    pub fn certificate(&self, design: &Design) -> Vec<u8> {
+        let aig = self.witness(&design.aig);
+        Design { aig, properties: vec![Property::new(None, None)], ..Design::default() }.to_aiger()
+    }
+
+    pub(super) fn witness(&self, whole: &Aig) -> Aig {
+        let roots: Vec<Lit> = self.stages.iter().flat_map(|stage| stage.lits()).collect();
+        let (cone, mut graph) = (Cone::of(whole, &roots), Graph::default());
+        let (aig, image) = (&cone.aig, graph.copy(whole));
+        let leaves =
+            cone.inputs.iter().map(|&at| whole.input(at)).chain(cone.latches.iter().map(|&at| whole.latch(at)));
+        let mut later: Vec<Lit> = [Lit::FALSE].into_iter().chain(leaves).map(|lit| lit.through(&image)).collect();
+        graph.copy_gates(aig, &mut later);
+
+        let (mut good, mut has_later) = (vec![self.lemmas_in(&mut graph, aig, &later)], Lit::TRUE);
+        for _ in 1..self.stages.iter().map(|stage| stage.depth).max().unwrap_or(0) {
+            let mut delayed = |lit: Lit| {
+                let latch = graph.latch(Reset::Zero);
+                graph.set_next(latch, lit);
+                latch
+            };
+            let has_frame = delayed(has_later);
+            let mut frame = vec![Lit::FALSE];
+            frame.extend(later[1..aig.first_gate()].iter().map(|&lit| delayed(lit)));
+            graph.copy_gates(aig, &mut frame);
+
+            let mut if_there = vec![has_later, self.lemmas_in(&mut graph, aig, &frame)];
+            if_there.extend(aig.constraints.iter().map(|lit| lit.through(&frame)));
+            let mut if_not = Vec::new();
+            for (at, latch) in aig.latches.iter().enumerate() {
+                let state = aig.latch(at).through(&later);
+                if_there.push(!graph.xor(state, latch.next.through(&frame)));
+                if_not.extend((latch.reset != Reset::Free).then(|| state.negated_if(latch.reset == Reset::Zero)));
+            }
+            let (leads_on, is_initial) = (graph.all(if_there), graph.all(if_not));
+            let may_be_first = graph.or(!has_later, is_initial);
+            good.push(graph.mux(has_frame, leads_on, may_be_first));
+            (later, has_later) = (frame, has_frame);
+        }
+        let good = graph.all(good);
+        graph.finish(&[!good], &whole.constraints.iter().map(|lit| lit.through(&image)).collect::<Vec<_>>())
+    }
+
+    /// The roots of `cone` are the literals of the stages, in order.
+    fn lemmas_in(&self, graph: &mut Graph, cone: &Aig, frame: &[Lit]) -> Lit {
+        let mut lits = cone.bad.iter().map(|lit| lit.through(frame));
+        let mut take = |count: usize| lits.by_ref().take(count).collect::<Vec<_>>();
+        let mut lemmas = Vec::new();
+        for Stage { equalities, clauses, excluded, .. } in self.stages.iter().map(|stage| &**stage) {
+            lemmas.extend(take(2 * equalities.len()).chunks(2).map(|pair| !graph.xor(pair[0], pair[1])));
+            lemmas.extend(clauses.iter().map(|clause| graph.any(take(clause.len()))));
+            lemmas.extend(take(excluded.len()).into_iter().map(|bad| !bad));
+        }
+        graph.all(lemmas)
+    }
+}

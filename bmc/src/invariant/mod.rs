@@ -1,0 +1,72 @@
+//! Why a property holds in every frame: lemmas about the circuit as it was read, and the means to check and keep them.
+
+mod certificate;
+mod checker;
+mod text;
+
+pub(crate) use checker::{Judgement, judge};
+pub(crate) use text::bind;
+
+use crate::base::Runner;
+use crate::circuit::{Design, Lit};
+use std::sync::Arc;
+
+/// Lemmas that hold in every reachable state of one design. A checker that shares no code with the engines has
+/// confirmed them, which is the only way to get one.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Invariant {
+    pub(crate) stages: Vec<Arc<Stage>>,
+}
+
+/// Lemmas that follow by induction over `depth` frames, given those of the earlier stages.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Stage {
+    /// With 0, they follow within one frame.
+    pub depth: usize,
+    /// Each a signal and a lower one. They hold even in the first frame that breaks a constraint.
+    pub equalities: Vec<[Lit; 2]>,
+    /// Over latches.
+    pub clauses: Vec<Vec<Lit>>,
+    /// Bad states that are never reached.
+    pub excluded: Vec<Lit>,
+}
+
+impl Stage {
+    pub fn lits(&self) -> impl Iterator<Item = Lit> {
+        self.equalities.iter().flatten().chain(self.clauses.iter().flatten()).chain(&self.excluded).copied()
+    }
+
+    pub fn len(&self) -> usize {
+        self.equalities.len() + self.clauses.len() + self.excluded.len()
+    }
+}
+
+impl Invariant {
+    /// The stages of some [texts](Self::to_text) that the checker confirms for `design` before the runner stops.
+    pub fn recall(design: &Design, texts: &[&str], runner: &Runner) -> Invariant {
+        let mut stages = Vec::new();
+        for stage in bind(design, texts) {
+            if judge(&design.aig, &stages, &stage, runner) == Judgement::Confirmed {
+                stages.push(Arc::new(stage));
+            }
+        }
+        Invariant { stages }
+    }
+
+    /// Whether it shows that a property of its design holds in every frame.
+    pub fn proves(&self, design: &Design, property: usize) -> bool {
+        self.excludes(design.aig.bad[property])
+    }
+
+    /// The number of its lemmas.
+    pub fn lemmas(&self) -> usize {
+        self.stages.iter().map(|stage| stage.len()).sum()
+    }
+
+    pub(crate) fn excludes(&self, bad: Lit) -> bool {
+        self.stages.iter().any(|stage| stage.excluded.contains(&bad))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,125 @@
+//! Which attempt at a proof for every frame goes next, and for how long.
+//!
+//! Each kind of work has a share of the time, and the one that is furthest behind goes first. Goals are tried together
+//! at first, since their lemmas are mostly the same, and then also one by one, since one may be far harder.
+
+use super::attempt::{Attempt, Engine};
+use super::ledger::Ledger;
+use crate::invariant::Stage;
+use std::time::Duration;
+
+const SHORTEST_TURN: Duration = Duration::from_millis(2);
+/// A stage that is not judged in its turn starts over in the next.
+const FIRST_RECALL: Duration = Duration::from_millis(500);
+const TOGETHER_ALONE: Duration = Duration::from_millis(150);
+/// Beyond this many, single attempts keep only their lemmas between turns.
+const MOST_KEPT: usize = 16;
+/// Setting an engine up takes about this long for each variable.
+const SETUP: Duration = Duration::from_micros(2);
+
+pub(super) struct Portfolio {
+    waiting: Vec<Attempt>,
+    /// Those that have a turn now.
+    pub running: usize,
+    /// Attempts at one goal each, waiting or not. `None` until they are made.
+    singles: Option<usize>,
+    spent: Duration,
+    variables: u32,
+}
+
+impl Portfolio {
+    pub fn new(ledger: &Ledger, hints: Vec<Stage>, variables: usize) -> Portfolio {
+        let goals: Vec<usize> = ledger.goals().filter(|&goal| ledger.wants_induction(goal)).collect();
+        let recall = (!hints.is_empty()).then(|| Engine::Recall(hints.into()));
+        let engines = recall.into_iter().chain([Engine::KInduction(None), Engine::Ic3(None, Vec::new())]);
+        let waiting = engines.map(|engine| Attempt::new(goals.clone(), engine)).collect();
+        Portfolio { waiting, running: 0, singles: None, spent: Duration::ZERO, variables: variables as u32 }
+    }
+
+    /// Forgets the goals that are decided.
+    pub fn review(&mut self, ledger: &Ledger) {
+        self.waiting.retain_mut(|attempt| {
+            attempt.goals.retain(|&goal| ledger.wants_induction(goal));
+            !attempt.goals.is_empty()
+        });
+        if self.singles.is_some() {
+            let singles = self.waiting.iter().filter(|attempt| is_single(attempt)).count();
+            self.singles = Some(singles + self.running);
+        }
+    }
+
+    pub fn has_work(&self, ledger: &Ledger) -> bool {
+        self.running > 0 || self.waiting.iter().any(|attempt| attempt.is_ready(ledger))
+    }
+
+    /// For when memory has run out.
+    pub fn shrink(&mut self) {
+        self.waiting.retain(|attempt| !matches!(attempt.engine, Engine::KInduction(_)));
+        self.waiting.iter_mut().for_each(Attempt::put_away);
+    }
+
+    fn lag(&self, attempt: &Attempt) -> Duration {
+        let share = match (&attempt.engine, self.singles) {
+            (Engine::Recall(_), _) => 4.0,
+            (Engine::KInduction(_), _) => crate::tune("KIND", 10) as f64 / 10.0,
+            (Engine::Ic3(..), None) => crate::tune("IC3", 40) as f64 / 10.0,
+            (Engine::Ic3(..), Some(singles)) if is_single(attempt) => 3.0 / singles.max(1) as f64,
+            (Engine::Ic3(..), Some(_)) => 1.0,
+        };
+        attempt.spent.div_f64(share)
+    }
+
+    /// The attempt that is furthest behind, with its time so far for a share of 1.
+    pub fn neediest(&self, ledger: &Ledger) -> Option<(usize, Duration)> {
+        let ready = self.waiting.iter().enumerate().filter(|(_, attempt)| attempt.is_ready(ledger));
+        ready.map(|(at, attempt)| (at, self.lag(attempt))).min_by_key(|&(_, lag)| lag)
+    }
+
+    /// Whether a bounded proof that has taken `unrolling` can afford an attempt: a good part of its time at first, when
+    /// most attempts succeed that ever will, and little later.
+    pub fn is_affordable(&self, at: usize, unrolling: Duration) -> bool {
+        let earned = 2 * SHORTEST_TURN + unrolling.min(Duration::from_secs(1)) / 4 + unrolling / 20;
+        match &self.waiting[at] {
+            Attempt { engine: Engine::Recall(_), spent: Duration::ZERO, .. } => true,
+            Attempt { spent: Duration::ZERO, .. } => self.spent + SETUP * self.variables < earned,
+            _ => self.spent < earned,
+        }
+    }
+
+    /// With the length of its turn. Later turns are longer, because each interruption loses a little.
+    pub fn take(&mut self, at: usize) -> (Attempt, Duration) {
+        let attempt = self.waiting.remove(at);
+        self.running += 1;
+        let time = match attempt.engine {
+            Engine::Recall(_) => attempt.spent.max(FIRST_RECALL),
+            Engine::Ic3(None, _) => attempt.spent,
+            _ => attempt.spent / 5,
+        };
+        (attempt, time.max(SHORTEST_TURN))
+    }
+
+    pub fn put_back(&mut self, attempt: Option<Attempt>, took: Duration) {
+        (self.running, self.spent) = (self.running - 1, self.spent + took);
+        let Some(mut attempt) = attempt else { return };
+        if let Engine::Ic3(..) = attempt.engine {
+            if self.singles.is_some_and(|singles| singles > MOST_KEPT) && is_single(&attempt) {
+                attempt.put_away();
+            }
+            if self.singles.is_none() && attempt.goals.len() > 1 && attempt.spent > TOGETHER_ALONE {
+                self.singles = Some(attempt.goals.len());
+                self.waiting
+                    .extend(attempt.goals.iter().map(|&goal| Attempt::new(vec![goal], Engine::Ic3(None, Vec::new()))));
+            }
+            // Together is no different from alone once one goal is left.
+            if is_single(&attempt) && self.waiting.iter().any(|other| is_single(other) && other.goals == attempt.goals)
+            {
+                return;
+            }
+        }
+        self.waiting.push(attempt);
+    }
+}
+
+fn is_single(attempt: &Attempt) -> bool {
+    matches!(attempt.engine, Engine::Ic3(..)) && attempt.goals.len() == 1
+}
