@@ -10,8 +10,8 @@ misdefined; 4 a verdict is unknown or unaudited; 0 otherwise.";
 
 /// Watches sequential circuits: replays proof-derived tests on every save, then proves again.
 ///
-/// A design is an AIGER file, SystemVerilog, or a task of a SymbiYosys file. Every proof is bounded by --depth, and passing replay is
-/// no proof.
+/// A design is an AIGER file, SystemVerilog, or a task of a SymbiYosys file. A proof ends at --depth
+/// unless it says "for ever", and passing replay is no proof.
 #[derive(Debug, Parser)]
 #[command(name = "ctswatch", after_help = EXIT_STATUS)]
 pub struct Cli {
@@ -28,7 +28,7 @@ pub fn command() -> clap::Command {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Prove the properties to a depth; the store's tests and baselines are left alone
+    /// Prove the properties; the store's tests and baselines are left alone
     Prove {
         /// An AIGER file, or the Verilog files of one design
         #[arg(value_name = "DESIGN")]
@@ -199,6 +199,12 @@ pub struct Options {
     /// Check frames 0 to K-1; remembered for the design [default: 20]
     #[arg(long, global = true, value_name = "K", value_parser = positive)]
     pub depth: Option<usize>,
+    /// A property holds only if it is proved for every frame, and may fail beyond --depth
+    #[arg(long, global = true, num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
+    pub unbounded: Option<bool>,
+    /// Write a witness circuit for each property that is proved for every frame
+    #[arg(long, global = true, value_name = "DIR")]
+    pub certificate: Option<PathBuf>,
     /// The store [default: the nearest .ctswatch at or above the working folder, else a new one there]
     #[arg(long, global = true, value_name = "DIR")]
     pub store: Option<PathBuf>,

@@ -70,7 +70,8 @@ pub(super) fn audit(input: &Input, known: &Known, decided: &[Decided], slice: Du
         // Lining the designs up is dear, so one comparison serves until a property uses up its time.
         while changed.peek().is_some() {
             let timed = runner.child();
-            let comparison = Comparison::new(&old, input.design(), &known.stored.tests, input.depth(), &timed);
+            let comparison =
+                Comparison::new(&old, input.design(), &known.stored.tests, input.audit_depth(known), &timed);
             for (at, baseline) in changed.by_ref() {
                 timed.set_deadline(Instant::now() + each);
                 let questions =
@@ -97,8 +98,8 @@ pub(super) fn has_evidence(input: &Input, known: &Known, properties: &[usize], r
     let mut answers = vec![false; properties.len()];
     for (blob, changed) in by_baseline(known, properties.iter().copied()) {
         let Some(old) = known.stored.design(blob) else { continue };
-        let comparison =
-            Comparison::new(&old, input.design(), &known.stored.tests, input.depth(), runner).without_solver();
+        let comparison = Comparison::new(&old, input.design(), &known.stored.tests, input.audit_depth(known), runner)
+            .without_solver();
         for (at, baseline) in changed {
             let questions = Questions { input, known, comparison: &comparison, property: properties[at], baseline };
             let objects = |answer: Answer| matches!(answer, Ok(Some(_)));

@@ -10,8 +10,9 @@ use store::Baseline;
 /// `regression` or `failing`, if the row is a failure.
 pub(super) fn of_failure(input: &Input, known: &Known, row: &Row) -> Option<Finding> {
     let (name, frame) = (&row.name, row.frame?);
-    let held_depth = known.baseline(row.index).filter(|_| input.mode != Mode::Accept).map_or(0, |old| old.held_depth);
-    let (kind, message) = if frame < held_depth {
+    let baseline = known.baseline(row.index).filter(|_| input.mode != Mode::Accept);
+    let held_depth = baseline.map_or(0, |old| old.held_depth);
+    let (kind, message) = if frame < held_depth || baseline.is_some_and(|old| old.held_for_ever) {
         let message = format!("{name} held at the baseline and now fails at frame {frame}; look at the last edits.");
         (FindingKind::Regression, message)
     } else if held_depth > 0 {
@@ -54,7 +55,8 @@ pub(super) fn reached_within(baseline: &Baseline) -> Option<usize> {
 
 /// For a property that holds, and for the right reasons.
 pub(super) fn fixed(input: &Input, known: &Known, row: &Row) -> Option<Finding> {
-    let frame = known.record(row.index)?.failed_at.filter(|&frame| frame < input.depth())?;
+    let depth = if row.unbounded { input.audit_depth(known) } else { input.depth() };
+    let frame = known.record(row.index)?.failed_at.filter(|&frame| frame < depth)?;
     Some(Finding::new(FindingKind::Fixed, &row.name, format!("{} failed at frame {frame} and holds now.", row.name)))
 }
 
@@ -90,5 +92,7 @@ pub(super) fn outlasts(input: &Input, known: &Known, row: &Row, audit: Option<&A
         return is_cut_short && known.stored.entry.design.depth == input.depth();
     }
     earlier.hides_failures()
-        && known.changed_baseline(row.index).is_some_and(|baseline| is_cut_short || input.depth() < baseline.depth)
+        && known
+            .changed_baseline(row.index)
+            .is_some_and(|baseline| is_cut_short || input.audit_depth(known) < baseline.depth)
 }

@@ -1,5 +1,6 @@
 //! The first stage: from a job to the design and the properties that are to be checked.
 
+use super::known::Known;
 use super::observer::Observer;
 use crate::design::Loaded;
 use crate::files::Files;
@@ -99,6 +100,12 @@ impl<'a> Input<'a> {
 
     pub fn depth(&self) -> usize {
         self.job.depth()
+    }
+
+    /// How far the audit looks. Where every frame counts, that is as far as any baseline has seen a failure.
+    pub fn audit_depth(&self, known: &Known) -> usize {
+        let baselines = self.assertions().filter(|_| self.job.is_unbounded).filter_map(|at| known.baseline(at));
+        baselines.map(|baseline| baseline.depth.min(self.design().max_depth())).fold(self.depth(), usize::max)
     }
 
     pub fn name(&self, property: usize) -> &str {

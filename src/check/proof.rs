@@ -1,11 +1,13 @@
-//! The ways to a verdict after replay, cheapest first: the cache, equivalence, the search near the edit, the prover.
+//! The ways to a verdict after replay, cheapest first: the cache, an earlier invariant, equivalence, the search near
+//! the edit, the prover.
 
 use super::input::{Input, Mode};
 use super::known::Known;
 use super::verdict::{Verdict, Verdicts};
 use crate::report::{By, Status};
-use bmc::{Runner, Trace};
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use bmc::{Goal, Induction, Invariant, Runner, Trace};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::sync::Arc;
 use store::{Blob, Claim, Digest};
 
 /// The verdicts that need no solver: those of replay, with the frames that the store has proofs of.
@@ -21,10 +23,74 @@ pub(super) fn recall(input: &Input, known: &Known, replayed: Option<Verdicts>) -
         let most = safe_frames.entry(proof.logic).or_default();
         *most = proof.depth.max(*most);
     }
+    let unbounded: HashSet<_> =
+        known.stored.entry.properties.iter().flat_map(|record| record.unbounded_proofs()).collect();
     for (&property, verdict) in &mut verdicts {
-        verdict.recall(safe_frames.get(&known.fingerprints.logic(property)).copied().unwrap_or(0), input.depth());
+        let logic = known.fingerprints.logic(property);
+        verdict.recall(safe_frames.get(&logic).copied().unwrap_or(0), input.depth());
+        if unbounded.contains(&logic) {
+            verdict.hold_for_ever(None, input.depth());
+        }
     }
     verdicts
+}
+
+/// Whether a proof for every frame might yet be found, for all that the store and this check know.
+pub(super) fn could_be_unbounded(input: &Input, known: &Known, property: usize, verdict: &Verdict) -> bool {
+    let has_failed = || known.record(property).and_then(|record| record.failure).map(|failure| failure.logic);
+    !(input.loaded.is_cover(property) || verdict.is_unbounded || verdict.is_out_of_memory)
+        && verdict.witness.is_none()
+        && verdict.deeper_witness.is_none()
+        && has_failed() != Some(known.fingerprints.logic(property))
+}
+
+/// Whether the prover must go on past the depth.
+pub(super) fn requires_induction(input: &Input, known: &Known, property: usize, verdict: &Verdict) -> bool {
+    if verdict.witness.is_some() || verdict.invariant.is_some() || input.loaded.is_cover(property) {
+        false
+    } else if verdict.is_unbounded {
+        input.job.certificates.is_some()
+    } else {
+        let is_idle = matches!(input.mode, Mode::Improve { .. }) && verdict.status(input.depth()) == Status::Holds;
+        input.job.is_unbounded || is_idle && could_be_unbounded(input, known, property, verdict)
+    }
+}
+
+/// What is left to prove. After a failure that is the earlier frames.
+pub(super) fn goal(input: &Input, known: &Known, property: usize, verdict: &Verdict) -> Option<Goal> {
+    let frames = verdict.open_frames(input.depth());
+    let induction = match verdict.witness {
+        _ if requires_induction(input, known, property, verdict) => Induction::Required,
+        _ if frames.is_empty() => return None,
+        None => Induction::IfCheap,
+        Some(_) => Induction::Never,
+    };
+    Some(Goal::new(property, frames).with_induction(induction))
+}
+
+/// The texts of the invariants that once proved these properties, the longest first: it may well include the others.
+pub(super) fn hints<'a>(input: &Input, known: &Known<'a>, properties: impl Iterator<Item = usize>) -> Vec<&'a str> {
+    let records = properties.filter(|_| input.mode != Mode::Prove).filter_map(|property| known.record(property));
+    let blobs: BTreeSet<&Blob> = records.flat_map(|record| record.invariants()).collect();
+    let mut texts: Vec<&str> =
+        blobs.into_iter().filter_map(|blob| str::from_utf8(known.stored.entry.blob(blob)?).ok()).collect();
+    texts.sort_by_key(|text| std::cmp::Reverse(text.len()));
+    texts
+}
+
+/// Tells of each of `properties` that an earlier invariant still proves, and returns the others.
+pub(super) fn recall_invariants(
+    input: &Input,
+    known: &Known,
+    mut properties: Vec<usize>,
+    runner: &Runner,
+    proved: impl Fn(usize, Arc<Invariant>),
+) -> Vec<usize> {
+    let invariant =
+        Arc::new(Invariant::recall(input.design(), &hints(input, known, properties.iter().copied()), runner));
+    let is_proved = |property: &mut usize| invariant.proves(input.design(), *property);
+    properties.extract_if(.., is_proved).for_each(|property| proved(property, invariant.clone()));
+    properties
 }
 
 /// A property as it was in a stored design, where its logic was not today's.
@@ -53,35 +119,39 @@ fn earlier<'a>(input: &Input, known: &Known<'a>, property: usize) -> Vec<Earlier
     versions
 }
 
-fn undecided<'v>(input: &Input, verdicts: &'v Verdicts) -> impl Iterator<Item = usize> + use<'v> {
+pub(super) fn undecided<'v>(input: &Input, verdicts: &'v Verdicts) -> impl Iterator<Item = usize> + use<'v> {
     let depth = input.depth();
     verdicts.iter().filter(move |(_, verdict)| verdict.status(depth) == Status::Unknown).map(|(&property, _)| property)
 }
 
 /// Proofs of earlier designs that would decide more than is known, each with today's property.
-pub(super) struct EarlierProofs<'a>(BTreeMap<&'a Blob, Vec<(usize, Earlier<'a>)>>);
-
-pub(super) fn earlier_proofs<'a>(input: &Input, known: &Known<'a>, verdicts: &Verdicts) -> Option<EarlierProofs<'a>> {
+fn earlier_proofs<'a>(
+    input: &Input,
+    known: &Known<'a>,
+    verdicts: &Verdicts,
+    properties: &[usize],
+) -> BTreeMap<&'a Blob, Vec<(usize, Earlier<'a>)>> {
     let mut by_design = BTreeMap::<&Blob, Vec<(usize, Earlier)>>::new();
-    for property in undecided(input, verdicts) {
+    for &property in properties {
         let versions = earlier(input, known, property).into_iter();
         for version in versions.filter(|version| verdicts[&property].safe_frames < version.proof.depth) {
             by_design.entry(version.design).or_default().push((property, version));
         }
     }
-    (!by_design.is_empty()).then_some(EarlierProofs(by_design))
+    by_design
 }
 
 /// Tells of each property, and its safe frames, whose earlier design behaves as today's does.
 pub(super) fn carry_over(
     input: &Input,
     known: &Known,
-    proofs: EarlierProofs,
+    verdicts: &Verdicts,
+    properties: &[usize],
     runner: &Runner,
     carried: impl Fn(usize, usize),
 ) {
     let mut decided = BTreeSet::new();
-    for (blob, mut candidates) in proofs.0 {
+    for (blob, mut candidates) in earlier_proofs(input, known, verdicts, properties) {
         candidates.retain(|(property, _)| !decided.contains(property) && !runner.is_stopped());
         let Some(old) = (!candidates.is_empty()).then(|| known.stored.design(blob)).flatten() else { continue };
         let pairs: Vec<(usize, usize)> =

@@ -42,6 +42,14 @@ pub(super) fn replay(input: &Input, stored: &Stored, first_look: Option<Witnesse
     for (witness, earlier) in witnesses.iter_mut().zip(first_look.into_iter().flatten()) {
         *witness = witness.take().or(earlier);
     }
+    for set in stored.counterexamples().filter(|set| input.job.is_unbounded && set.frames() > input.depth()) {
+        let frames = set.frames().min(input.design().max_depth());
+        let found = bmc::replay(input.design(), &input.chosen, &[set], frames, input.runner);
+        for ((witness, found), &property) in witnesses.iter_mut().zip(found).zip(&input.chosen) {
+            *witness = witness.take().or(found.filter(|_| !input.loaded.is_cover(property)));
+            witness.iter().for_each(|witness| alarm.ring(property, witness.frames() - 1, By::Replay));
+        }
+    }
     let verdicts = witnesses.into_iter().map(|witness| Verdict { witness, ..Verdict::open(By::Replay) });
     Some(input.chosen.iter().copied().zip(verdicts).collect())
 }

@@ -1,8 +1,9 @@
 //! What the engines tell, and what it adds up to.
 
 use super::audit::Audit;
+use super::input::Input;
 use super::verdict::{Verdict, Verdicts};
-use bmc::{Generated, Progress, Refusal, TestSet, Trace};
+use bmc::{Generated, Invariant, Progress, Refusal, TestSet, Trace};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use store::{Batch, Claim};
@@ -28,6 +29,8 @@ pub(super) enum Fact {
     Proof(Progress),
     /// So many frames were safe in an earlier design that behaves the same.
     CarriedOver(usize),
+    /// An invariant of an earlier design that still proves it.
+    Recalled(Arc<Invariant>),
     /// From the search near the edit, or from the generator.
     Failure(Trace),
     Audit(Audit),
@@ -46,10 +49,12 @@ impl Results {
         Results { verdicts, audits: BTreeMap::new(), sets: BTreeMap::new() }
     }
 
-    pub fn add(&mut self, property: usize, fact: Fact, depth: usize) {
+    pub fn add(&mut self, property: usize, fact: Fact, input: &Input) {
+        let depth = input.depth();
         let verdict = self.verdicts.get_mut(&property).expect("engines work only on chosen properties");
         match fact {
-            Fact::Proof(progress) => advance(verdict, progress, depth),
+            Fact::Proof(progress) => advance(verdict, progress, input),
+            Fact::Recalled(invariant) => verdict.hold_for_ever(Some(invariant), depth),
             Fact::CarriedOver(frames) if frames > verdict.safe_frames => verdict.recall(frames, depth),
             Fact::CarriedOver(_) => {}
             Fact::Failure(witness) => verdict.fail(witness),
@@ -68,10 +73,18 @@ impl Results {
     }
 }
 
-fn advance(verdict: &mut Verdict, progress: Progress, depth: usize) {
+fn advance(verdict: &mut Verdict, progress: Progress, input: &Input) {
+    let depth = input.depth();
+    let fail = |verdict: &mut Verdict, witness: Trace| match witness.frames() <= depth || input.job.is_unbounded {
+        true => verdict.fail(witness),
+        false => verdict.deeper_witness = Some(witness),
+    };
     let safe_frames = match progress {
         Progress::Safe(frames) => frames,
-        Progress::Witness(witness) => return verdict.fail(witness),
+        Progress::Witness(witness) => return fail(verdict, witness),
+        Progress::Done(outcome) if outcome.invariant.is_some() => {
+            return verdict.hold_for_ever(outcome.invariant, depth);
+        }
         Progress::Done(outcome) => {
             verdict.is_out_of_memory = outcome.is_out_of_memory;
             match outcome.verdict {
@@ -79,8 +92,8 @@ fn advance(verdict: &mut Verdict, progress: Progress, depth: usize) {
                 bmc::Verdict::Unknown(frames) => frames,
                 bmc::Verdict::Fails(witness) => {
                     let frame = witness.frames() - 1;
-                    verdict.fail(witness);
-                    frame
+                    fail(verdict, witness);
+                    frame.min(depth)
                 }
             }
         }

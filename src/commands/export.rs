@@ -7,7 +7,7 @@ use crate::export::{aiw, bench::Bench, vcd, yw};
 use crate::interrupt::{self, unless_cancelled};
 use crate::paths::{self, write_whole};
 use crate::project::{Job, Project};
-use crate::report::{Exit, SCHEMA, word};
+use crate::report::{Exit, Report, SCHEMA, word};
 use crate::source::Source;
 use crate::{output, text};
 use anyhow::{Context, Result, bail};
@@ -35,6 +35,8 @@ struct Exporter<'a> {
     known: Known<'a>,
     arguments: &'a ExportArgs,
     runner: &'a Runner,
+    /// The most frames of a test.
+    depth: usize,
 }
 
 pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
@@ -48,7 +50,8 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
     })?;
     let (stored, fingerprints) = (Stored::new(entry), Fingerprints::new(&loaded.design, &runner));
     let known = Known::new(&loaded, &stored, &fingerprints);
-    let exporter = Exporter { job: &job, loaded: &loaded, known, arguments, runner: &runner };
+    let depth = reach(&job, &stored).min(loaded.design.max_depth());
+    let exporter = Exporter { job: &job, loaded: &loaded, known, arguments, runner: &runner, depth };
     let properties = job.choose(&loaded)?;
     let tests = exporter.tests(&properties);
     if tests.is_empty() {
@@ -71,12 +74,19 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
     Ok(Exit::Fine)
 }
 
+/// A failure beyond the depth is exported in full.
+fn reach(job: &Job, stored: &Stored) -> usize {
+    let fails_beyond = |report: Report| report.properties.iter().any(|row| row.frame >= Some(report.depth));
+    let is_unbounded = job.is_unbounded || Report::stored(&stored.entry).is_some_and(fails_beyond);
+    stored.counterexamples().filter(|_| is_unbounded).map(|set| set.frames()).fold(job.depth(), usize::max)
+}
+
 impl Exporter<'_> {
     fn tests(&self, properties: &[usize]) -> Vec<Test> {
         let (design, mut tests) = (&self.loaded.design, Vec::new());
         let is_wanted = |property: &usize| !(self.arguments.failing && self.loaded.is_cover(*property));
         let properties: &[usize] = &properties.iter().copied().filter(is_wanted).collect::<Vec<_>>();
-        let failures = bmc::replay(design, properties, &self.known.stored.tests, self.job.depth(), self.runner);
+        let failures = bmc::replay(design, properties, &self.known.stored.tests, self.depth, self.runner);
         let is_broken = failures.iter().any(Option::is_some);
         for (&property, failure) in properties.iter().zip(failures).filter(|_| !self.arguments.corners) {
             let is_wanted = |kind| !self.arguments.failing || kind == BatchKind::Counterexample;
@@ -87,9 +97,9 @@ impl Exporter<'_> {
                 match (self.arguments.failing && is_broken, failure.is_some()) {
                     // On a broken design, those that still fail. On a mended one, those that once did.
                     (true, _) => {
-                        let replayed = sets.chunks(1).filter_map(|set| {
-                            bmc::replay(design, &[property], set, self.job.depth(), self.runner).remove(0)
-                        });
+                        let replayed = sets
+                            .chunks(1)
+                            .filter_map(|set| bmc::replay(design, &[property], set, self.depth, self.runner).remove(0));
                         let mut failing: Vec<Trace> = replayed.chain(failure).collect();
                         failing.sort_by(|a, b| {
                             (a.frames(), aiw::witness(a, None)).cmp(&(b.frames(), aiw::witness(b, None)))
@@ -115,7 +125,7 @@ impl Exporter<'_> {
     }
 
     fn traces<'s>(&'s self, sets: &'s [TestSet]) -> impl Iterator<Item = Trace> + 's {
-        sets.chunks(1).flat_map(|set| bmc::traces(&self.loaded.design, set, set[0].frames().min(self.job.depth())))
+        sets.chunks(1).flat_map(|set| bmc::traces(&self.loaded.design, set, set[0].frames().min(self.depth)))
     }
 
     fn numbered(&self, name: &str, traces: impl Iterator<Item = (Option<usize>, Trace)>) -> Vec<Test> {

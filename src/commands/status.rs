@@ -82,6 +82,9 @@ fn chosen_part(mut report: Report, job: &Job, entry: &Entry) -> Report {
     for row in &mut report.properties {
         row.tests = tests.get(row.name.as_str()).copied().unwrap_or(0);
     }
+    if job.is_unbounded {
+        report.demand_unbounded();
+    }
     report
 }
 

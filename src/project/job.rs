@@ -23,6 +23,9 @@ pub struct Job {
     pub budget: Duration,
     pub timeout: Option<Duration>,
     pub goal: sby::Mode,
+    /// Only a proof for every frame will do.
+    pub is_unbounded: bool,
+    pub certificates: Option<PathBuf>,
     pub expected: Option<Expected>,
     pub threads: usize,
     pub selection: Selection,
@@ -70,6 +73,8 @@ impl Job {
             budget: options.budget.unwrap_or(Duration::from_secs(30)),
             timeout: options.timeout.or(task.timeout),
             goal: task.mode,
+            is_unbounded: options.unbounded.unwrap_or(task.mode == sby::Mode::Unbounded),
+            certificates: options.certificate.clone(),
             expected: task.expected,
             threads: threads(options.jobs),
             selection: Selection::Globs(options.property.clone()),
@@ -115,7 +120,15 @@ impl Job {
             Some(folder) => folder.clone(),
             None => self.store.create().map(|()| self.store.path().join("traces"))?,
         };
-        Ok(parent.join(file_name(self.name.strip_suffix(".aig").unwrap_or(&self.name))))
+        Ok(parent.join(self.folder_name()))
+    }
+
+    pub fn certificate_folder(&self) -> Option<PathBuf> {
+        Some(crate::paths::absolute(self.certificates.as_ref()?).join(self.folder_name()))
+    }
+
+    fn folder_name(&self) -> String {
+        file_name(self.name.strip_suffix(".aig").unwrap_or(&self.name))
     }
 
     /// The name that the design's top level has in waveforms, where the design itself does not say.

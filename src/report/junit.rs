@@ -52,6 +52,7 @@ fn cases(report: &Report) -> Vec<Case> {
             Status::Uncovered => (Some(("skipped", "uncovered".into(), "it is never reached".into())), None),
             Status::Covered => (None, Some(format!("reached at frame {}", row.frame.unwrap_or(0)))),
             Status::Passes => (None, Some("passes replay, which is not a proof".to_owned())),
+            Status::Holds if row.unbounded => (None, Some("holds for ever".to_owned())),
             Status::Holds => (None, Some(format!("holds for {} frames", report.depth))),
         };
         let messages = report.findings_of(row).map(|finding| finding.message.clone());

@@ -91,6 +91,11 @@ pub struct Row {
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frame: Option<usize>,
+    /// It holds in every frame.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unbounded: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<String>,
     pub by: By,
     pub tests: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -125,6 +130,9 @@ pub struct Row {
     /// More time might add to its set.
     #[serde(skip)]
     pub could_be_stronger: bool,
+    /// More time might prove it for every frame.
+    #[serde(skip)]
+    pub could_be_unbounded: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -132,8 +140,6 @@ pub struct Row {
 pub enum Reason {
     Timeout,
     Memory,
-    /// It holds to the depth, and a proof for every frame is wanted.
-    Bounded,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -301,6 +307,8 @@ impl Row {
             index,
             status: Status::Unknown,
             frame: None,
+            unbounded: false,
+            certificate: None,
             by: By::Replay,
             tests,
             witness: None,
@@ -315,6 +323,7 @@ impl Row {
             finished: None,
             explanation: String::new(),
             could_be_stronger: false,
+            could_be_unbounded: false,
         }
     }
 
@@ -354,6 +363,13 @@ impl Report {
     /// The report that the store has of a design's last check.
     pub fn stored(entry: &store::Entry) -> Option<Report> {
         Report::deserialize(&entry.design.report).ok()
+    }
+
+    /// Makes `unknown` of what holds only to the depth.
+    pub fn demand_unbounded(&mut self) {
+        for row in self.properties.iter_mut().filter(|row| row.status == Status::Holds && !row.unbounded) {
+            (row.status, row.safe_frames, row.audited) = (Status::Unknown, row.safe_frames.or(Some(self.depth)), None);
+        }
     }
 
     /// The properties and then the covers.

@@ -9,11 +9,14 @@ const MOST_ROWS: usize = 40;
 const MOST_OF_A_KIND: usize = 10;
 
 /// The name, the status and the size of the set.
-pub fn property_cells(row: &Row) -> Vec<String> {
+pub fn property_cells(row: &Row, depth: usize) -> Vec<String> {
+    let reach = if row.unbounded { "for ever".to_owned() } else { format!("to frame {}", depth.saturating_sub(1)) };
     let status = match (row.status, row.frame, row.safe_frames) {
         (Status::Fails, frame, _) => format!("{RED}FAILS{RED:#} at frame {}", frame.unwrap_or(0)),
-        (Status::Holds, ..) if row.is_unaudited() => format!("{GREEN}holds{GREEN:#}, {YELLOW}not audited{YELLOW:#}"),
-        (Status::Holds, ..) => format!("{GREEN}holds{GREEN:#}"),
+        (Status::Holds, ..) if row.is_unaudited() => {
+            format!("{GREEN}holds{GREEN:#} {reach}, {YELLOW}not audited{YELLOW:#}")
+        }
+        (Status::Holds, ..) => format!("{GREEN}holds{GREEN:#} {reach}"),
         (Status::Passes, ..) => "passes replay".into(),
         (Status::Covered, frame, _) => format!("{GREEN}covered{GREEN:#} at frame {}", frame.unwrap_or(0)),
         (Status::Uncovered, ..) => format!("{YELLOW}uncovered{YELLOW:#}"),
@@ -48,23 +51,22 @@ pub fn verdicts(report: &Report) -> String {
     let cells = |row: &Row| {
         let by = match row.status {
             Status::Unknown if row.reason == Some(Reason::Memory) => "reached the limit on memory".to_owned(),
-            Status::Unknown if row.reason == Some(Reason::Bounded) => {
-                "holds to the depth; the task wants more".to_owned()
-            }
             Status::Unknown | Status::Passes => String::new(),
             _ => format!("{DIM}by {}{DIM:#}", word(row.by)),
         };
-        [property_cells(row), vec![by]].concat()
+        [property_cells(row, report.depth), vec![by]].concat()
     };
     let mut text = format!("{BOLD}{}{BOLD:#}: frames 0 to {}\n", plain(&report.design), report.depth.saturating_sub(1));
     text += &table(&report.rows().filter(|row| !is_dull(row)).map(cells).collect::<Vec<_>>(), "  ");
-    for (rows, status, noun, verb) in [
-        (&report.properties, Status::Holds, "properties", "hold"),
-        (&report.properties, Status::Passes, "properties", "pass replay"),
-        (&report.covers, Status::Covered, "covers", "are reached"),
+    let to_depth = format!("hold{GREEN:#} to frame {}", report.depth.saturating_sub(1));
+    for (rows, kind, noun, verb) in [
+        (&report.properties, (Status::Holds, true), "properties", format!("hold{GREEN:#} for ever")),
+        (&report.properties, (Status::Holds, false), "properties", to_depth),
+        (&report.properties, (Status::Passes, false), "properties", format!("pass replay{GREEN:#}")),
+        (&report.covers, (Status::Covered, false), "covers", format!("are reached{GREEN:#}")),
     ] {
-        let dull = rows.iter().filter(|row| is_dull(row) && row.status == status).count();
-        text.extend((dull > 0).then(|| format!("  {dull} of {} {noun} {GREEN}{verb}{GREEN:#}\n", rows.len())));
+        let dull = rows.iter().filter(|row| is_dull(row) && (row.status, row.unbounded) == kind).count();
+        text.extend((dull > 0).then(|| format!("  {dull} of {} {noun} {GREEN}{verb}\n", rows.len())));
     }
     text += &left_out(report);
     if report.expected.is_some() && report.stage != Stage::Replay {
@@ -80,7 +82,7 @@ pub fn verdicts(report: &Report) -> String {
         let findings: Vec<&Finding> =
             report.findings_of(row).filter(|finding| finding.kind.exit() == Exit::Fails).collect();
         text.extend(findings.iter().map(|finding| headline(finding)));
-        text.extend(findings.is_empty().then(|| format!("  {}\n", property_cells(row)[..2].join(" "))));
+        text.extend(findings.is_empty().then(|| format!("  {}\n", property_cells(row, report.depth)[..2].join(" "))));
         text += &(row.explanation.clone() + &traces(&row.witness, &row.vcd));
     }
     let mut others: Vec<&Finding> =

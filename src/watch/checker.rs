@@ -17,6 +17,8 @@ use store::Opened;
 const NICENESS_OF_A_CHECK: i32 = 3;
 const NICENESS_WHEN_IDLE: i32 = 19;
 const SHORTEST_ROUND: Duration = Duration::from_secs(1);
+/// A check without a timeout has left only proofs for every frame, which may never end.
+const FIRST_INDUCTION: Duration = Duration::from_secs(10);
 /// No round of improvement is more than this many times as long as the first.
 const MOST_GROWTH: u32 = 64;
 /// After this many rounds in a row without a gain, there is taken to be none left.
@@ -64,7 +66,7 @@ impl Checker {
         while could_be_better(&report) && fruitless < FRUITLESS_ROUNDS {
             self.send(News::Improving(true));
             let give_more_time = |job: &mut Job| {
-                job.timeout = job.timeout.map(|timeout| for_round(timeout, round));
+                job.timeout = Some(for_round(job.timeout.unwrap_or(FIRST_INDUCTION), round));
                 job.budget = for_round(job.budget, round);
             };
             match self.check(Mode::Improve { round }, &Improver(self), give_more_time) {
@@ -92,15 +94,17 @@ fn for_round(time: Duration, round: u32) -> Duration {
 }
 
 fn could_be_better(report: &Report) -> bool {
-    report.rows().any(|row| row.could_be_stronger || row.is_unaudited() || row.reason == Some(Reason::Timeout))
+    report.rows().any(|row| {
+        row.could_be_stronger || row.could_be_unbounded || row.is_unaudited() || row.reason == Some(Reason::Timeout)
+    })
 }
 
 /// Grows with every verdict, audit, safe frame and caught fault.
 fn achievement(report: &Report) -> usize {
     let of_row = |row: &Row| {
         let proof = match row.status {
-            Status::Unknown => row.safe_frames.unwrap_or(0),
-            _ => report.depth + usize::from(!row.is_unaudited()),
+            Status::Unknown => row.safe_frames.unwrap_or(0).min(report.depth),
+            _ => report.depth + usize::from(!row.is_unaudited()) + usize::from(row.unbounded),
         };
         proof + row.strength.map_or(0, |faults| faults.caught)
     };

@@ -185,7 +185,7 @@ impl Display {
                 properties.sort_by_cached_key(|row| (row.status, report.findings_of(row).next().is_none()));
             }
             for row in properties.iter().take(shown) {
-                let mut cells = report::property_cells(row);
+                let mut cells = report::property_cells(row, report.depth);
                 cells[0].insert_str(0, "  ");
                 rows.push([cells, vec![kinds(&mut report.findings_of(row))]].concat());
             }

@@ -49,7 +49,8 @@ impl Entry {
         let batches = self.properties.iter().flat_map(|property| &property.batches).map(|batch| &batch.blob);
         let baselines = self.properties.iter().filter_map(|property| Some(&property.baseline.as_ref()?.design));
         let proved = self.properties.iter().filter_map(|property| Some(&property.proved.as_ref()?.design));
-        batches.chain(baselines).chain(proved).chain(&self.design.outputs_baseline).collect()
+        let invariants = self.properties.iter().flat_map(|property| &property.invariants);
+        batches.chain(baselines).chain(proved).chain(invariants).chain(&self.design.outputs_baseline).collect()
     }
 
     /// Forgets each reference whose bytes are not here, and names it in `damage`.
@@ -60,8 +61,9 @@ impl Entry {
             is_whole
         };
         self.design.outputs_baseline.take_if(|blob| !is_whole(blob, &|| "the baseline of the outputs".into()));
-        for PropertyRecord { name, batches, baseline, proved, .. } in &mut self.properties {
+        for PropertyRecord { name, batches, baseline, proved, invariants, .. } in &mut self.properties {
             batches.retain(|batch| is_whole(&batch.blob, &|| format!("{} tests of property {name}", batch.tests)));
+            invariants.retain(|invariant| is_whole(invariant, &|| format!("an invariant of property {name}")));
             baseline.take_if(|baseline| !is_whole(&baseline.design, &|| format!("the baseline of property {name}")));
             proved.take_if(|proved| !is_whole(&proved.design, &|| format!("the proved design of property {name}")));
         }

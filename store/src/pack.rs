@@ -37,6 +37,15 @@ struct Manifest {
 struct PackedDesign {
     depth: usize,
     properties: BTreeMap<String, PackedProperty>,
+    /// The texts are here and not among the blobs, so that the first release still reads the pack.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    invariants: Vec<PackedInvariant>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct PackedInvariant {
+    properties: Vec<String>,
+    text: String,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -154,13 +163,15 @@ impl Store {
             self.refuse_if_rolled_back(database)?;
             for name in database.designs()? {
                 let mut entry = self.latest(database, &name)?.unwrap_or_default();
+                let invariants = packed_invariants(&entry);
                 let properties = entry.properties.into_iter().map(|mut property| {
                     property.proofs.sort();
                     (property.name, PackedProperty { batches: property.batches, proofs: property.proofs })
                 });
-                pack.manifest
-                    .designs
-                    .insert(name, PackedDesign { depth: entry.design.depth, properties: properties.collect() });
+                pack.manifest.designs.insert(
+                    name,
+                    PackedDesign { depth: entry.design.depth, properties: properties.collect(), invariants },
+                );
                 pack.blobs.append(&mut entry.blobs);
                 damage.append(&mut entry.damage);
             }
@@ -170,7 +181,7 @@ impl Store {
         Ok((pack.manifest.batches().map(|batch| batch.tests).sum(), damage))
     }
 
-    /// Adds the tests of packs, all or nothing, and their proofs too if `trusts_proofs`. Order and repeats do not
+    /// Adds the tests and invariants of packs, all or nothing, and their proofs too if `trusts_proofs`. Order and repeats do not
     /// matter. `count_tests` is as for [`Pack::read`].
     pub fn merge(
         &self,
@@ -193,6 +204,12 @@ impl Store {
                         None => self.latest(database, &name)?.unwrap_or_default(),
                     };
                     entry.blobs.clear();
+                    for PackedInvariant { properties, text } in &packed.invariants {
+                        let blob = Blob::of(text.as_bytes());
+                        database.put_blob(&blob, text.as_bytes())?;
+                        let properties = properties.iter().filter(|name| packed.properties.contains_key(*name));
+                        properties.for_each(|name| entry.property_mut(name).add_invariant(blob.clone()));
+                    }
                     merged.new_tests += absorb(&mut entry, packed, trusts_proofs);
                     entries.insert(name, entry);
                 }
@@ -207,6 +224,18 @@ impl Store {
             Ok(merged)
         })
     }
+}
+
+fn packed_invariants(entry: &Entry) -> Vec<PackedInvariant> {
+    let mut owners = BTreeMap::<&Blob, BTreeSet<&String>>::new();
+    for property in &entry.properties {
+        property.invariants.iter().for_each(|blob| _ = owners.entry(blob).or_default().insert(&property.name));
+    }
+    let packed = |(blob, names): (&Blob, BTreeSet<&String>)| {
+        let text = String::from_utf8_lossy(entry.blob(blob)?).into_owned();
+        Some(PackedInvariant { properties: names.into_iter().cloned().collect(), text })
+    };
+    owners.into_iter().filter_map(packed).collect()
 }
 
 /// Returns the number of new tests.

@@ -113,12 +113,15 @@ pub struct Baseline {
     /// The depth that a check needs in order to replace it: a shallower one could not see all that others saw.
     #[serde(default)]
     pub depth: usize,
+    /// Whether it was proved for every frame.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub held_for_ever: bool,
 }
 
 impl Baseline {
     /// A baseline at which no vacuity is accepted.
     pub fn new(design: Blob, index: usize, logic: String, held: bool) -> Baseline {
-        Baseline { design, index, logic, held, accepts_vacuity: false, held_depth: 0, depth: 0 }
+        Baseline { design, index, logic, held, accepts_vacuity: false, held_depth: 0, depth: 0, held_for_ever: false }
     }
 
     /// The property's logic, and the depth to which the baseline matters.
@@ -171,10 +174,18 @@ pub struct PropertyRecord {
     pub batches: Vec<Batch>,
     /// Hashes of logic, each with the number of frames proved safe; the latest last.
     pub(crate) proofs: Vec<(String, usize)>,
+    /// Hashes of logic that is proved for every frame; the latest last. No pack holds them, so none is taken on trust.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) unbounded: Vec<Digest>,
+    /// Texts that have proved it for some design, in ascending order. They are hints, and must be checked.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) invariants: Vec<Blob>,
 }
 
 /// Enough to undo an afternoon's edits or to switch between branches.
 const PROOFS_KEPT: usize = 64;
+/// From several packs. Each takes time to check.
+const INVARIANTS_KEPT: usize = 4;
 
 impl PropertyRecord {
     /// The size of its set.
@@ -197,6 +208,34 @@ impl PropertyRecord {
     /// Its [`proofs`](Self::proofs) as claims.
     pub fn proof_claims(&self) -> impl Iterator<Item = Claim> {
         self.proofs().filter_map(|(logic, frames)| Some(Claim::new(Digest::parse(logic)?, frames)))
+    }
+
+    /// Each hash of logic that is proved for every frame.
+    pub fn unbounded_proofs(&self) -> &[Digest] {
+        &self.unbounded
+    }
+
+    /// The invariants that are worth trying on a new design.
+    pub fn invariants(&self) -> &[Blob] {
+        &self.invariants
+    }
+
+    /// Remembers that `logic` holds in every frame. An `invariant` that shows it replaces all others.
+    pub fn add_unbounded_proof(&mut self, logic: Digest, invariant: Option<Blob>) {
+        self.unbounded.retain(|known| *known != logic);
+        self.unbounded.push(logic);
+        self.unbounded.drain(..self.unbounded.len().saturating_sub(PROOFS_KEPT));
+        if let Some(invariant) = invariant {
+            self.invariants = vec![invariant];
+        }
+    }
+
+    /// Order and repeats do not matter.
+    pub(crate) fn add_invariant(&mut self, invariant: Blob) {
+        self.invariants.push(invariant);
+        self.invariants.sort();
+        self.invariants.dedup();
+        self.invariants.truncate(INVARIANTS_KEPT);
     }
 
     /// Its [`logic`](Self::logic) as a hash. `None` if it has never been checked.

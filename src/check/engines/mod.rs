@@ -26,6 +26,8 @@ use std::time::{Duration, Instant};
 use workers::{Engine, Event, Workers};
 
 const HEAD_START: Duration = Duration::from_secs(1);
+/// For earlier invariants, in a check that asks only for frames.
+const MOST_TO_RECALL: Duration = Duration::from_secs(2);
 /// A failure is stored this soon, unless the proof ends first.
 const AFTER_FAILURE: Duration = Duration::from_millis(100);
 
@@ -238,7 +240,7 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         let frame_before = self.results.verdicts[&property].frame();
         let is_disputed =
             matches!(&fact, Fact::Audit(audit) if audit.objections.iter().any(|found| found.kind.hides_failures()));
-        self.results.add(property, fact, self.input.depth());
+        self.results.add(property, fact, self.input);
         self.note_news(rest);
 
         let frame = self.results.verdicts[&property].frame();
@@ -249,7 +251,7 @@ impl<'scope, 'env> Engines<'scope, 'env> {
             self.note_news(if frame_before.is_none() { AFTER_FAILURE } else { rest });
             self.tell_prover(property, |proof, goal| proof.shorten(goal, frame));
         }
-        if self.results.verdicts[&property].open_frames(self.input.depth()).is_empty() {
+        if proof::goal(self.input, self.known, property, &self.results.verdicts[&property]).is_none() {
             self.tell_prover(property, Proof::withdraw);
         }
         if self.audits.unsent.contains(&property) {
@@ -276,9 +278,16 @@ impl<'scope, 'env> Engines<'scope, 'env> {
 
     fn start_equivalence(&mut self) -> Result<()> {
         let (input, known, runner) = (self.input, self.known, self.cores.search.clone());
-        let Some(proofs) = proof::earlier_proofs(input, known, &self.results.verdicts) else { return Ok(()) };
+        let verdicts = self.results.verdicts.clone();
+        let properties: Vec<usize> = proof::undecided(input, &verdicts).collect();
+        // An equivalence carries only frames, and where those are not enough the prover has the invariants.
+        if properties.is_empty() || input.mode == Mode::Prove || input.job.is_unbounded {
+            return Ok(());
+        }
         self.workers.spawn(Engine::Equivalence, move |voice| {
-            proof::carry_over(input, known, proofs, &runner, |property, frames| {
+            let proved = |property, invariant| voice.tell(property, Fact::Recalled(invariant));
+            let left = proof::recall_invariants(input, known, properties, &runner.within(MOST_TO_RECALL), proved);
+            proof::carry_over(input, known, &verdicts, &left, &runner, |property, frames| {
                 voice.tell(property, Fact::CarriedOver(frames))
             });
         })
@@ -287,7 +296,9 @@ impl<'scope, 'env> Engines<'scope, 'env> {
     fn start_search(&mut self) -> Result<()> {
         let (input, known, runner) = (self.input, self.known, self.cores.search.clone());
         let edits: Edits = proof::edits(input, known, &self.results.verdicts);
-        if edits.is_empty() {
+        // On one core it would hold up an invariant that most likely still proves them.
+        let has_hints = || !proof::hints(input, known, edits.values().flatten().copied()).is_empty();
+        if edits.is_empty() || input.job.is_unbounded && self.cores.is_single() && has_hints() {
             return Ok(());
         }
         self.cores.share(Demand { search: true, prover: !self.cores.is_single(), ..self.workers.demand() });
@@ -298,16 +309,13 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         })
     }
 
-    /// Proves the frames that are still open. After a failure those are the earlier ones.
     fn start_prover(&mut self) -> Result<()> {
-        let open = self
-            .results
-            .verdicts
-            .iter()
-            .map(|(&property, verdict)| (property, verdict.open_frames(self.input.depth())));
-        let (properties, goals): (Vec<usize>, Vec<Goal>) =
-            open.filter(|(_, frames)| !frames.is_empty()).map(|(at, frames)| (at, Goal::new(at, frames))).unzip();
-        let proof = Arc::new(Proof::new(self.input.design(), &goals));
+        let (input, known, verdicts) = (self.input, self.known, &self.results.verdicts);
+        let goal = |(&property, verdict)| Some((property, proof::goal(input, known, property, verdict)?));
+        let (properties, goals): (Vec<usize>, Vec<Goal>) = verdicts.iter().filter_map(goal).unzip();
+        let is_required = |property: &usize| proof::requires_induction(input, known, *property, &verdicts[property]);
+        let hints = proof::hints(input, known, properties.iter().copied().filter(is_required));
+        let proof = Arc::new(Proof::with_hints(input.design(), &goals, &hints));
         self.goals = Some((proof.clone(), properties.clone()));
         self.proof = ProofPhase::Proving;
 

@@ -37,6 +37,11 @@ impl Stored {
         batches.into_iter().filter_map(|batch| self.sets.get(&batch.blob).cloned()).collect()
     }
 
+    pub fn counterexamples(&self) -> impl Iterator<Item = TestSet> {
+        let batches = self.entry.properties.iter().flat_map(|record| &record.batches);
+        self.sets_of(batches.filter(|batch| batch.kind == BatchKind::Counterexample)).into_iter()
+    }
+
     pub fn design(&self, blob: &Blob) -> Option<Design> {
         Design::from_snapshot(self.entry.blob(blob)?).ok()
     }

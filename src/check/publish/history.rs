@@ -35,7 +35,7 @@ fn of_the_design(before: Option<&Report>, now: &Report) -> Vec<String> {
 
 fn verdict(row: &Row) -> String {
     let frame = row.frame.map_or(String::new(), |frame| format!(" at frame {frame}"));
-    format!("{}: {}{frame}", row.name, word(row.status))
+    format!("{}: {}{frame}{}", row.name, word(row.status), if row.unbounded { " for ever" } else { "" })
 }
 
 fn finding(finding: &Finding) -> String {

@@ -68,7 +68,9 @@ fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool
         };
         if let Some(&mine) = own_rows.get(&property).filter(prevails) {
             findings.extend(own_findings.get(name).into_iter().flatten().copied().cloned());
-            properties.push(Row { finished: None, ..mine.clone() });
+            let (safe_frames, reason) =
+                if mine.status == Status::Holds { (None, None) } else { (mine.safe_frames, mine.reason) };
+            properties.push(Row { finished: None, safe_frames, reason, ..mine.clone() });
         } else if let (Some(rival), Some((old, _))) = (rival, old) {
             let applies = |finding: &&Finding| rival.status == old.status || finding.kind.hides_failures();
             findings.extend(earlier_findings.get(name).into_iter().flatten().copied().filter(applies).cloned());
@@ -105,6 +107,7 @@ fn rank(row: &Row) -> impl Ord {
     (
         row.frame.map(Reverse),
         matches!(row.status, Status::Holds | Status::Uncovered),
+        row.unbounded,
         row.audited.is_none(),
         row.safe_frames,
     )
@@ -116,6 +119,8 @@ fn at_depth(row: &Row, from: usize, depth: usize) -> Row {
     match (row.status, row.frame) {
         _ if from == depth => row.clone(),
         (Status::Fails | Status::Covered, Some(frame)) if frame < depth => row.clone(),
+        (Status::Fails, Some(frame)) if frame >= from => row.clone(),
+        (Status::Holds, _) if row.unbounded && from < depth => row.clone(),
         // Whether it is vacuous depends on the depth.
         (Status::Holds, _) if from > depth => Row { audited: Some(false), ..row.clone() },
         (Status::Uncovered, _) if from > depth => row.clone(),

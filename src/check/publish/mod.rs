@@ -1,6 +1,7 @@
 //! From results to the report, the store and the observer.
 
 mod batches;
+mod certificates;
 mod commit;
 mod history;
 mod last_check;
@@ -21,6 +22,7 @@ use crate::report::{Report, Stage};
 use anyhow::{Result, bail};
 use batches::Written;
 use bmc::{Method, Refusal};
+use certificates::Certificates;
 use commit::{Commit, Occasion};
 use std::time::{Duration, Instant};
 use summary::Summary;
@@ -35,6 +37,7 @@ pub(super) struct Publisher<'a> {
     input: &'a Input<'a>,
     observer: &'a dyn Observer,
     traces: Traces<'a>,
+    certificates: Certificates,
     /// Known once the proof has ended.
     outputs: Option<Outputs>,
     written: Written,
@@ -50,6 +53,7 @@ impl<'a> Publisher<'a> {
             input,
             observer,
             traces: Traces::new(input.job, &input.loaded),
+            certificates: Certificates::default(),
             outputs: None,
             written: Written::default(),
             holdings: Holdings::default(),
@@ -136,7 +140,12 @@ impl<'a> Publisher<'a> {
             }
         }
         report.warnings.extend(self.damage.iter().map(|damage| format!("damaged in the store and dropped: {damage}")));
-        (report, committed)
+        let is_cancelled = occasion == Occasion::Cancellation;
+        let certified = if is_cancelled { Ok(()) } else { self.certificates.write(self.input, results, &mut report) };
+        if self.input.job.is_unbounded {
+            report.demand_unbounded();
+        }
+        (report, committed.and(certified))
     }
 
     fn commit(&mut self, known: &Known, results: &Results, report: &Report, occasion: Occasion) -> Result<()> {

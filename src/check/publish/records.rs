@@ -10,6 +10,7 @@ use crate::check::verdict::Verdict;
 use crate::report::{By, Exit, FindingKind, Stage, Status};
 use bmc::TestSet;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use store::{Age, Baseline, Batch, BatchKind, Blob, Claim, Entry, PropertyRecord, Proved, Standing};
 
 /// The records of today's properties, by their positions.
@@ -25,7 +26,8 @@ pub(super) fn is_worth_keeping(known: &Known, results: &Results) -> bool {
         let proof = Claim::new(known.fingerprints.logic(property), verdict.safe_frames);
         let is_stored =
             known.record(property).is_some_and(|record| record.proof_claims().any(|old| old.covers(&proof)));
-        (verdict.safe_frames > 0 && !is_stored) || (verdict.witness.is_some() && verdict.by != By::Replay)
+        let is_news = verdict.invariant.is_some() || verdict.deeper_witness.is_some();
+        is_news || (verdict.safe_frames > 0 && !is_stored) || (verdict.witness.is_some() && verdict.by != By::Replay)
     };
     !results.sets.is_empty() || results.verdicts.iter().any(is_new)
 }
@@ -79,11 +81,26 @@ fn put_back_the_rest(Commit { input, .. }: &Commit, rest: impl Iterator<Item = P
 
 /// Proofs and counterexamples are true of their logic whenever they come.
 pub(super) fn note_proofs(commit: &Commit, records: &mut Records, entry: &mut Entry) {
-    for (&property, verdict) in &commit.results.verdicts {
+    // A proof's invariant grows, so most properties can share its last.
+    let (design, verdicts) = (commit.input.design(), &commit.results.verdicts);
+    let largest = verdicts.values().filter_map(|verdict| verdict.invariant.as_ref()).max_by_key(|one| one.lemmas());
+    let mut blobs = BTreeMap::new();
+    for (&property, verdict) in verdicts {
         let Some(record) = records.get_mut(&property) else { continue };
         let logic = commit.known.fingerprints.logic(property);
         record.add_proof_claim(&Claim::new(logic, verdict.safe_frames));
-        if let Some(witness) = &verdict.witness
+        if verdict.is_unbounded {
+            let invariant =
+                verdict.invariant.as_ref().map(|own| largest.filter(|one| one.proves(design, property)).unwrap_or(own));
+            let blob = invariant.map(|one| {
+                blobs
+                    .entry(Arc::as_ptr(one))
+                    .or_insert_with(|| entry.add_blob(one.to_text(design).into_bytes()))
+                    .clone()
+            });
+            record.add_unbounded_proof(logic, blob);
+        }
+        if let Some(witness) = verdict.witness.as_ref().or(verdict.deeper_witness.as_ref())
             && !has_failure(record, &Claim::new(logic, witness.frames()))
         {
             let test = TestSet::of_witness(commit.input.design(), property, witness);
@@ -108,7 +125,8 @@ pub(super) fn note_verdicts(commit: &Commit, today: &Blob, records: &mut Records
         let logic = commit.known.fingerprints.logic(property);
         record.logic = logic.into();
 
-        let failure = verdict.frame().map(|frame| Claim::new(logic, frame + 1));
+        let failure =
+            verdict.witness.as_ref().or(verdict.deeper_witness.as_ref()).map(|one| Claim::new(logic, one.frames()));
         if let Some(failure) = failure.filter(|failure| !has_failure(record, failure)) {
             (record.failed_at, record.failure) = (verdict.frame(), Some(failure));
         } else if fixed.contains(&property) {
@@ -140,9 +158,11 @@ fn baseline_of(commit: &Commit, today: &Blob, property: usize, is_misdefined: bo
     let holds = verdict.status(depth) == Status::Holds;
     let is_vacuous = commit.results.audits.get(&property).is_some_and(|audit| audit.is_vacuous);
     let mut baseline = Baseline::new(today.clone(), property, commit.known.fingerprints.logic(property).into(), holds);
+    baseline.held_for_ever = verdict.is_unbounded;
     baseline.accepts_vacuity = is_vacuous && !is_misdefined;
     (baseline.held_depth, baseline.depth) = match verdict.frame() {
         Some(frame) => (0, frame + 1),
+        None if verdict.is_unbounded => (verdict.safe_frames, commit.input.audit_depth(commit.known)),
         None if holds => (verdict.safe_frames, depth),
         None => (0, 0),
     };
@@ -160,7 +180,7 @@ fn note_baseline(commit: &Commit, new: Baseline, is_misdefined: bool, is_dispute
         *old = new;
     } else if new.held && is_same_logic {
         (old.held, old.held_depth) = (true, old.held_depth.max(new.held_depth));
-        old.depth = old.depth.max(new.depth);
+        (old.depth, old.held_for_ever) = (old.depth.max(new.depth), old.held_for_ever || new.held_for_ever);
     } else if is_disputed || !new.held {
         // Whatever replaces the baseline must be able to see what this check saw.
         old.depth = old.depth.max(new.depth);

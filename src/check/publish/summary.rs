@@ -7,6 +7,7 @@ use crate::check::findings;
 use crate::check::input::{Input, Mode};
 use crate::check::known::Known;
 use crate::check::outputs::Outputs;
+use crate::check::proof;
 use crate::check::results::{NoSet, Results};
 use crate::check::sets;
 use crate::check::verdict::{Verdict, Verdicts};
@@ -81,6 +82,7 @@ pub(super) fn unknown_row(input: &Input, known: &Known, property: usize) -> Row 
 fn row_of(input: &Input, known: &Known, property: usize, verdict: &Verdict, traces: &mut Traces) -> Row {
     let mut row = unknown_row(input, known, property);
     (row.status, row.frame, row.by) = (verdict.status(input.depth()), verdict.frame(), verdict.by);
+    row.unbounded = verdict.is_unbounded && !input.loaded.is_cover(property);
     if input.loaded.is_cover(property) {
         row.status = row.status.of_cover();
     }
@@ -146,10 +148,6 @@ impl Summary<'_> {
             report.findings.extend(self.unguarded(earlier.as_ref(), traces));
             report.warnings.extend(self.warnings(&report));
         }
-        let is_short = |row: &&mut Row| row.status == Status::Holds && input.job.goal == sby::Mode::Unbounded;
-        for row in report.properties.iter_mut().filter(is_short) {
-            (row.status, row.safe_frames, row.reason) = (Status::Unknown, Some(input.depth()), Some(Reason::Bounded));
-        }
         report.warnings.extend(traces.warning());
         report
     }
@@ -157,7 +155,10 @@ impl Summary<'_> {
     fn row(&self, property: usize, traces: &mut Traces) -> Row {
         let verdict = &self.results.verdicts[&property];
         let mut row = row_of(self.input, self.known, property, verdict, traces);
-        if row.status == Status::Unknown {
+        row.could_be_unbounded =
+            self.input.mode != Mode::Prove && proof::could_be_unbounded(self.input, self.known, property, verdict);
+        let is_short = self.input.job.is_unbounded && row.status == Status::Holds && !row.unbounded;
+        if row.status == Status::Unknown || is_short {
             row.safe_frames = Some(verdict.safe_frames);
             row.reason = match verdict.is_out_of_memory {
                 true => Some(Reason::Memory),
@@ -258,10 +259,13 @@ impl Summary<'_> {
         let (record, depth) =
             (self.known.record(row.index).filter(|_| row.status != Status::Fails)?, self.input.depth());
         let logic = self.known.fingerprints.logic(row.index);
-        if let Some(failure) = record.failure.filter(|failure| failure.logic == logic && failure.depth > depth) {
-            return Some(("a deeper check broke ", format!(" at frame {}", failure.depth - 1)));
+        let found = self.results.verdicts[&row.index].deeper_witness.as_ref().map(|witness| witness.frames());
+        let stored = record.failure.filter(|failure| failure.logic == logic).map(|failure| failure.depth);
+        if let Some(frames) = found.or(stored).filter(|&frames| frames > depth) {
+            return Some(("a deeper check broke ", format!(" at frame {}", frames - 1)));
         }
         let needed = self.known.changed_baseline(row.index)?.depth;
+        let depth = if row.unbounded { self.input.audit_depth(self.known) } else { depth };
         (depth < needed && self.input.mode != Mode::Accept)
             .then(|| ("the baseline of ", format!(" stays until a check to --depth {needed}, or `ctswatch accept`")))
     }

@@ -1,0 +1,43 @@
+//! Witness circuits as files, each written once.
+
+use crate::check::input::Input;
+use crate::check::results::Results;
+use crate::paths::{self, write_whole};
+use crate::report::Report;
+use crate::text::file_name;
+use anyhow::{Context, Result};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub(super) struct Certificates {
+    /// By the position of each property.
+    paths: BTreeMap<usize, String>,
+}
+
+impl Certificates {
+    /// Writes those that are new, and names all in their rows.
+    pub fn write(&mut self, input: &Input, results: &Results, report: &mut Report) -> Result<()> {
+        let Some(folder) = input.job.certificate_folder() else { return Ok(()) };
+        // Properties that were proved together have the same one.
+        let mut circuits = BTreeMap::new();
+        for row in &mut report.properties {
+            let Some(invariant) = &results.verdicts[&row.index].invariant else { continue };
+            if self.paths.is_empty() {
+                std::fs::create_dir_all(&folder).with_context(|| paths::shown(&folder))?;
+                if input.loaded.rtl.is_some() {
+                    write_whole(&folder.join("design.aig"), &input.design().to_aiger())?;
+                }
+            }
+            if !self.paths.contains_key(&row.index) {
+                let path = folder.join(format!("{}.witness.aig", file_name(&row.name)));
+                let circuit =
+                    circuits.entry(Arc::as_ptr(invariant)).or_insert_with(|| invariant.certificate(input.design()));
+                write_whole(&path, circuit)?;
+                self.paths.insert(row.index, paths::shown(&path));
+            }
+            row.certificate = self.paths.get(&row.index).cloned();
+        }
+        Ok(())
+    }
+}
