@@ -53,8 +53,47 @@ pub(crate) fn random_aig(random: &mut Random) -> Aig {
     aig
 }
 
+/// Counters and shift registers, of whose states few are reached and some only late, with a few states as properties.
+pub(crate) fn machine(random: &mut Random) -> Aig {
+    let mut graph = Graph::default();
+    let inputs: Vec<Lit> = (0..random.random_range(1..3)).map(|_| graph.input()).collect();
+    let resets = [Reset::Zero, Reset::Zero, Reset::Zero, Reset::Zero, Reset::Zero, Reset::One, Reset::One, Reset::Free];
+    let latches: Vec<Lit> =
+        (0..random.random_range(4..9)).map(|_| graph.latch(resets[random.random_range(0..8)])).collect();
+    let cube = |graph: &mut Graph, random: &mut Random, from: &[Lit], size: usize| {
+        let lits: Vec<Lit> =
+            (0..size).map(|_| from[random.random_range(0..from.len())].negated_if(random.random())).collect();
+        graph.all(lits)
+    };
+    let all = [&inputs[..], &latches].concat();
+    let (enable, wrap) = (!cube(&mut graph, random, &all, 2), cube(&mut graph, random, &latches, 3));
+    let (mut carry, mut before) = (enable, latches[latches.len() - 1]);
+    for &latch in &latches {
+        let other = cube(&mut graph, random, &all, 2);
+        let next = match random.random_range(0..6) {
+            0 => before,
+            1 => graph.mux(enable, before, latch),
+            2 => graph.mux(other, !latch, before),
+            _ => {
+                let sum = graph.xor(latch, carry);
+                carry = graph.and(latch, carry);
+                graph.and(sum, !wrap)
+            }
+        };
+        graph.set_next(latch, next);
+        before = latch;
+    }
+    let bad: Vec<Lit> = (0..random.random_range(1..4)).map(|_| cube(&mut graph, random, &latches, 4)).collect();
+    let constraints: Vec<Lit> = (0..random.random_range(0..2)).map(|_| !cube(&mut graph, random, &all, 3)).collect();
+    graph.finish(&bad, &constraints)
+}
+
 pub(crate) fn bits(count: usize) -> impl Iterator<Item = Vec<bool>> {
     (0..1usize << count).map(move |number| (0..count).map(|bit| number >> bit & 1 == 1).collect())
+}
+
+pub(crate) fn first_failure_ever(aig: &Aig, bad: Lit) -> Option<usize> {
+    first_failing_frame(aig, bad, 1 << aig.latches.len())
 }
 
 /// Tries every input in every reachable state.
@@ -66,6 +105,7 @@ pub(crate) fn first_failing_frame(aig: &Aig, bad: Lit, depth: usize) -> Option<u
             .all(|(latch, &bit)| latch.reset == Reset::Free || bit == (latch.reset == Reset::One))
     };
     let mut states: BTreeSet<Vec<bool>> = bits(aig.latches.len()).filter(is_initial).collect();
+    let mut seen = states.clone();
     for frame in 0..depth {
         for state in std::mem::take(&mut states) {
             for inputs in bits(aig.inputs) {
@@ -76,7 +116,8 @@ pub(crate) fn first_failing_frame(aig: &Aig, bad: Lit, depth: usize) -> Option<u
                     if waves.value(0, bad) {
                         return Some(frame);
                     }
-                    states.insert(aig.latches.iter().map(|latch| waves.value(0, latch.next)).collect());
+                    let next: Vec<bool> = aig.latches.iter().map(|latch| waves.value(0, latch.next)).collect();
+                    states.extend(seen.insert(next.clone()).then_some(next));
                 }
             }
         }

@@ -69,4 +69,4 @@ impl Invariant {
 }
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

@@ -1,1 +1,133 @@
+use super::{Invariant, Judgement, Stage, bind, judge};
+use crate::base::Runner;
+use crate::base::random::{Random, seeded};
+use crate::circuit::testing::{design_of, first_failure_ever, machine, random_aig, shuffled};
+use crate::circuit::{Aig, Graph, Lit, Reset};
+use crate::sat::{Answer, Unrolling};
+use rand::Rng;
+use std::sync::Arc;
 
+/// Whether the witness circuit's property holds at first, is inductive over one frame, and implies what it should.
+pub(crate) fn is_certified(aig: &Aig, invariant: &Invariant) -> bool {
+    let mut witness = invariant.witness(aig);
+    let (runner, first) = (Runner::new(1), witness.clone());
+    witness.latches.iter_mut().for_each(|latch| latch.reset = Reset::Free);
+    // The witness begins with the design's leaves, so the design's gates can be laid over them.
+    let mut graph = Graph::default();
+    let image = graph.copy(&witness);
+    let mut own = image[..aig.first_gate()].to_vec();
+    graph.copy_gates(aig, &mut own);
+    let excluded = graph.any(invariant.stages.iter().flat_map(|stage| &stage.excluded).map(|bad| bad.through(&own)));
+    let constraints: Vec<Lit> = witness.constraints.iter().map(|lit| lit.through(&image)).collect();
+    let free = graph.finish(&[witness.bad[0].through(&image), excluded], &constraints);
+
+    let is_impossible = |aig: &Aig, case: &[(usize, usize, bool)]| {
+        let mut unrolling = Unrolling::new(aig.clone(), &runner);
+        unrolling.constrain(case.iter().map(|&(frame, ..)| frame + 1).max().unwrap());
+        let lits: Vec<_> =
+            case.iter().map(|&(frame, root, value)| unrolling.bad(frame, root).negated_if(!value)).collect();
+        unrolling.solver.solve(&lits) == Answer::Unsat
+    };
+    is_impossible(&first, &[(0, 0, true)])
+        && is_impossible(&free, &[(0, 0, false), (1, 0, true)])
+        && is_impossible(&free, &[(0, 0, false), (0, 1, true)])
+}
+
+/// Any claim at all, which is mostly wrong.
+fn guess(aig: &Aig, random: &mut Random) -> Stage {
+    let latch = |random: &mut Random| aig.latch(random.random_range(0..aig.latches.len())).negated_if(random.random());
+    let mut stage = Stage { depth: random.random_range(0..4), ..Stage::default() };
+    for _ in 0..random.random_range(1..3) {
+        let high = random.random_range(1..aig.vars());
+        match random.random_range(0..3) {
+            0 => stage.equalities.push([Lit::of(high), Lit(random.random_range(0..2 * high as u32))]),
+            1 => stage.clauses.push((0..random.random_range(0..4)).map(|_| latch(random)).collect()),
+            _ => stage.excluded.push(aig.bad[0]),
+        }
+    }
+    stage
+}
+
+fn is_true(aig: &Aig, stage: &Stage) -> bool {
+    let mut graph = Graph::default();
+    let image = graph.copy(aig);
+    let mut broken: Vec<Lit> = stage.excluded.iter().map(|bad| bad.through(&image)).collect();
+    broken.extend(stage.equalities.iter().map(|[left, right]| graph.xor(left.through(&image), right.through(&image))));
+    broken.extend(stage.clauses.iter().map(|clause| !graph.any(clause.iter().map(|lit| lit.through(&image)))));
+    let broken = graph.any(broken);
+    let aig = graph.finish(&[broken], &aig.constraints.iter().map(|lit| lit.through(&image)).collect::<Vec<_>>());
+    first_failure_ever(&aig, aig.bad[0]).is_none()
+}
+
+#[test]
+fn of_random_claims_the_checker_confirms_only_true_ones_and_their_certificates_are_valid() {
+    let (runner, mut counts) = (Runner::new(1), [0; 3]);
+    for seed in 0..600 {
+        let mut random = seeded(seed);
+        let aig = if seed % 2 == 0 { machine(&mut random) } else { random_aig(&mut random) };
+        let mut invariant = Invariant::default();
+        for _ in 0..12 {
+            let stage = guess(&aig, &mut random);
+            let (is_true, is_confirmed) =
+                (is_true(&aig, &stage), judge(&aig, &invariant.stages, &stage, &runner) == Judgement::Confirmed);
+            assert!(is_true || !is_confirmed, "seed {seed}: {stage:?}");
+            counts[usize::from(is_true) + usize::from(is_confirmed)] += 1;
+            let stages = [invariant.stages.clone(), vec![Arc::new(stage)]].concat();
+            let longer = Invariant { stages };
+            assert!(is_true || !is_certified(&aig, &longer), "seed {seed}");
+            invariant = if is_confirmed { longer } else { invariant };
+        }
+        assert!(is_certified(&aig, &invariant), "seed {seed}");
+    }
+    // False; true but not inductive; confirmed.
+    assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
+}
+
+#[test]
+fn a_constraint_is_no_help_to_an_equality_in_its_own_frame_nor_to_anything_in_an_earlier_one() {
+    let (mut graph, runner) = (Graph::default(), Runner::new(1));
+    let (input, is_late) = (graph.input(), graph.latch(Reset::Zero));
+    graph.set_next(is_late, Lit::TRUE);
+    let aig = graph.finish(&[!is_late], &[input, !is_late]);
+    let equality = Stage { depth: 1, equalities: vec![[input, Lit::TRUE]], ..Stage::default() };
+    let exclusion = Stage { depth: 2, excluded: vec![!is_late], ..Stage::default() };
+    assert_eq!([equality, exclusion].map(|stage| judge(&aig, &[], &stage, &runner)), [Judgement::Refuted; 2]);
+}
+
+#[test]
+fn a_stopped_checker_confirms_nothing() {
+    let (aig, runner) = (machine(&mut seeded(0)), Runner::new(1));
+    runner.cancel();
+    assert_eq!(judge(&aig, &[], &Stage::default(), &runner), Judgement::Stopped);
+}
+
+#[test]
+fn a_text_binds_to_the_same_design_in_any_order_and_no_damage_to_it_gets_past_the_checker() {
+    let (runner, mut lemmas) = (Runner::new(1), 0);
+    for seed in 0..200 {
+        let mut random = seeded(seed);
+        let (design, mut invariant) = (design_of(machine(&mut random)), Invariant::default());
+        for _ in 0..30 {
+            let stage = guess(&design.aig, &mut random);
+            if judge(&design.aig, &invariant.stages, &stage, &runner) == Judgement::Confirmed {
+                invariant.stages.extend((!invariant.stages.iter().any(|old| **old == stage)).then(|| Arc::new(stage)));
+            }
+        }
+        let (text, other) = (invariant.to_text(&design), shuffled(&design, &mut random));
+        let clauses = |invariant: &Invariant| invariant.stages.iter().map(|stage| stage.clauses.len()).sum::<usize>();
+        assert_eq!(clauses(&Invariant::recall(&other, &[&text], &runner)), clauses(&invariant), "seed {seed}");
+        lemmas += invariant.lemmas();
+
+        let mut damaged = text.into_bytes();
+        for _ in 0..3 {
+            let at = random.random_range(0..damaged.len());
+            damaged[at] = b"0123456789 \nilasecb-"[random.random_range(0..20)];
+        }
+        let damaged = String::from_utf8(damaged).unwrap();
+        assert!(bind(&design, &[&damaged]).iter().flat_map(Stage::lits).all(|lit| lit.var() < design.aig.vars()));
+        assert!(
+            Invariant::recall(&design, &[&damaged], &runner).stages.iter().all(|stage| is_true(&design.aig, stage))
+        );
+    }
+    assert!(lemmas > 300, "{lemmas}");
+}

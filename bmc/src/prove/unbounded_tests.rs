@@ -1,1 +1,143 @@
+//! Proofs for every frame, beside a search of all states. `make test-unbounded` runs many more circuits.
 
+use super::{Goal, Induction, Outcome, Proof, Verdict};
+use crate::base::Runner;
+use crate::base::random::{Random, seeded};
+use crate::circuit::testing::{design_of, edited, first_failure_ever, machine, random_aig, shuffled};
+use crate::circuit::{Aig, Design, Graph, Lit, Reset, Waves};
+use crate::induct::{Finding, Ic3, KInduction, Merged};
+use crate::invariant::tests::is_certified;
+use crate::invariant::{Invariant, Judgement, Stage, judge};
+use std::sync::Arc;
+use std::time::Duration;
+
+fn circuits() -> impl Iterator<Item = (u64, Aig, Random)> {
+    let count = std::env::var("CTSWATCH_CIRCUITS").map_or(1500, |count| count.parse().unwrap());
+    (0..count).map(|seed| {
+        let mut random = seeded(seed);
+        (seed, if seed % 2 == 0 { machine(&mut random) } else { random_aig(&mut random) }, random)
+    })
+}
+
+fn prove_all(design: &Design, depth: usize, induction: Induction, hints: &[&str], jobs: usize) -> Vec<Outcome> {
+    let goals: Vec<Goal> =
+        (0..design.aig.bad.len()).map(|at| Goal::new(at, 0..depth).with_induction(induction)).collect();
+    Proof::with_hints(design, &goals, hints).run(&Runner::new(jobs), |_, _| {})
+}
+
+fn assert_right(design: &Design, depth: usize, outcomes: &[Outcome], seed: u64) {
+    for (at, outcome) in outcomes.iter().enumerate() {
+        match (&outcome.verdict, first_failure_ever(&design.aig, design.aig.bad[at])) {
+            (Verdict::Holds, None) => assert!(outcome.invariant.as_ref().is_some_and(|one| one.proves(design, at))),
+            (Verdict::Fails(witness), Some(first)) => {
+                assert_eq!(design.first_failure(witness, at), Some(witness.frames() - 1), "seed {seed}");
+                assert!(first >= depth || witness.frames() == first + 1, "seed {seed}");
+            }
+            other => panic!("seed {seed}, property {at}: {other:?}"),
+        }
+    }
+}
+
+#[test]
+fn verdicts_agree_with_a_search_of_all_states_also_with_hints_from_before_an_edit() {
+    let (mut proved, mut beyond) = (0, 0);
+    for (seed, aig, mut random) in circuits() {
+        let (design, depth, jobs) = (design_of(aig), 1 + seed as usize % 3, 1 + seed as usize / 2 % 2);
+        let outcomes = prove_all(&design, depth, Induction::Required, &[], jobs);
+        assert_right(&design, depth, &outcomes, seed);
+        beyond += outcomes
+            .iter()
+            .filter(|one| matches!(&one.verdict, Verdict::Fails(trace) if trace.frames() > depth))
+            .count();
+        let Some(invariant) = outcomes.iter().filter_map(|one| one.invariant.as_ref()).max_by_key(|one| one.lemmas())
+        else {
+            continue;
+        };
+        proved += 1;
+        assert!(is_certified(&design.aig, invariant), "seed {seed}");
+        let next = shuffled(&edited(&design, &mut random), &mut random);
+        assert_right(
+            &next,
+            depth,
+            &prove_all(&next, depth, Induction::Required, &[&invariant.to_text(&design)], jobs),
+            seed,
+        );
+    }
+    assert!(proved > 500 && beyond > 100, "{proved} proofs, {beyond} failures beyond the depth");
+}
+
+/// In a proof the first answer ends the others, so each engine is also run alone.
+#[test]
+fn each_engine_alone_agrees_with_a_search_of_all_states() {
+    let (runner, mut deep_inductions, mut with_lemmas) = (Runner::new(1), 0, 0);
+    for (seed, aig, _) in circuits() {
+        let (bad, merged) = (aig.bad[0], Arc::new(Merged::new(&aig, Vec::new())));
+        let first_failure = first_failure_ever(&aig, bad);
+        let assert_proves = |stage: Stage| {
+            assert_eq!((first_failure, judge(&aig, &[], &stage, &runner)), (None, Judgement::Confirmed), "seed {seed}");
+            assert!(is_certified(&aig, &Invariant { stages: vec![Arc::new(stage)] }), "seed {seed}");
+        };
+        match Ic3::new(merged.problem(vec![bad]), [].iter(), &runner).advance(&[bad], &runner, &runner) {
+            Finding::Proof(stage) => {
+                with_lemmas += usize::from(stage.clauses.len() > 2);
+                assert_proves(stage);
+            }
+            Finding::Failure(trace) => {
+                assert!(Waves::of(&aig, &trace).first_failure(&aig, bad).is_some(), "seed {seed}")
+            }
+            Finding::Nothing | Finding::GivesUp => panic!("seed {seed}: IC3 did not end"),
+        }
+        let safe_for = |frames: usize| if frames <= first_failure.unwrap_or(6) { vec![bad] } else { Vec::new() };
+        if let Finding::Proof(stage) = KInduction::new(merged.problem(vec![bad]), &runner).advance(safe_for, &runner) {
+            deep_inductions += usize::from(stage.depth > 1);
+            assert_proves(stage);
+        }
+    }
+    assert!(deep_inductions > 50 && with_lemmas > 50, "{deep_inductions}, {with_lemmas}");
+}
+
+#[test]
+fn a_cheap_attempt_changes_no_bounded_verdict() {
+    let mut unbounded = 0;
+    for (seed, aig, _) in circuits().take(1500) {
+        let design = design_of(aig);
+        for (at, outcome) in prove_all(&design, 3, Induction::IfCheap, &[], 1).into_iter().enumerate() {
+            let first = first_failure_ever(&design.aig, design.aig.bad[at]);
+            let found = if let Verdict::Fails(witness) = &outcome.verdict { Some(witness.frames() - 1) } else { None };
+            assert_eq!(found, first.filter(|&frame| frame < 3), "seed {seed}");
+            assert!(
+                !matches!(outcome.verdict, Verdict::Unknown(_)) && (outcome.invariant.is_none() || first.is_none())
+            );
+            unbounded += usize::from(outcome.invariant.is_some());
+        }
+    }
+    assert!(unbounded > 0);
+}
+
+/// Counts up in every frame. Its properties say that it never reaches its highest value, and that a spare bit stays 0.
+fn counter(bits: usize) -> Design {
+    let mut graph = Graph::default();
+    let (spare, mut carry) = (graph.latch(Reset::Zero), Lit::TRUE);
+    for _ in 0..bits {
+        let bit = graph.latch(Reset::Zero);
+        let next = graph.xor(bit, carry);
+        graph.set_next(bit, next);
+        carry = graph.and(bit, carry);
+    }
+    design_of(graph.finish(&[carry, spare], &[]))
+}
+
+#[test]
+fn what_is_safe_for_every_frame_within_reach_is_unknown_and_holds_up_no_other_goal() {
+    let (design, runner) = (counter(60), Runner::new(1).within(Duration::from_secs(60)));
+    let goals = [0, 1].map(|at| Goal::new(at, 0..5).with_induction(Induction::Required));
+    let (mut is_proved, mut is_deep) = (false, false);
+    let outcomes = Proof::new(&design, &goals).run(&runner, |goal, progress| {
+        is_proved |= goal == 1 && matches!(progress, super::Progress::Done(_));
+        is_deep |= goal == 0 && progress == super::Progress::Safe(50);
+        if is_proved && is_deep {
+            runner.cancel();
+        }
+    });
+    assert!(matches!(outcomes[0].verdict, Verdict::Unknown(50..)) && outcomes[1].invariant.is_some(), "{outcomes:?}");
+}

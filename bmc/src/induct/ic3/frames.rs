@@ -114,7 +114,9 @@ impl Frames {
     /// Takes the cube out of the frames up to `level`.
     pub fn block(&mut self, level: usize, cube: Cube) {
         let clause = self.clause(&cube);
-        self.watch(&cube);
+        if crate::tune("WATCH", 1) == 1 {
+            self.watch(&cube);
+        }
         for (at, frame) in self.frames.iter_mut().enumerate().take(level + 1).skip(1).rev() {
             let was_known = frame.cubes.iter().any(|old| old.covers(&cube));
             frame.cubes.retain(|old| !cube.covers(old));
@@ -229,7 +231,7 @@ impl Frames {
         let (inputs, mut state): (Vec<Lit>, Vec<Lit>) =
             cone.iter().filter_map(valued).partition(|lit| lit.var() <= self.aig().inputs);
         let missed: Vec<Literal> = targets.iter().map(|&lit| !self.transition.now(lit)).collect();
-        self.lifter.focus_in_order(cone);
+        self.lifter.focus_in_place(&cone);
         state.sort_unstable();
         self.sort_by_use(&mut state);
         // The core depends on the order, so the other way round often drops more.

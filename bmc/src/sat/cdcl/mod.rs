@@ -262,7 +262,6 @@ impl Cdcl {
         if self.learned > crate::tune("LEARNED", 1000) {
             self.reduce();
         }
-        self.long.pack();
         self.search(assumptions, clause, u64::MAX, runner)
     }
 
@@ -311,10 +310,6 @@ impl Cdcl {
             }
         }
         Answer::Unsat
-    }
-
-    fn next_variable(&mut self) -> Option<usize> {
-        self.queue.next(|var| self.values[2 * var] != 0 && self.focus.holds(var)).filter(|&var| self.focus.holds(var))
     }
 
     fn decide(&mut self, lit: Literal) {

@@ -69,6 +69,10 @@ impl Queue {
         }
     }
 
+    pub fn rewind(&mut self) {
+        self.cursor = self.front;
+    }
+
     /// The foremost variable that is not assigned.
     pub fn next(&mut self, is_assigned: impl Fn(usize) -> bool) -> Option<usize> {
         while is_assigned(self.cursor as usize) {
