@@ -6,7 +6,7 @@ CORES := $(CURDIR)/target/cores
 FIRST_RELEASE := db75d3f
 export PATH := $(CURDIR)/target/venv/bin:$(PATH)
 
-.PHONY: build demo test test-kills test-model test-modules test-properties test-cores test-slurm test-install test-solver fuzz bench paper dist examples
+.PHONY: build demo test test-kills test-model test-modules test-properties test-cores test-unbounded test-slurm test-install test-solver fuzz bench paper dist examples
 
 build:
 	@.ci/setup build
@@ -35,6 +35,10 @@ test-modules:
 test-properties:
 	@.ci/setup build
 	CTSWATCH_PROPERTIES=100000 cargo test --locked --test rtl properties::
+
+test-unbounded:
+	@.ci/setup build
+	CTSWATCH_CIRCUITS=100000 cargo test --locked -p ctswatch-bmc --lib unbounded_tests::
 
 test-cores:
 	@.ci/setup test cores

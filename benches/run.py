@@ -14,6 +14,7 @@ import hard_designs
 import rtl_edits
 import scale
 import speed
+import unbounded
 import verilog
 
 USUAL = [speed.proof, speed.replay, speed.first_answer, speed.incremental, speed.cores, scale.scale, hard_designs.hard]
@@ -24,6 +25,8 @@ LONG = [
     daemon.improving,
     daemon.endurance,
     rtl_edits.rtl_edits,
+    unbounded.unbounded,
+    unbounded.reproof,
     verilog.saves,
     verilog.reading,
     catch_rate.catch_rate,

@@ -41,10 +41,3 @@ pub use sim::{MalformedTestSet, TestSet, replay, replay_streaming, traces};
 
 /// Another name for [`SignalKind`].
 pub use SignalKind as Kind;
-
-pub(crate) fn tune(name: &'static str, default: usize) -> usize {
-    static ALL: std::sync::LazyLock<Vec<(String, usize)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
-}

@@ -424,7 +424,7 @@ impl Report {
     }
 
     /// The warnings that `earlier` has not.
-    pub fn warnings_since<'a>(&'a self, earlier: Option<&'a Report>) -> impl Iterator<Item = &'a str> {
+    pub fn warnings_since<'a>(&'a self, earlier: Option<&Report>) -> impl Iterator<Item = &'a str> {
         let is_new = move |warning: &&String| earlier.is_none_or(|earlier| !earlier.warnings.contains(warning));
         self.warnings.iter().filter(is_new).map(String::as_str)
     }

@@ -100,12 +100,14 @@ impl Display {
         self.pass_on(&report);
     }
 
-    /// Only a change of verdict is worth a line.
+    /// Only a change of verdict or a new warning is worth a line.
     fn show_improvement(&mut self, report: Report) {
         let before = self.latest.get(&report.design).and_then(|latest| latest.as_ref()?.as_ref().ok());
-        let verdict = |row: &Row| (row.status, row.frame, row.is_unaudited());
+        let verdict = |row: &Row| (row.status, row.frame, row.unbounded, row.is_unaudited());
         let is_same = |before: &Report| before.rows().map(verdict).eq(report.rows().map(verdict));
-        let is_news = report.has_bad_news(before) || (!report.partial && !before.is_some_and(is_same));
+        let warnings: Vec<&str> = report.warnings_since(before).collect();
+        let is_news =
+            report.has_bad_news(before) || !report.partial && !(before.is_some_and(is_same) && warnings.is_empty());
         if report.partial && !is_news {
             return;
         }
@@ -114,7 +116,10 @@ impl Display {
         self.around_table(|| match (is_news, is_json) {
             (false, _) => {}
             (true, true) => output::print_json(&report),
-            (true, false) => output::print(&report::verdicts(&report)),
+            (true, false) => {
+                warnings.into_iter().for_each(output::warn);
+                output::print(&report::verdicts(&report));
+            }
         });
         self.pass_on(&report);
     }

@@ -89,3 +89,22 @@ fn through_yosys_every_case_is_right_or_refused() {
         assert!(run.out.matches(": refused").count() < 10, "{run:?}");
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn an_independent_checker_accepts_the_certificates_of_each_engine() {
+    let (sandbox, tool) = (Sandbox::new(), shared("tools/certificate.py"));
+    let check = |model: &str, row: &serde_json::Value| {
+        let (witness, index) = (row["certificate"].as_str().unwrap(), &row["index"]);
+        sandbox.shell(&format!("python3 -B {tool:?} {model:?} {witness:?} {index}")).exits(0).says("valid");
+    };
+    let prove =
+        |design: &str| sandbox.json(&["prove", design, "--unbounded", "--certificate", "out"]).exits(0).report();
+    // By sweeping, by k-induction under a constraint, and by IC3 after sweeping.
+    for name in ["139443p0", "marlann_compute_cp_fail1-p2", "pdtviseisenberg0"] {
+        let model = shared(&format!("corpus/designs/{name}.aig"));
+        check(&model, &prove(&model)["properties"][0]);
+    }
+    sandbox.shell(&format!("cp {:?} .", repository("examples/bridge/bridge.sv"))).exits(0);
+    prove("bridge.sv")["properties"].as_array().unwrap().iter().for_each(|row| check("out/bridge.sv/design.aig", row));
+}

@@ -19,5 +19,6 @@ mod survival;
 mod sva;
 mod symbiyosys;
 mod team;
+mod unbounded;
 mod verilog;
 mod watcher;

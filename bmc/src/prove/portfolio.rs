@@ -61,8 +61,8 @@ impl Portfolio {
     fn lag(&self, attempt: &Attempt) -> Duration {
         let share = match (&attempt.engine, self.singles) {
             (Engine::Recall(_), _) => 4.0,
-            (Engine::KInduction(_), _) => crate::tune("KIND", 10) as f64 / 10.0,
-            (Engine::Ic3(..), None) => crate::tune("IC3", 40) as f64 / 10.0,
+            (Engine::KInduction(_), _) => 0.75,
+            (Engine::Ic3(..), None) => 4.0,
             (Engine::Ic3(..), Some(singles)) if is_single(attempt) => 3.0 / singles.max(1) as f64,
             (Engine::Ic3(..), Some(_)) => 1.0,
         };

@@ -142,8 +142,7 @@ impl<'a> Queue<'a> {
 
     /// Where induction is required, unrolling has a share of 1 like any other work.
     fn by_shares(&self, ledger: &Ledger, has_task: bool) -> (Option<usize>, u64) {
-        let unrolling =
-            if has_task { self.unrolling.div_f64(crate::tune("BMC", 10) as f64 / 10.0) } else { Duration::MAX };
+        let unrolling = if has_task { self.unrolling } else { Duration::MAX };
         let sweeping = self.simplifier.as_ref().map_or(Duration::MAX, |simplifier| simplifier.lag());
         let attempt = self.portfolio.neediest(ledger).filter(|&(_, lag)| lag <= unrolling.min(sweeping));
         (attempt.map(|(at, _)| at), if sweeping < unrolling { SPARE_TURN } else { 0 })

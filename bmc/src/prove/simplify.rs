@@ -15,6 +15,8 @@ const EARLY_TICKS: u64 = 8000;
 const EARLY_CONFLICTS: u64 = 1000;
 /// For every conflict: about a fifth of their time.
 const STEADY_TICKS: u64 = 1200;
+/// Beside induction, where unrolling has 1. Each vain pass quarters it.
+const SHARE: u32 = 3;
 /// On larger circuits a pass would not end in time to help, and its single steps would hold up a cancellation.
 const MOST_VARIABLES: usize = 300_000;
 
@@ -52,7 +54,7 @@ impl Simplifier {
 
     /// Its time so far for a share of 1, where that and not the solvers' work decides on its turn.
     pub fn lag(&self) -> Duration {
-        Duration::from_nanos(5 * self.spent).div_f64(crate::tune("SWEEP", 30) as f64 / 10.0)
+        self.time * (1 << (2 * self.vain_passes)) / SHARE
     }
 
     /// Whether it may hold enough to be the reason why a solver runs out of it.

@@ -238,7 +238,7 @@ fn latches_and_resets() {
         endmodule",
     );
     assert!(circuit.has_one_clock && circuit.warnings[0].contains("top.sv:6: d is read but not waited for"));
-    assert!(!circuit.signals.iter().find(|signal| signal.path == ["full"]).unwrap().is_register);
+    assert!(!circuit.signals.iter().find(|signal| signal.path == ["full"]).unwrap().bits[0].is_register);
 }
 
 #[test]

@@ -114,9 +114,7 @@ impl Frames {
     /// Takes the cube out of the frames up to `level`.
     pub fn block(&mut self, level: usize, cube: Cube) {
         let clause = self.clause(&cube);
-        if crate::tune("WATCH", 1) == 1 {
-            self.watch(&cube);
-        }
+        self.watch(&cube);
         for (at, frame) in self.frames.iter_mut().enumerate().take(level + 1).skip(1).rev() {
             let was_known = frame.cubes.iter().any(|old| old.covers(&cube));
             frame.cubes.retain(|old| !cube.covers(old));
@@ -235,7 +233,7 @@ impl Frames {
         state.sort_unstable();
         self.sort_by_use(&mut state);
         // The core depends on the order, so the other way round often drops more.
-        for _ in 0..crate::tune("LIFT", 2) {
+        for _ in 0..2 {
             let assumptions: Vec<Literal> = inputs.iter().chain(&state).map(|&lit| self.transition.now(lit)).collect();
             if self.lifter.solve_with(&assumptions, Some(&missed), &self.runner) != Answer::Unsat {
                 return Err(Interrupted);

@@ -21,7 +21,7 @@ impl Patience {
 
     /// Effort pays where an obligation has had many predecessors, which weak lemmas fail to block at once.
     pub fn after(predecessors: f64) -> Patience {
-        match predecessors * crate::tune("PAT", 10) as f64 / 10.0 {
+        match predecessors {
             ..10.0 => Patience::NONE,
             some @ ..40.0 => Patience { counterexamples: (some / 10.0) as usize + 1, cubes: 1 },
             many => Patience { counterexamples: 5, cubes: (2.0 * (many - 40.0).powf(0.3)) as usize + 5 },

@@ -170,9 +170,7 @@ impl Ic3 {
         // It is tried again in the next frame, which finds failures that lie deeper than the top.
         self.queue.remove(&(level, Reverse(steps_to_bad), number));
         self.obligations[number].predecessors *= 0.6;
-        if blocked_at < self.top || crate::tune("KEEP", 1) == 1 {
-            self.queue.insert((blocked_at + 1, Reverse(steps_to_bad), number));
-        }
+        self.queue.insert((blocked_at + 1, Reverse(steps_to_bad), number));
         Ok(None)
     }
 

@@ -5,7 +5,7 @@
 use super::{Cdcl, Literal};
 
 /// With fewer than one variable in so many, sorting them is quicker than passing over the others.
-const SPARSE: usize = 8;
+const SPARSE: usize = 4;
 
 #[derive(Clone, Default)]
 pub(super) struct Focus {
@@ -38,7 +38,7 @@ impl Cdcl {
     /// Like [`focus`](Self::focus), but the variables keep the order that conflicts have given them.
     pub fn focus_in_order(&mut self, mut lits: Vec<Literal>) {
         self.backtrack(0);
-        if crate::tune("SPARSE", SPARSE) * lits.len() < self.assignments.len() {
+        if SPARSE * lits.len() < self.assignments.len() {
             lits.sort_by_cached_key(|lit| self.queue.stamp(lit.var()));
             return self.focus(lits.into_iter());
         }

@@ -85,6 +85,8 @@ struct Assignment {
 /// Words before the literals of a clause: their number, and the glue, which is 0 for a clause that was given.
 const HEADER: usize = 2;
 const CONFLICTS_PER_RESTART: u64 = 50;
+/// Short calls never restart, which is when clauses are otherwise forgotten.
+const LEARNED_BETWEEN_CALLS: usize = 1000;
 
 #[derive(Clone)]
 pub(crate) struct Cdcl {
@@ -259,7 +261,7 @@ impl Cdcl {
     /// With a passing clause, which holds for this call alone. For a solver that lives through many such short calls.
     pub fn solve_with(&mut self, assumptions: &[Literal], clause: Option<&[Literal]>, runner: &Runner) -> Answer {
         self.backtrack(0);
-        if self.learned > crate::tune("LEARNED", 1000) {
+        if self.learned > LEARNED_BETWEEN_CALLS {
             self.reduce();
         }
         self.search(assumptions, clause, u64::MAX, runner)
