@@ -24,7 +24,7 @@ def unbounded() -> None:
     for name in names():
         with scratch() as folder:
             aig.write(aig.plain(aig.read(design(name))), folder / "plain.aig")
-            ours = ctswatch(folder, "prove", design(name), *ON_ONE_THREAD, "--timeout", SECONDS)
+            ours = ctswatch(folder, "prove", design(name), "--certificate", "out", *ON_ONE_THREAD, "--timeout", SECONDS)
             peers = [["berkeley-abc", "-c", "read plain.aig; strash; pdr"], ["rIC3", "--ic3-dynamic", "plain.aig"]]
             times = [measure(["timeout", SECONDS, *peer], folder).seconds for peer in peers if shutil.which(peer[0])]
         for at, seconds in enumerate([ours.seconds if ours.rows[0]["status"] != "unknown" else SECONDS, *times]):

@@ -72,6 +72,15 @@ pub enum Command {
         #[arg(value_name = "DESIGN")]
         designs: Vec<PathBuf>,
     },
+    /// Write the last checks as one HTML page, and the lines that no assertion checks as lcov's coverage.info
+    Report {
+        /// Default: every known design
+        #[arg(value_name = "DESIGN")]
+        designs: Vec<PathBuf>,
+        /// The folder to write into
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
     /// Write stored tests as stimulus for a simulator
     Export(ExportArgs),
     /// Build and store many different tests that hit a rare signal
@@ -140,6 +149,8 @@ pub enum Format {
     Yw,
     /// One self-checking test bench
     Verilog,
+    /// A cocotb test module, with its stimulus and a runner
+    Cocotb,
 }
 
 #[derive(Debug, Subcommand)]
@@ -214,7 +225,7 @@ pub struct Options {
     /// Only the properties that match; * and ? are wildcards
     #[arg(long, global = true, value_name = "GLOB")]
     pub property: Vec<String>,
-    /// Wall time for building tests once the proof has ended, for each design [default: 30]
+    /// Wall time for building tests once the proof has ended, or for grading lines, for each design [default: 30]
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub budget: Option<Duration>,
     /// Give up on the proof after this long

@@ -1,5 +1,6 @@
 //! The `ctswatch` command.
 
+mod cause;
 mod check;
 mod cli;
 mod commands;
@@ -8,6 +9,7 @@ mod export;
 mod files;
 mod interrupt;
 mod output;
+mod page;
 mod paths;
 mod process;
 mod project;

@@ -1,6 +1,6 @@
 //! The two streams. Reports go to standard output; everything else, the solver's chatter included, to standard error.
 
-use crate::text::plain;
+use crate::text::{count, plain, plain_lines, split_place};
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use std::fs::File;
@@ -59,6 +59,12 @@ pub fn terminal_rows() -> Option<usize> {
     Some(if rows == 0 { 24 } else { rows.into() })
 }
 
+/// Those of the terminal on standard output, or else as many as a log viewer shows.
+pub fn columns() -> usize {
+    let size = STDOUT.get().and_then(|(file, _)| rustix::termios::tcgetwinsize(&*file.lock().ok()?).ok());
+    size.map(|size| usize::from(size.ws_col)).filter(|&columns| columns > 0).unwrap_or(120)
+}
+
 /// Control codes for the terminal, which are needed even where colours are not wanted.
 pub fn control(codes: &str) {
     if let Some(Ok(mut file)) = STDOUT.get().map(|(file, _)| file.lock()) {
@@ -74,8 +80,34 @@ pub fn warn(message: &str) {
     note(&format!("{YELLOW}warning{YELLOW:#}: {}\n", plain(message)));
 }
 
+/// Those that differ only in their place become one line.
+pub fn warn_all<'a>(messages: impl IntoIterator<Item = &'a str>) {
+    let mut kinds = Vec::<(&str, Vec<&str>)>::new();
+    for (place, cause) in messages.into_iter().map(|message| split_place(message).unwrap_or(("", message))) {
+        match kinds.iter_mut().find(|(known, _)| *known == cause) {
+            Some((_, places)) => places.push(place),
+            None => kinds.push((cause, vec![place])),
+        }
+    }
+    for (cause, places) in kinds {
+        match places[..] {
+            [""] => warn(cause),
+            [place] => warn(&format!("{place}: {cause}")),
+            _ => warn(&format!("{} and {}: {cause}", places[0], count(places.len() - 1, "more place"))),
+        }
+    }
+}
+
+/// With its place first, if it has one, where editors and CI look for it.
+pub fn error_text(message: &str) -> String {
+    match split_place(message) {
+        Some((place, cause)) => format!("{}: {RED}error{RED:#}: {}\n", plain(place), plain_lines(cause)),
+        None => format!("{RED}error{RED:#}: {}\n", plain_lines(message)),
+    }
+}
+
 pub fn error(error: &anyhow::Error) {
-    note(&format!("{RED}error{RED:#}: {}\n", crate::text::plain_lines(&format!("{error:#}"))));
+    note(&error_text(&format!("{error:#}")));
 }
 
 /// A spinner on standard error, if that is a terminal, from the first [`say`](Self::say) until it is dropped.

@@ -23,6 +23,13 @@ pub fn plain_lines(text: &str) -> String {
     text.lines().map(plain).collect::<Vec<_>>().join("\n  ")
 }
 
+/// The `file:line` or `file:line:column` that a message begins with, and the rest.
+pub fn split_place(message: &str) -> Option<(&str, &str)> {
+    let (place, rest) = message.split_once(": ")?;
+    let (file, number) = place.rsplit_once(':')?;
+    (!file.is_empty() && !file.contains('\n') && number.parse::<usize>().is_ok()).then_some((place, rest))
+}
+
 pub fn xml(text: &str) -> String {
     plain(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

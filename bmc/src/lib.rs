@@ -28,6 +28,7 @@ mod audit;
 
 pub use aiger::{ReadError, decode_text};
 pub use audit::{Comparison, Doubt, Vacuity, contradiction, pair_properties, vacuity};
+pub use audit::{Coverage, Difference, Divergence, coverage, divergence};
 pub use base::Runner;
 pub use circuit::limits::{MAX_DEPTH, MAX_FILE_BYTES};
 pub use circuit::{Builder, Design, Lit, Monitor, Property, Reset, Signal, SignalKind, Trace, Waves};

@@ -1,13 +1,16 @@
 //! What the library gives: a circuit, with what its source says beyond the gates.
 
-use crate::netlist::{Site, SiteId};
 use crate::place::Location;
+use crate::source_map::SourceMap;
 use bmc::{Design, Lit, Waves};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 
 /// Begins the name of each property that is a cover, so that it is never taken for an assertion.
 pub const COVER_PREFIX: &str = "cover:";
+
+/// Begins the path of the inputs that put faults in.
+pub(crate) const FAULT_SCOPE: &str = "$fault";
 
 /// A design as gates. Its properties are the assertions, and after them the covers, which "fail" when reached.
 #[derive(Clone, Debug)]
@@ -33,9 +36,8 @@ pub struct Circuit {
     pub free: Vec<String>,
     /// What the user should know about the model.
     pub warnings: Vec<String>,
-    pub(crate) sites: Vec<Site>,
-    /// For each variable of the design.
-    pub(crate) origins: Vec<SiteId>,
+    /// The way back to the source.
+    pub map: SourceMap,
 }
 
 /// A variable or a net, or one word of an array.
@@ -52,6 +54,8 @@ pub struct Signal {
     pub layout: Layout,
     /// Where its value comes from.
     pub role: Role,
+    /// It is an input that one of several clocks is made from.
+    pub feeds_clock: bool,
 }
 
 /// One bit of a signal.
@@ -79,7 +83,7 @@ pub struct Layout {
 }
 
 /// What a signal is to the design as a whole.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Role {
     /// Of the top module.
@@ -91,6 +95,7 @@ pub enum Role {
     /// An internal wire that takes any one value for good.
     AnyConst,
     /// Anything else.
+    #[default]
     Internal,
 }
 
@@ -152,10 +157,12 @@ impl Skipped {
 }
 
 impl Circuit {
-    /// The instance and the line that made the gate, latch or input of a literal.
-    pub fn origin(&self, lit: Lit) -> Option<(&str, &Location)> {
-        let site = self.sites.get(self.origins.get(lit.var()).filter(|_| lit.var() > 0)?.0 as usize)?;
-        Some((&site.instance, site.location.as_ref()?))
+    /// With [`Sources::has_faults`](crate::Sources::has_faults): each statement, and the inputs that put faults into it.
+    pub fn faults(&self) -> impl Iterator<Item = (&Location, Vec<Lit>)> {
+        let faults = self.signals.iter().enumerate().filter(|(_, signal)| signal.path[0] == FAULT_SCOPE);
+        faults.filter_map(|(at, signal)| {
+            Some((self.map.assignments(at).next()?, signal.bits.iter().map(|bit| bit.lit).collect()))
+        })
     }
 }
 

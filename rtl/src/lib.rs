@@ -22,6 +22,8 @@ mod circuit;
 
 mod netlist;
 
+mod source_map;
+
 mod sva;
 
 mod lower;
@@ -33,6 +35,7 @@ mod gates;
 pub use circuit::{COVER_PREFIX, Circuit, Kind, Layout, Role, Signal, SignalBit, Skipped, Statement};
 pub use error::Error;
 pub use place::Location;
+pub use source_map::SourceMap;
 pub use sources::lexer::is_identifier;
 pub use sources::{FileList, FileSystem, Sources};
 pub use yosys::Yosys;

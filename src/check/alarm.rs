@@ -30,6 +30,7 @@ impl<'a> Alarm<'a> {
             self.observer.failure(Failure {
                 design: self.input.job.name.clone(),
                 property: self.input.name(property).to_owned(),
+                source: self.input.loaded.source(property),
                 frame,
                 by,
             });

@@ -13,6 +13,9 @@ pub trait Observer: Sync {
     /// A step that may take long begins on this thread.
     fn working(&self, _what: &str) {}
 
+    /// This many properties are left to prove, and all have reached this frame.
+    fn progress(&self, _frame: usize, _left: usize) {}
+
     /// A stage has ended, or a long one has news: the report is then `partial`.
     fn report(&self, report: &Report);
 

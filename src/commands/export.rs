@@ -3,14 +3,13 @@
 use crate::check::{CORNERS_PREFIX, Fingerprints, Known, Stored};
 use crate::cli::{ExportArgs, Format};
 use crate::design::Loaded;
-use crate::export::{aiw, bench::Bench, vcd, yw};
+use crate::export::{aiw, bench::Bench, cocotb, harness::Harness, vcd, yw};
 use crate::interrupt::{self, unless_cancelled};
 use crate::paths::{self, write_whole};
 use crate::project::{Job, Project};
 use crate::report::{Exit, Report, SCHEMA, word};
-use crate::source::Source;
 use crate::{output, text};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use bmc::{Runner, TestSet, Trace};
 use store::{BatchKind, PropertyRecord};
 
@@ -145,11 +144,9 @@ impl Exporter<'_> {
             unless_cancelled(self.runner)?;
             write_whole(&out.join(&name), text.as_bytes()).map(|()| paths::shown(&out.join(name)))
         };
-        if *format == Format::Verilog {
-            return (!tests.is_empty())
-                .then(|| save("bench.v".into(), self.bench(tests, properties)?))
-                .into_iter()
-                .collect();
+        if matches!(format, Format::Verilog | Format::Cocotb) {
+            let files = if tests.is_empty() { Vec::new() } else { self.bench(tests, properties)? };
+            return files.into_iter().map(|(name, text)| save(name.into(), text)).collect();
         }
         if matches!(format, Format::Aiw | Format::Stim) {
             aiw::write_companions(loaded, out)?;
@@ -160,20 +157,23 @@ impl Exporter<'_> {
                 Format::Aiw => aiw::witness(trace, *breaks),
                 Format::Vcd => vcd::waveform(loaded, &self.job.scope(), &loaded.design.simulate(&held), held.frames()),
                 Format::Yw => yw::witness(loaded, &loaded.design.simulate(&held), held.frames()),
-                Format::Stim | Format::Verilog => aiw::stimulus(trace),
+                Format::Stim | Format::Verilog | Format::Cocotb => aiw::stimulus(trace),
             }
         };
         tests.iter().map(|test| save(format!("{}.{}", test.stem, word(format)), text(test))).collect()
     }
 
-    fn bench(&self, tests: &[Test], properties: &[usize]) -> Result<String> {
-        if self.loaded.rtl.as_ref().is_some_and(|rtl| !rtl.has_one_clock) {
-            bail!("{}: a bench needs a design with one plain clock; export `vcd` or `yw` instead", self.job.name);
-        }
-        let simulated =
-            if let Source::Verilog(input) = &self.job.source { input.simulated_wires(self.runner) } else { None };
+    /// The names and texts of its files.
+    fn bench(&self, tests: &[Test], properties: &[usize]) -> Result<Vec<(&'static str, String)>> {
+        let source = self.job.source.verilog()?;
+        let simulated = source.as_ref().and_then(|source| source.simulated_wires(self.runner));
         let assertions: Vec<usize> = properties.iter().copied().filter(|&at| !self.loaded.is_cover(at)).collect();
+        let harness = Harness::new(self.loaded, &assertions, simulated);
         let traces: Vec<Trace> = tests.iter().map(Test::held).collect();
-        Bench::new(self.loaded, &assertions, simulated).text(&traces).with_context(|| self.job.name.clone())
+        let files = match self.arguments.format {
+            Format::Cocotb => cocotb::files(&harness, source.as_ref(), &traces, &self.arguments.out).map(Vec::from),
+            _ => Bench(&harness).text(&traces).map(|text| vec![("bench.v", text)]),
+        };
+        files.with_context(|| self.job.name.clone())
     }
 }

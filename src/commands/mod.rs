@@ -4,6 +4,7 @@ mod check;
 mod corners;
 mod export;
 mod printer;
+mod report;
 mod shard;
 mod status;
 mod store;
@@ -29,6 +30,7 @@ pub fn run(Cli { command, options }: Cli) -> Result<Exit> {
         Command::Watch(arguments) => crate::watch::run(project()?, arguments),
         Command::Status { designs } => status::status(&project()?, &designs),
         Command::History { designs } => status::history(&project()?, &designs),
+        Command::Report { designs, out } => report::run(&project()?, &designs, &out),
         Command::Export(arguments) => export::run(&project()?, &arguments),
         Command::Corners { designs, signal, no_save } => corners::run(&project()?, &designs, &signal, !no_save),
         Command::Store(command) => store::run(&project()?, command),

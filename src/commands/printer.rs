@@ -3,7 +3,7 @@
 use crate::check::{Mode, Observer};
 use crate::output::{self, Spinner};
 use crate::report::{self, Failure, Report, Stage};
-use crate::text::plain;
+use crate::text::{count, plain};
 use std::sync::{Mutex, PoisonError};
 
 pub(super) struct Printer<'a> {
@@ -30,7 +30,7 @@ impl<'a> Printer<'a> {
     }
 
     fn print_stage(&self, report: &Report, last: Option<&Report>) {
-        report.warnings_since(last).for_each(output::warn);
+        output::warn_all(report.warnings_since(last));
         if report.stage == Stage::Replay && self.mode != Mode::ReplayOnly {
             self.print_early(&report::replay_summary(report));
         } else if !self.is_json {
@@ -49,6 +49,10 @@ impl Observer for Printer<'_> {
 
     fn working(&self, what: &str) {
         self.spinner.say(&format!("{}: {what}", self.design));
+    }
+
+    fn progress(&self, frame: usize, left: usize) {
+        self.spinner.say(&format!("{}: proving frame {frame}, {} left", self.design, count(left, "property")));
     }
 
     fn report(&self, report: &Report) {

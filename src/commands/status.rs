@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use store::Entry;
 
 /// A design that only `ctswatch.toml` knows has no entry. Asking for one by name is an error.
-fn entries(project: &Project, arguments: &[PathBuf]) -> Result<Vec<(Target, Option<Entry>)>> {
+pub(super) fn entries(project: &Project, arguments: &[PathBuf]) -> Result<Vec<(Target, Option<Entry>)>> {
     let targets = if arguments.is_empty() && !project.has_file_lists() {
         project.known()?
     } else {
@@ -35,10 +35,7 @@ pub fn status(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {
     let (mut exit, mut suites) = (Exit::Fine, Vec::new());
     for (target, entry) in entries(project, arguments)? {
         let (job, entry) = (Job::new(project, &target, entry.as_ref()), entry.unwrap_or_default());
-        let stored = Report::stored(&entry);
-        let staleness = staleness(&job, &entry, stored.as_ref());
-        let report =
-            chosen_part(stored.unwrap_or_else(|| Report::unchecked(&job.name, job.depth(), &entry)), &job, &entry);
+        let (report, staleness) = last_check(&job, &entry);
 
         if project.flags.json {
             let mut line = serde_json::to_value(&report)?;
@@ -46,7 +43,7 @@ pub fn status(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {
             output::print_json(&line);
         } else {
             let with_strength: Vec<_> = report.properties.iter().filter(|row| row.strength.is_some()).collect();
-            output::print(&(report::verdicts(&report) + &report::tests_summary(&report.design, &with_strength)));
+            output::print(&(report::verdicts(&report) + &report::tests_summary(&report, &with_strength)));
             if let Some(why) = &staleness {
                 output::print(&format!("  {YELLOW}{why}; run `ctswatch recheck`.{YELLOW:#}\n"));
             }
@@ -56,6 +53,13 @@ pub fn status(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {
     }
     project.flags.junit.iter().try_for_each(|path| report::write_junit(path, &suites))?;
     Ok(exit)
+}
+
+/// The stored report, and why it is stale if it is.
+pub(super) fn last_check(job: &Job, entry: &Entry) -> (Report, Option<String>) {
+    let stored = Report::stored(entry);
+    let staleness = staleness(job, entry, stored.as_ref());
+    (chosen_part(stored.unwrap_or_else(|| Report::unchecked(&job.name, job.depth(), entry)), job, entry), staleness)
 }
 
 /// Why the stored report does not answer what a check would be asked now.

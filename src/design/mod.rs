@@ -18,6 +18,9 @@ pub struct Rtl {
     pub skipped: Vec<Skipped>,
     /// The signals and instances that were cut out.
     pub free: Vec<String>,
+    pub map: rtl::SourceMap,
+    /// Each statement with the inputs that put faults into it, if it was read with them.
+    pub faults: Vec<(rtl::Location, Vec<Lit>)>,
     /// For each property.
     statements: Vec<Statement>,
 }
@@ -40,6 +43,7 @@ impl Loaded {
     }
 
     pub fn from_verilog(circuit: rtl::Circuit) -> Loaded {
+        let faults = circuit.faults().map(|(place, inputs)| (place.clone(), inputs)).collect();
         let rtl::Circuit {
             design,
             top,
@@ -50,6 +54,7 @@ impl Loaded {
             statements,
             skipped,
             free,
+            map,
             mut warnings,
             ..
         } = circuit;
@@ -59,7 +64,7 @@ impl Loaded {
         let mut seen = std::collections::BTreeSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         let nets: Vec<Net> = signals.into_iter().map(|signal| Net::of(signal, clock)).collect();
-        let rtl = Some(Rtl { top, parameters, has_one_clock, skipped, free, statements });
+        let rtl = Some(Rtl { top, parameters, has_one_clock, skipped, free, map, faults, statements });
         Loaded { design, warnings, rtl, clock: None, nets: nets.into(), best_nets: OnceLock::new() }
     }
 

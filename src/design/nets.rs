@@ -14,6 +14,10 @@ pub struct Net {
     pub layout: rtl::Layout,
     pub role: Role,
     pub is_port: bool,
+    /// A port that leads in. An output may be the clock too.
+    pub is_input: bool,
+    /// An input that one of several clocks is made from.
+    pub feeds_clock: bool,
     pub is_register: bool,
 }
 
@@ -61,6 +65,8 @@ impl Net {
             range: signal.range,
             layout: signal.layout,
             role,
+            is_input: signal.role == rtl::Role::Input,
+            feeds_clock: signal.feeds_clock,
             is_port: matches!(signal.role, rtl::Role::Input | rtl::Role::Output),
             is_register: signal.bits.iter().any(|bit| bit.is_register),
         }
@@ -155,6 +161,8 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
             range: (high, low),
             layout: rtl::Layout::default(),
             role,
+            is_input: matches!(role, Role::Input | Role::Clock { .. }),
+            feeds_clock: false,
             is_port: role != Role::Internal,
             is_register,
         }

@@ -4,7 +4,7 @@ use super::digits;
 use crate::design::{Loaded, Role};
 use crate::paths::write_whole;
 use anyhow::Result;
-use bmc::{SignalKind, Trace};
+use bmc::{Design, SignalKind, Trace};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -19,6 +19,16 @@ pub fn stimulus(trace: &Trace) -> String {
 pub fn witness(trace: &Trace, broken: Option<usize>) -> String {
     let status = broken.map_or("2\nb0".to_owned(), |property| format!("1\nb{property}"));
     format!("{status}\n{}\n{}", digits(trace.initial_state().iter().copied()), stimulus(trace))
+}
+
+/// Reads what [`witness`] wrote, if it has the shape of the design.
+pub fn read(text: &str, design: &Design) -> Option<Trace> {
+    let bits = |line: &str| line.chars().map(|digit| digit == '1').collect::<Vec<bool>>();
+    let mut lines = text.lines().skip(2).take_while(|&line| line != ".").map(bits);
+    let (state, frames): (_, Vec<_>) = (lines.next()?, lines.collect());
+    let fits = state.len() == design.count(SignalKind::Latch)
+        && frames.iter().all(|frame| frame.len() == design.count(SignalKind::Input));
+    (fits && !frames.is_empty()).then(|| Trace::new(state, &frames))
 }
 
 /// A witness means nothing without its AIGER file, and a design from Verilog has none of its own. So this writes

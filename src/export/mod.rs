@@ -2,6 +2,8 @@
 
 pub mod aiw;
 pub mod bench;
+pub mod cocotb;
+pub mod harness;
 pub mod vcd;
 pub mod yw;
 

@@ -27,6 +27,8 @@ pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> S
         layout: rtl::Layout::default(),
         role: Role::Clock { is_rising: true },
         is_port: true,
+        is_input: true,
+        feeds_clock: false,
         is_register: false,
     };
     let nets: Vec<&Net> = (!has_clock).then_some(&added).into_iter().chain(loaded.nets()).collect();

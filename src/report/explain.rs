@@ -1,4 +1,4 @@
-//! A failure in a few lines: its source, and the signals that matter over the last frames.
+//! A failure in a few lines: its text, and the signals that matter over the last frames.
 
 use crate::design::{Loaded, Net, Role};
 use crate::output::DIM;
@@ -14,23 +14,23 @@ pub fn explain(loaded: &Loaded, property: usize, witness: &Trace, waves: &Waves,
         std::iter::once("frame".to_owned()).chain(frames.clone().map(|frame| frame.to_string())).collect::<Vec<_>>(),
     ];
     rows[0].iter_mut().for_each(|cell| *cell = format!("{DIM}{cell}{DIM:#}"));
-    for net in signals(loaded, property, witness) {
+    for net in telling_nets(loaded, property, witness, MOST_SIGNALS) {
         rows.push(
             std::iter::once(plain(&net.name()).into_owned())
-                .chain(frames.clone().map(|frame| short(net.value(waves, frame))))
+                .chain(frames.clone().map(|frame| short_value(net.value(waves, frame))))
                 .collect(),
         );
     }
     let source = loaded.statement(property).map(|statement| {
         let start = start.filter(|&start| start + 1 < witness.frames());
         let attempt = start.map_or(String::new(), |start| format!("    This attempt began in frame {start}.\n"));
-        format!("    {}: {}\n{attempt}", plain(&loaded.source(property).unwrap_or_default()), plain(&statement.text))
+        format!("    {}\n{attempt}", plain(&statement.text))
     });
     source.unwrap_or_default() + &table(if rows.len() > 1 { &rows } else { &[] }, "    ")
 }
 
 /// Those that the assertion mentions, and then its causes, nearest first.
-fn signals<'a>(loaded: &'a Loaded, property: usize, witness: &Trace) -> Vec<&'a Net> {
+pub fn telling_nets<'a>(loaded: &'a Loaded, property: usize, witness: &Trace, most: usize) -> Vec<&'a Net> {
     let nets = loaded.nets();
     let instance = loaded.statement(property).map_or(&[][..], |statement| &statement.instance);
     let words = loaded
@@ -44,7 +44,7 @@ fn signals<'a>(loaded: &'a Loaded, property: usize, witness: &Trace) -> Vec<&'a 
     let causes = loaded.design.causes(witness, property).into_iter().filter_map(|lit| loaded.net_of(lit));
     let mut chosen: Vec<&Net> = Vec::new();
     for net in mentioned.chain(causes).filter(|net| !matches!(net.role, Role::Clock { .. })) {
-        if chosen.len() < MOST_SIGNALS && !chosen.iter().any(|&known| std::ptr::eq(known, net)) {
+        if chosen.len() < most && !chosen.iter().any(|&known| std::ptr::eq(known, net)) {
             chosen.push(net);
         }
     }
@@ -52,7 +52,7 @@ fn signals<'a>(loaded: &'a Loaded, property: usize, witness: &Trace) -> Vec<&'a 
 }
 
 /// Hexadecimal from five bits up.
-fn short(binary: String) -> String {
+pub fn short_value(binary: String) -> String {
     if binary.len() <= 4 {
         return binary;
     }

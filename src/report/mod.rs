@@ -2,11 +2,14 @@
 
 mod explain;
 mod junit;
-mod text;
+mod names;
+mod sets;
+mod verdicts;
 
-pub use explain::explain;
+pub use explain::{explain, short_value, telling_nets};
 pub use junit::write_junit;
-pub use text::{failure_line, property_cells, replay_summary, stage_text, tests_summary, verdicts};
+pub use sets::tests_summary;
+pub use verdicts::{failure_line, property_cells, replay_summary, shown_names, stage_text, verdicts};
 
 use serde::{Deserialize, Serialize, Serializer};
 use std::collections::{BTreeMap, BTreeSet};
@@ -72,6 +75,7 @@ pub struct Skipped {
 pub struct Failure {
     pub design: String,
     pub property: String,
+    pub source: Option<String>,
     pub frame: usize,
     pub by: By,
 }
@@ -105,6 +109,8 @@ pub struct Row {
     /// `file:line`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub column: Option<usize>,
     /// For a concurrent assertion that fails or a cover that is reached, the frame in which that attempt began.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub start: Option<usize>,
@@ -191,6 +197,22 @@ pub struct Finding {
     pub witness: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub vcd: Option<String>,
+    /// For a regression, the likeliest cause first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub diverges: Vec<Divergence>,
+}
+
+/// A signal that differs from the baseline on a failing trace.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Divergence {
+    pub signal: String,
+    pub frame: usize,
+    /// `file:line` of what drives it.
+    pub source: String,
+    pub column: usize,
+    /// In binary. The baseline has none if the width has changed.
+    pub value: String,
+    pub baseline: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -286,7 +308,15 @@ pub fn word(variant: impl Serialize) -> String {
 
 impl Finding {
     pub fn new(kind: FindingKind, property: &str, message: String) -> Finding {
-        Finding { kind, property: Some(property.to_owned()), message, output: None, witness: None, vcd: None }
+        Finding {
+            kind,
+            property: Some(property.to_owned()),
+            message,
+            output: None,
+            witness: None,
+            vcd: None,
+            diverges: Vec::new(),
+        }
     }
 
     /// The name of its property or its output.
@@ -314,6 +344,7 @@ impl Row {
             witness: None,
             vcd: None,
             source: None,
+            column: None,
             start: None,
             safe_frames: None,
             reason: None,

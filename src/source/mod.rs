@@ -61,6 +61,20 @@ impl Source {
         self.read(&mut Files::default(), runner)?.load(runner)
     }
 
+    /// What it reads, if that is Verilog.
+    pub fn verilog(&self) -> Result<Option<Verilog>> {
+        match self {
+            Source::Verilog(design) => Ok(Some((**design).clone())),
+            Source::Task(task) => task.design(&mut Files::default()).map(Some),
+            Source::Aiger(_) | Source::Command { .. } => Ok(None),
+        }
+    }
+
+    /// The same Verilog, with inputs that put faults into its statements.
+    pub fn with_faults(&self) -> Option<Source> {
+        Some(Source::Verilog(Verilog { has_faults: true, ..self.verilog().ok()?? }.into()))
+    }
+
     /// The files that it seems to need, without the cost of elaborating it.
     pub fn files(&self) -> Files {
         let mut files = Files::default();

@@ -28,6 +28,7 @@ pub struct Verilog {
     pub free: Vec<String>,
     pub is_for_simulation: bool,
     pub has_free_clocks: bool,
+    pub has_faults: bool,
     pub assumed: Vec<OsString>,
     pub unrestricted: Vec<OsString>,
     pub yosys: Option<OsString>,
@@ -57,12 +58,18 @@ impl Verilog {
         (sources.defines, sources.parameters) = (self.defines.clone(), self.parameters.clone());
         (sources.black_boxes, sources.free) = (self.black_boxes.clone(), self.free.clone());
         (sources.is_for_simulation, sources.has_free_clocks) = (self.is_for_simulation, self.has_free_clocks);
+        sources.has_faults = self.has_faults;
         (sources.assumed, sources.unrestricted) = (paths(&self.assumed), paths(&self.unrestricted));
         sources
     }
 
     pub(super) fn mounted<'a, F>(&'a self, files: &'a mut F) -> Mounted<'a, F> {
         Mounted(self.folder.as_ref(), files)
+    }
+
+    /// Where one of its paths really is. A text within a SymbiYosys file is nowhere.
+    pub fn on_disk(&self, path: &Path) -> Option<PathBuf> {
+        self.folder.as_ref().map_or(Some(path.to_owned()), |folder| folder.on_disk(path))
     }
 
     pub(super) fn chosen_yosys(&self) -> Option<OsString> {

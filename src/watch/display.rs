@@ -6,7 +6,7 @@ use crate::cli::Options;
 use crate::output::{self, BOLD, DIM, RED, YELLOW};
 use crate::project::Project;
 use crate::report::{self, ErrorReport, Report, Row, Stage, word};
-use crate::text::{plain, plain_lines, table};
+use crate::text::{plain, table};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
@@ -73,7 +73,7 @@ impl Display {
         let is_json = self.is_json;
         self.around_table(|| match is_json {
             true => output::print_json(&failure),
-            false => output::print(&format!("{RED}error{RED:#}: {}\n", plain_lines(&failure.error))),
+            false => output::print(&output::error_text(&failure.error)),
         });
         self.write_junit();
     }
@@ -83,7 +83,7 @@ impl Display {
         let (is_json, is_live) = (self.is_json, self.rows().is_some());
         let has_bad_news = report.has_bad_news(before.as_ref());
         self.around_table(|| {
-            report.warnings_since(before.as_ref()).for_each(output::warn);
+            output::warn_all(report.warnings_since(before.as_ref()));
             let needs_explaining = !report.findings.is_empty() && report.stage == Stage::Proof;
             match report.stage {
                 // Bad news must not wait for the end of a long proof.
@@ -117,7 +117,7 @@ impl Display {
             (false, _) => {}
             (true, true) => output::print_json(&report),
             (true, false) => {
-                warnings.into_iter().for_each(output::warn);
+                output::warn_all(warnings);
                 output::print(&report::verdicts(&report));
             }
         });
@@ -189,8 +189,9 @@ impl Display {
             if properties.len() > each {
                 properties.sort_by_cached_key(|row| (row.status, report.findings_of(row).next().is_none()));
             }
+            let names = report::shown_names(report);
             for row in properties.iter().take(shown) {
-                let mut cells = report::property_cells(row, report.depth);
+                let mut cells = report::property_cells(row, &names, report.depth);
                 cells[0].insert_str(0, "  ");
                 rows.push([cells, vec![kinds(&mut report.findings_of(row))]].concat());
             }

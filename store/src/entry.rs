@@ -47,7 +47,8 @@ impl Entry {
 
     pub(crate) fn references(&self) -> std::collections::BTreeSet<&Blob> {
         let batches = self.properties.iter().flat_map(|property| &property.batches).map(|batch| &batch.blob);
-        let baselines = self.properties.iter().filter_map(|property| Some(&property.baseline.as_ref()?.design));
+        let baselines = self.properties.iter().flat_map(|property| &property.baseline);
+        let baselines = baselines.flat_map(|baseline| baseline.lines.iter().chain([&baseline.design]));
         let proved = self.properties.iter().filter_map(|property| Some(&property.proved.as_ref()?.design));
         let invariants = self.properties.iter().flat_map(|property| &property.invariants);
         batches.chain(baselines).chain(proved).chain(invariants).chain(&self.design.outputs_baseline).collect()
@@ -65,6 +66,9 @@ impl Entry {
             batches.retain(|batch| is_whole(&batch.blob, &|| format!("{} tests of property {name}", batch.tests)));
             invariants.retain(|invariant| is_whole(invariant, &|| format!("an invariant of property {name}")));
             baseline.take_if(|baseline| !is_whole(&baseline.design, &|| format!("the baseline of property {name}")));
+            if let Some(baseline) = baseline {
+                baseline.lines.take_if(|lines| !is_whole(lines, &|| format!("the source lines of property {name}")));
+            }
             proved.take_if(|proved| !is_whole(&proved.design, &|| format!("the proved design of property {name}")));
         }
     }

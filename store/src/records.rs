@@ -116,12 +116,25 @@ pub struct Baseline {
     /// Whether it was proved for every frame.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub held_for_ever: bool,
+    /// Hashes of the lines of its sources, which tell what has been edited since.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lines: Option<Blob>,
 }
 
 impl Baseline {
     /// A baseline at which no vacuity is accepted.
     pub fn new(design: Blob, index: usize, logic: String, held: bool) -> Baseline {
-        Baseline { design, index, logic, held, accepts_vacuity: false, held_depth: 0, depth: 0, held_for_ever: false }
+        Baseline {
+            design,
+            index,
+            logic,
+            held,
+            accepts_vacuity: false,
+            held_depth: 0,
+            depth: 0,
+            held_for_ever: false,
+            lines: None,
+        }
     }
 
     /// The property's logic, and the depth to which the baseline matters.

@@ -1,14 +1,18 @@
-//! Whether today's properties still say what the baseline's said.
+//! Whether today's properties still say what the baseline's said, where the two designs part, and what is left unchecked.
 //!
 //! A design always gets the benefit of the doubt: where old and new signals cannot be matched, the answer is
 //! [`Doubt`], never a guess.
 
 mod composite;
+mod coverage;
+mod divergence;
 mod outputs;
 mod pairing;
 mod signals;
 mod vacuity;
 
+pub use coverage::{Coverage, coverage};
+pub use divergence::{Difference, Divergence, divergence};
 pub use pairing::pair_properties;
 pub use vacuity::{Vacuity, contradiction, vacuity};
 

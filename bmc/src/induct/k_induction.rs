@@ -8,13 +8,11 @@ use crate::circuit::{Lit, Reset};
 use crate::invariant::Stage;
 use crate::sat::{Answer, Effort, Profile, SatLit, Unrolling};
 
-/// A witness circuit has a copy of the design for each frame.
-const DEEPEST: usize = 128;
-
 pub(crate) struct KInduction {
     pub problem: Problem,
     unrolling: Unrolling,
     depth: usize,
+    deepest: usize,
     /// For each goal, by its bad state in the cone: a switch that assumes it in the frames before the last.
     switches: Vec<(Lit, SatLit)>,
     /// The goals that do not follow at this depth.
@@ -25,14 +23,14 @@ pub(crate) struct KInduction {
 }
 
 impl KInduction {
-    pub fn new(problem: Problem, runner: &Runner) -> KInduction {
+    pub fn new(problem: Problem, deepest: usize, runner: &Runner) -> KInduction {
         let mut aig = problem.cone.aig.clone();
         aig.latches.iter_mut().for_each(|latch| latch.reset = Reset::Free);
         let mut unrolling = Unrolling::with_profile(aig, Profile::Proof, runner);
         let goals = &problem.cone.aig.bad[..problem.goals.len()];
         let switches = goals.iter().map(|&bad| (bad, unrolling.solver.fresh())).collect();
         let (dropped, passed, assumed) = Default::default();
-        let mut engine = KInduction { problem, unrolling, depth: 0, switches, dropped, passed, assumed };
+        let mut engine = KInduction { problem, unrolling, depth: 0, deepest, switches, dropped, passed, assumed };
         engine.add_facts();
         engine.deepen();
         engine
@@ -65,7 +63,7 @@ impl KInduction {
     /// many frames.
     pub fn advance(&mut self, safe_for: impl Fn(usize) -> Vec<Lit>, slice: &Runner) -> Finding {
         while !slice.is_stopped() {
-            if self.depth > DEEPEST || self.unrolling.solver.is_out_of_memory() {
+            if self.depth > self.deepest || self.unrolling.solver.is_out_of_memory() {
                 return Finding::GivesUp;
             }
             let open = safe_for(self.depth);

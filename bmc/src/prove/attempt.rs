@@ -17,6 +17,8 @@ pub(super) struct Shared<'a, 'b> {
     pub knowledge: Knowledge<'a>,
     /// The clauses of earlier invariants.
     pub seeds: Vec<Vec<Lit>>,
+    /// Of k-induction.
+    pub deepest: usize,
     pub runner: Runner,
 }
 
@@ -152,7 +154,9 @@ impl Attempt {
         self.started = (view.version, self.spent);
         self.put_away();
         match &mut self.engine {
-            Engine::KInduction(engine) => *engine = Some(Box::new(KInduction::new(problem, &shared.runner))),
+            Engine::KInduction(engine) => {
+                *engine = Some(Box::new(KInduction::new(problem, shared.deepest, &shared.runner)))
+            }
             Engine::Ic3(engine, lemmas) => {
                 let seeds = std::mem::take(lemmas);
                 *engine = Some(Box::new(Ic3::new(problem, seeds.iter().chain(&shared.seeds), &shared.runner)));

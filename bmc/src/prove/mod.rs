@@ -107,7 +107,12 @@ pub struct Proof<'a> {
     whole: &'a Aig,
     targets: Vec<Target>,
     hints: Vec<Stage>,
+    /// Of k-induction.
+    deepest: usize,
 }
+
+const DEEPEST: usize = 128;
+const DEEPEST_CERTIFIED: usize = 16;
 
 impl<'a> Proof<'a> {
     /// Nothing is proved until [`run`](Self::run). From here on, a goal is known by its place in `goals`.
@@ -121,7 +126,18 @@ impl<'a> Proof<'a> {
         let target = |goal: &Goal| {
             Target::new(design.aig.bad[goal.property], &goal.frames).with_induction(goal.induction, design.max_depth())
         };
-        Proof { whole: &design.aig, targets: goals.iter().map(target).collect(), hints: invariant::bind(design, texts) }
+        Proof {
+            whole: &design.aig,
+            targets: goals.iter().map(target).collect(),
+            hints: invariant::bind(design, texts),
+            deepest: DEEPEST,
+        }
+    }
+
+    /// Leaves deep inductions to IC3. A [certificate](Invariant::certificate) has a copy of the design for each frame
+    /// of one, and other checkers then take many minutes.
+    pub fn for_certificates(self) -> Proof<'a> {
+        Proof { deepest: DEEPEST_CERTIFIED, ..self }
     }
 
     /// Works until every goal is done or the runner stops. Goals share the time evenly, so easy ones end first.
@@ -130,7 +146,7 @@ impl<'a> Proof<'a> {
     /// wait for them.
     pub fn run(&self, runner: &Runner, mut report: impl FnMut(usize, Progress) + Send) -> Vec<Outcome> {
         let ledger = Ledger::new(&self.targets, &mut report);
-        schedule::run(self.whole, &ledger, self.hints.clone(), runner);
+        schedule::run(self, &ledger, runner);
         ledger.close(runner.is_stopped())
     }
 
@@ -163,7 +179,23 @@ pub fn prove(design: &Design, goals: &[Goal], runner: &Runner) -> Vec<Verdict> {
 /// For each literal, whether a legal trace makes it true in one of its frames.
 pub(crate) fn reach(whole: &Aig, targets: &[(Lit, Range<usize>)], runner: &Runner) -> Vec<Verdict> {
     let targets = targets.iter().map(|(bad, frames)| Target::new(*bad, frames)).collect();
-    verdicts(&Proof { whole, targets, hints: Vec::new() }, runner)
+    verdicts(&Proof { whole, targets, hints: Vec::new(), deepest: DEEPEST }, runner)
+}
+
+/// Whether any of `bad` is reached within `depth`, with induction where that is cheap. The first witness ends it.
+pub(crate) fn reach_cheaply(whole: &Aig, bad: &[Lit], depth: usize, runner: &Runner) -> Verdict {
+    let targets =
+        bad.iter().map(|&bad| Target::new(bad, &(0..depth)).with_induction(Induction::IfCheap, depth)).collect();
+    let (runner, mut found) = (runner.child(), None);
+    let outcomes = Proof { whole, targets, hints: Vec::new(), deepest: DEEPEST }.run(&runner, |_, progress| {
+        if let Progress::Witness(trace) | Progress::Done(Outcome { verdict: Verdict::Fails(trace), .. }) = progress {
+            found = Some(Verdict::Fails(trace));
+            runner.cancel();
+        }
+    });
+    found
+        .or(outcomes.into_iter().map(|one| one.verdict).find(|verdict| *verdict != Verdict::Holds))
+        .unwrap_or(Verdict::Holds)
 }
 
 fn verdicts(proof: &Proof, runner: &Runner) -> Vec<Verdict> {

@@ -5,6 +5,7 @@
 //! Sweeping takes its turns between theirs, and on any thread that would be idle. When threads outnumber hard
 //! goals, further solvers work ahead on some of a goal's frames. Attempts at induction take turns in the same way.
 
+use super::Proof;
 use super::attempt::{Attempt, Shared};
 use super::bmc::Bmc;
 use super::knowledge::Knowledge;
@@ -14,7 +15,6 @@ use super::simplify::{Simplified, Simplifier};
 use super::stride::{LONGEST_STEP, Stride};
 use crate::base::Runner;
 use crate::circuit::{Aig, Cone};
-use crate::invariant::Stage;
 use crate::sat::Effort;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -166,13 +166,14 @@ struct Schedule<'a, 'b> {
     changed: Condvar,
 }
 
-pub(super) fn run(whole: &Aig, ledger: &Ledger, hints: Vec<Stage>, runner: &Runner) {
+pub(super) fn run(proof: &Proof, ledger: &Ledger, runner: &Runner) {
+    let (whole, hints, deepest) = (proof.whole, proof.hints.clone(), proof.deepest);
     let open: Vec<usize> = ledger.goals().filter(|&goal| ledger.review(goal)).collect();
     let [groups, threads] = [1, LONGEST_STEP].map(|each| runner.most_jobs().min(each * open.len()));
     let share = |first| Task::new(open.iter().copied().skip(first).step_by(groups).collect(), 0, Duration::ZERO);
     let (runner, seeds) = (runner.child(), hints.iter().flat_map(|stage| stage.clauses.clone()).collect());
     let queue = Mutex::new(Queue::new((0..groups).map(share).collect(), Portfolio::new(ledger, hints, whole.vars())));
-    let shared = Shared { whole, ledger, knowledge: Knowledge::new(whole), seeds, runner: runner.clone() };
+    let shared = Shared { whole, ledger, knowledge: Knowledge::new(whole), seeds, deepest, runner: runner.clone() };
     let schedule = Schedule { whole, ledger, runner, shared, queue, changed: Condvar::new() };
     // Not the runner's pool: other work on it would wait for the whole proof.
     std::thread::scope(|scope| {

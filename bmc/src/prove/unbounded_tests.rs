@@ -88,7 +88,9 @@ fn each_engine_alone_agrees_with_a_search_of_all_states() {
             Finding::Nothing | Finding::GivesUp => panic!("seed {seed}: IC3 did not end"),
         }
         let safe_for = |frames: usize| if frames <= first_failure.unwrap_or(6) { vec![bad] } else { Vec::new() };
-        if let Finding::Proof(stage) = KInduction::new(merged.problem(vec![bad]), &runner).advance(safe_for, &runner) {
+        if let Finding::Proof(stage) =
+            KInduction::new(merged.problem(vec![bad]), 16, &runner).advance(safe_for, &runner)
+        {
             deep_inductions += usize::from(stage.depth > 1);
             assert_proves(stage);
         }

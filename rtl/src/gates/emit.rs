@@ -4,6 +4,7 @@ use super::names::Names;
 use super::periods::Periods;
 use crate::circuit::{COVER_PREFIX, Circuit, Kind, Monitor, Role, Signal, SignalBit, Statement};
 use crate::netlist::{Bit, Check, Netlist, Node, SiteId};
+use crate::source_map::SourceMap;
 use bmc::{Builder, Lit, Reset};
 
 struct Emitter<'a> {
@@ -50,7 +51,8 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
     let mut origins = vec![SiteId::default(); emitter.origins.len() + 1];
     emitter.origins.iter().for_each(|&(own, site)| origins[image(own).var()] = site);
     let (signals, clock) = (signals(&netlist, &order, lit), clock.map(lit));
-    let Netlist { top, parameters, skipped, free, warnings, sites, .. } = netlist;
+    let Netlist { top, parameters, skipped, free, warnings, sites, lines, mut nets, .. } = netlist;
+    let assignments = order.iter().map(|&net| std::mem::take(&mut nets[net].assignments)).collect();
     Circuit {
         design,
         top,
@@ -62,8 +64,7 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
         skipped,
         free,
         warnings,
-        sites,
-        origins,
+        map: SourceMap { sites, origins, assignments, lines },
     }
 }
 
@@ -78,6 +79,7 @@ fn signals(netlist: &Netlist, order: &[usize], lit: impl Fn(Bit) -> Lit) -> Vec<
         range: net.range,
         layout: net.layout.clone(),
         role: net.role,
+        feeds_clock: net.feeds_clock,
     };
     let mut signals: Vec<Option<Signal>> = netlist.nets.iter().map(signal).map(Some).collect();
     for register in &netlist.registers {

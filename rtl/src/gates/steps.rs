@@ -2,10 +2,12 @@
 //!
 //! A clock ticks in a frame in which its signal has risen. Its registers then show what they sampled a frame earlier.
 
+use crate::circuit::Role;
 use crate::netlist::{Bit, Clock, Netlist, Register};
 
 /// Leaves only registers and checks that act in every frame, and wires that must be flattened.
 pub fn apply(netlist: &mut Netlist) {
+    mark_clock_inputs(netlist);
     let ticks: Vec<Bit> = netlist.clocks.clone().iter().map(|edges| tick(netlist, edges)).collect();
     for index in 0..netlist.registers.len() {
         let Register { state, clock: Clock::Edges(clock), data, kept, first, owner, .. } = netlist.registers[index]
@@ -32,6 +34,18 @@ pub fn apply(netlist: &mut Netlist) {
         }
     }
     netlist.checks = checks;
+}
+
+fn mark_clock_inputs(netlist: &mut Netlist) {
+    let (mut is_read, mut stack) = (vec![false; netlist.graph.len()], netlist.clocks.concat());
+    while let Some(bit) = stack.pop() {
+        if !std::mem::replace(&mut is_read[bit.index()], true) {
+            stack.extend(netlist.graph.node(bit).fanins());
+        }
+    }
+    for net in netlist.nets.iter_mut().filter(|net| net.role == Role::Input) {
+        net.feeds_clock = net.bits.iter().any(|bit| is_read[bit.index()]);
+    }
 }
 
 /// No clock ticks in frame 0.

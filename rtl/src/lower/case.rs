@@ -60,6 +60,7 @@ impl<'a> Run<'_, 'a, '_> {
     ) -> Lowered<()> {
         let reads = self.reads.len();
         let value = self.value(subject)?;
+        let value = self.with_faults(value, false);
         let (mut arms, mut cubes, mut is_plain) = (Vec::new(), Vec::new(), true);
         let mut items = items.iter();
         for (labels, body) in items.by_ref() {

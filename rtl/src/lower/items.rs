@@ -129,7 +129,12 @@ impl<'a> Lowering<'a, '_> {
             return Ok(());
         }
         let item = Item { scope: declared.scope, place: declared.place, kind: ItemKind::Alias { names: Vec::new() } };
-        let assign = |run: &mut Run<'_, 'a, '_>| run.value(initializer).map(|value| run.set(variable, &value));
+        let assign = |run: &mut Run<'_, 'a, '_>| {
+            let value = run.value(initializer)?;
+            let value = run.with_faults(value, true);
+            run.set(variable, &value);
+            Ok(())
+        };
         if declared.is_net() {
             return self.continuously(&item, assign);
         }
@@ -154,7 +159,7 @@ impl<'a> Lowering<'a, '_> {
 
     fn item(&mut self, item: &'a Item) -> Lowered<()> {
         match &item.kind {
-            ItemKind::Assign { assignment } => self.continuously(item, |run| run.value(assignment).map(drop)),
+            ItemKind::Assign { assignment } => self.continuously(item, |run| run.evaluate(assignment)),
             ItemKind::Input { port, value } => {
                 self.continuously(item, |run| run.assign(port, value, false, false).map(drop))
             }

@@ -9,6 +9,7 @@ mod checks;
 mod concurrent;
 mod drivers;
 mod expression;
+mod faults;
 mod items;
 mod nets;
 mod procedure;
@@ -22,12 +23,13 @@ mod statement;
 mod system;
 
 use crate::error::{Error, Refusal};
-use crate::netlist::{Netlist, Site, SiteId};
+use crate::netlist::{Lines, Netlist, Site, SiteId};
 use crate::place::Place;
 use crate::sources::{SourceFiles, Sources};
-use crate::tree::{ScopeId, Tree};
+use crate::tree::{ScopeId, Tree, VariableId};
 use checks::Checks;
-use rustc_hash::FxHashMap;
+use faults::Faults;
+use rustc_hash::{FxHashMap, FxHashSet};
 use signals::Signals;
 
 /// Bits in one variable or value.
@@ -48,10 +50,34 @@ struct Lowering<'a, 'f> {
     /// For each scope, the instance of a black box that it lies in.
     black_boxes: Vec<Option<ScopeId>>,
     sites: FxHashMap<(ScopeId, Place), SiteId>,
+    assignments: FxHashMap<VariableId, Vec<SiteId>>,
+    faults: Option<Faults>,
     steps: usize,
 }
 
 pub fn lower(tree: &Tree, sources: &Sources, files: &mut SourceFiles) -> Result<Netlist, Error> {
+    let (mut netlist, clock_makers) = lower_with(tree, sources, files, None)?;
+    if sources.has_faults {
+        let mut with_faults = |spares_constants| {
+            lower_with(tree, sources, files, Some(Faults::sparing(clock_makers.clone(), spares_constants)))
+        };
+        netlist = with_faults(false).or_else(|_| with_faults(true))?.0;
+    }
+    let nets = tree.variables.iter().filter(|declared| declared.is_net() && declared.initializer.is_some());
+    let places: FxHashSet<Place> = tree.items.iter().map(|item| item.place).chain(nets.map(|net| net.place)).collect();
+    let mut blocks: Vec<_> = places.into_iter().filter_map(|place| files.locate(place)).collect();
+    blocks.sort();
+    netlist.lines = Lines { blocks, hashes: files.line_hashes() };
+    Ok(netlist)
+}
+
+/// Also gives the items that make clocks, if faults are wanted.
+fn lower_with(
+    tree: &Tree,
+    sources: &Sources,
+    files: &mut SourceFiles,
+    faults: Option<Faults>,
+) -> Result<(Netlist, FxHashSet<Place>), Error> {
     let is_black_box =
         |&scope: &ScopeId| tree[scope].module.as_ref().is_some_and(|name| sources.black_boxes.contains(name));
     let outermost = |scope: u32| tree.ancestors(ScopeId(scope)).filter(is_black_box).last();
@@ -68,14 +94,21 @@ pub fn lower(tree: &Tree, sources: &Sources, files: &mut SourceFiles) -> Result<
         checks: Checks::new(tree),
         black_boxes: (0..tree.scopes.len() as u32).map(outermost).collect(),
         sites: FxHashMap::default(),
+        assignments: FxHashMap::default(),
+        faults,
         steps: 0,
     };
-    let lowered = lowering.run_all().and_then(|()| lowering.name_checks()).map(|()| lowering.connect_drivers());
+    let lowered = lowering.run_all().and_then(|()| lowering.name_checks());
+    let drives = lowering.signals.drives.iter().filter(|_| sources.has_faults);
+    let drivers: Vec<_> = drives.map(|drive| (drive.wire, drive.place)).collect();
+    let lowered = lowered.map(|()| lowering.connect_drivers());
+    let clock_makers = lowering.makers_of_clocks(&drivers);
+    lowering.add_fault_nets();
     let Lowering { netlist, files, .. } = lowering;
     let refusals = lowered.map_err(|refusal| files.explain(refusal))?;
     let refusals: Vec<Error> = refusals.into_iter().map(|refusal| files.explain(refusal)).collect();
     tracing::debug!("lowered to {} nodes", netlist.graph.len());
-    netlist.flattened(&refusals).map_err(|error| files.with_line(error))
+    Ok((netlist.flattened(&refusals).map_err(|error| files.with_line(error))?, clock_makers))
 }
 
 fn refuse<T>(place: Place, cause: impl Into<String>) -> Lowered<T> {

@@ -48,13 +48,22 @@ impl Lowering<'_, '_> {
         }
         let (scope, mut found, mut owners) = (self.tree.path(declared.scope), Vec::new(), Vec::new());
         words(declared.name.clone(), &declared.shape, Layout::default(), &mut found);
+        let assignments = self.assignments.remove(&variable).unwrap_or_default();
         for Word { name, range, layout } in found {
             let width = range.0.abs_diff(range.1) as usize + 1;
             let bits: Vec<Bit> =
                 (owners.len()..owners.len() + width).map(|bit| self.signals.wire(variable, bit)).collect();
             owners.extend((0..width as u32).map(|bit| Some((self.netlist.nets.len() as u32, bit))));
             let path = scope.iter().cloned().chain([name]).collect();
-            self.netlist.nets.push(Net { path, bits, range, layout, role, is_scratch: false });
+            self.netlist.nets.push(Net {
+                path,
+                bits,
+                range,
+                layout,
+                role,
+                assignments: assignments.clone(),
+                ..Net::default()
+            });
         }
         owners
     }

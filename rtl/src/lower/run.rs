@@ -61,6 +61,10 @@ pub struct Run<'l, 'a, 'f> {
     pub caller_guard: Bit,
     pub scope: ScopeId,
     pub place: Place,
+    /// Where its procedure or assignment begins.
+    pub item: Place,
+    /// The next assignment is a statement of its own, and no part of a loop's header or of a connection.
+    pub is_at_statement: bool,
     /// Where paths can jump to, the innermost last, each with the paths that have.
     targets: Vec<(Label, Vec<State>)>,
 }
@@ -83,6 +87,8 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
             caller_guard: Bit::ONE,
             scope,
             place,
+            item: place,
+            is_at_statement: false,
             targets: Vec::new(),
         }
     }
@@ -216,6 +222,11 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
     pub fn write(&mut self, variable: VariableId, start: usize, value: &[Bit], when: Bit, is_nonblocking: bool) {
         let declared = &self.lowering.tree[variable];
         let bank = if is_nonblocking && !declared.is_local() { Bank::Scheduled } else { self.bank(variable) };
+        if !declared.is_local() && self.mode != Mode::Initial {
+            let (sites, site) =
+                (self.lowering.assignments.entry(variable).or_default(), self.lowering.netlist.graph.site);
+            sites.extend((!sites.contains(&site)).then_some(site));
+        }
         let (graph, mut values) = (&mut self.lowering.netlist.graph, value.iter());
         self.state.update(bank, variable, declared.width as usize, start..start + value.len(), |cell| {
             let value = graph.settled(*values.next().expect("one for each cell"));

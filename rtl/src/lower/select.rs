@@ -184,11 +184,14 @@ impl<'a> Run<'_, 'a, '_> {
         is_nonblocking: bool,
         is_compound: bool,
     ) -> Lowered<Word> {
-        let width = self.width_of(target)?;
+        let (width, is_statement) = (self.width_of(target)?, std::mem::take(&mut self.is_at_statement));
+        let is_local = matches!(target.kind, ExprKind::Variable { id } if self.lowering.tree[id].is_local());
+        let with_faults = |run: &mut Self, word| if is_statement { run.with_faults(word, !is_local) } else { word };
         if is_compound {
             let pieces = self.pieces(target)?;
             let before = self.read_pieces(&pieces, width)?;
             let after = words::resized(&self.with_implied(before, value)?, width, false);
+            let after = with_faults(self, after);
             return self.store(&pieces, &after, false).map(|()| after);
         }
         let word = self.value(value)?;
@@ -196,6 +199,7 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::Stream { .. } => align_left(&word, width),
             _ => words::resized(&word, width, value.is_signed),
         };
+        let word = with_faults(self, word);
         match &target.kind {
             ExprKind::Unpack { parts } => self.unpack(parts, &word, is_nonblocking)?,
             _ => {

@@ -22,7 +22,7 @@ impl<'a> Run<'_, 'a, '_> {
                 self.labelled(Label::Scope(*scope), |run| run.statement(body))
             }
             StatementKind::Block { scope: None, body } => self.statement(body),
-            StatementKind::Evaluate { expression } => self.value(expression).map(drop),
+            StatementKind::Evaluate { expression } => self.evaluate(expression),
             StatementKind::Declare { variable } => self.declare(*variable),
             StatementKind::Return { value } => {
                 if let (Some(value), Some(&Some(result))) = (value, self.results.last()) {
@@ -37,6 +37,7 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::If { condition, then, otherwise } => {
                 let reads = self.reads.len();
                 let condition = self.truth(condition)?;
+                let condition = self.with_faults(vec![condition], false)[0];
                 self.either(condition, self.reads.len() > reads, [Some(then), otherwise.as_deref()])
             }
             StatementKind::Case { kind, subject, arms, default } => self.case(*kind, subject, arms, default.as_deref()),
@@ -58,6 +59,12 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::Concurrent(concurrent) => self.concurrent_check(concurrent),
             StatementKind::Unsupported { what } => no_model(self.place, what),
         }
+    }
+
+    /// An expression that stands as a statement.
+    pub fn evaluate(&mut self, expression: &'a Expr) -> Lowered<()> {
+        self.is_at_statement = matches!(expression.kind, ExprKind::Assign { .. });
+        self.value(expression).map(drop)
     }
 
     /// Assigns a whole variable.

@@ -33,6 +33,7 @@ pub struct Netlist {
     pub nets: Vec<Net>,
     pub checks: Vec<Check>,
     pub sites: Vec<Site>,
+    pub lines: Lines,
     pub skipped: Vec<Skipped>,
     /// The signals and the instances that the user has cut out.
     pub free: Vec<String>,
@@ -71,7 +72,7 @@ pub struct Register {
     pub owner: Option<(u32, u32)>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Net {
     /// Instances and blocks, then the net's own name.
     pub path: Vec<String>,
@@ -82,6 +83,18 @@ pub struct Net {
     pub role: Role,
     /// A variable that a procedure uses for its own ends. It is kept only if something else reads it.
     pub is_scratch: bool,
+    pub feeds_clock: bool,
+    /// The statements that assign its variable.
+    pub assignments: Vec<SiteId>,
+}
+
+/// What tells which part of the design a line belongs to, and whether it has changed.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Lines {
+    /// Where each item begins, in ascending order.
+    pub blocks: Vec<Location>,
+    /// For each file and line. A line without code has 0.
+    pub hashes: Vec<(String, Vec<u32>)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -110,6 +110,21 @@ impl<'a> SourceFiles<'a> {
         self.all.get(place.file? as usize)
     }
 
+    /// For each name that files are shown by. Those within a SymbiYosys file share one, and leave each other's lines blank.
+    pub(crate) fn line_hashes(&self) -> Vec<(String, Vec<u32>)> {
+        let mut all = std::collections::BTreeMap::<&str, Vec<u32>>::new();
+        for file in &self.all {
+            let hashes = all.entry(&file.shown).or_default();
+            for (at, line) in file.text.lines().enumerate() {
+                let code = line.split("//").next().unwrap_or(line).bytes().filter(|byte| !byte.is_ascii_whitespace());
+                hashes.resize(hashes.len().max(at + 1), 0);
+                hashes[at] |=
+                    code.fold(0u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193).rotate_left(5));
+            }
+        }
+        all.into_iter().map(|(name, hashes)| (name.to_owned(), hashes)).collect()
+    }
+
     pub(crate) fn locate(&self, place: Place) -> Option<Location> {
         Some(self.of(place)?.locate(place.offset))
     }

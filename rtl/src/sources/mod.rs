@@ -39,6 +39,8 @@ pub struct Sources {
     pub is_for_simulation: bool,
     /// A frame is a step of the clocks, also where there is only one.
     pub has_free_clocks: bool,
+    /// Gives each assignment and condition inputs that put [faults](crate::Circuit::faults) into it.
+    pub has_faults: bool,
     /// The files whose assertions count as assumptions.
     pub assumed: Vec<PathBuf>,
     /// The files whose `restrict` statements are left out.

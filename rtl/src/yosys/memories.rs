@@ -37,14 +37,7 @@ impl Importer<'_, '_, '_> {
         for (bits, address) in words.iter().zip(memory.start_offset..) {
             let path = format!("{name}[{address}]").split('.').map(str::to_owned).collect();
             let range = (memory.width as i64 - 1, 0);
-            self.netlist.nets.push(Net {
-                path,
-                bits: bits.clone(),
-                range,
-                layout: Default::default(),
-                role: Role::Internal,
-                is_scratch: false,
-            });
+            self.netlist.nets.push(Net { path, bits: bits.clone(), range, role: Role::Internal, ..Net::default() });
         }
         writes.into_iter().try_for_each(|write| self.write_port(write, memory, &words))?;
         for read in ports("$memrd", "") {

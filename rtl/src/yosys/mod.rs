@@ -150,14 +150,7 @@ impl Importer<'_, '_, '_> {
                 }
             }
             let path = if module.ports.contains_key(name) { vec![name.clone()] } else { wire.path(name) };
-            self.netlist.nets.push(Net {
-                path,
-                bits,
-                range: wire.range(),
-                layout: Default::default(),
-                role,
-                is_scratch: false,
-            });
+            self.netlist.nets.push(Net { path, bits, range: wire.range(), role, ..Net::default() });
         }
         for (signal, value) in module.netnames.values().flat_map(|wire| wire.initial_values()) {
             let wire = self.bit(signal);

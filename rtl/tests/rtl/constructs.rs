@@ -493,7 +493,7 @@ fn gates_and_registers_know_their_instance_and_line() {
     .read();
     let origin = |name: &str| {
         let wire = circuit.design.signals(SignalKind::Wire).into_iter().find(|wire| wire.name.as_deref() == Some(name));
-        circuit.origin(wire.unwrap().lit).map(|(instance, location)| (instance, location.line))
+        circuit.map.origin(wire.unwrap().lit).map(|(instance, location)| (instance, location.line))
     };
     assert_eq!([origin("u.both"), origin("u.q")], [Some(("u", 2)), Some(("u", 3))]);
 }

@@ -315,7 +315,8 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         let (properties, goals): (Vec<usize>, Vec<Goal>) = verdicts.iter().filter_map(goal).unzip();
         let is_required = |property: &usize| proof::requires_induction(input, known, *property, &verdicts[property]);
         let hints = proof::hints(input, known, properties.iter().copied().filter(is_required));
-        let proof = Arc::new(Proof::with_hints(input.design(), &goals, &hints));
+        let proof = Proof::with_hints(input.design(), &goals, &hints);
+        let proof = Arc::new(if input.job.certificates.is_some() { proof.for_certificates() } else { proof });
         self.goals = Some((proof.clone(), properties.clone()));
         self.proof = ProofPhase::Proving;
 

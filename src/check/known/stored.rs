@@ -1,8 +1,10 @@
 //! A design's entry, with its bytes read as tests and circuits.
 
+use crate::cause::Edit;
+use crate::design::Loaded;
 use bmc::{Design, TestSet};
 use std::collections::BTreeMap;
-use store::{Batch, BatchKind, Blob, Entry, PropertyRecord};
+use store::{Baseline, Batch, BatchKind, Blob, Entry, PropertyRecord};
 
 /// Corner tests are stored as the set of a property of this name and the signal's.
 pub const CORNERS_PREFIX: &str = "corners:";
@@ -40,6 +42,12 @@ impl Stored {
     pub fn counterexamples(&self) -> impl Iterator<Item = TestSet> {
         let batches = self.entry.properties.iter().flat_map(|record| &record.batches);
         self.sets_of(batches.filter(|batch| batch.kind == BatchKind::Counterexample)).into_iter()
+    }
+
+    /// Today's design beside that of a baseline.
+    pub fn edit<'a>(&self, today: &'a Loaded, baseline: &Baseline) -> Option<Edit<'a>> {
+        let lines = baseline.lines.as_ref().and_then(|lines| self.entry.blob(lines));
+        Edit::new(today, today.rtl.as_ref().and_then(|_| self.design(&baseline.design))?, lines)
     }
 
     pub fn design(&self, blob: &Blob) -> Option<Design> {

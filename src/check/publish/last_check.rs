@@ -75,7 +75,13 @@ fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool
             let applies = |finding: &&Finding| rival.status == old.status || finding.kind.hides_failures();
             findings.extend(earlier_findings.get(name).into_iter().flatten().copied().filter(applies).cloned());
             let set = own_rows.get(&property).copied().unwrap_or(old);
-            properties.push(Row { source: unknown.source, tests: set.tests, strength: set.strength, ..rival });
+            properties.push(Row {
+                source: unknown.source,
+                column: unknown.column,
+                tests: set.tests,
+                strength: set.strength,
+                ..rival
+            });
         } else {
             properties.push(unknown);
         }

@@ -1,6 +1,7 @@
 //! From results to the report, the store and the observer.
 
 mod batches;
+mod causes;
 mod certificates;
 mod commit;
 mod history;
@@ -14,14 +15,16 @@ use super::input::{Input, Mode};
 use super::known::Known;
 use super::observer::Observer;
 use super::outputs::Outputs;
+use super::proof;
 use super::results::{NoSet, Results};
 use super::sets::Holdings;
-use super::verdict::Verdicts;
+use super::verdict::{Verdict, Verdicts};
 use crate::interrupt::{Cancelled, unless_cancelled};
 use crate::report::{Report, Stage};
 use anyhow::{Result, bail};
 use batches::Written;
 use bmc::{Method, Refusal};
+use causes::Causes;
 use certificates::Certificates;
 use commit::{Commit, Occasion};
 use std::time::{Duration, Instant};
@@ -37,6 +40,7 @@ pub(super) struct Publisher<'a> {
     input: &'a Input<'a>,
     observer: &'a dyn Observer,
     traces: Traces<'a>,
+    causes: Causes<'a>,
     certificates: Certificates,
     /// Known once the proof has ended.
     outputs: Option<Outputs>,
@@ -53,6 +57,7 @@ impl<'a> Publisher<'a> {
             input,
             observer,
             traces: Traces::new(input.job, &input.loaded),
+            causes: Causes::default(),
             certificates: Certificates::default(),
             outputs: None,
             written: Written::default(),
@@ -75,13 +80,21 @@ impl<'a> Publisher<'a> {
     pub fn replay(&mut self, known: &Known, verdicts: &Verdicts) -> Result<Report> {
         // Replay is incomplete after a cancellation.
         unless_cancelled(self.input.runner)?;
-        let report = summary::of_replay(self.input, known, verdicts, &mut self.traces);
+        let mut report = summary::of_replay(self.input, known, verdicts, &mut self.traces);
+        self.causes.add(&self.input.loaded, known, verdicts, &mut report);
         self.show(&report);
         Ok(report)
     }
 
     /// An error here waits for the end of the stage, when the commit is tried again.
     pub fn checkpoint(&mut self, known: &Known, results: &Results) {
+        let is_open =
+            |(property, verdict): &(&usize, &Verdict)| proof::goal(self.input, known, **property, verdict).is_some();
+        let safe_frames: Vec<usize> =
+            results.verdicts.iter().filter(is_open).map(|(_, verdict)| verdict.safe_frames).collect();
+        if let Some(&frame) = safe_frames.iter().min().filter(|_| self.outputs.is_none()) {
+            self.observer.progress(frame, safe_frames.len());
+        }
         if self.input.mode.builds_tests() {
             let (report, _) = self.publish(known, results, Occasion::Checkpoint);
             self.show(&report);
@@ -130,6 +143,7 @@ impl<'a> Publisher<'a> {
     fn publish(&mut self, known: &Known, results: &Results, occasion: Occasion) -> (Report, Result<()>) {
         let summary = Summary { input: self.input, known, results, outputs: self.outputs.as_ref(), occasion };
         let mut report = summary.report(&mut self.traces);
+        self.causes.add(&self.input.loaded, known, &results.verdicts, &mut report);
         let committed = match self.input.mode {
             Mode::Prove => Ok(()),
             _ => self.commit(known, results, &report, occasion),

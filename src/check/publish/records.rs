@@ -114,7 +114,7 @@ fn has_failure(record: &PropertyRecord, failure: &Claim) -> bool {
     record.failure.is_some_and(|old| failure.covers(&old))
 }
 
-pub(super) fn note_verdicts(commit: &Commit, today: &Blob, records: &mut Records) {
+pub(super) fn note_verdicts(commit: &Commit, today: &Blob, lines: Option<Blob>, records: &mut Records) {
     let misdefined = commit.with_finding(|kind| kind.exit() == Exit::Misdefined);
     let disputed = commit.with_finding(FindingKind::hides_failures);
     // A fix is told once, so it is forgotten only when the user is about to see it.
@@ -133,7 +133,8 @@ pub(super) fn note_verdicts(commit: &Commit, today: &Blob, records: &mut Records
             (record.failed_at, record.failure) = (None, None);
         }
         note_proved(commit, Proved::new(today.clone(), property, Claim::new(logic, verdict.safe_frames)), record);
-        let candidate = baseline_of(commit, today, property, misdefined.contains(&property));
+        let mut candidate = baseline_of(commit, today, property, misdefined.contains(&property));
+        candidate.lines.clone_from(&lines);
         if commit.input.loaded.is_cover(property) {
             note_cover_baseline(commit, candidate, record);
         } else {

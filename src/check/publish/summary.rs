@@ -76,7 +76,8 @@ fn empty(input: &Input, known: &Known, stage: Stage) -> Report {
 pub(super) fn unknown_row(input: &Input, known: &Known, property: usize) -> Row {
     let tests = known.record(property).map_or(0, |record| record.tests());
     let source = input.loaded.source(property);
-    Row { source, ..Row::unknown(input.name(property), property, tests) }
+    let column = input.loaded.statement(property).and_then(|statement| Some(statement.location.as_ref()?.column));
+    Row { source, column, ..Row::unknown(input.name(property), property, tests) }
 }
 
 fn row_of(input: &Input, known: &Known, property: usize, verdict: &Verdict, traces: &mut Traces) -> Row {

@@ -8,6 +8,7 @@ use super::commit::Commit;
 use super::records::{self, Records};
 use super::summary::describe_set;
 use super::{history, last_check};
+use crate::cause;
 use crate::check::input::Mode;
 use crate::check::known::upgrade;
 use crate::check::sets::Holdings;
@@ -40,7 +41,8 @@ fn change(commit: &Commit, entry: &mut Entry, written: &Written) -> Result<Recei
     records::note_proofs(commit, &mut records, entry);
     let written = batches::store(commit, written, &disputed, age, &mut records, entry);
     if age == Age::Current {
-        records::note_verdicts(commit, &today, &mut records);
+        let lines = cause::line_hashes(&commit.input.loaded).map(|bytes| entry.add_blob(bytes));
+        records::note_verdicts(commit, &today, lines, &mut records);
         records::note_outputs(commit, &today, &mut records, entry);
     }
 

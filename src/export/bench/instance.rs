@@ -1,8 +1,8 @@
 //! The design under test, with its ports and free signals driven by the bench.
 
+use super::Bench;
 use super::syntax::{identifier, reference};
-use super::{Bench, Probe};
-use crate::design::{Bit, Net, Role};
+use crate::design::{Net, Role};
 use anyhow::{Result, bail};
 use std::collections::BTreeMap;
 
@@ -21,10 +21,7 @@ fn split_port(net: &Net) -> Result<(&str, &str)> {
 
 impl Bench<'_> {
     fn stimulus(&self, net: &Net) -> String {
-        let bit = |bit: &Option<Bit>| match bit.and_then(|bit| self.probes.get(&bit.lit.var())) {
-            Some(Probe::Input(at)) => format!("in[{at}]"),
-            _ => "1'b0".to_owned(),
-        };
+        let bit = |bit| self.0.input_of(bit).map_or("1'b0".to_owned(), |at| format!("in[{at}]"));
         match net.role {
             Role::Clock { is_rising } => if is_rising { "clock" } else { "~clock" }.to_owned(),
             _ => format!("{{{}}}", net.bits.iter().rev().map(bit).collect::<Vec<_>>().join(", ")),
@@ -32,12 +29,12 @@ impl Bench<'_> {
     }
 
     pub(super) fn instance(&self) -> Result<String> {
-        let Some(rtl) = &self.loaded.rtl else { return Ok(String::new()) };
+        let Some(rtl) = &self.0.loaded.rtl else { return Ok(String::new()) };
         let (mut text, mut ports) = (String::new(), BTreeMap::<&str, String>::new());
-        for net in self.loaded.nets().iter().filter(|net| net.is_port) {
+        for net in self.0.loaded.nets().iter().filter(|net| net.is_port) {
             let (name, indices) = split_port(net)?;
             let array = format!("port{}", ports.len());
-            if net.role == Role::Output {
+            if !net.is_input {
                 ports.entry(name).or_default();
             } else if indices.is_empty() {
                 ports.insert(name, self.stimulus(net));
@@ -55,7 +52,7 @@ impl Bench<'_> {
         let parameters: Vec<String> = rtl.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
         let parameters = if parameters.is_empty() { String::new() } else { format!(" #({})", parameters.join(", ")) };
         text += &format!("  {}{parameters} dut (\n{}\n  );\n", identifier(&rtl.top), ports.join(",\n"));
-        for (net, at) in self.loaded.nets().iter().filter(|net| net.role == Role::AnySeq).zip(0..) {
+        for (net, at) in self.0.loaded.nets().iter().filter(|net| net.role == Role::AnySeq).zip(0..) {
             let (high, name, value) = (net.bits.len() - 1, reference(net), self.stimulus(net));
             let follow = format!("initial forever begin force {name} = any{at}; @(any{at}); end");
             text += &self.guarded(net, format!("  wire [{high}:0] any{at} = {value};\n  {follow}\n"));

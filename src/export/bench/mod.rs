@@ -1,37 +1,16 @@
 //! A self-checking Verilog test bench.
-//!
-//! It carries the properties as gates over the design's named signals, because Icarus cannot parse most assertions
-//! and exits with 0 when one fails. Logic that exists only under `FORMAL` is rebuilt inside the bench. For an AIGER
-//! design, that is all of it.
 
 mod instance;
 mod syntax;
 
-use crate::design::{Bit, Loaded, Net, Role};
+use super::harness::{Harness, Probe};
+use crate::design::{Bit, Net, Role};
 use anyhow::Result;
-use bmc::{Lit, Monitor, SignalKind, Trace};
-use std::collections::{BTreeSet, HashMap};
+use bmc::{Lit, SignalKind, Trace};
+use std::collections::BTreeSet;
 use syntax::{reference, select, string};
 
-pub struct Bench<'a> {
-    loaded: &'a Loaded,
-    /// The wires that a simulator has without `FORMAL`. `None` if the design cannot be read that way.
-    simulated: Option<BTreeSet<String>>,
-    properties: Vec<(&'a str, Lit)>,
-    monitor: Monitor,
-    /// Where the bench reads each variable that it need not compute.
-    probes: HashMap<usize, Probe>,
-    /// What is set at the start of each test.
-    state: Vec<&'a Net>,
-}
-
-#[derive(Clone, Copy)]
-enum Probe {
-    /// A position among the inputs.
-    Input(usize),
-    /// A position among the nets, and one among that net's bits.
-    Net { net: usize, bit: usize, is_negated: bool },
-}
+pub struct Bench<'a>(pub &'a Harness<'a>);
 
 /// The tests are one stream of bits, in words that every simulator's lexer takes.
 const WORD: usize = 1024;
@@ -40,35 +19,15 @@ fn literal(lit: Lit) -> String {
     format!("{}n{}", if lit.is_negated() { "~" } else { "" }, lit.var())
 }
 
-impl<'a> Bench<'a> {
-    pub fn new(loaded: &'a Loaded, properties: &[usize], simulated: Option<BTreeSet<String>>) -> Bench<'a> {
-        let (design, nets) = (&loaded.design, if loaded.rtl.is_some() { loaded.nets() } else { &[] });
-        let mut probes = HashMap::new();
-        let is_simulated = |net: &Net| simulated.as_ref().is_none_or(|wires| wires.contains(&net.name()));
-        for (at, net) in nets.iter().enumerate().filter(|(_, net)| is_simulated(net)) {
-            for (bit, lit) in net.bits.iter().enumerate().filter_map(|(at, bit)| Some((at, (*bit)?.lit))) {
-                probes.entry(lit.var()).or_insert(Probe::Net { net: at, bit, is_negated: lit.is_negated() });
-            }
-        }
-        let inputs = design.signals(SignalKind::Input);
-        probes.extend(inputs.iter().zip(0..).map(|(input, at)| (input.lit.var(), Probe::Input(at))));
-        let bad = design.signals(SignalKind::Property);
-        let properties: Vec<_> = properties.iter().map(|&at| (design.properties()[at].name(), bad[at].lit)).collect();
-        let roots: Vec<Lit> =
-            properties.iter().map(|&(_, bad)| bad).chain(design.constraints().iter().copied()).collect();
-        let monitor = design.monitor(&roots, |lit| probes.contains_key(&lit.var()));
-        let state = nets.iter().filter(|net| net.is_register || net.role == Role::AnyConst).collect();
-        Bench { loaded, simulated, properties, monitor, probes, state }
-    }
-
+impl Bench<'_> {
     /// Each test is its number of frames, its free state, and then the inputs of each frame.
     fn stream(&self, tests: &[Trace]) -> Vec<bool> {
         let mut bits = Vec::new();
         for test in tests {
-            let waves = self.loaded.design.simulate(test);
+            let waves = self.0.loaded.design.simulate(test);
             bits.extend((0..32).map(|bit| test.frames() >> bit & 1 == 1));
-            bits.extend(self.monitor.latches.iter().map(|&(latch, _)| waves.value(0, latch)));
-            let free = self.state.iter().filter(|net| net.is_free_state());
+            bits.extend(self.0.monitor.latches.iter().map(|&(latch, _)| waves.value(0, latch)));
+            let free = self.0.state.iter().filter(|net| net.is_free_state());
             bits.extend(free.flat_map(|net| &net.bits).map(|bit| bit.is_some_and(|bit| waves.value(0, bit.lit))));
             bits.extend((0..test.frames()).flat_map(|frame| test.inputs(frame)));
         }
@@ -77,21 +36,17 @@ impl<'a> Bench<'a> {
 
     /// The lines apply only where the simulator has the net.
     fn guarded(&self, net: &Net, lines: String) -> String {
-        if self.simulated.as_ref().is_none_or(|wires| wires.contains(&net.name())) {
-            lines
-        } else {
-            format!("`ifdef FORMAL\n{lines}`endif\n")
-        }
+        if self.0.is_simulated(net) { lines } else { format!("`ifdef FORMAL\n{lines}`endif\n") }
     }
 
     fn checker(&self) -> String {
         let (mut text, mut copied) = (String::from("  wire n0 = 1'b0;\n"), BTreeSet::new());
-        for leaf in &self.monitor.leaves {
-            let value = match self.probes[&leaf.var()] {
+        for leaf in &self.0.monitor.leaves {
+            let value = match self.0.probes[&leaf.var()] {
                 Probe::Input(at) => format!("in[{at}]"),
                 Probe::Net { net: at, bit, is_negated } => {
                     // A copy is a plain vector, whatever the net's type.
-                    let net = &self.loaded.nets()[at];
+                    let net = &self.0.loaded.nets()[at];
                     if copied.insert(at) {
                         text += &format!("  wire [{}:0] probe{at} = {};\n", net.bits.len() - 1, reference(net));
                     }
@@ -100,11 +55,11 @@ impl<'a> Bench<'a> {
             };
             text += &format!("  wire n{} = {value};\n", leaf.var());
         }
-        text.extend(self.monitor.latches.iter().map(|&(latch, _)| format!("  reg {};\n", literal(latch))));
-        text.extend(self.monitor.gates.iter().map(|&(gate, [left, right])| {
+        text.extend(self.0.monitor.latches.iter().map(|&(latch, _)| format!("  reg {};\n", literal(latch))));
+        text.extend(self.0.monitor.gates.iter().map(|&(gate, [left, right])| {
             format!("  wire {} = {} & {};\n", literal(gate), literal(left), literal(right))
         }));
-        let assumptions = self.loaded.design.constraints().iter().map(|&lit| format!(" & {}", literal(lit)));
+        let assumptions = self.0.loaded.design.constraints().iter().map(|&lit| format!(" & {}", literal(lit)));
         text + &format!("  wire assumed = legal{};\n", assumptions.collect::<String>())
     }
 
@@ -112,12 +67,13 @@ impl<'a> Bench<'a> {
     /// Until `is_saved`, the design's own initial values may not have been set, and only wholly free state is touched.
     fn start(&self, assign: &str, is_saved: bool) -> String {
         let latches = self
+            .0
             .monitor
             .latches
             .iter()
             .map(|&(latch, _)| format!("      take(1); {} {assign} taken[0];\n", literal(latch)));
         let mut text = format!("      take(32); frames {assign} taken[31:0];\n") + &latches.collect::<String>();
-        for (net, at) in self.state.iter().zip(0..) {
+        for (net, at) in self.0.state.iter().zip(0..) {
             let (name, width) = (reference(net), net.bits.len());
             let is_free = |bit: &Option<Bit>| bit.is_none_or(|bit| bit.start.is_some() || !bit.is_register);
             let free = super::digits(net.bits.iter().rev().map(is_free));
@@ -149,9 +105,9 @@ impl<'a> Bench<'a> {
                 .map(|nibble| format!("{:x}", nibble.iter().rev().fold(0, |sum, &bit| 2 * sum + u8::from(bit))));
             format!("    stream[{at}] = {WORD}'h{};\n", digits.collect::<String>())
         };
-        let inputs = self.loaded.design.count(SignalKind::Input);
+        let inputs = self.0.loaded.design.count(SignalKind::Input);
         let each_state = |line: &dyn Fn(&Net, usize) -> String| {
-            self.state.iter().zip(0..).map(|(net, at)| line(net, at)).collect::<String>()
+            self.0.state.iter().zip(0..).map(|(net, at)| line(net, at)).collect::<String>()
         };
         let check = |&(name, bad): &(&str, Lit)| {
             format!(
@@ -160,12 +116,15 @@ impl<'a> Bench<'a> {
                 string(name)
             )
         };
+        let clock_bits = self.0.loaded.nets().iter().filter(|net| net.feeds_clock).flat_map(|net| &net.bits);
+        let clocks: BTreeSet<usize> = clock_bits.filter_map(|bit| self.0.input_of(bit)).collect();
         let fields = [
+            ("CLOCKS", format!("{}'b{}", inputs + 1, super::digits((0..=inputs).rev().map(|at| clocks.contains(&at))))),
             ("TESTS", tests.len().to_string()),
             ("INPUTS", inputs.to_string()),
             (
                 "WIDEST",
-                self.state.iter().map(|net| net.bits.len()).chain([32, inputs + 1]).max().unwrap_or(0).to_string(),
+                self.0.state.iter().map(|net| net.bits.len()).chain([32, inputs + 1]).max().unwrap_or(0).to_string(),
             ),
             ("WORDS", stream.len().div_ceil(WORD).to_string()),
             ("STREAM", stream.chunks(WORD).zip(0..).map(word).collect()),
@@ -187,21 +146,25 @@ impl<'a> Bench<'a> {
             ("NEXT", self.start("<=", true)),
             (
                 "STEP",
-                self.monitor
+                self.0
+                    .monitor
                     .latches
                     .iter()
                     .map(|&(latch, next)| format!("      {} <= {};\n", literal(latch), literal(next)))
                     .collect(),
             ),
-            ("CHECKS", self.properties.iter().map(check).collect()),
+            ("CHECKS", self.0.properties.iter().map(check).collect()),
         ];
         // One pass, so that a name in the design can never be taken for a field.
-        let filled = include_str!("template.v").split("@@").enumerate().map(|(at, part)| {
-            match fields.iter().find(|(name, _)| *name == part) {
+        let has_one_clock = self.0.loaded.rtl.as_ref().is_none_or(|rtl| rtl.has_one_clock);
+        let template =
+            [include_str!("head.v"), if has_one_clock { include_str!("periods.v") } else { include_str!("steps.v") }]
+                .concat();
+        let filled =
+            template.split("@@").enumerate().map(|(at, part)| match fields.iter().find(|(name, _)| *name == part) {
                 Some((_, value)) if at % 2 == 1 => value.strip_suffix('\n').unwrap_or(value),
                 _ => part,
-            }
-        });
+            });
         Ok(filled.collect())
     }
 }

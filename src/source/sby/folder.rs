@@ -34,6 +34,10 @@ impl Folder {
         Path::new(&self.root).join(name)
     }
 
+    pub fn on_disk(&self, path: &Path) -> Option<PathBuf> {
+        if let Found::File(path) = self.find(path) { Some(path) } else { None }
+    }
+
     fn find(&self, path: &Path) -> Found<'_> {
         let path = crate::paths::absolute(path);
         let Ok(inner) = path.strip_prefix(&self.root) else { return Found::File(path) };

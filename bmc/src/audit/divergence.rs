@@ -1,0 +1,136 @@
+//! Where today's design leaves the baseline on a failing trace.
+
+use super::signals::SignalMap;
+use crate::circuit::{Aig, Design, Lit, Node, Reset, Trace, Waves};
+use rustc_hash::FxHashMap;
+
+/// Both designs on one trace.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Divergence {
+    /// What the baseline does.
+    pub baseline: Waves,
+    /// The signals that differ and that the failure depends on, the earliest first.
+    pub differences: Vec<Difference>,
+}
+
+/// The first frame in which a signal matters and is not what it was.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// Its position among the signals that were given.
+    pub signal: usize,
+    /// From 0.
+    pub frame: usize,
+    /// It differs although the signals that it is made from do not.
+    pub is_origin: bool,
+}
+
+/// One design's part in the comparison.
+struct Side<'a> {
+    aig: &'a Aig,
+    waves: Waves,
+    /// For a variable, the signals that it carries.
+    names: FxHashMap<usize, Vec<usize>>,
+}
+
+/// Runs a `witness` of today's design on the baseline. `property` and each of `signals` is given as it was and as it
+/// is. `None` if an input of the baseline that has a name is gone.
+pub fn divergence(
+    [baseline, today]: [&Design; 2],
+    property: [usize; 2],
+    signals: &[[Lit; 2]],
+    witness: &Trace,
+) -> Option<Divergence> {
+    let new_waves = Waves::of(&today.aig, witness);
+    let old_waves = Waves::of(&baseline.aig, &carried_back(baseline, today, &new_waves, witness.frames())?);
+    let sides = [(0, baseline, old_waves), (1, today, new_waves)].map(|(side, design, waves)| {
+        let mut names = FxHashMap::<usize, Vec<usize>>::default();
+        signals.iter().enumerate().for_each(|(at, lits)| names.entry(lits[side].var()).or_default().push(at));
+        Side { aig: &design.aig, waves, names }
+    });
+    let differs = |signal: usize, frame: usize| {
+        sides[0].waves.value(frame, signals[signal][0]) != sides[1].waves.value(frame, signals[signal][1])
+    };
+
+    // Back from the failure in both designs, through the values that decide each gate, and past no signal that agrees.
+    let last = witness.frames() - 1;
+    let mut is_seen = sides.each_ref().map(|side| vec![false; side.aig.vars() * witness.frames()]);
+    let mut stack: Vec<_> = (0..2).map(|side| (side, last, sides[side].aig.bad[property[side]].var())).collect();
+    let mut first_frames = FxHashMap::<usize, usize>::default();
+    while let Some((side, frame, var)) = stack.pop() {
+        if var == 0 || std::mem::replace(&mut is_seen[side][frame * sides[side].aig.vars() + var], true) {
+            continue;
+        }
+        let names = sides[side].names.get(&var);
+        let mut differing = names.into_iter().flatten().copied().filter(|&signal| differs(signal, frame)).peekable();
+        if names.is_none() || differing.peek().is_some() {
+            stack.extend(sides[side].deciders(frame, var).map(|(frame, var)| (side, frame, var)));
+        }
+        for signal in differing {
+            first_frames.entry(signal).and_modify(|first| *first = frame.min(*first)).or_insert(frame);
+            stack.push((1 - side, frame, signals[signal][1 - side].var()));
+        }
+    }
+
+    let inherits = sides.each_ref().map(|side| side.inherited(witness.frames(), differs));
+    let difference = |(signal, frame): (usize, usize)| {
+        let is_inherited = |side: usize| inherits[side][frame * sides[side].aig.vars() + signals[signal][side].var()];
+        Difference { signal, frame, is_origin: !is_inherited(0) && !is_inherited(1) }
+    };
+    let mut differences: Vec<Difference> = first_frames.into_iter().map(difference).collect();
+    differences.sort_by_key(|one| (one.frame, signals[one.signal][1].var(), one.signal));
+    let [old, _] = sides;
+    Some(Divergence { baseline: old.waves, differences })
+}
+
+/// The choices of today's run as the baseline's. An `x`, which is named with a `$`, may have come or gone.
+fn carried_back(baseline: &Design, today: &Design, waves: &Waves, frames: usize) -> Option<Trace> {
+    let (aig, leaves) = (&baseline.aig, SignalMap::new(baseline, today).leaves);
+    let is_x = |input: usize| baseline.input_names[input].as_ref().is_some_and(|name| name.starts_with('$'));
+    if (0..aig.inputs).any(|input| leaves[aig.input(input).var()].is_none() && !is_x(input)) {
+        return None;
+    }
+    let value = |frame: usize, own: Lit| leaves[own.var()].is_some_and(|lit| waves.value(frame, lit));
+    let mut trace = Trace::zeros(aig, frames);
+    for latch in (0..aig.latches.len()).filter(|&latch| aig.latches[latch].reset == Reset::Free) {
+        trace.state[latch] = value(0, aig.latch(latch));
+    }
+    for frame in 0..frames {
+        trace.inputs_mut(frame).iter_mut().enumerate().for_each(|(at, bit)| *bit = value(frame, aig.input(at)));
+    }
+    Some(trace)
+}
+
+impl Side<'_> {
+    /// What a variable is made from, each as a frame and a variable.
+    fn fanins(&self, frame: usize, var: usize) -> impl Iterator<Item = (usize, Lit)> + use<> {
+        let fanins = match self.aig.node(var) {
+            Node::Gate(fanins) => fanins.map(|fanin| Some((frame, fanin))),
+            Node::Latch(index) => [frame.checked_sub(1).map(|before| (before, self.aig.latches[index].next)), None],
+            Node::Constant | Node::Input(_) => [None; 2],
+        };
+        fanins.into_iter().flatten()
+    }
+
+    /// Those fanins that have the variable's own value: of a gate that is 0, only the ones that make it so.
+    fn deciders(&self, frame: usize, var: usize) -> impl Iterator<Item = (usize, usize)> {
+        let own = self.waves.value(frame, Lit::of(var));
+        self.fanins(frame, var)
+            .filter(move |&(frame, lit)| self.waves.value(frame, lit) == own)
+            .map(|(frame, lit)| (frame, lit.var()))
+    }
+
+    /// For each frame and variable, whether one of the nearest signals below it differs.
+    fn inherited(&self, frames: usize, differs: impl Fn(usize, usize) -> bool) -> Vec<bool> {
+        let vars = self.aig.vars();
+        let (mut below, mut passes_on) = (vec![false; vars * frames], vec![false; vars * frames]);
+        for (frame, var) in (0..frames).flat_map(|frame| (1..vars).map(move |var| (frame, var))) {
+            let at = frame * vars + var;
+            below[at] = self.fanins(frame, var).any(|(frame, lit)| passes_on[frame * vars + lit.var()]);
+            passes_on[at] =
+                self.names.get(&var).map_or(below[at], |names| names.iter().all(|&one| differs(one, frame)));
+        }
+        below
+    }
+}

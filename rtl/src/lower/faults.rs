@@ -1,0 +1,81 @@
+//! Inputs that put faults into single statements, for finding the lines that no assertion checks.
+//!
+//! Faults in gates would not do: equal logic is shared, so one gate may serve both a line and its assertion.
+
+use super::Lowering;
+use super::run::{Mode, Run};
+use crate::circuit::{FAULT_SCOPE, Role};
+use crate::netlist::{Bit, Net, Node, SiteId, Word};
+use crate::place::Place;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Default)]
+pub struct Faults {
+    /// The items that make clocks. A fault there would change what a frame is.
+    pub spared: FxHashSet<Place>,
+    /// A constant in a blocking assignment may bound a loop, and then must stay one.
+    pub spares_constants: bool,
+    /// For each statement, the inputs that clear and set each bit, in all its instances and all turns of its loops.
+    inputs: FxHashMap<Place, (SiteId, Word)>,
+}
+
+impl Faults {
+    pub fn sparing(spared: FxHashSet<Place>, spares_constants: bool) -> Faults {
+        Faults { spared, spares_constants, ..Faults::default() }
+    }
+}
+
+impl Run<'_, '_, '_> {
+    /// The value, with each bit stuck at 0 or 1 where the inputs of the present statement say so.
+    pub fn with_faults(&mut self, word: Word, may_be_constant: bool) -> Word {
+        let Lowering { faults: Some(faults), netlist, .. } = &mut *self.lowering else { return word };
+        let is_kept_constant = (!may_be_constant || faults.spares_constants && self.mode == Mode::Level)
+            && word.iter().all(|bit| bit.constant().is_some());
+        if is_kept_constant || faults.spared.contains(&self.item) || matches!(self.mode, Mode::Initial | Mode::Waiting)
+        {
+            return word;
+        }
+        let graph = &mut netlist.graph;
+        let (_, inputs) = faults.inputs.entry(self.place).or_insert_with(|| (graph.site, Word::new()));
+        inputs.resize_with(inputs.len().max(2 * word.len()), || graph.leaf(Node::Input));
+        let stuck = |(bit, pair): (Bit, &[Bit])| {
+            if matches!(graph.node(bit), Node::HighZ | Node::Unknown) {
+                return bit;
+            }
+            let cleared = graph.and(bit, !pair[0]);
+            graph.or(cleared, pair[1])
+        };
+        word.into_iter().zip(inputs.chunks(2)).map(stuck).collect()
+    }
+}
+
+impl Lowering<'_, '_> {
+    /// The items that drive a wire which a clock depends on within a frame. `drivers` has the item of each wire.
+    pub fn makers_of_clocks(&self, drivers: &[(Bit, Place)]) -> FxHashSet<Place> {
+        let (mut seen, mut stack) = (FxHashSet::default(), self.netlist.clocks.concat());
+        while let Some(bit) = stack.pop().map(Bit::positive) {
+            match self.netlist.graph.node(bit) {
+                _ if !seen.insert(bit) => {}
+                Node::Wire(driver) => stack.extend(driver),
+                node => stack.extend(node.fanins()),
+            }
+        }
+        drivers.iter().filter(|(wire, _)| seen.contains(wire)).map(|&(_, place)| place).collect()
+    }
+
+    pub fn add_fault_nets(&mut self) {
+        let mut all: Vec<_> = self.faults.take().into_iter().flat_map(|faults| faults.inputs).collect();
+        all.sort_by_key(|(place, _)| (place.file, place.offset));
+        for ((_, (site, bits)), number) in all.into_iter().filter(|(_, (_, bits))| !bits.is_empty()).zip(0..) {
+            let (path, range) = (vec![FAULT_SCOPE.to_owned(), format!("{number}")], (bits.len() as i64 - 1, 0));
+            self.netlist.nets.push(Net {
+                path,
+                bits,
+                range,
+                role: Role::AnySeq,
+                assignments: vec![site],
+                ..Net::default()
+            });
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! From a circuit back to the lines that made it.
+
+use crate::netlist::{Lines, Site, SiteId};
+use crate::place::Location;
+use bmc::Lit;
+
+/// Where the gates and the signals of a [`Circuit`](crate::Circuit) come from.
+#[derive(Clone, Debug)]
+pub struct SourceMap {
+    pub(crate) sites: Vec<Site>,
+    /// For each variable of the design.
+    pub(crate) origins: Vec<SiteId>,
+    /// For each signal.
+    pub(crate) assignments: Vec<Vec<SiteId>>,
+    pub(crate) lines: Lines,
+}
+
+impl SourceMap {
+    /// The instance and the line that made the gate, latch or input of a literal.
+    pub fn origin(&self, lit: Lit) -> Option<(&str, &Location)> {
+        let site = self.sites.get(self.origins.get(lit.var()).filter(|_| lit.var() > 0)?.0 as usize)?;
+        Some((&site.instance, site.location.as_ref()?))
+    }
+
+    /// The statements that assign a signal, which is given by its position.
+    pub fn assignments(&self, signal: usize) -> impl Iterator<Item = &Location> {
+        self.assignments[signal].iter().filter_map(|site| self.sites[site.0 as usize].location.as_ref())
+    }
+
+    /// The first line of the procedure, assignment or connection that a line lies in or follows.
+    pub fn block_of(&self, file: &str, line: usize) -> Option<usize> {
+        let blocks = &self.lines.blocks;
+        let before = &blocks[..blocks.partition_point(|start| (&*start.file, start.line) <= (file, line))];
+        before.last().filter(|start| start.file == file).map(|start| start.line)
+    }
+
+    /// Each source file with a hash of each of its lines, in which spaces and `//` comments do not count.
+    pub fn line_hashes(&self) -> &[(String, Vec<u32>)] {
+        &self.lines.hashes
+    }
+}

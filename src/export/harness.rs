@@ -1,0 +1,60 @@
+//! What a test bench needs to judge the properties: gates over the design's named signals.
+//!
+//! Icarus cannot parse most assertions, and exits with 0 when one fails. So logic that exists only under `FORMAL` is
+//! rebuilt in the bench. For an AIGER design, that is all of it.
+
+use crate::design::{Bit, Loaded, Net, Role};
+use bmc::{Lit, Monitor, SignalKind};
+use std::collections::{BTreeSet, HashMap};
+
+pub struct Harness<'a> {
+    pub loaded: &'a Loaded,
+    /// The wires that a simulator has without `FORMAL`. `None` if the design cannot be read that way.
+    simulated: Option<BTreeSet<String>>,
+    pub properties: Vec<(&'a str, Lit)>,
+    pub monitor: Monitor,
+    /// Where the bench reads each variable that it need not compute.
+    pub probes: HashMap<usize, Probe>,
+    /// What is set at the start of each test.
+    pub state: Vec<&'a Net>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Probe {
+    /// A position among the inputs.
+    Input(usize),
+    /// A position among the nets, and one among that net's bits.
+    Net { net: usize, bit: usize, is_negated: bool },
+}
+
+impl<'a> Harness<'a> {
+    pub fn new(loaded: &'a Loaded, properties: &[usize], simulated: Option<BTreeSet<String>>) -> Harness<'a> {
+        let (design, nets) = (&loaded.design, if loaded.rtl.is_some() { loaded.nets() } else { &[] });
+        let mut probes = HashMap::new();
+        let is_simulated = |net: &Net| simulated.as_ref().is_none_or(|wires| wires.contains(&net.name()));
+        for (at, net) in nets.iter().enumerate().filter(|(_, net)| is_simulated(net)) {
+            for (bit, lit) in net.bits.iter().enumerate().filter_map(|(at, bit)| Some((at, (*bit)?.lit))) {
+                probes.entry(lit.var()).or_insert(Probe::Net { net: at, bit, is_negated: lit.is_negated() });
+            }
+        }
+        let inputs = design.signals(SignalKind::Input);
+        probes.extend(inputs.iter().zip(0..).map(|(input, at)| (input.lit.var(), Probe::Input(at))));
+        let bad = design.signals(SignalKind::Property);
+        let properties: Vec<_> = properties.iter().map(|&at| (design.properties()[at].name(), bad[at].lit)).collect();
+        let roots: Vec<Lit> =
+            properties.iter().map(|&(_, bad)| bad).chain(design.constraints().iter().copied()).collect();
+        let monitor = design.monitor(&roots, |lit| probes.contains_key(&lit.var()));
+        let state = nets.iter().filter(|net| net.is_register || net.role == Role::AnyConst).collect();
+        Harness { loaded, simulated, properties, monitor, probes, state }
+    }
+
+    pub fn is_simulated(&self, net: &Net) -> bool {
+        self.simulated.as_ref().is_none_or(|wires| wires.contains(&net.name()))
+    }
+
+    /// The position of the input that a bit is, if it is one.
+    pub fn input_of(&self, bit: &Option<Bit>) -> Option<usize> {
+        let Probe::Input(at) = self.probes.get(&(*bit)?.lit.var())? else { return None };
+        Some(*at)
+    }
+}

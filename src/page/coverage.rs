@@ -1,0 +1,99 @@
+//! For each line of the sources, whether the assertions check it.
+
+use super::Section;
+use crate::check::Stored;
+use crate::design::Loaded;
+use crate::files::read_limited;
+use crate::paths;
+use crate::project::Job;
+use anyhow::{Context, Result, bail};
+use bmc::{Coverage, Lit, Runner};
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+#[derive(Serialize)]
+pub struct SourceFile {
+    path: String,
+    text: String,
+    /// By their numbers. Only lines with an assignment or a condition have one.
+    lines: BTreeMap<usize, Line>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(tag = "kind", content = "faults", rename_all = "lowercase")]
+enum Line {
+    Caught(usize),
+    Unchecked,
+    Outside,
+    Undecided,
+}
+
+/// Reads the design again, with inputs that put faults into its statements, and grades those within the budget.
+pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result<Vec<SourceFile>> {
+    let (Some(rtl), Some(source)) = (&plain.rtl, job.source.with_faults()) else { return Ok(Vec::new()) };
+    if !job.checks_assertions() {
+        return Ok(Vec::new());
+    }
+    let loaded = source.load(runner).context("its lines cannot be graded")?;
+    let mut parts = BTreeMap::<(&str, usize), Vec<Lit>>::new();
+    for (place, inputs) in loaded.rtl.iter().flat_map(|rtl| &rtl.faults) {
+        parts.entry((&place.file, place.line)).or_default().extend(inputs);
+    }
+    if rtl.map.line_hashes().is_empty() {
+        bail!("the lines of a design that Yosys reads are not graded");
+    } else if loaded.rtl.as_ref().is_some_and(|faulty| faulty.has_one_clock != rtl.has_one_clock) {
+        bail!("its lines cannot be graded, because a fault in them may move a clock");
+    }
+    let assertions: Vec<usize> = job.choose(&loaded)?.into_iter().filter(|&at| !loaded.is_cover(at)).collect();
+    let (places, inputs): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
+    let grades =
+        bmc::coverage(&loaded.design, &assertions, &inputs, &stored.tests, job.depth(), &runner.within(job.budget));
+
+    let mut files = BTreeMap::<&str, BTreeMap<usize, Line>>::new();
+    // A file of assertions alone has no graded line, and is still worth showing.
+    let with_assertions =
+        (0..loaded.design.properties().len()).filter_map(|at| loaded.statement(at)?.location.as_ref());
+    with_assertions.for_each(|place| _ = files.entry(&place.file).or_default());
+    for ((file, number), grade) in places.into_iter().zip(grades) {
+        let line = match grade {
+            Coverage::Caught(faults) => Line::Caught(faults),
+            Coverage::Unchecked => Line::Unchecked,
+            Coverage::OutsideCones => Line::Outside,
+            _ => Line::Undecided,
+        };
+        files.entry(file).or_default().insert(number, line);
+    }
+    let with_text = |(path, lines): (&str, _)| {
+        let text = bmc::decode_text(&read_limited(Path::new(path)).with_context(|| path.to_owned())?);
+        Ok(SourceFile { path: path.to_owned(), text, lines })
+    };
+    files.into_iter().map(with_text).collect()
+}
+
+/// A caught line counts its faults, and one that no design checks 0. An undecided one is left out.
+pub fn lcov(sections: &[Section]) -> String {
+    let mut files = BTreeMap::<PathBuf, BTreeMap<usize, (usize, bool)>>::new();
+    for file in sections.iter().flat_map(|section| &section.files) {
+        for (&number, line) in &file.lines {
+            let lines = files.entry(paths::absolute(Path::new(&file.path))).or_default();
+            let (caught, is_undecided) = lines.entry(number).or_default();
+            match line {
+                Line::Caught(faults) => *caught += faults,
+                Line::Undecided => *is_undecided = true,
+                Line::Unchecked | Line::Outside => {}
+            }
+        }
+    }
+    let mut text = String::new();
+    for (path, mut lines) in files {
+        lines.retain(|_, (caught, is_undecided)| *caught > 0 || !*is_undecided);
+        if !lines.is_empty() {
+            text += &format!("TN:ctswatch\nSF:{}\n", crate::text::plain(&path.to_string_lossy()));
+            text.extend(lines.iter().map(|(number, (caught, _))| format!("DA:{number},{caught}\n")));
+            let hit = lines.values().filter(|(caught, _)| *caught > 0).count();
+            text += &format!("LF:{}\nLH:{hit}\nend_of_record\n", lines.len());
+        }
+    }
+    text
+}

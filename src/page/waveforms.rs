@@ -1,0 +1,117 @@
+//! The traces of a report, each as the values of the signals that matter.
+
+use crate::check::Known;
+use crate::design::{Loaded, Net, Role};
+use crate::export::aiw;
+use crate::project::Job;
+use crate::report::{FindingKind, Report, Row, short_value, telling_nets};
+use bmc::{Runner, Trace};
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// Each takes a simulation of the whole design, and room in the page.
+const MOST_WAVEFORMS: usize = 200;
+const MOST_FRAMES: usize = 200;
+const MOST_CAUSES: usize = 12;
+const MOST_SIGNALS: usize = 40;
+
+#[derive(Default, Serialize)]
+pub struct Waveforms {
+    /// By the index of a row, and by the position of a finding.
+    rows: BTreeMap<usize, Waveform>,
+    findings: BTreeMap<usize, Waveform>,
+}
+
+#[derive(Serialize)]
+struct Waveform {
+    /// The frame of the first values. A long trace loses its beginning.
+    first: usize,
+    signals: Vec<Signal>,
+}
+
+#[derive(Serialize)]
+struct Signal {
+    name: String,
+    width: usize,
+    values: Vec<String>,
+    /// Only if they are not the same.
+    baseline: Option<Vec<String>>,
+}
+
+/// The witness file of the last check, unless it has been deleted.
+fn from_file(job: &Job, loaded: &Loaded, path: Option<&String>) -> Option<Trace> {
+    let path = job.trace_folder().ok()?.join(Path::new(path?).file_name()?);
+    aiw::read(&std::fs::read_to_string(path).ok()?, &loaded.design)
+}
+
+fn witness_of(job: &Job, loaded: &Loaded, known: &Known, row: &Row, runner: &Runner) -> Option<Trace> {
+    let (design, frames) = (&loaded.design, row.frame? + 1);
+    let is_right = |trace: &Trace| design.first_failure(trace, row.index) == row.frame && trace.frames() == frames;
+    from_file(job, loaded, row.witness.as_ref()).filter(is_right).or_else(|| {
+        let sets = known.stored.sets_of(&known.record(row.index)?.batches);
+        bmc::replay(design, &[row.index], &sets, frames, runner).remove(0)
+    })
+}
+
+impl Waveforms {
+    pub fn new(job: &Job, loaded: &Loaded, known: &Known, report: &Report, runner: &Runner) -> Waveforms {
+        let (mut waveforms, mut edits, nets) = (Waveforms::default(), BTreeMap::new(), loaded.nets());
+        let findings = report.findings_by_property();
+        for row in report.rows().filter(|row| row.frame.is_some()).take(MOST_WAVEFORMS) {
+            let Some(witness) = witness_of(job, loaded, known, row, runner) else { continue };
+            let mut own = findings.get(row.name.as_str()).into_iter().flatten();
+            let regression = own.find(|finding| finding.kind == FindingKind::Regression);
+            let cause = known.baseline(row.index).filter(|_| regression.is_some()).and_then(|baseline| {
+                let edit = edits.entry(&baseline.design).or_insert_with(|| known.stored.edit(loaded, baseline));
+                edit.as_ref()?.cause([baseline.index, row.index], &witness)
+            });
+            let named = regression.into_iter().flat_map(|finding| &finding.diverges);
+            let named = named.filter_map(|one| nets.iter().find(|net| net.name() == one.signal));
+            let differing = cause.iter().flat_map(|cause| cause.nets()).take(MOST_CAUSES).map(|at| &nets[at]);
+            let chosen = named.chain(telling_nets(loaded, row.index, &witness, MOST_CAUSES)).chain(differing);
+            let baseline = |net: usize, frame| cause.as_ref()?.baseline_value(net, frame);
+            waveforms.rows.insert(row.index, Waveform::new(loaded, &witness, chosen, baseline));
+        }
+        let is_of_its_own = |path: &&String| report.rows().all(|row| row.witness.as_ref() != Some(*path));
+        for (at, finding) in
+            report.findings.iter().enumerate().filter(|(_, one)| one.witness.is_some()).take(MOST_WAVEFORMS)
+        {
+            let Some(trace) = from_file(job, loaded, finding.witness.as_ref().filter(is_of_its_own)) else { continue };
+            let row = report.rows().find(|row| row.name == finding.about());
+            let chosen = row.into_iter().flat_map(|row| telling_nets(loaded, row.index, &trace, MOST_CAUSES));
+            waveforms.findings.insert(at, Waveform::new(loaded, &trace, chosen, |_, _| None));
+        }
+        waveforms
+    }
+}
+
+impl Waveform {
+    /// With the `chosen` nets, and then the ports. `baseline` gives the value of a net, by its position, in a frame.
+    fn new<'a>(
+        loaded: &'a Loaded,
+        trace: &Trace,
+        chosen: impl Iterator<Item = &'a Net>,
+        baseline: impl Fn(usize, usize) -> Option<String>,
+    ) -> Waveform {
+        let (waves, nets) = (loaded.design.simulate(trace), loaded.nets());
+        let (frames, mut signals) = (trace.frames().saturating_sub(MOST_FRAMES)..trace.frames(), Vec::<Signal>::new());
+        let ports = nets.iter().filter(|net| net.is_port && !matches!(net.role, Role::Clock { .. }));
+        for net in chosen.chain(ports) {
+            let name = net.name();
+            if signals.len() < MOST_SIGNALS && signals.iter().all(|known| known.name != name) {
+                let values: Vec<String> = frames.clone().map(|frame| short_value(net.value(&waves, frame))).collect();
+                let position = nets.partition_point(|other| other.path < net.path);
+                let old: Option<Vec<_>> =
+                    frames.clone().map(|frame| baseline(position, frame).map(short_value)).collect();
+                signals.push(Signal {
+                    name,
+                    width: net.bits.len(),
+                    baseline: old.filter(|old| *old != values),
+                    values,
+                });
+            }
+        }
+        Waveform { first: frames.start, signals }
+    }
+}
