@@ -28,7 +28,7 @@ def replacements(names: list[str], draw: random.Random) -> list[tuple[str, str, 
 
 def edits(source: str) -> dict[str, list[str]]:
     """Every small edit to the design's logic, by kind. Declarations and the formal part stay as they are."""
-    start, end = source.index("\n);"), source.index("`ifdef FORMAL")
+    start, end = source.index("\n);"), source.rindex("`ifdef FORMAL")
     declared = re.findall(r"(?:input|output|reg|wire)\b[^;,=\n]*?(\w+)\s*[;,=\n]", source[:end])
     rules = replacements(sorted(set(declared) - {"clk", "reg"}), random.Random(0))
     kinds: dict[str, list[str]] = defaultdict(list)

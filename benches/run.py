@@ -9,6 +9,7 @@ take a quarter of an hour in all.
 import sys
 
 import catch_rate
+import causes
 import daemon
 import hard_designs
 import rtl_edits
@@ -25,6 +26,7 @@ LONG = [
     daemon.improving,
     daemon.endurance,
     rtl_edits.rtl_edits,
+    causes.causes,
     unbounded.unbounded,
     unbounded.reproof,
     verilog.saves,

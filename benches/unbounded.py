@@ -6,6 +6,7 @@ from pathlib import Path
 from statistics import median
 
 import aig
+
 from common import CORPUS, ctswatch, design, measure, row, scratch
 
 SECONDS = 10

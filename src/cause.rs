@@ -142,9 +142,11 @@ impl Cause<'_> {
     /// The likeliest first, and one for each line. `waves` are today's.
     pub fn divergences(&self, waves: &Waves) -> Vec<Divergence> {
         let (edit, mut ranked, mut seen) = (self.edit, Vec::new(), BTreeSet::new());
-        for one in self.differences.iter().filter(|one| seen.insert((edit.owners[one.signal], one.is_origin))) {
+        for one in
+            self.differences.iter().filter(|one| seen.insert((edit.owners[one.signal], one.is_alias, one.is_origin)))
+        {
             for (evidence, file, line, column) in edit.suspects(one.signal) {
-                let rank = (evidence == Evidence::Assigns, !one.is_origin, evidence, one.frame);
+                let rank = (evidence == Evidence::Assigns, one.is_alias, !one.is_origin, evidence, one.frame);
                 ranked.push((rank, one, file, line, column));
             }
         }

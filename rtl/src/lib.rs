@@ -89,6 +89,11 @@ impl Model {
         yosys::read_scripted(sources, script, folder, &mut SourceFiles::new(files), yosys).map(Model)
     }
 
+    /// The dotted names of all its signals. The circuit may lack those that nothing observes.
+    pub fn signal_names(&self) -> impl Iterator<Item = String> {
+        self.0.nets.iter().map(|net| net.path.join("."))
+    }
+
     /// Fails if a clock depends on a register of its own within one frame.
     pub fn into_circuit(self) -> Result<Circuit, Error> {
         gates::build(self.0)

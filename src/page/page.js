@@ -46,7 +46,8 @@ const button = (label, onClick) => {
 };
 
 /** @type {(seconds: number) => string} */
-const time = (seconds) => new Date(1000 * seconds).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+const time = (seconds) =>
+  new Date(1000 * seconds).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 /** @type {(row: Row, depth: number) => [string, string]} The words, and their class. */
 const verdict = (row, depth) => {
@@ -54,7 +55,8 @@ const verdict = (row, depth) => {
   if (row.status === "fails") return [`fails at frame ${row.frame}`, "bad"];
   if (row.status === "covered") return [`covered at frame ${row.frame}`, "good"];
   if (row.status === "passes") return ["passes replay, which is no proof", "dim"];
-  if (row.status === "holds") return row.audited === false ? [`holds ${reach}, not audited`, "doubt"] : [`holds ${reach}`, "good"];
+  if (row.status === "holds")
+    return row.audited === false ? [`holds ${reach}, not audited`, "doubt"] : [`holds ${reach}`, "good"];
   return [row.safe_frames ? `${row.status} from frame ${row.safe_frames}` : row.status, "doubt"];
 };
 
@@ -77,7 +79,8 @@ const list = (title, headings, entries) => {
     const row = { element: element("tr", {}), words: entry.words.toLowerCase(), keys: entry.keys };
     const opener = button(String(first), () => {
       row.detail?.remove();
-      const cell = () => element("td", { class: "detail", colspan: String(headings.length) }, ...(entry.detail?.() ?? []));
+      const cell = () =>
+        element("td", { class: "detail", colspan: String(headings.length) }, ...(entry.detail?.() ?? []));
       row.detail = row.detail ? undefined : element("tr", {}, cell());
       if (row.detail) row.element.after(row.detail);
       opener.setAttribute("aria-expanded", String(Boolean(row.detail)));
@@ -100,7 +103,12 @@ const list = (title, headings, entries) => {
     };
     return element("th", { scope: "col" }, button(heading, sort));
   });
-  const table = element("table", { class: "list", "aria-label": title }, element("thead", {}, element("tr", {}, ...heads)), body);
+  const table = element(
+    "table",
+    { class: "list", "aria-label": title },
+    element("thead", {}, element("tr", {}, ...heads)),
+    body,
+  );
   return element("div", {}, element("h3", {}, title), table);
 };
 
@@ -114,7 +122,13 @@ const trace = (signal, values, others, label) => {
     return element("td", attributes, level === "bus" && isEdge && value);
   });
   const kind = values === signal.values ? "" : "was";
-  return element("tr", { class: kind }, element("th", { scope: "row" }, label), element("td", { class: "now" }), ...cells);
+  return element(
+    "tr",
+    { class: kind },
+    element("th", { scope: "row" }, label),
+    element("td", { class: "now" }),
+    ...cells,
+  );
 };
 
 /** @type {(waveform: Waveform | undefined, start?: number) => Child} */
@@ -131,7 +145,11 @@ const waveformView = (waveform, start) => {
   const now = element("th", { scope: "col", class: "now", "aria-live": "polite" });
   const head = element("tr", { class: "dim" }, element("th", { scope: "row" }, "frame"), now, ...heads);
   const label = "Waveform. The arrow keys, Home and End move the cursor.";
-  const view = element("div", { class: "waveform", tabindex: "0", role: "group", "aria-label": label }, element("table", {}, head, ...rows));
+  const view = element(
+    "div",
+    { class: "waveform", tabindex: "0", role: "group", "aria-label": label },
+    element("table", {}, head, ...rows),
+  );
 
   let cursor = 0;
   /** @type {(to: number) => void} */
@@ -170,12 +188,16 @@ const rowDetail = (design, row) => {
   return [
     design.names[row.index] !== row.name && element("p", { class: "dim" }, row.name),
     element("p", {}, element("code", {}, design.texts[row.index])),
-    ...design.report.findings.filter((finding) => finding.property === row.name).flatMap((finding) => causes(design, finding)),
+    ...design.report.findings
+      .filter((finding) => finding.property === row.name)
+      .flatMap((finding) => causes(design, finding)),
     row.start !== undefined && element("p", {}, `The attempt began in frame ${row.start}.`),
     waveformView(waveform, row.start),
     row.frame !== undefined && !waveform && element("p", { class: "dim" }, "The page has no waveform of this trace."),
     events.length > 0 && element("p", { class: "dim" }, "History"),
-    ...events.map(([when, line]) => element("p", {}, element("span", { class: "dim" }, `${time(when)} `), line.slice(row.name.length + 2))),
+    ...events.map(([when, line]) =>
+      element("p", {}, element("span", { class: "dim" }, `${time(when)} `), line.slice(row.name.length + 2)),
+    ),
   ];
 };
 
@@ -186,7 +208,13 @@ const rowList = (design, title, rows) => {
   const entry = (row, at) => {
     const [name, [words, tone]] = [design.names[row.index], verdict(row, design.report.depth)];
     return {
-      cells: [name, element("span", { class: design.stale ? "dim" : tone }, words), row.by, String(row.tests), placeLink(design, row.source)],
+      cells: [
+        name,
+        element("span", { class: design.stale ? "dim" : tone }, words),
+        row.by,
+        String(row.tests),
+        placeLink(design, row.source),
+      ],
       keys: [name, `${WORST_FIRST.indexOf(row.status)} ${words}`, row.by, row.tests, row.source ?? ""],
       words: [row.name, words, row.source, design.texts[row.index]].join(" "),
       detail: () => rowDetail(design, row),
@@ -229,9 +257,15 @@ const sourceTable = (file) => {
   file.text.split(/\r?\n/).forEach((text, at) => {
     const line = file.lines[at + 1];
     const cells = [String(at + 1), line?.faults ? `${line.faults} caught` : line?.kind, text];
-    body.append(element("tr", { class: line?.kind ?? "", tabindex: "-1" }, ...cells.map((cell) => element("td", {}, cell))));
+    body.append(
+      element("tr", { class: line?.kind ?? "", tabindex: "-1" }, ...cells.map((cell) => element("td", {}, cell))),
+    );
   });
-  return element("div", { class: "source", tabindex: "0", role: "group", "aria-label": file.path }, element("table", {}, body));
+  return element(
+    "div",
+    { class: "source", tabindex: "0", role: "group", "aria-label": file.path },
+    element("table", {}, body),
+  );
 };
 
 /** @type {(design: Design) => Child} */
@@ -240,7 +274,11 @@ const sources = (design) => {
   const views = design.files.map((file) => {
     const kinds = Object.values(file.lines).map((line) => line.kind);
     const counts = Object.keys(LINE_KINDS).map((kind) => `${kinds.filter((own) => own === kind).length} ${kind}`);
-    const view = element("details", {}, element("summary", {}, file.path, element("span", { class: "dim" }, `: ${counts.join(", ")}`)));
+    const view = element(
+      "details",
+      {},
+      element("summary", {}, file.path, element("span", { class: "dim" }, `: ${counts.join(", ")}`)),
+    );
     // A file is laid out only when it is opened, which keeps a large design quick.
     const fill = () => view.children.length === 1 && view.append(sourceTable(file));
     view.addEventListener("toggle", fill);
@@ -256,8 +294,16 @@ const sources = (design) => {
     line?.scrollIntoView({ block: "center" });
   };
   if (views.length === 1 && views[0].file.text.length < 50000) views[0].view.setAttribute("open", "");
-  const legend = Object.entries(LINE_KINDS).map(([kind, meaning]) => element("p", {}, element("span", { class: kind }, kind), meaning));
-  return element("div", {}, element("h3", {}, "Source"), element("div", { class: "legend" }, ...legend), ...views.map(({ view }) => view));
+  const legend = Object.entries(LINE_KINDS).map(([kind, meaning]) =>
+    element("p", {}, element("span", { class: kind }, kind), meaning),
+  );
+  return element(
+    "div",
+    {},
+    element("h3", {}, "Source"),
+    element("div", { class: "legend" }, ...legend),
+    ...views.map(({ view }) => view),
+  );
 };
 
 /** @type {(design: Design) => Child[]} */
@@ -271,7 +317,10 @@ const counts = ({ report, stale }) => {
       kinds.set(kind, [1 + (kinds.get(kind)?.[0] ?? 0), stale ? "dim" : tone]);
     }
   }
-  return [...kinds].flatMap(([kind, [count, tone]], at) => [at > 0 && " · ", element("span", { class: tone }, `${kind}: ${count}`)]);
+  return [...kinds].flatMap(([kind, [count, tone]], at) => [
+    at > 0 && " · ",
+    element("span", { class: tone }, `${kind}: ${count}`),
+  ]);
 };
 
 /** @type {(design: Design, at: number) => HTMLElement} */
@@ -317,7 +366,12 @@ const main = () => {
   /** @type {(design: Design, at: number) => Entry} */
   const overview = (design, at) => {
     const { design: name, findings, properties } = design.report;
-    const state = element("span", {}, design.stale && element("span", { class: "doubt" }, "stale · "), ...counts(design));
+    const state = element(
+      "span",
+      {},
+      design.stale && element("span", { class: "doubt" }, "stale · "),
+      ...counts(design),
+    );
     return {
       cells: [element("a", { href: `#design-${at}` }, name), state, String(findings.length)],
       keys: [name, properties.filter((row) => row.status === "fails").length, findings.length],
@@ -325,8 +379,19 @@ const main = () => {
     };
   };
   document.body.append(
-    element("header", {}, element("h1", {}, "ctswatch"), element("span", { class: "dim" }, `as of ${time(written)}`), search),
-    element("main", {}, designs.length > 1 && list("Designs", ["Name", "Verdicts", "Findings"], designs.map(overview)), ...designs.map(section)),
+    element(
+      "header",
+      {},
+      element("h1", {}, "ctswatch"),
+      element("span", { class: "dim" }, `as of ${time(written)}`),
+      search,
+    ),
+    element(
+      "main",
+      {},
+      designs.length > 1 && list("Designs", ["Name", "Verdicts", "Findings"], designs.map(overview)),
+      ...designs.map(section),
+    ),
   );
 };
 

@@ -116,8 +116,7 @@ impl Verilog {
         let wires = |simulator: &str| -> Result<BTreeSet<String>> {
             let mut plain = Verilog { is_for_simulation: true, ..self.clone() };
             plain.defines.push(simulator.to_owned());
-            let circuit = plain.read(&mut Files::default(), runner)?.into_circuit()?;
-            Ok(circuit.signals.iter().map(|signal| signal.path.join(".")).collect())
+            Ok(plain.read(&mut Files::default(), runner)?.signal_names().collect())
         };
         let each = ["__ICARUS__", "VERILATOR"].into_iter().filter_map(|simulator| wires(simulator).ok());
         each.reduce(|common, own| &common & &own)

@@ -24,6 +24,8 @@ fn broken(source: &str, bug: &str) -> Sandbox {
 const ICARUS: &str = "iverilog -g2012 -s bench -o bench.vvp out/bench.v $design && vvp bench.vvp";
 const VERILATOR: &str = "verilator --binary -Wno-WIDTH -j 2 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 --top-module bench out/bench.v $design > /dev/null && obj_dir/Vbench";
 
+const COCOTB: &str = "MAKEFLAGS='-j2 OPT_FAST=-O0 OPT_GLOBAL=-O0' python3 out/run.py $design --simulator";
+
 fn tells_broken_from_mended(sandbox: &Sandbox, simulator: &str) {
     let broken = sandbox.shell(&format!("design=broken.sv; {simulator}")).says("FAIL: test");
     assert_ne!(broken.code, 0);
@@ -39,7 +41,33 @@ fn the_bench_fails_on_each_broken_example_and_passes_on_the_mended_one() {
             tells_broken_from_mended(&sandbox, ICARUS);
         }
         tells_broken_from_mended(&sandbox, VERILATOR);
+        sandbox.run(&["export", "d.sv", "--format", "cocotb", "--out", "out", "--limit", "10"]).exits(0);
+        for simulator in ["icarus", "verilator"] {
+            tells_broken_from_mended(&sandbox, &format!("{COCOTB} {simulator}"));
+        }
     }
+}
+
+#[test]
+fn benches_step_several_clocks() {
+    let design = "module top(input write_clk, input read_clk, input [1:0] in);
+      reg [1:0] sent = 0, seen = 0, spare;
+      always @(posedge write_clk) begin sent <= in == 3 ? 0 : in; spare <= sent; end
+      always @(negedge read_clk) seen <= sent;
+    `ifdef FORMAL
+      never_three: assert property (@(negedge read_clk) seen != 3);
+      passed_on: assert property (@(negedge read_clk) 1 |=> seen == $past(sent));
+      taken: assert property (@(posedge write_clk) in == 1 |=> sent == 1);
+    `endif
+    endmodule";
+    let sandbox = Sandbox::built("good.sv", design);
+    sandbox.write("broken.sv", design.replace("seen <= sent", "seen <= spare"));
+    sandbox.run(&["export", "good.sv", "--format", "verilog", "--out", "out", "--limit", "200"]).exits(0);
+    tells_broken_from_mended(&sandbox, ICARUS);
+    tells_broken_from_mended(&sandbox, VERILATOR);
+    sandbox.run(&["export", "good.sv", "--format", "cocotb", "--out", "out", "--limit", "30"]).exits(0);
+    tells_broken_from_mended(&sandbox, &format!("{COCOTB} icarus"));
+    sandbox.shell("python3 out/run.py").exits(0).says("PASS: 90 tests");
 }
 
 #[test]
@@ -51,6 +79,8 @@ fn the_bench_judges_bound_assertions_on_a_design_with_interfaces_without_their_f
     sandbox.run(&["build", "skid.sby", "--task", "bmc", "--budget", "2"]).exits(0);
     sandbox.run(&["export", "skid.sby:bmc", "--format", "verilog", "--out", "out"]).exits(0);
     tells_broken_from_mended(&sandbox, VERILATOR);
+    sandbox.run(&["export", "skid.sby:bmc", "--format", "cocotb", "--out", "out", "--limit", "30"]).exits(0);
+    tells_broken_from_mended(&sandbox, &format!("{COCOTB} verilator"));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The binary, driven as a user drives it. Tests that need the public corpus are ignored unless asked for.
 
 mod bad_input;
+mod cause;
 mod circuits;
 mod claims;
 mod cores;
@@ -12,6 +13,7 @@ mod findings;
 mod main_job;
 mod manual;
 mod model;
+mod page;
 mod project;
 mod sandbox;
 mod side_by_side;

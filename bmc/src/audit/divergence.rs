@@ -24,6 +24,8 @@ pub struct Difference {
     pub frame: usize,
     /// It differs although the signals that it is made from do not.
     pub is_origin: bool,
+    /// It is another name for a signal that agrees, or for its negation, and the failure may depend on that one alone.
+    pub is_alias: bool,
 }
 
 /// One design's part in the comparison.
@@ -57,7 +59,7 @@ pub fn divergence(
     let last = witness.frames() - 1;
     let mut is_seen = sides.each_ref().map(|side| vec![false; side.aig.vars() * witness.frames()]);
     let mut stack: Vec<_> = (0..2).map(|side| (side, last, sides[side].aig.bad[property[side]].var())).collect();
-    let mut first_frames = FxHashMap::<usize, usize>::default();
+    let mut first_frames = FxHashMap::<usize, (bool, usize)>::default();
     while let Some((side, frame, var)) = stack.pop() {
         if var == 0 || std::mem::replace(&mut is_seen[side][frame * sides[side].aig.vars() + var], true) {
             continue;
@@ -67,16 +69,18 @@ pub fn divergence(
         if names.is_none() || differing.peek().is_some() {
             stack.extend(sides[side].deciders(frame, var).map(|(frame, var)| (side, frame, var)));
         }
+        let is_alias = names.into_iter().flatten().any(|&signal| !differs(signal, frame));
         for signal in differing {
-            first_frames.entry(signal).and_modify(|first| *first = frame.min(*first)).or_insert(frame);
-            stack.push((1 - side, frame, signals[signal][1 - side].var()));
+            let first = first_frames.entry(signal).or_insert((is_alias, frame));
+            *first = (is_alias, frame).min(*first);
+            stack.extend((!is_alias).then(|| (1 - side, frame, signals[signal][1 - side].var())));
         }
     }
 
     let inherits = sides.each_ref().map(|side| side.inherited(witness.frames(), differs));
-    let difference = |(signal, frame): (usize, usize)| {
+    let difference = |(signal, (is_alias, frame)): (usize, (bool, usize))| {
         let is_inherited = |side: usize| inherits[side][frame * sides[side].aig.vars() + signals[signal][side].var()];
-        Difference { signal, frame, is_origin: !is_inherited(0) && !is_inherited(1) }
+        Difference { signal, frame, is_origin: !is_inherited(0) && !is_inherited(1), is_alias }
     };
     let mut differences: Vec<Difference> = first_frames.into_iter().map(difference).collect();
     differences.sort_by_key(|one| (one.frame, signals[one.signal][1].var(), one.signal));

@@ -99,6 +99,17 @@ fn each_engine_alone_agrees_with_a_search_of_all_states() {
 }
 
 #[test]
+fn ic3_forgets_its_way_to_a_goal_that_another_engine_has_closed() {
+    let (design, runner) = (counter(9), Runner::new(1));
+    let (goals, merged) = (&design.aig.bad, Arc::new(Merged::new(&design.aig, Vec::new())));
+    for micros in [100, 300, 1000, 3000] {
+        let mut engine = Ic3::new(merged.problem(goals.clone()), [].iter(), &runner);
+        engine.advance(goals, &runner.within(Duration::from_micros(micros)), &runner);
+        assert!(matches!(engine.advance(&goals[1..], &runner, &runner), Finding::Proof(_)));
+    }
+}
+
+#[test]
 fn a_cheap_attempt_changes_no_bounded_verdict() {
     let mut unbounded = 0;
     for (seed, aig, _) in circuits().take(1500) {

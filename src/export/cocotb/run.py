@@ -22,7 +22,7 @@ def main() -> int:
     options = parser.parse_args()
     design = json.loads((HERE / "stimulus.json").read_text())["design"]
 
-    arguments = ["-Wno-fatal", "--no-timing", "--timescale", "1ns/1ps"] if options.simulator == "verilator" else []
+    arguments = ["-Wno-fatal", "--no-timing"] if options.simulator == "verilator" else []
     for path in [] if options.sources else design["lists"]:
         arguments += ["-f", str(HERE / path)]
     runner, folder = get_runner(options.simulator), HERE / f"build-{options.simulator}"
@@ -34,12 +34,15 @@ def main() -> int:
         hdl_toplevel=design["top"],
         build_args=arguments,
         build_dir=folder,
-        timescale=("1ns", "1ps"),
         always=True,
     )
-    results = runner.test(test_module="test_design", hdl_toplevel=design["top"], hdl_toplevel_lang="verilog", build_dir=folder)
+    results = runner.test(
+        test_module="test_design", hdl_toplevel=design["top"], hdl_toplevel_lang="verilog", build_dir=folder
+    )
     cases = list(ElementTree.parse(results).iter("testcase"))
-    return int(not cases or any(case.find(word) is not None for case in cases for word in ["failure", "error", "skipped"]))
+    return int(
+        not cases or any(case.find(word) is not None for case in cases for word in ["failure", "error", "skipped"])
+    )
 
 
 if __name__ == "__main__":

@@ -7,16 +7,21 @@ the number of a gate, plus one if it is negated. A value is 0, 1, or None for x.
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import cocotb
 from cocotb.handle import Force
 from cocotb.triggers import Timer
 
+# Its class differs between versions of cocotb.
+Handle: TypeAlias = Any
+
 DATA: dict[str, Any] = json.loads(Path(__file__).with_name("stimulus.json").read_text())
+# Steps of the simulator, enough for a delay of a few nanoseconds at a precision of picoseconds.
+SETTLE = 5000
 
 
-def find(dut: Any, path: list[str]) -> Any:
+def find(dut: Handle, path: list[str]) -> Handle:
     handle = dut
     for part in path:
         indexed = re.fullmatch(r"(.*?)((?:\[-?\d+\])*)", part, re.S)
@@ -29,14 +34,14 @@ def find(dut: Any, path: list[str]) -> Any:
     return handle
 
 
-def digits(handle: Any, width: int) -> str:
+def digits(handle: Handle, width: int) -> str:
     """The lowest bit first."""
     value = handle.value
     return (f"{value % (1 << width):0{width}b}" if isinstance(value, int) else str(value))[::-1]
 
 
 class Monitor:
-    def __init__(self, dut: Any) -> None:
+    def __init__(self, dut: Handle) -> None:
         self.probes = [(find(dut, probe["path"]), probe) for probe in DATA["probes"]]
         self.values: dict[int, int | None] = {0: 0}
         self.is_legal = True
@@ -54,7 +59,9 @@ class Monitor:
         self.values.update((gate, int(inputs[at])) for gate, at in DATA["inputs"])
         for handle, probe in self.probes:
             bits = digits(handle, probe["width"])
-            self.values.update((lit >> 1, int(bits[at]) ^ lit & 1 if bits[at] in "01" else None) for lit, at in probe["bits"])
+            self.values.update(
+                (lit >> 1, int(bits[at]) ^ lit & 1 if bits[at] in "01" else None) for lit, at in probe["bits"]
+            )
         for gate, left, right in DATA["gates"]:
             both = self.value(left), self.value(right)
             self.values[gate >> 1] = 0 if 0 in both else None if None in both else 1
@@ -65,7 +72,7 @@ class Monitor:
 
 
 class Driver:
-    def __init__(self, dut: Any) -> None:
+    def __init__(self, dut: Handle) -> None:
         self.ports = [(find(dut, port["path"]), port) for port in DATA["ports"]]
         self.registers = [(find(dut, register["path"]), register) for register in DATA["registers"]]
         self.initial = [digits(handle, len(register["free"])) for handle, register in self.registers]
@@ -76,12 +83,12 @@ class Driver:
             if port["feeds_clock"] or not only_clocks:
                 value = sum(int(inputs[at]) << bit for bit, at in enumerate(port["inputs"]) if at is not None)
                 handle.value = Force(value) if port["is_forced"] else value
-        await Timer(2, "ns")
+        await Timer(SETTLE, "step")
 
     async def set_clock(self, is_active: bool) -> None:
         if DATA["clock"]:
             self.clock.value = int(is_active == DATA["clock"]["is_rising"])
-        await Timer(2, "ns")
+        await Timer(SETTLE, "step")
 
     async def start(self, test: dict[str, Any]) -> None:
         """The inputs come first, so that their edges cannot disturb the state."""
@@ -89,9 +96,11 @@ class Driver:
         await self.drive(test["frames"][0])
         for (handle, register), initial, chosen in zip(self.registers, self.initial, test["registers"], strict=True):
             bits = zip(register["free"], initial, chosen, strict=True)
-            value = int("".join(own if free == "1" or first not in "01" else first for free, first, own in bits)[::-1], 2)
+            value = int(
+                "".join(own if free == "1" or first not in "01" else first for free, first, own in bits)[::-1], 2
+            )
             handle.value = Force(value) if register["is_forced"] else value
-        await Timer(2, "ns")
+        await Timer(SETTLE, "step")
 
     async def advance(self, inputs: str) -> None:
         await (self.set_clock(True) if DATA["clock"] else self.drive(inputs, only_clocks=True))
@@ -100,8 +109,8 @@ class Driver:
 
 
 @cocotb.test()  # type: ignore[untyped-decorator]
-async def stored_tests(dut: Any) -> None:
-    await Timer(1, "ns")
+async def stored_tests(dut: Handle) -> None:
+    await Timer(SETTLE, "step")
     driver, monitor = Driver(dut), Monitor(dut)
     for number, test in enumerate(DATA["tests"]):
         await driver.start(test)

@@ -44,6 +44,8 @@ pub(crate) struct Ic3 {
     frames: Frames,
     top: usize,
     phase: Phase,
+    /// The bad states that the obligations lead to.
+    targets: Vec<Lit>,
     obligations: Vec<Obligation>,
     /// The level at which each is to be blocked, and its number. The lowest go first, and of those the deepest.
     queue: BTreeSet<(usize, Reverse<usize>, usize)>,
@@ -62,6 +64,7 @@ impl Ic3 {
             frames,
             top: 0,
             phase: Phase::Seeding(1, cubes, 0),
+            targets: Vec::new(),
             obligations: Vec::new(),
             queue: BTreeSet::new(),
         }
@@ -80,6 +83,11 @@ impl Ic3 {
     pub fn advance(&mut self, open: &[Lit], slice: &Runner, limit: &Runner) -> Finding {
         let (bad, goals): (Vec<Lit>, Vec<Lit>) = self.problem.among(open).unzip();
         self.frames.runner = limit.clone();
+        if self.targets != bad {
+            self.targets.clone_from(&bad);
+            self.queue.clear();
+            self.obligations.clear();
+        }
         while !slice.is_stopped() && !goals.is_empty() {
             let step = match self.phase {
                 Phase::Seeding(..) => self.seed().map(|()| None),

@@ -1,0 +1,113 @@
+//! What a failure says of where the bug is, and how many of them read on a terminal.
+
+use crate::exports::broken_example;
+use crate::sandbox::Sandbox;
+use serde_json::Value;
+
+const DESIGN: &str = "module lane(input clk, input [3:0] in, output logic [3:0] out = 0);
+  wire [3:0] limited = in > 9 ? 4'd9 : in;
+  always_ff @(posedge clk) begin
+    out <= limited;
+    if (in == 3) out <= 0;
+  end
+  in_range: assert property (@(posedge clk) out < 10);
+endmodule
+module top(input clk, input [3:0] in, output [3:0] other);
+  lane a (clk, in, ), b (clk, ~in, );
+  assign other = in + 1;
+endmodule
+";
+
+fn first_cause(report: &Value) -> Value {
+    report["findings"].as_array().unwrap().iter().find(|one| one["kind"] == "regression").unwrap()["diverges"][0]
+        .clone()
+}
+
+#[test]
+fn the_edited_line_comes_first_among_other_edits_that_do_no_harm() {
+    let sandbox = Sandbox::built("top.sv", DESIGN);
+    for (from, to, signal, frame, line) in [
+        ("4'd9", "4'd10", ".limited", 0, 4),
+        ("in > 9 ? 4'd9 : in", "~in", ".limited", 0, 4),
+        ("out <= 0", "out <= 12", ".out", 1, 7),
+        ("out <= limited", "out <= in", ".out", 1, 6),
+    ] {
+        let edited = format!("// Two more\n// lines.\n{}", DESIGN.replace(from, to).replace("in + 1", "in + 2"));
+        sandbox.write("top.sv", edited);
+        let cause = first_cause(&sandbox.json(&["recheck", "--replay-only"]).exits(1).report());
+        assert_eq!(cause["source"], format!("top.sv:{line}"));
+        assert!(
+            cause["signal"].as_str().unwrap().ends_with(signal)
+                && cause["frame"] == frame
+                && cause["value"] != cause["baseline"],
+            "{cause}"
+        );
+    }
+}
+
+#[test]
+fn each_example_names_the_line_of_its_bug() {
+    for name in ["fifo", "arbiter", "bridge"] {
+        let sandbox = broken_example(name);
+        let (good, broken) = (sandbox.read("good.sv"), sandbox.read("broken.sv"));
+        let line = 1 + good.lines().zip(broken.lines()).position(|(was, is)| was != is).unwrap();
+        assert_eq!(first_cause(&sandbox.json(&["status"]).report())["source"], format!("d.sv:{line}"), "{name}");
+    }
+}
+
+#[test]
+fn nothing_is_said_where_the_inputs_cannot_be_matched() {
+    let sandbox = Sandbox::built("top.sv", DESIGN);
+    let renamed =
+        DESIGN.replace("4'd9", "4'd10").replace(" in", " data").replace("(in", "(data").replace("~in", "~data");
+    let run = sandbox.recheck("top.sv", renamed.replace("dataput", "input").replace("data_range", "in_range")).exits(1);
+    assert_eq!(first_cause(&run.report()), Value::Null);
+}
+
+#[test]
+fn failures_and_errors_come_as_a_compilers_and_those_with_one_cause_are_explained_once() {
+    let sandbox = Sandbox::built("top.sv", DESIGN);
+    sandbox.edit("top.sv", "4'd9", "4'd10");
+    let run = sandbox.run(&["recheck", "--replay-only"]).exits(1).says("top.sv: frames 0 to 11: 2 fail\n");
+    let run =
+        run.says("\ntop.sv:7:13: error: a.in_range fails at frame 1\n").says("1 more failure for the same reason");
+    let run = run.says("\ntop.sv:7:13: error: b.in_range fails at frame 1\n");
+    assert_eq!(
+        run.out.matches("top.sv:2:14: note: a.limited is 1010 in frame 0, and was 1001").count(),
+        1,
+        "{}",
+        run.out
+    );
+    sandbox.edit("top.sv", "in + 1", "in +");
+    assert!(sandbox.run(&["recheck"]).exits(2).err.starts_with("top.sv:11:22: error: syntax error"));
+}
+
+#[test]
+fn hundreds_of_long_names_are_counted_and_those_that_are_shown_are_short() {
+    let sandbox = Sandbox::new();
+    let design = "`define CHECK_THAT(x) assert (x)
+      module inner #(N) (input [7:0] a);
+        always @* `CHECK_THAT(a != N || N % 100 != 7);
+        live: assert property (@(posedge a[0]) s_eventually a[1]);
+        again: assert property (@(posedge a[0]) s_eventually a[2]);
+      endmodule
+      module a_wrapper_with_a_long_name #(N) (input [7:0] a); inner #(N) checker_instance (a); endmodule
+      module top(input [7:0] a);
+        for (genvar i = 0; i < 200; i++) begin : channel a_wrapper_with_a_long_name #(i) the_wrapper (a); end
+      endmodule";
+    sandbox.write("top.sv", design);
+    let run = sandbox.run(&["prove", "top.sv", "--depth", "2"]).exits(1).says(": 2 fail, 198 hold");
+    assert!(
+        run.out.lines().count() < 40
+            && !run.out.lines().any(|line| line.contains("CHECK_THAT") && line.contains("frame"))
+    );
+    assert!(
+        run.out.lines().filter(|line| line.contains("FAILS")).all(|line| line.chars().count() <= 120),
+        "{}",
+        run.out
+    );
+    assert_eq!(run.err, "warning: top.sv:4 and 1 more place: liveness is not checked\n");
+    assert!(
+        sandbox.json(&["prove", "top.sv", "--depth", "2"]).out.contains("channel[7].the_wrapper.checker_instance.")
+    );
+}
