@@ -4,6 +4,9 @@ BINARY := target/release/ctswatch
 CORES := $(CURDIR)/target/cores
 # It read Verilog through Yosys, and is the peer of the benchmarks of reading.
 FIRST_RELEASE := db75d3f
+# Verilator compiles its own library anew for each bench.
+export OBJCACHE := ccache
+export CCACHE_DIR := $(CURDIR)/target/ccache
 export PATH := $(CURDIR)/target/venv/bin:$(PATH)
 
 .PHONY: build demo test test-kills test-model test-modules test-properties test-cores test-unbounded test-slurm test-install test-solver fuzz bench paper dist examples
@@ -49,10 +52,11 @@ test-slurm: build
 	tests/scripts/slurm $(BINARY)
 
 test-install: dist
+	@.ci/setup test
 	tests/scripts/install
 
 test-solver:
-	@.ci/setup solver
+	@.ci/setup solver test
 	tests/scripts/other-solver
 
 fuzz:

@@ -78,19 +78,9 @@ pub(super) fn hints<'a>(input: &Input, known: &Known<'a>, properties: impl Itera
     texts
 }
 
-/// Tells of each of `properties` that an earlier invariant still proves, and returns the others.
-pub(super) fn recall_invariants(
-    input: &Input,
-    known: &Known,
-    mut properties: Vec<usize>,
-    runner: &Runner,
-    proved: impl Fn(usize, Arc<Invariant>),
-) -> Vec<usize> {
-    let invariant =
-        Arc::new(Invariant::recall(input.design(), &hints(input, known, properties.iter().copied()), runner));
-    let is_proved = |property: &mut usize| invariant.proves(input.design(), *property);
-    properties.extract_if(.., is_proved).for_each(|property| proved(property, invariant.clone()));
-    properties
+/// What is still inductive of the invariants that once proved these properties.
+pub(super) fn recall_invariant(input: &Input, known: &Known, properties: &[usize], runner: &Runner) -> Arc<Invariant> {
+    Arc::new(Invariant::recall(input.design(), &hints(input, known, properties.iter().copied()), runner))
 }
 
 /// A property as it was in a stored design, where its logic was not today's.

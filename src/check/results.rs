@@ -54,7 +54,11 @@ impl Results {
         let verdict = self.verdicts.get_mut(&property).expect("engines work only on chosen properties");
         match fact {
             Fact::Proof(progress) => advance(verdict, progress, input),
-            Fact::Recalled(invariant) => verdict.hold_for_ever(Some(invariant), depth),
+            Fact::Recalled(invariant) => {
+                let by = verdict.by;
+                verdict.hold_for_ever(Some(invariant), depth);
+                verdict.by = by;
+            }
             Fact::CarriedOver(frames) if frames > verdict.safe_frames => verdict.recall(frames, depth),
             Fact::CarriedOver(_) => {}
             Fact::Failure(witness) => verdict.fail(witness),

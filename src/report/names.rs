@@ -18,9 +18,9 @@ fn split(name: &str) -> (Vec<&str>, &str) {
 }
 
 /// A label, or a short text, or else the place. The text of a macro call says nothing about the assertion.
-fn own_part(row: &Row, own: &str, width: usize) -> String {
+fn own_part(source: Option<&str>, own: &str, width: usize) -> String {
     let is_text = own.contains(['(', '`']);
-    let place = row.source.as_deref().map(|source| source.rsplit('/').next().unwrap_or(source));
+    let place = source.map(|source| source.rsplit('/').next().unwrap_or(source));
     match place {
         Some(place) if own.contains('`') => place.to_owned(),
         Some(place) if is_text && own.chars().count() > width => format!("{place} {own}"),
@@ -38,7 +38,7 @@ impl<'a> Names<'a> {
         let with_instances = |row: &Row, count: usize| {
             let (instances, own) = split(&row.name);
             let count = if row.name.chars().count() <= SHORT.min(width) { usize::MAX } else { count };
-            let own = own_part(row, own, width);
+            let own = own_part(row.source.as_deref(), own, width);
             fitted(&[&instances[instances.len().saturating_sub(count)..], &[&own]].concat().join("."), width)
         };
         let (mut names, mut open): (HashMap<&str, String>, Vec<&Row>) = (HashMap::new(), report.rows().collect());
@@ -63,9 +63,10 @@ impl<'a> Names<'a> {
     }
 }
 
-/// A name where the others are not at hand.
+/// A name where the others are not at hand, with as many instances as fit.
 pub fn alone(name: &str, source: Option<&str>, width: usize) -> String {
-    let mut report = Report::new("", 0);
-    report.properties.push(Row { source: source.map(str::to_owned), ..Row::unknown(name, 0, 0) });
-    Names::new(&report, width).of(name).to_owned()
+    let (instances, own) = split(name);
+    let own = own_part(source, own, width);
+    let from = |first: usize| [&instances[first..], &[&own]].concat().join(".");
+    (0..instances.len()).map(from).find(|name| name.chars().count() <= width).unwrap_or_else(|| fitted(&own, width))
 }

@@ -190,17 +190,27 @@ fn other_findings(report: &Report, names: &Names) -> String {
     text
 }
 
-/// What is skipped, and what was cut out of the design.
+/// What is skipped, with the instances of one statement in one line, and what was cut out of the design.
 fn left_out(report: &Report) -> String {
-    let line = |Skipped { name, source, reason, .. }: &Skipped| {
+    let mut statements = Vec::<(&Skipped, usize)>::new();
+    for one in &report.skipped {
+        let is_same =
+            |other: &Skipped| one.source.is_some() && (&one.source, &one.reason) == (&other.source, &other.reason);
+        match statements.iter_mut().find(|(other, _)| is_same(other)) {
+            Some((_, others)) => *others += 1,
+            None => statements.push((one, 0)),
+        }
+    }
+    let line = |&(Skipped { name, source, reason, .. }, others): &(&Skipped, usize)| {
         let name = &names::alone(name, source.as_deref(), name_width());
+        let others = if others > 0 { format!(" and {others} more") } else { String::new() };
         let source = source.as_ref().map_or(String::new(), |source| format!(" ({})", plain(source)));
-        format!("  {YELLOW}skipped{YELLOW:#}: {}{source}: {}\n", plain(name), plain(reason))
+        format!("  {YELLOW}skipped{YELLOW:#}: {}{others}{source}: {}\n", plain(name), plain(reason))
     };
-    let more = report.skipped.len().checked_sub(MOST_OF_A_KIND).filter(|&more| more > 0);
-    let more = more.map(|more| format!("  and {more} more are skipped; --json lists them\n"));
+    let more: usize = statements.iter().skip(MOST_OF_A_KIND).map(|(_, others)| 1 + others).sum();
+    let more = (more > 0).then(|| format!("  and {more} more are skipped; --json lists them\n"));
     let free = (!report.free.is_empty()).then(|| format!("  any value: {}\n", plain(&report.free.join(", "))));
-    report.skipped.iter().take(MOST_OF_A_KIND).map(line).chain(more).chain(free).collect()
+    statements.iter().take(MOST_OF_A_KIND).map(line).chain(more).chain(free).collect()
 }
 
 fn headline(finding: &Finding, names: &Names) -> String {

@@ -96,7 +96,9 @@ fn hundreds_of_long_names_are_counted_and_those_that_are_shown_are_short() {
         for (genvar i = 0; i < 200; i++) begin : channel a_wrapper_with_a_long_name #(i) the_wrapper (a); end
       endmodule";
     sandbox.write("top.sv", design);
-    let run = sandbox.run(&["prove", "top.sv", "--depth", "2"]).exits(1).says(": 2 fail, 198 hold");
+    let run = sandbox.run(&["prove", "top.sv", "--depth", "2"]).exits(1).says(": 2 fail, ").says(", 400 skipped\n");
+    let run =
+        run.says("live and 199 more (top.sv:4)").says("proof: channel[7].the_wrapper.checker_instance.top.sv:3 FAILS");
     assert!(
         run.out.lines().count() < 40
             && !run.out.lines().any(|line| line.contains("CHECK_THAT") && line.contains("frame"))

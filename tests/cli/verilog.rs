@@ -55,7 +55,7 @@ fn findings_on_verilog_edits() {
         assert_eq!([&run.row("bounded")["frame"], &run.row(UNLABELLED)["frame"]], [6, 7]);
         sandbox
             .run(&["recheck"])
-            .says("top.sv:5: assert(count < 6)")
+            .says(": error: bounded fails at frame 6\n    assert(count < 6)")
             .says("count  001  010  011  100  101  110")
             .says("bounded.vcd");
         let loosened = sandbox
@@ -85,7 +85,7 @@ fn nothing_that_yosys_drops_becomes_a_pass() {
     let cases = [
         (
             "module top(input a); always @* assert (a || !a);\nbind top inner i(a);\nendmodule",
-            "top.sv:2:1: Yosys would drop this `bind`",
+            "top.sv:2:1: error: Yosys would drop this `bind`",
         ),
         ("module top(input a); inner i(a);\nalways @* assert (i.hidden == a); endmodule", "hierarchical reference"),
         ("module top(input a, output b); assign b = a; endmodule", "no assertion"),
@@ -95,7 +95,7 @@ fn nothing_that_yosys_drops_becomes_a_pass() {
         ),
         ("module top(input a); wire w = !w & a; always @* assert (w); endmodule", "combinational loop"),
         ("module top(input a); missing m(a); always @* assert (a); endmodule", "missing"),
-        ("module top(input a);\n\nalways @* assert (a +); endmodule", "top.sv:3:1: syntax error"),
+        ("module top(input a);\n\nalways @* assert (a +); endmodule", "top.sv:3:1: error: syntax error"),
     ];
     with_each(&YOSYSES, "", |sandbox| {
         for (design, cause) in cases {

@@ -28,6 +28,8 @@ use workers::{Engine, Event, Workers};
 const HEAD_START: Duration = Duration::from_secs(1);
 /// For earlier invariants, in a check that asks only for frames.
 const MOST_TO_RECALL: Duration = Duration::from_secs(2);
+/// Where an invariant has proved a property, equivalence only decides whether that counts as `by cache`.
+const MOST_TO_COMPARE_PROVED: Duration = Duration::from_millis(400);
 /// A failure is stored this soon, unless the proof ends first.
 const AFTER_FAILURE: Duration = Duration::from_millis(100);
 
@@ -285,11 +287,13 @@ impl<'scope, 'env> Engines<'scope, 'env> {
             return Ok(());
         }
         self.workers.spawn(Engine::Equivalence, move |voice| {
-            let proved = |property, invariant| voice.tell(property, Fact::Recalled(invariant));
-            let left = proof::recall_invariants(input, known, properties, &runner.within(MOST_TO_RECALL), proved);
-            proof::carry_over(input, known, &verdicts, &left, &runner, |property, frames| {
-                voice.tell(property, Fact::CarriedOver(frames))
-            });
+            let carried = |property, frames| voice.tell(property, Fact::CarriedOver(frames));
+            let invariant = proof::recall_invariant(input, known, &properties, &runner.within(MOST_TO_RECALL));
+            let (proved, left): (Vec<usize>, Vec<usize>) =
+                properties.into_iter().partition(|&property| invariant.proves(input.design(), property));
+            proof::carry_over(input, known, &verdicts, &proved, &runner.within(MOST_TO_COMPARE_PROVED), carried);
+            proved.into_iter().for_each(|property| voice.tell(property, Fact::Recalled(invariant.clone())));
+            proof::carry_over(input, known, &verdicts, &left, &runner, carried);
         })
     }
 
