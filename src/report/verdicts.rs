@@ -143,7 +143,7 @@ fn failures(report: &Report, names: &Names) -> String {
                 text += &format!("  {}\n", property_cells(row, names, report.depth)[..2].join(" "));
             }
             text += &(error_line(row, names) + &row.explanation);
-            text.extend(causes_of(row).take(MOST_CAUSES).map(cause_line));
+            text.extend(causes_of(row).take(MOST_CAUSES).map(|cause| cause_line(cause, names)));
             text += &traces(&row.witness, &row.vcd);
             text.extend(
                 (rows.len() > 1).then(|| format!("  {} for the same reason:\n", count(rows.len() - 1, "more failure"))),
@@ -164,10 +164,13 @@ fn error_line(row: &Row, names: &Names) -> String {
     row.source.as_ref().zip(row.frame).map(line).unwrap_or_default()
 }
 
-fn cause_line(Divergence { signal, frame, source, column, value, baseline }: &Divergence) -> String {
+fn cause_line(Divergence { signal, frame, source, column, value, baseline }: &Divergence, names: &Names) -> String {
     let was = baseline.clone().map_or("differed".to_owned(), |old| format!("was {}", short_value(old)));
     let (place, value) = (format!("{}:{column}", plain(source)), short_value(value.clone()));
-    format!("{place}: {BOLD}note{BOLD:#}: {} is {value} in frame {frame}, and {was} at the baseline\n", plain(signal))
+    format!(
+        "{place}: {BOLD}note{BOLD:#}: {} is {value} in frame {frame}, and {was} at the baseline\n",
+        plain(names.of(signal))
+    )
 }
 
 fn other_findings(report: &Report, names: &Names) -> String {

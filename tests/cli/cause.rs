@@ -46,6 +46,36 @@ fn the_edited_line_comes_first_among_other_edits_that_do_no_harm() {
 }
 
 #[test]
+fn an_edit_is_named_where_no_assignment_is_left_or_only_an_assumption_or_the_assertion_shows_it() {
+    let design = "module top(input clk, input go, input ack, input [1:0] in);
+      logic [1:0] kept = 0;
+      logic busy = 0, done = 0;
+      always_ff @(posedge clk) begin
+
+        kept <= in;
+        done <= busy && ack;
+        busy <= go;
+      end
+      assume property (@(posedge clk) busy |-> ack);
+      assert property (@(posedge clk) go |-> ##2 done);
+      assert property (@(posedge clk) in == 2 |=> kept == 2);
+      always_comb
+        if (in > 1)
+          assert (in[1]);
+    endmodule";
+    let sandbox = Sandbox::built("top.sv", design);
+    for (from, to, signal, line) in [
+        ("kept <= in;", "", "kept", 6),
+        ("busy <= go", "busy <= 0", "busy", 8),
+        ("in > 1", "in > 0", "assert(in[1])", 14),
+    ] {
+        sandbox.write("top.sv", design.replace(from, to));
+        let cause = first_cause(&sandbox.json(&["recheck", "--replay-only"]).exits(1).report());
+        assert_eq!((&cause["signal"], &cause["source"]), (&signal.into(), &format!("top.sv:{line}").into()));
+    }
+}
+
+#[test]
 fn each_example_names_the_line_of_its_bug() {
     for name in ["fifo", "arbiter", "bridge"] {
         let sandbox = broken_example(name);

@@ -59,6 +59,10 @@ pub fn divergence(
     let last = witness.frames() - 1;
     let mut is_seen = sides.each_ref().map(|side| vec![false; side.aig.vars() * witness.frames()]);
     let mut stack: Vec<_> = (0..2).map(|side| (side, last, sides[side].aig.bad[property[side]].var())).collect();
+    // The baseline may fail on this trace too, and have been safe only because an assumption ruled it out.
+    let mut constraints = (0..=last).flat_map(|frame| baseline.aig.constraints.iter().map(move |&lit| (frame, lit)));
+    let broken = constraints.find(|&(frame, lit)| !sides[0].waves.value(frame, lit));
+    stack.extend(broken.map(|(frame, lit)| (0, frame, lit.var())));
     let mut first_frames = FxHashMap::<usize, (bool, usize)>::default();
     while let Some((side, frame, var)) = stack.pop() {
         if var == 0 || std::mem::replace(&mut is_seen[side][frame * sides[side].aig.vars() + var], true) {

@@ -41,7 +41,7 @@ fn change(commit: &Commit, entry: &mut Entry, written: &Written) -> Result<Recei
     records::note_proofs(commit, &mut records, entry);
     let written = batches::store(commit, written, &disputed, age, &mut records, entry);
     if age == Age::Current {
-        let lines = cause::line_hashes(&commit.input.loaded).map(|bytes| entry.add_blob(bytes));
+        let lines = cause::outline(&commit.input.loaded).map(|bytes| entry.add_blob(bytes));
         records::note_verdicts(commit, &today, lines, &mut records);
         records::note_outputs(commit, &today, &mut records, entry);
     }

@@ -2,13 +2,16 @@
 //!
 //! A signal has many assignments, so the lines that were edited since the baseline say which one is meant.
 
+mod lines;
+
+pub use lines::outline;
+
 use crate::design::{Loaded, Net};
 use crate::report::Divergence;
 use bmc::{Design, Difference, Lit, SignalKind, Trace, Waves};
+use lines::Changes;
 use rtl::{Location, SourceMap};
-use similar::{Algorithm, DiffOp};
 use std::collections::{BTreeSet, HashMap};
-use std::path::Path;
 
 const MOST_SHOWN: usize = 5;
 /// Edited lines of one procedure that may be named for one signal.
@@ -23,14 +26,17 @@ pub struct Edit<'a> {
     bits: Vec<[Lit; 2]>,
     /// For each of those, the position of its net.
     owners: Vec<usize>,
-    /// By file. Where lines are gone, the one that follows.
-    edited_lines: HashMap<&'a str, Vec<usize>>,
+    changes: Changes<'a>,
 }
 
 /// Both designs on a failing trace.
 pub struct Cause<'a> {
     edit: &'a Edit<'a>,
     baseline: Waves,
+    /// Its position today, and the frame in which it fails.
+    property: usize,
+    frame: usize,
+    held_at_the_baseline: bool,
     differences: Vec<Difference>,
 }
 
@@ -44,34 +50,12 @@ enum Evidence {
     Assigns,
 }
 
-/// What a baseline keeps of its sources.
-pub fn line_hashes(loaded: &Loaded) -> Option<Vec<u8>> {
-    postcard::to_stdvec(loaded.rtl.as_ref()?.map.line_hashes()).ok()
-}
-
-fn edited_lines<'a>(map: &'a SourceMap, before: &[(String, Vec<u32>)]) -> HashMap<&'a str, Vec<usize>> {
-    let of_file = |(file, new): &'a (String, Vec<u32>)| {
-        // A path starts at the working folder, which may have been another.
-        let is_alike = |(old, _): &&(String, _)| Path::new(old).file_name() == Path::new(file).file_name();
-        let (_, old) = before.iter().find(|(old, _)| old == file).or_else(|| before.iter().find(is_alike))?;
-        let code = |hashes: &[u32]| -> (Vec<u32>, Vec<usize>) {
-            hashes.iter().copied().zip(1..).filter(|&(hash, _)| hash != 0).unzip()
-        };
-        let ((old_code, _), (new_code, numbers)) = (code(old), code(new));
-        let lines = |change: DiffOp| match change {
-            DiffOp::Equal { .. } => Vec::new(),
-            DiffOp::Delete { new_index, .. } => vec![new_index.checked_sub(1).map_or(1, |last| numbers[last] + 1)],
-            _ => numbers[change.new_range()].to_vec(),
-        };
-        let changes = similar::capture_diff_slices(Algorithm::Myers, &old_code, &new_code);
-        Some((file.as_str(), changes.into_iter().flat_map(lines).collect()))
-    };
-    map.line_hashes().iter().filter_map(of_file).collect()
-}
+/// A line and its column.
+type Suspect<'a> = (Evidence, &'a str, usize, usize);
 
 impl<'a> Edit<'a> {
-    /// `None` unless both are from Verilog. `lines` are the baseline's [`line_hashes`], if it has them.
-    pub fn new(today: &'a Loaded, baseline: Design, lines: Option<&[u8]>) -> Option<Edit<'a>> {
+    /// `None` unless both are from Verilog. The baseline may lack its [`outline`].
+    pub fn new(today: &'a Loaded, baseline: Design, outline: Option<&[u8]>) -> Option<Edit<'a>> {
         let map = &today.rtl.as_ref()?.map;
         let old: HashMap<String, Lit> =
             baseline.signals(SignalKind::Wire).into_iter().filter_map(|wire| Some((wire.name?, wire.lit))).collect();
@@ -80,45 +64,56 @@ impl<'a> Edit<'a> {
         let pair = |(wire, net): (bmc::Signal, usize)| Some(([*old.get(&wire.name?)?, wire.lit], net));
         let (bits, owners): (Vec<_>, _) =
             today.design.signals(SignalKind::Wire).into_iter().zip(nets).filter_map(pair).unzip();
-        let before: Vec<_> = lines.and_then(|bytes| postcard::from_bytes(bytes).ok()).unwrap_or_default();
-        (!bits.is_empty()).then(|| Edit {
-            today,
-            map,
-            baseline,
-            bits,
-            owners,
-            edited_lines: edited_lines(map, &before),
-        })
+        (!bits.is_empty()).then(|| Edit { today, map, baseline, bits, owners, changes: Changes::new(map, outline) })
     }
 
     /// `property` is given by its position in the baseline and today.
     pub fn cause(&'a self, property: [usize; 2], witness: &Trace) -> Option<Cause<'a>> {
         let found = bmc::divergence([&self.baseline, &self.today.design], property, &self.bits, witness)?;
-        Some(Cause { edit: self, baseline: found.baseline, differences: found.differences })
+        let (frame, old_bad) = (witness.frames() - 1, self.baseline.signals(SignalKind::Property)[property[0]].lit);
+        let held_at_the_baseline = !found.baseline.value(frame, old_bad);
+        Some(Cause {
+            edit: self,
+            baseline: found.baseline,
+            property: property[1],
+            frame,
+            held_at_the_baseline,
+            differences: found.differences,
+        })
     }
 
-    /// The lines that may have made a bit differ, each with its column.
-    fn suspects(&self, bit: usize) -> Vec<(Evidence, &'a str, usize, usize)> {
-        let own: Vec<&Location> = self.map.assignments(self.owners[bit]).collect();
-        let is_edited = |at: &&Location| self.edited_lines.get(&*at.file).is_some_and(|lines| lines.contains(&at.line));
-        let place = |evidence, at: &'a Location| (evidence, at.file.as_str(), at.line, at.column);
-        let last_gate = self.map.origin(self.bits[bit][1]).map(|(_, at)| at);
-        let mut suspects: Vec<_> =
-            own.iter().copied().chain(last_gate).filter(is_edited).map(|at| place(Evidence::Edited, at)).collect();
-        for &at in &own {
-            let block = self.map.block_of(&at.file, at.line);
-            let edited = self.edited_lines.get(&*at.file).into_iter().flatten();
-            for &line in edited.filter(|&&line| self.map.block_of(&at.file, line) == block) {
-                suspects.push((Evidence::EditedNearby(line.abs_diff(at.line)), &at.file, line, 1));
+    /// The likeliest of the edited lines that are among `own`, or lie in a procedure with one of them or of `former`.
+    fn edited_among(&self, own: &[&'a Location], former: impl Iterator<Item = (&'a str, usize)>) -> Vec<Suspect<'a>> {
+        let own = own.iter().map(|at| (at.file.as_str(), at.line, at.column));
+        let mut suspects = Vec::new();
+        for (file, line, column) in own.chain(former.map(|(file, line)| (file, line, 1))) {
+            let block = self.map.block_of(file, line);
+            for &edited in self.changes.edited(file) {
+                if edited == line {
+                    suspects.push((Evidence::Edited, file, line, column));
+                } else if self.map.block_of(file, edited) == block {
+                    suspects.push((Evidence::EditedNearby(edited.abs_diff(line)), file, edited, 1));
+                }
             }
         }
-        suspects.sort();
+        suspects.sort_by_key(|&(evidence, file, line, _)| (evidence, file, line));
         let mut seen = BTreeSet::new();
         suspects.retain(|&(_, file, line, _)| seen.insert((file, line)));
         suspects.truncate(MOST_FOR_A_SIGNAL);
+        suspects
+    }
+
+    /// The lines that may have made a bit differ.
+    fn suspects(&self, bit: usize) -> Vec<Suspect<'a>> {
+        let own: Vec<&Location> = self.map.assignments(self.owners[bit]).collect();
+        let last_gate = self.map.origin(self.bits[bit][1]).map(|(_, at)| at);
+        let edited_gate = last_gate.filter(|at| self.changes.edited(&at.file).contains(&at.line));
+        let name = self.today.nets()[self.owners[bit]].name();
+        let mut suspects =
+            self.edited_among(&[&own, edited_gate.as_slice()].concat(), self.changes.former_assignments(&name));
         let driver = own.iter().copied().find(|&at| Some(at) == last_gate).or(own.first().copied()).or(last_gate);
         if suspects.is_empty() {
-            suspects.extend(driver.map(|at| place(Evidence::Assigns, at)));
+            suspects.extend(driver.map(|at| (Evidence::Assigns, at.file.as_str(), at.line, at.column)));
         }
         suspects
     }
@@ -139,8 +134,26 @@ impl Cause<'_> {
         self.differences.iter().map(|one| self.edit.owners[one.signal]).filter(move |&net| seen.insert(net))
     }
 
+    /// Where no signal differs, the edit is to the assertion or to the conditions that it stands under.
+    fn in_the_assertion(&self) -> Vec<Divergence> {
+        let today = self.edit.today;
+        let place = today.statement(self.property).and_then(|statement| statement.location.as_ref());
+        let describe = |(_, file, line, column): Suspect| Divergence {
+            signal: today.design.properties()[self.property].name().to_owned(),
+            frame: self.frame,
+            source: format!("{file}:{line}"),
+            column,
+            value: "0".to_owned(),
+            baseline: Some("1".to_owned()),
+        };
+        self.edit.edited_among(place.as_slice(), std::iter::empty()).into_iter().map(describe).collect()
+    }
+
     /// The likeliest first, and one for each line. `waves` are today's.
     pub fn divergences(&self, waves: &Waves) -> Vec<Divergence> {
+        if self.differences.is_empty() && self.held_at_the_baseline {
+            return self.in_the_assertion();
+        }
         let (edit, mut ranked, mut seen) = (self.edit, Vec::new(), BTreeSet::new());
         for one in
             self.differences.iter().filter(|one| seen.insert((edit.owners[one.signal], one.is_alias, one.is_origin)))

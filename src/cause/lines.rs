@@ -1,0 +1,107 @@
+//! The lines that were edited since a baseline, and where the others are now.
+
+use crate::design::Loaded;
+use rtl::SourceMap;
+use serde::{Deserialize, Serialize};
+use similar::{Algorithm, DiffOp};
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+/// What a baseline keeps of its sources.
+#[derive(Default, Serialize, Deserialize)]
+struct Outline {
+    /// Each with a hash of each line, which is 0 where that has no code.
+    files: Vec<(String, Vec<u32>)>,
+    /// By the name of a net, the file's position and the line of each assignment. An edit may leave it with none.
+    assignments: BTreeMap<String, Vec<(usize, usize)>>,
+}
+
+pub fn outline(loaded: &Loaded) -> Option<Vec<u8>> {
+    let map = &loaded.rtl.as_ref()?.map;
+    let files = map.line_hashes().to_vec();
+    let positions: HashMap<&str, usize> = files.iter().map(|(file, _)| file.as_str()).zip(0..).collect();
+    let places = |net| map.assignments(net).filter_map(|at| Some((*positions.get(&*at.file)?, at.line))).collect();
+    let assignments = loaded.nets().iter().zip(0..).map(|(net, at)| (net.name(), places(at))).collect();
+    postcard::to_stdvec(&Outline { assignments, files }).ok()
+}
+
+/// One file, from the baseline to today.
+#[derive(Debug, Default, PartialEq)]
+struct Diff {
+    /// Today's numbers. Where lines are gone, the place of the first.
+    edited: Vec<usize>,
+    /// For each old line with code, its number today or that of the edit that took its place.
+    moved: HashMap<usize, usize>,
+}
+
+impl Diff {
+    fn new(old: &[u32], new: &[u32]) -> Diff {
+        let code = |hashes: &[u32]| -> (Vec<u32>, Vec<usize>) {
+            hashes.iter().copied().zip(1..).filter(|&(hash, _)| hash != 0).unzip()
+        };
+        let ((old_code, was), (new_code, is)) = (code(old), code(new));
+        let mut diff = Diff::default();
+        for change in similar::capture_diff_slices(Algorithm::Myers, &old_code, &new_code) {
+            let (from, to) = (change.old_range(), change.new_range());
+            let lines = if to.is_empty() {
+                // As far from the code before it as it was.
+                let before = |numbers: &[usize], at: usize| at.checked_sub(1).map_or(0, |last| numbers[last]);
+                let line = before(&is, to.start) + was[from.start] - before(&was, from.start);
+                vec![line.min(is.get(to.start).copied().unwrap_or(new.len().max(1)))]
+            } else {
+                is[to].to_vec()
+            };
+            diff.moved.extend(was[from].iter().zip(0..).map(|(&line, at)| (line, lines[at.min(lines.len() - 1)])));
+            if !matches!(change, DiffOp::Equal { .. }) {
+                diff.edited.extend(lines);
+            }
+        }
+        diff
+    }
+}
+
+pub struct Changes<'a> {
+    /// Today's files, each with its position in the outline.
+    files: HashMap<&'a str, (usize, Diff)>,
+    assignments: BTreeMap<String, Vec<(usize, usize)>>,
+}
+
+impl<'a> Changes<'a> {
+    /// Without the baseline's [`outline`], no line counts as edited.
+    pub fn new(map: &'a SourceMap, outline: Option<&[u8]>) -> Changes<'a> {
+        let Outline { files, assignments } =
+            outline.and_then(|bytes| postcard::from_bytes(bytes).ok()).unwrap_or_default();
+        let compared = |(file, new): &'a (String, Vec<u32>)| {
+            // A path starts at the working folder, which may have been another.
+            let is_alike = |(old, _): &(String, _)| Path::new(old).file_name() == Path::new(file).file_name();
+            let at = files.iter().position(|(old, _)| old == file).or_else(|| files.iter().position(is_alike))?;
+            Some((file.as_str(), (at, Diff::new(&files[at].1, new))))
+        };
+        Changes { files: map.line_hashes().iter().filter_map(compared).collect(), assignments }
+    }
+
+    pub fn edited(&self, file: &str) -> &[usize] {
+        self.files.get(file).map_or(&[], |(_, diff)| &diff.edited)
+    }
+
+    /// Today's places of the statements that assigned a net at the baseline.
+    pub fn former_assignments(&self, net: &str) -> impl Iterator<Item = (&'a str, usize)> {
+        self.assignments.get(net).into_iter().flatten().filter_map(|(position, line)| {
+            let (file, (_, diff)) = self.files.iter().find(|(_, (at, _))| at == position)?;
+            Some((*file, *diff.moved.get(line)?))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_that_is_gone_keeps_its_place_among_blank_ones() {
+        let diff = Diff::new(&[1, 0, 2, 0, 3, 4], &[0, 1, 0, 0, 0, 3, 5]);
+        assert_eq!(diff, Diff { edited: vec![4, 7], moved: [(1, 2), (3, 4), (5, 6), (6, 7)].into() });
+        assert_eq!(Diff::new(&[1, 0, 0, 2, 3], &[1, 3]).edited, [2]);
+        assert_eq!(Diff::new(&[1, 2], &[]).edited, [1]);
+    }
+}
