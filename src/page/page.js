@@ -20,6 +20,7 @@
 
 const WORST_FIRST = ["fails", "unknown", "uncovered", "passes", "holds", "covered"];
 const HARMLESS_FINDINGS = ["uncovered", "unguarded", "fixed"];
+const LONG_LIST = 200;
 const LINE_KINDS = {
   caught: "a stored test catches a fault there",
   unchecked: "no fault there breaks an assertion within the depth",
@@ -105,7 +106,7 @@ const list = (title, headings, entries) => {
   });
   const table = element(
     "table",
-    { class: "list", "aria-label": title },
+    { class: entries.length > LONG_LIST ? "list long" : "list", "aria-label": title },
     element("thead", {}, element("tr", {}, ...heads)),
     body,
   );
