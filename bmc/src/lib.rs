@@ -27,7 +27,7 @@ mod generate;
 mod audit;
 
 pub use aiger::{ReadError, decode_text};
-pub use audit::{Comparison, Doubt, Vacuity, contradiction, pair_properties, vacuity};
+pub use audit::{Comparison, Doubt, Vacuity, contradiction, is_ever_enabled, pair_properties, vacuity};
 pub use audit::{Coverage, Difference, Divergence, coverage, divergence};
 pub use base::Runner;
 pub use circuit::limits::{MAX_DEPTH, MAX_FILE_BYTES};

@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 use store::{Baseline, Blob};
 
 pub(super) const OR_ACCEPT: &str = "or run `ctswatch accept` if that is meant.";
+/// The search for an enabling condition might never end.
+const MOST_PAST_THE_DEPTH: Duration = Duration::from_secs(5);
 
 /// A property that has its verdict.
 #[derive(Clone, Debug)]
@@ -126,11 +128,14 @@ fn by_baseline<'a>(
 fn ask_about_vacuity(input: &Input, known: &Known, decided: &[Decided], runner: &Runner, audits: &mut [Audit]) {
     let holding: Vec<usize> = (0..decided.len()).filter(|&at| decided[at].witness.is_none()).collect();
     let properties: Vec<usize> = holding.iter().map(|&at| decided[at].property).collect();
-    let answers = match input.mode {
+    let mut answers = match input.mode {
         _ if properties.is_empty() => Vec::new(),
         Mode::Prove => vec![input.contradiction(runner); properties.len()],
         _ => bmc::vacuity(input.design(), &properties, &known.stored.tests, input.depth(), runner),
     };
+    if input.job.is_unbounded {
+        look_past_the_depth(input, &properties, runner, &mut answers);
+    }
     for (at, answer) in holding.into_iter().zip(answers) {
         let property = decided[at].property;
         let is_accepted =
@@ -138,6 +143,25 @@ fn ask_about_vacuity(input: &Input, known: &Known, decided: &[Decided], runner: 
         let objection = |vacuity| vacuous(input.name(property), input.depth(), vacuity);
         audits[at].is_vacuous = matches!(answer, Ok(Some(_)));
         audits[at].note(answer.map(|vacuity| vacuity.filter(|_| !is_accepted).map(objection)), runner);
+    }
+}
+
+/// A proof for every frame also speaks of a condition that first occurs beyond the depth.
+fn look_past_the_depth(
+    input: &Input,
+    properties: &[usize],
+    runner: &Runner,
+    answers: &mut [Result<Option<Vacuity>, Doubt>],
+) {
+    let unmet = properties.iter().zip(answers).filter(|(_, answer)| **answer == Ok(Some(Vacuity::NeverEnabled)));
+    let (properties, answers): (Vec<usize>, Vec<_>) = unmet.unzip();
+    let found = bmc::is_ever_enabled(input.design(), &properties, &runner.within(MOST_PAST_THE_DEPTH));
+    for (answer, is_enabled) in answers.into_iter().zip(found) {
+        if is_enabled {
+            *answer = Ok(None);
+        } else if runner.is_stopped() {
+            *answer = Err(Doubt::OutOfTime);
+        }
     }
 }
 

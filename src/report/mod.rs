@@ -429,6 +429,8 @@ impl Report {
         match (self.expected, self.outcome()) {
             (Some(Expected { fails: true, .. }), Exit::Fails)
             | (Some(Expected { unknown: true, .. }), Exit::Unknown) => Exit::Fine,
+            // Its author's engine found no proof, which says nothing against ours.
+            (Some(Expected { fails: false, unknown: true }), Exit::Fine) => Exit::Fine,
             (Some(_), Exit::Fine) if self.stage != Stage::Replay => Exit::Fails,
             (_, outcome) => outcome,
         }

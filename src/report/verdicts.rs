@@ -108,7 +108,7 @@ pub fn verdicts(report: &Report) -> String {
         rows.get(2 * MOST_ROWS).map(|_| format!("  and {} more; --json lists them\n", rows.len() - 2 * MOST_ROWS)),
     );
     text += &left_out(report);
-    if report.expected.is_some() && report.stage != Stage::Replay {
+    if report.expected.is_some_and(|expected| expected.fails || !expected.unknown) && report.stage != Stage::Replay {
         let verdict = if report.exit() == Exit::Fine { "as" } else { "not as" };
         text += &format!("  The task is not meant to pass, and this is {verdict} it expects.\n");
     }

@@ -66,6 +66,8 @@ fn each_task_is_a_design_with_its_own_tags_and_mode() {
 fn an_expected_failure_passes_and_an_unexpected_pass_fails() {
     single("mode bmc\nexpect fail", "chparam -set LAST 6 top").run(&["prove", "d.sby"]).exits(0);
     single("mode bmc\nexpect fail", "").run(&["prove", "d.sby"]).exits(1);
+    single("mode prove\nexpect unknown", "").run(&["prove", "d.sby"]).exits(0).says("holds for ever");
+    single("mode prove\nexpect unknown", "chparam -set LAST 6 top").run(&["prove", "d.sby"]).exits(1);
 }
 
 #[test]

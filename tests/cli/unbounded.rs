@@ -76,6 +76,17 @@ fn what_is_proved_only_to_the_depth_is_unknown_also_in_a_task_of_mode_prove() {
 }
 
 #[test]
+fn a_condition_that_first_occurs_beyond_the_depth_is_not_vacuous() {
+    let sandbox = Sandbox::new();
+    let recheck = ["recheck", "top.sv", "--depth", "5", "--budget", "0", "--unbounded"];
+    sandbox.write("top.sv", DESIGN.replace("count != 50 && shadow != 23", "count == 30 |-> shadow == 33"));
+    sandbox.json(&recheck[..6]).exits(3).finds(&["vacuous"]);
+    sandbox.json(&recheck).exits(0).finds(&[]);
+    sandbox.write("top.sv", DESIGN.replace("count != 50 && shadow != 23", "count == 50 |-> shadow == 13"));
+    sandbox.json(&recheck).exits(3).finds(&["vacuous"]);
+}
+
+#[test]
 fn an_invariant_outlives_an_edit_and_travels_in_a_pack_without_trust() {
     let sandbox = proved();
     sandbox.run(&["store", "pack", "all.pack"]).exits(0);

@@ -14,7 +14,7 @@ mod vacuity;
 pub use coverage::{Coverage, coverage};
 pub use divergence::{Difference, Divergence, divergence};
 pub use pairing::pair_properties;
-pub use vacuity::{Vacuity, contradiction, vacuity};
+pub use vacuity::{Vacuity, contradiction, is_ever_enabled, vacuity};
 
 use crate::base::Runner;
 use crate::circuit::{Aig, Cone, Design, Lit, Trace, Waves};

@@ -3,7 +3,7 @@
 use super::Doubt;
 use crate::base::Runner;
 use crate::circuit::{Design, Lit};
-use crate::prove::{Horizon, Verdict, reach};
+use crate::prove::{Horizon, Verdict, reach, reach_ever};
 use crate::sim::{TestSet, search};
 
 /// Why a property holds for nothing.
@@ -56,4 +56,11 @@ pub fn vacuity(
         };
     }
     answers
+}
+
+/// For each of `properties`, whether a trace of any length that meets its enabling condition is found before the runner
+/// stops.
+pub fn is_ever_enabled(design: &Design, properties: &[usize], runner: &Runner) -> Vec<bool> {
+    let enables: Vec<Lit> = properties.iter().map(|&at| design.properties[at].enable.unwrap_or(Lit::TRUE)).collect();
+    reach_ever(design, &enables, runner).iter().map(|verdict| matches!(verdict, Verdict::Fails(_))).collect()
 }

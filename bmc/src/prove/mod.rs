@@ -182,6 +182,14 @@ pub(crate) fn reach(whole: &Aig, targets: &[(Lit, Range<usize>)], runner: &Runne
     verdicts(&Proof { whole, targets, hints: Vec::new(), deepest: DEEPEST }, runner)
 }
 
+/// Whether each of `bad` is reached in any frame.
+pub(crate) fn reach_ever(design: &Design, bad: &[Lit], runner: &Runner) -> Vec<Verdict> {
+    let (whole, most_frames) = (&design.aig, design.max_depth());
+    let targets =
+        bad.iter().map(|&bad| Target::new(bad, &(0..1)).with_induction(Induction::Required, most_frames)).collect();
+    verdicts(&Proof { whole, targets, hints: Vec::new(), deepest: DEEPEST }, runner)
+}
+
 /// Whether any of `bad` is reached within `depth`, with induction where that is cheap. The first witness ends it.
 pub(crate) fn reach_cheaply(whole: &Aig, bad: &[Lit], depth: usize, runner: &Runner) -> Verdict {
     let targets =
