@@ -107,7 +107,7 @@ impl Display {
         let is_same = |before: &Report| before.rows().map(verdict).eq(report.rows().map(verdict));
         let warnings: Vec<&str> = report.warnings_since(before).collect();
         let is_news =
-            report.has_bad_news(before) || !report.partial && !(before.is_some_and(is_same) && warnings.is_empty());
+            report.has_bad_news(before) || !(report.partial || before.is_some_and(is_same) && warnings.is_empty());
         if report.partial && !is_news {
             return;
         }

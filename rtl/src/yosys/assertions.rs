@@ -7,6 +7,7 @@ use crate::netlist::Check;
 use crate::place::Location;
 use crate::sources::lexer::{self, spaced};
 use std::collections::HashMap;
+use std::path::Path;
 
 type Place = (usize, usize);
 
@@ -18,6 +19,15 @@ struct Statement {
     text: String,
 }
 
+/// Where a cell comes from.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Source<'a> {
+    path: &'a Path,
+    shown: &'a str,
+    place: Place,
+    text: String,
+}
+
 /// Each cell with a check that has no execution yet, in the order of the source.
 pub fn name_all<'a>(
     copies: &Copies,
@@ -25,48 +35,47 @@ pub fn name_all<'a>(
     cells: impl Iterator<Item = (&'a String, &'a Cell)>,
 ) -> Vec<(&'a Cell, Check)> {
     let mut statements = HashMap::new();
-    let mut found: Vec<_> = cells
-        .map(|(cell_name, cell)| {
-            let spans = cell.places().filter_map(|place| Some((copies.file(place.split_once(':')?.0)?, span(place)?)));
-            let candidates = spans.map(|(file, (start, end))| {
-                let all: &Vec<Statement> = statements.entry(&file.path).or_insert_with(|| find_statements(&file.text));
-                // Some versions begin the span at the previous token. Its end is reliable, except after a macro.
-                let inside = all.iter().filter(|statement| (start.0..=end.0).contains(&statement.keyword.0));
-                let nearest =
-                    inside.min_by_key(|statement| (statement.end.0.abs_diff(end.0), statement.end.1.abs_diff(end.1)));
-                let whole_line = || {
-                    (
-                        true,
-                        0,
-                        end,
-                        spaced(&lexer::code(file.text.lines().nth(end.0.saturating_sub(1)).unwrap_or_default())),
-                    )
-                };
-                let (is_guess, miss, place, text) = nearest
-                    .map_or_else(whole_line, |it| (false, it.end.1.abs_diff(end.1), it.keyword, it.text.clone()));
-                (is_guess, !cell_name.contains(&format!(":{}$", start.0)), miss, (&file.path, &file.shown), place, text)
-            });
-            (
-                candidates.min().map(|(_, _, _, path, place, text)| (path, place, text)),
-                serial(cell_name),
-                cell_name,
-                cell,
-            )
-        })
-        .collect();
-    found.sort_by_key(|(source, serial, name, _)| (source.clone(), instance(name), *serial));
-    let check = |(source, _, cell_name, cell): (Option<((_, &String), Place, String)>, _, &String, _)| {
-        let is_label = !cell_name.starts_with('$');
-        let location =
-            source.as_ref().map(|&((_, file), (line, column), _)| Location { file: file.clone(), line, column });
-        let text = source.map_or("assert".to_owned(), |(.., text)| text);
-        let name = if is_label { cell_name.clone() } else { format!("{}{text}", instance(cell_name)) };
-        let outer =
-            if is_label { name.rsplit_once('.').map_or("", |(path, _)| path).to_owned() } else { instance(cell_name) };
-        let instance = outer.split_terminator('.').map(str::to_owned).collect();
-        (cell, Check { kind, name, is_label, instance, location, text, executions: Vec::new() })
-    };
-    found.into_iter().map(check).collect()
+    let mut found: Vec<_> =
+        cells.map(|(name, cell)| (source_of(copies, &mut statements, name, cell), name, cell)).collect();
+    found.sort_by_key(|(source, name, _)| (source.clone(), instance(name), serial(name)));
+    found.into_iter().map(|(source, name, cell)| (cell, check(kind, name, source))).collect()
+}
+
+/// `statements` has those of each file that has been searched.
+fn source_of<'a>(
+    copies: &'a Copies,
+    statements: &mut HashMap<&'a Path, Vec<Statement>>,
+    cell_name: &str,
+    cell: &Cell,
+) -> Option<Source<'a>> {
+    let spans = cell.places().filter_map(|place| Some((copies.file(place.split_once(':')?.0)?, span(place)?)));
+    let candidates = spans.map(|(file, (start, end))| {
+        let all = statements.entry(&file.path).or_insert_with(|| find_statements(&file.text));
+        // Some versions begin the span at the previous token. Its end is reliable, except after a macro.
+        let inside = all.iter().filter(|statement| (start.0..=end.0).contains(&statement.keyword.0));
+        let nearest = inside.min_by_key(|it| (it.end.0.abs_diff(end.0), it.end.1.abs_diff(end.1)));
+        let whole_line = || spaced(&lexer::code(file.text.lines().nth(end.0.saturating_sub(1)).unwrap_or_default()));
+        let (place, text) = nearest.map_or_else(|| (end, whole_line()), |it| (it.keyword, it.text.clone()));
+        let miss = nearest.map_or(0, |it| it.end.1.abs_diff(end.1));
+        let doubt = (nearest.is_none(), !cell_name.contains(&format!(":{}$", start.0)), miss);
+        (doubt, Source { path: &file.path, shown: &file.shown, place, text })
+    });
+    candidates.min().map(|(_, source)| source)
+}
+
+fn check(kind: Kind, cell_name: &str, source: Option<Source>) -> Check {
+    let is_label = !cell_name.starts_with('$');
+    let location = source.as_ref().map(|&Source { shown, place: (line, column), .. }| Location {
+        file: shown.to_owned(),
+        line,
+        column,
+    });
+    let text = source.map_or("assert".to_owned(), |source| source.text);
+    let name = if is_label { cell_name.to_owned() } else { format!("{}{text}", instance(cell_name)) };
+    let outer =
+        if is_label { name.rsplit_once('.').map_or("", |(path, _)| path).to_owned() } else { instance(cell_name) };
+    let instance = outer.split_terminator('.').map(str::to_owned).collect();
+    Check { kind, name, is_label, instance, location, text, executions: Vec::new() }
 }
 
 /// Some place of a cell.

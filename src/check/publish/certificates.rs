@@ -7,6 +7,7 @@ use crate::report::Report;
 use crate::text::file_name;
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 #[derive(Default)]
@@ -29,12 +30,12 @@ impl Certificates {
                     write_whole(&folder.join("design.aig"), &input.design().to_aiger())?;
                 }
             }
-            if !self.paths.contains_key(&row.index) {
+            if let Entry::Vacant(unwritten) = self.paths.entry(row.index) {
                 let path = folder.join(format!("{}.witness.aig", file_name(&row.name)));
                 let circuit =
                     circuits.entry(Arc::as_ptr(invariant)).or_insert_with(|| invariant.certificate(input.design()));
                 write_whole(&path, circuit)?;
-                self.paths.insert(row.index, paths::shown(&path));
+                unwritten.insert(paths::shown(&path));
             }
             row.certificate = self.paths.get(&row.index).cloned();
         }
