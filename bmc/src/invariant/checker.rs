@@ -20,23 +20,27 @@ pub(crate) enum Judgement {
 
 /// Whether `stage` holds in every reachable state, if the `known` ones do.
 pub(crate) fn judge(aig: &Aig, known: &[Arc<Stage>], stage: &Stage, runner: &Runner) -> Judgement {
-    let check = Check::new(aig, known, stage);
-    let profile = if stage.len() == stage.excluded.len() { Profile::Proof } else { Profile::ShortCalls };
-    let formula = || Formula {
-        solver: Solver::with_profile(profile, runner),
-        gates: FxHashMap::default(),
-        unwritten: FxHashMap::default(),
-    };
-    let [mut base, mut step] = [formula(), formula()];
-    let first = |latch: usize| match aig.latches[latch].reset {
-        Reset::Zero => Some(SatLit::FALSE),
-        Reset::One => Some(SatLit::TRUE),
-        Reset::Free => None,
-    };
-    let judged = check.frames(&mut base, stage.depth, 0, first);
-    let judged = judged.and_then(|()| check.frames(&mut step, stage.depth + 1, stage.depth, |_| None));
-    judged.err().unwrap_or(Judgement::Confirmed)
+    Check::new(aig, known, stage).run(runner, &mut |_| Err(Judgement::Refuted)).err().unwrap_or(Judgement::Confirmed)
 }
+
+/// The higher variable of each equality that does not follow from the whole `stage`, or `None` if the runner stops.
+/// This confirms nothing: the rest may have followed from those.
+pub(crate) fn refuted_equalities(
+    aig: &Aig,
+    known: &[Arc<Stage>],
+    stage: &Stage,
+    runner: &Runner,
+) -> Option<Vec<usize>> {
+    let mut refuted = Vec::new();
+    let outcome = Check::new(aig, known, stage).run(runner, &mut |var| {
+        refuted.push(var);
+        Ok(())
+    });
+    (outcome != Err(Judgement::Stopped)).then_some(refuted)
+}
+
+/// Hears of a variable whose equality is refuted, and may end the check.
+type OnRefuted<'a> = dyn FnMut(usize) -> Result<(), Judgement> + 'a;
 
 struct Check<'a> {
     aig: &'a Aig,
@@ -72,6 +76,23 @@ impl<'a> Check<'a> {
         Check { aig, known, stage, cone: (0..aig.vars()).filter(|&var| is_needed[var]).collect(), equals }
     }
 
+    fn run(&self, runner: &Runner, on_refuted: &mut OnRefuted) -> Result<(), Judgement> {
+        let (aig, stage) = (self.aig, self.stage);
+        let profile = if stage.len() == stage.excluded.len() { Profile::Proof } else { Profile::ShortCalls };
+        let formula = || Formula {
+            solver: Solver::with_profile(profile, runner),
+            gates: FxHashMap::default(),
+            unwritten: FxHashMap::default(),
+        };
+        let first = |latch: usize| match aig.latches[latch].reset {
+            Reset::Zero => Some(SatLit::FALSE),
+            Reset::One => Some(SatLit::TRUE),
+            Reset::Free => None,
+        };
+        self.frames(&mut formula(), stage.depth, 0, first, on_refuted)?;
+        self.frames(&mut formula(), stage.depth + 1, stage.depth, |_| None, on_refuted)
+    }
+
     /// Unrolls `count` frames. The stage is assumed in the first `assumed` of them, and proved in the rest.
     fn frames(
         &self,
@@ -79,6 +100,7 @@ impl<'a> Check<'a> {
         count: usize,
         assumed: usize,
         first: impl Fn(usize) -> Option<SatLit>,
+        on_refuted: &mut OnRefuted,
     ) -> Result<(), Judgement> {
         let value = |values: &[SatLit], lit: Lit| values[lit.var()].negated_if(lit.is_negated());
         let (mut before, mut now) = (vec![SatLit::FALSE; self.aig.vars()], vec![SatLit::FALSE; self.aig.vars()]);
@@ -97,9 +119,12 @@ impl<'a> Check<'a> {
                 };
                 for &(lower, is_known) in self.equals.get(&var).into_iter().flatten() {
                     let (own, other) = (now[var], value(&now, lower));
-                    formula.state(vec![own, !other], is_given || is_known)?;
-                    formula.state(vec![!own, other], is_given || is_known)?;
-                    now[var] = other;
+                    let mut halves = [vec![own, !other], vec![!own, other]].into_iter();
+                    match halves.try_for_each(|half| formula.state(half, is_given || is_known)) {
+                        Ok(()) => now[var] = other,
+                        Err(Judgement::Refuted) => on_refuted(var)?,
+                        stopped => return stopped,
+                    }
                 }
             }
             for &constraint in &self.aig.constraints {

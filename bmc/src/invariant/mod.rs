@@ -2,9 +2,10 @@
 
 mod certificate;
 mod checker;
+mod gates;
 mod text;
 
-pub(crate) use checker::{Judgement, judge};
+pub(crate) use checker::{Judgement, judge, refuted_equalities};
 pub(crate) use text::bind;
 
 use crate::base::Runner;

@@ -1,4 +1,4 @@
-use super::{Invariant, Judgement, Stage, bind, judge};
+use super::{Invariant, Judgement, Stage, bind, judge, refuted_equalities};
 use crate::base::Runner;
 use crate::base::random::{Random, seeded};
 use crate::circuit::testing::{design_of, first_failure_ever, machine, random_aig, shuffled};
@@ -130,4 +130,34 @@ fn a_text_binds_to_the_same_design_in_any_order_and_no_damage_to_it_gets_past_th
         );
     }
     assert!(lemmas > 300, "{lemmas}");
+}
+
+/// Two equal chains of gates over the same inputs, and the equality of their ends. `first` makes a chain's first gate.
+fn twin_chains(first: impl Fn([Lit; 2]) -> [Lit; 2]) -> (Aig, Stage) {
+    let mut graph = Graph::default();
+    let inputs = [(); 5].map(|()| graph.input());
+    let [left, right] = first([inputs[0], inputs[1]]);
+    let start = graph.and(left, right);
+    let forwards = inputs[2..].iter().fold(start, |chain, &input| graph.and(chain, input));
+    let backwards = inputs[2..].iter().rev().fold(start, |chain, &input| graph.and(chain, input));
+    let aig = graph.finish(&[forwards, backwards], &[]);
+    let equality = [aig.bad[0].max(aig.bad[1]), aig.bad[0].min(aig.bad[1])];
+    (aig, Stage { equalities: vec![equality], ..Stage::default() })
+}
+
+#[test]
+fn lemmas_about_what_follows_an_edited_gate_are_still_found() {
+    let (aig, stage) = twin_chains(|fanins| fanins);
+    let text = Invariant { stages: vec![Arc::new(stage)] }.to_text(&design_of(aig));
+    let (edited, expected) = twin_chains(|[left, right]| [left, !right]);
+    assert_eq!(bind(&design_of(edited), &[&text]), [expected]);
+}
+
+#[test]
+fn only_the_false_equalities_of_a_stage_are_named() {
+    let ((aig, mut stage), runner) = (twin_chains(|fanins| fanins), Runner::new(1));
+    assert_eq!(refuted_equalities(&aig, &[], &stage, &runner), Some(vec![]));
+    stage.equalities.push([aig.input(4), Lit::FALSE]);
+    assert_eq!(refuted_equalities(&aig, &[], &stage, &runner), Some(vec![aig.input(4).var()]));
+    assert_eq!(judge(&aig, &[], &stage, &runner), Judgement::Refuted);
 }

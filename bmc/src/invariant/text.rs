@@ -3,6 +3,7 @@
 //!
 //! Binding is a guess, and the text may be anyone's: what comes of it is worth nothing until the checker has seen it.
 
+use super::gates::{self, Stored};
 use super::{Invariant, Stage};
 use crate::circuit::{Cone, Design, Lit, NameIndex, Node, is_serial};
 use rustc_hash::FxHashMap;
@@ -83,28 +84,31 @@ fn bind_one(design: &Design, text: &str) -> Vec<Stage> {
         return Vec::new();
     }
     let (inputs, latches) = (Signals::new(&design.input_names), Signals::new(&design.latch_names));
-    let sorted = |[left, right]: [Lit; 2]| [left.min(right), left.max(right)];
-    // A file may have the same gate several times. Those that read one of them are told apart by that.
-    let mut gates = FxHashMap::<[Lit; 2], Vec<Lit>>::default();
-    aig.numbered_gates().rev().for_each(|(var, fanins)| gates.entry(sorted(fanins)).or_default().push(Lit::of(var)));
+    let lines = lines.map(|line| line.split_once(' ').unwrap_or((line, "")));
+    let numbers =
+        |rest: &str| rest.split_whitespace().map(|word| word.parse().ok().map(Lit)).collect::<Option<Vec<_>>>();
+    let mut stored = vec![Stored::Leaf(Some(Lit::FALSE))];
+    for (kind, rest) in lines.clone() {
+        stored.push(match kind {
+            "i" => Stored::Leaf(inputs.find(rest).map(|(at, negate)| aig.input(at).negated_if(negate))),
+            "l" => Stored::Leaf(latches.find(rest).map(|(at, negate)| aig.latch(at).negated_if(negate))),
+            "a" => match numbers(rest).as_deref() {
+                Some(&[left, right]) if left.max(right).var() < stored.len() => Stored::Gate([left, right]),
+                _ => Stored::Leaf(None),
+            },
+            _ => continue,
+        });
+    }
+    let signals = gates::find(aig, &stored);
     let properties: FxHashMap<&str, Lit> =
         design.properties.iter().map(|one| one.name()).zip(aig.bad.clone()).collect();
 
-    let (mut signals, mut stages) = (vec![Some(Lit::FALSE)], Vec::<Stage>::new());
-    for (kind, rest) in lines.map(|line| line.split_once(' ').unwrap_or((line, ""))) {
-        let lit = |word: &str| {
-            let number: usize = word.parse().ok()?;
-            Some((*signals.get(number / 2)?)?.negated_if(number % 2 == 1))
-        };
-        let lits = || rest.split_whitespace().map(lit).collect::<Option<Vec<Lit>>>();
+    let mut stages = Vec::<Stage>::new();
+    for (kind, rest) in lines {
+        let lits = || numbers(rest)?.into_iter().map(|lit| gates::translate(&signals, lit)).collect::<Option<Vec<_>>>();
+        let sorted = |[left, right]: [Lit; 2]| [left.min(right), left.max(right)];
         let pair = || lits().and_then(|lits| <[Lit; 2]>::try_from(lits).ok()).map(sorted);
         match (kind, stages.last_mut()) {
-            ("i", _) => signals.push(inputs.find(rest).map(|(at, negate)| aig.input(at).negated_if(negate))),
-            ("l", _) => signals.push(latches.find(rest).map(|(at, negate)| aig.latch(at).negated_if(negate))),
-            ("a", _) => {
-                let alike = pair().and_then(|fanins| gates.get_mut(&fanins));
-                signals.push(alike.and_then(|alike| if alike.len() > 1 { alike.pop() } else { alike.last().copied() }));
-            }
             ("s", _) => stages.push(Stage { depth: rest.parse().unwrap_or(0).min(DEEPEST_STAGE), ..Stage::default() }),
             ("e", Some(stage)) => {
                 stage

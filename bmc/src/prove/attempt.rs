@@ -176,11 +176,22 @@ impl Engine {
     }
 }
 
-/// Keeps each stage that is still inductive. The clauses of the others live on as IC3's seeds.
+/// Keeps each stage that is still inductive, or those of its equalities that are. Clauses live on as IC3's seeds.
 fn recall(stages: &mut VecDeque<Stage>, slice: &Runner, shared: &Shared) -> Finding {
-    while let Some(stage) = stages.front() {
-        if shared.confirm(stage.clone(), Version::default(), slice) == Judgement::Stopped {
-            return Finding::Nothing;
+    while let Some(stage) = stages.front_mut() {
+        match shared.confirm(stage.clone(), Version::default(), slice) {
+            Judgement::Stopped => return Finding::Nothing,
+            Judgement::Refuted if !stage.equalities.is_empty() => {
+                let Some(rest) = shared.knowledge.weeded(stage, slice) else { return Finding::Nothing };
+                let lost = stage.equalities.len() - rest.equalities.len();
+                tracing::debug!("{lost} of {} earlier equalities are refuted", stage.equalities.len());
+                if lost > 0 && lost < rest.equalities.len() {
+                    // The edit may have broken the property, so the others get a turn between rounds.
+                    *stage = rest;
+                    return Finding::Nothing;
+                }
+            }
+            Judgement::Refuted | Judgement::Confirmed => {}
         }
         stages.pop_front();
     }

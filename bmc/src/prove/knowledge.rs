@@ -3,7 +3,7 @@
 use crate::base::Runner;
 use crate::circuit::{Aig, Lit};
 use crate::induct::Merged;
-use crate::invariant::{Invariant, Judgement, Stage, judge};
+use crate::invariant::{Invariant, Judgement, Stage, judge, refuted_equalities};
 use rustc_hash::FxHashSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -71,6 +71,15 @@ impl<'a> Knowledge<'a> {
             View { merged: Arc::new(Merged::new(self.whole, stages)), version }
         });
         lemmas.view.insert(view).clone()
+    }
+
+    /// The stage without the equalities that the checker refutes, or `None` if the runner stops.
+    pub fn weeded(&self, stage: &Stage, runner: &Runner) -> Option<Stage> {
+        let known = self.lock().confirmed.clone();
+        let refuted: FxHashSet<usize> = refuted_equalities(self.whole, &known, stage, runner)?.into_iter().collect();
+        let mut rest = stage.clone();
+        rest.equalities.retain(|[high, _]| !refuted.contains(&high.var()));
+        Some(rest)
     }
 
     /// Has the checker judge a stage, and first the swept lemmas of the `version` that it was found under.

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 const SHORTEST_TURN: Duration = Duration::from_millis(2);
 /// A stage that is not judged in its turn starts over in the next.
-const FIRST_RECALL: Duration = Duration::from_millis(500);
+const FIRST_RECALL: Duration = Duration::from_secs(2);
 const TOGETHER_ALONE: Duration = Duration::from_millis(150);
 /// Beyond this many, single attempts keep only their lemmas between turns.
 const MOST_KEPT: usize = 16;
