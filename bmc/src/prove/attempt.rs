@@ -55,6 +55,12 @@ impl Shared<'_, '_> {
         } else {
             self.runner.within(worth + LEAST_TO_CHECK)
         };
+        // Many stages stand without what sweeping has found, which is slow to check, now and after every edit.
+        if self.knowledge.has_unconfirmed(version)
+            && self.confirm(stage.clone(), Version::default(), &runner.within(worth / 4)) == Judgement::Confirmed
+        {
+            return true;
+        }
         let judgement = self.confirm(stage, version, &runner);
         debug_assert_ne!(judgement, Judgement::Refuted, "an engine has claimed what is not inductive");
         judgement == Judgement::Confirmed

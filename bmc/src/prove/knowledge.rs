@@ -56,6 +56,11 @@ impl<'a> Knowledge<'a> {
         self.lock().version()
     }
 
+    /// Whether the checker has yet to see some of the swept lemmas of `version`.
+    pub fn has_unconfirmed(&self, version: Version) -> bool {
+        self.lock().swept_and_confirmed < version.swept
+    }
+
     pub fn add_swept(&self, mut stage: Stage) {
         let mut lemmas = self.lock();
         let known: FxHashSet<[Lit; 2]> = lemmas.confirmed.iter().flat_map(|stage| &stage.equalities).copied().collect();
