@@ -4,7 +4,8 @@
 //! that reorder or retime leave positions that look fine and mean something else.
 
 use crate::base::random::{self, mix};
-use crate::circuit::{Aig, Design, Lit, NameIndex, Node, Trace, Waves, is_serial};
+use crate::circuit::{Aig, Design, Lit, NameIndex, Node, Reset, is_serial};
+use crate::sweep::{Values, spread};
 use rand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -114,18 +115,21 @@ fn misplaced(old: &Aig, new: &Aig, leaves: &[Option<Lit>]) -> impl Fn(usize, Lit
     const FRAMES: usize = 16;
     let mut random = random::seeded(0);
     let mut signatures = [vec![0u64; old.vars()], vec![0u64; new.vars()]];
-    for _ in 0..(4_000_000 / (FRAMES * old.vars())).clamp(1, 16) {
-        let (mut old_trace, mut new_trace) = (Trace::zeros(old, FRAMES), Trace::zeros(new, FRAMES));
-        new_trace.bits.fill_with(|| random.random());
-        for frame in 0..FRAMES {
-            for (bit, lit) in old_trace.inputs_mut(frame).iter_mut().zip(&leaves[1..]) {
-                *bit = lit.is_some_and(|lit| new_trace.inputs(frame)[lit.var() - 1] ^ lit.is_negated());
-            }
-        }
-        for (signatures, waves) in signatures.iter_mut().zip([Waves::of(old, &old_trace), Waves::of(new, &new_trace)]) {
+    let mut runs = [old, new].map(|aig| {
+        let state = Vec::from_iter(aig.latches.iter().map(|latch| spread(latch.reset == Reset::One)));
+        (aig, Values::new(aig), state)
+    });
+    for _ in 0..FRAMES {
+        let inputs: Vec<u64> = (0..new.inputs).map(|_| random.random()).collect();
+        let as_before = |lit: &Option<Lit>| lit.map_or(0, |lit| inputs[lit.var() - 1] ^ spread(lit.is_negated()));
+        let old_inputs: Vec<u64> = leaves[1..=old.inputs].iter().map(as_before).collect();
+        for (((aig, values, state), inputs), signatures) in
+            runs.iter_mut().zip([old_inputs, inputs]).zip(&mut signatures)
+        {
+            values.evaluate(aig, &inputs, state);
+            values.step(aig, state, spread(true));
             for (var, signature) in signatures.iter_mut().enumerate() {
-                let bits = (0..FRAMES).fold(0, |bits, frame| bits << 1 | u64::from(waves.value(frame, Lit::of(var))));
-                *signature = mix(*signature, bits);
+                *signature = mix(*signature, values.of(Lit::of(var)));
             }
         }
     }

@@ -9,7 +9,7 @@ mod simulation;
 
 pub(crate) use correspondence::Pass;
 pub(crate) use rewrite::rewritten;
-pub(crate) use simulation::{Values, biased};
+pub(crate) use simulation::{Values, biased, spread};
 
 use crate::base::Runner;
 use crate::circuit::{Aig, Cone, Lit};

@@ -7,7 +7,7 @@ use rand::Rng;
 pub(crate) struct Values(Vec<u64>);
 
 /// All lanes, or none.
-pub(super) fn spread(value: bool) -> u64 {
+pub(crate) fn spread(value: bool) -> u64 {
     if value { !0 } else { 0 }
 }
 
@@ -47,7 +47,7 @@ impl Values {
     }
 
     /// Moves `lanes` of `state` on to the next frame.
-    pub(super) fn step(&self, aig: &Aig, state: &mut [u64], lanes: u64) {
+    pub(crate) fn step(&self, aig: &Aig, state: &mut [u64], lanes: u64) {
         for (held, latch) in state.iter_mut().zip(&aig.latches) {
             *held = self.of(latch.next) & lanes | *held & !lanes;
         }
