@@ -43,23 +43,22 @@ def with_a_gate_changed(original: Path, edited: Path, draw: random.Random) -> No
 
 
 def reproof() -> None:
-    """After a seeded edit to one gate that keeps the property: how many times sooner the proof ends than the first."""
+    """After a seeded edit to one gate that keeps the property: how many times sooner `recheck` ends than at first."""
     row("Design", "First proof (s)", "Times sooner")
     ratios: list[float] = []
-    check = ["recheck", "d.aig", "--budget", 0, *ON_ONE_THREAD]
+    check = ["recheck", "d.aig", "--budget", 0, "--timeout", SECONDS, *ON_ONE_THREAD]
     for name in names():
         with scratch() as folder:
             shutil.copy(design(name), folder / "d.aig")
-            first = ctswatch(folder, "prove", "d.aig", *ON_ONE_THREAD, "--timeout", SECONDS)
+            first = ctswatch(folder, *check, "--store", "first")
             if first.rows[0]["status"] != "holds" or first.seconds < 1:
                 continue
-            ctswatch(folder, *check, "--store", "first", "--timeout", 3 * SECONDS)
             draw, own = random.Random(0), list[float]()
             for _ in range(EDITS_EACH):
                 with_a_gate_changed(design(name), folder / "d.aig", draw)
                 shutil.rmtree(folder / "again", ignore_errors=True)
                 shutil.copytree(folder / "first", folder / "again")
-                again = ctswatch(folder, *check, "--store", "again", "--timeout", SECONDS)
+                again = ctswatch(folder, *check, "--store", "again")
                 # An edit outside the cone is no test of anything, and one that stays undecided counts against us.
                 if again.rows[0]["status"] != "fails" and again.rows[0]["by"] != "cache":
                     own.append(first.seconds / again.seconds)

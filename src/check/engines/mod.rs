@@ -164,7 +164,9 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         if requests.is_empty() {
             return Ok(());
         }
-        if self.cores.is_single() && !matches!(self.proof, ProofPhase::Auditing | ProofPhase::Over) {
+        // Without a budget the tests are made in a moment, and a pause would cost the prover all that it has learnt.
+        let needs_a_turn = self.cores.is_single() && !self.input.job.budget.is_zero();
+        if needs_a_turn && !matches!(self.proof, ProofPhase::Auditing | ProofPhase::Over) {
             self.cores.pause_proof();
             self.proof = ProofPhase::Paused;
         }
