@@ -34,6 +34,10 @@ impl Merged {
         Merged { aig: graph.finish_copy(whole, &image), image, stages }
     }
 
+    pub fn has_joined(&self, [left, right]: [Lit; 2]) -> bool {
+        left.through(&self.image) == right.through(&self.image)
+    }
+
     pub fn problem(self: &Arc<Merged>, goals: Vec<Lit>) -> Problem {
         let mut roots: Vec<Lit> = goals.iter().map(|goal| goal.through(&self.image)).collect();
         // A proved property helps only if it brings no more state into the cone.

@@ -1,13 +1,14 @@
 //! Confirms a stage of an invariant against the circuit as it was read.
 //!
-//! It shares nothing with the engines but the solver: it finds its own cone, and encodes plain AND gates. Its one
+//! It shares nothing with the engines but the solver: it finds its own cone, and makes its own clauses. Its one
 //! shortcut is to read a signal's equal in its place once the equality is given or proved.
 
 use super::Stage;
+use super::formula::Formula;
 use crate::base::Runner;
 use crate::circuit::{Aig, Lit, Node, Reset};
-use crate::sat::{Answer, Profile, SatLit, Solver};
-use rustc_hash::FxHashMap;
+use crate::sat::{Answer, Profile, Solver};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,24 +24,46 @@ pub(crate) fn judge(aig: &Aig, known: &[Arc<Stage>], stage: &Stage, runner: &Run
     Check::new(aig, known, stage).run(runner, &mut |_| Err(Judgement::Refuted)).err().unwrap_or(Judgement::Confirmed)
 }
 
-/// The higher variable of each equality that does not follow from the whole `stage`, or `None` if the runner stops.
-/// This confirms nothing: the rest may have followed from those.
-pub(crate) fn refuted_equalities(
-    aig: &Aig,
-    known: &[Arc<Stage>],
-    stage: &Stage,
-    runner: &Runner,
-) -> Option<Vec<usize>> {
-    let mut refuted = Vec::new();
-    let outcome = Check::new(aig, known, stage).run(runner, &mut |var| {
-        refuted.push(var);
+/// Takes out the lemmas that do not follow from the whole `stage`, and judges the rest. That is `Refuted` where it may
+/// have followed from those, and so needs another round.
+pub(crate) fn sift(aig: &Aig, known: &[Arc<Stage>], stage: &mut Stage, runner: &Runner) -> Judgement {
+    let mut refuted = FxHashSet::default();
+    let outcome = Check::new(aig, known, stage).run(runner, &mut |lemma| {
+        refuted.insert(lemma);
         Ok(())
     });
-    (outcome != Err(Judgement::Stopped)).then_some(refuted)
+    fn keep<T>(lemmas: &mut Vec<T>, is_refuted: impl Fn(usize) -> bool) {
+        let mut places = 0..;
+        lemmas.retain(|_| !places.next().is_some_and(&is_refuted));
+    }
+    keep(&mut stage.equalities, |at| refuted.contains(&Lemma::Equality(at)));
+    keep(&mut stage.clauses, |at| refuted.contains(&Lemma::Clause(at)));
+    keep(&mut stage.excluded, |at| refuted.contains(&Lemma::Exclusion(at)));
+    match outcome {
+        Err(stopped) => stopped,
+        Ok(()) if refuted.is_empty() || stage.depth == 0 => Judgement::Confirmed,
+        Ok(()) => Judgement::Refuted,
+    }
 }
 
-/// Hears of a variable whose equality is refuted, and may end the check.
-type OnRefuted<'a> = dyn FnMut(usize) -> Result<(), Judgement> + 'a;
+/// By its place in the stage that is being checked.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Lemma {
+    Equality(usize),
+    Clause(usize),
+    Exclusion(usize),
+}
+
+/// Hears of a lemma that is refuted, and may end the check.
+type OnRefuted<'a> = dyn FnMut(Lemma) -> Result<(), Judgement> + 'a;
+
+#[derive(Clone, Copy)]
+enum Standing {
+    /// It follows within any frame from the other known lemmas, so the solver need not be told.
+    Implied,
+    Known,
+    Claimed(Lemma),
+}
 
 struct Check<'a> {
     aig: &'a Aig,
@@ -48,22 +71,25 @@ struct Check<'a> {
     stage: &'a Stage,
     /// The variables that any lemma or constraint depends on, ascending.
     cone: Vec<usize>,
-    /// For a variable, each lower signal that it equals, and whether that is known.
-    equals: FxHashMap<usize, Vec<(Lit, bool)>>,
+    /// For a variable, each lower signal that it equals.
+    equals: FxHashMap<usize, Vec<(Lit, Standing)>>,
 }
 
 impl<'a> Check<'a> {
     fn new(aig: &'a Aig, known: &'a [Arc<Stage>], stage: &'a Stage) -> Check<'a> {
-        let stages = || known.iter().map(|known| (&**known, true)).chain([(stage, false)]);
         let mut equals = FxHashMap::<usize, Vec<_>>::default();
-        for (stage, is_known) in stages() {
-            for &[left, right] in &stage.equalities {
-                let (high, low) = (left.max(right), left.min(right));
-                equals.entry(high.var()).or_default().push((low.negated_if(high.is_negated()), is_known));
-            }
+        let mut note = |&[left, right]: &[Lit; 2], standing| {
+            let (high, low) = (left.max(right), left.min(right));
+            equals.entry(high.var()).or_default().push((low.negated_if(high.is_negated()), standing));
+        };
+        for known in known {
+            let standing = if known.depth == 0 { Standing::Implied } else { Standing::Known };
+            known.equalities.iter().for_each(|pair| note(pair, standing));
         }
+        stage.equalities.iter().enumerate().for_each(|(at, pair)| note(pair, Standing::Claimed(Lemma::Equality(at))));
+
         let mut is_needed = vec![false; aig.vars()];
-        let mut stack: Vec<Lit> = stages().flat_map(|(stage, _)| stage.lits()).chain([Lit::FALSE]).collect();
+        let mut stack: Vec<Lit> = known.iter().flat_map(|known| known.lits()).chain(stage.lits()).collect();
         stack.extend(&aig.constraints);
         while let Some(lit) = stack.pop() {
             match aig.node(lit.var()) {
@@ -79,14 +105,10 @@ impl<'a> Check<'a> {
     fn run(&self, runner: &Runner, on_refuted: &mut OnRefuted) -> Result<(), Judgement> {
         let (aig, stage) = (self.aig, self.stage);
         let profile = if stage.len() == stage.excluded.len() { Profile::Proof } else { Profile::ShortCalls };
-        let formula = || Formula {
-            solver: Solver::with_profile(profile, runner),
-            gates: FxHashMap::default(),
-            unwritten: FxHashMap::default(),
-        };
+        let formula = || Formula::new(Solver::with_profile(profile, runner));
         let first = |latch: usize| match aig.latches[latch].reset {
-            Reset::Zero => Some(SatLit::FALSE),
-            Reset::One => Some(SatLit::TRUE),
+            Reset::Zero => Some(Lit::FALSE),
+            Reset::One => Some(Lit::TRUE),
             Reset::Free => None,
         };
         self.frames(&mut formula(), stage.depth, 0, first, on_refuted)?;
@@ -99,97 +121,56 @@ impl<'a> Check<'a> {
         formula: &mut Formula,
         count: usize,
         assumed: usize,
-        first: impl Fn(usize) -> Option<SatLit>,
+        first: impl Fn(usize) -> Option<Lit>,
         on_refuted: &mut OnRefuted,
     ) -> Result<(), Judgement> {
-        let value = |values: &[SatLit], lit: Lit| values[lit.var()].negated_if(lit.is_negated());
-        let (mut before, mut now) = (vec![SatLit::FALSE; self.aig.vars()], vec![SatLit::FALSE; self.aig.vars()]);
+        let (mut before, mut now) = (vec![Lit::FALSE; self.aig.vars()], vec![Lit::FALSE; self.aig.vars()]);
         for frame in 0..count {
-            if formula.solver.is_stopped() {
+            if formula.is_stopped() {
                 return Err(Judgement::Stopped);
             }
-            let is_given = frame < assumed;
+            // Returns whether the clause holds from here on.
+            let mut state = |formula: &mut Formula, clause: &[Lit], standing| match standing {
+                Standing::Implied => Ok(true),
+                Standing::Claimed(lemma) if frame >= assumed => match formula.try_to_break(clause) {
+                    Answer::Unsat => Ok(true),
+                    Answer::Sat => on_refuted(lemma).map(|()| false),
+                    Answer::Unknown => Err(Judgement::Stopped),
+                },
+                Standing::Known | Standing::Claimed(_) => {
+                    formula.assume(clause);
+                    Ok(true)
+                }
+            };
             for &var in &self.cone {
                 now[var] = match self.aig.node(var) {
-                    Node::Constant => SatLit::FALSE,
-                    Node::Input(_) => formula.solver.fresh(),
-                    Node::Latch(latch) if frame > 0 => value(&before, self.aig.latches[latch].next),
-                    Node::Latch(latch) => first(latch).unwrap_or_else(|| formula.solver.fresh()),
-                    Node::Gate([left, right]) => formula.and(value(&now, left), value(&now, right)),
+                    Node::Constant => Lit::FALSE,
+                    Node::Input(_) => formula.fresh(),
+                    Node::Latch(latch) if frame > 0 => self.aig.latches[latch].next.through(&before),
+                    Node::Latch(latch) => first(latch).unwrap_or_else(|| formula.fresh()),
+                    Node::Gate([left, right]) => formula.and(left.through(&now), right.through(&now)),
                 };
-                for &(lower, is_known) in self.equals.get(&var).into_iter().flatten() {
-                    let (own, other) = (now[var], value(&now, lower));
-                    let mut halves = [vec![own, !other], vec![!own, other]].into_iter();
-                    match halves.try_for_each(|half| formula.state(half, is_given || is_known)) {
-                        Ok(()) => now[var] = other,
-                        Err(Judgement::Refuted) => on_refuted(var)?,
-                        stopped => return stopped,
+                for &(lower, standing) in self.equals.get(&var).into_iter().flatten() {
+                    let (own, other) = (now[var], lower.through(&now));
+                    if state(formula, &[own, !other], standing)? && state(formula, &[!own, other], standing)? {
+                        now[var] = other;
                     }
                 }
             }
-            for &constraint in &self.aig.constraints {
-                formula.state(vec![value(&now, constraint)], true)?;
+            let here = |lits: &[Lit]| lits.iter().map(|lit| lit.through(&now)).collect::<Vec<_>>();
+            self.aig.constraints.iter().for_each(|&constraint| formula.assume(&here(&[constraint])));
+            for known in self.known {
+                known.clauses.iter().for_each(|clause| formula.assume(&here(clause)));
+                known.excluded.iter().for_each(|&bad| formula.assume(&here(&[!bad])));
             }
-            for (stage, is_given) in self.known.iter().map(|known| (&**known, true)).chain([(self.stage, is_given)]) {
-                for clause in &stage.clauses {
-                    formula.state(clause.iter().map(|&lit| value(&now, lit)).collect(), is_given)?;
-                }
-                for &bad in &stage.excluded {
-                    formula.state(vec![value(&now, !bad)], is_given)?;
-                }
+            for (at, clause) in self.stage.clauses.iter().enumerate() {
+                state(formula, &here(clause), Standing::Claimed(Lemma::Clause(at)))?;
+            }
+            for (at, &bad) in self.stage.excluded.iter().enumerate() {
+                state(formula, &here(&[!bad]), Standing::Claimed(Lemma::Exclusion(at)))?;
             }
             std::mem::swap(&mut before, &mut now);
         }
-        Ok(())
-    }
-}
-
-struct Formula {
-    solver: Solver,
-    gates: FxHashMap<[SatLit; 2], SatLit>,
-    /// The fanins of the gates whose clauses the solver has not needed yet.
-    unwritten: FxHashMap<SatLit, [SatLit; 2]>,
-}
-
-impl Formula {
-    fn and(&mut self, left: SatLit, right: SatLit) -> SatLit {
-        if left == SatLit::FALSE || right == SatLit::FALSE || left == !right {
-            SatLit::FALSE
-        } else if left == SatLit::TRUE || left == right {
-            right
-        } else if right == SatLit::TRUE {
-            left
-        } else {
-            *self.gates.entry([left.min(right), left.max(right)]).or_insert_with(|| {
-                let gate = self.solver.fresh();
-                self.unwritten.insert(gate, [left, right]);
-                gate
-            })
-        }
-    }
-
-    /// Adds a clause. Unless it `is_given`, it must follow from what is there.
-    fn state(&mut self, clause: Vec<SatLit>, is_given: bool) -> Result<(), Judgement> {
-        if clause.contains(&SatLit::TRUE) || matches!(clause[..], [left, right] if left == !right) {
-            return Ok(());
-        }
-        let mut stack = clause.clone();
-        while let Some(gate) = stack.pop().map(SatLit::positive) {
-            if let Some([left, right]) = self.unwritten.remove(&gate) {
-                self.solver.add([!gate, left]);
-                self.solver.add([!gate, right]);
-                self.solver.add([gate, !left, !right]);
-                stack.extend([left, right]);
-            }
-        }
-        if !is_given {
-            match self.solver.solve(&clause.iter().map(|&lit| !lit).collect::<Vec<_>>()) {
-                Answer::Unsat => {}
-                Answer::Sat => return Err(Judgement::Refuted),
-                Answer::Unknown => return Err(Judgement::Stopped),
-            }
-        }
-        self.solver.add(clause);
         Ok(())
     }
 }

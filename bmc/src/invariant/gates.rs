@@ -15,96 +15,107 @@ pub(super) enum Stored {
 /// A guess looks at no more readers of one signal than this.
 const MOST_READERS: usize = 64;
 
-/// Today's literal for each stored signal.
-pub(super) fn find(aig: &Aig, stored: &[Stored]) -> Vec<Option<Lit>> {
-    let mut today = Today::new(aig);
-    let mut found: Vec<Option<Lit>> = Vec::with_capacity(stored.len());
-    for &signal in stored {
-        found.push(match signal {
-            Stored::Leaf(lit) => lit,
-            Stored::Gate(fanins) => today.take(fanins.map(|fanin| translate(&found, fanin))),
-        });
-    }
-    if found.iter().all(Option::is_some) {
-        return found;
+/// The gates of today's circuit by their fanins, the lower first. A file may have the same gate several times.
+pub(super) struct Gates<'a> {
+    aig: &'a Aig,
+    by_fanins: FxHashMap<[Lit; 2], Vec<Lit>>,
+}
+
+impl<'a> Gates<'a> {
+    pub fn new(aig: &'a Aig) -> Gates<'a> {
+        let mut by_fanins = FxHashMap::<_, Vec<Lit>>::default();
+        for (var, [left, right]) in aig.numbered_gates() {
+            by_fanins.entry([left.min(right), left.max(right)]).or_default().push(Lit::of(var));
+        }
+        Gates { aig, by_fanins }
     }
 
-    // An edited gate would take all that follows it along, so it gets a stand-in from those that are left.
-    let mut readers = vec![Vec::new(); stored.len()];
-    for &signal in stored {
-        if let Stored::Gate(fanins) = signal {
-            fanins.iter().for_each(|fanin| readers[fanin.var()].push(fanins));
+    /// Today's literal for each stored signal.
+    pub fn find(&self, stored: &[Stored]) -> Vec<Option<Lit>> {
+        let mut matching = Matching { today: self, is_taken: vec![false; self.aig.vars()], found: Vec::new() };
+        for &signal in stored {
+            let lit = match signal {
+                Stored::Leaf(lit) => lit,
+                Stored::Gate(fanins) => matching.take(fanins),
+            };
+            matching.found.push(lit);
         }
+        if matching.found.contains(&None) {
+            matching.fill_gaps(stored);
+        }
+        matching.found
     }
-    for (at, &signal) in stored.iter().enumerate() {
-        let (Stored::Gate(fanins), None) = (signal, found[at]) else { continue };
-        let fanins = fanins.map(|fanin| translate(&found, fanin));
-        found[at] = today.take(fanins).or_else(|| {
-            let is_read_alike = |guess: Lit, reader: &[Lit; 2]| {
-                let fanin = |lit: Lit| match lit.var() == at {
-                    true => Some(guess.negated_if(lit.is_negated())),
-                    false => translate(&found, lit),
-                };
-                today.has(reader.map(fanin))
-            };
-            let score = |(guess, shared): (Lit, usize)| {
-                let alike = readers[at].iter().take(MOST_READERS).filter(|reader| is_read_alike(guess, reader));
-                (shared + 2 * alike.count(), guess)
-            };
-            // One fanin in common is no evidence.
-            let (_, guess) = today.left_over(fanins).map(score).filter(|&(score, _)| score > 1).max()?;
-            today.is_taken[guess.var()] = true;
-            Some(guess)
-        });
+
+    fn reading(&self, fanins: [Option<Lit>; 2]) -> &[Lit] {
+        let [Some(left), Some(right)] = fanins else { return &[] };
+        self.by_fanins.get(&[left.min(right), left.max(right)]).map_or(&[], Vec::as_slice)
     }
-    found
 }
 
 pub(super) fn translate(found: &[Option<Lit>], stored: Lit) -> Option<Lit> {
     Some((*found.get(stored.var())?)?.negated_if(stored.is_negated()))
 }
 
-struct Today<'a> {
-    aig: &'a Aig,
-    /// A file may have the same gate several times, the first last. Those that read one of them are told apart by that.
-    by_fanins: FxHashMap<[Lit; 2], Vec<Lit>>,
-    readers: Vec<Vec<u32>>,
+struct Matching<'a> {
+    today: &'a Gates<'a>,
     is_taken: Vec<bool>,
+    found: Vec<Option<Lit>>,
 }
 
-impl<'a> Today<'a> {
-    fn new(aig: &'a Aig) -> Today<'a> {
-        let (mut by_fanins, mut readers) = (FxHashMap::<_, Vec<Lit>>::default(), vec![Vec::new(); aig.vars()]);
-        for (var, [left, right]) in aig.numbered_gates().rev() {
-            by_fanins.entry([left.min(right), left.max(right)]).or_default().push(Lit::of(var));
-            readers[left.var()].push(var as u32);
-            readers[right.var()].push(var as u32);
-        }
-        Today { aig, by_fanins, readers, is_taken: vec![false; aig.vars()] }
-    }
-
-    fn key([left, right]: [Option<Lit>; 2]) -> Option<[Lit; 2]> {
-        Some([left?.min(right?), left?.max(right?)])
-    }
-
-    fn has(&self, fanins: [Option<Lit>; 2]) -> bool {
-        Self::key(fanins).is_some_and(|key| self.by_fanins.contains_key(&key))
-    }
-
-    fn take(&mut self, fanins: [Option<Lit>; 2]) -> Option<Lit> {
-        let alike = self.by_fanins.get_mut(&Self::key(fanins)?)?;
-        let gate = if alike.len() > 1 { alike.pop() } else { alike.last().copied() }?;
+impl Matching<'_> {
+    /// Twins are taken in their order, since those that read them are told apart by that.
+    fn take(&mut self, stored: [Lit; 2]) -> Option<Lit> {
+        let twins = self.today.reading(stored.map(|fanin| translate(&self.found, fanin)));
+        let &gate = twins.get(twins.partition_point(|twin| self.is_taken[twin.var()])).or(twins.last())?;
         self.is_taken[gate.var()] = true;
         Some(gate)
     }
 
-    /// The gates not taken that read one of these signals in either polarity, each with how many of them it reads.
-    fn left_over(&self, fanins: [Option<Lit>; 2]) -> impl Iterator<Item = (Lit, usize)> {
-        let readers =
-            fanins.into_iter().flatten().flat_map(|fanin| self.readers[fanin.var()].iter().take(MOST_READERS));
-        readers.map(|&var| var as usize).filter(|&var| !self.is_taken[var]).map(move |var| {
-            let own = self.aig.gates[var - self.aig.first_gate()].map(Lit::var);
-            (Lit::of(var), fanins.iter().flatten().filter(|fanin| own.contains(&fanin.var())).count())
-        })
+    /// An edited gate would take all that follows it along, so it gets a stand-in from those that are left.
+    fn fill_gaps(&mut self, stored: &[Stored]) {
+        let gates = || {
+            let signals = stored.iter().enumerate();
+            signals
+                .filter_map(|(at, signal)| if let Stored::Gate(fanins) = signal { Some((at, *fanins)) } else { None })
+        };
+        let (then, now) =
+            (readers(stored.len(), gates()), readers(self.is_taken.len(), self.today.aig.numbered_gates()));
+        for (at, fanins) in gates() {
+            if self.found[at].is_none() {
+                self.found[at] = self.take(fanins).or_else(|| self.stand_in(at, fanins, &then[at], &now));
+            }
+        }
     }
+
+    /// Of the gates not taken, the one that is most like a stored gate in what it reads and in how it is read.
+    fn stand_in(&mut self, at: usize, fanins: [Lit; 2], read_by: &[Gate], readers: &[Vec<Gate>]) -> Option<Lit> {
+        let fanins = Vec::from_iter(fanins.into_iter().filter_map(|fanin| translate(&self.found, fanin)).map(Lit::var));
+        let score = |&(var, own): &Gate| {
+            let guessed = |lit: Lit| match lit.var() == at {
+                true => Some(Lit::of(var).negated_if(lit.is_negated())),
+                false => translate(&self.found, lit),
+            };
+            let alike = read_by.iter().filter(|(_, reader)| !self.today.reading(reader.map(guessed)).is_empty());
+            (fanins.iter().filter(|fanin| own.map(Lit::var).contains(fanin)).count() + 2 * alike.count(), var)
+        };
+        let guesses = fanins.iter().flat_map(|&fanin| &readers[fanin]).filter(|(var, _)| !self.is_taken[*var]);
+        // One fanin in common is no evidence.
+        let (_, var) = guesses.map(score).filter(|&(score, _)| score > 1).max()?;
+        self.is_taken[var] = true;
+        Some(Lit::of(var))
+    }
+}
+
+/// A variable and its fanins.
+type Gate = (usize, [Lit; 2]);
+
+fn readers(signals: usize, gates: impl Iterator<Item = Gate>) -> Vec<Vec<Gate>> {
+    let mut readers = vec![Vec::new(); signals];
+    for gate @ (_, fanins) in gates {
+        for fanin in fanins {
+            let known = &mut readers[fanin.var()];
+            known.extend((known.len() < MOST_READERS).then_some(gate));
+        }
+    }
+    readers
 }

@@ -2,10 +2,13 @@
 
 mod certificate;
 mod checker;
+mod formula;
 mod gates;
+mod recall;
 mod text;
 
-pub(crate) use checker::{Judgement, judge, refuted_equalities};
+pub(crate) use checker::{Judgement, judge};
+pub(crate) use recall::Recall;
 pub(crate) use text::bind;
 
 use crate::base::Runner;
@@ -43,13 +46,11 @@ impl Stage {
 }
 
 impl Invariant {
-    /// The stages of some [texts](Self::to_text) that the checker confirms for `design` before the runner stops.
+    /// The lemmas of some [texts](Self::to_text) that the checker confirms for `design` before the runner stops.
     pub fn recall(design: &Design, texts: &[&str], runner: &Runner) -> Invariant {
-        let mut stages = Vec::new();
-        for stage in bind(design, texts) {
-            if judge(&design.aig, &stages, &stage, runner) == Judgement::Confirmed {
-                stages.push(Arc::new(stage));
-            }
+        let (mut recall, mut stages) = (Recall::new(bind(design, texts)), Vec::new());
+        while !recall.is_done() && !runner.is_stopped() {
+            stages.extend(recall.advance(&design.aig, &stages, runner));
         }
         Invariant { stages }
     }

@@ -1,4 +1,4 @@
-use super::{Invariant, Judgement, Stage, bind, judge, refuted_equalities};
+use super::{Invariant, Judgement, Stage, bind, judge};
 use crate::base::Runner;
 use crate::base::random::{Random, seeded};
 use crate::circuit::testing::{design_of, first_failure_ever, machine, random_aig, shuffled};
@@ -154,10 +154,46 @@ fn lemmas_about_what_follows_an_edited_gate_are_still_found() {
 }
 
 #[test]
-fn only_the_false_equalities_of_a_stage_are_named() {
-    let ((aig, mut stage), runner) = (twin_chains(|fanins| fanins), Runner::new(1));
-    assert_eq!(refuted_equalities(&aig, &[], &stage, &runner), Some(vec![]));
-    stage.equalities.push([aig.input(4), Lit::FALSE]);
-    assert_eq!(refuted_equalities(&aig, &[], &stage, &runner), Some(vec![aig.input(4).var()]));
-    assert_eq!(judge(&aig, &[], &stage, &runner), Judgement::Refuted);
+fn of_random_claims_the_largest_inductive_part_is_recalled() {
+    let (runner, mut in_part) = (Runner::new(1), 0);
+    for seed in 0..800 {
+        let mut random = seeded(seed);
+        let design = design_of(machine(&mut random));
+        let mut claims = Stage { depth: random.random_range(0..3), ..Stage::default() };
+        while claims.len() < 6 {
+            claims.equalities.extend(guess(&design.aig, &mut random).equalities);
+        }
+        let text = Invariant { stages: vec![Arc::new(claims)] }.to_text(&design);
+        let [claims] = &bind(&design, &[&text])[..] else { panic!("seed {seed}") };
+        let parts = (0..1u32 << claims.len()).map(|members| {
+            let equalities = claims.equalities.iter().enumerate().filter(|(at, _)| members >> at & 1 == 1);
+            Stage { equalities: equalities.map(|(_, &pair)| pair).collect(), ..claims.clone() }
+        });
+        let inductive = parts.filter(|part| judge(&design.aig, &[], part, &runner) == Judgement::Confirmed);
+        let largest = inductive.max_by_key(Stage::len).unwrap();
+        in_part += usize::from((1..claims.len()).contains(&largest.len()));
+        let expected = Vec::from_iter((largest.len() > 0).then(|| Arc::new(largest)));
+        assert_eq!(Invariant::recall(&design, &[&text], &runner).stages, expected, "seed {seed}");
+    }
+    assert!(in_part > 50, "{in_part}");
+}
+
+#[test]
+fn a_property_that_an_edit_breaks_leaves_the_others_of_its_stage_proved() {
+    let two_chains = |second_start: Lit| {
+        let mut graph = Graph::default();
+        let [(first, first_end), (second, second_end)] = [Lit::FALSE, second_start].map(|start| {
+            let [head, end] = [(); 2].map(|()| graph.latch(Reset::Zero));
+            graph.set_next(head, start);
+            graph.set_next(end, head);
+            (head, end)
+        });
+        let design = design_of(graph.finish(&[first_end, second_end], &[]));
+        let clauses = vec![vec![!first], vec![!second]];
+        (Stage { depth: 1, clauses, excluded: design.aig.bad.clone(), ..Stage::default() }, design)
+    };
+    let ((stage, before), (_, after)) = (two_chains(Lit::FALSE), two_chains(Lit::TRUE));
+    let text = Invariant { stages: vec![Arc::new(stage)] }.to_text(&before);
+    let proved = |design| [0, 1].map(|at| Invariant::recall(design, &[&text], &Runner::new(1)).proves(design, at));
+    assert_eq!([proved(&before), proved(&after)], [[true, true], [true, false]]);
 }

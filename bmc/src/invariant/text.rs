@@ -3,7 +3,7 @@
 //!
 //! Binding is a guess, and the text may be anyone's: what comes of it is worth nothing until the checker has seen it.
 
-use super::gates::{self, Stored};
+use super::gates::{self, Gates, Stored};
 use super::{Invariant, Stage};
 use crate::circuit::{Cone, Design, Lit, NameIndex, Node, is_serial};
 use rustc_hash::FxHashMap;
@@ -71,14 +71,17 @@ impl<'a> Signals<'a> {
 
 /// The stages of the texts, each once, without the lemmas about signals that `design` lacks. Bad lines are left out too.
 pub(crate) fn bind(design: &Design, texts: &[&str]) -> Vec<Stage> {
-    let mut stages = Vec::new();
-    for stage in texts.iter().flat_map(|text| bind_one(design, text)) {
+    if texts.is_empty() {
+        return Vec::new();
+    }
+    let (mut stages, gates) = (Vec::new(), Gates::new(&design.aig));
+    for stage in texts.iter().flat_map(|text| bind_one(design, &gates, text)) {
         stages.extend((!stages.contains(&stage)).then_some(stage));
     }
     stages
 }
 
-fn bind_one(design: &Design, text: &str) -> Vec<Stage> {
+fn bind_one(design: &Design, gates: &Gates, text: &str) -> Vec<Stage> {
     let (aig, mut lines) = (&design.aig, text.lines());
     if lines.next() != Some(HEADER) {
         return Vec::new();
@@ -99,7 +102,7 @@ fn bind_one(design: &Design, text: &str) -> Vec<Stage> {
             _ => continue,
         });
     }
-    let signals = gates::find(aig, &stored);
+    let signals = gates.find(&stored);
     let properties: FxHashMap<&str, Lit> =
         design.properties.iter().map(|one| one.name()).zip(aig.bad.clone()).collect();
 

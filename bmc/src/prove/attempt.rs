@@ -5,8 +5,7 @@ use super::ledger::Ledger;
 use crate::base::Runner;
 use crate::circuit::{Aig, Lit, Trace, Waves, confirm};
 use crate::induct::{Finding, Ic3, KInduction, Problem};
-use crate::invariant::{Judgement, Stage};
-use std::collections::VecDeque;
+use crate::invariant::{Invariant, Judgement, Recall, Stage};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -23,8 +22,7 @@ pub(super) struct Shared<'a, 'b> {
 }
 
 pub(super) enum Engine {
-    /// The stages of earlier invariants that have not been judged.
-    Recall(VecDeque<Stage>),
+    Recall(Recall),
     KInduction(Option<Box<KInduction>>),
     /// With its lemmas, while it is put away.
     Ic3(Option<Box<Ic3>>, Vec<Vec<Lit>>),
@@ -67,14 +65,18 @@ impl Shared<'_, '_> {
     }
 
     fn confirm(&self, stage: Stage, version: Version, runner: &Runner) -> Judgement {
-        match self.knowledge.confirm(stage, version, runner) {
-            Ok(invariant) => {
-                let proved = self.ledger.goals().filter(|&goal| invariant.excludes(self.ledger.bad(goal)));
-                proved.for_each(|goal| self.ledger.always_safe(goal, Some(Arc::clone(&invariant))));
-                Judgement::Confirmed
-            }
-            Err(judgement) => judgement,
-        }
+        let invariant = self.knowledge.confirm(stage, version, runner);
+        invariant.map(|invariant| self.close_goals(&invariant)).err().unwrap_or(Judgement::Confirmed)
+    }
+
+    fn recall(&self, recall: &mut Recall, slice: &Runner) -> Finding {
+        self.knowledge.recall(recall, slice).inspect(|invariant| self.close_goals(invariant));
+        if recall.is_done() { Finding::GivesUp } else { Finding::Nothing }
+    }
+
+    fn close_goals(&self, invariant: &Arc<Invariant>) {
+        let proved = self.ledger.goals().filter(|&goal| invariant.excludes(self.ledger.bad(goal)));
+        proved.for_each(|goal| self.ledger.always_safe(goal, Some(Arc::clone(invariant))));
     }
 
     fn report_failures(&self, goals: &[usize], trace: &Trace) -> bool {
@@ -120,7 +122,7 @@ impl Attempt {
             goals.filter(|&&goal| ledger.wants_induction(goal)).map(|&goal| ledger.bad(goal)).collect::<Vec<_>>()
         };
         let finding = match &mut self.engine {
-            Engine::Recall(stages) => recall(stages, &slice, shared),
+            Engine::Recall(recall) => shared.recall(recall, &slice),
             Engine::KInduction(Some(engine)) => engine.advance(safe_for, &slice),
             Engine::Ic3(Some(engine), _) => engine.advance(&safe_for(0), &slice, &shared.runner.within(OVERRUN * time)),
             Engine::KInduction(None) | Engine::Ic3(None, _) => Finding::GivesUp,
@@ -180,26 +182,4 @@ impl Engine {
             Engine::Ic3(..) => "IC3",
         }
     }
-}
-
-/// Keeps each stage that is still inductive, or those of its equalities that are. Clauses live on as IC3's seeds.
-fn recall(stages: &mut VecDeque<Stage>, slice: &Runner, shared: &Shared) -> Finding {
-    while let Some(stage) = stages.front_mut() {
-        match shared.confirm(stage.clone(), Version::default(), slice) {
-            Judgement::Stopped => return Finding::Nothing,
-            Judgement::Refuted if !stage.equalities.is_empty() => {
-                let Some(rest) = shared.knowledge.weeded(stage, slice) else { return Finding::Nothing };
-                let lost = stage.equalities.len() - rest.equalities.len();
-                tracing::debug!("{lost} of {} earlier equalities are refuted", stage.equalities.len());
-                if lost > 0 && lost < rest.equalities.len() {
-                    // The edit may have broken the property, so the others get a turn between rounds.
-                    *stage = rest;
-                    return Finding::Nothing;
-                }
-            }
-            Judgement::Refuted | Judgement::Confirmed => {}
-        }
-        stages.pop_front();
-    }
-    Finding::GivesUp
 }

@@ -1,10 +1,9 @@
 //! The lemmas that the engines of a proof share, and the one door through which a claim becomes an invariant.
 
 use crate::base::Runner;
-use crate::circuit::{Aig, Lit};
+use crate::circuit::Aig;
 use crate::induct::Merged;
-use crate::invariant::{Invariant, Judgement, Stage, judge, refuted_equalities};
-use rustc_hash::FxHashSet;
+use crate::invariant::{Invariant, Judgement, Recall, Stage, judge};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(super) struct Knowledge<'a> {
@@ -63,8 +62,11 @@ impl<'a> Knowledge<'a> {
 
     pub fn add_swept(&self, mut stage: Stage) {
         let mut lemmas = self.lock();
-        let known: FxHashSet<[Lit; 2]> = lemmas.confirmed.iter().flat_map(|stage| &stage.equalities).copied().collect();
-        stage.equalities.retain(|pair| !known.contains(pair));
+        // Or else an invariant would gain the same equalities anew with every edit.
+        if lemmas.confirmed.iter().any(|known| !known.equalities.is_empty()) {
+            let merged = Merged::new(self.whole, lemmas.confirmed.clone());
+            stage.equalities.retain(|&pair| !merged.has_joined(pair));
+        }
         lemmas.swept.extend((stage.len() > 0).then(|| Arc::new(stage)));
     }
 
@@ -78,13 +80,14 @@ impl<'a> Knowledge<'a> {
         lemmas.view.insert(view).clone()
     }
 
-    /// The stage without the equalities that the checker refutes, or `None` if the runner stops.
-    pub fn weeded(&self, stage: &Stage, runner: &Runner) -> Option<Stage> {
-        let known = self.lock().confirmed.clone();
-        let refuted: FxHashSet<usize> = refuted_equalities(self.whole, &known, stage, runner)?.into_iter().collect();
-        let mut rest = stage.clone();
-        rest.equalities.retain(|[high, _]| !refuted.contains(&high.var()));
-        Some(rest)
+    /// One round of `recall`. Gives all that is confirmed, if that has grown.
+    pub fn recall(&self, recall: &mut Recall, runner: &Runner) -> Option<Arc<Invariant>> {
+        let _alone = self.checker.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut stages = self.lock().confirmed.clone();
+        let stage = recall.advance(self.whole, &stages, runner)?;
+        self.lock().confirmed.push(stage.clone());
+        stages.push(stage);
+        Some(Arc::new(Invariant { stages }))
     }
 
     /// Has the checker judge a stage, and first the swept lemmas of the `version` that it was found under.

@@ -5,12 +5,14 @@
 
 use super::attempt::{Attempt, Engine};
 use super::ledger::Ledger;
-use crate::invariant::Stage;
+use crate::invariant::{Recall, Stage};
 use std::time::Duration;
 
 const SHORTEST_TURN: Duration = Duration::from_millis(2);
 /// A stage that is not judged in its turn starts over in the next.
 const FIRST_RECALL: Duration = Duration::from_secs(2);
+/// For work that goes on from an earlier invariant. It mostly ends before other engines would have been set up.
+const HEAD_START: Duration = Duration::from_millis(500);
 const TOGETHER_ALONE: Duration = Duration::from_millis(150);
 /// Beyond this many, single attempts keep only their lemmas between turns.
 const MOST_KEPT: usize = 16;
@@ -24,16 +26,18 @@ pub(super) struct Portfolio {
     /// Attempts at one goal each, waiting or not. `None` until they are made.
     singles: Option<usize>,
     spent: Duration,
+    has_seeds: bool,
     variables: u32,
 }
 
 impl Portfolio {
     pub fn new(ledger: &Ledger, hints: Vec<Stage>, variables: usize) -> Portfolio {
         let goals: Vec<usize> = ledger.goals().filter(|&goal| ledger.wants_induction(goal)).collect();
-        let recall = (!hints.is_empty()).then(|| Engine::Recall(hints.into()));
+        let has_seeds = hints.iter().any(|stage| !stage.clauses.is_empty());
+        let recall = (!hints.is_empty()).then(|| Engine::Recall(Recall::new(hints)));
         let engines = recall.into_iter().chain([Engine::KInduction(None), Engine::Ic3(None, Vec::new())]);
         let waiting = engines.map(|engine| Attempt::new(goals.clone(), engine)).collect();
-        Portfolio { waiting, running: 0, singles: None, spent: Duration::ZERO, variables: variables as u32 }
+        Portfolio { waiting, running: 0, singles: None, spent: Duration::ZERO, has_seeds, variables: variables as u32 }
     }
 
     /// Forgets the goals that are decided.
@@ -66,13 +70,19 @@ impl Portfolio {
             (Engine::Ic3(..), Some(singles)) if is_single(attempt) => 3.0 / singles.max(1) as f64,
             (Engine::Ic3(..), Some(_)) => 1.0,
         };
-        attempt.spent.div_f64(share)
+        let goes_on = match attempt.engine {
+            Engine::Recall(_) => true,
+            Engine::KInduction(_) => false,
+            Engine::Ic3(..) => self.has_seeds && self.singles.is_none(),
+        };
+        attempt.spent.saturating_sub(if goes_on { HEAD_START } else { Duration::ZERO }).div_f64(share)
     }
 
     /// The attempt that is furthest behind, with its time so far for a share of 1.
     pub fn neediest(&self, ledger: &Ledger) -> Option<(usize, Duration)> {
         let ready = self.waiting.iter().enumerate().filter(|(_, attempt)| attempt.is_ready(ledger));
-        ready.map(|(at, attempt)| (at, self.lag(attempt))).min_by_key(|&(_, lag)| lag)
+        let first = ready.min_by_key(|(_, attempt)| (self.lag(attempt), !matches!(attempt.engine, Engine::Recall(_))));
+        first.map(|(at, attempt)| (at, self.lag(attempt)))
     }
 
     /// Whether a bounded proof that has taken `unrolling` can afford an attempt: a good part of its time at first, when
@@ -80,7 +90,7 @@ impl Portfolio {
     pub fn is_affordable(&self, at: usize, unrolling: Duration) -> bool {
         let earned = 2 * SHORTEST_TURN + unrolling.min(Duration::from_secs(1)) / 4 + unrolling / 20;
         match &self.waiting[at] {
-            Attempt { engine: Engine::Recall(_), spent: Duration::ZERO, .. } => true,
+            Attempt { engine: Engine::Recall(_), spent, .. } if *spent < HEAD_START => true,
             Attempt { spent: Duration::ZERO, .. } => self.spent + SETUP * self.variables < earned,
             _ => self.spent < earned,
         }

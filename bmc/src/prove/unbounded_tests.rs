@@ -1,5 +1,8 @@
 //! Proofs for every frame, beside a search of all states. `make test-unbounded` runs many more circuits.
 
+use super::attempt::Shared;
+use super::knowledge::Knowledge;
+use super::ledger::Ledger;
 use super::{Goal, Induction, Outcome, Proof, Verdict};
 use crate::base::Runner;
 use crate::base::random::{Random, seeded};
@@ -7,7 +10,7 @@ use crate::circuit::testing::{design_of, edited, first_failure_ever, machine, ra
 use crate::circuit::{Aig, Design, Graph, Lit, Reset, Waves};
 use crate::induct::{Finding, Ic3, KInduction, Merged};
 use crate::invariant::tests::is_certified;
-use crate::invariant::{Invariant, Judgement, Stage, judge};
+use crate::invariant::{Invariant, Judgement, Recall, Stage, judge};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -153,4 +156,46 @@ fn what_is_safe_for_every_frame_within_reach_is_unknown_and_holds_up_no_other_go
         }
     });
     assert!(matches!(outcomes[0].verdict, Verdict::Unknown(50..)) && outcomes[1].invariant.is_some(), "{outcomes:?}");
+}
+
+/// A latch that stays 0 and two that follow one input, with properties that say so. Then their equality, in two ways.
+fn spare_and_twins() -> (Design, [Stage; 2]) {
+    let mut graph = Graph::default();
+    let (input, [left, right, spare]) = (graph.input(), [(); 3].map(|()| graph.latch(Reset::Zero)));
+    [left, right].into_iter().for_each(|twin| graph.set_next(twin, input));
+    let differ = graph.xor(left, right);
+    let spare_next = graph.and(spare, input);
+    graph.set_next(spare, spare_next);
+    let design = design_of(graph.finish(&[spare, differ], &[]));
+    let swept = Stage { depth: 1, equalities: vec![[right, left]], ..Stage::default() };
+    (design, [swept.clone(), Stage { equalities: vec![[!right, !left]], ..swept }])
+}
+
+#[test]
+fn an_invariant_has_the_swept_lemmas_only_where_it_rests_on_them() {
+    let ((design, [swept, _]), runner) = (spare_and_twins(), Runner::new(1));
+    // The first follows from itself, and the second from the equality.
+    for (property, depth, lemmas) in [(0, 1, 1), (1, 0, 2)] {
+        let proof = Proof::new(&design, &[Goal::new(property, 0..1).with_induction(Induction::Required)]);
+        let mut report = |_, _| {};
+        let (whole, ledger) = (&design.aig, Ledger::new(&proof.targets, &mut report));
+        let knowledge = Knowledge::new(whole);
+        knowledge.add_swept(swept.clone());
+        let version = knowledge.version();
+        let shared =
+            Shared { whole, ledger: &ledger, knowledge, seeds: Vec::new(), deepest: 1, runner: runner.clone() };
+        let claim = Stage { depth, excluded: vec![whole.bad[property]], ..Stage::default() };
+        assert!(shared.submit(claim, version, Duration::from_secs(600)));
+        drop(shared);
+        assert_eq!(ledger.close(false)[0].invariant.as_ref().map(|invariant| invariant.lemmas()), Some(lemmas));
+    }
+}
+
+#[test]
+fn sweeping_does_not_add_what_an_earlier_invariant_says_in_other_words() {
+    let ((design, [earlier, swept]), runner) = (spare_and_twins(), Runner::new(1));
+    let knowledge = Knowledge::new(&design.aig);
+    assert!(knowledge.recall(&mut Recall::new(vec![earlier]), &runner).is_some());
+    knowledge.add_swept(swept);
+    assert!(!knowledge.has_unconfirmed(knowledge.version()));
 }
