@@ -12,6 +12,7 @@ use std::collections::VecDeque;
 
 /// Encoding this much takes about as long as a conflict.
 const BYTES_LIKE_A_CONFLICT: usize = 4096;
+const CONFLICTS_FOR_A_LATE_FRAME: u64 = 4;
 
 pub(super) struct Bmc<'a> {
     whole: &'a Aig,
@@ -89,7 +90,9 @@ impl<'a> Bmc<'a> {
         let size = self.size();
         self.unrolling.constrain(frame + 1);
         let bad = self.unrolling.bad(frame, root);
-        let encoding = Effort::conflicts(((self.size() - size) / BYTES_LIKE_A_CONFLICT) as u64);
+        // Past its frames no turn would end for thousands of easy ones, while induction waits.
+        let least = if ledger.is_past_its_frames(goal) { CONFLICTS_FOR_A_LATE_FRAME } else { 0 };
+        let encoding = Effort::conflicts(least.max(((self.size() - size) / BYTES_LIKE_A_CONFLICT) as u64));
         if is_due {
             let is_moot = || !ledger.wants(goal, frame);
             let solve = |lent: &mut Effort| self.unrolling.solver.solve_unless(&[bad], lent, &is_moot);
