@@ -19,6 +19,20 @@ impl Default for Graph {
     }
 }
 
+impl Aig {
+    /// With the same inputs and latches, and the lower signal of each pair read in place of the higher. Also gives what
+    /// is read for each variable.
+    pub(crate) fn merged(&self, equalities: impl IntoIterator<Item = [Lit; 2]>) -> (Aig, Vec<Lit>) {
+        let mut leaders = vec![None; self.vars()];
+        for [high, low] in equalities {
+            leaders[high.var()] = Some(low.negated_if(high.is_negated()));
+        }
+        let mut graph = Graph::default();
+        let image = graph.copy_merged(self, |var| leaders[var]);
+        (graph.finish_copy(self, &image), image)
+    }
+}
+
 impl Graph {
     fn push(&mut self, node: Node) -> Lit {
         self.nodes.push(node);

@@ -1,6 +1,6 @@
 //! What an engine works on: the cone of some goals, made smaller by the lemmas that are known.
 
-use crate::circuit::{Aig, Cone, Graph, Lit, Node};
+use crate::circuit::{Aig, Cone, Lit, Node};
 use crate::invariant::Stage;
 use crate::sweep::rewritten;
 use std::sync::Arc;
@@ -25,13 +25,8 @@ pub(crate) struct Problem {
 
 impl Merged {
     pub fn new(whole: &Aig, stages: Vec<Arc<Stage>>) -> Merged {
-        let mut leaders = vec![None; whole.vars()];
-        for [high, low] in stages.iter().flat_map(|stage| &stage.equalities) {
-            leaders[high.var()] = Some(low.negated_if(high.is_negated()));
-        }
-        let mut graph = Graph::default();
-        let image = graph.copy_merged(whole, |var| leaders[var]);
-        Merged { aig: graph.finish_copy(whole, &image), image, stages }
+        let (aig, image) = whole.merged(stages.iter().flat_map(|stage| &stage.equalities).copied());
+        Merged { aig, image, stages }
     }
 
     pub fn has_joined(&self, [left, right]: [Lit; 2]) -> bool {

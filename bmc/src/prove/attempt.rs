@@ -69,9 +69,9 @@ impl Shared<'_, '_> {
         invariant.map(|invariant| self.close_goals(&invariant)).err().unwrap_or(Judgement::Confirmed)
     }
 
-    fn recall(&self, recall: &mut Recall, slice: &Runner) -> Finding {
-        self.knowledge.recall(recall, slice).inspect(|invariant| self.close_goals(invariant));
-        if recall.is_done() { Finding::GivesUp } else { Finding::Nothing }
+    /// Returns whether a stage was confirmed.
+    fn recall(&self, recall: &mut Recall, slice: &Runner) -> bool {
+        self.knowledge.recall(recall, slice).inspect(|invariant| self.close_goals(invariant)).is_some()
     }
 
     fn close_goals(&self, invariant: &Arc<Invariant>) {
@@ -122,7 +122,12 @@ impl Attempt {
             goals.filter(|&&goal| ledger.wants_induction(goal)).map(|&goal| ledger.bad(goal)).collect::<Vec<_>>()
         };
         let finding = match &mut self.engine {
-            Engine::Recall(recall) => shared.recall(recall, &slice),
+            // Time that confirms a stage serves all engines, so it does not count towards a share.
+            Engine::Recall(recall) => match shared.recall(recall, &slice) {
+                true => return !recall.is_done(),
+                false if recall.is_done() => Finding::GivesUp,
+                false => Finding::Nothing,
+            },
             Engine::KInduction(Some(engine)) => engine.advance(safe_for, &slice),
             Engine::Ic3(Some(engine), _) => engine.advance(&safe_for(0), &slice, &shared.runner.within(OVERRUN * time)),
             Engine::KInduction(None) | Engine::Ic3(None, _) => Finding::GivesUp,

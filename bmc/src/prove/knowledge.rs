@@ -1,7 +1,7 @@
 //! The lemmas that the engines of a proof share, and the one door through which a claim becomes an invariant.
 
 use crate::base::Runner;
-use crate::circuit::Aig;
+use crate::circuit::{Aig, Lit};
 use crate::induct::Merged;
 use crate::invariant::{Invariant, Judgement, Recall, Stage, judge};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -58,6 +58,11 @@ impl<'a> Knowledge<'a> {
     /// Whether the checker has yet to see some of the swept lemmas of `version`.
     pub fn has_unconfirmed(&self, version: Version) -> bool {
         self.lock().swept_and_confirmed < version.swept
+    }
+
+    /// Those that are confirmed.
+    pub fn equalities(&self) -> Vec<[Lit; 2]> {
+        self.lock().confirmed.iter().flat_map(|stage| &stage.equalities).copied().collect()
     }
 
     pub fn add_swept(&self, mut stage: Stage) {

@@ -5,14 +5,18 @@
 
 use super::attempt::{Attempt, Engine};
 use super::ledger::Ledger;
+use crate::base::Runner;
 use crate::invariant::{Recall, Stage};
 use std::time::Duration;
 
 const SHORTEST_TURN: Duration = Duration::from_millis(2);
-/// A stage that is not judged in its turn starts over in the next.
-const FIRST_RECALL: Duration = Duration::from_secs(2);
+/// A stage that is not judged in its turn starts over in the next. So a turn has a third of the time that is left,
+/// within these bounds.
+const RECALL_TURN: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(30)];
 /// For work that goes on from an earlier invariant. It mostly ends before other engines would have been set up.
 const HEAD_START: Duration = Duration::from_millis(500);
+/// IC3's head start grows with the design: to this many rounds of the checker, within one turn of that.
+const ROUNDS_AHEAD: u32 = 4;
 const TOGETHER_ALONE: Duration = Duration::from_millis(150);
 /// Beyond this many, single attempts keep only their lemmas between turns.
 const MOST_KEPT: usize = 16;
@@ -26,18 +30,30 @@ pub(super) struct Portfolio {
     /// Attempts at one goal each, waiting or not. `None` until they are made.
     singles: Option<usize>,
     spent: Duration,
-    has_seeds: bool,
+    /// That of IC3, if it has the clauses of an earlier invariant.
+    head_start: Option<Duration>,
+    recall_turn: Duration,
     variables: u32,
 }
 
 impl Portfolio {
-    pub fn new(ledger: &Ledger, hints: Vec<Stage>, variables: usize) -> Portfolio {
+    pub fn new(ledger: &Ledger, hints: Vec<Stage>, variables: usize, runner: &Runner) -> Portfolio {
+        let [shortest, longest] = RECALL_TURN;
+        let recall_turn = runner.time_left().map_or(longest, |left| (left / 3).clamp(shortest, longest));
         let goals: Vec<usize> = ledger.goals().filter(|&goal| ledger.wants_induction(goal)).collect();
-        let has_seeds = hints.iter().any(|stage| !stage.clauses.is_empty());
+        let head_start = hints.iter().any(|stage| !stage.clauses.is_empty()).then_some(HEAD_START);
         let recall = (!hints.is_empty()).then(|| Engine::Recall(Recall::new(hints)));
         let engines = recall.into_iter().chain([Engine::KInduction(None), Engine::Ic3(None, Vec::new())]);
         let waiting = engines.map(|engine| Attempt::new(goals.clone(), engine)).collect();
-        Portfolio { waiting, running: 0, singles: None, spent: Duration::ZERO, has_seeds, variables: variables as u32 }
+        Portfolio {
+            waiting,
+            running: 0,
+            singles: None,
+            spent: Duration::ZERO,
+            head_start,
+            recall_turn,
+            variables: variables as u32,
+        }
     }
 
     /// Forgets the goals that are decided.
@@ -70,12 +86,12 @@ impl Portfolio {
             (Engine::Ic3(..), Some(singles)) if is_single(attempt) => 3.0 / singles.max(1) as f64,
             (Engine::Ic3(..), Some(_)) => 1.0,
         };
-        let goes_on = match attempt.engine {
-            Engine::Recall(_) => true,
-            Engine::KInduction(_) => false,
-            Engine::Ic3(..) => self.has_seeds && self.singles.is_none(),
+        let head_start = match attempt.engine {
+            Engine::Recall(_) => Some(HEAD_START),
+            Engine::KInduction(_) => None,
+            Engine::Ic3(..) => self.head_start.filter(|_| self.singles.is_none()),
         };
-        attempt.spent.saturating_sub(if goes_on { HEAD_START } else { Duration::ZERO }).div_f64(share)
+        attempt.spent.saturating_sub(head_start.unwrap_or_default()).div_f64(share)
     }
 
     /// The attempt that is furthest behind, with its time so far for a share of 1.
@@ -101,21 +117,27 @@ impl Portfolio {
         let attempt = self.waiting.remove(at);
         self.running += 1;
         let time = match attempt.engine {
-            Engine::Recall(_) => attempt.spent.max(FIRST_RECALL),
+            Engine::Recall(_) => self.recall_turn.max(2 * attempt.spent),
             Engine::Ic3(None, _) => attempt.spent,
             _ => attempt.spent / 5,
         };
         (attempt, time.max(SHORTEST_TURN))
     }
 
-    pub fn put_back(&mut self, attempt: Option<Attempt>, took: Duration) {
+    pub fn put_back(&mut self, mut attempt: Attempt, goes_on: bool, took: Duration) {
         (self.running, self.spent) = (self.running - 1, self.spent + took);
-        let Some(mut attempt) = attempt else { return };
+        if let (Engine::Recall(_), Some(head_start)) = (&attempt.engine, &mut self.head_start) {
+            *head_start = (ROUNDS_AHEAD * took).clamp(*head_start, self.recall_turn);
+        }
+        if !goes_on {
+            return;
+        }
         if let Engine::Ic3(..) = attempt.engine {
             if self.singles.is_some_and(|singles| singles > MOST_KEPT) && is_single(&attempt) {
                 attempt.put_away();
             }
-            if self.singles.is_none() && attempt.goals.len() > 1 && attempt.spent > TOGETHER_ALONE {
+            let alone = self.head_start.unwrap_or(TOGETHER_ALONE);
+            if self.singles.is_none() && attempt.goals.len() > 1 && attempt.spent > alone {
                 self.singles = Some(attempt.goals.len());
                 self.waiting
                     .extend(attempt.goals.iter().map(|&goal| Attempt::new(vec![goal], Engine::Ic3(None, Vec::new()))));

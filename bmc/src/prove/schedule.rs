@@ -172,7 +172,8 @@ pub(super) fn run(proof: &Proof, ledger: &Ledger, runner: &Runner) {
     let [groups, threads] = [1, LONGEST_STEP].map(|each| runner.most_jobs().min(each * open.len()));
     let share = |first| Task::new(open.iter().copied().skip(first).step_by(groups).collect(), 0, Duration::ZERO);
     let (runner, seeds) = (runner.child(), hints.iter().flat_map(|stage| stage.clauses.clone()).collect());
-    let queue = Mutex::new(Queue::new((0..groups).map(share).collect(), Portfolio::new(ledger, hints, whole.vars())));
+    let portfolio = Portfolio::new(ledger, hints, whole.vars(), &runner);
+    let queue = Mutex::new(Queue::new((0..groups).map(share).collect(), portfolio));
     let shared = Shared { whole, ledger, knowledge: Knowledge::new(whole), seeds, deepest, runner: runner.clone() };
     let schedule = Schedule { whole, ledger, runner, shared, queue, changed: Condvar::new() };
     // Not the runner's pool: other work on it would wait for the whole proof.
@@ -210,8 +211,8 @@ impl<'a> Schedule<'a, '_> {
                 }
                 Turn::Sweep(simplifier, ticks) => self.sweep(simplifier, ticks),
                 Turn::Induct(mut attempt, time) => {
-                    let attempt = attempt.advance(time, &self.shared).then_some(*attempt);
-                    self.lock().portfolio.put_back(attempt, start.elapsed());
+                    let goes_on = attempt.advance(time, &self.shared);
+                    self.lock().portfolio.put_back(*attempt, goes_on, start.elapsed());
                 }
             }
             self.changed.notify_all();

@@ -71,7 +71,8 @@ impl Simplifier {
         let (Shared { whole, ledger, knowledge, runner, .. }, start) = (shared, Instant::now());
         let Some((sweep, goals)) = &mut self.sweep else {
             let goals: Vec<usize> = ledger.goals().filter(|&goal| ledger.is_open(goal)).collect();
-            self.sweep = Some((Sweep::new(whole, &ledger.bad_of(&goals), PASSES), goals));
+            self.sweep =
+                Some((Sweep::new(whole, &ledger.bad_of(&goals), PASSES).given(&knowledge.equalities()), goals));
             return None;
         };
         let (size, ticks_before) = (sweep.cone().aig.vars(), sweep.ticks());

@@ -38,12 +38,24 @@ impl Sweep {
         Sweep { cone, origins, lemmas: Stage::default(), passes, current: None, ticks: 0 }
     }
 
+    /// Begins where these equalities of the whole circuit leave off. They are not among its lemmas.
+    pub fn given(mut self, equalities: &[[Lit; 2]]) -> Sweep {
+        let inside =
+            |lit: Lit| Some(Lit::of(self.origins.binary_search(&lit.var()).ok()?).negated_if(lit.is_negated()));
+        let pairs = Vec::from_iter(equalities.iter().filter_map(|&[high, low]| Some([inside(high)?, inside(low)?])));
+        if !pairs.is_empty() {
+            let (merged, image) = self.cone.aig.merged(pairs);
+            self.go_on_with(&merged, &image);
+        }
+        self
+    }
+
     pub fn take_lemmas(&mut self) -> Stage {
         std::mem::take(&mut self.lemmas)
     }
 
-    /// Every variable that has lost its own gate or latch gets a lemma, so that each follows from a few others.
-    fn note_lemmas(&mut self, depth: usize, merged: &Aig, image: &[Lit]) {
+    /// Gives an equality for every variable that has lost its own gate or latch, so that each follows from a few others.
+    fn go_on_with(&mut self, merged: &Aig, image: &[Lit]) -> Vec<[Lit; 2]> {
         let (mut origins, mut equalities) = (vec![None; merged.vars()], Vec::new());
         for (&origin, lit) in self.origins.iter().zip(image) {
             let first = *origins[lit.var()].get_or_insert(origin);
@@ -51,7 +63,8 @@ impl Sweep {
                 .extend((first != origin).then(|| [Lit::of(origin), Lit::of(first).negated_if(lit.is_negated())]));
         }
         self.origins = Cone::variables(merged, &merged.bad).into_iter().filter_map(|var| origins[var]).collect();
-        self.lemmas = Stage { depth, equalities, ..Stage::default() };
+        self.cone = Cone::of(merged, &merged.bad).within(&self.cone);
+        equalities
     }
 
     /// The smallest form so far. On any trace, its roots and constraints have the values of the original ones, up to
@@ -83,8 +96,7 @@ impl Sweep {
         let merged = current.advance(ticks, runner);
         self.ticks += current.ticks() - before;
         let (merged, image) = merged?;
-        self.note_lemmas(pass.depth(), &merged, &image);
-        self.cone = Cone::of(&merged, &merged.bad).within(&self.cone);
+        self.lemmas = Stage { depth: pass.depth(), equalities: self.go_on_with(&merged, &image), ..Stage::default() };
         (self.passes, self.current) = (&self.passes[1..], None);
         tracing::debug!("sweeping ({pass:?}) leaves {} gates", self.cone.aig.gates.len());
         Some(pass)

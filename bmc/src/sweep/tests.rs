@@ -72,6 +72,22 @@ fn every_pass_keeps_every_signal_in_every_reachable_state() {
 }
 
 #[test]
+fn a_sweep_that_is_given_the_lemmas_of_another_begins_where_that_ended() {
+    let (runner, mut equalities) = (Runner::new(1), 0);
+    for seed in 0..300 {
+        let aig = transparent(&mut seeded(seed));
+        let mut first = Sweep::new(&aig, &aig.bad, &[Pass::Signals(1)]);
+        first.run(u64::MAX, &runner);
+        let lemmas = first.take_lemmas().equalities;
+        let second = Sweep::new(&aig, &aig.bad, &[]).given(&lemmas);
+        assert!(roots_always_agree(&aig, second.cone()), "seed {seed}");
+        assert_eq!(second.origins, first.origins, "seed {seed}");
+        equalities += lemmas.len();
+    }
+    assert!(equalities > 1000, "{equalities}");
+}
+
+#[test]
 fn rewriting_keeps_every_root_and_saves_gates() {
     let (mut before, mut after) = (0, 0);
     for seed in 0..3000 {
