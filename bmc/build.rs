@@ -6,10 +6,13 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+/// What the workspace names in `IPASIR`, so that ipasir-sys builds no solver.
+const EMPTY_ARCHIVE: &[u8] = b"!<arch>\n";
+
 fn main() {
     println!("cargo::rerun-if-env-changed=IPASIR");
     println!("cargo::rustc-check-cfg=cfg(bundled_solver)");
-    match env::var_os("IPASIR") {
+    match env::var_os("IPASIR").filter(|library| !fs::read(library).is_ok_and(|bytes| bytes == EMPTY_ARCHIVE)) {
         Some(library) => link_other(Path::new(&library)),
         None => {
             println!("cargo::rustc-cfg=bundled_solver");
