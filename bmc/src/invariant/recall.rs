@@ -31,6 +31,8 @@ impl Recall {
             Judgement::Confirmed => return (stage.len() > 0).then(|| Arc::new(stage)),
             // Clauses that prove nothing are better off as IC3's seeds, where new lemmas can support them.
             Judgement::Refuted if stage.len() == stage.clauses.len() => {}
+            // Memory has run out, and would again.
+            Judgement::Stopped if !runner.is_stopped() => {}
             Judgement::Refuted | Judgement::Stopped => self.stages.push_front(stage),
         }
         None

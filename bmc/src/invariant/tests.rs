@@ -197,3 +197,18 @@ fn a_property_that_an_edit_breaks_leaves_the_others_of_its_stage_proved() {
     let proved = |design| [0, 1].map(|at| Invariant::recall(design, &[&text], &Runner::new(1)).proves(design, at));
     assert_eq!([proved(&before), proved(&after)], [[true, true], [true, false]]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_stage_that_does_not_fit_in_memory_is_given_up() {
+    let mut graph = Graph::default();
+    let inputs: Vec<Lit> = (0..200_000).map(|_| graph.input()).collect();
+    let stuck = graph.latch(Reset::Zero);
+    let bad = inputs.into_iter().fold(stuck, |all, input| graph.and(all, input));
+    graph.set_next(stuck, stuck);
+    let design = design_of(graph.finish(&[bad], &[]));
+    let stage = Stage { depth: 3, excluded: design.aig.bad.clone(), ..Stage::default() };
+    let mut recall = super::Recall::new(vec![stage]);
+    assert_eq!(recall.advance(&design.aig, &[], &Runner::new(1).with_memory_limit(1)), None);
+    assert!(recall.is_done());
+}
