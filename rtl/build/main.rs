@@ -1,5 +1,6 @@
 //! Compiles slang and our bridge to it, once for all of Cargo's profiles.
 
+mod edits;
 mod unity;
 mod vendored;
 
@@ -43,20 +44,26 @@ fn build() -> Result<()> {
     bridge.sort();
     let texts: Vec<String> = bridge.iter().map(fs::read_to_string).collect::<std::io::Result<_>>()?;
     let units = unity::units(&package.join("vendor"))?;
-    let identity = (&package, &arguments, compiler.get_compiler().path().to_owned());
+    // A build folder that is moved or copied keeps its objects.
+    let portable: Vec<&String> = arguments.iter().filter(|flag| !Path::new(flag).starts_with(&cache)).collect();
+    let identity = (portable, compiler.get_compiler().path().to_owned());
+    // The census of slang's kinds is tested against these.
+    println!("cargo::rustc-env=SLANG_SOURCES={}", package.join("vendor").display());
 
-    // A linker reads each archive once, so the one that calls the other comes first.
-    library(&cache, "bridge", (&identity, texts), |folder| {
-        Ok(compiler.clone().out_dir(folder).file("bridge/bridge.cpp").try_compile("bridge")?)
-    })?;
-    library(&cache, "slang", (&identity, &units), |folder| {
-        let mut compiler = compiler.clone();
-        for (name, text) in &units {
-            fs::write(folder.join(name), text)?;
-            compiler.file(folder.join(name));
+    let objects = cache.join("objects");
+    fs::create_dir_all(&objects)?;
+    let mut wanted = vec![Object::new(&objects, "bridge", (&identity, texts), bridge_source()?)];
+    wanted.extend(units.into_iter().map(|(name, text)| Object::new(&objects, &name, &identity, text)));
+    compile_missing(&compiler, &wanted)?;
+    for entry in fs::read_dir(&objects)? {
+        let path = entry?.path();
+        if wanted.iter().all(|object| object.path != path) {
+            fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path))?;
         }
-        Ok(compiler.out_dir(folder).warnings(false).flag("-w").try_compile("slang")?)
-    })?;
+    }
+    compiler.objects(wanted.iter().map(|object| &object.path)).try_compile("slang")?;
+    println!("cargo::rustc-link-search=native={}", out.display());
+    println!("cargo::rustc-link-lib=static=slang");
     let is_apple = env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor == "apple");
     println!("cargo::rustc-link-lib={}", if is_apple { "c++" } else { "stdc++" });
     Ok(())
@@ -68,19 +75,39 @@ fn shared_folder(out: &Path) -> &Path {
     out.ancestors().nth(4).filter(|_| is_usual).unwrap_or(out)
 }
 
-/// Links the archive `name`, after making it unless it was last made from the same `inputs`.
-fn library(cache: &Path, name: &str, inputs: impl Hash, make: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-    let mut hasher = DefaultHasher::new();
-    inputs.hash(&mut hasher);
-    let (folder, digest) = (cache.join(name), hasher.finish().to_string());
-    let stamp = folder.join("inputs");
-    if fs::read_to_string(&stamp).ok().as_ref() != Some(&digest) {
-        fs::remove_dir_all(&folder).ok();
-        fs::create_dir_all(&folder)?;
-        make(&folder)?;
-        fs::write(&stamp, digest)?;
+fn bridge_source() -> Result<String> {
+    Ok(format!("#include \"{}\"\n", fs::canonicalize("bridge/bridge.cpp")?.display()))
+}
+
+/// A compiled unit. Its file is named for a hash of all that went into it, so an edit compiles only what it touches.
+struct Object {
+    path: PathBuf,
+    source: String,
+}
+
+impl Object {
+    fn new(folder: &Path, name: &str, inputs: impl Hash, source: String) -> Object {
+        let mut hasher = DefaultHasher::new();
+        (inputs, &source).hash(&mut hasher);
+        Object { path: folder.join(format!("{name}-{:016x}.o", hasher.finish())), source }
     }
-    println!("cargo::rustc-link-search=native={}", folder.display());
-    println!("cargo::rustc-link-lib=static={name}");
+}
+
+fn compile_missing(compiler: &cc::Build, wanted: &[Object]) -> Result<()> {
+    let missing: Vec<&Object> = wanted.iter().filter(|object| !object.path.exists()).collect();
+    let Some(first) = missing.first() else { return Ok(()) };
+    let scratch = first.path.with_file_name("scratch");
+    fs::create_dir_all(&scratch)?;
+    let mut compiler = compiler.clone();
+    for object in &missing {
+        let source = object.path.with_extension("cpp");
+        fs::write(&source, &object.source)?;
+        compiler.file(source);
+    }
+    // clang-tidy reports the warnings of the bridge.
+    let compiled = compiler.out_dir(&scratch).warnings(false).flag("-w").try_compile_intermediates()?;
+    for (made, object) in compiled.iter().zip(missing) {
+        fs::rename(made, &object.path)?;
+    }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Joins the parts of slang that we use into a few files, so that its headers are compiled a few times only.
 
 use crate::Result;
+use crate::edits::{EDITS, Edit};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -26,17 +27,6 @@ const UNUSED: [&str; 8] = [
     "WaiverManager",
 ];
 
-/// In this file, this text becomes that.
-const EDITS: [(&str, &str, &str); 5] = [
-    // Private names that two files of a unit share.
-    ("Patterns", "EquivalentToVisitor", "PatternEquivalence"),
-    ("TimingControl", "EquivalentToVisitor", "TimingEquivalence"),
-    ("Statement", "EvalVisitor", "StatementEvaluator"),
-    ("MemberSymbols", "isEmptyType", "isEmptyPortType"),
-    // Yosys lets a procedure assign a net.
-    ("MiscExpressions", "context.addDiag(diag::AssignToNet, varRange);\n            return false;", ""),
-];
-
 /// The name and the text of each unit.
 pub fn units(vendor: &Path) -> Result<Vec<(String, String)>> {
     let unit = |(index, parts): (usize, &[&str])| {
@@ -58,7 +48,7 @@ pub fn units(vendor: &Path) -> Result<Vec<(String, String)>> {
                 text.extend(macros(&source).map(|name| format!("#undef {name}\n")));
             }
         }
-        Ok((format!("unit{index}.cpp"), text))
+        Ok((format!("unit{index}"), text))
     };
     UNITS.into_iter().enumerate().map(unit).collect()
 }
@@ -81,9 +71,9 @@ fn is_named(path: &Path, name: &str) -> bool {
 
 fn edited(path: &Path) -> Result<String> {
     let mut text = fs::read_to_string(path)?;
-    for (name, from, to) in EDITS.into_iter().filter(|(name, ..)| is_named(path, name)) {
+    for Edit { file, from, to } in EDITS.iter().filter(|edit| is_named(path, edit.file)) {
         if !text.contains(from) {
-            return Err(format!("{name}.cpp has no `{from}`").into());
+            return Err(format!("{file}.cpp has no `{from}`").into());
         }
         text = text.replace(from, to);
     }

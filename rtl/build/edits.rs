@@ -1,0 +1,99 @@
+//! Our changes to slang's sources, made on the copy that is compiled.
+
+/// In the file of this name, each occurrence of `from` becomes `to`.
+pub struct Edit {
+    pub file: &'static str,
+    pub from: &'static str,
+    pub to: &'static str,
+}
+
+pub const EDITS: &[Edit] = &[
+    // Private names that two files of a unit share.
+    Edit { file: "Patterns", from: "EquivalentToVisitor", to: "PatternEquivalence" },
+    Edit { file: "TimingControl", from: "EquivalentToVisitor", to: "TimingEquivalence" },
+    Edit { file: "Statement", from: "EvalVisitor", to: "StatementEvaluator" },
+    Edit { file: "MemberSymbols", from: "isEmptyType", to: "isEmptyPortType" },
+    // Yosys lets a procedure assign a net.
+    Edit { file: "MiscExpressions", from: "context.addDiag(diag::AssignToNet, varRange);\n            return false;", to: "" },
+    // Yosys takes one unary operator after another.
+    Edit {
+        file: "Parser_expressions",
+        from: "auto& operand = parsePrimaryExpression(options);\n        auto& postfix = parsePostfixExpression(operand, options);",
+        to: "auto& postfix = getUnaryPrefixExpression(peek().kind) != SyntaxKind::Unknown
+                 ? parseSubExpression(options, INT_MAX)
+                 : parsePostfixExpression(parsePrimaryExpression(options), options);",
+    },
+    // Yosys passes over a stray comma among named connections.
+    Edit {
+        file: "Parser",
+        from: "    // Allow for empty port connections.",
+        to: "while (peek(TokenKind::Comma) && peek(1).kind == TokenKind::Dot) consume();",
+    },
+    Edit {
+        file: "Parser",
+        from: "return factory.namedPortConnection(",
+        to: "while (peek(TokenKind::Comma) &&
+                    (peek(1).kind == TokenKind::Comma || peek(1).kind == TokenKind::CloseParenthesis)) consume();
+             return factory.namedPortConnection(",
+    },
+    // The semicolon before `endsequence` is optional (IEEE 1800 A.2.10).
+    Edit {
+        file: "Parser_members",
+        from: "auto semi2 = expect(TokenKind::Semicolon);\n    auto end = expect(TokenKind::EndSequenceKeyword);",
+        to: "auto semi2 = consumeIf(TokenKind::Semicolon);\n    auto end = expect(TokenKind::EndSequenceKeyword);",
+    },
+    // The first formal argument may be `untyped` too (16.8.1).
+    Edit {
+        file: "SyntaxFacts",
+        from: "bool SyntaxFacts::isPossiblePropertyPortItem(TokenKind kind) {",
+        to: "bool SyntaxFacts::isPossiblePropertyPortItem(TokenKind kind) {
+                 if (kind == TokenKind::UntypedKeyword) return true;",
+    },
+    // These two give a whole value, and not one bit (16.9.4).
+    Edit {
+        file: "NonConstFuncs",
+        from: "return comp.getBitType();",
+        to: "const bool isWhole = knownNameId == KnownSystemName::PastGclk || knownNameId == KnownSystemName::FutureGclk;
+             return isWhole ? *args[0]->type : comp.getBitType();",
+    },
+    // The rest make a long chain of operators take linear time. slang goes down the whole chain at each operator: to
+    // find its first or last token, to see if it is text, to try its value, and for warnings about mixed types.
+    Edit {
+        file: "OperatorExpressions",
+        from: "auto& result = fromComponents(*lhs, *rhs, op, syntax.operatorToken.range(),\n                                  syntax.sourceRange(), context);",
+        to: "const auto range = isChain && !lhs->bad()
+                 ? SourceRange(lhs->sourceRange.start(), syntaxRight.sourceRange().end())
+                 : syntax.sourceRange();
+             auto& result = fromComponents(*lhs, *rhs, op, syntax.operatorToken.range(), range, context);
+             lastWithoutValue = hasNoValue ? &result : nullptr;",
+    },
+    Edit {
+        file: "OperatorExpressions",
+        from: "auto& syntaxRight = *syntax.right;",
+        to: "auto& syntaxRight = *syntax.right;
+             const bool isChain = BinaryExpressionSyntax::isKind(syntaxLeft.kind);
+             static thread_local const Expression* lastWithoutValue = nullptr;
+             bool hasNoValue = false;",
+    },
+    Edit {
+        file: "OperatorExpressions",
+        from: "if (auto val = context.tryEval(*lhs)) {",
+        to: "auto val = isChain && lhs == lastWithoutValue ? ConstantValue() : context.tryEval(*lhs);
+             hasNoValue = !val;
+             if (val) {",
+    },
+    Edit {
+        file: "OperatorExpressions",
+        from: "bothStrings = lhs.isImplicitString() && rhs.isImplicitString();",
+        to: "bothStrings = rhs.isImplicitString() && lhs.isImplicitString();",
+    },
+    Edit { file: "OperatorExpressions", from: "if (!clt.isMatching(crt)) {", to: "if (false) {" },
+    Edit {
+        file: "OperatorExpressions",
+        from: "syntax.sourceRange(), isConst, isTrue);",
+        to: "right.kind == ExpressionKind::ConditionalOp
+                 ? SourceRange(syntax.getFirstToken().location(), right.sourceRange.end())
+                 : syntax.sourceRange(),
+             isConst, isTrue);",
+    },
+];
