@@ -9,7 +9,7 @@ use crate::tree::{Directive, Tree};
 /// So the macro is defined, unless that hides assertions or spoils a design that has concurrent ones.
 pub fn elaborate(sources: &Sources, files: &mut SourceFiles) -> Result<Tree, Error> {
     files.require(sources.files.iter().chain(&sources.libraries.files))?;
-    if sources.is_for_simulation {
+    if !sources.has_macros_of_ours() {
         return with_macros(sources, None, files);
     }
     let for_yosys = with_macros(sources, Some("YOSYS"), files);

@@ -31,6 +31,9 @@ pub struct Verilog {
     pub has_faults: bool,
     pub assumed: Vec<OsString>,
     pub unrestricted: Vec<OsString>,
+    pub order: Vec<OsString>,
+    pub is_for_symbiyosys: bool,
+    pub defaults: Vec<(Option<String>, String)>,
     pub yosys: Option<OsString>,
     /// For a SymbiYosys task, its files, and its script if Yosys must run that.
     pub folder: Option<Folder>,
@@ -52,14 +55,23 @@ impl Verilog {
         let paths = |all: &[OsString]| all.iter().map(PathBuf::from).collect();
         let list = |(path, folder): &(OsString, OsString)| rtl::FileList { path: path.into(), folder: folder.into() };
         let mut sources = rtl::Sources::default();
-        (sources.files, sources.include) = (paths(&self.files), paths(&self.include));
+        sources.files = paths(&self.files);
         sources.lists = self.lists.iter().map(list).collect();
-        (sources.top, sources.reset) = (self.top.clone(), self.reset.clone());
-        (sources.defines, sources.parameters) = (self.defines.clone(), self.parameters.clone());
-        (sources.black_boxes, sources.free) = (self.black_boxes.clone(), self.free.clone());
-        (sources.is_for_simulation, sources.has_free_clocks) = (self.is_for_simulation, self.has_free_clocks);
+        sources.order = paths(&self.order);
+        sources.top = self.top.clone();
+        sources.include = paths(&self.include);
+        sources.defines = self.defines.clone();
+        sources.parameters = self.parameters.clone();
+        sources.defaults = self.defaults.clone();
+        sources.reset = self.reset.clone();
+        sources.black_boxes = self.black_boxes.clone();
+        sources.free = self.free.clone();
+        sources.is_for_simulation = self.is_for_simulation;
+        sources.is_for_symbiyosys = self.is_for_symbiyosys;
+        sources.has_free_clocks = self.has_free_clocks;
         sources.has_faults = self.has_faults;
-        (sources.assumed, sources.unrestricted) = (paths(&self.assumed), paths(&self.unrestricted));
+        sources.assumed = paths(&self.assumed);
+        sources.unrestricted = paths(&self.unrestricted);
         sources
     }
 

@@ -17,7 +17,7 @@ use std::path::PathBuf;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Sources {
-    /// One compilation unit, in this order, after those of the lists.
+    /// One compilation unit, in this order. Those of the lists come first, unless a command line had them later.
     pub files: Vec<PathBuf>,
     /// Lists of files and options, as simulators read them.
     pub lists: Vec<FileList>,
@@ -45,6 +45,16 @@ pub struct Sources {
     pub assumed: Vec<PathBuf>,
     /// The files whose `restrict` statements are left out.
     pub unrestricted: Vec<PathBuf>,
+    /// Files and lists in the order of a command line. The lists that are not among them come first, and the files last.
+    #[doc(hidden)]
+    pub order: Vec<PathBuf>,
+    /// The design means what it does to SymbiYosys. No macro is added, a procedure waits for all that it reads, and
+    /// all clocks tick together unless they are free.
+    #[doc(hidden)]
+    pub is_for_symbiyosys: bool,
+    /// New default values, as Yosys's `chparam` sets them: `NAME=VALUE` for one module, or for all that have NAME.
+    #[doc(hidden)]
+    pub defaults: Vec<(Option<String>, String)>,
     pub(crate) libraries: Libraries,
 }
 
@@ -55,6 +65,11 @@ pub struct FileList {
     pub path: PathBuf,
     /// Where the paths in it start.
     pub folder: PathBuf,
+}
+
+enum Entry<'a> {
+    File(&'a PathBuf),
+    List(&'a FileList),
 }
 
 /// Where modules come from that count only if they are instantiated.
@@ -78,11 +93,18 @@ impl Sources {
     /// The same design, with what its lists say in their place.
     pub fn expanded(&self, files: &mut dyn FileSystem) -> Result<Sources, Error> {
         let mut listed = Sources { libraries: self.libraries.clone(), ..Sources::default() };
-        for list in &self.lists {
-            file_list::read(list, files, &mut listed)?;
+        let position = |path: &PathBuf| self.order.iter().position(|given| given == path);
+        let mut entries: Vec<(Option<usize>, Entry)> = Vec::new();
+        entries.extend(self.lists.iter().map(|list| (position(&list.path), Entry::List(list))));
+        entries.extend(self.files.iter().map(|file| (position(file).or(Some(usize::MAX)), Entry::File(file))));
+        entries.sort_by_key(|(position, _)| *position);
+        for (_, entry) in entries {
+            match entry {
+                Entry::List(list) => file_list::read(list, files, &mut listed)?,
+                Entry::File(file) => listed.files.push(file.clone()),
+            }
         }
         let mut all = listed.files;
-        all.extend(self.files.iter().cloned());
         let mut seen = std::collections::BTreeSet::new();
         all.retain(|file| seen.insert(file.clone()));
         if all.is_empty() {
@@ -125,8 +147,13 @@ impl Sources {
         }
     }
 
+    /// Whether `FORMAL` is defined, and perhaps `YOSYS`.
+    pub(crate) fn has_macros_of_ours(&self) -> bool {
+        !self.is_for_simulation && !self.is_for_symbiyosys
+    }
+
     pub(crate) fn checked_defines(&self) -> Result<BTreeMap<&str, &str>, Error> {
-        let formal = (!self.is_for_simulation).then_some(Ok(("FORMAL", "1")));
+        let formal = self.has_macros_of_ours().then_some(Ok(("FORMAL", "1")));
         let defines = self.defines.iter().map(|define| match define.split_once('=').unwrap_or((define, "1")) {
             (name, value) if is_identifier(name) && !value.contains(['\n', '\r']) => Ok((name, value)),
             _ => Err(Error::new(format!("the define `{define}` is not NAME or NAME=VALUE on one line"))),
