@@ -1,5 +1,6 @@
 // The one entry from Rust into slang. Its parts are headers, so that slang's own are compiled once.
 
+#include "accounts.h"
 #include "declarations.h"
 #include "elaboration.h"
 #include "expressions.h"
@@ -15,7 +16,7 @@ extern "C" void ctswatch_elaborate(const bridge::Request* request) noexcept {
     } catch (const std::exception& error) {
         const slang::SourceManager none;
         bridge::Writer writer(*request, none);
-        writer.variant("Crash", std::string_view(error.what()));
+        writer.fields([&] { writer.variant("Crash", std::string_view(error.what())); }, std::span<const int>());
         answer(writer.text);
     }
 }

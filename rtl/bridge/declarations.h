@@ -5,8 +5,8 @@
 
 namespace bridge {
 
-inline void Writer::design(const InstanceSymbol& top, std::span<const std::string> parameters, const Expression* reset,
-                           std::span<const Expression* const> free) {
+inline void Writer::design(const InstanceSymbol& top, std::span<const std::string> parameters,
+                           std::span<const Expression* const> options, const Survey& survey, const OuterBinds& outer) {
     current = &top.body;
     scopeNumber(top.body);
     auto items = [&] {
@@ -41,7 +41,16 @@ inline void Writer::design(const InstanceSymbol& top, std::span<const std::strin
             }
         });
     };
-    variant("Tree", [&] { fields(top.name, parameters, reset, free, [&] { fields(items); }, tables, constants.all); });
+    auto accounts = [&] {
+        unusedModules(survey);
+        noteOutsiders(survey, outer, top.name);
+        value(list(warnings, [&](const auto& warning) { fields(warning.first, warning.second); }));
+    };
+    variant("Tree", [&] {
+        fields(
+            top.name, parameters, options.back(), options.first(options.size() - 1), [&] { fields(items); }, tables,
+            constants.all, accounts);
+    });
 }
 
 inline void Writer::write(SourceLocation location) {
@@ -208,25 +217,7 @@ inline void Writer::function(const SubroutineSymbol& symbol) {
 inline size_t Writer::assertion(const Statement& statement, AssertionKind kind) {
     const auto* written = statement.syntax;
     const auto* label = written ? written->label : nullptr;
-    auto keyword = statement.sourceRange.start();
-    auto end = statement.sourceRange.end();
-    auto setRange = [&](const auto* own) {
-        if (own) {
-            keyword = own->keyword.location();
-        }
-    };
-    if (const auto* immediate = written ? written->as_if<syntax::ImmediateAssertionStatementSyntax>() : nullptr) {
-        setRange(immediate);
-        end = immediate->expr->closeParen.location();
-    } else if (const auto* concurrent =
-                   written ? written->as_if<syntax::ConcurrentAssertionStatementSyntax>() : nullptr) {
-        setRange(concurrent);
-        end = concurrent->closeParen.location();
-    }
-    const bool isFromMacro = sources.isMacroLoc(keyword);
-    while (sources.isMacroLoc(end)) {
-        end = sources.getExpansionRange(end).end();
-    }
+    elaborated.insert(written);
     // A label makes a block around its statement.
     const auto* owner = current;
     if (label && owner->asSymbol().kind == SymbolKind::StatementBlock &&
@@ -234,8 +225,9 @@ inline size_t Writer::assertion(const Statement& statement, AssertionKind kind) 
         owner = owner->asSymbol().getParentScope();
     }
     std::swap(text, assertions);
-    fields(scopeNumber(*owner), label ? std::optional(label->name.valueText()) : std::nullopt, toString(kind), keyword,
-           end, isFromMacro, statement.kind == StatementKind::ConcurrentAssertion);
+    fields(
+        scopeNumber(*owner), label ? std::optional(label->name.valueText()) : std::nullopt, toString(kind),
+        [&] { span(written, statement.sourceRange); }, statement.kind == StatementKind::ConcurrentAssertion);
     std::swap(text, assertions);
     return assertionCount++;
 }

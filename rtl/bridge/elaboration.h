@@ -1,53 +1,29 @@
-// From a request to slang's elaborated tree, or to the first errors.
+// From a request to slang's elaborated tree, or to the first error.
 #pragma once
 
+#include "amendments.h"
+#include "formal_functions.h"
 #include "slang/diagnostics/DeclarationsDiags.h"
 #include "slang/diagnostics/DiagnosticEngine.h"
+#include "slang/diagnostics/LookupDiags.h"
+#include "slang/diagnostics/PreprocessorDiags.h"
+#include "slang/parsing/Parser.h"
 #include "slang/parsing/ParserMetadata.h"
 #include "slang/parsing/Preprocessor.h"
-#include "slang/syntax/SyntaxTree.h"
 #include "stand_ins.h"
 #include "writer.h"
 
-#include <set>
-
 namespace bridge {
 
-using Tree = std::shared_ptr<syntax::SyntaxTree>;
+using Tree = std::shared_ptr<SyntaxTree>;
 
-/// A function of Yosys's dialect. Its argument, if it has one, is its width.
-class FormalFunction final : public SystemSubroutine {
-public:
-    explicit FormalFunction(const char* name) : SystemSubroutine(name, SubroutineKind::Function) {}
-
-    const Type& checkArguments(const ASTContext& context, const Args& arguments, SourceRange range,
-                               const Expression* /*iterator*/) const override {
-        auto& compilation = context.getCompilation();
-        if (!checkArgCount(context, false, arguments, range, 0, 1)) {
-            return compilation.getErrorType();
-        }
-        const auto width = arguments.empty() ? 1 : context.evalInteger(*arguments[0]);
-        if (!context.requireGtZero(width, range) ||
-            !context.requireValidBitWidth(bitwidth_t(width.value_or(1)), range)) {
-            return compilation.getErrorType();
-        }
-        return compilation.getType(bitwidth_t(width.value_or(1)), IntegralFlags::FourState);
-    }
-
-    ConstantValue eval(EvalContext& context, const Args& /*arguments*/, SourceRange range,
-                       const CallExpression::SystemCallInfo& /*call*/) const override {
-        notConst(context, range);
-        return nullptr;
-    }
-};
+/// Generated code has chains of `?:` far longer than slang's usual limit, and the reader's stack is large.
+constexpr uint32_t deepestSyntax = 20000;
 
 class Elaboration {
 public:
     explicit Elaboration(const Request& request) : request(request), engine(sources), writer(request, sources) {
         sources.setDisableProximatePaths(true);
-        for (auto [code, severity] : findCompatDiagSeverities("Default")) {
-            engine.setBaselineSeverity(code, severity);
-        }
         parsing::PreprocessorOptions preprocessing;
         for (const auto& define : request.defines.all()) {
             preprocessing.predefines.emplace_back(define.view());
@@ -55,14 +31,20 @@ public:
         for (const auto& folder : request.includeFolders.all()) {
             preprocessing.additionalIncludePaths.emplace_back(folder.view());
         }
+        parsing::ParserOptions parsing;
+        parsing.maxRecursionDepth = deepestSyntax;
         parseOptions.set(preprocessing);
+        parseOptions.set(parsing);
     }
 
-    /// The JSON of an `Answer`.
+    /// The JSON of a `Reply`.
     const std::string& run() {
-        if (parse()) {
-            elaborate();
-        }
+        auto answer = [&] {
+            if (parse()) {
+                request.onlyParses ? writer.variant("Parsed") : elaborate();
+            }
+        };
+        writer.fields(answer, [&] { writer.written(survey); });
         return writer.text;
     }
 
@@ -72,22 +54,61 @@ private:
     DiagnosticEngine engine;
     Writer writer;
     Bag parseOptions;
+    BumpAllocator memory;
     std::vector<Tree> trees;
+    /// Those of the expressions in options.
+    std::vector<Tree> optionTrees;
+    Survey survey;
+    std::optional<OuterBinds> outerBinds;
     std::unique_ptr<Compilation> compilation;
 
     static bool has(const Texts& texts, std::string_view wanted) {
         return std::ranges::any_of(texts.all(), [&](const Text& text) { return text.view() == wanted; });
     }
 
-    /// Returns whether there are no errors, and otherwise writes the first.
+    /// Yosys lets a signal be declared again with the same type, and means one signal.
+    bool isRepeatedDeclaration(const Diagnostic& diagnostic) const {
+        auto isSignal = [&](SourceLocation location) {
+            return std::ranges::any_of(survey.signals,
+                                       [&](const auto* one) { return one->name.location() == location; });
+        };
+        return diagnostic.code == diag::Redefinition && !diagnostic.notes.empty() && isSignal(diagnostic.location) &&
+               isSignal(diagnostic.notes[0].location);
+    }
+
+    Treatment treatment(const Diagnostic& diagnostic) const {
+        const auto listed = treatmentOf(request, "Diagnostic", toString(diagnostic.code));
+        if (listed != Treatment::Refused) {
+            return listed;
+        }
+        const auto* subject = diagnostic.args.empty() ? nullptr : std::get_if<std::string>(diagnostic.args.data());
+        const auto name = subject ? std::string_view(*subject) : "";
+        if ((diagnostic.code == diag::UnknownModule && has(request.blackBoxes, name)) ||
+            (diagnostic.code == diag::CouldNotOpenIncludeFile && name == "uvm_macros.svh") ||
+            isRepeatedDeclaration(diagnostic)) {
+            return Treatment::Harmless;
+        }
+        // A holder may have `bind`s for other designs too.
+        return outerBinds && outerBinds->isTarget(survey, diagnostic.location) ? Treatment::Warned : listed;
+    }
+
+    const Diagnostic* firstError(const Diagnostics& diagnostics) const {
+        const auto found =
+            std::ranges::find(diagnostics, Treatment::Refused, [&](const auto& one) { return treatment(one); });
+        return found == diagnostics.end() ? nullptr : &*found;
+    }
+
+    /// Writes the first error, or else notes the warnings. Returns whether there is no error.
     bool accept(const Diagnostics& diagnostics, std::string_view stage) {
+        if (const auto* error = firstError(diagnostics)) {
+            writer.variant("Error", stage, engine.formatMessage(*error), error->location);
+            return false;
+        }
         for (const auto& diagnostic : diagnostics) {
-            const auto* missing =
-                diagnostic.code == diag::UnknownModule ? std::get_if<std::string>(diagnostic.args.data()) : nullptr;
-            if (engine.getSeverity(diagnostic.code, diagnostic.location) >= DiagnosticSeverity::Error &&
-                !has(request.tolerated, toString(diagnostic.code)) && !(missing && has(request.blackBoxes, *missing))) {
-                writer.variant("Error", stage, engine.formatMessage(diagnostic), diagnostic.location);
-                return false;
+            if (treatment(diagnostic) == Treatment::Warned) {
+                const bool isOfBind = outerBinds && outerBinds->isTarget(survey, diagnostic.location);
+                writer.warn(diagnostic.location,
+                            (isOfBind ? "this bind is not applied: " : "") + engine.formatMessage(diagnostic));
             }
         }
         return true;
@@ -98,9 +119,10 @@ private:
         for (const auto& path : paths) {
             buffers.push_back(sources.readSource(path.view()).value());
         }
-        const auto macros = trees.empty() ? syntax::SyntaxTree::MacroList() : trees[0]->getDefinedMacros();
-        trees.push_back(syntax::SyntaxTree::fromBuffers(buffers, sources, parseOptions, macros));
+        const auto macros = trees.empty() ? SyntaxTree::MacroList() : trees[0]->getDefinedMacros();
+        trees.push_back(SyntaxTree::fromBuffers(buffers, sources, parseOptions, macros));
         trees.back()->isLibraryUnit = isLibrary;
+        survey.add(*trees.back());
         return accept(trees.back()->diagnostics(), "Syntax");
     }
 
@@ -129,12 +151,16 @@ private:
                 if (file.number >= 0 && !add({&file.path, 1}, name != request.top.view())) {
                     return false;
                 }
+                // Checkers import it for the sake of their messages alone.
+                if (file.number < 0 && name == "uvm_pkg") {
+                    trees.push_back(SyntaxTree::fromFileInMemory("package uvm_pkg; endpackage", sources, "uvm_pkg"));
+                }
             }
         }
         return true;
     }
 
-    void compile(const std::vector<std::string>& parameters) {
+    void compile(const std::vector<std::string>& parameters, const OuterBinds& outer) {
         CompilationOptions options;
         options.flags |= CompilationFlags::DisableInstanceCaching | CompilationFlags::IgnoreUninstantiatedModules |
                          CompilationFlags::AllowHierarchicalConst | CompilationFlags::RelaxEnumConversions |
@@ -146,20 +172,22 @@ private:
         options.paramOverrides = parameters;
         if (request.top.size > 0) {
             options.topModules.insert(request.top.view());
+            options.topModules.insert(outer.holders.begin(), outer.holders.end());
         }
         compilation = std::make_unique<Compilation>(Bag(options));
-        for (const char* name : {"$initstate", "$anyseq", "$anyconst", "$allseq", "$allconst", "$formal_clock"}) {
-            compilation->addSystemSubroutine(std::make_shared<FormalFunction>(name));
-        }
+        addFormalFunctions(*compilation);
         for (const auto& tree : trees) {
             compilation->addSyntaxTree(tree);
+        }
+        if (!outer.ofBenches.empty()) {
+            compilation->addSyntaxTree(outer.hoisted(sources));
         }
     }
 
     /// Whether a module that could be the top declares this parameter as text.
-    bool isText(std::string_view parameter) {
+    bool isText(std::string_view parameter, const OuterBinds& outer) {
         if (!compilation) {
-            compile({});
+            compile({}, outer);
         }
         return std::ranges::any_of(compilation->getRoot().topInstances, [&](const InstanceSymbol* top) {
             const auto* symbol = top->body.find(parameter);
@@ -170,60 +198,145 @@ private:
     }
 
     /// A bare word is a string where the default is one, and otherwise a truth value or the name of a constant.
-    std::string override(std::string_view assignment) {
+    std::string override(std::string_view assignment, const OuterBinds& outer) {
         const auto name = std::string(assignment.substr(0, assignment.find('=')));
         const auto value = std::string(assignment.substr(name.size() + 1));
         if (std::isalpha(static_cast<unsigned char>(value[0])) == 0 && value[0] != '_') {
             return std::string(assignment);
         }
-        return name + "=" + (isText(name) ? '"' + value + '"' : value == "true" ? "1" : value == "false" ? "0" : value);
+        if (isText(name, outer)) {
+            return name + "=\"" + value + '"';
+        }
+        return name + "=" + (value == "true" ? "1" : value == "false" ? "0" : value);
     }
 
-    const Expression& bind(const InstanceSymbol& top, std::string_view text) {
-        trees.push_back(syntax::SyntaxTree::fromText("(" + std::string(text) + ")", sources, "option"));
-        const auto* written = trees.back()->root().as_if<syntax::ExpressionSyntax>();
-        if (!written || !trees.back()->diagnostics().empty()) {
-            return InvalidExpression::Instance;
+    const ExpressionSyntax* parseOption(std::string_view text) {
+        optionTrees.push_back(SyntaxTree::fromText("(" + std::string(text) + ")", sources, "option"));
+        const auto& tree = optionTrees.back();
+        return tree->diagnostics().empty() ? tree->root().as_if<ExpressionSyntax>() : nullptr;
+    }
+
+    /// Returns each module with the assignment that it took, or nothing after it has written an error.
+    std::optional<std::multimap<std::string_view, std::string>> setDefaults(const OuterBinds& outer) {
+        std::multimap<std::string_view, std::string> taken;
+        for (const auto& text : request.defaults.all()) {
+            const auto wanted = text.view().substr(0, text.view().find(' '));
+            const auto assignment = override(text.view().substr(wanted.size() + 1), outer);
+            const auto name = assignment.substr(0, assignment.find('='));
+            const auto* value = parseOption(assignment.substr(name.size() + 1));
+            const size_t before = taken.size();
+            for (auto* module : survey.modules) {
+                if (value && (wanted.empty() || wanted == unitName(*module)) &&
+                    setDefault(*module, name, *value, memory)) {
+                    taken.emplace(unitName(*module), assignment);
+                }
+            }
+            if (taken.size() == before) {
+                writer.variant("UnknownParameter", name, wanted);
+                return std::nullopt;
+            }
         }
-        return Expression::bind(*written, ASTContext(top.body, LookupLocation::max));
+        return taken;
+    }
+
+    /// Changes the text, or the `bind`s that apply, so that an error may go away. Returns whether it could.
+    bool workAround(const Diagnostics& diagnostics, OuterBinds& outer) {
+        const auto* error = firstError(diagnostics);
+        if (!error) {
+            return false;
+        }
+        bool hasDropped = false;
+        for (const auto& diagnostic : diagnostics) {
+            if (diagnostic.code.getSubsystem() == DiagSubsystem::Lookup && diagnostic.isError()) {
+                hasDropped = dropMessageAt(survey, diagnostic.location, memory) || hasDropped;
+            }
+        }
+        if (hasDropped || outer.ofBenches.empty()) {
+            return hasDropped;
+        }
+        writer.warn(error->location, "the binds of the test bench cannot be applied: " + engine.formatMessage(*error));
+        outer.ofBenches.clear();
+        return true;
+    }
+
+    /// The expressions of `--free`, and then that of `--reset`. Returns false after it has written an error.
+    bool bindOptions(const InstanceSymbol& top, std::vector<const Expression*>& expressions) {
+        std::vector<Text> texts(request.freeSignals.all().begin(), request.freeSignals.all().end());
+        texts.push_back(request.reset);
+        expressions.clear();
+        for (const auto& text : texts) {
+            const auto* written = text.size > 0 ? parseOption(text.view()) : nullptr;
+            expressions.push_back(written ? &Expression::bind(*written, ASTContext(top.body, LookupLocation::max))
+                                          : nullptr);
+            if (text.size > 0 && (!written || expressions.back()->bad())) {
+                writer.variant("BadExpression", text.view());
+                return false;
+            }
+        }
+        return true;
+    }
+
+    bool hasParameters(const InstanceSymbol& top, const std::vector<std::string>& assignments) {
+        return std::ranges::all_of(assignments, [&](const std::string& assignment) {
+            const auto name = assignment.substr(0, assignment.find('='));
+            const auto* symbol = top.body.find(name);
+            const auto* parameter = symbol ? symbol->as_if<ParameterSymbol>() : nullptr;
+            if (!parameter || parameter->isLocalParam()) {
+                writer.variant("UnknownParameter", name, top.name);
+                return false;
+            }
+            return true;
+        });
     }
 
     void elaborate() {
+        auto& outer = outerBinds.emplace(survey, request.top.view());
         std::vector<std::string> parameters;
         for (const auto& parameter : request.parameters.all()) {
-            parameters.push_back(override(parameter.view()));
+            parameters.push_back(override(parameter.view(), outer));
         }
-        compile(parameters);
-        const auto tops = compilation->getRoot().topInstances;
-        if (tops.size() > 1) {
-            return writer.variant("SeveralTops", writer.list(tops, [&](const auto* top) { writer.value(top->name); }));
+        const auto defaults = setDefaults(outer);
+        if (!defaults) {
+            return;
         }
-        // Before slang checks the design, after which it binds nothing more.
+        std::vector<const InstanceSymbol*> tops;
         std::vector<const Expression*> expressions;
-        std::vector<Text> texts(request.freeSignals.all().begin(), request.freeSignals.all().end());
-        texts.push_back(request.reset);
-        for (const auto& text : texts) {
-            expressions.push_back(tops.empty() || text.size == 0 ? nullptr : &bind(*tops[0], text.view()));
-            if (expressions.back() && expressions.back()->bad()) {
-                return writer.variant("BadExpression", text.view());
+        do {
+            compile(parameters, outer);
+            const auto all = compilation->getRoot().topInstances;
+            tops.assign(all.begin(), all.end());
+            std::erase_if(tops, [&](const auto* top) { return outer.holders.contains(top->name); });
+            if (tops.size() > 1) {
+                return writer.variant("SeveralTops",
+                                      writer.list(tops, [&](const auto* top) { writer.value(top->name); }));
             }
-        }
+            // Before slang checks the design, after which it binds nothing more.
+            if (!tops.empty() && !bindOptions(*tops[0], expressions)) {
+                return;
+            }
+        } while (workAround(compilation->getSemanticDiagnostics(), outer));
         if (!accept(compilation->getSemanticDiagnostics(), "Meaning")) {
             return;
         }
         if (tops.empty()) {
             return writer.variant("SeveralTops", std::span<const int>());
         }
-        for (const auto& assignment : parameters) {
-            const auto name = assignment.substr(0, assignment.find('='));
-            const auto* symbol = tops[0]->body.find(name);
-            const auto* parameter = symbol ? symbol->as_if<ParameterSymbol>() : nullptr;
-            if (!parameter || parameter->isLocalParam()) {
-                return writer.variant("UnknownParameter", name, tops[0]->name);
+        if (!hasParameters(*tops[0], parameters)) {
+            return;
+        }
+        for (const auto* bind : outer.ofBenches) {
+            writer.warn(bind->getFirstToken().location(), "this bind applies, though it stands above the top module");
+        }
+        // A test bench must set these too. Of two values for one name, that of the option or else the later counts.
+        const auto [first, last] = defaults->equal_range(tops[0]->name);
+        for (const auto& [module, assignment] : std::ranges::subrange(first, last) | std::views::reverse) {
+            const auto name = assignment.substr(0, assignment.find('=') + 1);
+            if (std::ranges::none_of(parameters, [&](const auto& given) { return given.starts_with(name); })) {
+                parameters.push_back(assignment);
             }
         }
         compilation->unfreeze();
-        writer.design(*tops[0], parameters, expressions.back(), std::span(expressions).first(expressions.size() - 1));
+        writer.design(*tops[0], parameters, expressions, survey, outer);
     }
 };
 

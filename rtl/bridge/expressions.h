@@ -35,10 +35,6 @@ inline void Writer::reference(const ValueSymbol& symbol) {
     });
 }
 
-inline bool isStorage(const Symbol& symbol) {
-    return symbol.kind == SymbolKind::Net || VariableSymbol::isKind(symbol.kind);
-}
-
 /// Whether to ask slang for the value. Asking about every node would take time quadratic in the depth.
 inline bool mayNeedFolding(const Expression& expression) {
     auto isForeign = [](const Expression& operand) { return !hasBits(*operand.type); };
@@ -129,6 +125,9 @@ inline void Writer::operation(const Expression& expression) {
     if (!hasBits(type) && !type.isVoid() && !type.isSequenceType() && expression.kind != ExpressionKind::Assignment) {
         return unsupported("a value of the type " + type.toString(), place);
     }
+    if (expressionKinds.refuses(expression.kind)) {
+        return unsupported("this expression", place);
+    }
     auto hasEffects = [this, before = effects] { value(effects != before); };
     switch (expression.kind) {
     case ExpressionKind::NamedValue:
@@ -169,6 +168,7 @@ inline void Writer::operation(const Expression& expression) {
         if (timing && (timing->kind != TimingControlKind::Delay || assignment.isBlocking())) {
             return unsupported("waiting within an assignment", place);
         }
+        noteDelay(timing);
         // Text that is put together for a message. Reading it is refused.
         if (assignment.left().type->isString()) {
             return variant("Nothing");

@@ -29,6 +29,8 @@ struct File {
     Text content;
 };
 
+enum class Treatment : uint8_t { Modelled, Harmless, Warned, Refused };
+
 struct Request {
     Texts sources;
     Texts libraries;
@@ -36,18 +38,20 @@ struct Request {
     Texts defines;
     /// Each is NAME=VALUE.
     Texts parameters;
+    /// Each is the name of a module or none, a space, and NAME=VALUE.
+    Texts defaults;
     Texts blackBoxes;
     Texts freeSignals;
-    /// The names of the errors that other tools let pass.
-    Texts tolerated;
     /// Empty if not given, as is the next.
     Text top;
     Text reset;
+    bool onlyParses;
 
     void* host;
     File (*readFile)(void* host, Text path);
     File (*findModule)(void* host, Text name);
     void (*answer)(void* host, Text json);
+    Treatment (*treatment)(Text list, Text name);
 };
 
 } // namespace bridge

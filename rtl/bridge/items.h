@@ -11,6 +11,8 @@ template <typename... Fields> void Writer::item(const Symbol& symbol, std::strin
 
 inline void Writer::members(const Scope& parent) {
     const auto* outer = std::exchange(current, &parent);
+    const auto* checker = parent.asSymbol().as_if<CheckerInstanceBodySymbol>();
+    elaborated.insert(checker ? checker->checker.getSyntax() : parent.asSymbol().getSyntax());
     for (const auto& symbol : parent.members()) {
         member(symbol);
     }
@@ -23,13 +25,19 @@ inline bool isWrittenInProcedure(const Scope& scope) {
 }
 
 inline void Writer::member(const Symbol& symbol) {
+    if (symbolKinds.of(symbol.kind) == Treatment::Harmless) {
+        return;
+    }
     switch (symbol.kind) {
     case SymbolKind::Net:
-    case SymbolKind::Variable:
-        if (hasBits(symbol.as<ValueSymbol>().getType())) {
-            variables.of(&symbol.as<ValueSymbol>());
+    case SymbolKind::Variable: declaration(symbol.as<ValueSymbol>()); break;
+    case SymbolKind::SpecifyBlock:
+        for (const auto& inner : symbol.as<SpecifyBlockSymbol>().members()) {
+            member(inner);
         }
         break;
+    case SymbolKind::TimingPath: warnOfDelay(symbol.location); break;
+    case SymbolKind::SystemTimingCheck: timingCheck(symbol.as<SystemTimingCheckSymbol>()); break;
     case SymbolKind::Subroutine:
         // Also if it is never called, so that its assertions are counted.
         if (!symbol.as<SubroutineSymbol>().flags.has(MethodFlags::DPIImport)) {
@@ -91,7 +99,40 @@ inline void Writer::member(const Symbol& symbol) {
     case SymbolKind::UninstantiatedDef:
         item(symbol, "MissingModule", symbol.as<UninstantiatedDefSymbol>().definitionName);
         break;
-    default: break;
+    default: item(symbol, "Unsupported", "a member of the kind " + std::string(toString(symbol.kind))); break;
+    }
+}
+
+inline void Writer::declaration(const ValueSymbol& symbol) {
+    if (!hasBits(symbol.getType())) {
+        return;
+    }
+    const auto* named = symbol.getParentScope()->find(symbol.name);
+    const auto* first = named && named != &symbol && isStorage(*named) ? &named->as<ValueSymbol>() : nullptr;
+    if (!first) {
+        variables.of(&symbol);
+    } else if (symbol.getInitializer() && symbol.kind == SymbolKind::Net) {
+        item(symbol, "Input", [&] { reference(*first); }, *symbol.getInitializer());
+    } else if (symbol.getInitializer()) {
+        item(symbol, "Unsupported", "an initial value in the second declaration of a variable");
+    }
+}
+
+/// With no delay, no timing check is violated, and its delayed signals are copies (IEEE 1800 31.9).
+inline void Writer::timingCheck(const SystemTimingCheckSymbol& check) {
+    const auto kind = check.timingCheckKind;
+    if (kind != SystemTimingCheckKind::SetupHold && kind != SystemTimingCheckKind::RecRem) {
+        return;
+    }
+    constexpr size_t firstDelayed = 7;
+    const auto arguments = check.getArguments();
+    for (size_t at = firstDelayed; at < arguments.size(); at++) {
+        const auto* delayed = arguments[at].expr;
+        const auto* original = arguments[at - firstDelayed].expr;
+        if (delayed && original) {
+            const auto* assignment = delayed->as_if<AssignmentExpression>();
+            item(check, "Input", assignment ? assignment->left() : *delayed, *original);
+        }
     }
 }
 

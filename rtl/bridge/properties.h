@@ -40,6 +40,9 @@ inline void Writer::instance(const AssertionInstanceExpression& instance) {
 }
 
 inline void Writer::write(const AssertionExpr& property) {
+    if (propertyKinds.refuses(property.kind)) {
+        return variant("Unsupported", "this property");
+    }
     switch (property.kind) {
     case AssertionExprKind::Simple: {
         const auto& simple = property.as<SimpleAssertionExpr>();

@@ -36,6 +36,4 @@ int VersionInfo::getMajor() { return 12; }
 
 int VersionInfo::getMinor() { return 0; }
 
-std::span<const std::pair<DiagCode, DiagnosticSeverity>> findCompatDiagSeverities(std::string_view mode);
-
 } // namespace slang

@@ -19,6 +19,13 @@ inline void Writer::action(const Statement& statement) {
         variant("Loop", start, condition, steps, body, testsFirst);
     };
     const std::span<const Expression* const> none;
+    if (statementKinds.refuses(statement.kind)) {
+        const bool isForce =
+            statement.kind == StatementKind::ProceduralAssign || statement.kind == StatementKind::ProceduralDeassign;
+        return refuse(isForce                                 ? "`force` or a procedural `assign`"
+                      : statement.kind == StatementKind::Wait ? "`wait`"
+                                                              : "this statement");
+    }
     switch (statement.kind) {
     case StatementKind::Empty: return variant("List", none);
     case StatementKind::List: return variant("List", statement.as<StatementList>().list);
@@ -89,6 +96,9 @@ inline void Writer::action(const Statement& statement) {
     case StatementKind::Timed: {
         const auto& timed = statement.as<TimedStatement>();
         const auto kind = timed.timing.kind;
+        if (timingKinds.refuses(kind)) {
+            return refuse("this way of waiting");
+        }
         const bool isEvent = kind == TimingControlKind::SignalEvent || kind == TimingControlKind::EventList ||
                              kind == TimingControlKind::ImplicitEvent;
         if (const auto* several = timed.timing.as_if<EventListControl>(); !checkerAround(*current)) {
@@ -130,10 +140,14 @@ inline void Writer::action(const Statement& statement) {
                            }
                            current = outer;
                        }));
-    case StatementKind::ProceduralAssign:
-    case StatementKind::ProceduralDeassign: return refuse("`force` or a procedural `assign`");
-    case StatementKind::Wait: return refuse("`wait`");
     default: return refuse("this statement");
+    }
+}
+
+inline void Writer::noteDelay(const TimingControl* delay) {
+    const auto* single = delay ? delay->as_if<DelayControl>() : nullptr;
+    if (delay && !(single && ASTContext(*current, LookupLocation::max).tryEval(single->expr).isFalse())) {
+        warnOfDelay(delay->sourceRange.start());
     }
 }
 
@@ -155,6 +169,10 @@ inline void Writer::events(const TimingControl& timing) {
     }
     const auto* event = timing.as_if<SignalEventControl>();
     if (!event) {
+        if (timing.kind != TimingControlKind::EventList && timing.kind != TimingControlKind::ImplicitEvent) {
+            auto signal = [&] { fields([&] { unsupported("this event", timing.sourceRange.start()); }, 1, false); };
+            fields("None", signal, std::nullopt);
+        }
         return;
     }
     if (const auto* passed = event->expr.as_if<ClockingEventExpression>()) {

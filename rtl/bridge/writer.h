@@ -1,6 +1,8 @@
 // Writes slang's tree as the types of `src/tree`. It decides nothing about what the design means.
 #pragma once
 
+#include "binds.h"
+#include "census.h"
 #include "host.h"
 #include "json.h"
 #include "slang/ast/ASTVisitor.h"
@@ -11,6 +13,7 @@
 #include "slang/text/SourceManager.h"
 
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 namespace bridge {
@@ -36,8 +39,11 @@ class Writer : public Json<Writer> {
 public:
     Writer(const Request& request, const SourceManager& sources) : request(request), sources(sources) {}
 
-    void design(const InstanceSymbol& top, std::span<const std::string> parameters, const Expression* reset,
-                std::span<const Expression* const> free);
+    /// `options` are the expressions of `--free`, and then that of `--reset`.
+    void design(const InstanceSymbol& top, std::span<const std::string> parameters,
+                std::span<const Expression* const> options, const Survey& survey, const OuterBinds& outer);
+    void written(const Survey& survey);
+    void warn(SourceLocation location, std::string message) { warnings.emplace_back(location, std::move(message)); }
 
     void write(SourceLocation location);
     void write(const Expression& expression);
@@ -50,6 +56,16 @@ private:
     const Request& request;
     const SourceManager& sources;
     std::unordered_map<uint32_t, int32_t> fileNumbers;
+
+    Census<SymbolKind> symbolKinds{request, "SymbolKind"};
+    Census<ExpressionKind> expressionKinds{request, "ExpressionKind"};
+    Census<StatementKind> statementKinds{request, "StatementKind"};
+    Census<TimingControlKind> timingKinds{request, "TimingControlKind"};
+    Census<AssertionExprKind> propertyKinds{request, "AssertionExprKind"};
+
+    std::vector<std::pair<SourceLocation, std::string>> warnings;
+    /// The text of each module, checker, generate block and assertion that has been written.
+    std::unordered_set<const SyntaxNode*> elaborated;
 
     Numbering<const Symbol*> scopes;
     Numbering<const ValueSymbol*> variables;
@@ -68,6 +84,12 @@ private:
     /// How many assignments and calls have been written, which tells whether an expression holds one.
     size_t effects = 0;
 
+    // accounts.h
+    void span(const SyntaxNode* written, SourceRange range);
+    [[nodiscard]] std::string_view fateOf(const SyntaxNode& assertion, const Survey& survey) const;
+    void unusedModules(const Survey& survey);
+    void noteOutsiders(const Survey& survey, const OuterBinds& outer, std::string_view top);
+
     // declarations.h
     size_t scopeNumber(const Scope& scope) { return scopes.of(&scope.asSymbol()); }
     void scope(const Symbol& symbol);
@@ -80,6 +102,8 @@ private:
     template <typename... Fields> void item(const Symbol& symbol, std::string_view kind, const Fields&... all);
     void members(const Scope& parent);
     void member(const Symbol& symbol);
+    void declaration(const ValueSymbol& symbol);
+    void timingCheck(const SystemTimingCheckSymbol& check);
     void port(const InstanceSymbol& instance, const PortConnection& connection);
     void checker(const CheckerInstanceSymbol& instance);
 
@@ -98,11 +122,17 @@ private:
     void action(const Statement& statement);
     [[nodiscard]] const TimingControl* defaultClock() const;
     void events(const TimingControl& timing);
+    void warnOfDelay(SourceLocation location) { warn(location, "the delay is taken to be 0, as in synthesis"); }
+    void noteDelay(const TimingControl* delay);
 
     // properties.h
     template <typename Body> void repeated(const std::optional<SequenceRepetition>& repetition, const Body& body);
     void instance(const AssertionInstanceExpression& instance);
 };
+
+inline bool isStorage(const Symbol& symbol) {
+    return symbol.kind == SymbolKind::Net || VariableSymbol::isKind(symbol.kind);
+}
 
 /// Whether a value of this type is a fixed number of bits.
 inline bool hasBits(const Type& type) {

@@ -32,6 +32,9 @@ pub struct Circuit {
     pub statements: Vec<Statement>,
     /// What is in the elaborated design and is not checked.
     pub skipped: Vec<Skipped>,
+    /// What is in the text and is no part of the design as it was read.
+    #[doc(hidden)]
+    pub left_out: Vec<Skipped>,
     /// The signals, and the instances with their modules, that were cut out.
     pub free: Vec<String>,
     /// What the user should know about the model.

@@ -6,19 +6,23 @@
 #![warn(clippy::print_stdout, clippy::print_stderr)]
 
 // The layers. Each uses only those before it.
+mod text;
+
+mod census;
+
 mod place;
 
 mod error;
 
 mod sources;
 
+mod circuit;
+
 mod tree;
 
 mod slang;
 
 mod elaborate;
-
-mod circuit;
 
 mod netlist;
 
@@ -58,9 +62,13 @@ impl Model {
         let read = move || {
             let sources = sources.expanded(files)?;
             let mut files = SourceFiles::new(files);
-            let tree = elaborate::elaborate(&sources, &mut files)?;
+            let (tree, omissions) = elaborate::elaborate(&sources, &mut files)?;
             tracing::debug!("elaborated {}", tree.top);
-            lower::lower(&tree, &sources, &mut files).map(Model)
+            let mut netlist = lower::lower(&tree, &sources, &mut files)?;
+            netlist.skipped.extend(omissions.skipped);
+            netlist.left_out = omissions.left_out;
+            netlist.warnings.extend(omissions.warnings);
+            Ok(Model(netlist))
         };
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, read);

@@ -10,6 +10,16 @@ pub(crate) struct Place {
     pub offset: usize,
 }
 
+/// The text of an assertion.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub(crate) struct Span {
+    /// Of its keyword, or of the macro call that made it.
+    pub start: Place,
+    /// Of its closing parenthesis, or the end of that call.
+    pub end: Place,
+    pub is_from_macro: bool,
+}
+
 /// A place as people give it. It shows as `file:line`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]

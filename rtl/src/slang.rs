@@ -1,36 +1,32 @@
 //! The one call into slang. `bridge/host.h` declares the same types.
 #![allow(unsafe_code)]
 
+use crate::census::{self, Treatment};
 use crate::error::Error;
 use crate::place::Place;
 use crate::sources::{SourceFiles, Sources};
-use crate::tree::Tree;
+use crate::tree::{Tree, Written};
 use serde::Deserialize;
 use std::ffi::{OsStr, c_void};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-/// Errors by the letter of the standard that other tools let pass, and that leave the meaning plain.
-const TOLERATED: [&str; 18] = [
-    "CannotIndexScalar",
-    "ConcatWithStringInt",
-    "DigitsLeadingUnderscore",
-    "FormatEmptyArg",
-    "FormatTooManyArgs",
-    "ImplicitNamedPortTypeMismatch",
-    "ImplicitNetPortNoDefault",
-    "IndexOOB",
-    "InitializerRequired",
-    "MisplacedTrailingSeparator",
-    "NonstandardInside",
-    "NonstandardStringConcat",
-    "NotAllowedInGenerate",
-    "NotAllowedInInterface",
-    "NotAllowedInModule",
-    "RangeOOB",
-    "RangeWidthOOB",
-    "SeqNoMatch",
-];
+/// What differs from one reading of the same sources to the next.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Each is `NAME=VALUE`, as are the next.
+    pub defines: Vec<String>,
+    pub parameters: Vec<String>,
+    /// Each is the name of a module or none, a space, and `NAME=VALUE`.
+    pub defaults: Vec<String>,
+    pub only_parses: bool,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Reply {
+    pub answer: Answer,
+    pub written: Vec<Written>,
+}
 
 #[derive(Debug, Deserialize)]
 pub enum Answer {
@@ -38,7 +34,8 @@ pub enum Answer {
     Error { stage: Stage, cause: String, place: Place },
     SeveralTops { names: Vec<String> },
     BadExpression { text: String },
-    UnknownParameter { name: String, top: String },
+    UnknownParameter { name: String, module: String },
+    Parsed,
     Crash { cause: String },
 }
 
@@ -73,10 +70,12 @@ struct Request {
     lists: [Texts; 8],
     top: Text,
     reset: Text,
+    only_parses: bool,
     host: *mut c_void,
     read_file: extern "C" fn(*mut c_void, Text) -> File,
     find_module: extern "C" fn(*mut c_void, Text) -> File,
     answer: extern "C" fn(*mut c_void, Text),
+    treatment: extern "C" fn(Text, Text) -> Treatment,
 }
 
 unsafe extern "C" {
@@ -88,7 +87,7 @@ struct Host<'a, 'f> {
     files: &'a mut SourceFiles<'f>,
     /// The first file that is there and cannot be read.
     failure: Option<Error>,
-    answer: Option<serde_json::Result<Answer>>,
+    answer: Option<serde_json::Result<Reply>>,
 }
 
 impl Text {
@@ -98,13 +97,8 @@ impl Text {
     }
 }
 
-/// `defines` and `parameters` are each `NAME=VALUE`. The sources and the library files have been opened.
-pub fn elaborate(
-    sources: &Sources,
-    defines: &[String],
-    parameters: &[String],
-    files: &mut SourceFiles,
-) -> Result<Answer, Error> {
+/// The sources and the library files have been opened.
+pub fn elaborate(sources: &Sources, options: &Options, files: &mut SourceFiles) -> Result<Reply, Error> {
     fn texts<T: AsRef<OsStr>>(all: &[T]) -> Vec<Text> {
         all.iter().map(Text::of).collect()
     }
@@ -114,21 +108,23 @@ pub fn elaborate(
         texts(&sources.files),
         texts(&sources.libraries.files),
         texts(&folders),
-        texts(defines),
-        texts(parameters),
+        texts(&options.defines),
+        texts(&options.parameters),
+        texts(&options.defaults),
         texts(&sources.black_boxes),
         texts(&sources.free),
-        texts(&TOLERATED),
     ];
     let mut host = Host { sources, files, failure: None, answer: None };
     let request = Request {
         lists: lists.each_ref().map(|list| Texts { data: list.as_ptr(), size: list.len() }),
         top: Text::of(sources.checked_top()?.unwrap_or_default()),
         reset: Text::of(sources.reset.as_ref().map_or("", |(expression, _)| expression)),
+        only_parses: options.only_parses,
         host: (&raw mut host).cast(),
         read_file,
         find_module,
         answer,
+        treatment,
     };
     // SAFETY: all that the request points to outlives the call, which keeps nothing and lets no exception out.
     unsafe { ctswatch_elaborate(&request) };
@@ -177,6 +173,12 @@ extern "C" fn answer(host: *mut c_void, json: Text) {
         let json = String::from_utf8_lossy(json);
         let mut reader = serde_json::Deserializer::from_str(&json);
         reader.disable_recursion_limit();
-        host.answer = Some(Answer::deserialize(&mut reader));
+        host.answer = Some(Reply::deserialize(&mut reader));
     });
+}
+
+extern "C" fn treatment(list: Text, name: Text) -> Treatment {
+    // SAFETY: the bridge passes texts that are alive during the call.
+    let [list, name] = [list, name].map(|text| unsafe { std::slice::from_raw_parts(text.data, text.size) });
+    census::treatment(&String::from_utf8_lossy(list), &String::from_utf8_lossy(name))
 }

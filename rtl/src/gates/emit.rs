@@ -51,7 +51,7 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
     let mut origins = vec![SiteId::default(); emitter.origins.len() + 1];
     emitter.origins.iter().for_each(|&(own, site)| origins[image(own).var()] = site);
     let (signals, clock) = (signals(&netlist, &order, lit), clock.map(lit));
-    let Netlist { top, parameters, skipped, free, warnings, sites, lines, mut nets, .. } = netlist;
+    let Netlist { top, parameters, skipped, left_out, free, warnings, sites, lines, mut nets, .. } = netlist;
     let assignments = order.iter().map(|&net| std::mem::take(&mut nets[net].assignments)).collect();
     Circuit {
         design,
@@ -62,6 +62,7 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
         signals,
         statements,
         skipped,
+        left_out,
         free,
         warnings,
         map: SourceMap { sites, origins, assignments, lines },

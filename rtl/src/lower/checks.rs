@@ -5,7 +5,6 @@ use super::{Lowered, Lowering, no_model, refuse};
 use crate::circuit::{Kind, Skipped};
 use crate::netlist::{Bit, Check, Clock, Execution, Trigger};
 use crate::place::Place;
-use crate::sources::lexer;
 use crate::tree::{Assertion, AssertionId, Directive, ScopeId, Tree};
 
 #[derive(Clone, Debug, Default)]
@@ -52,14 +51,6 @@ impl Checks {
     }
 }
 
-pub fn kind_of(assertion: &Assertion) -> Kind {
-    match assertion.directive {
-        Directive::Assert | Directive::Expect => Kind::Assertion,
-        Directive::Assume | Directive::Restrict => Kind::Assumption,
-        Directive::CoverProperty | Directive::CoverSequence => Kind::Cover,
-    }
-}
-
 impl Run<'_, '_, '_> {
     /// An `initial` block is checked at the first tick that `--reset` does not exempt.
     pub fn is_first_checked_tick(&mut self, kind: Kind, trigger: Trigger) -> Bit {
@@ -69,7 +60,7 @@ impl Run<'_, '_, '_> {
     }
 
     pub fn immediate_check(&mut self, id: AssertionId, holds: Bit) -> Lowered<()> {
-        let kind = kind_of(&self.lowering.tree[id]);
+        let kind = self.lowering.tree[id].directive.kind();
         let trigger = match self.mode {
             _ if self.is_trial => return Ok(()),
             Mode::Waiting => {
@@ -112,28 +103,13 @@ impl Lowering<'_, '_> {
         Ok(())
     }
 
-    /// The statement up to its closing parenthesis, or the lines of the macro call that made it.
-    fn text_of(&self, assertion: &Assertion) -> String {
-        let Some(text) = self.files.of(assertion.start).map(|file| &file.text) else { return "assert".to_owned() };
-        let start = text.floor_char_boundary(assertion.start.offset);
-        let end = if assertion.end.file == assertion.start.file { assertion.end.offset.max(start) } else { start };
-        let end = text.floor_char_boundary(end);
-        let written = match assertion.is_from_macro {
-            true => {
-                text[..start].rfind('\n').unwrap_or(0)..text[end..].find('\n').map_or(text.len(), |rest| end + rest)
-            }
-            false => start..text.ceil_char_boundary(end + 1),
-        };
-        lexer::spaced(&lexer::code(&text[written]))
-    }
-
     /// A check without executions. Its name holds no line number, so that it lasts across edits. As in Yosys, a label
     /// is known by its instance alone, unless it is repeated there.
     fn described(&self, assertion: &Assertion, is_repeated: bool) -> Check {
-        let (tree, text) = (self.tree, self.text_of(assertion));
+        let (tree, text) = (self.tree, self.files.text_of(assertion.span));
         let scope = if is_repeated { assertion.scope } else { tree.instance_of(assertion.scope) };
         let name = tree.name_in(scope, assertion.label.as_ref().unwrap_or(&text));
-        let (kind, location) = (kind_of(assertion), self.files.locate(assertion.start));
+        let (kind, location) = (assertion.directive.kind(), self.files.locate(assertion.span.start));
         let instance = tree.path(tree.instance_of(assertion.scope));
         Check { kind, name, is_label: assertion.label.is_some(), instance, location, text, executions: Vec::new() }
     }
@@ -142,15 +118,15 @@ impl Lowering<'_, '_> {
     fn is_left_out(&self, assertion: &Assertion, text: &str) -> bool {
         let is_restriction = assertion.directive == Directive::Restrict || text.starts_with("restrict");
         is_restriction
-            && self.files.of(assertion.start).is_some_and(|file| self.sources.unrestricted.contains(&file.path))
+            && self.files.of(assertion.span.start).is_some_and(|file| self.sources.unrestricted.contains(&file.path))
     }
 
     pub fn name_checks(&mut self) -> Lowered<()> {
         let (tree, mut ruled_out) = (self.tree, Vec::new());
         let mut all: Vec<_> = tree.assertions.iter().zip(std::mem::take(&mut self.checks.accounts)).collect();
         all.sort_by_cached_key(|(assertion, _)| {
-            let file = self.files.of(assertion.start).map(|file| file.path.clone());
-            (file, assertion.start.offset, tree.name_in(tree.instance_of(assertion.scope), ""))
+            let file = self.files.of(assertion.span.start).map(|file| file.path.clone());
+            (file, assertion.span.start.offset, tree.name_in(tree.instance_of(assertion.scope), ""))
         });
         let label = |assertion: &Assertion| Some((tree.instance_of(assertion.scope), assertion.label.clone()?));
         let mut uses = rustc_hash::FxHashMap::<_, usize>::default();
@@ -163,7 +139,7 @@ impl Lowering<'_, '_> {
             } else if self.is_left_out(assertion, &check.text) {
                 skipped = Some(("the script reads it with -norestrict".to_owned(), false));
             } else if let (Kind::Assumption, Some((reason, false))) = (check.kind, &skipped) {
-                return refuse(assertion.start, format!("this assumption cannot be applied: {reason}"));
+                return refuse(assertion.span.start, format!("this assumption cannot be applied: {reason}"));
             }
             if let Some((reason, is_liveness)) = skipped {
                 let Check { kind, name, location, .. } = check.clone();
@@ -175,7 +151,8 @@ impl Lowering<'_, '_> {
             if executions.is_empty() {
                 // Like the untaken side of a generate `if`, what the parameters rule out is no mistake.
                 ruled_out.extend(
-                    (!is_unreachable && check.kind == Kind::Assertion).then(|| (assertion.start, check.name.clone())),
+                    (!is_unreachable && check.kind == Kind::Assertion)
+                        .then(|| (assertion.span.start, check.name.clone())),
                 );
                 executions.push(Execution::immediate(
                     Clock::EveryFrame,

@@ -1,6 +1,5 @@
 //! Concurrent assertions: their clock, what starts and disables their attempts, and their monitors.
 
-use super::checks::kind_of;
 use super::property::{Expressions, Translator};
 use super::run::{Mode, Run, View};
 use super::{Lowered, no_model};
@@ -102,7 +101,7 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// `None` if all that it asks is liveness.
     fn concurrent_execution(&mut self, concurrent: &'a Concurrent) -> Result<Option<Execution>, Failure> {
-        let (kind, header) = (kind_of(&self.lowering.tree[concurrent.id]), Header::of(&concurrent.property));
+        let (kind, header) = (self.lowering.tree[concurrent.id].directive.kind(), Header::of(&concurrent.property));
         let trigger = self.clock_of(header.clock, concurrent.default_clock.as_deref())?;
         let start = self.start_of_attempts(kind, trigger)?;
         self.mode = Mode::Clocked(trigger);

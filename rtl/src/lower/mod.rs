@@ -21,6 +21,7 @@ mod signals;
 mod state;
 mod statement;
 mod system;
+mod warnings;
 
 use crate::error::{Error, Refusal};
 use crate::netlist::{Lines, Netlist, Site, SiteId};
@@ -31,6 +32,7 @@ use checks::Checks;
 use faults::Faults;
 use rustc_hash::{FxHashMap, FxHashSet};
 use signals::Signals;
+use warnings::Warnings;
 
 /// Bits in one variable or value.
 const MOST_BITS: u64 = 1 << 22;
@@ -47,6 +49,7 @@ struct Lowering<'a, 'f> {
     netlist: Netlist,
     signals: Signals,
     checks: Checks,
+    warnings: Warnings,
     /// For each scope, the instance of a black box that it lies in.
     black_boxes: Vec<Option<ScopeId>>,
     sites: FxHashMap<(ScopeId, Place), SiteId>,
@@ -92,19 +95,22 @@ fn lower_with(
         netlist,
         signals: Signals::default(),
         checks: Checks::new(tree),
+        warnings: Warnings::default(),
         black_boxes: (0..tree.scopes.len() as u32).map(outermost).collect(),
         sites: FxHashMap::default(),
         assignments: FxHashMap::default(),
         faults,
         steps: 0,
     };
+    tree.warnings.iter().for_each(|(place, message)| lowering.warn(*place, message));
     let lowered = lowering.run_all().and_then(|()| lowering.name_checks());
     let drives = lowering.signals.drives.iter().filter(|_| sources.has_faults);
     let drivers: Vec<_> = drives.map(|drive| (drive.wire, drive.place)).collect();
     let lowered = lowered.map(|()| lowering.connect_drivers());
     let clock_makers = lowering.makers_of_clocks(&drivers);
     lowering.add_fault_nets();
-    let Lowering { netlist, files, .. } = lowering;
+    let Lowering { mut netlist, files, warnings, .. } = lowering;
+    netlist.warnings = warnings.into_lines();
     let refusals = lowered.map_err(|refusal| files.explain(refusal))?;
     let refusals: Vec<Error> = refusals.into_iter().map(|refusal| files.explain(refusal)).collect();
     tracing::debug!("lowered to {} nodes", netlist.graph.len());
@@ -131,12 +137,5 @@ impl Lowering<'_, '_> {
             sites.push(Site { instance: self.tree.path(scope).join("."), location: self.files.locate(place) });
             SiteId(sites.len() as u32 - 1)
         });
-    }
-
-    fn warn(&mut self, place: Place, message: &str) {
-        let warning = self.files.locate(place).map_or(message.to_owned(), |location| format!("{location}: {message}"));
-        if !self.netlist.warnings.contains(&warning) {
-            self.netlist.warnings.push(warning);
-        }
     }
 }

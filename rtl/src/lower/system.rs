@@ -2,37 +2,11 @@
 
 use super::run::{Mode, Run, View};
 use super::{Lowered, no_model, refuse};
+use crate::census::{self, Treatment};
 use crate::circuit::Role;
 use crate::netlist::operators::matches;
 use crate::netlist::{Bit, Clock, Graph, Trigger, Word, words};
 use crate::tree::{CaseKind, Expr, ExprKind, SystemCall};
-
-/// The beginnings of the names of the tasks that only tell the user something, or end a simulation.
-const SILENT: [&str; 23] = [
-    "$display",
-    "$write",
-    "$strobe",
-    "$monitor",
-    "$fdisplay",
-    "$fwrite",
-    "$fstrobe",
-    "$fmonitor",
-    "$fflush",
-    "$fclose",
-    "$info",
-    "$warning",
-    "$error",
-    "$fatal",
-    "$finish",
-    "$stop",
-    "$dump",
-    "$timeformat",
-    "$printtimescale",
-    "$stacktrace",
-    "$static_assert",
-    "$assertpass",
-    "$assertvacuous",
-];
 
 impl<'a> Run<'_, 'a, '_> {
     pub fn argument(&self, call: &'a SystemCall, position: usize) -> Lowered<&'a Expr> {
@@ -42,8 +16,12 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// The result may be narrower than `width`, and is then extended with zeros.
     pub fn system_call(&mut self, call: &'a SystemCall, width: usize) -> Lowered<Word> {
+        match census::of_system_call(&call.name) {
+            Treatment::Modelled => {}
+            Treatment::Harmless | Treatment::Warned => return Ok(Vec::new()),
+            Treatment::Refused => return no_model(call.place, &format!("`{}`", call.name)),
+        }
         Ok(match call.name.as_str() {
-            name if SILENT.iter().any(|silent| name.starts_with(silent)) => Vec::new(),
             "$readmemh" => self.read_memory(call, 4).map(|()| Vec::new())?,
             "$readmemb" => self.read_memory(call, 1).map(|()| Vec::new())?,
             // No signal is seen to be x, and there is no command line with options.

@@ -53,8 +53,8 @@ impl Netlist {
         for register in &mut new.registers {
             register.owner = register.owner.and_then(|(net, bit)| Some((numbers[net as usize]?, bit)));
         }
-        let Netlist { top, parameters, has_free_clocks, sites, lines, skipped, free, warnings, .. } = self;
-        Ok(Netlist { top, parameters, has_free_clocks, checks, sites, lines, skipped, free, warnings, ..new })
+        let Netlist { graph, registers, clocks, nets, delays, .. } = new;
+        Ok(Netlist { graph, registers, clocks, nets, delays, checks, ..self })
     }
 }
 

@@ -35,6 +35,7 @@ pub struct Netlist {
     pub sites: Vec<Site>,
     pub lines: Lines,
     pub skipped: Vec<Skipped>,
+    pub left_out: Vec<Skipped>,
     /// The signals and the instances that the user has cut out.
     pub free: Vec<String>,
     pub warnings: Vec<String>,

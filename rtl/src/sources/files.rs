@@ -1,8 +1,8 @@
 //! The files of one reading of a design. Each is read once, so that a save meanwhile cannot mix two versions of it.
 
-use super::dialect;
+use super::{dialect, lexer};
 use crate::error::{Error, Refusal};
-use crate::place::{Location, Place};
+use crate::place::{Location, Place, Span};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
@@ -123,6 +123,20 @@ impl<'a> SourceFiles<'a> {
             }
         }
         all.into_iter().map(|(name, hashes)| (name.to_owned(), hashes)).collect()
+    }
+
+    /// The statement up to its closing parenthesis, or the lines of the macro call that made it.
+    pub(crate) fn text_of(&self, span: Span) -> String {
+        let Some(text) = self.of(span.start).map(|file| &file.text) else { return "assert".to_owned() };
+        let start = text.floor_char_boundary(span.start.offset);
+        let end = if span.end.file == span.start.file { span.end.offset.max(start) } else { start };
+        let end = text.floor_char_boundary(end);
+        let written = if span.is_from_macro {
+            text[..start].rfind('\n').unwrap_or(0)..text[end..].find('\n').map_or(text.len(), |rest| end + rest)
+        } else {
+            start..text.ceil_char_boundary(end + 1)
+        };
+        lexer::spaced(&lexer::code(&text[written]))
     }
 
     pub(crate) fn locate(&self, place: Place) -> Option<Location> {

@@ -152,26 +152,50 @@ impl Sources {
         !self.is_for_simulation && !self.is_for_symbiyosys
     }
 
-    pub(crate) fn checked_defines(&self) -> Result<BTreeMap<&str, &str>, Error> {
-        let formal = self.has_macros_of_ours().then_some(Ok(("FORMAL", "1")));
-        let defines = self.defines.iter().map(|define| match define.split_once('=').unwrap_or((define, "1")) {
-            (name, value) if is_identifier(name) && !value.contains(['\n', '\r']) => Ok((name, value)),
-            _ => Err(Error::new(format!("the define `{define}` is not NAME or NAME=VALUE on one line"))),
-        });
-        formal.into_iter().chain(defines).collect()
+    /// Each macro's name, with its arguments if it has any, and its text.
+    pub(crate) fn checked_defines(&self) -> Result<Vec<(&str, &str)>, Error> {
+        let mut by_name = BTreeMap::new();
+        if self.has_macros_of_ours() {
+            by_name.insert("FORMAL", ("FORMAL", "1"));
+        }
+        for define in &self.defines {
+            let (head, value) = define.split_once('=').unwrap_or((define, "1"));
+            let (name, arguments) = head.strip_suffix(')').and_then(|head| head.split_once('(')).unwrap_or((head, ""));
+            let has_plain_arguments = arguments.is_empty() || arguments.split(',').map(str::trim).all(is_identifier);
+            if !is_identifier(name) || !has_plain_arguments || define.contains(['\n', '\r']) {
+                let forms = "NAME, NAME=VALUE or NAME(ARGUMENTS)=VALUE";
+                return Err(Error::new(format!("the define `{define}` is not {forms} on one line")));
+            }
+            by_name.insert(name, (head, value));
+        }
+        Ok(by_name.into_values().collect())
     }
 
     pub(crate) fn checked_parameters(&self) -> Result<BTreeMap<&str, Value>, Error> {
-        let checked = self.parameters.iter().map(|parameter| {
-            let assignment = parameter.split_once('=').filter(|(name, _)| is_identifier(name));
-            assignment.and_then(|(name, value)| Some((name, Value::read(value)?))).ok_or_else(|| {
-                Error::new(format!(
-                    "the parameter `{parameter}` is not NAME=VALUE with a Verilog number or a word as its value"
-                ))
-            })
-        });
-        checked.collect()
+        self.parameters.iter().map(|parameter| checked_parameter(parameter)).collect()
     }
+
+    /// Each with its module, which is empty where it stands for all.
+    pub(crate) fn checked_defaults(&self) -> Result<Vec<(&str, &str, Value)>, Error> {
+        let mut checked = Vec::new();
+        for (module, parameter) in &self.defaults {
+            if let Some(module) = module.as_ref().filter(|module| !is_identifier(module)) {
+                return Err(Error::new(format!("the module `{module}` is not a plain Verilog identifier")));
+            }
+            let (name, value) = checked_parameter(parameter)?;
+            checked.push((module.as_deref().unwrap_or_default(), name, value));
+        }
+        Ok(checked)
+    }
+}
+
+fn checked_parameter(parameter: &str) -> Result<(&str, Value), Error> {
+    let assignment = parameter.split_once('=').filter(|(name, _)| is_identifier(name));
+    assignment.and_then(|(name, value)| Some((name, Value::read(value)?))).ok_or_else(|| {
+        Error::new(format!(
+            "the parameter `{parameter}` is not NAME=VALUE with a Verilog number or a word as its value"
+        ))
+    })
 }
 
 impl Value {

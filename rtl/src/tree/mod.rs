@@ -11,7 +11,8 @@ pub use expression::{Argument, BinaryOp, Expr, ExprKind, Member, Select, SystemC
 pub use property::{Count, Infix, Prefix, Property, Repetition};
 pub use statement::{CaseKind, Concurrent, Edge, Event, Loop, Statement, StatementKind};
 
-use crate::place::Place;
+use crate::circuit::Kind;
+use crate::place::{Place, Span};
 use serde::Deserialize;
 
 macro_rules! index {
@@ -49,6 +50,8 @@ pub struct Tree {
     pub scopes: Vec<Scope>,
     /// Digits of `01xz`, the highest first.
     pub constants: Vec<String>,
+    pub unused_modules: Vec<String>,
+    pub warnings: Vec<(Place, String)>,
 }
 
 impl ScopeId {
@@ -132,12 +135,31 @@ pub struct Assertion {
     pub scope: ScopeId,
     pub label: Option<String>,
     pub directive: Directive,
-    /// Of its keyword, or of the macro call that made it.
-    pub start: Place,
-    /// Of its closing parenthesis, or the end of that call.
-    pub end: Place,
-    pub is_from_macro: bool,
+    pub span: Span,
     pub is_concurrent: bool,
+}
+
+/// An assertion as the preprocessor gave it, whether or not the design has it.
+#[derive(Debug, Deserialize)]
+pub struct Written {
+    /// Or the interface, checker or package that it stands in.
+    pub module: String,
+    pub label: Option<String>,
+    pub directive: Directive,
+    pub span: Span,
+    pub fate: Fate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum Fate {
+    /// It is in the tree.
+    Read,
+    /// By a generate construct, or as part of a library module that is not used.
+    RuledOut,
+    InUnusedModule,
+    InUncalledFunction,
+    /// For no reason that is known.
+    Lost,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -201,6 +223,16 @@ pub enum ProcedureKind {
     AlwaysComb,
     AlwaysLatch,
     AlwaysFF,
+}
+
+impl Directive {
+    pub fn kind(self) -> Kind {
+        match self {
+            Directive::Assert | Directive::Expect => Kind::Assertion,
+            Directive::Assume | Directive::Restrict => Kind::Assumption,
+            Directive::CoverProperty | Directive::CoverSequence => Kind::Cover,
+        }
+    }
 }
 
 impl Variable {
