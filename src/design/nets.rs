@@ -19,6 +19,10 @@ pub struct Net {
     /// An input that one of several clocks is made from.
     pub feeds_clock: bool,
     pub is_register: bool,
+    /// If it is wider than the only clock and holds it: that bit's position, and whether its rising edge counts.
+    pub clock: Option<(usize, bool)>,
+    /// It is no port, and nothing in the design drives it, so a test bench must force it.
+    pub is_forced: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +63,13 @@ impl Net {
         let bit = |&rtl::SignalBit { lit, is_register, starts_free, .. }: &_| {
             Some(Bit { lit, start: starts_free.then_some(lit), is_register })
         };
+        let clock_bit = |clock: Lit| {
+            let position = signal.bits.iter().position(|bit| bit.lit.var() == clock.var())?;
+            (signal.bits.len() > 1).then(|| (position, signal.bits[position].lit == clock))
+        };
         Net {
+            clock: clock.and_then(clock_bit),
+            is_forced: signal.role == rtl::Role::AnySeq,
             path: signal.path,
             bits: signal.bits.iter().map(bit).collect(),
             range: signal.range,
@@ -164,6 +174,8 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
             is_input: matches!(role, Role::Input | Role::Clock { .. }),
             feeds_clock: false,
             is_port: role != Role::Internal,
+            clock: None,
+            is_forced: false,
             is_register,
         }
     };

@@ -30,6 +30,8 @@ pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> S
         is_input: true,
         feeds_clock: false,
         is_register: false,
+        clock: None,
+        is_forced: false,
     };
     let nets: Vec<&Net> = (!has_clock).then_some(&added).into_iter().chain(loaded.nets()).collect();
     let codes: Vec<String> = (0..nets.len()).map(code).collect();

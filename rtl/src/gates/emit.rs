@@ -10,7 +10,7 @@ use bmc::{Builder, Lit, Reset};
 struct Emitter<'a> {
     netlist: &'a Netlist,
     builder: Builder,
-    /// For each node.
+    /// For each node. That of a longer reset stays false.
     lits: Vec<Lit>,
     /// The site of each variable of the builder.
     origins: Vec<(Lit, SiteId)>,

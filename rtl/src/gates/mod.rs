@@ -3,46 +3,83 @@
 mod emit;
 mod names;
 mod periods;
+mod reset;
 mod steps;
 
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Kind};
 use crate::error::Error;
-use crate::netlist::{Bit, Netlist, Node};
+use crate::netlist::{Bit, Check, Clock, Clocking, Netlist, Node};
+use crate::text::some_of;
 use periods::Periods;
 
 const SEVERAL_CLOCKS: &str = "the design has several clocks or edges, or a clock that is gated without a latch or read \
     as data, so its clocks are free inputs and a clock period takes at least two frames; consider a greater --depth";
+const JOINT_CLOCKS: &str = "`multiclock` is off, so as in SymbiYosys every register is loaded in every frame, though the \
+    design has several clocks or edges, or a clock that is gated or read as data";
 
 pub fn build(mut netlist: Netlist) -> Result<Circuit, Error> {
-    let mut periods = if netlist.has_free_clocks { None } else { Periods::find(&mut netlist) };
-    if periods.is_none() && !netlist.has_free_clocks {
-        // Logic that nothing reads has no say in it.
-        let mut observed = observed_part(netlist.clone())?;
-        periods = Periods::find(&mut observed);
-        netlist = if periods.is_some() { observed } else { netlist };
-    }
+    warn_of_dead_clocks(&mut netlist);
+    let periods = match netlist.clocking {
+        Clocking::Free => None,
+        Clocking::Inferred => infer_periods(&mut netlist)?,
+        Clocking::Joint => {
+            if infer_periods(&mut netlist)?.is_none_or(|periods| periods.has_gated_clock()) {
+                netlist.warnings.push(format!("{}: {JOINT_CLOCKS}", netlist.top));
+            }
+            Some(Periods::joint(&netlist))
+        }
+    };
     let Some(periods) = periods else {
         steps::apply(&mut netlist);
-        netlist.warnings.extend((!netlist.has_free_clocks).then(|| format!("{}: {SEVERAL_CLOCKS}", netlist.top)));
+        if netlist.clocking == Clocking::Inferred {
+            netlist.warnings.push(format!("{}: {SEVERAL_CLOCKS}", netlist.top));
+        }
         return Ok(emit::circuit(netlist.flattened(&[])?, None));
     };
     periods.apply(&mut netlist);
     Ok(emit::circuit(netlist, Some(&periods)))
 }
 
+/// Logic that nothing reads has no say in it, and is dropped if it would.
+fn infer_periods(netlist: &mut Netlist) -> Result<Option<Periods>, Error> {
+    if let Some(periods) = Periods::find(netlist) {
+        return Ok(Some(periods));
+    }
+    let mut observed = observed_part(netlist.clone())?;
+    let periods = Periods::find(&mut observed);
+    if periods.is_some() {
+        *netlist = observed;
+    }
+    Ok(periods)
+}
+
+fn warn_of_dead_clocks(netlist: &mut Netlist) {
+    let is_dead =
+        |clock: Clock| clock != Clock::EveryFrame && netlist.edges(clock).iter().all(|edge| edge.constant().is_some());
+    let is_never_run =
+        |check: &&Check| check.kind != Kind::Cover && check.executions.iter().all(|one| is_dead(one.clock));
+    let dead: Vec<&Check> = netlist.checks.iter().filter(is_never_run).collect();
+    let place = dead.first().and_then(|first| first.location.as_ref()).map(ToString::to_string);
+    let warning = if !dead.is_empty() {
+        let names = some_of(dead.iter().map(|check| check.name.as_str()));
+        format!("a clock is constant and never ticks, so nothing is checked by {names}")
+    } else if !netlist.clocks.is_empty() && (0..netlist.clocks.len() as u32).map(Clock::Edges).all(is_dead) {
+        "every clock is constant and never ticks, so the registers keep their first values".to_owned()
+    } else {
+        return;
+    };
+    netlist.warnings.push(format!("{}: {warning}", place.as_ref().unwrap_or(&netlist.top)));
+}
+
 /// Without the logic that neither a check nor a port depends on.
 fn observed_part(mut netlist: Netlist) -> Result<Netlist, Error> {
     let mut is_observed = vec![false; netlist.graph.len()];
     let ports = netlist.nets.iter().filter(|net| net.is_port()).flat_map(|net| net.bits.iter().copied());
-    let checks = netlist.executions().flat_map(|one| one.bits().chain(netlist.edges(one.clock).iter().copied()));
-    let mut stack: Vec<Bit> = ports.chain(checks).chain([Bit::ZERO]).collect();
+    let mut stack: Vec<Bit> = ports.chain(netlist.checked_bits()).chain([Bit::ZERO]).collect();
     while let Some(bit) = stack.pop() {
         match netlist.graph.node(bit) {
             _ if std::mem::replace(&mut is_observed[bit.index()], true) => {}
-            Node::Register(index) => {
-                let register = &netlist.registers[index as usize];
-                stack.extend([register.data, register.kept].iter().chain(netlist.edges(register.clock)));
-            }
+            Node::Register(index) => stack.extend(netlist.inputs_of(&netlist.registers[index as usize])),
             node => stack.extend(node.fanins()),
         }
     }

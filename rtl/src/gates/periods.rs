@@ -4,7 +4,7 @@
 //! which is transparent then, and by an AND ticks in some frames only. Any other use of a clock rules periods out.
 
 use crate::circuit::Role;
-use crate::netlist::{Bit, Clock, Graph, Netlist, Node, Register};
+use crate::netlist::{Bit, Clock, Clocking, Graph, Net, Netlist, Node, Port, Register};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Periods {
@@ -31,20 +31,27 @@ impl Periods {
         let Some(&some_edge) = clocks.iter().flatten().next() else {
             return Some(Periods { clock: None, ticks: vec![Bit::ZERO; clocks.len()] });
         };
-        let ports: FxHashSet<Bit> = netlist
-            .nets
-            .iter()
-            .filter(|net| net.role == Role::Input && net.bits.len() == 1)
-            .map(|net| net.bits[0])
-            .collect();
-        let mut candidates = conjuncts(&netlist.graph, some_edge);
-        candidates.retain(|bit| ports.contains(&bit.positive()));
-        candidates.into_iter().find_map(|clock| Periods::of(netlist, &clocks, clock))
+        if netlist.has_global_clock && netlist.clocking == Clocking::Inferred {
+            return None;
+        }
+        clock_inputs(netlist, some_edge).into_iter().find_map(|clock| Periods::of(netlist, &clocks, clock))
+    }
+
+    /// Every clock that is not constant ticks in every frame.
+    pub fn joint(netlist: &Netlist) -> Periods {
+        let varies = |edge: &Bit| edge.constant().is_none();
+        let mut edges = netlist.clocks.iter().flatten().copied().filter(varies);
+        let clock = edges.find_map(|edge| clock_inputs(netlist, edge).into_iter().next());
+        Periods { clock, ticks: netlist.clocks.iter().map(|edges| Bit::from(edges.iter().any(varies))).collect() }
+    }
+
+    pub fn has_gated_clock(&self) -> bool {
+        self.ticks.iter().any(|tick| tick.constant().is_none())
     }
 
     fn of(netlist: &mut Netlist, clocks: &[Vec<Bit>], clock: Bit) -> Option<Periods> {
         let influences = influences(netlist, clock);
-        let loaded = netlist.registers.iter().flat_map(|register| [register.data, register.kept]);
+        let loaded = netlist.registers.iter().flat_map(Register::loads);
         if loaded
             .chain(netlist.executions().flat_map(|one| one.bits()))
             .any(|bit| influences[bit.index()].is_clock_data)
@@ -70,14 +77,42 @@ impl Periods {
         for register in &mut netlist.registers {
             graph.site = graph.site_of(register.state);
             register.data = graph.mux(tick(&mut register.clock), register.data, register.kept);
+            let ports: Vec<(Bit, Port)> =
+                register.ports.drain(..).map(|mut port| (tick(&mut port.clock), port)).collect();
+            register.data = Port::write_all(graph, &ports, register.data);
         }
         for execution in netlist.checks.iter_mut().flat_map(|check| &mut check.executions) {
             execution.tick = tick(&mut execution.clock);
         }
+        // A test bench must force a clock that is no port.
+        let Some(clock) = self.clock.map(Bit::positive) else { return };
+        if !netlist.nets.iter().any(|net| net.role == Role::Input && net.bits.contains(&clock)) {
+            let names = netlist.nets.iter_mut().filter(|net| net.bits == [clock]);
+            if let Some(source) = names.min_by_key(|net| (net.role != Role::AnySeq, net.path.len())) {
+                source.role = Role::AnySeq;
+            }
+        }
     }
 }
 
-fn conjuncts(graph: &Graph, root: Bit) -> Vec<Bit> {
+/// The inputs that an edge may be a gated form of: ports of one bit, then bits of wider ones, then nets without a driver.
+fn clock_inputs(netlist: &Netlist, edge: Bit) -> Vec<Bit> {
+    let rank = |input: Bit| {
+        let rank_of = |net: &Net| match (net.role, net.bits.len()) {
+            (Role::Input, 1) => Some(0),
+            (Role::Input, _) => Some(1),
+            (_, 1) => Some(2),
+            _ => None,
+        };
+        netlist.nets.iter().filter(|net| net.bits.contains(&input.positive())).filter_map(rank_of).min()
+    };
+    let inputs = conjuncts(&netlist.graph, edge).into_iter().filter(|&bit| netlist.graph.node(bit) == Node::Input);
+    let mut ranked: Vec<(u8, Bit)> = inputs.filter_map(|input| Some((rank(input)?, input))).collect();
+    ranked.sort_by_key(|&(rank, _)| rank);
+    ranked.into_iter().map(|(_, input)| input).collect()
+}
+
+pub fn conjuncts(graph: &Graph, root: Bit) -> Vec<Bit> {
     let (mut stack, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
     while let Some(bit) = stack.pop() {
         match graph.node(bit) {

@@ -3,7 +3,7 @@
 use super::run::{Mode, Run};
 use super::{Lowered, Lowering, no_model, refuse};
 use crate::circuit::{Kind, Skipped};
-use crate::netlist::{Bit, Check, Clock, Execution, Trigger};
+use crate::netlist::{Bit, Check, Clock, Execution, Node, RESET_ASSUMPTION, Trigger};
 use crate::place::Place;
 use crate::tree::{Assertion, AssertionId, Directive, ScopeId, Tree};
 
@@ -88,12 +88,14 @@ impl Lowering<'_, '_> {
         run.reserve(frames.saturating_mul(8))?;
         let holds = run.truth(expression)?;
         let in_reset = (0..*frames).fold(Bit::ZERO, |shorter, _| self.netlist.previous(shorter, true));
+        let goes_on = self.netlist.graph.leaf(Node::LongerReset(*frames as u32));
+        let in_reset = self.netlist.graph.or(in_reset, goes_on);
         let execution =
             Execution::immediate(Clock::EveryFrame, in_reset, self.netlist.graph.and(in_reset, !holds), Bit::ZERO);
         self.netlist.checks.push(Check {
             instance: Vec::new(),
             kind: Kind::Assumption,
-            name: "--reset".to_owned(),
+            name: RESET_ASSUMPTION.to_owned(),
             is_label: true,
             location: None,
             text: text.clone(),

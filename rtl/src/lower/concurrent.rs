@@ -141,7 +141,11 @@ impl<'a> Run<'_, 'a, '_> {
                 return Ok(None);
             }
         }
-        Ok(Some(Execution { transitions, ..Execution::immediate(trigger.clock, enable, fails, disable) }))
+        Ok(Some(Execution {
+            transitions,
+            is_sampled: true,
+            ..Execution::immediate(trigger.clock, enable, fails, disable)
+        }))
     }
 
     fn monitor(

@@ -24,7 +24,7 @@ mod system;
 mod warnings;
 
 use crate::error::{Error, Refusal};
-use crate::netlist::{Lines, Netlist, Site, SiteId};
+use crate::netlist::{Clocking, Lines, Netlist, Site, SiteId};
 use crate::place::Place;
 use crate::sources::{SourceFiles, Sources};
 use crate::tree::{ScopeId, Tree, VariableId};
@@ -85,7 +85,8 @@ fn lower_with(
         |&scope: &ScopeId| tree[scope].module.as_ref().is_some_and(|name| sources.black_boxes.contains(name));
     let outermost = |scope: u32| tree.ancestors(ScopeId(scope)).filter(is_black_box).last();
     let mut netlist = Netlist::default();
-    (netlist.top, netlist.has_free_clocks) = (tree.top.clone(), sources.has_free_clocks);
+    netlist.top.clone_from(&tree.top);
+    netlist.clocking = Clocking::of(sources);
     let assignments = tree.parameters.iter().filter_map(|parameter| parameter.split_once('='));
     netlist.parameters = assignments.map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
     let mut lowering = Lowering {

@@ -55,6 +55,7 @@ impl<'a> Run<'_, 'a, '_> {
         };
         let gate = self.graph().any(&gate);
         if events.iter().any(|event| self.is_global_clock(event)) {
+            self.lowering.netlist.has_global_clock = true;
             return Ok(Trigger { clock: Clock::EveryFrame, gate });
         }
         let edges = events.into_iter().map(|event| self.edges(event)).collect::<Lowered<Vec<_>>>()?;

@@ -1,6 +1,7 @@
 //! Replaces every wire by its driver, so that constants cross modules and each node reads only earlier ones.
 
-use super::{Bit, Clock, Net, Netlist, Node, Register};
+use super::reach::Reach;
+use super::{Bit, Clock, Net, Netlist, Node, Port, Register};
 use crate::error::Error;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,7 +25,7 @@ struct Flattener<'a> {
 impl Netlist {
     /// Leaves out what no net and no check reads. Fails on a combinational loop.
     pub fn flattened(mut self, refusals: &[Error]) -> Result<Netlist, Error> {
-        let mut checks = std::mem::take(&mut self.checks);
+        let mut checks = self.checks.clone();
         let mut flattener = Flattener {
             old: &self,
             refusals,
@@ -43,7 +44,11 @@ impl Netlist {
             }
         }
         let words = flattener.nets()?;
+        let reach = Reach { netlist: &self, image: &|bit| flattener.image(bit).ok() };
+        reach.refuse_unmodelled(refusals)?;
+        let warnings = reach.warnings();
         let Flattener { mut new, .. } = flattener;
+        self.warnings.extend(warnings);
 
         let mut numbers = Vec::new();
         for (net, bits) in self.nets.into_iter().zip(words) {
@@ -54,7 +59,7 @@ impl Netlist {
             register.owner = register.owner.and_then(|(net, bit)| Some((numbers[net as usize]?, bit)));
         }
         let Netlist { graph, registers, clocks, nets, delays, .. } = new;
-        Ok(Netlist { graph, registers, clocks, nets, delays, checks, ..self })
+        Ok(Netlist { graph, registers, clocks, nets, delays, checks, suspects: Vec::new(), ..self })
     }
 }
 
@@ -84,12 +89,22 @@ impl<'a> Flattener<'a> {
             if let Some(old) = origin {
                 let (clock, data, kept) = (self.clock(old.clock)?, self.bit(old.data)?, self.bit(old.kept)?);
                 let latch = old.latch.map(|(open, input)| Ok((self.bit(open)?, self.bit(input)?))).transpose()?;
+                let ports = old.ports.iter().map(|port| self.port(port)).collect::<Result<_, _>>()?;
                 let new = &mut self.new.registers[self.connected];
-                *new = Register { clock, data, kept, latch, owner: old.owner, ..*new };
+                *new = Register { clock, data, kept, latch, owner: old.owner, ports, ..*new };
             }
             self.connected += 1;
         }
         Ok(())
+    }
+
+    fn port(&mut self, old: &Port) -> Result<Port, Error> {
+        Ok(Port {
+            clock: self.clock(old.clock)?,
+            is_written: self.bit(old.is_written)?,
+            data: self.bit(old.data)?,
+            yields: self.bit(old.yields)?,
+        })
     }
 
     fn clock(&mut self, clock: Clock) -> Result<Clock, Error> {
@@ -137,7 +152,10 @@ impl<'a> Flattener<'a> {
         self.new.graph.site = self.old.graph.site_of(node);
         Ok(match self.old.graph.node(node) {
             Node::Zero | Node::Refused(_) => Bit::ZERO,
-            Node::Input | Node::Unknown | Node::HighZ | Node::Wire(None) => self.new.graph.leaf(Node::Input),
+            Node::Input | Node::Unknown | Node::HighZ | Node::Unmodelled(_) | Node::Wire(None) => {
+                self.new.graph.leaf(Node::Input)
+            }
+            reset @ Node::LongerReset(_) => self.new.graph.leaf(reset),
             Node::Wire(Some(driver)) => self.image(driver)?,
             Node::And(left, right) => match (self.image(left), self.image(right)) {
                 (Ok(Bit::ZERO), _) | (_, Ok(Bit::ZERO)) => Bit::ZERO,

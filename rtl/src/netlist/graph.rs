@@ -29,6 +29,10 @@ pub enum Node {
     Wire(Option<Bit>),
     /// What must not be read, with the index of the reason.
     Refused(u32),
+    /// Any value, where no check and no output depends on it. Elsewhere it is refused, with the index of the reason.
+    Unmodelled(u32),
+    /// True while `--reset` goes on past its frames, until each clock has ticked this often. With one clock, never.
+    LongerReset(u32),
 }
 
 /// An index into the netlist's sites.
@@ -122,6 +126,18 @@ impl Graph {
 
     pub fn site_of(&self, bit: Bit) -> SiteId {
         self.sites[bit.index()]
+    }
+
+    /// For each node, whether one of the roots reads it through gates alone.
+    pub fn cone(&self, roots: impl IntoIterator<Item = Bit>) -> Vec<bool> {
+        let mut is_read = vec![false; self.len()];
+        let mut stack: Vec<Bit> = roots.into_iter().collect();
+        while let Some(bit) = stack.pop() {
+            if !std::mem::replace(&mut is_read[bit.index()], true) {
+                stack.extend(self.node(bit).fanins());
+            }
+        }
+        is_read
     }
 
     /// A node that is shared with no other.

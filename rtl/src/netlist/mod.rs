@@ -6,14 +6,17 @@ mod flatten;
 mod graph;
 mod index;
 pub mod operators;
+mod reach;
 pub mod words;
 
 pub use graph::{Bit, Graph, Node, SiteId};
 pub use index::Index;
+pub use reach::Suspect;
 pub use words::Word;
 
 use crate::circuit::{Kind, Layout, Role, Skipped};
 use crate::place::Location;
+use crate::sources::Sources;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -24,8 +27,9 @@ pub const MOST_NODES: usize = 1 << 24;
 pub struct Netlist {
     pub top: String,
     pub parameters: Vec<(String, String)>,
-    /// The user wants a frame to be a step of the clocks.
-    pub has_free_clocks: bool,
+    pub clocking: Clocking,
+    /// Something ticks with `$global_clock`, at every step of the other clocks.
+    pub has_global_clock: bool,
     pub graph: Graph,
     pub registers: Vec<Register>,
     /// The signals whose rising edges make each clock tick.
@@ -39,11 +43,29 @@ pub struct Netlist {
     /// The signals and the instances that the user has cut out.
     pub free: Vec<String>,
     pub warnings: Vec<String>,
+    /// Flattening turns these into warnings.
+    #[serde(skip)]
+    pub suspects: Vec<Suspect>,
     #[serde(skip)]
     delays: FxHashMap<(Trigger, Bit, Option<Bit>), Bit>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+/// The name of the assumption that `--reset` makes.
+pub const RESET_ASSUMPTION: &str = "--reset";
+
+/// How the clocks relate to frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Clocking {
+    /// A frame is a period if there is one clock, and otherwise a step of all of them.
+    #[default]
+    Inferred,
+    /// A frame is a step, also of a single clock, as with SymbiYosys's `multiclock on`.
+    Free,
+    /// Every clock ticks in every frame, as with `multiclock off`.
+    Joint,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Clock {
     EveryFrame,
     /// An index into the clocks.
@@ -71,6 +93,18 @@ pub struct Register {
     pub latch: Option<(Bit, Bit)>,
     /// The net and the bit that the source stores in it. A register without one is part of a property.
     pub owner: Option<(u32, u32)>,
+    /// If it is written on several clocks, these stand in for `clock` and `data`.
+    pub ports: Vec<Port>,
+}
+
+/// One of the procedures that write a bit of a memory.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Port {
+    pub clock: Clock,
+    pub is_written: Bit,
+    pub data: Bit,
+    /// Whether an earlier port wins, if both write at once.
+    pub yields: Bit,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -122,6 +156,8 @@ pub struct Execution {
     pub hit: Bit,
     /// Nothing counts in a frame in which this is true.
     pub disable: Bit,
+    /// It reads the values from before the time step, and not those that its procedure finds.
+    pub is_sampled: bool,
     /// How attempts move, for finding the start of one that fails.
     pub transitions: Vec<Transition>,
 }
@@ -142,6 +178,34 @@ pub struct Site {
     pub location: Option<Location>,
 }
 
+impl Clocking {
+    pub fn of(sources: &Sources) -> Clocking {
+        if sources.has_free_clocks {
+            Clocking::Free
+        } else if sources.is_for_symbiyosys {
+            Clocking::Joint
+        } else {
+            Clocking::Inferred
+        }
+    }
+}
+
+impl Port {
+    /// The value after ports have written over `held`. Each comes with whether its clock ticks.
+    pub fn write_all(graph: &mut Graph, ports: &[(Bit, Port)], held: Bit) -> Bit {
+        let mut value = held;
+        let mut is_taken = Bit::ZERO;
+        for (tick, port) in ports {
+            let writes = graph.and(*tick, port.is_written);
+            let loses = graph.and(is_taken, port.yields);
+            let wins = graph.and(writes, !loses);
+            value = graph.mux(wins, port.data, value);
+            is_taken = graph.or(is_taken, writes);
+        }
+        value
+    }
+}
+
 impl Net {
     /// As in Yosys's symbols, bits count from 0 whatever the declaration says.
     pub fn bit_name(&self, name: &str, bit: usize) -> String {
@@ -155,7 +219,7 @@ impl Net {
 
 impl Execution {
     pub fn immediate(clock: Clock, enable: Bit, hit: Bit, disable: Bit) -> Execution {
-        Execution { clock, tick: Bit::ONE, enable, hit, disable, transitions: Vec::new() }
+        Execution { clock, tick: Bit::ONE, enable, hit, disable, is_sampled: false, transitions: Vec::new() }
     }
 
     pub fn bits(&self) -> impl Iterator<Item = Bit> {
@@ -191,6 +255,17 @@ impl Trigger {
 }
 
 impl Register {
+    /// All that its next value is made from, but for its clocks.
+    pub fn loads(&self) -> impl Iterator<Item = Bit> {
+        [self.data, self.kept]
+            .into_iter()
+            .chain(self.ports.iter().flat_map(|port| [port.is_written, port.data, port.yields]))
+    }
+
+    pub fn clocks(&self) -> impl Iterator<Item = Clock> {
+        [self.clock].into_iter().chain(self.ports.iter().map(|port| port.clock))
+    }
+
     /// Whether it is true in frame 0 alone, and no variable of the source.
     pub fn marks_first_frame(&self) -> bool {
         (self.clock, self.data, self.first, self.owner) == (Clock::EveryFrame, Bit::ZERO, Some(Bit::ONE), None)
@@ -209,6 +284,16 @@ impl Netlist {
         }
     }
 
+    /// What a register reads, its clocks included.
+    pub fn inputs_of<'a>(&'a self, register: &'a Register) -> impl Iterator<Item = Bit> {
+        register.loads().chain(register.clocks().flat_map(|clock| self.edges(clock)).copied())
+    }
+
+    /// What the assertions, assumptions and covers read, their clocks included.
+    pub fn checked_bits(&self) -> impl Iterator<Item = Bit> {
+        self.executions().flat_map(|one| one.bits().chain(self.edges(one.clock).iter().copied()))
+    }
+
     pub fn clock(&mut self, edges: Vec<Bit>) -> Clock {
         // The same clock is mostly asked for many times in a row.
         let known = self.clocks.iter().rposition(|known| *known == edges);
@@ -221,7 +306,16 @@ impl Netlist {
     /// A register that keeps its value until its fields say otherwise.
     pub fn register(&mut self, clock: Clock, first: Option<Bit>) -> &mut Register {
         let state = self.graph.leaf(Node::Register(self.registers.len() as u32));
-        self.registers.push(Register { state, clock, data: state, kept: state, first, latch: None, owner: None });
+        self.registers.push(Register {
+            state,
+            clock,
+            data: state,
+            kept: state,
+            first,
+            latch: None,
+            owner: None,
+            ports: Vec::new(),
+        });
         self.registers.last_mut().expect("just pushed")
     }
 

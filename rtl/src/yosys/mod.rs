@@ -12,7 +12,7 @@ pub use copies::Copies;
 
 use crate::circuit::Role;
 use crate::error::Error;
-use crate::netlist::{Bit, Clock, Net, Netlist, Node, Site, SiteId, Word};
+use crate::netlist::{Bit, Clock, Clocking, Net, Netlist, Node, Site, SiteId, Word};
 use crate::sources::{SourceFiles, Sources, Value};
 use json::{Cell, Module, Signal};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -70,7 +70,9 @@ fn import(copies: &Copies, Synthesis { top, module, warnings }: Synthesis) -> Re
         Value::Word(text) | Value::Text(text) => (name.to_owned(), format!("\"{text}\"")),
     };
     let mut netlist = Netlist::default();
-    (netlist.top, netlist.warnings, netlist.has_free_clocks) = (top, warnings, sources.has_free_clocks);
+    netlist.top = top;
+    netlist.warnings = warnings;
+    netlist.clocking = Clocking::of(sources);
     netlist.parameters = sources.checked_parameters()?.into_iter().map(written).collect();
     let (wires, owners, initial, driven, hidden_loads) = Default::default();
     let mut importer = Importer { copies, module: &module, netlist, wires, owners, initial, driven, hidden_loads };
