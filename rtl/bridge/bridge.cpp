@@ -1,6 +1,7 @@
 // The one entry from Rust into slang. Its parts are headers, so that slang's own are compiled once.
 
 #include "accounts.h"
+#include "calls.h"
 #include "declarations.h"
 #include "elaboration.h"
 #include "expressions.h"

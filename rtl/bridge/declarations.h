@@ -1,7 +1,7 @@
 // The tables of the tree: scopes, variables, functions and assertions.
 #pragma once
 
-#include "writer.h"
+#include "constants.h"
 
 namespace bridge {
 
@@ -117,7 +117,8 @@ inline std::string_view storageOf(const ValueSymbol& symbol) {
         }
     }
     const auto& variable = symbol.as<VariableSymbol>();
-    if (variable.lifetime == VariableLifetime::Automatic || symbol.kind == SymbolKind::LocalAssertionVar) {
+    if (variable.lifetime == VariableLifetime::Automatic || symbol.kind == SymbolKind::LocalAssertionVar ||
+        symbol.kind == SymbolKind::Iterator) {
         return "Automatic";
     }
     const auto* owner = &symbol.getParentScope()->asSymbol();
@@ -176,8 +177,17 @@ inline void Writer::variable(const ValueSymbol& symbol) {
     }
     const auto& type = symbol.getType();
     const uint64_t width = widthOf(type) << (isVast(symbol, *current) ? 31 : 0);
+    const auto* element = &type.getCanonicalType();
+    while (element->isUnpackedArray() && hasBits(*element)) {
+        element = &element->getArrayElementType()->getCanonicalType();
+    }
+    std::string defaults = element->isFourState() ? "x" : "0";
+    if (element->isUnpackedStruct() && hasBits(*element) && widthOf(*element) <= widestFolded) {
+        defaults.clear();
+        appendDefault(*element, defaults);
+    }
     fields(
-        scopeNumber(*current), symbol.name, symbol.location, width, type.isFourState(), [&] { shape(type); },
+        scopeNumber(*current), symbol.name, symbol.location, width, constants.of(defaults), [&] { shape(type); },
         storageOf(symbol), port ? std::optional(toString(port->direction)) : std::nullopt, attributes, initializer);
 }
 
@@ -192,7 +202,7 @@ inline void Writer::shape(const Type& type) {
                 }));
     } else {
         const bool isVector = plain.isPackedArray() && plain.getArrayElementType()->getBitWidth() == 1;
-        const auto range = isVector ? plain.getFixedRange() : ConstantRange(int32_t(plain.getBitWidth()) - 1, 0);
+        const auto range = isVector ? plain.getFixedRange() : ConstantRange(int32_t(widthOf(plain)) - 1, 0);
         variant("Packed", range.left, range.right, [&] {
             fields([&] {
                 for (const auto* part = isVector || !plain.isPackedArray() ? nullptr : &plain; part;) {

@@ -1,28 +1,9 @@
 // Expressions. Every value is a row of bits, in which the leftmost element or field is the highest.
 #pragma once
 
-#include "writer.h"
+#include "constants.h"
 
 namespace bridge {
-
-/// Appends the digits of a value, the highest first. False if it is not made of bits.
-inline bool appendDigits(const ConstantValue& constant, std::string& digits) {
-    if (constant.isUnpacked()) {
-        return std::ranges::all_of(constant.elements(),
-                                   [&](const auto& element) { return appendDigits(element, digits); });
-    }
-    if (constant.isString()) {
-        return constant.str().empty() || appendDigits(constant.convertToInt(), digits);
-    }
-    if (!constant.isInteger()) {
-        return false;
-    }
-    const auto& number = constant.integer();
-    for (auto bit = int32_t(number.getBitWidth()) - 1; bit >= 0; bit--) {
-        digits += number[bit].toChar();
-    }
-    return true;
-}
 
 template <typename Kind> void Writer::typed(const Type& type, const Kind& kind) {
     fields(kind, widthOf(type), type.isSigned());
@@ -33,57 +14,6 @@ inline void Writer::reference(const ValueSymbol& symbol) {
         hasBits(symbol.getType()) ? variant("Variable", variables.of(&symbol))
                                   : unsupported("the type " + symbol.getType().toString(), symbol.location);
     });
-}
-
-/// Whether to ask slang for the value. Asking about every node would take time quadratic in the depth.
-inline bool mayNeedFolding(const Expression& expression) {
-    auto isForeign = [](const Expression& operand) { return !hasBits(*operand.type); };
-    switch (expression.kind) {
-    case ExpressionKind::NamedValue:
-    case ExpressionKind::HierarchicalValue: return !isStorage(expression.as<ValueExpressionBase>().symbol);
-    case ExpressionKind::IntegerLiteral:
-    case ExpressionKind::UnbasedUnsizedIntegerLiteral:
-    case ExpressionKind::StringLiteral:
-    case ExpressionKind::Call: return true;
-    case ExpressionKind::Conversion: {
-        const auto& operand = expression.as<ConversionExpression>().operand();
-        return isForeign(operand) || isForeign(expression) ||
-               (!expression.type->isFourState() && mayNeedFolding(operand));
-    }
-    case ExpressionKind::UnaryOp: return isForeign(expression.as<UnaryExpression>().operand());
-    case ExpressionKind::BinaryOp: return isForeign(expression.as<BinaryExpression>().left());
-    case ExpressionKind::Inside: return isForeign(expression.as<InsideExpression>().left());
-    case ExpressionKind::ElementSelect: return isForeign(expression.as<ElementSelectExpression>().value());
-    case ExpressionKind::MemberAccess: return isForeign(expression.as<MemberAccessExpression>().value());
-    default: return expression.type->isString();
-    }
-}
-
-/// Writes the expression if it is a constant that we would rather not work out ourselves.
-inline bool Writer::folded(const Expression& expression) {
-    const auto* named = expression.as_if<ValueExpressionBase>();
-    auto known = named ? parameterValues.find(&named->symbol) : parameterValues.end();
-    size_t number = 0;
-    if (known != parameterValues.end()) {
-        number = known->second;
-    } else {
-        if (!mayNeedFolding(expression)) {
-            return false;
-        }
-        const ASTContext context(*current, LookupLocation::max);
-        EvalContext evaluation(context);
-        const auto* parameter = named ? named->symbol.as_if<ParameterSymbol>() : nullptr;
-        std::string digits;
-        if (!appendDigits(parameter ? parameter->getValue() : expression.eval(evaluation), digits)) {
-            return false;
-        }
-        number = constants.of(digits);
-        if (named) {
-            parameterValues.emplace(&named->symbol, number);
-        }
-    }
-    fields([&] { variant("Constant", number); }, constants.all[number].size(), expression.type->isSigned());
-    return true;
 }
 
 inline void Writer::write(const Expression& expression) {
@@ -123,8 +53,16 @@ inline void Writer::operation(const Expression& expression) {
         return unsupported("this expression", marked->child ? marked->child->sourceRange.start() : place);
     }
     if (!hasBits(type) && !type.isVoid() && !type.isSequenceType() && expression.kind != ExpressionKind::Assignment) {
-        return unsupported("a value of the type " + type.toString(), place);
+        // Nothing can read it, but a message may print it, and then its calls are made.
+        auto inner = [&] { fields([&] { operands(expression); }, 0, false); };
+        return variant("WithoutBits", type.toString(), place, inner);
     }
+    operands(expression);
+}
+
+inline void Writer::operands(const Expression& expression) {
+    const auto place = expression.sourceRange.start();
+    const auto& type = *expression.type;
     if (expressionKinds.refuses(expression.kind)) {
         return unsupported("this expression", place);
     }
@@ -133,7 +71,7 @@ inline void Writer::operation(const Expression& expression) {
     case ExpressionKind::NamedValue:
     case ExpressionKind::HierarchicalValue: {
         const auto& symbol = expression.as<ValueExpressionBase>().symbol;
-        return isStorage(symbol) && symbol.kind != SymbolKind::ClockVar
+        return isStorage(symbol) && symbol.kind != SymbolKind::ClockVar && hasBits(type)
                    ? variant("Variable", variables.of(&symbol))
                    : unsupported("this use of " + std::string(symbol.name), place);
     }
@@ -144,6 +82,9 @@ inline void Writer::operation(const Expression& expression) {
     }
     case ExpressionKind::BinaryOp: {
         const auto& binary = expression.as<BinaryExpression>();
+        if (binary.left().type->isFloating() && comparisonWithReal(binary)) {
+            return;
+        }
         return variant("Binary", toString(binary.op), binary.left(), binary.right(), hasEffects);
     }
     case ExpressionKind::ConditionalOp: {
@@ -171,7 +112,7 @@ inline void Writer::operation(const Expression& expression) {
         noteDelay(timing);
         // Text that is put together for a message. Reading it is refused.
         if (assignment.left().type->isString()) {
-            return variant("Nothing");
+            return variant("Discard", assignment.right());
         }
         return variant("Assign", assignment.left(), assignment.right(), assignment.isNonBlocking(),
                        assignment.isCompound());
@@ -193,6 +134,9 @@ inline void Writer::operation(const Expression& expression) {
     }
     case ExpressionKind::RangeSelect: {
         const auto& part = expression.as<RangeSelectExpression>();
+        if (!type.hasFixedRange()) {
+            return unsupported("a value of the type " + type.toString(), place);
+        }
         const int64_t more = int64_t(type.getFixedRange().fullWidth()) - 1;
         const auto kind = part.getSelectionKind();
         const bool isUp = kind == RangeSelectionKind::Simple
@@ -212,6 +156,8 @@ inline void Writer::operation(const Expression& expression) {
             for (const auto* later : whole.as<UnpackedStructType>().fields.subspan(field->fieldIndex + 1)) {
                 offset += widthOf(later->getType());
             }
+        } else if (whole.isUnpackedUnion()) {
+            offset = widthOf(whole) - widthOf(type);
         }
         return variant("Field", access.value(), offset);
     }
@@ -271,55 +217,6 @@ inline void Writer::member(const Expression& member) {
     }
     element == member.type.get() ? variant("Value", member)
                                  : variant("Elements", member, widthOf(*element), element->isSigned());
-}
-
-inline void Writer::call(const CallExpression& call) {
-    const auto place = call.sourceRange.start();
-    const auto arguments = call.arguments();
-    const auto name = call.getSubroutineName();
-    if (!call.isSystemCall()) {
-        const auto& callee = *std::get<0>(call.subroutine);
-        if (call.thisClass() || callee.flags.has(MethodFlags::DPIImport | MethodFlags::BuiltIn)) {
-            return unsupported("a call of the foreign function or method " + std::string(name), place);
-        }
-        effects++;
-        size_t position = 0;
-        return variant("Call", functions.of(&callee), list(arguments, [&](const Expression* actual) {
-                           const auto& formal = *callee.getArguments()[position++];
-                           const bool isConstant = formal.flags.has(VariableFlags::Const);
-                           variant(isConstant ? "In" : toString(formal.direction), *actual);
-                       }));
-    }
-    if (std::get<1>(call.subroutine).getIteratorInfo().first) {
-        return unsupported("a method with a `with` clause", place);
-    }
-    if (name == "$inferred_disable") {
-        const auto* checker = checkerAround(*current);
-        const auto* scope = checker ? checker->parentInstance->getParentScope() : current;
-        const auto* condition = scope->getCompilation().getDefaultDisable(*scope);
-        return condition ? variant("Unary", "BitwiseOr", *condition) : variant("Constant", constants.of("0"));
-    }
-    const auto* enumeration =
-        arguments.empty() || name.starts_with('$') ? nullptr : arguments[0]->type->getCanonicalType().as_if<EnumType>();
-    auto values = [&] {
-        for (const auto& one : enumeration->values()) {
-            std::string digits;
-            appendDigits(one.getValue(), digits);
-            value(constants.of(digits));
-        }
-    };
-    if (enumeration && (name == "next" || name == "prev")) {
-        return variant("Step", *arguments[0], arguments.size() > 1 ? arguments[1] : nullptr, name == "next",
-                       [&] { fields(values); });
-    }
-    variant("System", name,
-            list(arguments,
-                 [&](const Expression* argument) {
-                     const auto* output = argument->as_if<AssignmentExpression>();
-                     const bool isEmpty = argument->kind == ExpressionKind::EmptyArgument;
-                     value(isEmpty ? nullptr : output && output->isLValueArg() ? &output->left() : argument);
-                 }),
-            defaultClock(), place);
 }
 
 } // namespace bridge

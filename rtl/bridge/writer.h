@@ -72,6 +72,7 @@ private:
     Numbering<const SubroutineSymbol*> functions;
     Numbering<std::string> constants;
     std::unordered_map<const Symbol*, size_t> parameterValues;
+    std::unordered_map<const Expression*, bool> constancy;
     std::string assertions;
     size_t assertionCount = 0;
     /// Those met in the procedure that is being written. Their other members follow it.
@@ -107,14 +108,25 @@ private:
     void port(const InstanceSymbol& instance, const PortConnection& connection);
     void checker(const CheckerInstanceSymbol& instance);
 
+    // constants.h
+    bool isConstant(const Expression& expression);
+    [[nodiscard]] bool isForeign(const Expression& expression) const;
+    std::optional<size_t> evaluated(const Expression& expression);
+    bool folded(const Expression& expression);
+    bool comparisonWithReal(const BinaryExpression& comparison);
+
+    // calls.h
+    void call(const CallExpression& call);
+    void systemCall(const CallExpression& call);
+    void enumValues(const EnumType& type);
+
     // expressions.h
     template <typename Kind> void typed(const Type& type, const Kind& kind);
     void reference(const ValueSymbol& symbol);
-    bool folded(const Expression& expression);
     void operation(const Expression& expression);
+    void operands(const Expression& expression);
     void select(const Expression& base, const Expression& index, int64_t lowest, int64_t highest);
     void conversion(const ConversionExpression& conversion);
-    void call(const CallExpression& call);
     void member(const Expression& member);
     void unsupported(std::string_view what, SourceLocation location) { variant("Unsupported", what, location); }
 
@@ -143,6 +155,13 @@ inline bool hasBits(const Type& type) {
     if (plain.isUnpackedStruct()) {
         return std::ranges::all_of(plain.as<UnpackedStructType>().fields,
                                    [](const auto* field) { return hasBits(field->getType()); });
+    }
+    // The standard gives no layout to a union, but for the fields that its structs begin with (7.3).
+    if (const auto* variants = plain.as_if<UnpackedUnionType>(); variants && !variants->isTagged) {
+        return std::ranges::all_of(variants->fields, [&](const auto* field) {
+            const auto& own = field->getType();
+            return hasBits(own) && (own.isUnpackedStruct() || own.getBitstreamWidth() == plain.getBitstreamWidth());
+        });
     }
     return plain.isIntegral() && !plain.isTaggedUnion();
 }

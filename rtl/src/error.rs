@@ -12,7 +12,7 @@ pub struct Error {
 }
 
 /// An error whose place has not been looked up yet.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Refusal {
     pub place: Place,
     pub cause: String,

@@ -64,7 +64,7 @@ impl Model {
             let mut files = SourceFiles::new(files);
             let (tree, omissions) = elaborate::elaborate(&sources, &mut files)?;
             tracing::debug!("elaborated {}", tree.top);
-            let mut netlist = lower::lower(&tree, &sources, &mut files)?;
+            let mut netlist = lower::lower(tree, &sources, &mut files)?;
             netlist.skipped.extend(omissions.skipped);
             netlist.left_out = omissions.left_out;
             netlist.warnings.extend(omissions.warnings);

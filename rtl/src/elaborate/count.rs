@@ -1,7 +1,6 @@
 //! The second count of the assertions: those of the text that did not reach the tree, each with the reason.
 
 use crate::circuit::{Kind, Skipped};
-use crate::error::Error;
 use crate::sources::SourceFiles;
 use crate::text::some_of;
 use crate::tree::{Fate, Tree, Written};
@@ -61,13 +60,5 @@ impl Omissions {
         let place = first.location.as_ref().map_or(String::new(), |location| format!("{location}: "));
         self.warnings.push(format!("{place}not checked, each since {reason}: {names}"));
         self.left_out.extend(all);
-    }
-
-    /// These would be checked, had the reading `condition`, such as "without YOSYS", not ended in this error.
-    pub fn lose(&mut self, assertions: &[&Written], condition: &str, error: &Error, files: &SourceFiles) {
-        let reason = format!("it is read only {condition}, and so the design has an error");
-        self.skipped.extend(described(assertions, &reason, files));
-        let error = error.to_string();
-        self.warnings.push(format!("{}; the design is not read {condition}", error.lines().next().unwrap_or_default()));
     }
 }

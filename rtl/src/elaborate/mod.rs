@@ -36,14 +36,19 @@ pub fn elaborate(sources: &Sources, files: &mut SourceFiles) -> Result<(Tree, Om
     let mut omissions = Omissions::of(&chosen.written, &tree, files);
     if let Some((condition, other)) = other {
         let mut hidden = only_in(&other.written, &chosen.written, &tree);
-        match &other.tree {
+        match other.tree {
             Ok(_) => {
                 hidden.retain(|written| written.fate == Fate::Read);
                 omissions.leave_out(&hidden, &format!("it is read only {condition}"), files);
             }
+            Err(error) if !hidden.is_empty() => {
+                let cause =
+                    format!("{} ({condition}, which gives assertions that are not read otherwise)", error.cause);
+                return Err(Error { cause, ..error });
+            }
             // The standard knows no YOSYS, so an error that our macro hides is always told.
-            Err(error) if !hidden.is_empty() || options.defines.iter().any(|define| define == "YOSYS=1") => {
-                omissions.lose(&hidden, condition, error, files);
+            Err(error) if options.defines.iter().any(|define| define == "YOSYS=1") => {
+                omissions.warnings.push(format!("{}, {condition}; so that is defined", Error { line: None, ..error }));
             }
             Err(_) => {}
         }

@@ -1,86 +1,166 @@
 //! Calls of functions and tasks, which are run in place.
 
-use super::run::{Label, Run};
+use super::run::{Label, Mode, Run, View};
 use super::select::Piece;
 use super::{Lowered, no_model, refuse};
 use crate::netlist::{Bit, Word, words};
-use crate::tree::{Argument, Expr, ExprKind, Function, FunctionId, VariableId};
+use crate::tree::{Argument, ConstantId, Expr, ExprKind, Function, FunctionId, Storage, VariableId};
 
 const DEEPEST_CALLS: usize = 256;
 
-/// Where an argument goes when the call ends.
-enum Output<'a> {
-    Nowhere,
-    Assignment(&'a Expr),
+/// One that is under way.
+pub struct Call {
+    pub function: FunctionId,
+    /// The formals that are other names for parts of the design's variables (IEEE 1800 13.5.2).
+    references: Vec<(VariableId, Vec<Piece>)>,
+}
+
+/// How an argument is passed.
+enum Passed<'a> {
+    In(Word),
+    /// With the value that goes in, if one does, and the assignment that takes the last value out.
+    Out(Option<Word>, &'a Expr),
     Reference(Vec<Piece>),
+    /// A reference to the caller's own variables, which the callee has no other name for. So a copy will do.
+    Copied(Word, Vec<Piece>),
 }
 
 impl<'a> Run<'_, 'a, '_> {
-    pub fn call(&mut self, id: FunctionId, arguments: &'a [Argument]) -> Lowered<Word> {
+    /// What a formal of the present call stands for, if it is a reference.
+    pub fn referenced(&self, variable: VariableId) -> Option<&[Piece]> {
+        let mut references = self.calls.last()?.references.iter();
+        references.find(|(formal, _)| *formal == variable).map(|(_, pieces)| &pieces[..])
+    }
+
+    /// Whether slang's value for a call with constant arguments is all that there is to it.
+    fn may_fold(&mut self, function: FunctionId) -> bool {
+        let effects = self.lowering.effects_of(function);
+        let is_repeated = matches!(self.mode, Mode::Clocked(_)) && self.view == View::Current;
+        let keeps_state = (effects.has_static_state && is_repeated) || !effects.writes.is_empty();
+        (effects.has_foreign_values && !effects.has_checks) || !(effects.has_checks || keeps_state)
+    }
+
+    pub fn call(&mut self, id: FunctionId, arguments: &'a [Argument], constant: Option<ConstantId>) -> Lowered<Word> {
         let tree = self.lowering.tree;
+        if let Some(constant) = constant
+            && self.may_fold(id)
+        {
+            return Ok(self.constant(constant, 0..tree[constant].len()));
+        }
         let function = &tree[id];
-        if self.results.len() == DEEPEST_CALLS {
-            let name = &tree[function.scope].name;
+        let name = &tree[function.scope].name;
+        if self.calls.len() == DEEPEST_CALLS {
             return refuse(self.place, format!("{name} does not end within the limit of {DEEPEST_CALLS} nested calls"));
+        }
+        let is_static = function.formals.iter().any(|&formal| tree[formal].storage != Storage::Automatic);
+        if is_static && self.calls.iter().any(|call| call.function == id) {
+            self.lowering.warn(
+                self.place,
+                &format!("{name} is static and calls itself; it is taken to be automatic, as in synthesis"),
+            );
         }
         self.count_step()?;
         let passed = arguments.iter().zip(&function.formals).map(|(argument, &formal)| self.pass(argument, formal));
-        let (inputs, outputs): (Vec<_>, Vec<_>) = passed.collect::<Lowered<Vec<_>>>()?.into_iter().unzip();
+        let passed: Vec<Passed> = passed.collect::<Lowered<_>>()?;
+        self.require_apart(&passed)?;
 
         // With a guard of its own, the function's logic is the same wherever it is called.
-        let (place, caller_guard, guard) = (self.place, self.caller_guard, self.state.guard);
-        (self.caller_guard, self.state.guard) = (self.guard(), Bit::ONE);
-        self.results.push(function.result);
-        let values = self.body(function, inputs);
-        self.state.leave_frame(self.results.len() as u32);
-        self.results.pop();
-        (self.caller_guard, self.state.guard) = (caller_guard, guard);
-        let mut values = values?.into_iter();
+        let place = self.place;
+        let outer_guard = self.guard();
+        let caller_guard = std::mem::replace(&mut self.caller_guard, outer_guard);
+        let guard = std::mem::replace(&mut self.state.guard, Bit::ONE);
+        self.calls.push(Call { function: id, references: Vec::new() });
+        let values = self.body(function, &passed);
+        self.state.leave_frame(self.calls.len() as u32);
+        self.calls.pop();
+        self.caller_guard = caller_guard;
+        self.state.guard = guard;
+        let (last_values, result) = values?;
         self.go_to(place);
 
-        for (output, value) in outputs.into_iter().zip(values.by_ref()) {
-            match output {
-                Output::Nowhere => {}
-                Output::Assignment(assignment) => drop(self.with_implied(value, assignment)?),
-                Output::Reference(pieces) => self.store(&pieces, &value, false)?,
+        for (passed, value) in passed.into_iter().zip(last_values) {
+            match passed {
+                Passed::In(_) | Passed::Reference(_) => {}
+                Passed::Out(_, assignment) => drop(self.with_implied(value, assignment)?),
+                Passed::Copied(_, pieces) => self.store(&pieces, &value, false)?,
             }
         }
-        Ok(values.next().unwrap_or_default())
+        Ok(result)
     }
 
-    fn pass(&mut self, argument: &'a Argument, formal: VariableId) -> Lowered<(Word, Output<'a>)> {
-        let width = self.lowering.tree[formal].width as usize;
+    fn pass(&mut self, argument: &'a Argument, formal: VariableId) -> Lowered<Passed<'a>> {
+        let tree = self.lowering.tree;
+        let width = tree[formal].width as usize;
         Ok(match argument {
             // Text that is only printed. Any other use of it is refused.
-            Argument::In { .. } if width == 0 => (Vec::new(), Output::Nowhere),
-            Argument::In { value } => (self.value(value)?, Output::Nowhere),
-            Argument::Out { assignment } => (self.default_value(formal, width), Output::Assignment(assignment)),
+            Argument::In { value } if width == 0 => self.discard(value).map(|()| Passed::In(Vec::new()))?,
+            Argument::In { value } => Passed::In(self.value(value)?),
+            Argument::Out { assignment } => {
+                let is_fresh = tree[formal].storage == Storage::Automatic;
+                Passed::Out(is_fresh.then(|| self.default_value(formal, 0..width)), assignment)
+            }
             Argument::InOut { assignment } => {
                 let ExprKind::Assign { target, .. } = &assignment.kind else {
                     return no_model(self.place, "this argument");
                 };
-                (words::resized(&self.value(target)?, width, target.is_signed), Output::Assignment(assignment))
+                Passed::Out(Some(words::resized(&self.value(target)?, width, target.is_signed)), assignment)
             }
-            Argument::Ref { target } => {
+            Argument::Ref { target, is_constant: true } if target.targets().is_empty() => {
+                Passed::In(self.value(target)?)
+            }
+            Argument::Ref { target, .. } => {
                 let pieces = self.pieces(target)?;
-                (self.read_pieces(&pieces, width)?, Output::Reference(pieces))
+                if pieces.iter().any(|piece| tree[piece.variable].is_local()) {
+                    Passed::Copied(self.read_pieces(&pieces, width)?, pieces)
+                } else {
+                    Passed::Reference(pieces)
+                }
             }
         })
     }
 
-    /// Returns the last values of the formals, and then the result.
-    fn body(&mut self, function: &'a Function, inputs: Vec<Word>) -> Lowered<Vec<Word>> {
-        function.formals.iter().zip(inputs).for_each(|(&formal, value)| self.set(formal, &value));
+    fn require_apart(&self, passed: &[Passed]) -> Lowered<()> {
+        let mut earlier: Vec<&Piece> = Vec::new();
+        for passed in passed {
+            let Passed::Copied(_, pieces) = passed else { continue };
+            let overlap = |a: &Piece, b: &Piece| {
+                a.variable == b.variable && a.start < b.start + b.from.len() && b.start < a.start + a.from.len()
+            };
+            if pieces.iter().any(|piece| earlier.iter().any(|other| overlap(piece, other))) {
+                return no_model(self.place, "a local variable that two `ref` arguments may share");
+            }
+            earlier.extend(pieces);
+        }
+        Ok(())
+    }
+
+    /// Returns the last value of each formal that is copied out, and the result.
+    fn body(&mut self, function: &'a Function, passed: &[Passed]) -> Lowered<(Vec<Word>, Word)> {
+        for (&formal, passed) in function.formals.iter().zip(passed) {
+            match passed {
+                Passed::In(value) | Passed::Out(Some(value), _) | Passed::Copied(value, _) => self.set(formal, value),
+                Passed::Out(None, _) => {}
+                Passed::Reference(pieces) => {
+                    self.calls.last_mut().expect("the call has begun").references.push((formal, pieces.clone()));
+                }
+            }
+        }
         function.result.into_iter().try_for_each(|result| self.declare(result))?;
         self.labelled(Label::Return, |run| {
             run.labelled(Label::Scope(function.scope), |run| run.statement(&function.body))
         })?;
+
         let tree = self.lowering.tree;
-        function
-            .formals
-            .iter()
-            .chain(&function.result)
-            .map(|&local| self.read(local, 0..tree[local].width as usize))
-            .collect()
+        let mut last_values = Vec::new();
+        for (&formal, passed) in function.formals.iter().zip(passed) {
+            let is_copied_out = matches!(passed, Passed::Out(..) | Passed::Copied(..));
+            last_values.push(if is_copied_out {
+                self.read(formal, 0..tree[formal].width as usize)?
+            } else {
+                Vec::new()
+            });
+        }
+        let result = function.result.map(|result| self.read(result, 0..tree[result].width as usize)).transpose()?;
+        Ok((last_values, result.unwrap_or_default()))
     }
 }

@@ -66,7 +66,22 @@ impl<'a> Run<'_, 'a, '_> {
         for (labels, body) in items.by_ref() {
             let mut found = Vec::new();
             for label in labels {
-                let (is_matched, cube) = self.label(&value, subject.is_signed, label, kind, arms.len())?;
+                let arm = arms.len();
+                let (is_matched, cube) = if label.expressions().into_iter().any(|part| self.lowering.acts(part)) {
+                    // The search ends at the first label that matches (IEEE 1800 12.5).
+                    let earlier: Vec<Bit> = arms.iter().map(|arm: &Arm| arm.is_matched).chain(found.clone()).collect();
+                    let is_open = !self.graph().any(&earlier);
+                    let is_matched = self.conditional(is_open, true, |run, is_open| {
+                        Ok(vec![if is_open {
+                            run.label(&value, subject.is_signed, label, kind, arm)?.0
+                        } else {
+                            Bit::ZERO
+                        }])
+                    })?;
+                    (is_matched[0], None)
+                } else {
+                    self.label(&value, subject.is_signed, label, kind, arm)?
+                };
                 is_plain &= cube.is_some() || is_matched == Bit::ZERO;
                 cubes.extend(cube.filter(|_| is_matched != Bit::ZERO));
                 found.push(is_matched);

@@ -6,7 +6,7 @@ use super::{Lowered, no_model};
 use crate::circuit::Kind;
 use crate::netlist::{Bit, Execution, Trigger};
 use crate::sva::{self, Failure, Formula, Monitor, Terms};
-use crate::tree::{Concurrent, Event, Expr, ExprKind, Property, Statement, StatementKind, SystemCall};
+use crate::tree::{Concurrent, Event, Expr, ExprKind, Property, SystemCall};
 
 /// Those in a property's outermost layers.
 #[derive(Default)]
@@ -39,31 +39,19 @@ impl<'a> Header<'a> {
     }
 }
 
-/// Whether an action block does more than print.
-fn has_effects(action: &Statement) -> bool {
-    let mut found = false;
-    action.walk(&mut |statement| {
-        found |= matches!(&statement.kind, StatementKind::Evaluate { expression }
-            if matches!(expression.kind, ExprKind::Assign { .. } | ExprKind::Unary { .. }));
-    });
-    found
-}
-
 impl<'a> Run<'_, 'a, '_> {
     pub fn concurrent_check(&mut self, concurrent: &'a Concurrent) -> Lowered<()> {
         if self.is_trial {
             return Ok(());
         }
-        for action in concurrent.actions.iter().flatten() {
-            if has_effects(action) {
-                return no_model(action.place, "an assignment in the action block of a concurrent assertion");
-            }
-            action.assertions().into_iter().for_each(|id| self.lowering.checks.skip(id, "it is in an action block"));
+        for expression in concurrent.property.expressions().into_iter().chain(&concurrent.default_disable) {
+            self.require_no_effects(expression)?;
         }
         let (mode, reads) = (self.mode, self.reads.len());
         let execution = self.in_view(View::Sampled, |run| run.concurrent_execution(concurrent));
         self.mode = mode;
         self.reads.truncate(reads);
+        self.note_actions(concurrent, execution.as_ref().ok().and_then(Option::as_ref));
         match execution {
             Ok(execution) => {
                 execution.into_iter().for_each(|execution| self.lowering.checks.add(concurrent.id, execution))

@@ -1,7 +1,7 @@
 //! Connects each wire, given all that drives it: as logic, a latch, a register or a bus.
 
 use super::Lowering;
-use super::signals::{Drive, Timing};
+use super::signals::{Drive, Source, Timing};
 use super::state::Cell;
 use crate::circuit::Role;
 use crate::error::Refusal;
@@ -13,7 +13,9 @@ const DEEPEST_DRIVER: usize = 16;
 
 /// One bit of a variable.
 struct Target<'d> {
+    variable: VariableId,
     declared: &'d Variable,
+    position: usize,
     wire: Bit,
     drives: &'d [Drive],
     /// Its net and its place in that, unless a black box hides it.
@@ -34,11 +36,10 @@ fn is_scratch(drives: &[Drive]) -> bool {
 }
 
 impl Lowering<'_, '_> {
-    /// Returns the reasons of the refused nodes.
-    pub fn connect_drivers(&mut self) -> Vec<Refusal> {
+    pub fn connect_drivers(&mut self) {
         let mut drives = std::mem::take(&mut self.signals.drives);
         drives.sort_by_key(|drive| drive.wire);
-        let (tree, mut refusals) = (self.tree, Vec::new());
+        let tree = self.tree;
         for variable in self.variables().filter(|&variable| !tree[variable].is_local()) {
             let declared = &tree[variable];
             if declared.width > super::MOST_BITS {
@@ -48,17 +49,18 @@ impl Lowering<'_, '_> {
             let mut conflict = None;
             for (bit, owner) in owners.into_iter().enumerate() {
                 let wire = self.signals.wire(variable, bit);
-                let target = Target { declared, wire, drives: drives_of(&drives, wire), owner };
+                let target =
+                    Target { variable, declared, position: bit, wire, drives: drives_of(&drives, wire), owner };
                 if let Some((net, _)) = owner.filter(|_| is_scratch(target.drives)) {
                     let net = &mut self.netlist.nets[net as usize];
                     net.is_scratch = !net.is_port();
                 }
                 self.netlist.graph.site =
                     target.drives.first().map_or(self.netlist.graph.site_of(wire), |drive| drive.site);
-                let driver = self.driver(variable, &target, &drives).unwrap_or_else(|| {
+                let driver = self.driver(&target, &drives).unwrap_or_else(|| {
                     let refused = *conflict.get_or_insert_with(|| {
-                        refusals.push(self.conflict(&target));
-                        self.netlist.graph.leaf(Node::Refused(refusals.len() as u32 - 1))
+                        self.refusals.push(self.conflict(&target));
+                        self.netlist.graph.leaf(Node::Refused(self.refusals.len() as u32 - 1))
                     });
                     self.unless_all_alike(target.drives, refused)
                 });
@@ -71,7 +73,6 @@ impl Lowering<'_, '_> {
                 }
             }
         }
-        refusals
     }
 
     fn role(&self, variable: VariableId, drives: &[Drive]) -> Role {
@@ -102,8 +103,8 @@ impl Lowering<'_, '_> {
     }
 
     /// `None` if its drivers are in conflict.
-    fn driver(&mut self, variable: VariableId, target: &Target, all: &[Drive]) -> Option<Bit> {
-        let Target { declared, wire, drives, owner } = *target;
+    fn driver(&mut self, target: &Target, all: &[Drive]) -> Option<Bit> {
+        let Target { variable, declared, wire, drives, owner, .. } = *target;
         let is_input = owner.is_some_and(|(net, _)| self.netlist.nets[net as usize].role == Role::Input);
         let is_bus = declared.is_net() && (declared.storage != Storage::Net || drives.len() > 1);
         let is_continuous = |drive: &Drive| drive.timing == Timing::Continuous;
@@ -120,7 +121,10 @@ impl Lowering<'_, '_> {
             [Drive { timing: Timing::Clocked { clock, reset }, cell, .. }] => {
                 self.flip_flop(target, *clock, *cell, *reset)
             }
-            _ => self.memory_with_ports(target)?,
+            _ => match drives.iter().find(|drive| drive.source == Source::ActionBlock) {
+                Some(action) => self.unmodelled(action.place, super::actions::WHAT, 1)[0],
+                None => self.memory_with_ports(target)?,
+            },
         })
     }
 
@@ -154,7 +158,7 @@ impl Lowering<'_, '_> {
             Some(&value) => {
                 Some(value).filter(|&value| !matches!(self.netlist.graph.node(value), Node::Input | Node::HighZ))
             }
-            None => (!target.declared.has_four_states).then_some(Bit::ZERO),
+            None => self.tree.default_of(target.variable, target.position).map(Bit::from),
         }
     }
 

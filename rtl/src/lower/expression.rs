@@ -28,7 +28,7 @@ impl<'a> Run<'_, 'a, '_> {
                 self.part(expression, 0..width)?
             }
             ExprKind::Implied => self.implied.last().cloned().unwrap_or_default(),
-            ExprKind::Nothing => Vec::new(),
+            ExprKind::Discard { value } => self.discard(value).map(|()| Vec::new())?,
             ExprKind::Unary { op, operand } => self.unary(*op, operand)?,
             ExprKind::Binary { op, left, right, has_effects } => self.binary(*op, left, right, *has_effects)?,
             ExprKind::Conditional { condition, then, otherwise, has_effects } => {
@@ -61,7 +61,15 @@ impl<'a> Run<'_, 'a, '_> {
                 None => resized(&self.value(operand)?, width, *extends_sign),
             },
             ExprKind::AlignLeft { operand } => align_left(&self.value(operand)?, width),
-            ExprKind::Call { function, arguments } => self.call(*function, arguments)?,
+            ExprKind::Call { function, arguments, constant } => self.call(*function, arguments, *constant)?,
+            ExprKind::Cast { target, value, members } => vec![self.dynamic_cast(target, value, members.as_deref())?],
+            ExprKind::Reduce(reduction) => self.reduction(reduction, width)?,
+            ExprKind::Foreign { name, place, .. } => {
+                return no_model(*place, &format!("a call of the foreign function or method {name}"));
+            }
+            ExprKind::WithoutBits { type_name, place, .. } => {
+                return no_model(*place, &format!("a value of the type {type_name}"));
+            }
             ExprKind::Step { value, count, is_forward, values } => {
                 self.enum_step(value, count.as_deref(), *is_forward, values)?
             }
@@ -103,7 +111,7 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     /// Only the side that the condition picks has its effects.
-    fn conditional(
+    pub fn conditional(
         &mut self,
         condition: Bit,
         has_effects: bool,
@@ -181,6 +189,22 @@ impl<'a> Run<'_, 'a, '_> {
                 Ok(self.graph().any(&found))
             }
         }
+    }
+
+    /// Assigns the value if the target's type has it, and tells whether it does (IEEE 1800 6.24.2).
+    fn dynamic_cast(&mut self, target: &'a Expr, value: &'a Expr, members: Option<&[ConstantId]>) -> Lowered<Bit> {
+        let (word, width) = (self.value(value)?, self.width_of(target)?);
+        let (common, is_signed) = (word.len().max(width), value.is_signed && target.is_signed);
+        let is_member = |&member: &ConstantId| {
+            let member = resized(&self.constant(member, 0..width), common, is_signed);
+            self.graph().equal(&resized(&word, common, is_signed), &member)
+        };
+        let found: Word = members.map_or(vec![Bit::ONE], |members| members.iter().map(is_member).collect());
+        let fits = self.graph().any(&found);
+        let mut pieces = self.pieces(target)?;
+        pieces.iter_mut().for_each(|piece| piece.when = self.graph().and(piece.when, fits));
+        self.store(&pieces, &resized(&word, width, value.is_signed), false)?;
+        Ok(fits)
     }
 
     /// A value that is no member of the enum gives `x`.

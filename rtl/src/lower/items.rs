@@ -1,7 +1,7 @@
 //! The design's variables and items, each in its turn, and what the options add to them.
 
 use super::run::{Mode, Run};
-use super::signals::Timing;
+use super::signals::{Source, Timing};
 use super::{Lowered, Lowering, MOST_BITS, no_model, refuse};
 use crate::netlist::{Bit, Node, Word, words};
 use crate::place::Place;
@@ -21,7 +21,8 @@ impl<'a> Lowering<'a, '_> {
             }
         }
         self.variables().try_for_each(|variable| self.initializer(variable))?;
-        items.into_iter().try_for_each(|item| self.item(item))
+        items.into_iter().try_for_each(|item| self.item(item))?;
+        self.run_actions()
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VariableId> + use<> {
@@ -152,7 +153,7 @@ impl<'a> Lowering<'a, '_> {
             if assigned.cell.is_assigned != Bit::ONE {
                 return no_model(item.place, "a continuous assignment whose target varies");
             }
-            self.drive(item, assigned, Timing::Continuous);
+            self.drive(item.place, assigned, Timing::Continuous, Source::Assignment);
         }
         Ok(())
     }

@@ -3,11 +3,13 @@
 //! A static variable is a word of wires. A run reads those, and ends with what it would assign and when. Once all have
 //! run, `drivers` decides for each bit whether it is logic, a latch or a register.
 
+mod actions;
 mod call;
 mod case;
 mod checks;
 mod concurrent;
 mod drivers;
+mod effects;
 mod expression;
 mod faults;
 mod items;
@@ -20,18 +22,23 @@ mod select;
 mod signals;
 mod state;
 mod statement;
+mod statics;
 mod system;
 mod warnings;
 
 use crate::error::{Error, Refusal};
-use crate::netlist::{Clocking, Lines, Netlist, Site, SiteId};
+use crate::netlist::{Clocking, Lines, Netlist, Node, Site, SiteId, Word};
 use crate::place::Place;
 use crate::sources::{SourceFiles, Sources};
-use crate::tree::{ScopeId, Tree, VariableId};
+use crate::tree::{FunctionId, ScopeId, Storage, Tree, VariableId};
+use actions::Actions;
 use checks::Checks;
+use effects::Effects;
 use faults::Faults;
 use rustc_hash::{FxHashMap, FxHashSet};
 use signals::Signals;
+use statics::Statics;
+use std::rc::Rc;
 use warnings::Warnings;
 
 /// Bits in one variable or value.
@@ -49,7 +56,12 @@ struct Lowering<'a, 'f> {
     netlist: Netlist,
     signals: Signals,
     checks: Checks,
+    actions: Actions<'a>,
+    statics: Statics,
     warnings: Warnings,
+    /// The reasons of the nodes that are refused or not modelled.
+    refusals: Vec<Refusal>,
+    effects: FxHashMap<FunctionId, Rc<Effects>>,
     /// For each scope, the instance of a black box that it lies in.
     black_boxes: Vec<Option<ScopeId>>,
     sites: FxHashMap<(ScopeId, Place), SiteId>,
@@ -58,13 +70,33 @@ struct Lowering<'a, 'f> {
     steps: usize,
 }
 
-pub fn lower(tree: &Tree, sources: &Sources, files: &mut SourceFiles) -> Result<Netlist, Error> {
-    let (mut netlist, clock_makers) = lower_with(tree, sources, files, None)?;
+/// What differs from one lowering of a tree to the next.
+#[derive(Default)]
+struct Plan {
+    faults: Option<Faults>,
+}
+
+/// One lowering, and what it shows to be needed in another.
+struct Pass {
+    netlist: Result<Netlist, Error>,
+    kept_statics: Vec<VariableId>,
+    /// The items that make clocks, if faults are wanted.
+    clock_makers: FxHashSet<Place>,
+}
+
+pub fn lower(mut tree: Tree, sources: &Sources, files: &mut SourceFiles) -> Result<Netlist, Error> {
+    let mut pass = lower_with(&tree, sources, files, Plan::default());
+    if !pass.kept_statics.is_empty() {
+        pass.kept_statics.iter().for_each(|variable| tree.variables[variable.0 as usize].storage = Storage::Static);
+        pass = lower_with(&tree, sources, files, Plan::default());
+    }
+    let mut netlist = pass.netlist?;
     if sources.has_faults {
         let mut with_faults = |spares_constants| {
-            lower_with(tree, sources, files, Some(Faults::sparing(clock_makers.clone(), spares_constants)))
+            let faults = Some(Faults::sparing(pass.clock_makers.clone(), spares_constants));
+            lower_with(&tree, sources, files, Plan { faults }).netlist
         };
-        netlist = with_faults(false).or_else(|_| with_faults(true))?.0;
+        netlist = with_faults(false).or_else(|_| with_faults(true))?;
     }
     let nets = tree.variables.iter().filter(|declared| declared.is_net() && declared.initializer.is_some());
     let places: FxHashSet<Place> = tree.items.iter().map(|item| item.place).chain(nets.map(|net| net.place)).collect();
@@ -74,48 +106,27 @@ pub fn lower(tree: &Tree, sources: &Sources, files: &mut SourceFiles) -> Result<
     Ok(netlist)
 }
 
-/// Also gives the items that make clocks, if faults are wanted.
-fn lower_with(
-    tree: &Tree,
-    sources: &Sources,
-    files: &mut SourceFiles,
-    faults: Option<Faults>,
-) -> Result<(Netlist, FxHashSet<Place>), Error> {
-    let is_black_box =
-        |&scope: &ScopeId| tree[scope].module.as_ref().is_some_and(|name| sources.black_boxes.contains(name));
-    let outermost = |scope: u32| tree.ancestors(ScopeId(scope)).filter(is_black_box).last();
-    let mut netlist = Netlist::default();
-    netlist.top.clone_from(&tree.top);
-    netlist.clocking = Clocking::of(sources);
-    let assignments = tree.parameters.iter().filter_map(|parameter| parameter.split_once('='));
-    netlist.parameters = assignments.map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
-    let mut lowering = Lowering {
-        tree,
-        sources,
-        files,
-        netlist,
-        signals: Signals::default(),
-        checks: Checks::new(tree),
-        warnings: Warnings::default(),
-        black_boxes: (0..tree.scopes.len() as u32).map(outermost).collect(),
-        sites: FxHashMap::default(),
-        assignments: FxHashMap::default(),
-        faults,
-        steps: 0,
-    };
+fn lower_with(tree: &Tree, sources: &Sources, files: &mut SourceFiles, plan: Plan) -> Pass {
+    let mut lowering = Lowering::new(tree, sources, files, plan);
     tree.warnings.iter().for_each(|(place, message)| lowering.warn(*place, message));
     let lowered = lowering.run_all().and_then(|()| lowering.name_checks());
-    let drives = lowering.signals.drives.iter().filter(|_| sources.has_faults);
-    let drivers: Vec<_> = drives.map(|drive| (drive.wire, drive.place)).collect();
+    let lowered = lowered.and_then(|()| lowering.statics.refusal().map_or(Ok(()), Err));
+    let mut drivers = Vec::new();
+    if sources.has_faults {
+        drivers.extend(lowering.signals.drives.iter().map(|drive| (drive.wire, drive.place)));
+    }
     let lowered = lowered.map(|()| lowering.connect_drivers());
     let clock_makers = lowering.makers_of_clocks(&drivers);
     lowering.add_fault_nets();
-    let Lowering { mut netlist, files, warnings, .. } = lowering;
+
+    let Lowering { mut netlist, files, warnings, refusals, statics, .. } = lowering;
     netlist.warnings = warnings.into_lines();
-    let refusals = lowered.map_err(|refusal| files.explain(refusal))?;
-    let refusals: Vec<Error> = refusals.into_iter().map(|refusal| files.explain(refusal)).collect();
     tracing::debug!("lowered to {} nodes", netlist.graph.len());
-    Ok((netlist.flattened(&refusals).map_err(|error| files.with_line(error))?, clock_makers))
+    let netlist = lowered.map_err(|refusal| files.explain(refusal)).and_then(|()| {
+        let refusals: Vec<Error> = refusals.into_iter().map(|refusal| files.explain(refusal)).collect();
+        netlist.flattened(&refusals).map_err(|error| files.with_line(error))
+    });
+    Pass { netlist, kept_statics: statics.kept(), clock_makers }
 }
 
 fn refuse<T>(place: Place, cause: impl Into<String>) -> Lowered<T> {
@@ -126,7 +137,45 @@ fn no_model<T>(place: Place, what: &str) -> Lowered<T> {
     refuse(place, format!("{what} has no model as a circuit"))
 }
 
-impl Lowering<'_, '_> {
+impl<'a, 'f> Lowering<'a, 'f> {
+    fn new(tree: &'a Tree, sources: &'a Sources, files: &'a mut SourceFiles<'f>, plan: Plan) -> Self {
+        let is_black_box =
+            |&scope: &ScopeId| tree[scope].module.as_ref().is_some_and(|name| sources.black_boxes.contains(name));
+        let outermost = |scope: u32| tree.ancestors(ScopeId(scope)).filter(is_black_box).last();
+        let mut netlist = Netlist::default();
+        netlist.top.clone_from(&tree.top);
+        netlist.clocking = Clocking::of(sources);
+        let assignments = tree.parameters.iter().filter_map(|parameter| parameter.split_once('='));
+        netlist.parameters = assignments.map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
+        Lowering {
+            tree,
+            sources,
+            files,
+            netlist,
+            signals: Signals::default(),
+            checks: Checks::new(tree),
+            actions: Actions::default(),
+            statics: Statics::default(),
+            warnings: Warnings::default(),
+            refusals: Vec::new(),
+            effects: FxHashMap::default(),
+            black_boxes: (0..tree.scopes.len() as u32).map(outermost).collect(),
+            sites: FxHashMap::default(),
+            assignments: FxHashMap::default(),
+            faults: plan.faults,
+            steps: 0,
+        }
+    }
+
+    /// A value that the design may compute, as long as no check and no output depends on it.
+    fn unmodelled(&mut self, place: Place, what: &str, width: usize) -> Word {
+        let refusal = Refusal { place, cause: format!("{what} has no model as a circuit") };
+        if self.refusals.last() != Some(&refusal) {
+            self.refusals.push(refusal);
+        }
+        (0..width).map(|_| self.netlist.graph.leaf(Node::Unmodelled(self.refusals.len() as u32 - 1))).collect()
+    }
+
     fn is_in_black_box(&self, scope: ScopeId) -> bool {
         self.black_boxes[scope.0 as usize].is_some()
     }

@@ -1,10 +1,11 @@
 //! `always` and `initial`: when a procedure runs, and what that makes of its assignments.
 
 use super::run::{Mode, Run};
-use super::signals::{Drive, Timing};
+use super::signals::{Drive, Source, Timing};
 use super::state::{Assigned, Cell};
 use super::{Lowered, Lowering, no_model, refuse};
 use crate::netlist::{Bit, Clock, Graph, Node, Trigger};
+use crate::place::Place;
 use crate::tree::{Edge, Event, ExprKind, Item, ProcedureKind, Statement, StatementKind, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
@@ -113,15 +114,16 @@ impl<'a, 'f> Lowering<'a, 'f> {
         }
     }
 
-    pub fn drive(&mut self, item: &Item, assigned: Assigned, timing: Timing) {
+    pub fn drive(&mut self, place: Place, assigned: Assigned, timing: Timing, source: Source) {
         let Assigned { variable, bit, cell, is_blocking } = assigned;
         let wire = self.signals.representative(self.signals.wire(variable, bit));
         self.signals.drives.push(Drive {
             wire,
             cell,
             timing,
+            source,
             is_blocking,
-            place: item.place,
+            place,
             site: self.netlist.graph.site,
         });
     }
@@ -147,7 +149,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
                 assigned.cell.value = holding.replace(assigned.cell.value).unwrap_or(assigned.cell.value);
             }
             assigned.cell = assigned.cell.only_if(&mut self.netlist.graph, wakes);
-            self.drive(item, assigned, Timing::Level);
+            self.drive(item.place, assigned, Timing::Level, Source::Procedure);
         }
         Ok(())
     }
@@ -187,7 +189,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
         for mut assigned in assignments {
             let reset = on_reset.remove(&(assigned.variable, assigned.bit)).unwrap_or(Cell::UNASSIGNED);
             assigned.cell = assigned.cell.only_if(&mut self.netlist.graph, trigger.gate);
-            self.drive(item, assigned, Timing::Clocked { clock: trigger.clock, reset });
+            self.drive(item.place, assigned, Timing::Clocked { clock: trigger.clock, reset }, Source::Procedure);
         }
         Ok(())
     }

@@ -2,9 +2,11 @@
 //!
 //! Both sides of a branch are run, and their states joined. Within a path a loop's counter stays constant.
 
+use super::call::Call;
+use super::select::{Piece, window};
 use super::state::{Assigned, Bank, Cell, State};
 use super::{Lowered, Lowering, MOST_STEPS, refuse};
-use crate::netlist::{Bit, Graph, MOST_NODES, Trigger, Word, words};
+use crate::netlist::{Bit, Graph, MOST_NODES, Node, Trigger, Word};
 use crate::place::Place;
 use crate::tree::{ScopeId, Storage, VariableId};
 use rustc_hash::FxHashMap;
@@ -55,8 +57,10 @@ pub struct Run<'l, 'a, 'f> {
     pub counters: Vec<VariableId>,
     /// The values of `ExprKind::Implied`, the innermost last.
     pub implied: Vec<Word>,
-    /// The result variables of the calls around.
-    pub results: Vec<Option<VariableId>>,
+    /// The calls around, the innermost last.
+    pub calls: Vec<Call>,
+    /// The indices of the items of the `with` clauses around.
+    pub item_indices: Vec<(VariableId, i64)>,
     /// When the present function is called.
     pub caller_guard: Bit,
     pub scope: ScopeId,
@@ -83,7 +87,8 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
             local_reads: None,
             counters: Vec::new(),
             implied: Vec::new(),
-            results: Vec::new(),
+            calls: Vec::new(),
+            item_indices: Vec::new(),
             caller_guard: Bit::ONE,
             scope,
             place,
@@ -136,33 +141,45 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
     }
 
     fn bank(&self, variable: VariableId) -> Bank {
-        if self.lowering.tree[variable].is_local() { Bank::Frame(self.results.len() as u32) } else { Bank::Blocking }
+        if self.lowering.tree[variable].is_local() { Bank::Frame(self.calls.len() as u32) } else { Bank::Blocking }
     }
 
     /// What a variable holds before anything is assigned. A static local keeps what some other call left in it.
-    pub fn default_value(&mut self, variable: VariableId, width: usize) -> Word {
-        let declared = &self.lowering.tree[variable];
-        if declared.has_four_states || declared.storage == Storage::StaticLocal {
-            self.graph().free_word(width)
-        } else {
-            words::constant(0, width)
+    pub fn default_value(&mut self, variable: VariableId, bits: Range<usize>) -> Word {
+        let tree = self.lowering.tree;
+        let is_static = tree[variable].storage == Storage::StaticLocal;
+        let bit = |bit: usize| match tree.default_of(variable, bit) {
+            Some(value) if !is_static => Bit::from(value),
+            _ => self.graph().leaf(Node::Input),
+        };
+        bits.map(bit).collect()
+    }
+
+    fn read_local(&mut self, variable: VariableId, bits: Range<usize>) -> Word {
+        self.local_reads.iter_mut().for_each(|reads| reads.push(variable));
+        let cells = self.state.read(self.bank(variable), variable, bits.clone());
+        if cells.iter().any(|cell| cell.is_assigned != Bit::ONE) {
+            self.note_read_before_assignment(variable);
         }
+        let value = |(cell, bit): (Cell, usize)| match cell.is_assigned {
+            Bit::ONE => cell.value,
+            _ => {
+                let default = self.default_value(variable, bit..bit + 1)[0];
+                cell.or(self.graph(), default)
+            }
+        };
+        cells.into_iter().zip(bits).map(value).collect()
     }
 
     pub fn read(&mut self, variable: VariableId, bits: Range<usize>) -> Lowered<Word> {
         let tree = self.lowering.tree;
         let declared = &tree[variable];
+        if let Some(referenced) = self.referenced(variable) {
+            let pieces: Vec<Piece> = window(referenced, bits.start as i64, bits.len(), 0).collect();
+            return self.read_pieces(&pieces, bits.len());
+        }
         if declared.is_local() {
-            self.local_reads.iter_mut().for_each(|reads| reads.push(variable));
-            let cells = self.state.read(self.bank(variable), variable, bits);
-            let value = |cell: Cell| match cell.is_assigned {
-                Bit::ONE => cell.value,
-                _ => {
-                    let default = self.default_value(variable, 1)[0];
-                    cell.or(self.graph(), default)
-                }
-            };
-            return Ok(cells.into_iter().map(value).collect());
+            return Ok(self.read_local(variable, bits));
         }
         match self.view {
             _ if self.counters.contains(&variable) => Ok(self.read_current(variable, bits)),
@@ -183,7 +200,7 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
                         self.counters.pop();
                         value
                     }
-                    None => Ok(self.default_value(variable, bits.len())),
+                    None => Ok(self.default_value(variable, bits)),
                 }
             }
         }

@@ -2,9 +2,9 @@
 
 use super::expression::{align_left, stream_blocks};
 use super::run::{Mode, Run};
-use super::{Lowered, no_model, refuse};
+use super::{Lowered, no_model};
 use crate::netlist::{Bit, Index, Node, Word, words};
-use crate::tree::{Expr, ExprKind, Select, Storage, VariableId};
+use crate::tree::{Expr, ExprKind, Select, VariableId};
 use std::ops::Range;
 
 /// Bits of a variable that an assignment writes if `when` is true.
@@ -42,7 +42,7 @@ fn clipped(start: i64, width: usize, limit: usize) -> Option<(Range<usize>, usiz
 }
 
 /// The pieces that take `width` bits from `start`, as the pieces of a value of that width at `to`.
-fn window(pieces: &[Piece], start: i64, width: usize, to: usize) -> impl Iterator<Item = Piece> {
+pub fn window(pieces: &[Piece], start: i64, width: usize, to: usize) -> impl Iterator<Item = Piece> {
     pieces.iter().filter_map(move |piece| {
         let (inside, skipped) = clipped(piece.from.start as i64 - start, piece.from.len(), width)?;
         Some(Piece { start: piece.start + skipped, from: to + inside.start..to + inside.end, ..*piece })
@@ -103,7 +103,10 @@ impl<'a> Run<'_, 'a, '_> {
     pub fn pieces(&mut self, target: &'a Expr) -> Lowered<Vec<Piece>> {
         let width = self.width_of(target)?;
         Ok(match &target.kind {
-            ExprKind::Variable { id } => vec![Piece { when: Bit::ONE, variable: *id, start: 0, from: 0..width }],
+            ExprKind::Variable { id } => match self.referenced(*id) {
+                Some(pieces) => pieces.to_vec(),
+                None => vec![Piece { when: Bit::ONE, variable: *id, start: 0, from: 0..width }],
+            },
             ExprKind::Field { base, offset } => window(&self.pieces(base)?, *offset as i64, width, 0).collect(),
             ExprKind::Select(select) => self.selected_pieces(select, width)?,
             ExprKind::Concat { parts } => self.joined_pieces(parts.iter(), width)?,
@@ -115,6 +118,9 @@ impl<'a> Run<'_, 'a, '_> {
             }
             ExprKind::Resize { operand, .. } if operand.width == target.width => self.pieces(operand)?,
             ExprKind::Unsupported { what, place } => return no_model(*place, what),
+            ExprKind::WithoutBits { type_name, place, .. } => {
+                return no_model(*place, &format!("a value of the type {type_name}"));
+            }
             _ => return no_model(self.place, "an assignment to this"),
         })
     }
@@ -162,13 +168,7 @@ impl<'a> Run<'_, 'a, '_> {
     pub fn store(&mut self, pieces: &[Piece], value: &[Bit], is_nonblocking: bool) -> Lowered<()> {
         for piece in pieces {
             let declared = &self.lowering.tree[piece.variable];
-            if declared.storage == Storage::StaticLocal && declared.initializer.is_some() {
-                let name = &declared.name;
-                return refuse(
-                    self.place,
-                    format!("{name} is static, so calls would share it; declare it `automatic`"),
-                );
-            }
+            self.note_assignment(piece.variable, is_nonblocking);
             if self.mode == Mode::Waiting && !declared.is_local() {
                 return no_model(self.place, "an assignment after a delay or an event in an `initial` block");
             }

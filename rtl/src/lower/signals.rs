@@ -12,9 +12,19 @@ pub struct Drive {
     pub wire: Bit,
     pub cell: Cell,
     pub timing: Timing,
+    pub source: Source,
     pub is_blocking: bool,
     pub place: Place,
     pub site: SiteId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    Procedure,
+    /// That of a concurrent assertion.
+    ActionBlock,
+    /// A continuous assignment, a connection or a gate.
+    Assignment,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

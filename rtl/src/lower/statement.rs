@@ -3,7 +3,7 @@
 use super::run::{Label, Mode, Run};
 use super::{Lowered, no_model, refuse};
 use crate::netlist::{Bit, words};
-use crate::tree::{Expr, ExprKind, Loop, Statement, StatementKind, VariableId};
+use crate::tree::{Expr, ExprKind, Loop, Statement, StatementKind, Storage, VariableId};
 
 /// Turns of one loop that may or may not be taken, depending on signals.
 const MOST_UNCERTAIN_TURNS: usize = 1024;
@@ -25,15 +25,20 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::Evaluate { expression } => self.evaluate(expression),
             StatementKind::Declare { variable } => self.declare(*variable),
             StatementKind::Return { value } => {
-                if let (Some(value), Some(&Some(result))) = (value, self.results.last()) {
-                    let value = self.value(value)?;
-                    self.set(result, &value);
+                match (value, self.calls.last().and_then(|call| self.lowering.tree[call.function].result)) {
+                    (Some(value), Some(result)) => {
+                        let value = self.value(value)?;
+                        self.set(result, &value);
+                    }
+                    (Some(text), None) => self.discard(text)?,
+                    (None, _) => {}
                 }
                 self.jump_if(Bit::ONE, Label::Return)
             }
             StatementKind::Break => self.jump_if(Bit::ONE, Label::Break),
             StatementKind::Continue => self.jump_if(Bit::ONE, Label::Continue),
             StatementKind::Disable { scope } => self.jump_if(Bit::ONE, Label::Scope(*scope)),
+            StatementKind::If { .. } | StatementKind::Case { .. } if self.lowering.is_inert(statement) => Ok(()),
             StatementKind::If { condition, then, otherwise } => {
                 let reads = self.reads.len();
                 let condition = self.truth(condition)?;
@@ -54,6 +59,10 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::Immediate { id, condition, pass, fail } => {
                 let holds = self.truth(condition)?;
                 self.immediate_check(*id, holds)?;
+                if [pass, fail].into_iter().flatten().all(|action| self.lowering.is_inert(action)) {
+                    return Ok(());
+                }
+                self.lowering.actions.has_effects = true;
                 self.either(holds, true, [pass.as_deref(), fail.as_deref()])
             }
             StatementKind::Concurrent(concurrent) => self.concurrent_check(concurrent),
@@ -78,7 +87,8 @@ impl<'a> Run<'_, 'a, '_> {
         let value = match &tree[variable].initializer {
             _ if !tree[variable].is_local() => return Ok(()),
             Some(initializer) => self.value(initializer)?,
-            None => self.default_value(variable, tree[variable].width as usize),
+            None if tree[variable].storage == Storage::StaticLocal => return Ok(()),
+            None => self.default_value(variable, 0..tree[variable].width as usize),
         };
         self.set(variable, &value);
         Ok(())

@@ -6,7 +6,7 @@ use crate::census::{self, Treatment};
 use crate::circuit::Role;
 use crate::netlist::operators::matches;
 use crate::netlist::{Bit, Clock, Graph, Trigger, Word, words};
-use crate::tree::{CaseKind, Expr, ExprKind, SystemCall};
+use crate::tree::{CaseKind, Expr, ExprKind, Reduction, SystemCall};
 
 impl<'a> Run<'_, 'a, '_> {
     pub fn argument(&self, call: &'a SystemCall, position: usize) -> Lowered<&'a Expr> {
@@ -18,16 +18,31 @@ impl<'a> Run<'_, 'a, '_> {
     pub fn system_call(&mut self, call: &'a SystemCall, width: usize) -> Lowered<Word> {
         match census::of_system_call(&call.name) {
             Treatment::Modelled => {}
-            Treatment::Harmless | Treatment::Warned => return Ok(Vec::new()),
+            Treatment::Harmless | Treatment::Warned => return self.discard_arguments(call),
             Treatment::Refused => return no_model(call.place, &format!("`{}`", call.name)),
         }
         Ok(match call.name.as_str() {
             "$readmemh" => self.read_memory(call, 4).map(|()| Vec::new())?,
             "$readmemb" => self.read_memory(call, 1).map(|()| Vec::new())?,
             // No signal is seen to be x, and there is no command line with options.
-            "$isunknown" | "$test$plusargs" | "$value$plusargs" => Vec::new(),
-            "$random" | "$urandom" if call.arguments.is_empty() => self.graph().free_word(width),
-            "$fopen" => self.graph().free_word(width),
+            "$isunknown" | "$test$plusargs" | "$value$plusargs" => self.discard_arguments(call)?,
+            "$random" | "$urandom" | "$fopen" => self.random(call, width)?,
+            "$urandom_range" => self.random_in_range(call, width)?,
+            "$time" | "$stime" => self.lowering.unmodelled(call.place, &format!("`{}`", call.name), width),
+            "$assertpasson"
+            | "$assertpassoff"
+            | "$assertfailon"
+            | "$assertfailoff"
+            | "$assertnonvacuouson"
+            | "$assertvacuousoff" => {
+                self.lowering.actions.switch = Some(call.place);
+                Vec::new()
+            }
+            "index" => self.item_index(call, width)?,
+            "sum" | "product" | "and" | "or" | "xor" => {
+                let array = self.value(self.argument(call, 0)?)?;
+                self.combine(&call.name, array.chunks(width.max(1)).map(<[Bit]>::to_vec).collect())?
+            }
             "$anyseq" | "$anyconst" => self.choice(call, width),
             "$initstate" => vec![self.lowering.netlist.first_frame()],
             "$sampled" => self.sampled(self.argument(call, 0)?)?,
@@ -42,6 +57,76 @@ impl<'a> Run<'_, 'a, '_> {
         })
     }
 
+    fn discard_arguments(&mut self, call: &'a SystemCall) -> Lowered<Word> {
+        let is_postponed = ["strobe", "monitor"].iter().any(|family| call.name.contains(family));
+        for argument in call.arguments.iter().flatten() {
+            if is_postponed && !self.lowering.writes_of(argument).is_empty() {
+                return no_model(call.place, &format!("an assignment within the arguments of {}", call.name));
+            }
+            self.discard(argument)?;
+        }
+        Ok(Vec::new())
+    }
+
+    fn random(&mut self, call: &'a SystemCall, width: usize) -> Lowered<Word> {
+        if let ("$random", [Some(seed)]) = (call.name.as_str(), &call.arguments[..]) {
+            let (pieces, next) = (self.pieces(seed)?, self.graph().free_word(seed.width as usize));
+            self.store(&pieces, &next, false)?;
+        } else {
+            self.discard_arguments(call)?;
+        }
+        Ok(self.graph().free_word(width))
+    }
+
+    /// The bounds may come in either order (IEEE 1800 18.13.3).
+    fn random_in_range(&mut self, call: &'a SystemCall, width: usize) -> Lowered<Word> {
+        let mut bounds = [words::constant(0, width), words::constant(0, width)];
+        for (bound, given) in bounds.iter_mut().zip(call.arguments.iter().flatten()) {
+            *bound = words::resized(&self.value(given)?, width, given.is_signed);
+        }
+        let graph = self.graph();
+        let drawn = graph.free_word(width);
+        let [below_first, below_second] = bounds.each_ref().map(|bound| graph.less(&drawn, bound, false));
+        let [above_first, above_second] = bounds.each_ref().map(|bound| graph.less(bound, &drawn, false));
+        let (is_below, is_above) = (graph.and(below_first, below_second), graph.and(above_first, above_second));
+        let is_outside = graph.or(is_below, is_above);
+        Ok(graph.choose(is_outside, &bounds[0], &drawn))
+    }
+
+    pub fn reduction(&mut self, reduction: &'a Reduction, width: usize) -> Lowered<Word> {
+        let Reduction { method, array, left, right, item, term } = reduction;
+        let (array, item_width) = (self.value(array)?, self.lowering.tree[*item].width as usize);
+        let mut terms = Vec::new();
+        for (element, position) in array.chunks(item_width.max(1)).rev().zip(0..) {
+            self.count_step()?;
+            self.set(*item, element);
+            self.item_indices.push((*item, left + position * (right - left).signum()));
+            terms.push(words::resized(&self.value(term)?, width, term.is_signed));
+            self.item_indices.pop();
+        }
+        self.combine(method, terms)
+    }
+
+    fn item_index(&mut self, call: &'a SystemCall, width: usize) -> Lowered<Word> {
+        let named = self.argument(call, 0)?.targets();
+        match self.item_indices.iter().rfind(|(item, _)| named == [*item]) {
+            Some(&(_, index)) if call.arguments.len() == 1 => Ok(words::constant(index, width)),
+            _ => no_model(call.place, "this `index`"),
+        }
+    }
+
+    fn combine(&mut self, method: &str, terms: Vec<Word>) -> Lowered<Word> {
+        let combine: fn(&mut Graph, &[Bit], &[Bit]) -> Word = match method {
+            "sum" => Graph::add,
+            "product" => Graph::multiply,
+            "and" => |graph, a, b| graph.bitwise(a, b, Graph::and),
+            "or" => |graph, a, b| graph.bitwise(a, b, Graph::or),
+            "xor" => |graph, a, b| graph.bitwise(a, b, Graph::xor),
+            _ => return no_model(self.place, &format!("`{method}`")),
+        };
+        Ok(terms.into_iter().reduce(|total, term| combine(self.graph(), &total, &term)).unwrap_or_default())
+    }
+
     fn function_of_a_word(&mut self, call: &'a SystemCall, width: usize) -> Lowered<Word> {
         let function: fn(&mut Graph, Word, usize) -> Word = match call.name.as_str() {
             "$signed" | "$unsigned" => |_, word, _| word,
@@ -52,11 +137,6 @@ impl<'a> Run<'_, 'a, '_> {
                 let (one, two) = graph.one_and_two(&word);
                 vec![graph.and(one, !two)]
             },
-            "sum" => |graph, array, width| reduce(graph, &array, width, Graph::add),
-            "product" => |graph, array, width| reduce(graph, &array, width, Graph::multiply),
-            "and" => |graph, array, width| reduce(graph, &array, width, |graph, a, b| graph.bitwise(a, b, Graph::and)),
-            "or" => |graph, array, width| reduce(graph, &array, width, |graph, a, b| graph.bitwise(a, b, Graph::or)),
-            "xor" => |graph, array, width| reduce(graph, &array, width, |graph, a, b| graph.bitwise(a, b, Graph::xor)),
             name => return no_model(call.place, &format!("`{name}`")),
         };
         let word = self.value(self.argument(call, 0)?)?;
@@ -158,9 +238,4 @@ impl<'a> Run<'_, 'a, '_> {
             name => self.graph().equal(&now, &before).negated_if(name == "$changed"),
         })
     }
-}
-
-fn reduce(graph: &mut Graph, array: &[Bit], width: usize, combine: fn(&mut Graph, &[Bit], &[Bit]) -> Word) -> Word {
-    let elements = array.chunks(width.max(1)).map(<[Bit]>::to_vec);
-    elements.reduce(|total, element| combine(graph, &total, &element)).unwrap_or_default()
 }

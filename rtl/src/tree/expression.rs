@@ -21,7 +21,10 @@ pub enum ExprKind {
     },
     /// What the context supplies: the target's value in `+=`, or what comes out of a port or an argument.
     Implied,
-    Nothing,
+    /// An assignment of text, which only a message can read.
+    Discard {
+        value: Box<Expr>,
+    },
     Unary {
         op: UnaryOp,
         operand: Box<Expr>,
@@ -81,7 +84,22 @@ pub enum ExprKind {
     Call {
         function: FunctionId,
         arguments: Vec<Argument>,
+        /// What slang makes of it as a constant function.
+        constant: Option<ConstantId>,
     },
+    /// A call of a function in another language, or of a class.
+    Foreign {
+        name: String,
+        place: Place,
+        may_act: bool,
+    },
+    /// `$cast`, with the values of the target if that is an enum.
+    Cast {
+        target: Box<Expr>,
+        value: Box<Expr>,
+        members: Option<Vec<ConstantId>>,
+    },
+    Reduce(Reduction),
     /// The methods `next` and `prev` of an enum.
     Step {
         value: Box<Expr>,
@@ -95,6 +113,12 @@ pub enum ExprKind {
     },
     Sequence {
         body: Box<Property>,
+    },
+    /// Such as text or a real number. `inner` has no width, and only tells what is called.
+    WithoutBits {
+        type_name: String,
+        place: Place,
+        inner: Box<Expr>,
     },
     Unsupported {
         what: String,
@@ -112,6 +136,18 @@ pub struct Select {
     pub is_descending: bool,
     pub bias: i64,
     pub has_four_states: bool,
+}
+
+/// A method of an array with a `with` clause.
+#[derive(Debug, Deserialize)]
+pub struct Reduction {
+    pub method: String,
+    pub array: Box<Expr>,
+    /// The declared indices of its first and its last element.
+    pub left: i64,
+    pub right: i64,
+    pub item: VariableId,
+    pub term: Box<Expr>,
 }
 
 /// Of a system task or function, or of a built-in method, whose object is then the first argument.
@@ -136,7 +172,7 @@ pub enum Argument {
     In { value: Expr },
     Out { assignment: Expr },
     InOut { assignment: Expr },
-    Ref { target: Expr },
+    Ref { target: Expr, is_constant: bool },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

@@ -6,8 +6,9 @@
 mod expression;
 mod property;
 mod statement;
+mod walk;
 
-pub use expression::{Argument, BinaryOp, Expr, ExprKind, Member, Select, SystemCall, UnaryOp};
+pub use expression::{Argument, BinaryOp, Expr, ExprKind, Member, Reduction, Select, SystemCall, UnaryOp};
 pub use property::{Count, Infix, Prefix, Property, Repetition};
 pub use statement::{CaseKind, Concurrent, Edge, Event, Loop, Statement, StatementKind};
 
@@ -75,7 +76,8 @@ pub struct Variable {
     pub name: String,
     pub place: Place,
     pub width: u64,
-    pub has_four_states: bool,
+    /// What it holds before anything is assigned. The digits are repeated to fill its width.
+    pub default: ConstantId,
     pub shape: Shape,
     pub storage: Storage,
     pub port: Option<Direction>,
@@ -251,6 +253,16 @@ impl Variable {
 }
 
 impl Tree {
+    /// `None` for x.
+    pub fn default_of(&self, variable: VariableId, bit: usize) -> Option<bool> {
+        let digits = self[self[variable].default].as_bytes();
+        match digits.len().checked_sub(1 + bit % digits.len().max(1)).map(|at| digits[at]) {
+            Some(b'0') => Some(false),
+            Some(b'1') => Some(true),
+            _ => None,
+        }
+    }
+
     /// The scope, and then those around it.
     pub fn ancestors(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(scope), |&scope| self[scope].parent)

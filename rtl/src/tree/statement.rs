@@ -122,10 +122,8 @@ pub enum Edge {
 }
 
 impl Statement {
-    /// Calls `visit` on the statement and on all those within it.
-    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
-        visit(self);
-        let children: Vec<&Statement> = match &self.kind {
+    pub fn children(&self) -> Vec<&Statement> {
+        match &self.kind {
             StatementKind::List { statements } => statements.iter().collect(),
             StatementKind::Block { body, .. }
             | StatementKind::Loop(Loop { body, .. })
@@ -142,8 +140,13 @@ impl Statement {
             }
             StatementKind::Concurrent(concurrent) => concurrent.actions.iter().flatten().collect(),
             _ => Vec::new(),
-        };
-        children.into_iter().for_each(|child| child.walk(visit));
+        }
+    }
+
+    /// Calls `visit` on the statement and on all those within it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
+        visit(self);
+        self.children().into_iter().for_each(|child| child.walk(visit));
     }
 
     pub fn assertions(&self) -> Vec<AssertionId> {

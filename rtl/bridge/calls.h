@@ -1,0 +1,84 @@
+// Calls of functions and tasks, of the system's, and of built-in methods.
+#pragma once
+
+#include "constants.h"
+
+namespace bridge {
+
+inline void Writer::call(const CallExpression& call) {
+    if (call.isSystemCall()) {
+        return systemCall(call);
+    }
+    const auto& callee = *std::get<0>(call.subroutine);
+    effects++;
+    if (call.thisClass() || callee.flags.has(MethodFlags::DPIImport | MethodFlags::BuiltIn)) {
+        // A foreign function that is not of the context has only its arguments to act on.
+        const bool mayAct = call.thisClass() || call.hasOutputArgs() || callee.flags.has(MethodFlags::DPIContext);
+        return variant("Foreign", callee.name, call.sourceRange.start(), mayAct);
+    }
+    size_t position = 0;
+    auto argument = [&](const Expression* actual) {
+        const auto& formal = *callee.getArguments()[position++];
+        if (formal.direction == ArgumentDirection::Ref) {
+            variant("Ref", *actual, formal.flags.has(VariableFlags::Const));
+        } else {
+            variant(toString(formal.direction), *actual);
+        }
+    };
+    const auto arguments = call.arguments();
+    variant("Call", functions.of(&callee), list(arguments, argument),
+            hasBits(*call.type) ? evaluated(call) : std::nullopt);
+}
+
+inline void Writer::enumValues(const EnumType& type) {
+    fields([&] {
+        for (const auto& one : type.values()) {
+            std::string digits;
+            appendDigits(one.getValue(), digits);
+            value(constants.of(digits));
+        }
+    });
+}
+
+/// An output of a system task comes as an assignment to it.
+inline const Expression& withoutAssignment(const Expression& argument) {
+    const auto* output = argument.as_if<AssignmentExpression>();
+    return output && output->isLValueArg() ? output->left() : argument;
+}
+
+inline void Writer::systemCall(const CallExpression& call) {
+    const auto arguments = call.arguments();
+    const auto name = call.getSubroutineName();
+    effects += call.hasOutputArgs() ? 1 : 0;
+    if (name == "$inferred_disable") {
+        const auto* checker = checkerAround(*current);
+        const auto* scope = checker ? checker->parentInstance->getParentScope() : current;
+        const auto* condition = scope->getCompilation().getDefaultDisable(*scope);
+        return condition ? variant("Unary", "BitwiseOr", *condition) : variant("Constant", constants.of("0"));
+    }
+    const auto* first = arguments.empty() ? nullptr : &withoutAssignment(*arguments[0]);
+    const auto* enumeration = first ? first->type->getCanonicalType().as_if<EnumType>() : nullptr;
+    auto values = [&] { enumeration ? enumValues(*enumeration) : value(std::nullopt); };
+    if (enumeration && (name == "next" || name == "prev")) {
+        return variant("Step", *first, arguments.size() > 1 ? arguments[1] : nullptr, name == "next", values);
+    }
+    if (first && name == "$cast" && first->type->isIntegral() && arguments[1]->type->isIntegral()) {
+        return variant("Cast", *first, *arguments[1], values);
+    }
+    if (const auto [term, iterator] = std::get<1>(call.subroutine).getIteratorInfo(); term) {
+        if (!first || !hasBits(*first->type) || !hasBits(*call.type)) {
+            return unsupported("this method with a `with` clause", call.sourceRange.start());
+        }
+        const auto range = first->type->getFixedRange();
+        return variant("Reduce", name, *first, range.left, range.right, variables.of(iterator), *term);
+    }
+    auto argument = [&](const Expression* given) {
+        value(given->kind == ExpressionKind::EmptyArgument ? nullptr : &withoutAssignment(*given));
+    };
+    const auto* global =
+        name.ends_with("_gclk") ? current->getCompilation().getGlobalClockingAndNoteUse(*current) : nullptr;
+    variant("System", name, list(arguments, argument),
+            global ? &global->as<ClockingBlockSymbol>().getEvent() : defaultClock(), call.sourceRange.start());
+}
+
+} // namespace bridge
