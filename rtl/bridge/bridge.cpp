@@ -2,6 +2,7 @@
 
 #include "accounts.h"
 #include "calls.h"
+#include "connections.h"
 #include "declarations.h"
 #include "elaboration.h"
 #include "expressions.h"

@@ -109,10 +109,10 @@ inline std::string_view storageOf(const ValueSymbol& symbol) {
         case NetType::TriAnd: return "WiredAnd";
         case NetType::WOr:
         case NetType::TriOr: return "WiredOr";
-        case NetType::Tri0:
-        case NetType::Supply0: return "PulledDown";
-        case NetType::Tri1:
-        case NetType::Supply1: return "PulledUp";
+        case NetType::Tri0: return "PulledDown";
+        case NetType::Tri1: return "PulledUp";
+        case NetType::Supply0: return "SupplyLow";
+        case NetType::Supply1: return "SupplyHigh";
         default: return "Net";
         }
     }
@@ -177,6 +177,7 @@ inline void Writer::variable(const ValueSymbol& symbol) {
     }
     const auto& type = symbol.getType();
     const uint64_t width = widthOf(type) << (isVast(symbol, *current) ? 31 : 0);
+    const auto* net = symbol.as_if<NetSymbol>();
     const auto* element = &type.getCanonicalType();
     while (element->isUnpackedArray() && hasBits(*element)) {
         element = &element->getArrayElementType()->getCanonicalType();
@@ -188,7 +189,8 @@ inline void Writer::variable(const ValueSymbol& symbol) {
     }
     fields(
         scopeNumber(*current), symbol.name, symbol.location, width, constants.of(defaults), [&] { shape(type); },
-        storageOf(symbol), port ? std::optional(toString(port->direction)) : std::nullopt, attributes, initializer);
+        storageOf(symbol), port ? std::optional(toString(port->direction)) : std::nullopt, attributes, initializer,
+        [&] { strengths(net ? net->getDriveStrength() : Strengths()); }, net && net->isImplicit);
 }
 
 inline void Writer::shape(const Type& type) {

@@ -44,9 +44,12 @@ inline void Writer::member(const Symbol& symbol) {
             functions.of(&symbol.as<SubroutineSymbol>());
         }
         break;
-    case SymbolKind::ContinuousAssign:
-        item(symbol, "Assign", symbol.as<ContinuousAssignSymbol>().getAssignment());
+    case SymbolKind::ContinuousAssign: {
+        const auto& assign = symbol.as<ContinuousAssignSymbol>();
+        noteDelay(assign.getDelay());
+        item(symbol, "Assign", assign.getAssignment(), [&] { strengths(assign.getDriveStrength()); });
         break;
+    }
     case SymbolKind::ProceduralBlock:
         // The assertions of a checker in a procedure are written where it stands.
         if (const auto& block = symbol.as<ProceduralBlockSymbol>();
@@ -91,14 +94,16 @@ inline void Writer::member(const Symbol& symbol) {
         if (gate.primitiveType.primitiveKind == PrimitiveSymbol::UserDefined) {
             item(symbol, "Unsupported", "a user-defined primitive");
         } else {
-            item(symbol, "Gate", gate.primitiveType.name, gate.getPortConnections());
+            const auto usual =
+                gate.primitiveType.name.starts_with("pull") ? DriveStrength::Pull : DriveStrength::Strong;
+            noteDelay(gate.getDelay());
+            item(symbol, "Gate", gate.primitiveType.name, gate.getPortConnections(),
+                 [&] { strengths(gate.getDriveStrength(), usual); });
         }
         break;
     }
     case SymbolKind::NetAlias: item(symbol, "Alias", symbol.as<NetAliasSymbol>().getNetReferences()); break;
-    case SymbolKind::UninstantiatedDef:
-        item(symbol, "MissingModule", symbol.as<UninstantiatedDefSymbol>().definitionName);
-        break;
+    case SymbolKind::UninstantiatedDef: missingModule(symbol.as<UninstantiatedDefSymbol>()); break;
     default: item(symbol, "Unsupported", "a member of the kind " + std::string(toString(symbol.kind))); break;
     }
 }
@@ -106,6 +111,14 @@ inline void Writer::member(const Symbol& symbol) {
 inline void Writer::declaration(const ValueSymbol& symbol) {
     if (!hasBits(symbol.getType())) {
         return;
+    }
+    if (const auto* net = symbol.as_if<NetSymbol>()) {
+        noteDelay(net->getDelay());
+        if (net->netType.netKind == NetType::TriReg) {
+            item(symbol, "Unsupported", "a `trireg`, which stores a charge,");
+        } else if (net->netType.getResolutionFunction()) {
+            item(symbol, "Unsupported", "a nettype with a resolution function");
+        }
     }
     const auto* named = symbol.getParentScope()->find(symbol.name);
     const auto* first = named && named != &symbol && isStorage(*named) ? &named->as<ValueSymbol>() : nullptr;
@@ -133,31 +146,6 @@ inline void Writer::timingCheck(const SystemTimingCheckSymbol& check) {
             const auto* assignment = delayed->as_if<AssignmentExpression>();
             item(check, "Input", assignment ? assignment->left() : *delayed, *original);
         }
-    }
-}
-
-inline void Writer::port(const InstanceSymbol& instance, const PortConnection& connection) {
-    if (connection.port.kind == SymbolKind::MultiPort) {
-        item(instance, "Unsupported", "a port that is a concatenation");
-    }
-    const auto* port = connection.port.as_if<PortSymbol>();
-    const auto* outer = connection.getExpression();
-    if (!port || !outer || port->isNullPort) {
-        return;
-    }
-    auto inner = [&] {
-        const auto* expression = port->getInternalExpr();
-        expression ? write(*expression) : reference(port->internalSymbol->as<ValueSymbol>());
-    };
-    const auto* assignment = outer->as_if<AssignmentExpression>();
-    auto connect = [&](std::string_view kind, const auto&... all) {
-        const auto place = outer->sourceRange.start();
-        fields(scopeNumber(*current), place ? place : instance.location, [&] { variant(kind, all...); });
-    };
-    switch (port->direction) {
-    case ArgumentDirection::In: connect("Input", inner, *outer); break;
-    case ArgumentDirection::Out: connect("Output", inner, *outer); break;
-    default: connect("Alias", [&] { fields(assignment ? assignment->left() : *outer, inner); }); break;
     }
 }
 

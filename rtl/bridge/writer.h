@@ -105,8 +105,15 @@ private:
     void member(const Symbol& symbol);
     void declaration(const ValueSymbol& symbol);
     void timingCheck(const SystemTimingCheckSymbol& check);
-    void port(const InstanceSymbol& instance, const PortConnection& connection);
     void checker(const CheckerInstanceSymbol& instance);
+
+    // connections.h
+    using Strengths = std::pair<std::optional<DriveStrength>, std::optional<DriveStrength>>;
+    void strengths(Strengths given, DriveStrength usual = DriveStrength::Strong);
+    void inside(const PortSymbol& port);
+    void port(const InstanceSymbol& instance, const PortConnection& connection);
+    void signalsIn(const Symbol& symbol);
+    void missingModule(const UninstantiatedDefSymbol& instance);
 
     // constants.h
     bool isConstant(const Expression& expression);

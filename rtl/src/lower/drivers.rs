@@ -1,15 +1,13 @@
 //! Connects each wire, given all that drives it: as logic, a latch, a register or a bus.
 
 use super::Lowering;
-use super::signals::{Drive, Source, Timing};
+use super::buses::Buses;
+use super::signals::{Drive, Outside, Source, Timing, drives_of};
 use super::state::Cell;
 use crate::circuit::Role;
 use crate::error::Refusal;
-use crate::netlist::{Bit, Clock, Node};
-use crate::tree::{Direction, ScopeId, Shape, Storage, Variable, VariableId};
-
-/// A `z` is followed back through this many multiplexers and ports.
-const DEEPEST_DRIVER: usize = 16;
+use crate::netlist::{Bit, Clock, Node, Port, Suspect};
+use crate::tree::{Direction, ScopeId, Shape, Variable, VariableId};
 
 /// One bit of a variable.
 struct Target<'d> {
@@ -20,11 +18,6 @@ struct Target<'d> {
     drives: &'d [Drive],
     /// Its net and its place in that, unless a black box hides it.
     owner: Option<(u32, u32)>,
-}
-
-fn drives_of(sorted: &[Drive], wire: Bit) -> &[Drive] {
-    let rest = &sorted[sorted.partition_point(|drive| drive.wire < wire)..];
-    &rest[..rest.iter().take_while(|drive| drive.wire == wire).count()]
 }
 
 /// Such as a loop's counter: only blocking assignments drive it, and it would need state or has several drivers.
@@ -40,6 +33,7 @@ impl Lowering<'_, '_> {
         let mut drives = std::mem::take(&mut self.signals.drives);
         drives.sort_by_key(|drive| drive.wire);
         let tree = self.tree;
+        let mut buses = Buses::new(&drives);
         for variable in self.variables().filter(|&variable| !tree[variable].is_local()) {
             let declared = &tree[variable];
             if declared.width > super::MOST_BITS {
@@ -57,7 +51,7 @@ impl Lowering<'_, '_> {
                 }
                 self.netlist.graph.site =
                     target.drives.first().map_or(self.netlist.graph.site_of(wire), |drive| drive.site);
-                let driver = self.driver(&target, &drives).unwrap_or_else(|| {
+                let driver = self.driver(&target, &mut buses).unwrap_or_else(|| {
                     let refused = *conflict.get_or_insert_with(|| {
                         self.refusals.push(self.conflict(&target));
                         self.netlist.graph.leaf(Node::Refused(self.refusals.len() as u32 - 1))
@@ -72,10 +66,15 @@ impl Lowering<'_, '_> {
                     self.netlist.graph.connect(state, driver);
                 }
             }
+            self.suspect(declared, variable);
+        }
+        for (answer, bit) in std::mem::take(&mut self.netlist.graph.three_state.questions) {
+            let floats = buses.floats(self, bit);
+            self.netlist.graph.connect(answer, floats);
         }
     }
 
-    fn role(&self, variable: VariableId, drives: &[Drive]) -> Role {
+    pub fn role(&self, variable: VariableId, drives: &[Drive]) -> Role {
         let (declared, wire) = (&self.tree[variable], self.signals.wire(variable, 0));
         let is_outermost_interface = self.tree.ancestors(declared.scope).all(|scope| scope != ScopeId::TOP)
             && self.tree[declared.scope].module.is_some();
@@ -84,11 +83,9 @@ impl Lowering<'_, '_> {
         match declared.port {
             Some(Direction::In) if declared.scope == ScopeId::TOP => Role::Input,
             Some(_) if declared.scope == ScopeId::TOP => {
-                if declared.port == Some(Direction::InOut) && is_undriven {
-                    Role::Input
-                } else {
-                    Role::Output
-                }
+                let is_never_driven = (0..declared.width as usize)
+                    .all(|bit| drives_of(drives, self.signals.wire(variable, bit)).is_empty());
+                if declared.port == Some(Direction::InOut) && is_never_driven { Role::Input } else { Role::Output }
             }
             _ if is_outermost_interface && is_undriven => Role::Input,
             _ if declared.has("anyconst") => Role::AnyConst,
@@ -103,10 +100,10 @@ impl Lowering<'_, '_> {
     }
 
     /// `None` if its drivers are in conflict.
-    fn driver(&mut self, target: &Target, all: &[Drive]) -> Option<Bit> {
+    fn driver(&mut self, target: &Target, buses: &mut Buses) -> Option<Bit> {
         let Target { variable, declared, wire, drives, owner, .. } = *target;
         let is_input = owner.is_some_and(|(net, _)| self.netlist.nets[net as usize].role == Role::Input);
-        let is_bus = declared.is_net() && (declared.storage != Storage::Net || drives.len() > 1);
+        let outside = self.signals.outside.get(&wire).copied();
         let is_continuous = |drive: &Drive| drive.timing == Timing::Continuous;
         Some(match drives {
             _ if self.signals.cut.contains(&wire) => self.netlist.graph.leaf(Node::Input),
@@ -114,7 +111,12 @@ impl Lowering<'_, '_> {
             [] if is_input => self.netlist.graph.leaf(Node::Input),
             [] if self.is_free(variable) => self.free_bit(target),
             _ if is_input || (self.is_free(variable) && !self.is_in_black_box(declared.scope)) => return None,
-            _ if is_bus && drives.iter().all(is_continuous) => self.bus(target, all)?,
+            _ if declared.is_net() && drives.iter().all(is_continuous) && buses.is_bus(self, wire) => {
+                buses.resolve(self, wire)?
+            }
+            _ if outside == Some(Outside::Contends) || (outside.is_some() && drives.is_empty()) => {
+                self.netlist.graph.leaf(Node::Input)
+            }
             [] => self.undriven(target),
             [Drive { timing: Timing::Continuous, cell, .. }] => cell.value,
             [Drive { timing: Timing::Level, cell, .. }] => self.latch(target, *cell),
@@ -189,7 +191,12 @@ impl Lowering<'_, '_> {
 
     fn undriven(&mut self, target: &Target) -> Bit {
         match self.first_value(target) {
-            None => self.netlist.graph.leaf(Node::Input),
+            None => {
+                if !self.signals.initial.contains_key(&target.wire) {
+                    self.signals.undriven.push(target.wire);
+                }
+                self.netlist.graph.leaf(Node::Input)
+            }
             Some(first) if first.constant().is_some() || self.signals.chosen.get(&first) == Some(&Role::AnyConst) => {
                 first
             }
@@ -212,69 +219,48 @@ impl Lowering<'_, '_> {
         reset.or(&mut self.netlist.graph, state)
     }
 
-    /// Several procedures on one clock may write a memory. Where two write a bit at once, either may win.
+    /// Several procedures may write a memory. Where two write a bit at once, either may win.
     fn memory_with_ports(&mut self, target: &Target) -> Option<Bit> {
-        let timing @ Timing::Clocked { clock, reset: Cell::UNASSIGNED } = target.drives[0].timing else { return None };
-        let is_port = |drive: &Drive| drive.timing == timing && drive.cell.is_assigned != Bit::ONE;
-        if !matches!(target.declared.shape, Shape::Array { .. }) || !target.drives.iter().all(is_port) {
+        let clock_of = |drive: &Drive| match drive.timing {
+            Timing::Clocked { clock, reset: Cell::UNASSIGNED } if drive.cell.is_assigned != Bit::ONE => Some(clock),
+            _ => None,
+        };
+        let clocks: Vec<Clock> = target.drives.iter().map(clock_of).collect::<Option<_>>()?;
+        if matches!(&target.declared.shape, Shape::Packed { dimensions, .. } if dimensions.is_empty()) {
             return None;
         }
-        let graph = &mut self.netlist.graph;
+        let (graph, races) = (&mut self.netlist.graph, &mut self.signals.races);
+        if clocks.iter().any(|&clock| clock != clocks[0]) {
+            let port = |(drive, &clock): (&Drive, &Clock)| {
+                let yields = *races.entry(drive.cell.is_assigned).or_insert_with(|| graph.leaf(Node::Input));
+                Port { clock, is_written: drive.cell.is_assigned, data: drive.cell.value, yields }
+            };
+            let ports = target.drives.iter().zip(&clocks).map(port).collect();
+            let state = self.add_register(target, clocks[0], self.first_value(target));
+            self.netlist.register_of(state).ports = ports;
+            return Some(state);
+        }
         let cell = target.drives.iter().map(|drive| drive.cell).reduce(|first, second| {
             let collide = graph.and(first.is_assigned, second.is_assigned);
-            let loses = *self.signals.races.entry(collide).or_insert_with(|| graph.leaf(Node::Input));
+            let loses = *races.entry(collide).or_insert_with(|| graph.leaf(Node::Input));
             let loses = graph.and(collide, loses);
             second.only_if(graph, !loses).over(graph, first)
         })?;
-        Some(self.flip_flop(target, clock, cell, Cell::UNASSIGNED))
+        Some(self.flip_flop(target, clocks[0], cell, Cell::UNASSIGNED))
     }
 
-    /// A net with several drivers or a pull. `None` if two drivers of a plain wire are always on.
-    fn bus(&mut self, target: &Target, all: &[Drive]) -> Option<Bit> {
-        let cells: Vec<Cell> =
-            target.drives.iter().map(|drive| self.three_state(drive.cell.value, all, DEEPEST_DRIVER)).collect();
-        let (storage, graph) = (target.declared.storage, &mut self.netlist.graph);
-        let is_wired = matches!(storage, Storage::WiredAnd | Storage::WiredOr);
-        if !is_wired && cells.iter().filter(|cell| cell.is_assigned == Bit::ONE).count() > 1 {
-            return None;
+    /// Notes a variable for a warning, if it is implicit or some of its wires have nothing to give them a value.
+    fn suspect(&mut self, declared: &Variable, variable: VariableId) {
+        let mut wires = std::mem::take(&mut self.signals.undriven);
+        let is_undriven = !wires.is_empty();
+        if !is_undriven && !declared.is_implicit {
+            return;
         }
-        let [low, high] = [true, false].map(|negate| {
-            let each: Vec<Bit> =
-                cells.iter().map(|cell| graph.and(cell.is_assigned, cell.value.negated_if(negate))).collect();
-            graph.any(&each)
-        });
-        let unknown = graph.leaf(Node::Input);
-        let [contended, floating] = match storage {
-            Storage::WiredAnd => [Bit::ZERO, unknown],
-            Storage::WiredOr => [Bit::ONE, unknown],
-            Storage::PulledDown => [unknown, Bit::ZERO],
-            Storage::PulledUp => [unknown, Bit::ONE],
-            _ => [unknown, unknown],
-        };
-        let is_contended = if cells.len() > 1 { low } else { Bit::ZERO };
-        let (if_high, otherwise) = (graph.mux(is_contended, contended, Bit::ONE), graph.and(!low, floating));
-        let is_always_driven = cells.iter().any(|cell| cell.is_assigned == Bit::ONE);
-        Some(graph.mux(high, if_high, if is_always_driven { Bit::ZERO } else { otherwise }))
-    }
-
-    /// When a driver is not `z`, and what it is then.
-    fn three_state(&mut self, bit: Bit, all: &[Drive], levels: usize) -> Cell {
-        let plain = Cell { is_assigned: Bit::ONE, value: bit };
-        match (self.netlist.graph.node(bit), drives_of(all, bit)) {
-            _ if bit.is_negated() || levels == 0 => plain,
-            (Node::HighZ, _) => Cell::UNASSIGNED,
-            (Node::Mux(select, then, otherwise), _) => {
-                let [then, otherwise] = [then, otherwise].map(|side| self.three_state(side, all, levels - 1));
-                Cell::choose(&mut self.netlist.graph, select, then, otherwise)
-            }
-            (Node::Wire(_), [Drive { timing: Timing::Continuous | Timing::Level, cell, .. }])
-                if cell.is_assigned == Bit::ONE && !self.signals.cut.contains(&bit) =>
-            {
-                Some(self.three_state(cell.value, all, levels - 1))
-                    .filter(|cell| cell.is_assigned != Bit::ONE)
-                    .unwrap_or(plain)
-            }
-            _ => plain,
+        if !is_undriven {
+            wires.push(self.signals.wire(variable, 0));
         }
+        let name = self.tree.name_in(declared.scope, &declared.name);
+        let name = if is_undriven && declared.is_implicit { format!("{name} (not declared)") } else { name };
+        self.netlist.suspects.push(Suspect { name, location: self.files.locate(declared.place), wires, is_undriven });
     }
 }

@@ -136,7 +136,8 @@ impl<'a> Run<'_, 'a, '_> {
             return Ok(if let Preincrement | Predecrement = op { after } else { before });
         }
         let word = self.value(operand)?;
-        Ok(self.graph().unary(op, word))
+        let result = self.graph().unary(op, word);
+        Ok(self.graph().driven(result))
     }
 
     fn logical(&mut self, op: BinaryOp, left: &'a Expr, right: &'a Expr, has_effects: bool) -> Lowered<Word> {
@@ -149,11 +150,15 @@ impl<'a> Run<'_, 'a, '_> {
     fn binary(&mut self, op: BinaryOp, left: &'a Expr, right: &'a Expr, has_effects: bool) -> Lowered<Word> {
         use BinaryOp::*;
         if let LogicalAnd | LogicalOr | LogicalImplication = op {
-            return self.logical(op, left, right, has_effects);
+            let result = self.logical(op, left, right, has_effects)?;
+            return Ok(self.graph().driven(result));
         }
         let (a, b) = (self.value(left)?, self.value(right)?);
         self.reserve(cost(op, &a, &b))?;
-        Ok(self.graph().binary(op, (&a, left.is_signed), (&b, right.is_signed)))
+        let result = self.graph().binary(op, (&a, left.is_signed), (&b, right.is_signed));
+        let moves_bits =
+            matches!(op, LogicalShiftLeft | LogicalShiftRight | ArithmeticShiftLeft | ArithmeticShiftRight);
+        Ok(if moves_bits { result } else { self.graph().driven(result) })
     }
 
     /// Both as wide as the wider.

@@ -5,7 +5,7 @@ use super::signals::{Source, Timing};
 use super::{Lowered, Lowering, MOST_BITS, no_model, refuse};
 use crate::netlist::{Bit, Node, Word, words};
 use crate::place::Place;
-use crate::tree::{Expr, ExprKind, Item, ItemKind, ScopeId, VariableId};
+use crate::tree::{Expr, ExprKind, Item, ItemKind, ScopeId, Storage, Strength, Strengths, VariableId};
 
 impl<'a> Lowering<'a, '_> {
     pub fn run_all(&mut self) -> Lowered<()> {
@@ -22,6 +22,8 @@ impl<'a> Lowering<'a, '_> {
         }
         self.variables().try_for_each(|variable| self.initializer(variable))?;
         items.into_iter().try_for_each(|item| self.item(item))?;
+        self.find_net_types();
+        self.find_outside_drivers();
         self.run_actions()
     }
 
@@ -56,11 +58,12 @@ impl<'a> Lowering<'a, '_> {
             self.signals.first_nodes.push(self.netlist.graph.len());
             (0..width).for_each(|_| _ = self.netlist.graph.leaf(Node::Wire(None)));
         }
+        self.signals.end_of_wires = self.netlist.graph.len();
         Ok(())
     }
 
     /// The wires that a name stands for, the lowest first. `None` for a bit that is out of range.
-    fn wires_named(&mut self, scope: ScopeId, place: Place, name: &'a Expr) -> Lowered<Vec<Option<Bit>>> {
+    pub fn wires_named(&mut self, scope: ScopeId, place: Place, name: &'a Expr) -> Lowered<Vec<Option<Bit>>> {
         let pieces = Run::new(self, Mode::Continuous, scope, place).pieces(name)?;
         let mut wires = vec![None; name.width as usize];
         for piece in pieces {
@@ -75,41 +78,15 @@ impl<'a> Lowering<'a, '_> {
         Ok(wires)
     }
 
-    fn cut_free_signals(&mut self) -> Lowered<()> {
-        for (signal, name) in self.tree.free.iter().zip(&self.sources.free) {
-            let wires =
-                signal.as_ref().and_then(|signal| self.wires_named(ScopeId::TOP, Place::default(), signal).ok());
-            let Some(wires) = wires.and_then(|wires| wires.into_iter().collect::<Option<Word>>()) else {
-                return refuse(
-                    Place::default(),
-                    format!("--free needs a signal or a fixed part of one, and `{name}` is none"),
-                );
-            };
-            self.signals.cut.extend(wires);
-            self.netlist.free.push(name.clone());
-        }
-        Ok(())
-    }
-
-    fn list_black_boxes(&mut self) -> Lowered<()> {
+    fn find_net_types(&mut self) {
         let tree = self.tree;
-        for module in &self.sources.black_boxes {
-            let is_instance = |&scope: &ScopeId| tree[scope].module.as_ref() == Some(module);
-            let instances: Vec<ScopeId> = (0..tree.scopes.len() as u32).map(ScopeId).filter(is_instance).collect();
-            let is_missing =
-                tree.items.iter().any(|item| matches!(&item.kind, ItemKind::MissingModule { name } if name == module));
-            if instances.contains(&ScopeId::TOP) || (instances.is_empty() && !is_missing) {
-                return refuse(
-                    Place::default(),
-                    format!("--blackbox needs a module below the top, and {module} is none"),
-                );
+        for variable in
+            self.variables().filter(|&variable| tree[variable].is_net() && tree[variable].storage != Storage::Net)
+        {
+            for wire in self.representatives(variable) {
+                self.signals.net_types.entry(wire).or_default().push(tree[variable].storage);
             }
-            self.netlist
-                .free
-                .extend(instances.into_iter().map(|scope| format!("{} ({module})", tree.path(scope).join("."))));
-            self.netlist.free.extend(is_missing.then(|| format!("({module})")));
         }
-        Ok(())
     }
 
     fn alias(&mut self, item: &Item, names: &'a [Expr]) -> Lowered<()> {
@@ -137,7 +114,7 @@ impl<'a> Lowering<'a, '_> {
             Ok(())
         };
         if declared.is_net() {
-            return self.continuously(&item, assign);
+            return self.continuously(&item, Source::Assignment(declared.strengths), assign);
         }
         let mut run = self.run(&item, Mode::Initial);
         assign(&mut run)?;
@@ -146,37 +123,51 @@ impl<'a> Lowering<'a, '_> {
         Ok(())
     }
 
-    fn continuously(&mut self, item: &Item, work: impl FnOnce(&mut Run<'_, 'a, '_>) -> Lowered<()>) -> Lowered<()> {
+    fn continuously(
+        &mut self,
+        item: &Item,
+        source: Source,
+        work: impl FnOnce(&mut Run<'_, 'a, '_>) -> Lowered<()>,
+    ) -> Lowered<()> {
         let mut run = self.run(item, Mode::Continuous);
         work(&mut run)?;
         for assigned in run.into_assignments() {
             if assigned.cell.is_assigned != Bit::ONE {
                 return no_model(item.place, "a continuous assignment whose target varies");
             }
-            self.drive(item.place, assigned, Timing::Continuous, Source::Assignment);
+            self.drive(item.place, assigned, Timing::Continuous, source);
         }
         Ok(())
     }
 
     fn item(&mut self, item: &'a Item) -> Lowered<()> {
         match &item.kind {
-            ItemKind::Assign { assignment } => self.continuously(item, |run| run.evaluate(assignment)),
-            ItemKind::Input { port, value } => {
-                self.continuously(item, |run| run.assign(port, value, false, false).map(drop))
+            ItemKind::Assign { assignment, strengths } => {
+                self.continuously(item, Source::Assignment(*strengths), |run| run.evaluate(assignment))
             }
-            ItemKind::Output { port, assignment } => self.continuously(item, |run| {
+            ItemKind::Input { port, value } => {
+                self.continuously(item, Source::Connection, |run| run.assign(port, value, false, false).map(drop))
+            }
+            ItemKind::Output { port, assignment } => self.continuously(item, Source::Connection, |run| {
                 let value = run.value(port)?;
                 run.with_implied(value, assignment).map(drop)
             }),
-            ItemKind::Gate { name, terminals } => self.continuously(item, |run| run.primitive(name, terminals)),
+            ItemKind::Gate { name, terminals, strengths } => {
+                self.continuously(item, Source::Assignment(*strengths), |run| run.primitive(name, terminals))
+            }
+            ItemKind::Pulled { port, is_high } => {
+                self.continuously(item, Source::Assignment(Strengths::both(Strength::Pull)), |run| {
+                    let pieces = run.pieces(port)?;
+                    run.store(&pieces, &vec![Bit::from(*is_high); port.width as usize], false)
+                })
+            }
             ItemKind::Procedure { is_bare_assertion: true, body, .. } => {
-                self.continuously(item, |run| run.statement(body))
+                self.continuously(item, Source::Procedure, |run| run.statement(body))
             }
             ItemKind::Procedure { kind, body, .. } => self.procedure(item, *kind, body),
             ItemKind::Alias { .. } => Ok(()),
-            // What it would drive has no driver, and so takes any value.
-            ItemKind::MissingModule { name } if self.sources.black_boxes.contains(name) => Ok(()),
-            ItemKind::MissingModule { name } => refuse(item.place, format!("the module {name} is missing")),
+            ItemKind::MissingModule { name, .. } if self.sources.black_boxes.contains(name) => Ok(()),
+            ItemKind::MissingModule { name, .. } => refuse(item.place, format!("the module {name} is missing")),
             ItemKind::Unsupported { what } => no_model(item.place, what),
         }
     }
@@ -189,16 +180,20 @@ impl<'a> Run<'_, 'a, '_> {
         let lowest = |input: &'a Expr| Ok(words::resized(&self.value(input)?, 1, false)[0]);
         let inputs: Word = inputs.into_iter().map(lowest).collect::<Lowered<_>>()?;
         let graph = self.graph();
+        let inputs = graph.driven(inputs);
         let value = match (name, &inputs[..]) {
+            ("pullup" | "pulldown", []) => Bit::from(name == "pullup"),
             ("and" | "nand" | "buf" | "not", _) => graph.all(&inputs).negated_if(name.starts_with('n')),
             ("or" | "nor", _) => graph.any(&inputs).negated_if(name == "nor"),
             ("xor" | "xnor", _) => graph.parity(&inputs).negated_if(name == "xnor"),
             ("bufif0" | "bufif1" | "notif0" | "notif1", &[data, control]) => {
                 let floating = graph.leaf(Node::HighZ);
-                graph.mux(control.negated_if(name.ends_with('0')), data.negated_if(name.starts_with('n')), floating)
+                graph.pass(control.negated_if(name.ends_with('0')), data.negated_if(name.starts_with('n')), floating)
             }
             _ => return no_model(self.place, &format!("the primitive `{name}`")),
         };
-        outputs.into_iter().try_for_each(|output| self.with_implied(vec![value], output).map(drop))
+        outputs
+            .into_iter()
+            .try_for_each(|output| self.with_implied(vec![value; output.width as usize], output).map(drop))
     }
 }

@@ -4,10 +4,12 @@
 //! run, `drivers` decides for each bit whether it is logic, a latch or a register.
 
 mod actions;
+mod buses;
 mod call;
 mod case;
 mod checks;
 mod concurrent;
+mod cuts;
 mod drivers;
 mod effects;
 mod expression;
@@ -73,6 +75,7 @@ struct Lowering<'a, 'f> {
 /// What differs from one lowering of a tree to the next.
 #[derive(Default)]
 struct Plan {
+    tracks_z: bool,
     faults: Option<Faults>,
 }
 
@@ -80,21 +83,23 @@ struct Plan {
 struct Pass {
     netlist: Result<Netlist, Error>,
     kept_statics: Vec<VariableId>,
+    wants_z: bool,
     /// The items that make clocks, if faults are wanted.
     clock_makers: FxHashSet<Place>,
 }
 
 pub fn lower(mut tree: Tree, sources: &Sources, files: &mut SourceFiles) -> Result<Netlist, Error> {
     let mut pass = lower_with(&tree, sources, files, Plan::default());
-    if !pass.kept_statics.is_empty() {
+    let tracks_z = pass.wants_z;
+    if tracks_z || !pass.kept_statics.is_empty() {
         pass.kept_statics.iter().for_each(|variable| tree.variables[variable.0 as usize].storage = Storage::Static);
-        pass = lower_with(&tree, sources, files, Plan::default());
+        pass = lower_with(&tree, sources, files, Plan { tracks_z, faults: None });
     }
     let mut netlist = pass.netlist?;
     if sources.has_faults {
         let mut with_faults = |spares_constants| {
             let faults = Some(Faults::sparing(pass.clock_makers.clone(), spares_constants));
-            lower_with(&tree, sources, files, Plan { faults }).netlist
+            lower_with(&tree, sources, files, Plan { tracks_z, faults }).netlist
         };
         netlist = with_faults(false).or_else(|_| with_faults(true))?;
     }
@@ -110,23 +115,24 @@ fn lower_with(tree: &Tree, sources: &Sources, files: &mut SourceFiles, plan: Pla
     let mut lowering = Lowering::new(tree, sources, files, plan);
     tree.warnings.iter().for_each(|(place, message)| lowering.warn(*place, message));
     let lowered = lowering.run_all().and_then(|()| lowering.name_checks());
-    let lowered = lowered.and_then(|()| lowering.statics.refusal().map_or(Ok(()), Err));
     let mut drivers = Vec::new();
     if sources.has_faults {
         drivers.extend(lowering.signals.drives.iter().map(|drive| (drive.wire, drive.place)));
     }
     let lowered = lowered.map(|()| lowering.connect_drivers());
+    let lowered = lowered.and_then(|()| lowering.statics.refusal().map_or(Ok(()), Err));
     let clock_makers = lowering.makers_of_clocks(&drivers);
     lowering.add_fault_nets();
 
     let Lowering { mut netlist, files, warnings, refusals, statics, .. } = lowering;
     netlist.warnings = warnings.into_lines();
+    let wants_z = netlist.graph.three_state.is_wanted;
     tracing::debug!("lowered to {} nodes", netlist.graph.len());
     let netlist = lowered.map_err(|refusal| files.explain(refusal)).and_then(|()| {
         let refusals: Vec<Error> = refusals.into_iter().map(|refusal| files.explain(refusal)).collect();
         netlist.flattened(&refusals).map_err(|error| files.with_line(error))
     });
-    Pass { netlist, kept_statics: statics.kept(), clock_makers }
+    Pass { netlist, kept_statics: statics.kept(), wants_z, clock_makers }
 }
 
 fn refuse<T>(place: Place, cause: impl Into<String>) -> Lowered<T> {
@@ -144,6 +150,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
         let outermost = |scope: u32| tree.ancestors(ScopeId(scope)).filter(is_black_box).last();
         let mut netlist = Netlist::default();
         netlist.top.clone_from(&tree.top);
+        netlist.graph.three_state.is_tracked = plan.tracks_z;
         netlist.clocking = Clocking::of(sources);
         let assignments = tree.parameters.iter().filter_map(|parameter| parameter.split_once('='));
         netlist.parameters = assignments.map(|(name, value)| (name.to_owned(), value.to_owned())).collect();

@@ -58,7 +58,7 @@ impl Cell {
         let value = match (then.is_assigned, otherwise.is_assigned) {
             (Bit::ZERO, _) => otherwise.value,
             (_, Bit::ZERO) => then.value,
-            _ => graph.mux(select, then.value, otherwise.value),
+            _ => graph.pass(select, then.value, otherwise.value),
         };
         Cell { is_assigned: graph.mux(select, then.is_assigned, otherwise.is_assigned), value }
     }
@@ -73,7 +73,7 @@ impl Cell {
     }
 
     pub fn or(self, graph: &mut Graph, unassigned: Bit) -> Bit {
-        graph.mux(self.is_assigned, self.value, unassigned)
+        graph.pass(self.is_assigned, self.value, unassigned)
     }
 
     pub fn only_if(self, graph: &mut Graph, condition: Bit) -> Cell {

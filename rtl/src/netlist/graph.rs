@@ -2,6 +2,7 @@
 //!
 //! Invariant: a gate reads only earlier nodes. A wire may be driven by a later one, which is how loops can arise.
 
+use super::three_state::ThreeState;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use std::ops::Not;
@@ -47,6 +48,8 @@ pub struct Graph {
     pub site: SiteId,
     #[serde(skip)]
     hashed: FxHashMap<Node, Bit>,
+    #[serde(skip)]
+    pub three_state: ThreeState,
 }
 
 impl Bit {
@@ -111,7 +114,13 @@ impl Node {
 impl Default for Graph {
     fn default() -> Graph {
         let site = SiteId::default();
-        Graph { nodes: vec![Node::Zero], sites: vec![site], site, hashed: FxHashMap::default() }
+        Graph {
+            nodes: vec![Node::Zero],
+            sites: vec![site],
+            site,
+            hashed: FxHashMap::default(),
+            three_state: ThreeState::default(),
+        }
     }
 }
 
@@ -157,7 +166,7 @@ impl Graph {
         if self.node(bit) == Node::Unknown { self.leaf(Node::Input) } else { bit }
     }
 
-    fn gate(&mut self, node: Node) -> Bit {
+    pub(super) fn gate(&mut self, node: Node) -> Bit {
         let fresh = Bit::of(self.nodes.len());
         let bit = *self.hashed.entry(node).or_insert(fresh);
         if bit == fresh { self.leaf(node) } else { bit }
@@ -186,7 +195,7 @@ impl Graph {
             (Node::And(a, b), false) if a == low || b == low => high,
             (Node::And(a, b), false) if a == !low || b == !low => Bit::ZERO,
             (Node::And(a, b), true) if a == !low || b == !low => low,
-            (Node::Mux(select, then, otherwise), negate) if select == low.positive() && !self.is_z(then, otherwise) => {
+            (Node::Mux(select, then, otherwise), negate) if select == low.positive() => {
                 self.and(low, if select == low { then } else { otherwise }.negated_if(negate))
             }
             _ => self.gate(Node::And(low, high)),
@@ -207,10 +216,6 @@ impl Graph {
         plain.negated_if(left.is_negated() != right.is_negated())
     }
 
-    fn is_z(&self, then: Bit, otherwise: Bit) -> bool {
-        self.node(then) == Node::HighZ || self.node(otherwise) == Node::HighZ
-    }
-
     pub fn mux(&mut self, select: Bit, then: Bit, otherwise: Bit) -> Bit {
         if select.is_negated() {
             return self.mux(!select, otherwise, then);
@@ -219,8 +224,6 @@ impl Graph {
             return otherwise;
         }
         match (then, otherwise) {
-            // A three-state driver must stay recognisable.
-            _ if self.is_z(then, otherwise) => self.gate(Node::Mux(select, then, otherwise)),
             _ if then == Bit::ONE || then == select => self.or(select, otherwise),
             _ if then == Bit::ZERO || then == !select => self.and(!select, otherwise),
             _ if otherwise == Bit::ONE || otherwise == !select => self.or(!select, then),

@@ -7,6 +7,7 @@ mod graph;
 mod index;
 pub mod operators;
 mod reach;
+mod three_state;
 pub mod words;
 
 pub use graph::{Bit, Graph, Node, SiteId};

@@ -28,6 +28,21 @@ impl Graph {
         }
     }
 
+    /// `===`.
+    fn identical(&mut self, left: &[Bit], right: &[Bit]) -> Bit {
+        if !self.three_state.is_tracked {
+            return matches(self, left, right, CaseKind::Normal);
+        }
+        let same = |(&left, &right): (&Bit, &Bit)| {
+            let [is_left_z, is_right_z] = [left, right].map(|bit| self.is_z(bit));
+            let is_alike = matches(self, &[left], &[right], CaseKind::Normal);
+            let is_alike = self.and(is_alike, !is_right_z);
+            self.mux(is_left_z, is_right_z, is_alike)
+        };
+        let same: Word = left.iter().zip(right).map(same).collect();
+        self.all(&same)
+    }
+
     /// Each operand comes with whether it is signed.
     pub fn binary(
         &mut self,
@@ -49,9 +64,7 @@ impl Graph {
             BinaryXor => self.bitwise(a, b, Graph::xor),
             BinaryXnor => inverted(&self.bitwise(a, b, Graph::xor)),
             Equality | Inequality => vec![self.equal(a, b).negated_if(op == Inequality)],
-            CaseEquality | CaseInequality => {
-                vec![matches(self, a, b, CaseKind::Normal).negated_if(op == CaseInequality)]
-            }
+            CaseEquality | CaseInequality => vec![self.identical(a, b).negated_if(op == CaseInequality)],
             WildcardEquality | WildcardInequality => {
                 vec![matches(self, a, b, CaseKind::Inside).negated_if(op == WildcardInequality)]
             }
@@ -82,14 +95,20 @@ pub fn is_wildcard(graph: &Graph, bit: Bit, kind: CaseKind) -> bool {
     }
 }
 
-/// A signal is never seen to be `x` or `z`, so one that is written out and is no wildcard matches only itself.
+/// A signal is never seen to be `x`, so one that is written out and is no wildcard matches only itself.
 pub fn matches(graph: &mut Graph, subject: &[Bit], label: &[Bit], kind: CaseKind) -> Bit {
-    let is_literal = |graph: &Graph, bit| matches!(graph.node(bit), Node::Unknown | Node::HighZ);
     let differs = |(&mine, &theirs): (&Bit, &Bit)| match kind {
         _ if is_wildcard(graph, theirs, kind) => Bit::ZERO,
         CaseKind::Inside => graph.xor(mine, theirs),
         _ if is_wildcard(graph, mine, kind) => Bit::ZERO,
-        _ if is_literal(graph, mine) || is_literal(graph, theirs) => Bit::from(graph.node(mine) != graph.node(theirs)),
+        _ if graph.node(mine) == Node::HighZ || graph.node(theirs) == Node::HighZ => {
+            graph.three_state.is_wanted = true;
+            let [is_mine_z, is_theirs_z] = [mine, theirs].map(|bit| graph.is_z(bit));
+            graph.xor(is_mine_z, is_theirs_z)
+        }
+        _ if graph.node(mine) == Node::Unknown || graph.node(theirs) == Node::Unknown => {
+            Bit::from(graph.node(mine) != graph.node(theirs))
+        }
         _ => graph.xor(mine, theirs),
     };
     let differences: Word = subject.iter().zip(label).map(differs).collect();

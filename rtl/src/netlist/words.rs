@@ -52,7 +52,7 @@ impl Graph {
     }
 
     pub fn choose(&mut self, select: Bit, then: &[Bit], otherwise: &[Bit]) -> Word {
-        then.iter().zip(otherwise).map(|(&then, &otherwise)| self.mux(select, then, otherwise)).collect()
+        then.iter().zip(otherwise).map(|(&then, &otherwise)| self.pass(select, then, otherwise)).collect()
     }
 
     /// The word, but `x` where `is_undefined`.

@@ -83,6 +83,35 @@ pub struct Variable {
     pub port: Option<Direction>,
     pub attributes: Vec<String>,
     pub initializer: Option<Expr>,
+    /// Those of a net's initializer.
+    pub strengths: Strengths,
+    /// It is a net that is not declared.
+    pub is_implicit: bool,
+}
+
+/// The weakest first (IEEE 1800 28.11).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+pub enum Strength {
+    HighZ,
+    Weak,
+    Pull,
+    Strong,
+    Supply,
+}
+
+/// How strongly a driver drives each value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub struct Strengths {
+    pub zero: Strength,
+    pub one: Strength,
+}
+
+impl Strengths {
+    pub const USUAL: Strengths = Strengths::both(Strength::Strong);
+
+    pub const fn both(strength: Strength) -> Strengths {
+        Strengths { zero: strength, one: strength }
+    }
 }
 
 #[derive(Debug, Deserialize)]
@@ -110,6 +139,8 @@ pub enum Storage {
     WiredOr,
     PulledDown,
     PulledUp,
+    SupplyLow,
+    SupplyHigh,
     Static,
     /// Of a function or task that is not automatic.
     StaticLocal,
@@ -185,6 +216,7 @@ pub struct Item {
 pub enum ItemKind {
     Assign {
         assignment: Expr,
+        strengths: Strengths,
     },
     Input {
         port: Expr,
@@ -203,6 +235,12 @@ pub enum ItemKind {
     Gate {
         name: String,
         terminals: Vec<Expr>,
+        strengths: Strengths,
+    },
+    /// An input that is left open under `unconnected_drive`.
+    Pulled {
+        port: Expr,
+        is_high: bool,
     },
     Procedure {
         kind: ProcedureKind,
@@ -211,6 +249,7 @@ pub enum ItemKind {
     },
     MissingModule {
         name: String,
+        connected: Vec<Expr>,
     },
     Unsupported {
         what: String,

@@ -149,7 +149,7 @@ impl Item {
     /// Its own, and those of all the statements within it.
     pub fn expressions(&self) -> Vec<&Expr> {
         match &self.kind {
-            ItemKind::Assign { assignment, .. } => vec![assignment],
+            ItemKind::Assign { assignment: only, .. } | ItemKind::Pulled { port: only, .. } => vec![only],
             ItemKind::Input { port, value: other } | ItemKind::Output { port, assignment: other } => vec![port, other],
             ItemKind::Alias { names: all } | ItemKind::Gate { terminals: all, .. } => all.iter().collect(),
             ItemKind::Procedure { body, .. } => {
