@@ -46,10 +46,45 @@ inline const Expression& withoutAssignment(const Expression& argument) {
     return output && output->isLValueArg() ? output->left() : argument;
 }
 
+/// Each is written in the terms of `$assertcontrol` (IEEE 1800 20.12).
+inline void Writer::assertionControl(const CallExpression& call) {
+    const auto name = call.getSubroutineName();
+    const bool isGeneral = name == "$assertcontrol";
+    constexpr int32_t allButExpect = 15;
+    // What is done, to which types of assertion, to which directives, and how many levels down.
+    std::array<int32_t, 4> numbers{name == "$asserton"    ? 3
+                                   : name == "$assertoff" ? 4
+                                                          : 5,
+                                   isGeneral ? 255 : allButExpect, 7, 0};
+    size_t next = isGeneral ? 0 : numbers.size() - 1;
+    std::vector<size_t> named;
+    for (const auto* argument : call.arguments()) {
+        if (const auto* scope = argument->as_if<ArbitrarySymbolExpression>()) {
+            const auto* instance = scope->symbol->as_if<InstanceSymbol>();
+            named.push_back(scopes.of(instance ? &instance->body : scope->symbol.get()));
+            continue;
+        }
+        const auto given = ASTContext(*current, LookupLocation::max).tryEval(*argument);
+        const auto number = given.isInteger() ? given.integer().as<int32_t>() : std::nullopt;
+        if (!number || next == numbers.size()) {
+            return unsupported(std::string(name) + " with an argument that is not constant", call.sourceRange.start());
+        }
+        numbers[next++] = *number;
+    }
+    effects++;
+    std::swap(text, controls);
+    fields(call.sourceRange.start(), numbers[0], numbers[1], numbers[2], numbers[3], named);
+    std::swap(text, controls);
+    variant("Control", controlCount++);
+}
+
 inline void Writer::systemCall(const CallExpression& call) {
     const auto arguments = call.arguments();
     const auto name = call.getSubroutineName();
     effects += call.hasOutputArgs() ? 1 : 0;
+    if (name == "$asserton" || name == "$assertoff" || name == "$assertkill" || name == "$assertcontrol") {
+        return assertionControl(call);
+    }
     if (name == "$inferred_disable") {
         const auto* checker = checkerAround(*current);
         const auto* scope = checker ? checker->parentInstance->getParentScope() : current;

@@ -32,7 +32,7 @@ inline void Writer::design(const InstanceSymbol& top, std::span<const std::strin
             std::swap(text, isVariable ? variableTable : functionTable);
         }
         text = before;
-        for (const auto* table : {&variableTable, &functionTable, &assertions}) {
+        for (const auto* table : {&variableTable, &functionTable, &assertions, &controls}) {
             fields([&] { text += *table; });
         }
         fields([&] {
@@ -229,6 +229,7 @@ inline void Writer::function(const SubroutineSymbol& symbol) {
 inline size_t Writer::assertion(const Statement& statement, AssertionKind kind) {
     const auto* written = statement.syntax;
     const auto* label = written ? written->label : nullptr;
+    const auto* immediate = statement.as_if<ImmediateAssertionStatement>();
     elaborated.insert(written);
     // A label makes a block around its statement.
     const auto* owner = current;
@@ -239,7 +240,11 @@ inline size_t Writer::assertion(const Statement& statement, AssertionKind kind) 
     std::swap(text, assertions);
     fields(
         scopeNumber(*owner), label ? std::optional(label->name.valueText()) : std::nullopt, toString(kind),
-        [&] { span(written, statement.sourceRange); }, statement.kind == StatementKind::ConcurrentAssertion);
+        [&] { span(written, statement.sourceRange); },
+        !immediate              ? "Concurrent"
+        : immediate->isFinal    ? "Final"
+        : immediate->isDeferred ? "Deferred"
+                                : "Immediate");
     std::swap(text, assertions);
     return assertionCount++;
 }

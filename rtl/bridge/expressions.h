@@ -106,7 +106,7 @@ inline void Writer::operands(const Expression& expression) {
         const auto& assignment = expression.as<AssignmentExpression>();
         const auto* timing = assignment.timingControl;
         effects++;
-        if (timing && (timing->kind != TimingControlKind::Delay || assignment.isBlocking())) {
+        if (timing && timing->kind != TimingControlKind::Delay) {
             return unsupported("waiting within an assignment", place);
         }
         noteDelay(timing);

@@ -39,7 +39,15 @@ inline void Writer::action(const Statement& statement) {
         current = outer;
         return;
     }
-    case StatementKind::ExpressionStatement: return variant("Evaluate", statement.as<ExpressionStatement>().expr);
+    case StatementKind::ExpressionStatement: {
+        const auto& expression = statement.as<ExpressionStatement>().expr;
+        const auto* assignment = expression.as_if<AssignmentExpression>();
+        if (assignment && assignment->isBlocking() && assignment->timingControl) {
+            auto rest = [&] { fields([&] { variant("Evaluate", expression); }, statement.sourceRange.start()); };
+            return variant("Delay", lengthOf(*assignment->timingControl), rest);
+        }
+        return variant("Evaluate", expression);
+    }
     case StatementKind::VariableDeclaration: {
         const auto& symbol = statement.as<VariableDeclStatement>().symbol;
         return hasBits(symbol.getType()) ? variant("Declare", variables.of(&symbol)) : variant("List", none);
@@ -106,7 +114,8 @@ inline void Writer::action(const Statement& statement) {
                              : kind == TimingControlKind::SignalEvent ? &timed.timing
                                                                       : nullptr;
         }
-        return isEvent ? variant("Wait", timed.timing, timed.stmt) : variant("Delay", timed.stmt);
+        return isEvent ? variant("Wait", timed.timing, timed.stmt)
+                       : variant("Delay", lengthOf(timed.timing), timed.stmt);
     }
     case StatementKind::ImmediateAssertion: {
         const auto& check = statement.as<ImmediateAssertionStatement>();
@@ -142,6 +151,15 @@ inline void Writer::action(const Statement& statement) {
                        }));
     default: return refuse("this statement");
     }
+}
+
+inline std::string_view Writer::lengthOf(const TimingControl& delay) const {
+    const auto* time = delay.as_if<DelayControl>();
+    if (!time) {
+        return "Cycles";
+    }
+    const auto length = ASTContext(*current, LookupLocation::max).tryEval(time->expr).convertToReal();
+    return length && length.real() <= 1 ? "Brief" : "Long";
 }
 
 inline void Writer::noteDelay(const TimingControl* delay) {

@@ -75,6 +75,8 @@ private:
     std::unordered_map<const Expression*, bool> constancy;
     std::string assertions;
     size_t assertionCount = 0;
+    std::string controls;
+    size_t controlCount = 0;
     /// Those met in the procedure that is being written. Their other members follow it.
     std::vector<const CheckerInstanceSymbol*> pendingCheckers;
 
@@ -125,6 +127,7 @@ private:
     // calls.h
     void call(const CallExpression& call);
     void systemCall(const CallExpression& call);
+    void assertionControl(const CallExpression& call);
     void enumValues(const EnumType& type);
 
     // expressions.h
@@ -142,6 +145,7 @@ private:
     [[nodiscard]] const TimingControl* defaultClock() const;
     void events(const TimingControl& timing);
     void warnOfDelay(SourceLocation location) { warn(location, "the delay is taken to be 0, as in synthesis"); }
+    [[nodiscard]] std::string_view lengthOf(const TimingControl& delay) const;
     void noteDelay(const TimingControl* delay);
 
     // properties.h

@@ -7,7 +7,7 @@ use crate::circuit::Kind;
 use crate::error::Error;
 use crate::slang::Options;
 use crate::sources::{SourceFiles, Sources, Value, lexer};
-use crate::tree::{Directive, Fate, Tree};
+use crate::tree::{Directive, Fate, Form, Tree};
 use count::{Omissions, only_in};
 use reading::{Reading, read};
 
@@ -93,7 +93,7 @@ fn is_better_without(with: &Reading, without: &Reading) -> bool {
     match (&with.tree, &without.tree) {
         (Ok(with), Ok(without)) => counts(without) > counts(with),
         (Ok(_), Err(_)) => false,
-        (Err(_), Ok(without)) => without.assertions.iter().any(|assertion| assertion.is_concurrent),
+        (Err(_), Ok(without)) => without.assertions.iter().any(|assertion| assertion.form == Form::Concurrent),
         (Err(_), Err(_)) => true,
     }
 }

@@ -1,11 +1,14 @@
 //! Accounts for every assertion, assumption and cover of the tree: each becomes a check, or is listed as skipped.
 
 use super::run::{Mode, Run};
-use super::{Lowered, Lowering, no_model, refuse};
+use super::statement::DELAY_IS_SKIPPED;
+use super::{Lowered, Lowering, refuse};
 use crate::circuit::{Kind, Skipped};
 use crate::netlist::{Bit, Check, Clock, Execution, Node, RESET_ASSUMPTION, Trigger};
 use crate::place::Place;
 use crate::tree::{Assertion, AssertionId, Directive, ScopeId, Tree};
+
+pub const AFTER_A_DELAY: &str = "it comes after a delay or an event within its procedure";
 
 #[derive(Clone, Debug, Default)]
 struct Account {
@@ -61,19 +64,26 @@ impl Run<'_, '_, '_> {
 
     pub fn immediate_check(&mut self, id: AssertionId, holds: Bit) -> Lowered<()> {
         let kind = self.lowering.tree[id].directive.kind();
+        if self.guard() != Bit::ZERO {
+            self.last_check = Some(self.place);
+        }
         let trigger = match self.mode {
             _ if self.is_trial => return Ok(()),
-            Mode::Waiting => {
-                return no_model(self.place, "an assertion after a delay or an event in an `initial` block");
+            _ if self.has_skipped_delay || self.mode == Mode::Waiting => {
+                self.lowering.checks.skip(id, AFTER_A_DELAY);
+                return Ok(());
             }
             Mode::Clocked(trigger) => trigger,
-            Mode::Initial => {
+            Mode::Initial | Mode::Settled => {
                 Trigger { clock: Clock::EveryFrame, gate: self.is_first_checked_tick(kind, Trigger::EVERY_FRAME) }
             }
-            Mode::Continuous | Mode::Level => Trigger::EVERY_FRAME,
+            _ => Trigger { clock: Clock::EveryFrame, gate: self.is_awake },
         };
-        let guard = self.guard();
-        let enable = self.graph().and(guard, trigger.gate);
+        if self.mode == Mode::Settled {
+            self.lowering.warn(self.place, DELAY_IS_SKIPPED);
+        }
+        let (guard, is_off) = (self.guard(), self.is_switched_off(id)?);
+        let enable = self.graph().all(&[guard, trigger.gate, !is_off]);
         let hit = self.graph().and(enable, holds.negated_if(kind != Kind::Cover));
         let checks = &mut self.lowering.checks;
         checks.add(id, Execution::immediate(trigger.clock, enable, hit, checks.disable_for(kind)));

@@ -1,5 +1,6 @@
 //! Concurrent assertions: their clock, what starts and disables their attempts, and their monitors.
 
+use super::checks::AFTER_A_DELAY;
 use super::property::{Expressions, Translator};
 use super::run::{Mode, Run, View};
 use super::{Lowered, no_model};
@@ -73,9 +74,8 @@ impl<'a> Run<'_, 'a, '_> {
 
     fn start_of_attempts(&mut self, kind: Kind, trigger: Trigger) -> Result<Bit, Failure> {
         let is_due = match self.mode {
-            Mode::Waiting => {
-                return Err(Failure::Unsupported("it comes after a delay in an `initial` block".to_owned()));
-            }
+            _ if self.has_skipped_delay => return Err(Failure::Unsupported(AFTER_A_DELAY.to_owned())),
+            Mode::Settled | Mode::Waiting => return Err(Failure::Unsupported(AFTER_A_DELAY.to_owned())),
             Mode::Clocked(own) if own.clock != trigger.clock => {
                 return Err(Failure::Unsupported("its clock is not that of its procedure".to_owned()));
             }
@@ -92,13 +92,15 @@ impl<'a> Run<'_, 'a, '_> {
         let (kind, header) = (self.lowering.tree[concurrent.id].directive.kind(), Header::of(&concurrent.property));
         let trigger = self.clock_of(header.clock, concurrent.default_clock.as_deref())?;
         let start = self.start_of_attempts(kind, trigger)?;
+        let [is_off, is_killed] = self.observed_switch(concurrent.id, trigger.clock);
+        let start = self.graph().and(start, !is_off);
         self.mode = Mode::Clocked(trigger);
         let disable = header
             .disable
             .or(concurrent.default_disable.as_ref())
             .map_or(Ok(Bit::ZERO), |condition| self.truth(condition))?;
         let exempt = self.lowering.checks.disable_for(kind);
-        let disable = self.graph().or(disable, exempt);
+        let disable = self.graph().any(&[disable, exempt, is_killed]);
 
         let (mut terms, mut expressions) = (Terms::default(), Expressions::default());
         let mut translator = Translator::new(self, &mut terms, &mut expressions, trigger);

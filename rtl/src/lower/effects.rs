@@ -14,8 +14,9 @@ use std::rc::Rc;
 /// Of a function, with all that it calls.
 #[derive(Debug, Default)]
 pub struct Effects {
-    /// The variables that outlive the call and that it assigns.
+    /// The variables that outlive the call and that it assigns, and then all those that it names.
     pub writes: BTreeSet<VariableId>,
+    pub reads: BTreeSet<VariableId>,
     pub has_checks: bool,
     pub has_assumption: bool,
     /// It assigns a static variable of its own, which a later call may find.
@@ -57,6 +58,7 @@ pub fn assigned_by(expression: &Expr) -> Vec<VariableId> {
 fn is_opaque(expression: &Expr) -> bool {
     match &expression.kind {
         ExprKind::Foreign { may_act, .. } => *may_act,
+        ExprKind::Control { .. } => true,
         ExprKind::System(call) if call.name.starts_with("$assert") => true,
         // Of the rest, only those that are given a variable might write it.
         ExprKind::System(call) => {
@@ -115,6 +117,11 @@ impl Effects {
             if !tree[variable].is_local() {
                 self.writes.insert(variable);
             }
+        }
+        if let ExprKind::Variable { id } = expression.kind
+            && !tree[id].is_local()
+        {
+            self.reads.insert(id);
         }
         self.is_opaque |= is_opaque(expression);
         self.has_foreign_values |= match &expression.kind {

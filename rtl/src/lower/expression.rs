@@ -63,6 +63,7 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::AlignLeft { operand } => align_left(&self.value(operand)?, width),
             ExprKind::Call { function, arguments, constant } => self.call(*function, arguments, *constant)?,
             ExprKind::Cast { target, value, members } => vec![self.dynamic_cast(target, value, members.as_deref())?],
+            ExprKind::Control { id } => self.control(*id).map(|()| Vec::new())?,
             ExprKind::Reduce(reduction) => self.reduction(reduction, width)?,
             ExprKind::Foreign { name, place, .. } => {
                 return no_model(*place, &format!("a call of the foreign function or method {name}"));

@@ -31,7 +31,9 @@ impl Run<'_, '_, '_> {
         let Lowering { faults: Some(faults), netlist, .. } = &mut *self.lowering else { return word };
         let is_kept_constant = (!may_be_constant || faults.spares_constants && self.mode == Mode::Level)
             && word.iter().all(|bit| bit.constant().is_some());
-        if is_kept_constant || faults.spared.contains(&self.item) || matches!(self.mode, Mode::Initial | Mode::Waiting)
+        if is_kept_constant
+            || faults.spared.contains(&self.item)
+            || matches!(self.mode, Mode::Initial | Mode::Settled | Mode::Waiting)
         {
             return word;
         }

@@ -1,6 +1,6 @@
 //! The design's variables and items, each in its turn, and what the options add to them.
 
-use super::run::{Mode, Run};
+use super::run::{Mode, Run, View};
 use super::signals::{Source, Timing};
 use super::{Lowered, Lowering, MOST_BITS, no_model, refuse};
 use crate::netlist::{Bit, Node, Word, words};
@@ -22,6 +22,9 @@ impl<'a> Lowering<'a, '_> {
         }
         self.variables().try_for_each(|variable| self.initializer(variable))?;
         items.into_iter().try_for_each(|item| self.item(item))?;
+        self.run_unclear_procedures()?;
+        self.connect_switches();
+        self.warn_of_reads_in_calls();
         self.find_net_types();
         self.find_outside_drivers();
         self.run_actions()
@@ -106,6 +109,9 @@ impl<'a> Lowering<'a, '_> {
         if declared.is_local() || self.is_in_black_box(declared.scope) {
             return Ok(());
         }
+        if declared.is_net() {
+            self.note_reads_in_calls(declared.place, &[initializer]);
+        }
         let item = Item { scope: declared.scope, place: declared.place, kind: ItemKind::Alias { names: Vec::new() } };
         let assign = |run: &mut Run<'_, 'a, '_>| {
             let value = run.value(initializer)?;
@@ -117,6 +123,7 @@ impl<'a> Lowering<'a, '_> {
             return self.continuously(&item, Source::Assignment(declared.strengths), assign);
         }
         let mut run = self.run(&item, Mode::Initial);
+        run.view = View::Initializing;
         assign(&mut run)?;
         let assignments = run.into_assignments();
         self.initialise(assignments);
@@ -129,8 +136,12 @@ impl<'a> Lowering<'a, '_> {
         source: Source,
         work: impl FnOnce(&mut Run<'_, 'a, '_>) -> Lowered<()>,
     ) -> Lowered<()> {
+        let steps = self.steps;
         let mut run = self.run(item, Mode::Continuous);
         work(&mut run)?;
+        if run.lowering.steps > steps && source != Source::Procedure {
+            run.lowering.note_reads_in_calls(item.place, &item.expressions());
+        }
         for assigned in run.into_assignments() {
             if assigned.cell.is_assigned != Bit::ONE {
                 return no_model(item.place, "a continuous assignment whose target varies");

@@ -11,10 +11,13 @@ mod checks;
 mod concurrent;
 mod cuts;
 mod drivers;
+mod edges;
 mod effects;
 mod expression;
 mod faults;
 mod items;
+mod levels;
+mod links;
 mod nets;
 mod procedure;
 mod property;
@@ -25,6 +28,7 @@ mod signals;
 mod state;
 mod statement;
 mod statics;
+mod switches;
 mod system;
 mod warnings;
 
@@ -35,12 +39,14 @@ use crate::sources::{SourceFiles, Sources};
 use crate::tree::{FunctionId, ScopeId, Storage, Tree, VariableId};
 use actions::Actions;
 use checks::Checks;
+use edges::Clocked;
 use effects::Effects;
 use faults::Faults;
 use rustc_hash::{FxHashMap, FxHashSet};
 use signals::Signals;
 use statics::Statics;
 use std::rc::Rc;
+use switches::{Observed, Switches};
 use warnings::Warnings;
 
 /// Bits in one variable or value.
@@ -60,6 +66,12 @@ struct Lowering<'a, 'f> {
     checks: Checks,
     actions: Actions<'a>,
     statics: Statics,
+    switches: &'a Switches,
+    observed: Vec<Observed>,
+    /// The procedures whose clock can be told only once the logic around them is known.
+    unclear: Vec<Clocked<'a>>,
+    /// Variables that something reads only by way of a function, and so does not wait for.
+    reads_in_calls: Vec<(Place, VariableId)>,
     warnings: Warnings,
     /// The reasons of the nodes that are refused or not modelled.
     refusals: Vec<Refusal>,
@@ -73,8 +85,8 @@ struct Lowering<'a, 'f> {
 }
 
 /// What differs from one lowering of a tree to the next.
-#[derive(Default)]
-struct Plan {
+struct Plan<'a> {
+    switches: &'a Switches,
     tracks_z: bool,
     faults: Option<Faults>,
 }
@@ -89,17 +101,18 @@ struct Pass {
 }
 
 pub fn lower(mut tree: Tree, sources: &Sources, files: &mut SourceFiles) -> Result<Netlist, Error> {
-    let mut pass = lower_with(&tree, sources, files, Plan::default());
+    let switches = &Switches::add_to(&mut tree);
+    let mut pass = lower_with(&tree, sources, files, Plan { switches, tracks_z: false, faults: None });
     let tracks_z = pass.wants_z;
     if tracks_z || !pass.kept_statics.is_empty() {
         pass.kept_statics.iter().for_each(|variable| tree.variables[variable.0 as usize].storage = Storage::Static);
-        pass = lower_with(&tree, sources, files, Plan { tracks_z, faults: None });
+        pass = lower_with(&tree, sources, files, Plan { switches, tracks_z, faults: None });
     }
     let mut netlist = pass.netlist?;
     if sources.has_faults {
         let mut with_faults = |spares_constants| {
             let faults = Some(Faults::sparing(pass.clock_makers.clone(), spares_constants));
-            lower_with(&tree, sources, files, Plan { tracks_z, faults }).netlist
+            lower_with(&tree, sources, files, Plan { switches, tracks_z, faults }).netlist
         };
         netlist = with_faults(false).or_else(|_| with_faults(true))?;
     }
@@ -144,7 +157,7 @@ fn no_model<T>(place: Place, what: &str) -> Lowered<T> {
 }
 
 impl<'a, 'f> Lowering<'a, 'f> {
-    fn new(tree: &'a Tree, sources: &'a Sources, files: &'a mut SourceFiles<'f>, plan: Plan) -> Self {
+    fn new(tree: &'a Tree, sources: &'a Sources, files: &'a mut SourceFiles<'f>, plan: Plan<'a>) -> Self {
         let is_black_box =
             |&scope: &ScopeId| tree[scope].module.as_ref().is_some_and(|name| sources.black_boxes.contains(name));
         let outermost = |scope: u32| tree.ancestors(ScopeId(scope)).filter(is_black_box).last();
@@ -163,6 +176,10 @@ impl<'a, 'f> Lowering<'a, 'f> {
             checks: Checks::new(tree),
             actions: Actions::default(),
             statics: Statics::default(),
+            switches: plan.switches,
+            observed: Vec::new(),
+            unclear: Vec::new(),
+            reads_in_calls: Vec::new(),
             warnings: Warnings::default(),
             refusals: Vec::new(),
             effects: FxHashMap::default(),

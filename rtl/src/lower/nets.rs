@@ -41,6 +41,7 @@ impl Lowering<'_, '_> {
         let is_hidden = |instance| instance != declared.scope || declared.port.is_none();
         let is_out_of_reach = |scope: ScopeId| self.tree[scope].is_for_checking;
         if declared.width == 0
+            || declared.is_hidden
             || self.black_boxes[declared.scope.0 as usize].is_some_and(is_hidden)
             || self.sources.is_for_simulation && self.tree.ancestors(declared.scope).any(is_out_of_reach)
         {

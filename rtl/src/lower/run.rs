@@ -8,8 +8,9 @@ use super::state::{Assigned, Bank, Cell, State};
 use super::{Lowered, Lowering, MOST_STEPS, refuse};
 use crate::netlist::{Bit, Graph, MOST_NODES, Node, Trigger, Word};
 use crate::place::Place;
-use crate::tree::{ScopeId, Storage, VariableId};
+use crate::tree::{Direction, ScopeId, Storage, VariableId};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +19,9 @@ pub enum Mode {
     Level,
     Clocked(Trigger),
     Initial,
-    /// The rest of an `initial` block that has waited. It may only print.
+    /// The rest of an `initial` block after a brief delay. It may check and print, and not assign.
+    Settled,
+    /// The rest of an `initial` block that has waited for longer. It may only print.
     Waiting,
 }
 
@@ -30,6 +33,8 @@ pub enum View {
     Sampled,
     /// What `$past` gives before the first tick: the value in the declaration (IEEE 1800 16.5.1).
     Declared,
+    /// What the initializer of a variable finds, before any procedure has run (6.8).
+    Initializing,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +54,15 @@ pub struct Run<'l, 'a, 'f> {
     pub is_trial: bool,
     /// Wires that read as something else.
     pub forced: FxHashMap<Bit, Bit>,
+    /// In an `initial` block, wires that stand for the bits that it reads without having assigned them.
+    pub found_at_start: Option<BTreeMap<(VariableId, usize), Bit>>,
+    /// The frames in which a procedure without edges runs.
+    pub is_awake: Bit,
+    /// Its procedure has waited for an event, so it ends even if a delay takes no time.
+    pub may_skip_delays: bool,
+    pub has_skipped_delay: bool,
+    /// The last immediate assertion that it came to.
+    pub last_check: Option<Place>,
     /// The wires that were read, in order.
     pub reads: Vec<(VariableId, Range<usize>)>,
     /// The locals that were read, while someone wants to know.
@@ -83,6 +97,11 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
             view: View::Current,
             is_trial: false,
             forced: FxHashMap::default(),
+            found_at_start: None,
+            is_awake: Bit::ONE,
+            may_skip_delays: false,
+            has_skipped_delay: false,
+            last_check: None,
             reads: Vec::new(),
             local_reads: None,
             counters: Vec::new(),
@@ -188,6 +207,17 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
                 self.reads.push((variable, bits.clone()));
                 Ok(bits.map(|bit| self.lowering.signals.wire(variable, bit)).collect())
             }
+            View::Initializing => {
+                let wires = bits.clone().map(|bit| self.lowering.signals.wire(variable, bit));
+                let given: Option<Word> = wires.map(|wire| self.lowering.signals.initial.get(&wire).copied()).collect();
+                let is_driven =
+                    declared.is_net() || declared.port == Some(Direction::In) || self.lowering.is_free(variable);
+                match given {
+                    _ if is_driven => Ok(self.read_current(variable, bits)),
+                    Some(given) => Ok(given),
+                    None => self.in_view(View::Declared, |run| run.read(variable, bits)),
+                }
+            }
             View::Declared => {
                 let is_free = self.lowering.is_free(variable);
                 match &declared.initializer {
@@ -229,7 +259,13 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
                         Some((last, range)) if *last == variable && range.end == bit => range.end += 1,
                         _ => self.reads.push((variable, bit..bit + 1)),
                     }
-                    cell.or(graph, self.forced.get(&wire).copied().unwrap_or(wire))
+                    let unassigned = match &mut self.found_at_start {
+                        Some(found) if self.mode == Mode::Initial => {
+                            *found.entry((variable, bit)).or_insert_with(|| graph.leaf(Node::Wire(None)))
+                        }
+                        _ => self.forced.get(&wire).copied().unwrap_or(wire),
+                    };
+                    cell.or(graph, unassigned)
                 }
             });
         }

@@ -169,8 +169,11 @@ impl<'a> Run<'_, 'a, '_> {
         for piece in pieces {
             let declared = &self.lowering.tree[piece.variable];
             self.note_assignment(piece.variable, is_nonblocking);
-            if self.mode == Mode::Waiting && !declared.is_local() {
-                return no_model(self.place, "an assignment after a delay or an event in an `initial` block");
+            if matches!(self.mode, Mode::Settled | Mode::Waiting) && !declared.is_local() {
+                return no_model(
+                    self.place,
+                    "an assignment after a delay, an event or an `expect` in an `initial` block",
+                );
             }
             self.write(piece.variable, piece.start, &value[piece.from.clone()], piece.when, is_nonblocking);
         }

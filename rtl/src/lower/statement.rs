@@ -3,8 +3,10 @@
 use super::run::{Label, Mode, Run};
 use super::{Lowered, no_model, refuse};
 use crate::netlist::{Bit, words};
-use crate::tree::{Expr, ExprKind, Loop, Statement, StatementKind, Storage, VariableId};
+use crate::tree::{Delay, Directive, Expr, ExprKind, Loop, Statement, StatementKind, Storage, VariableId};
 
+/// The bridge has the same words, for the delays of assignments and gates.
+pub const DELAY_IS_SKIPPED: &str = "the delay is taken to be 0, as in synthesis";
 /// Turns of one loop that may or may not be taken, depending on signals.
 const MOST_UNCERTAIN_TURNS: usize = 1024;
 
@@ -49,13 +51,8 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::Loop(header) => self.general_loop(header),
             StatementKind::Repeat { count, body } => self.repeat(count, body),
             StatementKind::Foreach { counters, body } => self.labelled(Label::Break, |run| run.foreach(counters, body)),
-            StatementKind::Wait { body, .. } | StatementKind::Delay { body } => {
-                if !matches!(self.mode, Mode::Initial | Mode::Waiting) {
-                    return no_model(self.place, "a delay or a wait within a procedure");
-                }
-                self.mode = Mode::Waiting;
-                self.statement(body)
-            }
+            StatementKind::Wait { body, .. } => self.wait(Delay::Cycles).and_then(|()| self.statement(body)),
+            StatementKind::Delay { length, body } => self.wait(*length).and_then(|()| self.statement(body)),
             StatementKind::Immediate { id, condition, pass, fail } => {
                 let holds = self.truth(condition)?;
                 self.immediate_check(*id, holds)?;
@@ -65,9 +62,30 @@ impl<'a> Run<'_, 'a, '_> {
                 self.lowering.actions.has_effects = true;
                 self.either(holds, true, [pass.as_deref(), fail.as_deref()])
             }
-            StatementKind::Concurrent(concurrent) => self.concurrent_check(concurrent),
+            StatementKind::Concurrent(concurrent) => {
+                self.concurrent_check(concurrent)?;
+                // It blocks its procedure until its property has ended (IEEE 1800 16.17).
+                if self.lowering.tree[concurrent.id].directive == Directive::Expect {
+                    self.wait(Delay::Cycles)
+                } else {
+                    Ok(())
+                }
+            }
             StatementKind::Unsupported { what } => no_model(self.place, what),
         }
+    }
+
+    pub fn wait(&mut self, length: Delay) -> Lowered<()> {
+        match self.mode {
+            Mode::Initial if length == Delay::Brief => self.mode = Mode::Settled,
+            Mode::Initial | Mode::Settled | Mode::Waiting => self.mode = Mode::Waiting,
+            _ if self.may_skip_delays && length != Delay::Cycles => {
+                self.has_skipped_delay = true;
+                self.lowering.warn(self.place, DELAY_IS_SKIPPED);
+            }
+            _ => return no_model(self.place, "a delay or a wait within a procedure"),
+        }
+        Ok(())
     }
 
     /// An expression that stands as a statement.

@@ -1,6 +1,6 @@
 //! Expressions.
 
-use super::{ConstantId, Event, FunctionId, Property, VariableId};
+use super::{ConstantId, ControlId, Event, FunctionId, Property, VariableId};
 use crate::place::Place;
 use serde::Deserialize;
 
@@ -100,6 +100,9 @@ pub enum ExprKind {
         members: Option<Vec<ConstantId>>,
     },
     Reduce(Reduction),
+    Control {
+        id: ControlId,
+    },
     /// The methods `next` and `prev` of an enum.
     Step {
         value: Box<Expr>,

@@ -10,7 +10,7 @@ mod walk;
 
 pub use expression::{Argument, BinaryOp, Expr, ExprKind, Member, Reduction, Select, SystemCall, UnaryOp};
 pub use property::{Count, Infix, Prefix, Property, Repetition};
-pub use statement::{CaseKind, Concurrent, Edge, Event, Loop, Statement, StatementKind};
+pub use statement::{CaseKind, Concurrent, Delay, Edge, Event, Loop, Statement, StatementKind};
 
 use crate::circuit::Kind;
 use crate::place::{Place, Span};
@@ -34,6 +34,7 @@ macro_rules! index {
 index!(VariableId, variables, Variable);
 index!(FunctionId, functions, Function);
 index!(AssertionId, assertions, Assertion);
+index!(ControlId, controls, Control);
 index!(ScopeId, scopes, Scope);
 index!(ConstantId, constants, String);
 
@@ -48,6 +49,7 @@ pub struct Tree {
     pub variables: Vec<Variable>,
     pub functions: Vec<Function>,
     pub assertions: Vec<Assertion>,
+    pub controls: Vec<Control>,
     pub scopes: Vec<Scope>,
     /// Digits of `01xz`, the highest first.
     pub constants: Vec<String>,
@@ -87,6 +89,9 @@ pub struct Variable {
     pub strengths: Strengths,
     /// It is a net that is not declared.
     pub is_implicit: bool,
+    /// It is ours, and the source has no name for it.
+    #[serde(skip)]
+    pub is_hidden: bool,
 }
 
 /// The weakest first (IEEE 1800 28.11).
@@ -169,7 +174,29 @@ pub struct Assertion {
     pub label: Option<String>,
     pub directive: Directive,
     pub span: Span,
-    pub is_concurrent: bool,
+    pub form: Form,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum Form {
+    Concurrent,
+    Immediate,
+    /// With `#0`.
+    Deferred,
+    Final,
+}
+
+/// A call that switches assertions, with the numbers that `$assertcontrol` takes (IEEE 1800 20.12).
+#[derive(Debug, Deserialize)]
+pub struct Control {
+    pub place: Place,
+    pub control_type: i32,
+    pub assertion_types: i32,
+    pub directive_types: i32,
+    /// 0 for all.
+    pub levels: i32,
+    /// Instances, blocks and labels. None stands for the whole design.
+    pub scopes: Vec<ScopeId>,
 }
 
 /// An assertion as the preprocessor gave it, whether or not the design has it.

@@ -60,6 +60,7 @@ pub enum StatementKind {
         body: Box<Statement>,
     },
     Delay {
+        length: Delay,
         body: Box<Statement>,
     },
     Immediate {
@@ -72,6 +73,15 @@ pub enum StatementKind {
     Unsupported {
         what: String,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum Delay {
+    /// At most one unit of time, as is written to let nets settle.
+    Brief,
+    Long,
+    /// Until ticks of a clock have passed.
+    Cycles,
 }
 
 #[derive(Debug, Deserialize)]
@@ -130,7 +140,7 @@ impl Statement {
             | StatementKind::Repeat { body, .. }
             | StatementKind::Foreach { body, .. }
             | StatementKind::Wait { body, .. }
-            | StatementKind::Delay { body } => vec![body],
+            | StatementKind::Delay { body, .. } => vec![body],
             StatementKind::If { then, otherwise, .. } => [&**then].into_iter().chain(otherwise.as_deref()).collect(),
             StatementKind::Case { arms, default, .. } => {
                 arms.iter().map(|(_, arm)| arm).chain(default.as_deref()).collect()

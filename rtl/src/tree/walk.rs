@@ -21,6 +21,7 @@ impl Expr {
             ExprKind::Constant { .. }
             | ExprKind::Variable { .. }
             | ExprKind::Implied
+            | ExprKind::Control { .. }
             | ExprKind::Foreign { .. }
             | ExprKind::Unsupported { .. } => Vec::new(),
             ExprKind::Discard { value: only }
