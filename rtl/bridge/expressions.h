@@ -71,9 +71,11 @@ inline void Writer::operands(const Expression& expression) {
     case ExpressionKind::NamedValue:
     case ExpressionKind::HierarchicalValue: {
         const auto& symbol = expression.as<ValueExpressionBase>().symbol;
-        return isStorage(symbol) && symbol.kind != SymbolKind::ClockVar && hasBits(type)
-                   ? variant("Variable", variables.of(&symbol))
-                   : unsupported("this use of " + std::string(symbol.name), place);
+        if (const auto* signal = symbol.as_if<ClockVarSymbol>()) {
+            return clockingInput(*signal, place);
+        }
+        return isStorage(symbol) && hasBits(type) ? variant("Variable", variables.of(&symbol))
+                                                  : unsupported("this use of " + std::string(symbol.name), place);
     }
     case ExpressionKind::UnaryOp: {
         const auto& unary = expression.as<UnaryExpression>();
@@ -174,13 +176,25 @@ inline void Writer::operands(const Expression& expression) {
         const auto set = distribution.items();
         return variant("Inside", distribution.left(), list(set, [&](const auto& one) {
                            const ASTContext context(*current, LookupLocation::max);
-                           if (!one.weight || !context.tryEval(*one.weight->expr).isFalse()) {
+                           // A weight counts only in an assumption (IEEE 1800 16.14.2).
+                           if (!isInAssumption || !one.weight || !context.tryEval(*one.weight->expr).isFalse()) {
                                member(one.value);
                            }
                        }));
     }
     default: return unsupported("this expression", place);
     }
+}
+
+inline void Writer::clockingInput(const ClockVarSymbol& signal, SourceLocation place) {
+    const auto& block = signal.getParentScope()->asSymbol().as<ClockingBlockSymbol>();
+    const auto skew = signal.inputSkew.hasValue() ? signal.inputSkew : block.getDefaultInputSkew();
+    const bool isUsual =
+        !skew.hasValue() || (skew.edge == EdgeKind::None && skew.delay->kind == TimingControlKind::OneStepDelay);
+    if (signal.direction == ArgumentDirection::Out || !signal.getInitializer() || !isUsual) {
+        return unsupported("an output of a clocking block, or an input with a skew,", place);
+    }
+    variant("ClockingInput", block.getEvent(), signal.getInitializer());
 }
 
 /// The elements from `index + lowest` to `index + highest`.
@@ -196,6 +210,9 @@ inline void Writer::select(const Expression& base, const Expression& index, int6
 
 inline void Writer::conversion(const ConversionExpression& conversion) {
     const auto& operand = conversion.operand();
+    if (conversion.isConstCast) {
+        return variant("Captured", operand);
+    }
     switch (conversion.conversionKind) {
     case ConversionKind::StreamingConcat: return variant("AlignLeft", operand);
     case ConversionKind::Propagated: return variant("Resize", operand, conversion.type->isSigned());

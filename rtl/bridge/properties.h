@@ -21,22 +21,27 @@ inline void Writer::instance(const AssertionInstanceExpression& instance) {
     if (instance.isRecursiveProperty) {
         return variant("Unsupported", "a recursive property");
     }
-    auto isOutput = [](const LocalAssertionVarSymbol* local) {
-        return local->formalPort && local->formalPort->direction != ArgumentDirection::In;
-    };
-    if (std::ranges::any_of(instance.localVars, isOutput)) {
-        return variant("Unsupported", "a local variable that is an output argument");
-    }
-    auto local = [&](const LocalAssertionVarSymbol* symbol) {
-        const Expression* first = symbol->formalPort ? nullptr : symbol->getInitializer();
+    auto actualOf = [&](const LocalAssertionVarSymbol* symbol) -> const Expression* {
         for (const auto& [formal, actual] : instance.arguments) {
             if (const auto* given = std::get_if<const Expression*>(&actual); given && formal == symbol->formalPort) {
-                first = *given;
+                return *given;
             }
         }
-        fields(variables.of(symbol), first);
+        return nullptr;
     };
-    variant("Instance", list(instance.localVars, local), instance.body);
+    auto local = [&](const LocalAssertionVarSymbol* symbol) {
+        const auto* port = symbol->formalPort;
+        const bool startsEmpty = port && port->direction == ArgumentDirection::Out;
+        const bool isHandedBack = port && port->direction != ArgumentDirection::In;
+        const auto* first = port ? actualOf(symbol) : symbol->getInitializer();
+        fields(variables.of(symbol), startsEmpty ? nullptr : first, isHandedBack ? actualOf(symbol) : nullptr,
+               symbol->getType().isSigned());
+    };
+    auto body = [&] {
+        const auto* block = instance.symbol.getParentScope()->asSymbol().as_if<ClockingBlockSymbol>();
+        block ? variant("Clocked", block->getEvent(), instance.body) : write(instance.body);
+    };
+    variant("Instance", list(instance.localVars, local), body);
 }
 
 inline void Writer::write(const AssertionExpr& property) {

@@ -124,6 +124,7 @@ inline void Writer::action(const Statement& statement) {
     }
     case StatementKind::ConcurrentAssertion: {
         const auto& check = statement.as<ConcurrentAssertionStatement>();
+        isInAssumption = check.assertionKind == AssertionKind::Assume || check.assertionKind == AssertionKind::Restrict;
         const std::array actions{check.ifTrue, check.ifFalse};
         return variant("Concurrent", assertion(statement, check.assertionKind), check.propertySpec, defaultClock(),
                        current->getCompilation().getDefaultDisable(*current), actions);

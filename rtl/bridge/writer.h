@@ -86,6 +86,7 @@ private:
     const TimingControl* procedureClock = nullptr;
     /// How many assignments and calls have been written, which tells whether an expression holds one.
     size_t effects = 0;
+    bool isInAssumption = false;
 
     // accounts.h
     void span(const SyntaxNode* written, SourceRange range);
@@ -134,6 +135,7 @@ private:
     template <typename Kind> void typed(const Type& type, const Kind& kind);
     void reference(const ValueSymbol& symbol);
     void operation(const Expression& expression);
+    void clockingInput(const ClockVarSymbol& signal, SourceLocation place);
     void operands(const Expression& expression);
     void select(const Expression& base, const Expression& index, int64_t lowest, int64_t highest);
     void conversion(const ConversionExpression& conversion);

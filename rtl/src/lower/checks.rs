@@ -6,7 +6,9 @@ use super::{Lowered, Lowering, refuse};
 use crate::circuit::{Kind, Skipped};
 use crate::netlist::{Bit, Check, Clock, Execution, Node, RESET_ASSUMPTION, Trigger};
 use crate::place::Place;
+use crate::text::some_of;
 use crate::tree::{Assertion, AssertionId, Directive, ScopeId, Tree};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const AFTER_A_DELAY: &str = "it comes after a delay or an event within its procedure";
 
@@ -23,11 +25,17 @@ pub struct Checks {
     accounts: Vec<Account>,
     /// True in the frames of `--reset`.
     in_reset: Bit,
+    /// The places that ask whether a signal is x, each with the assertion that it is part of.
+    questions_for_x: FxHashSet<(Place, Option<AssertionId>)>,
 }
 
 impl Checks {
     pub fn new(tree: &Tree) -> Checks {
-        Checks { accounts: vec![Account::default(); tree.assertions.len()], in_reset: Bit::ZERO }
+        Checks {
+            accounts: vec![Account::default(); tree.assertions.len()],
+            in_reset: Bit::ZERO,
+            questions_for_x: FxHashSet::default(),
+        }
     }
 
     pub fn add(&mut self, id: AssertionId, execution: Execution) {
@@ -60,6 +68,10 @@ impl Run<'_, '_, '_> {
         let (exempt, netlist) = (self.lowering.checks.disable_for(kind), &mut self.lowering.netlist);
         let was_exempt = trigger.delay(netlist, exempt, Some(Bit::ONE));
         netlist.graph.and(was_exempt, !exempt)
+    }
+
+    pub fn note_question_for_x(&mut self) {
+        self.lowering.checks.questions_for_x.insert((self.place, self.assertion));
     }
 
     pub fn immediate_check(&mut self, id: AssertionId, holds: Bit) -> Lowered<()> {
@@ -133,7 +145,21 @@ impl Lowering<'_, '_> {
             && self.files.of(assertion.span.start).is_some_and(|file| self.sources.unrestricted.contains(&file.path))
     }
 
+    fn warn_of_questions_for_x(&mut self) {
+        let questions = &self.checks.questions_for_x;
+        let first = questions.iter().min_by_key(|(place, id)| (id.is_none(), place.file, place.offset));
+        let Some(&(place, _)) = first else { return };
+        let askers = match questions.iter().filter_map(|(_, id)| *id).collect::<FxHashSet<_>>().len() {
+            0 => "the design asks".to_owned(),
+            1 => "1 assertion asks".to_owned(),
+            count => format!("{count} assertions ask"),
+        };
+        let answer = "none is ever seen to be, so `!$isunknown(…)` and `!== 'x` hold whatever the design does";
+        self.warn(place, &format!("{askers} whether a signal is x; {answer}"));
+    }
+
     pub fn name_checks(&mut self) -> Lowered<()> {
+        self.warn_of_questions_for_x();
         let (tree, mut ruled_out) = (self.tree, Vec::new());
         let mut all: Vec<_> = tree.assertions.iter().zip(std::mem::take(&mut self.checks.accounts)).collect();
         all.sort_by_cached_key(|(assertion, _)| {
@@ -141,7 +167,7 @@ impl Lowering<'_, '_> {
             (file, assertion.span.start.offset, tree.name_in(tree.instance_of(assertion.scope), ""))
         });
         let label = |assertion: &Assertion| Some((tree.instance_of(assertion.scope), assertion.label.clone()?));
-        let mut uses = rustc_hash::FxHashMap::<_, usize>::default();
+        let mut uses = FxHashMap::<_, usize>::default();
         tree.assertions.iter().filter_map(label).for_each(|label| *uses.entry(label).or_default() += 1);
         for (assertion, Account { mut executions, is_unreachable, mut skipped }) in all {
             let check = self.described(assertion, label(assertion).is_some_and(|label| uses[&label] > 1));
@@ -182,9 +208,12 @@ impl Lowering<'_, '_> {
             }
         }
         if let Some((place, name)) = ruled_out.first() {
-            let others =
-                if ruled_out.len() > 1 { format!(", like {} more", ruled_out.len() - 1) } else { String::new() };
-            self.warn(*place, &format!("{name} holds only because it is never run with these parameters{others}"));
+            let names = some_of(ruled_out.iter().map(|(_, name)| name.as_str()));
+            let warning = match ruled_out.len() {
+                1 => format!("{name} holds only because it is never run with these parameters"),
+                _ => format!("{names} hold only because they are never run with these parameters"),
+            };
+            self.warn(*place, &warning);
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use super::checks::AFTER_A_DELAY;
 use super::property::{Expressions, Translator};
 use super::run::{Mode, Run, View};
+use super::sampling::{Lag, future_call};
 use super::{Lowered, no_model};
 use crate::circuit::Kind;
 use crate::netlist::{Bit, Execution, Trigger};
@@ -40,6 +41,15 @@ impl<'a> Header<'a> {
     }
 }
 
+/// Whether some Boolean in it has no clock but that of the context.
+fn has_unclocked_part(property: &Property) -> bool {
+    match property {
+        Property::Boolean { .. } => true,
+        Property::Clocked { events, .. } if !events.is_empty() => false,
+        _ => property.parts().0.into_iter().any(has_unclocked_part),
+    }
+}
+
 impl<'a> Run<'_, 'a, '_> {
     pub fn concurrent_check(&mut self, concurrent: &'a Concurrent) -> Lowered<()> {
         if self.is_trial {
@@ -49,7 +59,10 @@ impl<'a> Run<'_, 'a, '_> {
             self.require_no_effects(expression)?;
         }
         let (mode, reads) = (self.mode, self.reads.len());
+        self.assertion = Some(concurrent.id);
         let execution = self.in_view(View::Sampled, |run| run.concurrent_execution(concurrent));
+        self.assertion = None;
+        self.lag = None;
         self.mode = mode;
         self.reads.truncate(reads);
         self.note_actions(concurrent, execution.as_ref().ok().and_then(Option::as_ref));
@@ -87,10 +100,36 @@ impl<'a> Run<'_, 'a, '_> {
         Ok(self.graph().and(guard, is_due))
     }
 
+    /// A property that looks at the next tick is judged in that tick, on the values of the one before (16.9.4).
+    /// Returns when its attempts start and are disabled.
+    fn wait_for_the_future(
+        &mut self,
+        parts: &[&'a Expr],
+        trigger: Trigger,
+        control: [Bit; 2],
+    ) -> Result<[Bit; 2], Failure> {
+        let Some(call) = future_call(parts) else { return Ok(control) };
+        if self.sampling_clock(call)? != trigger || !self.varying_automatics(parts).is_empty() {
+            let reason =
+                "it looks at the next tick of the global clock, and has another clock or an automatic variable";
+            return Err(Failure::Unsupported(reason.to_owned()));
+        }
+        self.lag = Some(Lag { trigger, ticks: 1 });
+        Ok(control.map(|bit| trigger.delay(&mut self.lowering.netlist, bit, Some(Bit::ZERO))))
+    }
+
     /// `None` if all that it asks is liveness.
     fn concurrent_execution(&mut self, concurrent: &'a Concurrent) -> Result<Option<Execution>, Failure> {
         let (kind, header) = (self.lowering.tree[concurrent.id].directive.kind(), Header::of(&concurrent.property));
         let trigger = self.clock_of(header.clock, concurrent.default_clock.as_deref())?;
+        // A clock flows neither out of parentheses nor out of an instance (IEEE 1800 16.13.3).
+        let has_context = matches!(self.mode, Mode::Clocked(_)) || concurrent.default_clock.is_some();
+        if has_context
+            && has_unclocked_part(&concurrent.property)
+            && self.clock_of(None, concurrent.default_clock.as_deref())? != trigger
+        {
+            return Err(Failure::Unsupported("it has several clocks".to_owned()));
+        }
         let start = self.start_of_attempts(kind, trigger)?;
         let [is_off, is_killed] = self.observed_switch(concurrent.id, trigger.clock);
         let start = self.graph().and(start, !is_off);
@@ -102,12 +141,19 @@ impl<'a> Run<'_, 'a, '_> {
         let exempt = self.lowering.checks.disable_for(kind);
         let disable = self.graph().any(&[disable, exempt, is_killed]);
 
+        let parts = concurrent.property.expressions();
+        let [start, disable] = self.wait_for_the_future(&parts, trigger, [start, disable])?;
+        let captured = self.varying_automatics(&parts);
+
         let (mut terms, mut expressions) = (Terms::default(), Expressions::default());
         let mut translator = Translator::new(self, &mut terms, &mut expressions, trigger);
+        let capture = translator.capture(&captured)?;
         // A cover is reached where its negation fails, and the same goes for an antecedent.
         let stated = translator.formula(&concurrent.property, kind != Kind::Cover)?;
         let (is_liveness, idle) = (translator.has_liveness, translator.idleness(&concurrent.property)?);
         let formula = if kind == Kind::Cover { terms.junction(false, stated, idle) } else { stated };
+        let [formula, idle] =
+            [formula, idle].map(|then| capture.map_or(then, |capture| terms.after(true, capture, then)));
 
         let mut monitor =
             |run: &mut Self, formula| run.monitor(&mut terms, &expressions, formula, [start, disable], trigger);

@@ -64,6 +64,8 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::Call { function, arguments, constant } => self.call(*function, arguments, *constant)?,
             ExprKind::Cast { target, value, members } => vec![self.dynamic_cast(target, value, members.as_deref())?],
             ExprKind::Control { id } => self.control(*id).map(|()| Vec::new())?,
+            ExprKind::ClockingInput { events, signal } => self.clocking_input(events, signal)?,
+            ExprKind::Captured { operand } => self.captured(operand)?,
             ExprKind::Reduce(reduction) => self.reduction(reduction, width)?,
             ExprKind::Foreign { name, place, .. } => {
                 return no_model(*place, &format!("a call of the foreign function or method {name}"));
@@ -156,6 +158,14 @@ impl<'a> Run<'_, 'a, '_> {
         }
         let (a, b) = (self.value(left)?, self.value(right)?);
         self.reserve(cost(op, &a, &b))?;
+        if let CaseEquality | CaseInequality = op {
+            let graph = self.graph();
+            let asks =
+                |(&mine, &theirs): (&Bit, &Bit)| graph.node(mine) == Node::Unknown && theirs.constant().is_none();
+            if a.iter().zip(&b).chain(b.iter().zip(&a)).any(asks) {
+                self.note_question_for_x();
+            }
+        }
         let result = self.graph().binary(op, (&a, left.is_signed), (&b, right.is_signed));
         let moves_bits =
             matches!(op, LogicalShiftLeft | LogicalShiftRight | ArithmeticShiftLeft | ArithmeticShiftRight);

@@ -23,6 +23,7 @@ mod procedure;
 mod property;
 mod readmem;
 mod run;
+mod sampling;
 mod select;
 mod signals;
 mod state;

@@ -46,7 +46,14 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     pub fn trigger(&mut self, events: impl IntoIterator<Item = &'a Event>) -> Lowered<Trigger> {
-        let events: Vec<&Event> = events.into_iter().collect();
+        // A clock is never read late.
+        let lag = self.lag.take();
+        let trigger = self.present_trigger(events.into_iter().collect());
+        self.lag = lag;
+        trigger
+    }
+
+    fn present_trigger(&mut self, events: Vec<&'a Event>) -> Lowered<Trigger> {
         let gate = match (&events[..], events.iter().find_map(|event| event.gate.as_ref())) {
             (_, None) => vec![Bit::ONE],
             ([_], Some(gate)) => self.sampled(gate)?,

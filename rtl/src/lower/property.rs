@@ -3,9 +3,12 @@
 use super::Lowered;
 use super::run::Run;
 use crate::netlist::operators::matches;
+use crate::netlist::words::resized;
 use crate::netlist::{Bit, Netlist, Trigger, Word};
 use crate::sva::{Action, Condition, Context, Failure, Formula, Local, Sequence, Terms, Values};
-use crate::tree::{CaseKind, Count, Event, Expr, ExprKind, Infix, Prefix, Property, Repetition, VariableId};
+use crate::tree::{
+    CaseKind, Count, Event, Expr, ExprKind, Infix, LocalVariable, Prefix, Property, Repetition, VariableId,
+};
 
 type Translated<T> = Result<T, Failure>;
 
@@ -17,7 +20,11 @@ enum Test<'a> {
 
 enum Effect<'a> {
     MatchItems(&'a [Expr]),
-    Declarations(&'a [(VariableId, Option<Expr>)]),
+    Declarations(&'a [LocalVariable]),
+    /// The outputs among these are assigned to the caller's variables.
+    Outputs(&'a [LocalVariable]),
+    /// The automatic variables of the procedure keep the values that they have now (IEEE 1800 16.14.6.1).
+    Capture,
 }
 
 /// The expressions and the local variables of a property, by their numbers.
@@ -81,12 +88,20 @@ impl Context for Evaluator<'_, '_, '_, '_, '_> {
             match expressions.effects[action.number as usize] {
                 Effect::MatchItems(items) => items.iter().try_for_each(|item| run.value(item).map(drop))?,
                 Effect::Declarations(locals) => {
-                    for (local, first) in locals.iter().filter_map(|(local, first)| Some((*local, first.as_ref()?))) {
+                    for (local, first) in locals.iter().filter_map(|local| Some((local.id, local.first.as_ref()?))) {
                         let value = run.value(first)?;
                         let width = run.lowering.tree[local].width as usize;
-                        run.set(local, &crate::netlist::words::resized(&value, width, first.is_signed));
+                        run.set(local, &resized(&value, width, first.is_signed));
                     }
                 }
+                Effect::Outputs(locals) => {
+                    for (local, target) in locals.iter().filter_map(|local| Some((local, local.handed_to.as_ref()?))) {
+                        let value = run.read(local.id, 0..run.lowering.tree[local.id].width as usize)?;
+                        let pieces = run.pieces(target)?;
+                        run.store(&pieces, &resized(&value, target.width as usize, local.is_signed), false)?;
+                    }
+                }
+                Effect::Capture => {}
             }
             Ok(expressions
                 .locals
@@ -184,9 +199,8 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
         Ok([true, false].map(|value| self.terms.boolean(condition, value)))
     }
 
-    /// A tick that gives the variables their first values, if any has one.
-    fn declare(&mut self, locals: &'a [(VariableId, Option<Expr>)]) -> Translated<Option<Sequence>> {
-        for &(local, _) in locals {
+    fn add_locals(&mut self, locals: impl Iterator<Item = VariableId>) -> Translated<()> {
+        for local in locals {
             if !self.expressions.locals.contains(&local) {
                 self.expressions.locals.push(local);
             }
@@ -194,7 +208,23 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
         if self.expressions.locals.len() > 64 {
             return unsupported("it is past the limit of 64 local variables");
         }
-        if locals.iter().all(|(_, first)| first.is_none()) {
+        Ok(())
+    }
+
+    /// A tick that makes local variables of these automatic ones, if there are any.
+    pub fn capture(&mut self, automatics: &[VariableId]) -> Translated<Option<Sequence>> {
+        if automatics.is_empty() {
+            return Ok(None);
+        }
+        self.add_locals(automatics.iter().copied())?;
+        let action = self.action(Effect::Capture)?;
+        Ok(Some(self.terms.on_match(Sequence::TICK, action)))
+    }
+
+    /// A tick that gives the variables their first values, if any has one.
+    fn declare(&mut self, locals: &'a [LocalVariable]) -> Translated<Option<Sequence>> {
+        self.add_locals(locals.iter().map(|local| local.id))?;
+        if locals.iter().all(|local| local.first.is_none()) {
             return Ok(None);
         }
         let action = self.action(Effect::Declarations(locals))?;
@@ -262,7 +292,11 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
             Property::Binary { op, left, right } => self.composite(*op, left, right)?,
             Property::Clocked { events, body } => self.require_own_clock(events).and_then(|()| self.sequence(body))?,
             Property::Instance { locals, body } => {
-                let (start, body) = (self.declare(locals)?, self.sequence(body)?);
+                let (start, mut body) = (self.declare(locals)?, self.sequence(body)?);
+                if locals.iter().any(|local| local.handed_to.is_some()) {
+                    let action = self.action(Effect::Outputs(locals))?;
+                    body = self.terms.on_match(body, action);
+                }
                 let Some(start) = start else { return Ok(body) };
                 let (started, is_empty) = (self.terms.fuse(start, body), self.terms.matches_empty(body));
                 self.terms.either(started, if is_empty { Sequence::EMPTY } else { Sequence::NEVER })

@@ -3,12 +3,13 @@
 //! Both sides of a branch are run, and their states joined. Within a path a loop's counter stays constant.
 
 use super::call::Call;
+use super::sampling::Lag;
 use super::select::{Piece, window};
 use super::state::{Assigned, Bank, Cell, State};
 use super::{Lowered, Lowering, MOST_STEPS, refuse};
 use crate::netlist::{Bit, Graph, MOST_NODES, Node, Trigger, Word};
 use crate::place::Place;
-use crate::tree::{Direction, ScopeId, Storage, VariableId};
+use crate::tree::{AssertionId, Direction, ScopeId, Storage, VariableId};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -50,6 +51,9 @@ pub struct Run<'l, 'a, 'f> {
     pub state: State,
     pub mode: Mode,
     pub view: View,
+    pub lag: Option<Lag>,
+    /// The assertion whose condition is being evaluated.
+    pub assertion: Option<AssertionId>,
     /// Its assertions do not count, since the same statements are run again.
     pub is_trial: bool,
     /// Wires that read as something else.
@@ -95,6 +99,8 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
             state: State::default(),
             mode,
             view: View::Current,
+            lag: None,
+            assertion: None,
             is_trial: false,
             forced: FxHashMap::default(),
             found_at_start: None,
@@ -203,10 +209,7 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         match self.view {
             _ if self.counters.contains(&variable) => Ok(self.read_current(variable, bits)),
             View::Current => Ok(self.read_current(variable, bits)),
-            View::Sampled => {
-                self.reads.push((variable, bits.clone()));
-                Ok(bits.map(|bit| self.lowering.signals.wire(variable, bit)).collect())
-            }
+            View::Sampled => self.read_sampled(variable, bits),
             View::Initializing => {
                 let wires = bits.clone().map(|bit| self.lowering.signals.wire(variable, bit));
                 let given: Option<Word> = wires.map(|wire| self.lowering.signals.initial.get(&wire).copied()).collect();

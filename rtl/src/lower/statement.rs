@@ -54,7 +54,9 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::Wait { body, .. } => self.wait(Delay::Cycles).and_then(|()| self.statement(body)),
             StatementKind::Delay { length, body } => self.wait(*length).and_then(|()| self.statement(body)),
             StatementKind::Immediate { id, condition, pass, fail } => {
+                let outer = self.assertion.replace(*id);
                 let holds = self.truth(condition)?;
+                self.assertion = outer;
                 self.immediate_check(*id, holds)?;
                 if [pass, fail].into_iter().flatten().all(|action| self.lowering.is_inert(action)) {
                     return Ok(());

@@ -1,11 +1,11 @@
 //! System functions and tasks, and the methods of arrays.
 
-use super::run::{Mode, Run, View};
+use super::run::Run;
 use super::{Lowered, no_model, refuse};
 use crate::census::{self, Treatment};
 use crate::circuit::Role;
 use crate::netlist::operators::matches;
-use crate::netlist::{Bit, Clock, Graph, Trigger, Word, words};
+use crate::netlist::{Bit, Clock, Graph, Word, words};
 use crate::tree::{CaseKind, Expr, ExprKind, Reduction, SystemCall};
 
 impl<'a> Run<'_, 'a, '_> {
@@ -24,8 +24,12 @@ impl<'a> Run<'_, 'a, '_> {
         Ok(match call.name.as_str() {
             "$readmemh" => self.read_memory(call, 4).map(|()| Vec::new())?,
             "$readmemb" => self.read_memory(call, 1).map(|()| Vec::new())?,
-            // No signal is seen to be x, and there is no command line with options.
-            "$isunknown" | "$test$plusargs" | "$value$plusargs" => self.discard_arguments(call)?,
+            "$isunknown" => {
+                self.note_question_for_x();
+                self.discard_arguments(call)?
+            }
+            // There is no command line with options.
+            "$test$plusargs" | "$value$plusargs" => self.discard_arguments(call)?,
             "$random" | "$urandom" | "$fopen" => self.random(call, width)?,
             "$urandom_range" => self.random_in_range(call, width)?,
             "$time" | "$stime" => self.lowering.unmodelled(call.place, &format!("`{}`", call.name), width),
@@ -47,6 +51,8 @@ impl<'a> Run<'_, 'a, '_> {
             "$initstate" => vec![self.lowering.netlist.first_frame()],
             "$sampled" => self.sampled(self.argument(call, 0)?)?,
             "$past" | "$past_gclk" => self.past_call(call)?,
+            "$future_gclk" => self.future(call)?,
+            "$rising_gclk" | "$falling_gclk" | "$steady_gclk" | "$changing_gclk" => vec![self.coming_change(call)?],
             "$rose" | "$fell" | "$stable" | "$changed" | "$rose_gclk" | "$fell_gclk" | "$stable_gclk"
             | "$changed_gclk" => {
                 vec![self.change(call)?]
@@ -177,65 +183,5 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::Resize { operand, .. } => self.unsized_choice(operand, width),
             _ => None,
         }
-    }
-
-    pub fn sampled(&mut self, expression: &'a Expr) -> Lowered<Word> {
-        let view = if self.view == View::Declared { View::Declared } else { View::Sampled };
-        self.in_view(view, |run| run.value(expression))
-    }
-
-    /// The clock among the arguments, or else that of the context, or else the default.
-    pub fn sampling_clock(&mut self, call: &'a SystemCall) -> Lowered<Trigger> {
-        let given = call.arguments.iter().flatten().find_map(|argument| match &argument.kind {
-            ExprKind::Clocking { events } if !events.is_empty() => Some(events),
-            _ => None,
-        });
-        match (given, self.mode, &call.default_clock) {
-            _ if call.name.ends_with("_gclk") => Ok(Trigger::EVERY_FRAME),
-            (None, Mode::Clocked(trigger), _) => Ok(trigger),
-            (Some(events), ..) | (None, _, Some(events)) => self.trigger(events),
-            (None, _, None) => {
-                refuse(call.place, format!("{} needs a clock, and none can be inferred here", call.name))
-            }
-        }
-    }
-
-    fn past(&mut self, expression: &'a Expr, ticks: usize, trigger: Trigger) -> Lowered<Word> {
-        let declared = self.in_view(View::Declared, |run| run.value(expression))?;
-        if self.view == View::Declared {
-            return Ok(declared);
-        }
-        let outer = std::mem::replace(&mut self.mode, Mode::Clocked(trigger));
-        let now = self.sampled(expression);
-        self.mode = outer;
-        self.reserve(declared.len().saturating_mul(ticks).saturating_mul(8))?;
-        let netlist = &mut self.lowering.netlist;
-        let delayed = |(now, first): (Bit, Bit)| {
-            (0..ticks).fold(now, |bit, _| trigger.delay(netlist, bit, first.constant().map(Bit::from)))
-        };
-        Ok(now?.into_iter().zip(declared).map(delayed).collect())
-    }
-
-    fn past_call(&mut self, call: &'a SystemCall) -> Lowered<Word> {
-        let mut trigger = self.sampling_clock(call)?;
-        let given = |position: usize| call.arguments.get(position).and_then(Option::as_ref);
-        let ticks = given(1).map_or(Ok(1), |ticks| self.integer(ticks))?;
-        if let Some(gate) = given(2) {
-            let gate = self.sampled(gate)?;
-            let gate = self.graph().any(&gate);
-            trigger.gate = self.graph().and(trigger.gate, gate);
-        }
-        self.past(self.argument(call, 0)?, ticks.max(0) as usize, trigger)
-    }
-
-    fn change(&mut self, call: &'a SystemCall) -> Lowered<Bit> {
-        let (expression, trigger) = (self.argument(call, 0)?, self.sampling_clock(call)?);
-        let (now, before) = (self.sampled(expression)?, self.past(expression, 1, trigger)?);
-        let [lowest_now, lowest_before] = [&now, &before].map(|word| words::resized(word, 1, false)[0]);
-        Ok(match call.name.trim_end_matches("_gclk") {
-            "$rose" => self.graph().and(lowest_now, !lowest_before),
-            "$fell" => self.graph().and(!lowest_now, lowest_before),
-            name => self.graph().equal(&now, &before).negated_if(name == "$changed"),
-        })
     }
 }

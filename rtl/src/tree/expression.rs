@@ -114,6 +114,15 @@ pub enum ExprKind {
     Clocking {
         events: Vec<Event>,
     },
+    /// An input of a clocking block, which samples `signal` just before each of these events.
+    ClockingInput {
+        events: Vec<Event>,
+        signal: Box<Expr>,
+    },
+    /// `const'(…)`.
+    Captured {
+        operand: Box<Expr>,
+    },
     Sequence {
         body: Box<Property>,
     },

@@ -9,7 +9,7 @@ mod statement;
 mod walk;
 
 pub use expression::{Argument, BinaryOp, Expr, ExprKind, Member, Reduction, Select, SystemCall, UnaryOp};
-pub use property::{Count, Infix, Prefix, Property, Repetition};
+pub use property::{Count, Infix, LocalVariable, Prefix, Property, Repetition};
 pub use statement::{CaseKind, Concurrent, Delay, Edge, Event, Loop, Statement, StatementKind};
 
 use crate::circuit::Kind;

@@ -62,14 +62,23 @@ pub enum Property {
         condition: Expr,
         body: Box<Property>,
     },
-    /// Of a named sequence or property, with its local variables and their first values.
+    /// Of a named sequence or property, with its local variables.
     Instance {
-        locals: Vec<(VariableId, Option<Expr>)>,
+        locals: Vec<LocalVariable>,
         body: Box<Property>,
     },
     Unsupported {
         what: String,
     },
+}
+
+#[derive(Debug, Deserialize)]
+pub struct LocalVariable {
+    pub id: VariableId,
+    pub first: Option<Expr>,
+    /// If it is an output, the caller's variable that takes its value at each match.
+    pub handed_to: Option<Expr>,
+    pub is_signed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]

@@ -28,6 +28,8 @@ impl Expr {
             | ExprKind::Unary { operand: only, .. }
             | ExprKind::Field { base: only, .. }
             | ExprKind::Resize { operand: only, .. }
+            | ExprKind::Captured { operand: only }
+            | ExprKind::ClockingInput { signal: only, .. }
             | ExprKind::AlignLeft { operand: only }
             | ExprKind::WithoutBits { inner: only, .. } => vec![only],
             ExprKind::Binary { left, right, .. } => vec![left, right],
@@ -103,7 +105,7 @@ impl Property {
                 [subject].into_iter().chain(arms.iter().flat_map(|(labels, _)| labels)).collect(),
             ),
             Property::Instance { locals, body, .. } => {
-                (vec![body], locals.iter().filter_map(|(_, first)| first.as_ref()).collect())
+                (vec![body], locals.iter().filter_map(|local| local.first.as_ref()).collect())
             }
             Property::Unsupported { .. } => (Vec::new(), Vec::new()),
         }
