@@ -1,7 +1,8 @@
 //! Bounded model checking of some goals on one incremental solver, in turns.
 //!
 //! Invariant: the solver holds the constraints up to the current frame and no further, since a trace that fails need
-//! not go on. So a goal that cannot keep up must leave for another solver.
+//! not go on. So a goal that cannot keep up must leave for another solver. While goals share it, it holds
+//! nothing else that is not proved.
 
 use super::ledger::Ledger;
 use super::stride::Stride;
@@ -84,7 +85,7 @@ impl<'a> Bmc<'a> {
         too_hard
     }
 
-    /// Whether the member's frame is safe. One that is not due is taken to be.
+    /// Whether the member may go on to its next frame.
     fn step(&mut self, member: &mut Member, is_due: bool, effort: &mut Effort, ledger: &Ledger) -> bool {
         let Member { goal, root, frame, ref mut allowance } = *member;
         let size = self.size();
@@ -108,8 +109,50 @@ impl<'a> Bmc<'a> {
             }
             tracing::debug!("finished frame {frame}");
         }
-        self.unrolling.solver.add([!bad]);
+        // A frame may also cease to be due because another thread has just found a failure in it, or the goal was
+        // withdrawn. To take it for safe would then rule out traces on which the other goals fail.
+        if is_due || frame < ledger.frames_left(goal).start || self.queue.is_empty() {
+            self.unrolling.solver.add([!bad]);
+        }
         effort.spend(encoding);
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::{Graph, Trace};
+    use crate::prove::Verdict;
+    use crate::prove::ledger::Target;
+
+    /// The second of two goals that fail together in frame 0, if `meanwhile` happens after the first was found open.
+    fn verdict_of_the_second(meanwhile: impl Fn(&Target, &Ledger, Trace)) -> Verdict {
+        let mut graph = Graph::default();
+        let input = graph.input();
+        let aig = graph.finish(&[input, input], &[]);
+        let targets = [0, 1].map(|goal| Target::new(aig.bad[goal], &(0..1)));
+        let mut report = |_, _| {};
+        let ledger = Ledger::new(&targets, &mut report);
+        let mut bmc = Bmc::new(&aig, Cone::of(&aig, &aig.bad), &[0, 1], Effort::UNLIMITED, &Runner::new(1));
+        let mut effort = Effort::UNLIMITED;
+
+        let mut first = bmc.queue.pop_front().unwrap();
+        assert!(ledger.review(first.goal));
+        meanwhile(&targets[0], &ledger, Trace::new(Vec::new(), &[vec![true]]));
+        let is_due = ledger.wants(first.goal, first.frame);
+        assert!(!is_due && bmc.step(&mut first, is_due, &mut effort, &ledger));
+        bmc.advance(Stride::ALL, &mut effort, &ledger);
+        ledger.close(false).remove(1).verdict
+    }
+
+    #[test]
+    fn a_goal_that_another_thread_ends_hides_no_failure_of_one_that_shares_its_solver() {
+        let verdicts = [
+            verdict_of_the_second(|_, ledger, witness| ledger.fails(0, witness)),
+            verdict_of_the_second(|target, _, _| target.withdraw()),
+            verdict_of_the_second(|target, _, _| target.shorten(0)),
+        ];
+        assert!(verdicts.iter().all(|verdict| matches!(verdict, Verdict::Fails(_))), "{verdicts:?}");
     }
 }
