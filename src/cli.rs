@@ -2,6 +2,8 @@
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use serde::{Deserialize, Serialize};
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -24,6 +26,29 @@ pub struct Cli {
 pub fn command() -> clap::Command {
     let version = format!("{} (solver: {})", env!("CARGO_PKG_VERSION"), bmc::solver_name());
     Cli::command().version(&*version.leak())
+}
+
+/// For [`Options::order`]. clap cannot tell it, since it counts the words before and after a subcommand apart.
+pub fn paths_in_order(words: impl IntoIterator<Item = OsString>) -> Vec<PathBuf> {
+    let command = Cli::command();
+    let takes_another_value = |word: &OsStr| {
+        let long = word.to_str().and_then(|word| word.strip_prefix("--")).unwrap_or_default();
+        let option = command.get_arguments().find(|option| option.get_long() == Some(long));
+        long != "source"
+            && option.is_some_and(|option| option.get_action().takes_values() && !option.is_require_equals_set())
+    };
+    let mut paths = Vec::new();
+    let mut words = words.into_iter();
+    while let Some(word) = words.next() {
+        if takes_another_value(&word) {
+            words.next();
+            continue;
+        }
+        let mut prefixes = ["--source=", "-f=", "-F=", "-f", "-F"].into_iter();
+        let joined = prefixes.find_map(|prefix| word.as_bytes().strip_prefix(prefix.as_bytes()));
+        paths.push(joined.map_or(&*word, OsStr::from_bytes).into());
+    }
+    paths
 }
 
 #[derive(Debug, Subcommand)]
@@ -213,7 +238,7 @@ pub struct Options {
     /// A property holds only if it is proved for every frame, and may fail beyond --depth
     #[arg(long, global = true, num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
     pub unbounded: Option<bool>,
-    /// Write a witness circuit for each property that is proved for every frame
+    /// Write a witness circuit and its model for each property that is proved for every frame
     #[arg(long, global = true, value_name = "DIR")]
     pub certificate: Option<PathBuf>,
     /// The store [default: the nearest .ctswatch at or above the working folder, else a new one there]
@@ -290,6 +315,9 @@ pub struct Options {
     /// Where the paths of `file_list` start, if not at the working folder.
     #[arg(skip)]
     pub list_folder: Option<PathBuf>,
+    /// The words of the command line that may name a source or a list, in their order.
+    #[arg(skip)]
+    pub order: Vec<PathBuf>,
     /// Assume this in the first frames, and check nothing there
     #[arg(long, global = true, value_name = "EXPR", allow_hyphen_values = true, help_heading = "Verilog")]
     pub reset: Option<String>,

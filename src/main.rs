@@ -31,7 +31,8 @@ fn main() -> ExitCode {
     }
     // First, while there is one thread: building the command names the solver, which sets its environment.
     let matches = cli::command().get_matches();
-    let cli = cli::Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let mut cli = cli::Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    cli.options.order = cli::paths_in_order(std::env::args_os().skip(1));
     output::claim_stdout();
     start_logs(cli.options.verbose);
     let exit = commands::run(cli).unwrap_or_else(|error| {

@@ -25,6 +25,9 @@ pub struct Remembered {
     /// Each with the folder that its paths start from.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     lists: Vec<(String, String)>,
+    /// The files and the lists as they are read. It is empty if the lists come first, then the path, then the sources.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    order: Vec<String>,
 }
 
 /// What the user has changed about the design's behaviour.
@@ -43,6 +46,10 @@ struct Cuts {
 
 pub(super) fn digest_of(options: &impl Serialize) -> Digest {
     Digest::of(&serde_json::to_vec(options).expect("options have no keys"))
+}
+
+fn kept(root: &Path, path: &Path) -> String {
+    paths::as_text(&paths::relative(&absolute(path), root))
 }
 
 fn newer<T>(new: Vec<T>, old: Vec<T>) -> Vec<T> {
@@ -67,11 +74,11 @@ impl Remembered {
     /// The target's options, with the `old` ones wherever they are silent. An empty value forgets a cut.
     pub(super) fn new(root: &Path, target: &Target, old: Remembered) -> Remembered {
         let options = &target.options;
-        let kept = |path: &PathBuf| paths::as_text(&paths::relative(&absolute(path), root));
+        let kept = |path: &PathBuf| kept(root, path);
         let named =
             |new: &[String], old| newer(new.to_vec(), old).into_iter().filter(|name| !name.is_empty()).collect();
         let reset = options.reset.clone().or(old.cuts.reset).filter(|reset| !reset.is_empty());
-        Remembered {
+        let mut remembered = Remembered {
             path: kept(&target.path),
             task: target.task.clone(),
             top: options.top.clone().or(old.top),
@@ -86,7 +93,28 @@ impl Remembered {
                 black_boxes: named(&options.blackbox, old.cuts.black_boxes),
                 free: named(&options.free, old.cuts.free),
             },
+            order: Vec::new(),
+        };
+        remembered.order = remembered.ordered(&options.order.iter().map(kept).collect::<Vec<_>>(), &old.order);
+        remembered
+    }
+
+    /// The order of the command line, or the old one if that names no more than the design.
+    fn ordered(&self, given: &[String], old: &[String]) -> Vec<String> {
+        let lists: Vec<&String> = self.lists.iter().map(|(list, _)| list).collect();
+        let mut usual = lists.clone();
+        for file in is_verilog(Path::new(&self.path)).then_some(&self.path).into_iter().chain(&self.sources) {
+            if !usual.contains(&file) {
+                usual.push(file);
+            }
         }
+        let wanted = if usual.iter().filter(|path| given.contains(path)).count() > 1 { given } else { old };
+        let mut order = usual.clone();
+        order.sort_by_cached_key(|&path| match wanted.iter().position(|other| other == path) {
+            None if !lists.contains(&path) => Some(usize::MAX),
+            position => position,
+        });
+        if order == usual { Vec::new() } else { order.into_iter().cloned().collect() }
     }
 
     /// A path that is given is taken as it is, since its text may have lost bytes.
@@ -100,7 +128,7 @@ impl Remembered {
         let lists =
             newer(lists_of(target), self.lists.iter().map(|(list, folder)| [list, folder].map(recalled)).collect());
         let is_listed = !is_aiger(&path) && lists.iter().any(|[list, _]| *list == path);
-        let verilog = Verilog {
+        let mut verilog = Verilog {
             files: (!is_listed && is_verilog(&path))
                 .then_some(&path)
                 .into_iter()
@@ -118,6 +146,9 @@ impl Remembered {
             yosys: options.yosys.clone().map(Into::into),
             ..Verilog::default()
         };
+        let all = || verilog.files.iter().chain(verilog.lists.iter().map(|(list, _)| list));
+        let named = |name: &String| all().find(|path| kept(root, Path::new(path)) == *name).cloned();
+        verilog.order = self.order.iter().filter_map(named).collect();
         match target.command.clone() {
             Some((command, folder)) => Source::Command { command, folder, inputs: sources, output: path },
             None if is_sby(&path) => {
@@ -128,10 +159,17 @@ impl Remembered {
         }
     }
 
-    /// Of all but the path and the task, which are in its name. A design without lists and cuts keeps the hash that it has in older stores.
+    /// Of all but the path and the task, which are in its name. What a design lacks is left out, so that
+    /// it keeps the hash that it has in older stores.
     pub(super) fn digest(&self, command: Option<&String>) -> Digest {
-        let Remembered { path: _, task: _, top, sources, include, defines, parameters, cuts, lists } = self;
+        let Remembered { path: _, task: _, top, sources, include, defines, parameters, cuts, lists, order } = self;
         let plain = (top, sources, include, defines, parameters, command);
-        if lists.is_empty() && *cuts == Cuts::default() { digest_of(&plain) } else { digest_of(&(plain, lists, cuts)) }
+        if !order.is_empty() {
+            digest_of(&(plain, lists, cuts, order))
+        } else if lists.is_empty() && *cuts == Cuts::default() {
+            digest_of(&plain)
+        } else {
+            digest_of(&(plain, lists, cuts))
+        }
     }
 }

@@ -13,6 +13,7 @@ mod findings;
 mod main_job;
 mod manual;
 mod model;
+mod order;
 mod page;
 mod project;
 mod sandbox;

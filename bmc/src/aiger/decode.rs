@@ -22,13 +22,19 @@ pub(super) fn unwrap(file: &[u8]) -> Result<Cow<'_, [u8]>, ReadError> {
     })
 }
 
-/// The text of a file in UTF-8, UTF-16, UTF-32 or Latin-1, without a byte-order mark.
+/// The text of a file in UTF-8, UTF-16, UTF-32 or Latin-1, without a byte-order mark. A carriage return that ends a
+/// line by itself becomes a line feed.
 ///
 /// ```
+/// assert_eq!(ctswatch_bmc::decode_text(b"a\rb\r\n"), "a\nb\r\n");
 /// assert_eq!(ctswatch_bmc::decode_text(b"\xff\xfeo\0k\0"), "ok");
 /// ```
 pub fn decode_text(file: &[u8]) -> String {
-    wide_text(file).unwrap_or_else(|| narrow_text(without_mark(file)))
+    let text = wide_text(file).unwrap_or_else(|| narrow_text(without_mark(file)));
+    if !text.contains('\r') {
+        return text;
+    }
+    text.split("\r\n").map(|part| part.replace('\r', "\n")).collect::<Vec<_>>().join("\r\n")
 }
 
 /// Every byte sequence is valid Latin-1, so names that are not UTF-8 stay distinct.
