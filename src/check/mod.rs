@@ -32,7 +32,7 @@ pub use observer::Observer;
 use crate::project::Job;
 use crate::report::Report;
 use alarm::Alarm;
-use anyhow::Result;
+use anyhow::{Result, bail};
 use bmc::Runner;
 use engines::{Engines, Milestone};
 use input::Input;
@@ -41,6 +41,27 @@ use store::Opened;
 
 /// `opened` is what the store has for the design. `runner` has no deadline, and cancelling it ends the check.
 pub fn run(job: &Job, opened: Option<Opened>, mode: Mode, runner: &Runner, observer: &dyn Observer) -> Result<Report> {
+    let report = run_stages(job, opened, mode, runner, observer)?;
+    // Only the first failure of a property is found, so it is not known whether SymbiYosys would see a later one.
+    let skipped = job.skipped_frames;
+    if let Some(row) = report.properties.iter().find(|row| row.frame.is_some_and(|frame| frame < skipped)) {
+        bail!(
+            "{}: {} fails before frame {skipped}, where `skip` hides it from SymbiYosys; that has no model, so disable \
+             the assertion in those frames, or take the option out",
+            job.name,
+            row.name
+        );
+    }
+    Ok(report)
+}
+
+fn run_stages(
+    job: &Job,
+    opened: Option<Opened>,
+    mode: Mode,
+    runner: &Runner,
+    observer: &dyn Observer,
+) -> Result<Report> {
     let input = Input::read(job, opened.as_ref().map(Opened::records), mode, runner, observer)?;
     let alarm = Alarm::new(&input, observer);
     let first_look = opened.as_ref().and_then(|opened| replay::first_look(&input, opened, &alarm));

@@ -27,6 +27,8 @@ pub struct Job {
     pub is_unbounded: bool,
     pub certificates: Option<PathBuf>,
     pub expected: Option<Expected>,
+    /// The first frames, in which SymbiYosys would check no assertion.
+    pub skipped_frames: usize,
     pub threads: usize,
     pub selection: Selection,
     /// Whether `watch` goes on with it when idle.
@@ -76,6 +78,7 @@ impl Job {
             is_unbounded: options.unbounded.unwrap_or(task.mode == sby::Mode::Unbounded),
             certificates: options.certificate.clone(),
             expected: task.expected,
+            skipped_frames: task.skipped_frames,
             threads: threads(options.jobs),
             selection: Selection::Globs(options.property.clone()),
             improves: options.improve.unwrap_or(true),

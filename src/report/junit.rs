@@ -69,7 +69,29 @@ fn cases(report: &Report) -> Vec<Case> {
         problem: Some((if skipped.safety { "error" } else { "skipped" }, "skipped".into(), skipped.reason.clone())),
         remarks: skipped.source.iter().cloned().collect(),
     });
-    report.rows().map(of_row).chain(skipped).chain(apart).collect()
+    let cases = report.rows().map(of_row).chain(skipped).chain(apart).collect();
+    as_expected(report, cases)
+}
+
+/// A SymbiYosys task fails exactly if its result is not among those that it expects.
+fn as_expected(report: &Report, mut cases: Vec<Case>) -> Vec<Case> {
+    if report.exit() == report.outcome() {
+        return cases;
+    }
+    if report.exit() != Exit::Fine {
+        let problem = ("failure", "unexpected".into(), "the task passes, but is not meant to".into());
+        cases.push(Case { name: "expect".into(), problem: Some(problem), remarks: Vec::new() });
+        return cases;
+    }
+    for case in &mut cases {
+        if let Some((element, _, message)) = &mut case.problem
+            && *element != "skipped"
+        {
+            *element = "skipped";
+            message.push_str(", which the task expects");
+        }
+    }
+    cases
 }
 
 fn suite(design: &str, cases: &[Case]) -> String {

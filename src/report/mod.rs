@@ -52,9 +52,11 @@ fn or_empty<S: Serializer>(digest: &Option<Digest>, serializer: S) -> Result<S::
     digest.map(String::from).unwrap_or_default().serialize(serializer)
 }
 
-/// The results of a SymbiYosys task that is not meant to pass.
+/// The results that a SymbiYosys task expects, if that is not a pass alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Expected {
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub passes: bool,
     pub fails: bool,
     pub unknown: bool,
 }
@@ -100,6 +102,9 @@ pub struct Row {
     pub unbounded: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<String>,
+    /// The circuit that the certificate is checked against.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<String>,
     pub by: By,
     pub tests: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -339,6 +344,7 @@ impl Row {
             frame: None,
             unbounded: false,
             certificate: None,
+            model: None,
             by: By::Replay,
             tests,
             witness: None,
@@ -429,8 +435,9 @@ impl Report {
         match (self.expected, self.outcome()) {
             (Some(Expected { fails: true, .. }), Exit::Fails)
             | (Some(Expected { unknown: true, .. }), Exit::Unknown) => Exit::Fine,
+            (Some(Expected { passes: true, .. }), Exit::Fine) => Exit::Fine,
             // Its author's engine found no proof, which says nothing against ours.
-            (Some(Expected { fails: false, unknown: true }), Exit::Fine) => Exit::Fine,
+            (Some(Expected { fails: false, unknown: true, .. }), Exit::Fine) => Exit::Fine,
             (Some(_), Exit::Fine) if self.stage != Stage::Replay => Exit::Fails,
             (_, outcome) => outcome,
         }

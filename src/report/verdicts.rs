@@ -108,9 +108,17 @@ pub fn verdicts(report: &Report) -> String {
         rows.get(2 * MOST_ROWS).map(|_| format!("  and {} more; --json lists them\n", rows.len() - 2 * MOST_ROWS)),
     );
     text += &left_out(report);
-    if report.expected.is_some_and(|expected| expected.fails || !expected.unknown) && report.stage != Stage::Replay {
-        let verdict = if report.exit() == Exit::Fine { "as" } else { "not as" };
-        text += &format!("  The task is not meant to pass, and this is {verdict} it expects.\n");
+    match report.expected {
+        Some(expected) if expected.passes && report.exit() != report.outcome() => {
+            text += "  The task does not pass, but this is among the results that it expects.\n";
+        }
+        Some(expected)
+            if !expected.passes && (expected.fails || !expected.unknown) && report.stage != Stage::Replay =>
+        {
+            let verdict = if report.exit() == Exit::Fine { "as" } else { "not as" };
+            text += &format!("  The task is not meant to pass, and this is {verdict} it expects.\n");
+        }
+        _ => {}
     }
     if report.properties.iter().any(|row| row.status == Status::Passes) {
         text += &format!("  {DIM}Passing replay is not a proof.{DIM:#}\n");

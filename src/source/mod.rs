@@ -12,7 +12,7 @@ use crate::design::Loaded;
 use crate::files::Files;
 use crate::paths::{self, has_extension};
 use crate::process::run;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use bmc::{Design, Runner};
 use std::path::{Path, PathBuf};
 
@@ -91,6 +91,25 @@ impl Source {
     }
 }
 
+impl Verilog {
+    /// The same design with its files in their order, for a tool that would read all lists first.
+    pub fn in_order(&self) -> Result<Verilog> {
+        if self.order.is_empty() {
+            return Ok(self.clone());
+        }
+        let expanded = self.sources().expanded(&mut Files::default()).map_err(|error| anyhow!("{error}"))?;
+        Ok(Verilog {
+            files: expanded.files.into_iter().map(Into::into).collect(),
+            lists: Vec::new(),
+            order: Vec::new(),
+            top: expanded.top,
+            include: expanded.include.into_iter().map(Into::into).collect(),
+            defines: expanded.defines,
+            ..self.clone()
+        })
+    }
+}
+
 fn read_verilog<'a>(design: Box<Verilog>, files: &mut Files, runner: &Runner) -> Result<Snapshot<'a>> {
     design.read(files, runner).map(|model| Snapshot::Verilog(design, model.into()))
 }
@@ -110,7 +129,11 @@ impl Snapshot<'_> {
     pub fn load(self, runner: &Runner) -> Result<Loaded> {
         match self {
             Snapshot::Aiger { path, bytes, maps } => load_aiger(path, &bytes, &maps),
-            Snapshot::Verilog(design, model) => design.load(*model),
+            Snapshot::Verilog(design, model) => {
+                let mut loaded = design.load(*model)?;
+                loaded.warnings.extend(design.folder.into_iter().flat_map(|folder| folder.warnings));
+                Ok(loaded)
+            }
             Snapshot::Command { command, folder, output } => {
                 run_command(command, folder, runner)?;
                 read_aiger(output, &mut Files::default())?.load(runner)

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod cause;
+mod certificates;
 mod circuits;
 mod claims;
 mod cores;
@@ -17,6 +18,8 @@ mod order;
 mod page;
 mod project;
 mod sandbox;
+mod sby_meaning;
+mod sby_vocabulary;
 mod side_by_side;
 mod survival;
 mod sva;

@@ -7,6 +7,21 @@
 use super::{Invariant, Stage};
 use crate::circuit::{Aig, Cone, Design, Graph, Lit, Property, Reset};
 
+impl Design {
+    /// The design as binary AIGER with this property alone, which is the model that a [certificate](Invariant::certificate)
+    /// is checked against. The competition's checker takes a model's properties as one, so that no other may stay.
+    pub fn to_aiger_with_only(&self, property: usize) -> Vec<u8> {
+        let model = Design {
+            aig: Aig { bad: vec![self.aig.bad[property]], ..self.aig.clone() },
+            input_names: self.input_names.clone(),
+            latch_names: self.latch_names.clone(),
+            properties: vec![self.properties[property].clone()],
+            ..Design::default()
+        };
+        model.to_aiger()
+    }
+}
+
 impl Invariant {
     /// The witness circuit as binary AIGER, for every property of `design` that the invariant proves. It begins with
     /// the design's inputs and latches.

@@ -1,4 +1,4 @@
-//! Witness circuits as files, each written once.
+//! Witness circuits and their models as files, each written once.
 
 use crate::check::input::Input;
 use crate::check::results::Results;
@@ -12,8 +12,8 @@ use std::sync::Arc;
 
 #[derive(Default)]
 pub(super) struct Certificates {
-    /// By the position of each property.
-    paths: BTreeMap<usize, String>,
+    /// The witness circuit and the model, by the position of each property.
+    paths: BTreeMap<usize, (String, String)>,
 }
 
 impl Certificates {
@@ -35,9 +35,13 @@ impl Certificates {
                 let circuit =
                     circuits.entry(Arc::as_ptr(invariant)).or_insert_with(|| invariant.certificate(input.design()));
                 write_whole(&path, circuit)?;
-                unwritten.insert(paths::shown(&path));
+                let model = folder.join(format!("{}.model.aig", file_name(&row.name)));
+                write_whole(&model, &input.design().to_aiger_with_only(row.index))?;
+                unwritten.insert((paths::shown(&path), paths::shown(&model)));
             }
-            row.certificate = self.paths.get(&row.index).cloned();
+            let (witness, model) = &self.paths[&row.index];
+            row.certificate = Some(witness.clone());
+            row.model = Some(model.clone());
         }
         Ok(())
     }

@@ -1,7 +1,11 @@
 //! The lines of a SymbiYosys file that apply to one of its tasks, by section.
 
+use super::vocabulary::{self, SECTIONS};
 use anyhow::{Result, anyhow};
 use std::collections::BTreeSet;
+
+/// The sections in which a comment may follow anything, the next header included.
+const WITH_COMMENTS: [&str; 4] = ["options", "engines", "files", "autotune"];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Line<'a> {
@@ -22,7 +26,7 @@ struct Declaration<'a> {
     tags: Vec<&'a str>,
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
     /// The caller puts the file's name before it.
     pub fn error(&self, cause: impl std::fmt::Display) -> anyhow::Error {
         anyhow!("{}:1: {cause}\n    {}", self.number, self.text.trim())
@@ -32,9 +36,31 @@ impl Line<'_> {
         self.text.trim().is_empty() || self.text.trim().starts_with('#')
     }
 
-    fn header(&self) -> Option<&str> {
-        self.text.trim_end().strip_prefix('[')?.strip_suffix(']')
+    /// What stands between the brackets. An indented range in a file's text is none.
+    fn header(&self) -> Option<&'a str> {
+        let inner = self.text.trim().strip_prefix('[')?.strip_suffix(']')?;
+        let is_known = vocabulary::look_up(SECTIONS, first_word(inner)).is_some();
+        (is_known || self.text.starts_with('[')).then_some(inner)
     }
+
+    /// A `#` within a word begins no comment.
+    fn without_comment(self) -> Line<'a> {
+        let mut signs = self.text.match_indices('#').map(|(at, _)| at);
+        let start = signs.find(|&at| at == 0 || self.text[..at].ends_with(char::is_whitespace));
+        Line { text: &self.text[..start.unwrap_or(self.text.len())], ..self }
+    }
+}
+
+fn first_word(text: &str) -> &str {
+    text.split_whitespace().next().unwrap_or_default()
+}
+
+/// Each line, with whether it belongs to a section `[tasks]`.
+fn with_tasks_marked(text: &str) -> impl Iterator<Item = (Line<'_>, bool)> {
+    lines(text).scan(false, |in_tasks, line| {
+        *in_tasks = line.text.trim_end() == "[tasks]" || (*in_tasks && !line.text.starts_with('['));
+        Some((line, *in_tasks))
+    })
 }
 
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
@@ -50,8 +76,8 @@ fn declarations(text: &str) -> Result<Vec<Declaration<'_>>> {
         return Err(line
             .error("a Python block (--pycode-begin--) is not run; write out what it makes, as `sby --dumpcfg` does"));
     }
-    let section = lines(text).skip_while(|line| line.header() != Some("tasks")).skip(1);
-    let declared = section.take_while(|line| !line.text.starts_with('[')).filter(|line| !line.is_blank()).map(|line| {
+    let section = with_tasks_marked(text).filter_map(|(line, in_tasks)| in_tasks.then_some(line));
+    let declared = section.filter(|line| !line.is_blank() && !line.text.starts_with('[')).map(|line| {
         let (tasks, tags) =
             line.text.split_once(':').or(line.text.trim().split_once(char::is_whitespace)).unwrap_or((line.text, ""));
         let tags = tags.split_whitespace().filter(|tag| *tag != "default");
@@ -92,24 +118,37 @@ fn tags<'a>(text: &'a str, task: Option<&str>) -> Result<[BTreeSet<&'a str>; 2]>
 /// All but `[tasks]`. A line is without its tag.
 pub fn of_task<'a>(text: &'a str, task: Option<&str>) -> Result<Vec<Section<'a>>> {
     let [all, active] = tags(text, task)?;
-    // `block` tells whether the lines after a tag that stands alone apply.
-    let (mut sections, mut block, mut in_tasks) = (Vec::<Section>::new(), None, false);
-    for mut line in lines(text) {
-        in_tasks = line.header() == Some("tasks") || (in_tasks && !line.text.starts_with('['));
+    let mut sections: Vec<Section> = Vec::new();
+    // Whether the lines after a tag that stands alone apply.
+    let mut block = None;
+    let mut has_tasks = false;
+    for (mut line, in_tasks) in with_tasks_marked(text) {
+        has_tasks |= in_tasks;
         if in_tasks || (line.text.trim() == "--" && block.take().is_some()) {
             continue;
         }
-        let tagged = line.text.split_once(':').filter(|(tag, _)| all.contains(tag.trim_start_matches('~')));
-        if let Some((tag, rest)) = tagged {
+        let section = sections.last().map_or("", |section| first_word(section.header.text));
+        // Before the tasks are declared, a label in a file's text is no tag.
+        if let Some((tag, rest)) = line.text.split_once(':')
+            && all.contains(tag.trim_start_matches('~'))
+            && (has_tasks || section != "file")
+        {
             let applies = active.contains(tag.trim_start_matches('~')) != tag.starts_with('~');
             line.text = rest.trim_start();
-            block = if line.text.is_empty() { Some(applies) } else { block };
+            if line.text.is_empty() {
+                block = Some(applies);
+            }
             if line.text.is_empty() || !applies {
                 continue;
             }
         }
-        match (line.text.trim_end().strip_prefix('[').and_then(|rest| rest.strip_suffix(']')), sections.last_mut()) {
-            _ if block == Some(false) => {}
+        if block == Some(false) {
+            continue;
+        }
+        if WITH_COMMENTS.contains(&section) {
+            line = line.without_comment();
+        }
+        match (line.header(), sections.last_mut()) {
             (Some(text), _) => sections.push(Section { header: Line { text, ..line }, lines: Vec::new() }),
             (None, Some(section)) => section.lines.push(line),
             (None, None) if line.is_blank() => {}
