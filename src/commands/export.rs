@@ -151,12 +151,13 @@ impl Exporter<'_> {
         if matches!(format, Format::Aiw | Format::Stim) {
             aiw::write_companions(loaded, out)?;
         }
+        let labels = if *format == Format::Yw { yw::labels(&self.job.source.files()) } else { Default::default() };
         let text = |test: &Test| {
             let (Test { trace, breaks, .. }, held) = (test, test.held());
             match format {
                 Format::Aiw => aiw::witness(trace, *breaks),
                 Format::Vcd => vcd::waveform(loaded, &self.job.scope(), &loaded.design.simulate(&held), held.frames()),
-                Format::Yw => yw::witness(loaded, &loaded.design.simulate(&held), held.frames()),
+                Format::Yw => yw::witness(loaded, &labels, &loaded.design.simulate(&held), held.frames()),
                 Format::Stim | Format::Verilog | Format::Cocotb => aiw::stimulus(trace),
             }
         };

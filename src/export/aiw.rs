@@ -4,8 +4,8 @@ use super::digits;
 use crate::design::{Loaded, Role};
 use crate::paths::write_whole;
 use anyhow::Result;
-use bmc::{Design, SignalKind, Trace};
-use std::collections::HashMap;
+use bmc::{Design, Lit, SignalKind, Trace};
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 pub fn stimulus(trace: &Trace) -> String {
@@ -31,6 +31,14 @@ pub fn read(text: &str, design: &Design) -> Option<Trace> {
     (fits && !frames.is_empty()).then(|| Trace::new(state, &frames))
 }
 
+/// The inputs and latches that a property, an assumption or an output depends on.
+fn observed(design: &Design) -> HashSet<Lit> {
+    let signals = [SignalKind::Property, SignalKind::Output].into_iter().flat_map(|kind| design.signals(kind));
+    let roots: Vec<Lit> = signals.map(|signal| signal.lit).chain(design.constraints().iter().copied()).collect();
+    let cone = design.monitor(&roots, |_| false);
+    cone.latches.iter().map(|&(latch, _)| latch).chain(cone.leaves).collect()
+}
+
 /// A witness means nothing without its AIGER file, and a design from Verilog has none of its own. So this writes
 /// `design.aig`, and `design.aim` for `yosys sim`.
 pub fn write_companions(loaded: &Loaded, folder: &Path) -> Result<()> {
@@ -41,7 +49,10 @@ pub fn write_companions(loaded: &Loaded, folder: &Path) -> Result<()> {
         loaded.design.signals(kind).into_iter().map(|signal| signal.lit).zip(0..).collect()
     };
     let (mut inputs, mut latches, mut map) = (places(SignalKind::Input), places(SignalKind::Latch), String::new());
+    // Yosys removes what nothing observes, and crashes on a name in the map that it does not have.
+    let observed = observed(&loaded.design);
     let mut nets: Vec<_> = loaded.nets().iter().collect();
+    nets.retain(|net| net.is_port || net.bits.iter().flatten().any(|bit| observed.contains(&bit.lit)));
     nets.sort_by_key(|net| !net.is_port);
     for net in nets {
         for (bit, index) in

@@ -1,5 +1,6 @@
 //! Value change dumps. Frame `f` begins at `10 f` ns with the clock's active edge.
 
+use super::{clock_in, value_with_clock};
 use crate::design::{Loaded, Net, Role};
 use bmc::Waves;
 use std::fmt::Write;
@@ -18,7 +19,7 @@ fn code(index: usize) -> String {
 }
 
 pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> String {
-    let has_clock = loaded.nets().iter().any(|net| matches!(net.role, Role::Clock { .. }));
+    let has_clock = loaded.nets().iter().any(|net| clock_in(net).is_some());
     let name = if loaded.nets().iter().any(|net| net.path == ["clk"]) { "ctswatch_clk" } else { "clk" };
     let added = Net {
         path: vec![name.into()],
@@ -41,12 +42,12 @@ pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> S
         writeln!(text, "#{}", 5 * half).ok();
         for ((net, code), shown) in nets.iter().zip(&codes).zip(&mut shown) {
             value.clear();
-            match net.role {
-                Role::Clock { is_rising } => {
-                    value.push(if (half > 0 && half % 2 == 0) == is_rising { '1' } else { '0' })
-                }
-                _ if half % 2 == 0 => value.extend(net.digits(waves, half / 2)),
-                _ => continue,
+            if clock_in(net).is_some() {
+                value += &value_with_clock(net, waves, half / 2, half > 0 && half % 2 == 0);
+            } else if half % 2 == 0 {
+                value.extend(net.digits(waves, half / 2));
+            } else {
+                continue;
             }
             if value != *shown {
                 text.extend(if value.len() == 1 {

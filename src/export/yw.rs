@@ -1,42 +1,72 @@
 //! Yosys witness traces.
 
+use super::{clock_in, value_with_clock};
 use crate::design::{Loaded, Net, Role};
+use crate::files::{Files, read_limited};
+use crate::source::is_aiger;
 use bmc::Waves;
+use regex_lite::Regex;
 use serde_json::json;
+use std::collections::BTreeSet;
 
-/// A word of a memory is an element of its own.
-fn path(net: &Net) -> Vec<String> {
-    let mut path = net.path.clone();
-    if let Some(at) = path.last().filter(|name| net.is_register && name.ends_with(']')).and_then(|name| name.rfind('['))
-    {
-        let word = path.last_mut().map(|name| name.split_off(at));
-        path.extend(word);
+/// The labels of the blocks in a design's sources. A net's path does not tell a block from an instance.
+pub fn labels(sources: &Files) -> BTreeSet<String> {
+    let patterns = [r"\bbegin\s*:\s*([\w$]+)", r"([\w$]+)\s*:\s*begin\b"];
+    let patterns = patterns.map(|pattern| Regex::new(pattern).expect("the pattern is valid"));
+    let mut labels = BTreeSet::new();
+    for bytes in sources.paths().filter(|path| !is_aiger(path)).filter_map(|path| read_limited(path).ok()) {
+        let text = bmc::decode_text(&bytes);
+        labels
+            .extend(patterns.iter().flat_map(|pattern| pattern.captures_iter(&text)).map(|found| found[1].to_owned()));
     }
-    path.iter().map(|part| format!("\\{part}")).collect()
+    labels
 }
 
-pub fn witness(loaded: &Loaded, waves: &Waves, frames: usize) -> String {
-    let is_driven =
-        |net: &&Net| net.role == Role::AnySeq || (net.is_port && matches!(net.role, Role::Input | Role::Clock { .. }));
+fn is_block(part: &str, labels: &BTreeSet<String>) -> bool {
+    let name = part.split('[').next().unwrap_or(part);
+    let is_unnamed = name.strip_prefix("genblk").is_some_and(|number| number.parse::<usize>().is_ok());
+    !part.contains('.') && (is_unnamed || labels.contains(name))
+}
+
+/// To Yosys an instance is an element, and so is a word of a memory. A block is part of the names within it.
+fn path(net: &Net, labels: &BTreeSet<String>) -> Vec<String> {
+    let Some((name, scopes)) = net.path.split_last() else { return Vec::new() };
+    let mut path = Vec::new();
+    let mut blocks = String::new();
+    for scope in scopes {
+        if is_block(scope, labels) {
+            blocks += &format!("{scope}.");
+        } else {
+            path.push(format!("\\{}{scope}", std::mem::take(&mut blocks)));
+        }
+    }
+    match name.rfind('[') {
+        Some(at) if net.is_register && name.ends_with(']') => {
+            path.extend([format!("\\{blocks}{}", &name[..at]), format!("\\{}", &name[at..])]);
+        }
+        _ => path.push(format!("\\{blocks}{name}")),
+    }
+    path
+}
+
+/// `labels` are those of the design's blocks.
+pub fn witness(loaded: &Loaded, labels: &BTreeSet<String>, waves: &Waves, frames: usize) -> String {
+    let path = |net: &Net| path(net, labels);
+    let is_driven = |net: &&Net| net.is_forced || net.is_input;
     let driven: Vec<&Net> = loaded.nets().iter().filter(is_driven).collect();
     let chosen_once: Vec<&Net> = loaded
         .nets()
         .iter()
         .filter(|net| (net.is_register || net.role == Role::AnyConst) && net.is_free_state())
         .collect();
-    let clocks = driven.iter().filter_map(|net| match net.role {
-        Role::Clock { is_rising } => {
-            Some(json!({"path": path(net), "edge": if is_rising { "posedge" } else { "negedge" }, "offset": 0}))
-        }
-        _ => None,
+    let clocks = driven.iter().filter_map(|net| {
+        let (offset, is_rising) = clock_in(net)?;
+        Some(json!({"path": path(net), "edge": if is_rising { "posedge" } else { "negedge" }, "offset": offset}))
     });
     let signal = |(net, init_only): (&&Net, bool)| json!({"path": path(net), "width": net.bits.len(), "offset": 0, "init_only": init_only});
     let signals = driven.iter().map(|net| (net, false)).chain(chosen_once.iter().map(|net| (net, true))).map(signal);
     let step = |frame: usize| {
-        let value = |net: &&Net| match net.role {
-            Role::Clock { is_rising } => super::digits([!is_rising]),
-            _ => net.value(waves, frame),
-        };
+        let value = |net: &&Net| value_with_clock(net, waves, frame, false);
         // The last character is the lowest bit of the first signal.
         json!({"bits": driven.iter().chain(chosen_once.iter().filter(|_| frame == 0)).rev().map(value).collect::<String>()})
     };

@@ -17,6 +17,7 @@ mod model;
 mod order;
 mod page;
 mod project;
+mod replay;
 mod sandbox;
 mod sby_meaning;
 mod sby_vocabulary;

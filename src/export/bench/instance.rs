@@ -2,7 +2,8 @@
 
 use super::Bench;
 use super::syntax::{identifier, reference};
-use crate::design::{Net, Role};
+use crate::design::Net;
+use crate::export::clock_in;
 use anyhow::{Result, bail};
 use std::collections::BTreeMap;
 
@@ -21,11 +22,12 @@ fn split_port(net: &Net) -> Result<(&str, &str)> {
 
 impl Bench<'_> {
     fn stimulus(&self, net: &Net) -> String {
-        let bit = |bit| self.0.input_of(bit).map_or("1'b0".to_owned(), |at| format!("in[{at}]"));
-        match net.role {
-            Role::Clock { is_rising } => if is_rising { "clock" } else { "~clock" }.to_owned(),
-            _ => format!("{{{}}}", net.bits.iter().rev().map(bit).collect::<Vec<_>>().join(", ")),
-        }
+        let bit = |(position, bit)| match clock_in(net) {
+            Some((clock, true)) if clock == position => "clock".to_owned(),
+            Some((clock, false)) if clock == position => "~clock".to_owned(),
+            _ => self.0.input_of(bit).map_or("1'b0".to_owned(), |at| format!("in[{at}]")),
+        };
+        format!("{{{}}}", net.bits.iter().enumerate().rev().map(bit).collect::<Vec<_>>().join(", "))
     }
 
     pub(super) fn instance(&self) -> Result<String> {
@@ -52,7 +54,7 @@ impl Bench<'_> {
         let parameters: Vec<String> = rtl.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
         let parameters = if parameters.is_empty() { String::new() } else { format!(" #({})", parameters.join(", ")) };
         text += &format!("  {}{parameters} dut (\n{}\n  );\n", identifier(&rtl.top), ports.join(",\n"));
-        for (net, at) in self.0.loaded.nets().iter().filter(|net| net.role == Role::AnySeq).zip(0..) {
+        for (net, at) in self.0.loaded.nets().iter().filter(|net| net.is_forced).zip(0..) {
             let (high, name, value) = (net.bits.len() - 1, reference(net), self.stimulus(net));
             let follow = format!("initial forever begin force {name} = any{at}; @(any{at}); end");
             text += &self.guarded(net, format!("  wire [{high}:0] any{at} = {value};\n  {follow}\n"));

@@ -25,6 +25,7 @@ pub fn files(
 ) -> Result<[(&'static str, String); 3]> {
     let (source, rtl) =
         source.zip(harness.loaded.rtl.as_ref()).context("cocotb needs Verilog; export `verilog` instead")?;
+    let source = source.in_order()?;
     let from_out = |all: &mut dyn Iterator<Item = &OsString>| -> Vec<String> {
         let real = all.filter_map(|path| source.on_disk(Path::new(path)));
         real.map(|path| paths::as_text(&paths::relative(&path, &paths::absolute(out)))).collect()
@@ -41,15 +42,18 @@ pub fn files(
     });
 
     let nets = harness.loaded.nets();
-    let clock = |net: &Net| match net.role {
-        Role::Clock { is_rising } if net.is_input => Some(json!({"path": net.path, "is_rising": is_rising})),
-        _ => None,
-    };
     let port = |net: &Net| {
         let inputs: Vec<_> = net.bits.iter().map(|bit| harness.input_of(bit)).collect();
-        json!({"path": net.path, "inputs": inputs, "feeds_clock": net.feeds_clock, "is_forced": net.role == Role::AnySeq})
+        let clock = super::clock_in(net).map(|(bit, is_rising)| json!({"bit": bit, "is_rising": is_rising}));
+        json!({
+            "path": net.path,
+            "inputs": inputs,
+            "clock": clock,
+            "feeds_clock": net.feeds_clock,
+            "is_forced": net.is_forced,
+        })
     };
-    let is_driven = |net: &&Net| net.role == Role::Input || net.role == Role::AnySeq && harness.is_simulated(net);
+    let is_driven = |net: &&Net| net.is_input || net.is_forced && harness.is_simulated(net);
     let state: Vec<&Net> = harness.state.iter().copied().filter(|net| harness.is_simulated(net)).collect();
     let register = |net: &&Net| {
         let free = digits(net.bits.iter().flatten().map(|bit| bit.start.is_some() || !bit.is_register));
@@ -64,7 +68,6 @@ pub fn files(
             "frames": (0..trace.frames()).map(|frame| digits(trace.inputs(frame).iter().copied())).collect::<Vec<_>>(),
         })
     };
-    data["clock"] = nets.iter().find_map(clock).into();
     data["ports"] = nets.iter().filter(is_driven).map(port).collect();
     data["registers"] = state.iter().map(register).collect();
     data["tests"] = tests.iter().map(test).collect();

@@ -76,23 +76,34 @@ class Driver:
         self.ports = [(find(dut, port["path"]), port) for port in DATA["ports"]]
         self.registers = [(find(dut, register["path"]), register) for register in DATA["registers"]]
         self.initial = [digits(handle, len(register["free"])) for handle, register in self.registers]
-        self.clock = DATA["clock"] and find(dut, DATA["clock"]["path"])
+        self.has_clock = any(port["clock"] for _, port in self.ports)
+        self.inputs = ""
+        self.is_after_edge = False
+
+    def write(self, handle: Handle, port: dict[str, Any]) -> None:
+        bits = [at is not None and self.inputs[at] == "1" for at in port["inputs"]]
+        if port["clock"]:
+            bits[port["clock"]["bit"]] = self.is_after_edge == port["clock"]["is_rising"]
+        value = sum(bit << at for at, bit in enumerate(bits))
+        handle.value = Force(value) if port["is_forced"] else value
 
     async def drive(self, inputs: str, only_clocks: bool = False) -> None:
+        self.inputs = inputs
         for handle, port in self.ports:
             if port["feeds_clock"] or not only_clocks:
-                value = sum(int(inputs[at]) << bit for bit, at in enumerate(port["inputs"]) if at is not None)
-                handle.value = Force(value) if port["is_forced"] else value
+                self.write(handle, port)
         await Timer(SETTLE, "step")
 
-    async def set_clock(self, is_active: bool) -> None:
-        if DATA["clock"]:
-            self.clock.value = int(is_active == DATA["clock"]["is_rising"])
+    async def set_clock(self, is_after_edge: bool) -> None:
+        """The other bits of a port that holds the clock stay as they are."""
+        self.is_after_edge = is_after_edge
+        for handle, port in self.ports:
+            if port["clock"]:
+                self.write(handle, port)
         await Timer(SETTLE, "step")
 
     async def start(self, test: dict[str, Any]) -> None:
         """The inputs come first, so that their edges cannot disturb the state."""
-        await self.set_clock(False)
         await self.drive(test["frames"][0])
         for (handle, register), initial, chosen in zip(self.registers, self.initial, test["registers"], strict=True):
             bits = zip(register["free"], initial, chosen, strict=True)
@@ -103,7 +114,7 @@ class Driver:
         await Timer(SETTLE, "step")
 
     async def advance(self, inputs: str) -> None:
-        await (self.set_clock(True) if DATA["clock"] else self.drive(inputs, only_clocks=True))
+        await (self.set_clock(True) if self.has_clock else self.drive(inputs, only_clocks=True))
         await self.drive(inputs)
         await self.set_clock(False)
 
