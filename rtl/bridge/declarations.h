@@ -166,6 +166,9 @@ inline void Writer::variable(const ValueSymbol& symbol) {
     if (!initializer && port && port->direction != ArgumentDirection::In) {
         initializer = port->getInitializer();
     }
+    if (const auto first = firstOutputs.find(&symbol); first != firstOutputs.end()) {
+        initializer = first->second;
+    }
     std::vector<std::string_view> attributes;
     for (const auto* attribute : current->getCompilation().getAttributes(symbol)) {
         if (attribute->getValue().isTrue()) {

@@ -41,6 +41,10 @@ inline void Writer::write(const Expression& expression) {
         };
         return fields(kind, isPlain ? stream->getBitstreamWidth() : 0, false);
     }
+    // slang gives it no type.
+    if (expression.kind == ExpressionKind::Dist) {
+        return fields([&] { operands(expression); }, 1, false);
+    }
     if (!folded(expression)) {
         typed(*expression.type, [&] { operation(expression); });
     }
@@ -174,6 +178,9 @@ inline void Writer::operands(const Expression& expression) {
     case ExpressionKind::Dist: {
         const auto& distribution = expression.as<DistExpression>();
         const auto set = distribution.items();
+        if (distribution.defaultWeight()) {
+            return unsupported("a default weight", place);
+        }
         return variant("Inside", distribution.left(), list(set, [&](const auto& one) {
                            const ASTContext context(*current, LookupLocation::max);
                            // A weight counts only in an assumption (IEEE 1800 16.14.2).

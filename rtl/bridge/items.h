@@ -152,6 +152,9 @@ inline void Writer::timingCheck(const SystemTimingCheckSymbol& check) {
 inline void Writer::checker(const CheckerInstanceSymbol& instance) {
     for (const auto& connection : instance.getPortConnections()) {
         const auto* actual = std::get_if<const Expression*>(&connection.actual);
+        if (const auto* first = connection.getOutputInitialExpr()) {
+            firstOutputs.emplace(&connection.formal, first);
+        }
         if (connection.formal.kind == SymbolKind::FormalArgument && actual && *actual) {
             item(instance, "Output", [&] { reference(connection.formal.as<ValueSymbol>()); }, **actual);
         }

@@ -79,6 +79,8 @@ private:
     size_t controlCount = 0;
     /// Those met in the procedure that is being written. Their other members follow it.
     std::vector<const CheckerInstanceSymbol*> pendingCheckers;
+    /// The first values of the outputs of checkers, which slang keeps with the connections.
+    std::unordered_map<const Symbol*, const Expression*> firstOutputs;
 
     /// The scope of what is being written.
     const Scope* current = nullptr;

@@ -56,6 +56,18 @@ pub const EDITS: &[Edit] = &[
         to: "const bool isWhole = knownNameId == KnownSystemName::PastGclk || knownNameId == KnownSystemName::FutureGclk;
              return isWhole ? *args[0]->type : comp.getBitType();",
     },
+    // An unsized number that begins with `x` or `z` fills its context with that digit (5.7.1).
+    Edit {
+        file: "ConversionExpression",
+        from: "return applyTo(context, operand().eval(context));",
+        to: "auto value = operand().eval(context);
+             const auto* literal = operand().as_if<IntegerLiteral>();
+             const auto width = operand().type->getBitWidth();
+             if (literal && literal->isDeclaredUnsized && type->isIntegral() && type->getBitWidth() > width &&
+                 value.integer()[int32_t(width) - 1].isUnknown())
+                 value = value.integer().sext(type->getBitWidth());
+             return applyTo(context, std::move(value));",
+    },
     // The rest make a long chain of operators take linear time. slang goes down the whole chain at each operator: to
     // find its first or last token, to see if it is text, to try its value, and for warnings about mixed types.
     Edit {
@@ -88,6 +100,11 @@ pub const EDITS: &[Edit] = &[
         to: "bothStrings = rhs.isImplicitString() && lhs.isImplicitString();",
     },
     Edit { file: "OperatorExpressions", from: "if (!clt.isMatching(crt)) {", to: "if (false) {" },
+    Edit {
+        file: "OperatorExpressions",
+        from: "auto leftEffectiveWidth = left().getEffectiveWidth();\n    auto rightEffectiveWidth = right().getEffectiveWidth();",
+        to: "const std::optional<bitwidth_t> leftEffectiveWidth = 0, rightEffectiveWidth = 0;",
+    },
     Edit {
         file: "OperatorExpressions",
         from: "syntax.sourceRange(), isConst, isTrue);",

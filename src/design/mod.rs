@@ -16,6 +16,7 @@ pub struct Rtl {
     pub parameters: Vec<(String, String)>,
     pub has_one_clock: bool,
     pub skipped: Vec<Skipped>,
+    pub left_out: Vec<Skipped>,
     /// The signals and instances that were cut out.
     pub free: Vec<String>,
     pub map: rtl::SourceMap,
@@ -53,6 +54,7 @@ impl Loaded {
             signals,
             statements,
             skipped,
+            left_out,
             free,
             map,
             mut warnings,
@@ -64,7 +66,7 @@ impl Loaded {
         let mut seen = std::collections::BTreeSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         let nets: Vec<Net> = signals.into_iter().map(|signal| Net::of(signal, clock)).collect();
-        let rtl = Some(Rtl { top, parameters, has_one_clock, skipped, free, map, faults, statements });
+        let rtl = Some(Rtl { top, parameters, has_one_clock, skipped, left_out, free, map, faults, statements });
         Loaded { design, warnings, rtl, clock: None, nets: nets.into(), best_nets: OnceLock::new() }
     }
 

@@ -32,6 +32,9 @@ pub struct Report {
     pub covers: Vec<Row>,
     #[serde(default)]
     pub skipped: Vec<Skipped>,
+    /// Those of the text that are no part of the design as it was read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<Skipped>,
     /// The signals and instances that take any value because the user cut them out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub free: Vec<String>,
@@ -382,6 +385,7 @@ impl Report {
             properties: Vec::new(),
             covers: Vec::new(),
             skipped: Vec::new(),
+            left_out: Vec::new(),
             free: Vec::new(),
             must_cover: false,
             expected: None,

@@ -62,3 +62,12 @@ fn what_is_skipped_is_listed_and_only_liveness_leaves_the_exit_status_alone() {
     assert!(sandbox.read("report.xml").contains("<error type=\"skipped\""));
     sandbox.run(&["status"]).exits(4);
 }
+
+#[test]
+fn an_assertion_that_is_no_part_of_the_design_is_listed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("top.sv", format!("{DESIGN}module spare(input a);\n  always @* idle: assert (a);\nendmodule\n"));
+    let report = sandbox.json(&["prove", "top.sv", "--top", "top"]).exits(0).report();
+    assert_eq!([&report["left_out"][0]["name"], &report["left_out"][0]["source"]], ["spare.idle", "top.sv:7"]);
+    sandbox.run(&["prove", "top.sv", "--top", "top"]).says("a module that top does not use: spare.idle");
+}

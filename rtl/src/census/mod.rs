@@ -7,6 +7,8 @@
 mod diagnostics;
 #[cfg(test)]
 mod fields;
+#[cfg(test)]
+mod headers;
 mod nodes;
 mod system_tasks;
 #[cfg(test)]

@@ -23,7 +23,7 @@ pub const SYMBOLS: &[Group] = &[
     harmless(
         "It declares a name. Each use of that is modelled or refused.",
         "Definition Package Checker Primitive Sequence Property LetDecl Modport ModportPort ModportClocking ClockingBlock
-         ClockVar MethodPrototype AnonymousProgram",
+         ClockVar ClassProperty MethodPrototype AnonymousProgram",
     ),
     harmless(
         "slang applies it while it elaborates.",
@@ -32,7 +32,7 @@ pub const SYMBOLS: &[Group] = &[
     ),
     harmless("It only shapes a pulse that is shorter than a delay.", "PulseStyle"),
     refused(
-        "Unknown DeferredMember ErrorType ClassProperty PatternVar ConstraintBlock RandSeqProduction CovergroupBody
+        "Unknown DeferredMember ErrorType PatternVar ConstraintBlock RandSeqProduction CovergroupBody
          Coverpoint CoverCross CoverCrossBody CoverageBin",
     ),
 ];

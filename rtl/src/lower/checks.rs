@@ -7,9 +7,10 @@ use crate::circuit::{Kind, Skipped};
 use crate::netlist::{Bit, Check, Clock, Execution, Node, RESET_ASSUMPTION, Trigger};
 use crate::place::Place;
 use crate::text::some_of;
-use crate::tree::{Assertion, AssertionId, Directive, ScopeId, Tree};
+use crate::tree::{Assertion, AssertionId, Directive, Expr, ExprKind, ScopeId, Tree, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub const SEVERAL_CLOCKS: &str = "it has several clocks";
 pub const AFTER_A_DELAY: &str = "it comes after a delay or an event within its procedure";
 
 #[derive(Clone, Debug, Default)]
@@ -27,6 +28,8 @@ pub struct Checks {
     in_reset: Bit,
     /// The places that ask whether a signal is x, each with the assertion that it is part of.
     questions_for_x: FxHashSet<(Place, Option<AssertionId>)>,
+    /// What their conditions name, even where a constant masks it.
+    pub named: FxHashSet<VariableId>,
 }
 
 impl Checks {
@@ -35,7 +38,16 @@ impl Checks {
             accounts: vec![Account::default(); tree.assertions.len()],
             in_reset: Bit::ZERO,
             questions_for_x: FxHashSet::default(),
+            named: FxHashSet::default(),
         }
+    }
+
+    pub fn note_names(&mut self, condition: &Expr) {
+        condition.walk(&mut |part| {
+            if let ExprKind::Variable { id } = part.kind {
+                self.named.insert(id);
+            }
+        });
     }
 
     pub fn add(&mut self, id: AssertionId, execution: Execution) {

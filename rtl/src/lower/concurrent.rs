@@ -1,6 +1,6 @@
 //! Concurrent assertions: their clock, what starts and disables their attempts, and their monitors.
 
-use super::checks::AFTER_A_DELAY;
+use super::checks::{AFTER_A_DELAY, SEVERAL_CLOCKS};
 use super::property::{Expressions, Translator};
 use super::run::{Mode, Run, View};
 use super::sampling::{Lag, future_call};
@@ -57,6 +57,7 @@ impl<'a> Run<'_, 'a, '_> {
         }
         for expression in concurrent.property.expressions().into_iter().chain(&concurrent.default_disable) {
             self.require_no_effects(expression)?;
+            self.lowering.checks.note_names(expression);
         }
         let (mode, reads) = (self.mode, self.reads.len());
         self.assertion = Some(concurrent.id);
@@ -70,7 +71,13 @@ impl<'a> Run<'_, 'a, '_> {
             Ok(execution) => {
                 execution.into_iter().for_each(|execution| self.lowering.checks.add(concurrent.id, execution))
             }
-            Err(Failure::Unsupported(reason)) => self.lowering.checks.skip(concurrent.id, &reason),
+            Err(Failure::Unsupported(reason)) => {
+                // Nothing in its text need show this, since one clock may come from a declaration or a default.
+                if reason == SEVERAL_CLOCKS {
+                    self.lowering.warn(self.place, &format!("this property is skipped, because {reason}"));
+                }
+                self.lowering.checks.skip(concurrent.id, &reason);
+            }
             Err(Failure::Refused(refusal)) => return Err(refusal),
         }
         Ok(())
@@ -128,7 +135,7 @@ impl<'a> Run<'_, 'a, '_> {
             && has_unclocked_part(&concurrent.property)
             && self.clock_of(None, concurrent.default_clock.as_deref())? != trigger
         {
-            return Err(Failure::Unsupported("it has several clocks".to_owned()));
+            return Err(Failure::Unsupported(SEVERAL_CLOCKS.to_owned()));
         }
         let start = self.start_of_attempts(kind, trigger)?;
         let [is_off, is_killed] = self.observed_switch(concurrent.id, trigger.clock);

@@ -261,6 +261,8 @@ impl Lowering<'_, '_> {
         }
         let name = self.tree.name_in(declared.scope, &declared.name);
         let name = if is_undriven && declared.is_implicit { format!("{name} (not declared)") } else { name };
-        self.netlist.suspects.push(Suspect { name, location: self.files.locate(declared.place), wires, is_undriven });
+        let is_in_check = declared.is_implicit && self.checks.named.contains(&variable);
+        let location = self.files.locate(declared.place);
+        self.netlist.suspects.push(Suspect { name, location, wires, is_undriven, is_in_check });
     }
 }

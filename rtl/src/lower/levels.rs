@@ -97,7 +97,7 @@ impl<'a> Lowering<'a, '_> {
         let (mut named, mut within) = (BTreeSet::new(), BTreeSet::new());
         for root in roots {
             root.walk(&mut |expression| match expression.kind {
-                ExprKind::Variable { id } => drop(named.insert(id)),
+                ExprKind::Variable { id } => named.extend([id]),
                 ExprKind::Call { function, .. } => {
                     let effects = self.effects_of(function);
                     within.extend(effects.reads.difference(&effects.writes));

@@ -1,6 +1,7 @@
 //! From a property as it is written to the primitive forms of `sva`, by the definitions of IEEE 1800 annex F.
 
 use super::Lowered;
+use super::checks::SEVERAL_CLOCKS;
 use super::run::Run;
 use crate::netlist::operators::matches;
 use crate::netlist::words::resized;
@@ -235,7 +236,7 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
         if events.is_empty() || self.run.trigger(events)? == self.trigger {
             Ok(())
         } else {
-            unsupported("it has several clocks")
+            unsupported(SEVERAL_CLOCKS)
         }
     }
 

@@ -75,7 +75,7 @@ impl<'a> Run<'_, 'a, '_> {
         for root in roots {
             root.walk(&mut |expression| match expression.kind {
                 ExprKind::Variable { id } if self.lowering.tree[id].storage == Storage::Automatic => {
-                    drop(named.insert(id))
+                    named.insert(id);
                 }
                 _ => {}
             });

@@ -54,6 +54,7 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::Wait { body, .. } => self.wait(Delay::Cycles).and_then(|()| self.statement(body)),
             StatementKind::Delay { length, body } => self.wait(*length).and_then(|()| self.statement(body)),
             StatementKind::Immediate { id, condition, pass, fail } => {
+                self.lowering.checks.note_names(condition);
                 let outer = self.assertion.replace(*id);
                 let holds = self.truth(condition)?;
                 self.assertion = outer;

@@ -13,6 +13,8 @@ pub struct Suspect {
     pub wires: Word,
     /// If not, it is only implicit.
     pub is_undriven: bool,
+    /// An assertion names it. Its single bit may be the very reason why that is constant, as in `n < 4`.
+    pub is_in_check: bool,
 }
 
 /// A netlist that still has its wires.
@@ -79,7 +81,11 @@ impl Reach<'_> {
 
         let reached = |suspect: &Suspect| {
             let is_in = |cone: &[bool]| suspect.wires.iter().any(|wire| cone[wire.index()]);
-            if is_in(&in_control) { Some("a clock or a reset") } else { is_in(&in_checks).then_some("an assertion") }
+            if is_in(&in_control) {
+                Some("a clock or a reset")
+            } else {
+                (suspect.is_in_check || is_in(&in_checks)).then_some("an assertion")
+            }
         };
         let mut warnings = Vec::new();
         for what in ["a clock or a reset", "an assertion"] {

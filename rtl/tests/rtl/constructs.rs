@@ -1,17 +1,8 @@
 //! What single constructs mean. An assertion whose label has `fails_N` first fails in frame N, and the others hold.
 
-use crate::project::Project;
+use crate::project::{Project, check, names};
 use bmc::SignalKind;
-use ctswatch_rtl::{Circuit, FileList};
-
-#[track_caller]
-fn check(source: &str) -> Circuit {
-    Project::of(source).is_as_labelled()
-}
-
-fn names(circuit: &Circuit) -> Vec<&str> {
-    circuit.design.properties().iter().map(|property| property.name()).collect()
-}
+use ctswatch_rtl::FileList;
 
 #[test]
 fn what_the_standard_makes_x_is_any_value_in_every_frame() {
@@ -38,7 +29,8 @@ fn what_the_standard_makes_x_is_any_value_in_every_frame() {
             if (started) fails_1_afresh: assert (floating == was);
             partly_known: assert (written[1]);
             fails_0_partly_unknown: assert (!written[0]);
-            never_seen: assert (!$isunknown(x) && x !== 'x && !(floating === 1'bz));
+            never_seen: assert (!$isunknown(x) && x !== 'x);
+            floats: assert (floating === 1'bz);
           end
         endmodule",
     );

@@ -1,10 +1,15 @@
 //! The library against simulators, against the standard's definitions, and on single constructs.
 
+mod accounts;
 mod bench;
+mod clocks;
 mod constructs;
 mod modules;
 mod monitors;
+mod nets;
+mod procedures;
 mod processors;
 mod project;
 mod properties;
 mod refusals;
+mod tolerance;

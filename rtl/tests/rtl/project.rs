@@ -58,11 +58,15 @@ impl Project {
     pub fn is_as_labelled(&self) -> Circuit {
         let circuit = self.read();
         assert!(!circuit.statements.is_empty());
+        let mut wrong = Vec::new();
         for (property, frame) in circuit.design.properties().iter().zip(first_failures(&circuit, 10)) {
             let labelled =
                 property.name().split_once("fails_").and_then(|(_, rest)| rest.split('_').next()?.parse().ok());
-            assert_eq!(frame, labelled, "{}", property.name());
+            if frame != labelled {
+                wrong.push((property.name(), frame));
+            }
         }
+        assert_eq!(wrong, []);
         circuit
     }
 
@@ -71,6 +75,20 @@ impl Project {
         let error = self.try_read().map(drop).expect_err(cause).to_string();
         assert!(error.contains(cause), "no {cause:?} in {error}");
     }
+}
+
+#[track_caller]
+pub fn check(source: &str) -> Circuit {
+    Project::of(source).is_as_labelled()
+}
+
+pub fn names(circuit: &Circuit) -> Vec<&str> {
+    circuit.design.properties().iter().map(|property| property.name()).collect()
+}
+
+#[track_caller]
+pub fn assert_warns(circuit: &Circuit, text: &str) {
+    assert!(circuit.warnings.iter().any(|warning| warning.contains(text)), "no {text:?} in {:?}", circuit.warnings);
 }
 
 pub fn verdicts(circuit: &Circuit, depth: usize) -> Vec<Verdict> {

@@ -42,16 +42,24 @@ pub(super) fn of_replay(input: &Input, known: &Known, verdicts: &Verdicts, trace
     report
 }
 
+fn unchecked(statement: &rtl::Skipped, safety: bool) -> Skipped {
+    Skipped {
+        name: statement.name.clone(),
+        source: statement.location.as_ref().map(ToString::to_string),
+        reason: statement.reason.clone(),
+        safety,
+    }
+}
+
 fn empty(input: &Input, known: &Known, stage: Stage) -> Report {
     let damage = known.stored.entry.damage.iter().map(|damage| format!("damaged in the store and left out: {damage}"));
     let warnings = input.loaded.warnings.iter().cloned().chain(damage).collect();
     let skipped = input.loaded.skipped().iter().filter(|skipped| input.job.selection.has(&skipped.name));
-    let skipped = skipped.map(|skipped| Skipped {
-        name: skipped.name.clone(),
-        source: skipped.location.as_ref().map(ToString::to_string),
-        reason: skipped.reason.clone(),
-        safety: skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness && input.job.checks_assertions(),
+    let skipped = skipped.map(|skipped| {
+        let is_safety = skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness;
+        unchecked(skipped, is_safety && input.job.checks_assertions())
     });
+    let left_out = input.loaded.rtl.iter().flat_map(|rtl| &rtl.left_out).map(|one| unchecked(one, false));
     let unasked = (0..input.design().properties().len())
         .filter(|&at| !input.job.checks_assertions() && !input.loaded.is_cover(at));
     let skipped = skipped.chain(unasked.filter(|&at| input.job.selection.has(input.name(at))).map(|at| Skipped {
@@ -65,6 +73,7 @@ fn empty(input: &Input, known: &Known, stage: Stage) -> Report {
         must_cover: matches!(input.job.goal, sby::Mode::Cover { .. }),
         expected: input.job.expected,
         skipped: skipped.collect(),
+        left_out: left_out.collect(),
         free: input.loaded.rtl.as_ref().map(|rtl| rtl.free.clone()).unwrap_or_default(),
         warnings,
         content: Some(input.content),
