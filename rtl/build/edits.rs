@@ -56,6 +56,27 @@ pub const EDITS: &[Edit] = &[
         to: "const bool isWhole = knownNameId == KnownSystemName::PastGclk || knownNameId == KnownSystemName::FutureGclk;
              return isWhole ? *args[0]->type : comp.getBitType();",
     },
+    // Formal tools also look for the target of a `bind` in the top module, and lowRISC's modules of binds rely on it.
+    Edit {
+        file: "Compilation",
+        from: "    // If an instance list is given, then the target name must be a definition name.",
+        to: "auto findTarget = [&](const NameSyntax& name, const ASTContext& context, bitmask<LookupFlags> flags,
+                                   LookupResult& result) {
+                 Lookup::name(name, context, flags, result);
+                 if (result.found || tryGetDefinition(name.getFirstToken().valueText(), scope).definition) return;
+                 for (auto top : root->topInstances) {
+                     LookupResult inTop;
+                     Lookup::name(name, ASTContext(top->body, LookupLocation::max), flags, inTop);
+                     if (inTop.found && !result.found) result = std::move(inTop);
+                 }
+             };",
+    },
+    Edit { file: "Compilation", from: "Lookup::name(*inst, context, flags", to: "findTarget(*inst, context, flags" },
+    Edit {
+        file: "Compilation",
+        from: "Lookup::name(*syntax.target, context, flags",
+        to: "findTarget(*syntax.target, context, flags",
+    },
     // An unsized number that begins with `x` or `z` fills its context with that digit (5.7.1).
     Edit {
         file: "ConversionExpression",

@@ -143,6 +143,10 @@ impl<'a, 'f> Lowering<'a, 'f> {
     pub fn drive(&mut self, place: Place, assigned: Assigned, timing: Timing, source: Source) {
         let Assigned { variable, bit, cell, is_blocking } = assigned;
         let wire = self.signals.representative(self.signals.wire(variable, bit));
+        // `assign w = w` adds nothing to what else drives the wire.
+        if timing == Timing::Continuous && cell.value == wire {
+            return;
+        }
         self.signals.drives.push(Drive {
             wire,
             cell,

@@ -26,6 +26,15 @@ fn a_module_of_binds_applies_with_or_without_a_named_top() {
 }
 
 #[test]
+fn a_module_of_binds_may_name_an_instance_of_the_top() {
+    for target in ["u", "top.u", "counter : u"] {
+        let source = format!("{COUNTER} module binds; bind {target} below #(logic [2:0], 3) b(.*); endmodule");
+        assert_eq!(names(&check(&source)), ["u.b.fails_3"]);
+        assert_eq!(names(&with_top(&source)), ["u.b.fails_3"]);
+    }
+}
+
+#[test]
 fn a_bind_in_a_test_bench_applies_and_one_elsewhere_is_named() {
     let bind = "bind counter below #(logic [2:0], 3) b(.*);";
     let circuit = with_top(&format!("{COUNTER} module bench; logic clk; top dut(clk); {bind} endmodule"));

@@ -8,6 +8,9 @@ fn slips_whose_meaning_is_plain_are_read() {
         "module both(input a, b, output y); assign y = a & b; endmodule
         module top(input clk, input [1:0] a);
           wire y;
+          (* anyseq *) reg any;
+          assign any = any;
+          fails_0_any: assert property (@(posedge clk) any);
           both u(.a(a[0]), , .b(a[1]), .y(y), );
           sequence high(untyped x); x endsequence
           unary: assert property (@(posedge clk) !&a == !y);
