@@ -37,7 +37,7 @@ impl<'a> Run<'_, 'a, '_> {
         let effects = self.lowering.effects_of(function);
         let is_repeated = matches!(self.mode, Mode::Clocked(_)) && self.view == View::Current;
         let keeps_state = (effects.has_static_state && is_repeated) || !effects.writes.is_empty();
-        (effects.has_foreign_values && !effects.has_checks) || !(effects.has_checks || keeps_state)
+        !effects.has_checks && (effects.has_foreign_values || !keeps_state)
     }
 
     pub fn call(&mut self, id: FunctionId, arguments: &'a [Argument], constant: Option<ConstantId>) -> Lowered<Word> {
