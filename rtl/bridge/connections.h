@@ -30,7 +30,8 @@ inline void Writer::port(const InstanceSymbol& instance, const PortConnection& c
     };
     const auto direction = single ? single->direction : joined->direction;
     const auto* outer = connection.getExpression();
-    if (!outer) {
+    // For an output that is left open, slang gives the variable's own initial value.
+    if (!outer || (single && direction != ArgumentDirection::In && outer == single->getInitializer())) {
         const auto pull = instance.getDefinition().unconnectedDrive;
         if (direction == ArgumentDirection::In && pull != UnconnectedDrive::None) {
             item(instance, "Pulled", inner, pull == UnconnectedDrive::Pull1);
@@ -44,7 +45,7 @@ inline void Writer::port(const InstanceSymbol& instance, const PortConnection& c
     };
     switch (direction) {
     case ArgumentDirection::In: connect("Input", inner, *outer); break;
-    case ArgumentDirection::Out: assignment ? connect("Output", inner, *outer) : connect("Input", *outer, inner); break;
+    case ArgumentDirection::Out: single ? connect("Output", inner, *outer) : connect("Input", *outer, inner); break;
     default: connect("Alias", [&] { fields(assignment ? assignment->left() : *outer, inner); }); break;
     }
 }

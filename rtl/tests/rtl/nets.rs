@@ -35,13 +35,19 @@ fn the_strongest_driver_wins() {
 fn ports_may_be_joined_pulled_or_have_first_values() {
     check(
         "module pair({high, low}, out); input high, low; output out; assign out = high & !low; endmodule
+        module swap(a, {y, z}); input [1:0] a; output y, z; assign {z, y} = a; endmodule
+        module kept(input clk, output logic q = 1); always @(posedge clk) q <= 0; always @* fails_1: assert (q); endmodule
         `unconnected_drive pull1
         module pulled(input a, output y); assign y = a; endmodule
         `nounconnected_drive
         checker toggler(input logic clk, output logic o = 1); always_ff @(posedge clk) o <= !o; endchecker
         module top(input clk, input [1:0] a);
           logic is_two, one, toggle;
+          wire [1:0] swapped;
           pair p(a, is_two);
+          swap s(a, swapped);
+          kept omitted(clk), empty(clk, ), named(.clk, .q());
+          always @* back: assert (swapped == {a[0], a[1]});
           pulled q(.a(), .y(one));
           toggler t(clk, toggle);
           always @* begin order: assert (is_two == (a == 2)); pull: assert (one); fails_1: assert (toggle); end
