@@ -39,6 +39,7 @@ fn main() -> ExitCode {
         output::error(&error);
         Exit::BadInput
     });
+    interrupt::end_if_hung_up();
     ExitCode::from(if interrupt::was_received() { 130 } else { exit.code() })
 }
 

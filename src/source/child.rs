@@ -82,6 +82,9 @@ fn converse(channel: &mut UnixStream, design: &Verilog, runner: &Runner) -> Resu
 
 /// The child's `main`.
 pub fn serve() -> ExitCode {
+    // A parent that is killed cannot end its reader. If it is gone already, the first word to it fails.
+    #[cfg(target_os = "linux")]
+    rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL)).ok();
     let mut request = Vec::new();
     let design =
         std::io::stdin().read_to_end(&mut request).ok().and_then(|_| postcard::from_bytes::<Verilog>(&request).ok());

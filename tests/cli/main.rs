@@ -22,6 +22,7 @@ mod sandbox;
 mod sby_meaning;
 mod sby_vocabulary;
 mod side_by_side;
+mod signals;
 mod survival;
 mod sva;
 mod symbiyosys;

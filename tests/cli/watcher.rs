@@ -3,7 +3,7 @@
 use crate::sandbox::{BINARY, Sandbox};
 use serde_json::Value;
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
@@ -68,17 +68,26 @@ impl Watcher {
         Command::new("bash").args(["-c", &kill]).output().unwrap().status.success()
     }
 
+    /// The ids of its child processes.
+    pub fn children(&self) -> Vec<String> {
+        let tasks = std::fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap();
+        let lists = tasks.flatten().flat_map(|task| std::fs::read_to_string(task.path().join("children")));
+        lists.collect::<Vec<_>>().join(" ").split_whitespace().map(str::to_owned).collect()
+    }
+
+    pub fn signal(&self, signal: &str) {
+        let kill = format!("kill -{signal} {}", self.child.id());
+        assert!(Command::new("bash").args(["-c", &kill]).status().unwrap().success());
+    }
+
+    pub fn wait(mut self) -> ExitStatus {
+        self.child.wait().unwrap()
+    }
+
     #[track_caller]
-    pub fn stop(mut self, signal: &str) {
-        assert!(
-            Command::new("bash")
-                .arg("-c")
-                .arg(format!("kill -{signal} {}", self.child.id()))
-                .status()
-                .unwrap()
-                .success()
-        );
-        assert_eq!(self.child.wait().unwrap().code(), Some(0));
+    pub fn stop(self, signal: &str) {
+        self.signal(signal);
+        assert_eq!(self.wait().code(), Some(0));
     }
 }
 
