@@ -14,6 +14,7 @@ mod paths;
 mod process;
 mod project;
 mod report;
+mod service;
 mod source;
 mod text;
 mod watch;

@@ -79,7 +79,7 @@ impl Job {
             certificates: options.certificate.clone(),
             expected: task.expected,
             skipped_frames: task.skipped_frames,
-            threads: threads(options.jobs),
+            threads: target.threads(),
             selection: Selection::Globs(options.property.clone()),
             improves: options.improve.unwrap_or(true),
             traces: None,
@@ -111,10 +111,9 @@ impl Job {
         digest_of(&(&self.method, seed, cut, tries, share))
     }
 
-    /// In bytes. The default leaves room for a solver to overshoot, and for other programs to grow.
+    /// In bytes.
     pub fn memory_limit(&self) -> usize {
-        let given = self.memory_mebibytes.map(|mebibytes| mebibytes.saturating_mul(1 << 20));
-        given.or_else(|| memory::available().map(|bytes| bytes / 5 * 4)).unwrap_or(usize::MAX)
+        memory::limit(self.memory_mebibytes)
     }
 
     /// The folder for its witnesses and waveforms. Makes the store, if it is in there.

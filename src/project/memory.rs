@@ -3,10 +3,21 @@
 use std::fs::read_to_string;
 use std::path::Path;
 
+/// In bytes. The default leaves room for a solver to overshoot, and for other programs to grow.
+pub(super) fn limit(given_mebibytes: Option<usize>) -> usize {
+    let given = given_mebibytes.map(|mebibytes| mebibytes.saturating_mul(1 << 20));
+    given.or_else(|| available().map(|bytes| bytes / 5 * 4)).unwrap_or(usize::MAX)
+}
+
+/// The bytes that the process has resident. `None` without Linux's `/proc`.
+pub fn held() -> Option<usize> {
+    bytes_at("VmRSS:", &read_to_string("/proc/self/status").ok()?)
+}
+
 /// The least of what the machine can give it and what its control groups allow. `None` without Linux's `/proc`.
-pub(super) fn available() -> Option<usize> {
+fn available() -> Option<usize> {
     let read = |path| read_to_string(path).unwrap_or_default();
-    let held = bytes_at("VmRSS:", &read("/proc/self/status")).unwrap_or(0);
+    let held = held().unwrap_or(0);
     let of_machine = bytes_at("MemAvailable:", &read("/proc/meminfo")).map(|free| free + held);
     of_groups(&read("/proc/self/cgroup"), Path::new("/sys/fs/cgroup")).into_iter().chain(of_machine).min()
 }

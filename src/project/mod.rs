@@ -2,7 +2,7 @@
 
 mod config;
 mod job;
-mod memory;
+pub mod memory;
 mod remembered;
 
 pub use job::{Job, Selection};
@@ -40,6 +40,10 @@ pub struct Target {
 }
 
 impl Target {
+    pub fn threads(&self) -> usize {
+        job::threads(self.options.jobs)
+    }
+
     /// A design for each chosen task, if it is a SymbiYosys file that has tasks, and otherwise itself.
     fn tasks(self) -> Vec<Target> {
         let names = match &self.options.task[..] {
@@ -68,6 +72,11 @@ impl Project {
 
     pub fn jobs(&self) -> usize {
         job::threads(self.flags.jobs.or(self.config.defaults.jobs))
+    }
+
+    /// In bytes.
+    pub fn memory_limit(&self) -> usize {
+        memory::limit(self.flags.memory.or(self.config.defaults.memory))
     }
 
     fn name_of(&self, path: &Path) -> String {

@@ -1,62 +1,72 @@
-//! One watched design, and the check that is running on it.
+//! One watched design: what its check has read, and when to see whether that has changed.
 
-use super::checker::Checker;
-use super::message::{Message, News};
+use super::message::Message;
 use super::triggers::leading_to;
 use crate::files::Files;
+use crate::paths::absolute;
 use crate::project::{Project, Target};
-use anyhow::{Context, Result};
-use bmc::Runner;
+use crate::service::{Checker, News, Request};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::mpsc::Sender;
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 pub(super) struct Watched {
     pub target: Target,
-    /// As the latest check read them. `None` until it has.
+    /// As the latest check read them. `None` until it has, which may be long if it must wait.
     pub files: Option<Files>,
     /// The directory entries whose change may change the design.
     pub triggers: BTreeSet<PathBuf>,
     /// When to see whether its files have changed.
     pub look_at: Option<Instant>,
+    /// An event has named one of its files since the last look.
+    pub is_touched: bool,
     pub held_back: Vec<News>,
-    pub check_number: u64,
-    check: Option<(Runner, JoinHandle<()>)>,
+    /// `None` until a check has been asked for.
+    pub check_number: Option<u64>,
+    /// The latest check has ended with an error.
+    pub has_failed: bool,
     /// What the last look saw, where that was not what was checked.
     glimpse: Option<Files>,
 }
 
 impl Watched {
-    pub fn new(target: Target) -> Watched {
-        let (triggers, held_back) = Default::default();
-        Watched { target, files: None, triggers, look_at: None, held_back, check_number: 0, check: None, glimpse: None }
-    }
-
-    pub fn expect(&mut self, wait: Duration) {
-        self.look_at = Some(Instant::now() + wait);
+    pub fn new(target: Target, look_at: Instant) -> Watched {
+        Watched {
+            target,
+            files: None,
+            triggers: BTreeSet::new(),
+            look_at: Some(look_at),
+            is_touched: false,
+            held_back: Vec::new(),
+            check_number: None,
+            has_failed: false,
+            glimpse: None,
+        }
     }
 
     pub fn find_triggers(&mut self) {
         match &self.files {
             Some(files) => self.triggers = leading_to(files.paths()),
-            // The file that a command writes must not wake us.
-            None if self.target.command.is_some() => {}
-            None => self.triggers.extend(leading_to([self.target.path.as_path()])),
+            // Until it is read, a save can only be told by the files that the design names.
+            None => {
+                let mut named: Vec<PathBuf> = self.target.options.source.iter().map(|path| absolute(path)).collect();
+                // The file that a command writes must not wake us.
+                if self.target.command.is_none() {
+                    named.push(self.target.path.clone());
+                }
+                self.triggers.extend(leading_to(named.iter().map(PathBuf::as_path)));
+            }
         }
     }
 
-    pub fn has_changed(&mut self) -> bool {
-        match &self.files {
-            Some(files) => files.reread() != *files,
-            None if self.check.is_none() => true,
-            // The check is about to say what it read.
-            None => {
-                self.expect(Duration::from_millis(2));
-                false
-            }
-        }
+    /// A check has been asked for, and has not said yet what it read.
+    pub fn is_unread(&self) -> bool {
+        self.files.is_none() && self.check_number.is_some()
+    }
+
+    pub fn has_changed(&self) -> bool {
+        self.files.as_ref().is_none_or(|files| files.reread() != *files)
     }
 
     /// Without events, only two looks that agree can tell that a writer is done.
@@ -69,23 +79,17 @@ impl Watched {
     pub fn is_gone(&self) -> bool {
         self.files.as_ref().is_some_and(|files| !files.has_read(&self.target.path))
             && self.look_at.is_none()
-            && self.check.as_ref().is_some_and(|(_, thread)| thread.is_finished())
+            && self.has_failed
     }
 
-    pub fn cancel(&mut self) -> Option<JoinHandle<()>> {
-        let (runner, thread) = self.check.take()?;
-        runner.cancel();
-        Some(thread)
-    }
-
-    pub fn start(&mut self, project: &Project, number: u64, sender: Sender<Message>) -> Result<()> {
-        self.cancel();
-        (self.files, self.check_number) = (None, number);
+    /// Forgets the last check, and gives the request for a new one.
+    pub fn check_again(&mut self, project: &Project, number: u64, sender: Sender<Message>) -> Request {
+        self.files = None;
+        self.check_number = Some(number);
+        self.has_failed = false;
         self.held_back.clear();
-        let runner = Runner::new(1);
-        let checker = Checker::new(project.clone(), self.target.clone(), number, sender, runner.clone());
-        let thread = std::thread::Builder::new().name("check".to_owned()).spawn(move || checker.run());
-        self.check = Some((runner, thread.context("cannot start a thread")?));
-        Ok(())
+        let design = self.target.name.clone();
+        let tell = move |news| drop(sender.send(Message::Check { design: design.clone(), number, news }));
+        Request::Begin(self.target.name.clone(), Box::new(Checker::new(project.clone(), self.target.clone(), tell)))
     }
 }

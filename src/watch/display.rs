@@ -1,11 +1,11 @@
 //! What the daemon shows: a live table on a terminal, and elsewhere plain lines or JSON.
 
 use super::hook::Hook;
-use super::message::News;
 use crate::cli::Options;
 use crate::output::{self, BOLD, DIM, RED, YELLOW};
 use crate::project::Project;
 use crate::report::{self, ErrorReport, Report, Row, Stage, word};
+use crate::service::News;
 use crate::text::{plain, table};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;

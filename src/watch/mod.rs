@@ -1,8 +1,7 @@
-//! The daemon: one event loop, and a thread for each check in progress.
+//! The daemon: one event loop, which tells the scheduler what has changed and shows what the checks find.
 //!
 //! Events only say when to look. Whether a design has changed is decided by the hashes of its files.
 
-mod checker;
 mod design;
 mod display;
 mod hook;
@@ -14,12 +13,13 @@ mod triggers;
 use crate::cli::WatchArgs;
 use crate::project::Project;
 use crate::report::Exit;
+use crate::service::{Limits, News, Request, Scheduler};
 use crate::source::is_sby;
 use crate::{interrupt, output};
 use anyhow::Result;
 use design::Watched;
 use display::Display;
-use message::{Message, News};
+use message::Message;
 use roster::Roster;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -30,11 +30,11 @@ use triggers::{Change, Interest, Triggers};
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
 /// New files in a folder come in bursts, and searching it is not free.
 const SEARCH_DELAY: Duration = Duration::from_millis(50);
-const RETRY_DELAY: Duration = Duration::from_secs(5);
 
 struct Daemon {
     roster: Roster,
     designs: BTreeMap<String, Watched>,
+    scheduler: Scheduler,
     triggers: Triggers,
     display: Display,
     sender: Sender<Message>,
@@ -50,6 +50,7 @@ pub fn run(project: Project, arguments: WatchArgs) -> Result<Exit> {
     let mut daemon = Daemon {
         display: Display::new(&project.flags, arguments.exec),
         triggers: Triggers::new(sender.clone(), arguments.poll),
+        scheduler: Scheduler::start(limits(&project))?,
         roster: Roster::new(project, &arguments.paths)?,
         designs: BTreeMap::new(),
         sender,
@@ -57,10 +58,11 @@ pub fn run(project: Project, arguments: WatchArgs) -> Result<Exit> {
         checks_started: 0,
     };
     daemon.serve(&receiver);
-    let threads: Vec<_> = daemon.designs.values_mut().filter_map(Watched::cancel).collect();
-    // Waiting lets each check end its child process and remove its temporary files. The signal's deadline bounds it.
-    threads.into_iter().for_each(|thread| drop(thread.join()));
     Ok(Exit::Fine)
+}
+
+fn limits(project: &Project) -> Limits {
+    Limits { cores: project.jobs(), memory: project.memory_limit() }
 }
 
 impl Daemon {
@@ -86,15 +88,18 @@ impl Daemon {
     }
 
     fn on_disk(&mut self, event: notify::Result<notify::Event>) {
+        // Designs that one event concerns are looked at together, and so count as one save.
+        let now = Instant::now();
         let Some(changes) = self.triggers.interpret(event) else {
             // Events were lost, so anything may have happened.
-            self.designs.values_mut().for_each(|design| design.expect(SEARCH_DELAY));
+            self.designs.values_mut().for_each(|design| design.look_at = Some(now + SEARCH_DELAY));
             return self.search_soon();
         };
         for Change { path, wait, is_structural } in changes {
             let mut is_known = false;
             for design in self.designs.values_mut().filter(|design| design.triggers.contains(&path)) {
-                design.expect(self.triggers.wait_for(&design.triggers).unwrap_or(wait));
+                design.look_at = Some(now + self.triggers.wait_for(&design.triggers).unwrap_or(wait));
+                design.is_touched = true;
                 is_known = true;
             }
             if self.roster.is_concerned(&path, is_structural, is_known) || (is_known && is_structural) {
@@ -108,10 +113,16 @@ impl Daemon {
     }
 
     fn on_news(&mut self, name: &str, number: u64, news: News) {
-        let Some(design) = self.designs.get_mut(name).filter(|design| design.check_number == number) else { return };
+        let Some(design) = self.designs.get_mut(name) else { return };
+        if design.check_number != Some(number) {
+            return;
+        }
+        design.has_failed |= matches!(news, News::Failed(_));
         match news {
             News::Read(files) => {
                 design.files = Some(files);
+                // They may have changed while they were being read.
+                design.look_at.get_or_insert(Instant::now());
                 self.set_watches();
             }
             // Whether the news is current is not known until the files have been looked at.
@@ -125,21 +136,25 @@ impl Daemon {
         if self.search_at.take_if(|due| *due <= now).is_some() {
             self.search();
         }
+        let mut requests = Vec::new();
         for design in self.designs.values_mut().filter(|design| design.look_at.is_some_and(|due| due <= now)) {
             design.look_at = None;
-            if !design.has_changed() {
+            let is_touched = std::mem::take(&mut design.is_touched);
+            if design.is_unread() {
+                if is_touched {
+                    requests.push(Request::Hurry(design.target.name.clone()));
+                }
+            } else if !design.has_changed() {
                 design.held_back.drain(..).for_each(|news| self.display.show(&design.target.name, news));
             } else if self.triggers.is_polling() && !design.has_settled() {
-                design.expect(POLL_INTERVAL / 2);
+                design.look_at = Some(now + POLL_INTERVAL / 2);
             } else {
                 self.checks_started += 1;
                 self.display.start(&design.target.name, &self.roster.project);
-                if let Err(error) = design.start(&self.roster.project, self.checks_started, self.sender.clone()) {
-                    self.display.complain(&error);
-                    design.expect(RETRY_DELAY);
-                }
+                requests.push(design.check_again(&self.roster.project, self.checks_started, self.sender.clone()));
             }
         }
+        self.scheduler.submit(requests);
     }
 
     fn search(&mut self) {
@@ -147,6 +162,9 @@ impl Daemon {
             self.display.complain(&error);
             false
         });
+        if is_reconfigured {
+            self.scheduler.set_limits(limits(&self.roster.project));
+        }
         // A file that some design reads is a part of that design, and not a new one.
         let is_part = |path: &Path| {
             self.designs.values().any(|design| {
@@ -159,18 +177,18 @@ impl Daemon {
                 is_sby(&design.target.path) && targets.values().any(|target| target.path == design.target.path);
             let stays = targets.contains_key(name) || (!is_reconfigured && !design.is_gone() && !is_former_task);
             if !stays {
-                design.cancel();
+                self.scheduler.submit(vec![Request::Forget(name.clone())]);
                 self.display.forget(name);
             }
             stays
         });
         targets.retain(|name, _| is_reconfigured || !self.designs.contains_key(name));
+        let now = Instant::now();
         for (name, target) in targets {
-            let mut design = Watched::new(target);
-            design.expect(
-                self.triggers.wait_for(&triggers::leading_to([design.target.path.as_path()])).unwrap_or_default(),
-            );
-            self.designs.insert(name, design).as_mut().map(Watched::cancel);
+            let wait = self.triggers.wait_for(&triggers::leading_to([target.path.as_path()])).unwrap_or_default();
+            if self.designs.insert(name.clone(), Watched::new(target, now + wait)).is_some() {
+                self.scheduler.submit(vec![Request::Forget(name)]);
+            }
         }
         self.set_watches();
         if self.triggers.is_polling() {

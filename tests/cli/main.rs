@@ -21,6 +21,7 @@ mod replay;
 mod sandbox;
 mod sby_meaning;
 mod sby_vocabulary;
+mod scheduling;
 mod side_by_side;
 mod signals;
 mod survival;

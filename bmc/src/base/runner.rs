@@ -151,7 +151,9 @@ impl Runner {
         self.end().map(|end| end.saturating_duration_since(Instant::now()))
     }
 
-    pub(crate) fn jobs(&self) -> usize {
+    /// The threads that work may use now.
+    #[doc(hidden)]
+    pub fn jobs(&self) -> usize {
         if self.serial { 1 } else { self.threads.allowed.load(Ordering::Relaxed) }
     }
 

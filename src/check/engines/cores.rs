@@ -59,6 +59,11 @@ impl Cores {
         self.jobs == 1
     }
 
+    /// The cores that the check may use now. The scheduler changes that as other designs come and go.
+    pub fn allowed(&self) -> usize {
+        self.all.jobs().min(self.jobs)
+    }
+
     pub fn begin_tests(&mut self) {
         self.tests_began = Some(Instant::now());
         self.set_budget();
@@ -91,12 +96,13 @@ impl Cores {
 
     /// The generator gets half the cores while there is anything to prove, and the search half of the rest.
     pub fn share(&self, demand: Demand) {
+        let jobs = self.allowed();
         let for_tests = match demand.generator {
             false => 0,
-            true if demand.prover || demand.search || demand.auditor => (self.jobs / 2).max(1),
-            true => self.jobs,
+            true if demand.prover || demand.search || demand.auditor => (jobs / 2).max(1),
+            true => jobs,
         };
-        let for_proof = self.jobs - for_tests;
+        let for_proof = jobs - for_tests;
         let for_search = match demand.search {
             false => 0,
             true if demand.prover => (for_proof / 2).max(1),

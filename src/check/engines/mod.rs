@@ -32,6 +32,8 @@ const MOST_TO_RECALL: Duration = Duration::from_secs(2);
 const MOST_TO_COMPARE_PROVED: Duration = Duration::from_millis(400);
 /// A failure is stored this soon, unless the proof ends first.
 const AFTER_FAILURE: Duration = Duration::from_millis(100);
+/// How soon the engines follow when the scheduler gives the check more cores or fewer.
+const LOOK_AT_CORES: Duration = Duration::from_millis(20);
 
 /// A moment at which the pipeline has something to do.
 pub(super) enum Milestone {
@@ -73,6 +75,8 @@ pub(super) struct Engines<'scope, 'env> {
     known: &'env Known<'env>,
     workers: Workers<'scope, 'env>,
     cores: Cores,
+    /// How many cores the engines had when those were last shared out.
+    shared_cores: usize,
     results: Results,
     proof: ProofPhase,
     tests: TestsPhase,
@@ -115,6 +119,7 @@ impl<'scope, 'env> Engines<'scope, 'env> {
             known,
             workers: Workers::new(scope, alarm),
             cores: Cores::new(job, input.runner),
+            shared_cores: job.threads,
             results: Results::new(verdicts),
             proof: ProofPhase::Comparing(Instant::now() + interval / 2),
             tests: if input.mode.builds_tests() {
@@ -150,7 +155,11 @@ impl<'scope, 'env> Engines<'scope, 'env> {
             }
             let tests_due = if let TestsPhase::DueAt(due) = self.tests { Some(due) } else { None };
             let prover_due = if let ProofPhase::Comparing(due) = self.proof { Some(due) } else { None };
-            let due = [self.news_due, self.audits.due, tests_due, prover_due].into_iter().flatten().min();
+            let look_due = Some(Instant::now() + LOOK_AT_CORES);
+            let due = [self.news_due, self.audits.due, tests_due, prover_due, look_due].into_iter().flatten().min();
+            if self.shared_cores != self.cores.allowed() {
+                self.share_cores();
+            }
             match self.workers.listen(due.filter(|_| !self.input.runner.is_stopped())) {
                 Some(Event::Fact(property, fact)) => self.on_fact(property, fact, rest),
                 Some(Event::Ended(_)) => self.share_cores(),
@@ -277,6 +286,7 @@ impl<'scope, 'env> Engines<'scope, 'env> {
     }
 
     fn share_cores(&mut self) {
+        self.shared_cores = self.cores.allowed();
         self.cores.share(self.workers.demand());
     }
 

@@ -1,0 +1,252 @@
+//! Checks one version of a design, and then improves on that while there is something to gain.
+//!
+//! A turn that was stopped is taken again from the start, with what the store has by then. The client hears of each
+//! stage and each failure once all the same.
+
+use super::news::News;
+use super::turn::{Next, Turn, Work};
+use crate::check::{self, Mode, Observer};
+use crate::files::Files;
+use crate::interrupt::Cancelled;
+use crate::project::{Job, Project, Target};
+use crate::report::{ErrorReport, Failure, Reason, Report, Row, Stage, Status};
+use anyhow::Result;
+use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use store::Opened;
+
+/// Long steps yield to the editor and to the replay of other designs, and improvements to everything.
+const NICENESS_OF_A_CHECK: i32 = 3;
+const NICENESS_WHEN_IDLE: i32 = 19;
+const SHORTEST_ROUND: Duration = Duration::from_secs(1);
+/// A check without a timeout has left only proofs for every frame, which may never end.
+const FIRST_INDUCTION: Duration = Duration::from_secs(10);
+/// No round of improvement is more than this many times as long as the first.
+const MOST_GROWTH: u32 = 64;
+/// After this many rounds in a row without a gain, there is taken to be none left.
+const FRUITLESS_ROUNDS: u32 = 2;
+/// The store fails while `git clean` is removing it, and works again a moment later.
+const STORE_RETRIES: u32 = 2;
+const BEFORE_A_RETRY: Duration = Duration::from_millis(100);
+
+pub struct Checker {
+    project: Project,
+    target: Target,
+    tell: Box<dyn Fn(News) + Send + Sync>,
+    told: Mutex<Told>,
+    store_errors: u32,
+    /// `None` until the check has ended.
+    improvement: Option<Improvement>,
+}
+
+/// What the client has heard.
+#[derive(Default)]
+struct Told {
+    files: Option<Files>,
+    failing: BTreeSet<String>,
+    ended: Option<Stage>,
+}
+
+impl Told {
+    /// A partial report names the last stage that has ended, and is about the next.
+    fn lacks(&self, report: &Report) -> bool {
+        self.ended.is_none_or(|ended| (ended as usize) < report.stage as usize + usize::from(report.partial))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Improvement {
+    round: u32,
+    fruitless: u32,
+    achieved: usize,
+}
+
+impl Work for Checker {
+    fn most_cores(&self) -> usize {
+        self.target.threads()
+    }
+
+    fn take_turn(&mut self, turn: &Turn) -> Next {
+        match self.improvement {
+            None => self.check(turn),
+            Some(so_far) => self.improve(so_far, turn),
+        }
+    }
+}
+
+impl Checker {
+    /// `tell` is called on the threads of the check.
+    pub fn new(project: Project, target: Target, tell: impl Fn(News) + Send + Sync + 'static) -> Checker {
+        Checker { project, target, tell: Box::new(tell), told: Mutex::default(), store_errors: 0, improvement: None }
+    }
+
+    fn check(&mut self, turn: &Turn) -> Next {
+        let relay = Relay::new(self, turn);
+        let checked = relay.run(Mode::Recheck);
+        if relay.lacked_memory() {
+            return Next::Alone;
+        }
+        let job = Job::new(&self.project, &self.target, None);
+        if self.told().files.is_none() {
+            relay.read(&job.source.files());
+        }
+        match checked {
+            Ok(report) if job.improves && could_be_better(&report) => {
+                self.improvement = Some(Improvement { round: 0, fruitless: 0, achieved: achievement(&report) });
+                (self.tell)(News::Improving(true));
+                Next::IdleTime
+            }
+            Ok(_) => Next::Nothing,
+            Err(_) if turn.runner.is_stopped() => Next::Again,
+            Err(error) if error.is::<store::Error>() && self.store_errors < STORE_RETRIES => {
+                self.store_errors += 1;
+                std::thread::sleep(BEFORE_A_RETRY);
+                Next::Again
+            }
+            Err(error) => {
+                if !error.is::<Cancelled>() {
+                    (self.tell)(News::Failed(ErrorReport::new(&self.target.name, &error)));
+                }
+                Next::Nothing
+            }
+        }
+    }
+
+    fn improve(&mut self, so_far: Improvement, turn: &Turn) -> Next {
+        lower_priority(NICENESS_WHEN_IDLE);
+        let relay = Relay::new(self, turn);
+        let improved = relay.run(Mode::Improve { round: so_far.round });
+        if relay.lacked_memory() {
+            return Next::Alone;
+        }
+        match improved {
+            Ok(report) => {
+                let achieved = achievement(&report);
+                let fruitless = if achieved > so_far.achieved { 0 } else { so_far.fruitless + 1 };
+                self.improvement = Some(Improvement { round: so_far.round + 1, fruitless, achieved });
+                if could_be_better(&report) && fruitless < FRUITLESS_ROUNDS {
+                    return Next::Again;
+                }
+            }
+            Err(_) if turn.runner.is_stopped() => return Next::Again,
+            Err(error) => tracing::info!("{}: improvement ended: {error:#}", self.target.name),
+        }
+        (self.tell)(News::Improving(false));
+        Next::Nothing
+    }
+
+    fn told(&self) -> MutexGuard<'_, Told> {
+        self.told.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Passes on to the client what is new in one turn.
+struct Relay<'a> {
+    checker: &'a Checker,
+    turn: &'a Turn,
+    lacked_memory: AtomicBool,
+}
+
+impl<'a> Relay<'a> {
+    fn new(checker: &'a Checker, turn: &'a Turn) -> Relay<'a> {
+        Relay { checker, turn, lacked_memory: false.into() }
+    }
+
+    fn run(&self, mode: Mode) -> Result<Report> {
+        let Checker { project, target, .. } = self.checker;
+        let opened = project.store.open(&target.name)?;
+        let mut job = Job::new(project, target, opened.as_ref().map(Opened::records));
+        job.threads = self.turn.most_cores;
+        if let Mode::Improve { round } = mode {
+            job.timeout = Some(for_round(job.timeout.unwrap_or(FIRST_INDUCTION), round));
+            job.budget = for_round(job.budget, round);
+        }
+        check::run(&job, opened, mode, &self.turn.runner, self)
+    }
+
+    fn lacked_memory(&self) -> bool {
+        self.lacked_memory.load(Ordering::Relaxed)
+    }
+
+    fn is_improving(&self) -> bool {
+        self.checker.improvement.is_some()
+    }
+}
+
+impl Observer for Relay<'_> {
+    fn read(&self, files: &Files) {
+        // A reader that was stopped has seen only some of the files.
+        if self.is_improving() || self.turn.runner.is_stopped() {
+            return;
+        }
+        let mut told = self.checker.told();
+        if told.files.as_ref() != Some(files) {
+            *told = Told { files: Some(files.clone()), ..Told::default() };
+            (self.checker.tell)(News::Read(files.clone()));
+        }
+    }
+
+    fn failure(&self, failure: Failure) {
+        if !self.is_improving() && self.checker.told().failing.insert(failure.property.clone()) {
+            (self.checker.tell)(News::Failure(failure));
+        }
+    }
+
+    fn working(&self, _what: &str) {
+        if self.turn.begin_proof() {
+            lower_priority(NICENESS_OF_A_CHECK);
+        }
+    }
+
+    fn report(&self, report: &Report) {
+        // Other designs may have held the memory that this one lacked, so that is no verdict yet.
+        if self.turn.has_had_company() && report.rows().any(|row| row.reason == Some(Reason::Memory)) {
+            self.lacked_memory.store(true, Ordering::Relaxed);
+            return self.turn.runner.cancel();
+        }
+        if report.stage != Stage::Replay {
+            self.turn.end_proof();
+        }
+        let mut told = self.checker.told();
+        if !self.is_improving() && told.lacks(report) {
+            if !report.partial {
+                told.ended = Some(report.stage);
+            }
+            (self.checker.tell)(News::Stage(report.clone()));
+        } else if report.stage != Stage::Replay || report.partial {
+            (self.checker.tell)(News::Improved(report.clone()));
+        }
+    }
+}
+
+/// Twice the time of the round before. No time at all means that the user wants none of that work.
+fn for_round(time: Duration, round: u32) -> Duration {
+    if time.is_zero() { time } else { time.max(SHORTEST_ROUND) * 2u32.saturating_pow(round).min(MOST_GROWTH) }
+}
+
+fn could_be_better(report: &Report) -> bool {
+    report.rows().any(|row| {
+        row.could_be_stronger || row.could_be_unbounded || row.is_unaudited() || row.reason == Some(Reason::Timeout)
+    })
+}
+
+/// Grows with every verdict, audit, safe frame and caught fault.
+fn achievement(report: &Report) -> usize {
+    let of_row = |row: &Row| {
+        let proof = match row.status {
+            Status::Unknown => row.safe_frames.unwrap_or(0).min(report.depth),
+            _ => report.depth + usize::from(!row.is_unaudited()) + usize::from(row.unbounded),
+        };
+        proof + row.strength.map_or(0, |faults| faults.caught)
+    };
+    report.rows().map(of_row).sum()
+}
+
+/// On Linux this affects only the calling thread and those that it starts.
+fn lower_priority(by: i32) {
+    if cfg!(target_os = "linux") {
+        rustix::process::nice(by).ok();
+    }
+}

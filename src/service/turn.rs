@@ -1,0 +1,76 @@
+//! What the scheduler asks of a piece of work, and what it lends it for one turn.
+
+use bmc::Runner;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+/// It keeps its state between turns, and has a thread only during one.
+pub trait Work: Send + 'static {
+    /// The most cores that it can use.
+    fn most_cores(&self) -> usize;
+
+    /// Must return soon after the turn's runner is stopped.
+    fn take_turn(&mut self, turn: &Turn) -> Next;
+}
+
+/// What a piece of work needs after a turn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Next {
+    Nothing,
+    /// Another turn like the last.
+    Again,
+    /// Another turn, while no other work holds memory.
+    Alone,
+    /// A turn when there is nothing else to do.
+    IdleTime,
+}
+
+/// Clones are the same turn.
+#[derive(Clone)]
+pub struct Turn {
+    /// The scheduler cancels it to end the turn, and changes its number of jobs.
+    pub runner: Runner,
+    /// What that number may become.
+    pub most_cores: usize,
+    state: Arc<State>,
+}
+
+#[derive(Default)]
+struct State {
+    proving_since: OnceLock<Instant>,
+    is_proof_over: AtomicBool,
+    has_had_company: AtomicBool,
+}
+
+impl Turn {
+    pub(super) fn new(most_cores: usize) -> Turn {
+        Turn { runner: Runner::new(most_cores), most_cores, state: Arc::default() }
+    }
+
+    /// Reading and replay are over. Returns whether that is news.
+    pub fn begin_proof(&self) -> bool {
+        self.state.proving_since.set(Instant::now()).is_ok()
+    }
+
+    pub fn end_proof(&self) {
+        self.state.is_proof_over.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether another turn has been alive during this one, and so may have held memory.
+    pub fn has_had_company(&self) -> bool {
+        self.state.has_had_company.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn note_company(&self) {
+        self.state.has_had_company.store(true, Ordering::Relaxed);
+    }
+
+    pub(super) fn proving_since(&self) -> Option<Instant> {
+        self.state.proving_since.get().copied()
+    }
+
+    pub(super) fn is_proof_over(&self) -> bool {
+        self.state.is_proof_over.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,63 @@
+//! Many designs under one daemon.
+
+use crate::circuits::{GOOD, pigeons};
+use crate::sandbox::{Sandbox, row_of};
+use crate::watcher::{Watcher, eventually};
+use std::collections::BTreeSet;
+
+/// Designs that run `command` before each check, with their own name in `$name`.
+fn with_commands(names: &[&str], command: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("good", GOOD.aiger());
+    let mut config = String::new();
+    for name in names {
+        sandbox.write(name, "");
+        config += &format!("[[design]]\npath = '{name}.aig'\nsources = ['{name}']\n");
+        config += &format!("command = 'name={name}; {command}; cp good $name.aig'\n");
+    }
+    sandbox.write("ctswatch.toml", config);
+    sandbox
+}
+
+#[test]
+fn designs_wait_for_a_core_and_each_is_reported_once() {
+    let sandbox = Sandbox::new();
+    for number in 0..12 {
+        sandbox.write(&format!("d{number}.aig"), GOOD.aiger());
+    }
+    let watcher = Watcher::start(&sandbox, &[".", "--jobs", "1", "--depth", "10"]);
+    let mut proved = BTreeSet::new();
+    while proved.len() < 12 {
+        let report = watcher.stage("proof");
+        assert_eq!(row_of(&report, "in_range")["status"], "holds");
+        assert!(proved.insert(report["design"].to_string()), "{report}");
+        // Each check has at most its own thread and five engines, and one check may be stopping.
+        assert!(watcher.threads() <= 12);
+    }
+}
+
+#[test]
+fn a_design_that_is_saved_while_it_waits_goes_first() {
+    let sandbox = with_commands(&["a", "b", "c"], "touch $name.began; while [ -e $name.held ]; do sleep 0.02; done");
+    sandbox.write("a.held", "");
+    sandbox.write("b.held", "");
+    let watcher = Watcher::start(&sandbox, &["--jobs", "1", "--depth", "10"]);
+    eventually(|| sandbox.path("a.began").exists());
+    sandbox.write("c", "edited");
+    assert_eq!(watcher.stage("proof")["design"], "c.aig");
+    sandbox.shell("rm a.held b.held").exits(0);
+    let rest: BTreeSet<String> = (0..2).map(|_| watcher.stage("proof")["design"].to_string()).collect();
+    assert_eq!(rest, ["\"a.aig\"", "\"b.aig\""].map(String::from).into());
+    watcher.stop("TERM");
+}
+
+#[test]
+fn an_endless_proof_keeps_no_other_design_from_its_turn() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.aig", pigeons());
+    sandbox.write("b.aig", pigeons());
+    sandbox.write("c.aig", GOOD.aiger());
+    let watcher = Watcher::start(&sandbox, &[".", "--jobs", "1", "--depth", "10"]);
+    let report = watcher.stage("tests");
+    assert_eq!([&report["design"], &row_of(&report, "in_range")["status"]], ["c.aig", "holds"]);
+}
