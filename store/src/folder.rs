@@ -29,13 +29,31 @@ impl Folder {
         }
     }
 
+    /// Whether a store has such an entry. `git clean` takes the mark too, while a commit may be making others anew.
+    fn is_own(&self, name: &str) -> bool {
+        let holds_only = |is_expected: &dyn Fn(&str) -> bool| {
+            Folder(self.join(name)).names().is_ok_and(|names| names.iter().all(|name| is_expected(name)))
+        };
+        match name.strip_prefix("db.") {
+            Some(generation) if generation == "new" || generation.parse::<u64>().is_ok() => {
+                holds_only(&|name| ["blobs", "conf", "conf.tmp", "db"].contains(&name) || name.starts_with("snap."))
+            }
+            _ => name.starts_with(TEMPORARY) || [".gitignore", "ledger", "mirror", "traces"].contains(&name),
+        }
+    }
+
+    /// Whether it has no mark, and has a database that may have lost any of its files.
+    pub fn is_remnant(&self) -> Result<bool> {
+        Ok(self.generation()?.is_some() && !self.check()?)
+    }
+
     /// Whether the folder is a store yet. Fails on a folder that holds something else.
     pub fn check(&self) -> Result<bool> {
         let path = self.join("format");
         let mark = match fs::read(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 let names = self.names()?;
-                return match names.iter().find(|name| !name.starts_with(TEMPORARY)) {
+                return match names.iter().find(|name| !self.is_own(name)) {
                     None => Ok(false),
                     // Another process has just made the store.
                     Some(_) if path.is_file() => self.check(),

@@ -31,7 +31,13 @@ impl Store {
 
     /// Makes the folder a store if it is not one yet. The caller may then keep files of its own under `traces`.
     pub fn create(&self) -> Result<()> {
-        self.folder.create()
+        let is_remnant = self.folder.is_remnant()?;
+        self.folder.create()?;
+        if is_remnant {
+            let _lock = self.folder.lock()?;
+            self.rebuild()?;
+        }
+        Ok(())
     }
 
     /// The names of all designs, sorted.
@@ -124,8 +130,11 @@ impl Store {
 
     /// Visits the database under the lock, and afterwards shrinks it if it has grown wasteful.
     pub(crate) fn write<T>(&self, visit: impl FnOnce(&Database) -> Result<T>) -> Result<T> {
-        self.folder.create()?;
+        self.create()?;
         let _lock = self.folder.lock()?;
+        if self.has_lost_its_database()? {
+            self.rebuild()?;
+        }
         let (result, is_wasteful) = database::write(&self.folder, |database| {
             self.refuse_if_rolled_back(database)?;
             Ok((visit(database)?, self.is_wasteful(database)))

@@ -74,7 +74,12 @@ impl Store {
         }
     }
 
-    /// With its mirrors, a database that is not wasteful takes under three times its live data.
+    /// Whether there is no database, though there have been commits.
+    pub(crate) fn has_lost_its_database(&self) -> Result<bool> {
+        Ok(self.folder.database()?.is_none() && (self.ledger().commits > 0 || self.folder.join("mirror").exists()))
+    }
+
+    /// With its mirrors, a database that is not wasteful takes about three times its live data at most.
     pub(crate) fn is_wasteful(&self, database: &Database) -> bool {
         let size = size_of(&database.path);
         size > SMALL
@@ -116,12 +121,15 @@ impl Store {
 
     /// Needs the lock.
     pub(crate) fn rebuild(&self) -> Result<Vec<String>> {
-        let Some(path) = self.folder.database()? else { return Ok(Vec::new()) };
         let mut lost = Vec::new();
-        let old = salvage(guarded(&path, || Database::open(&path)), &mut lost)?;
+        let old = match self.folder.database()? {
+            Some(path) => salvage(guarded(&path, || Database::open(&path)), &mut lost)?,
+            None if self.has_lost_its_database()? => None,
+            None => return Ok(lost),
+        };
         let mut designs: BTreeSet<String> = mirror::designs(&self.folder).into_iter().collect();
         if let Some(old) = &old {
-            designs.extend(salvage(guarded(&path, || old.designs()), &mut lost)?.into_iter().flatten());
+            designs.extend(salvage(guarded(&old.path, || old.designs()), &mut lost)?.into_iter().flatten());
         }
         let (commits, mut live) = (self.ledger().commits, 0);
         let built = self.folder.next_generation(|new| {
@@ -129,8 +137,8 @@ impl Store {
             for design in &designs {
                 let (entry, events) = match &old {
                     Some(old) => (
-                        salvage(guarded(&path, || self.latest(old, design)), &mut lost)?.flatten(),
-                        salvage(guarded(&path, || old.history(design)), &mut lost)?.unwrap_or_default(),
+                        salvage(guarded(&old.path, || self.latest(old, design)), &mut lost)?.flatten(),
+                        salvage(guarded(&old.path, || old.history(design)), &mut lost)?.unwrap_or_default(),
                     ),
                     None => (Mirror::of(&self.folder, design).read(), Vec::new()),
                 };

@@ -250,3 +250,11 @@ fn a_terminal_gets_one_live_table() {
         "{screen}"
     );
 }
+
+#[test]
+fn it_goes_on_in_what_git_clean_has_left_of_the_store() {
+    let (sandbox, watcher) = watching(PLAIN, "rtl/d.aig", &[]);
+    sandbox.shell("rm -r .ctswatch/format .ctswatch/db.*/db; cp broken rtl/d.aig").exits(0);
+    assert_eq!(kinds_of(&watcher.stage("tests")), ["regression"]);
+    sandbox.run(&["store", "verify"]).exits(0);
+}
