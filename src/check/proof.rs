@@ -6,11 +6,12 @@ use super::known::Known;
 use super::verdict::{Verdict, Verdicts};
 use crate::report::{By, Status};
 use bmc::{Goal, Induction, Invariant, Runner, Trace};
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use store::{Blob, Claim, Digest};
+use store::{Blob, Claim, Proofs};
 
-/// The verdicts that need no solver: those of replay, with the frames that the store has proofs of.
+/// The verdicts that need no solver: those of replay, with the frames that the store has proofs of, for this
+/// design or any other.
 pub(super) fn recall(input: &Input, known: &Known, replayed: Option<Verdicts>) -> Verdicts {
     let mut verdicts =
         replayed.unwrap_or_else(|| input.chosen.iter().map(|&property| (property, Verdict::open(By::Proof))).collect());
@@ -18,21 +19,21 @@ pub(super) fn recall(input: &Input, known: &Known, replayed: Option<Verdicts>) -
         return verdicts;
     }
     known.fingerprints.prepare(&input.chosen);
-    let mut safe_frames = HashMap::<Digest, usize>::new();
-    for proof in known.stored.entry.properties.iter().flat_map(|record| record.proof_claims()) {
-        let most = safe_frames.entry(proof.logic).or_default();
-        *most = proof.depth.max(*most);
+    recall_from(&Proofs::of(&known.stored.entry), input, known, &mut verdicts);
+    if verdicts.iter().any(|(&property, verdict)| goal(input, known, property, verdict).is_some()) {
+        recall_from(&input.job.store.proofs(), input, known, &mut verdicts);
     }
-    let unbounded: HashSet<_> =
-        known.stored.entry.properties.iter().flat_map(|record| record.unbounded_proofs()).collect();
-    for (&property, verdict) in &mut verdicts {
+    verdicts
+}
+
+fn recall_from(proofs: &Proofs, input: &Input, known: &Known, verdicts: &mut Verdicts) {
+    for (&property, verdict) in verdicts {
         let logic = known.fingerprints.logic(property);
-        verdict.recall(safe_frames.get(&logic).copied().unwrap_or(0), input.depth());
-        if unbounded.contains(&logic) {
+        verdict.recall(proofs.safe_frames(logic), input.depth());
+        if proofs.is_unbounded(logic) {
             verdict.hold_for_ever(None, input.depth());
         }
     }
-    verdicts
 }
 
 /// Whether a proof for every frame might yet be found, for all that the store and this check know.

@@ -23,6 +23,7 @@ mod folder;
 mod mirror;
 mod opened;
 mod pack;
+mod proofs;
 mod records;
 mod store;
 mod tables;
@@ -33,6 +34,8 @@ pub use entry::Entry;
 pub use error::Error;
 pub use opened::Opened;
 pub use pack::{Merged, Pack, Shard};
+#[doc(hidden)]
+pub use proofs::Proofs;
 pub use records::{Baseline, Batch, BatchKind, Blob, DesignRecord, Event, PropertyRecord, Proved};
 pub use store::Store;
 pub use upkeep::{Collected, Verified};

@@ -267,3 +267,69 @@ fn a_mirror_that_was_set_aside_serves_only_during_the_commit() {
     drop(committer);
     assert_eq!(tests_of(&store, "design"), [("p".into(), 6)]);
 }
+
+#[test]
+fn a_store_of_which_any_part_was_removed_goes_on_with_what_is_left() {
+    let parts = ["format", "db.1", "mirror", "ledger"];
+    for removed in 0..1 << parts.len() {
+        let folder = tempfile::tempdir().unwrap();
+        add(&Store::at(folder.path()).unwrap(), "design", "old", b"old");
+        let is_removed = |at: usize| removed >> at & 1 == 1;
+        for path in (0..parts.len()).filter(|&at| is_removed(at)).map(|at| folder.path().join(parts[at])) {
+            std::fs::remove_file(&path).or_else(|_| std::fs::remove_dir_all(&path)).unwrap();
+        }
+        let store = Store::at(folder.path()).unwrap();
+        add(&store, "design", "new", b"new");
+        let verified = store.verify().unwrap();
+        let expected = if is_removed(1) && is_removed(2) { 3 } else { 6 };
+        assert_eq!((verified.tests, verified.damage), (expected, Vec::new()), "{removed:04b}");
+    }
+}
+
+#[test]
+fn a_folder_that_only_looks_like_a_database_is_left_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("db.1")).unwrap();
+    std::fs::write(folder.path().join("db.1/customers"), "precious").unwrap();
+    assert!(Store::at(folder.path()).unwrap_err().to_string().contains("is not a store"));
+}
+
+#[test]
+fn a_commit_adds_only_what_is_new_to_a_large_mirror() {
+    use std::os::unix::fs::MetadataExt;
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path()).unwrap();
+    let mirror = || files(&folder.path().join("mirror")).remove(0);
+    add(&store, "design", "large", &vec![1; 1_000_000]);
+    let (path, before) = mirror();
+    let inode = path.metadata().unwrap().ino();
+    let opened = store.open("design").unwrap().unwrap();
+    add(&store, "design", "small", b"small");
+    let (_, mut after) = mirror();
+    assert!(path.metadata().unwrap().ino() == inode && after.starts_with(&before) && after.len() < 1_005_000);
+    assert_eq!(opened.finish().unwrap().properties.len(), 1);
+
+    // Bytes that are damaged are not kept, and nor is waste.
+    after[500_000] = 2;
+    std::fs::write(&path, after).unwrap();
+    add(&store, "design", "third", b"third");
+    assert_eq!(mirror().1[500_000], 1);
+    let mirrored = store.load("design").unwrap();
+    drop_mirrors(&store);
+    assert_eq!(store.load("design").unwrap(), mirrored);
+    store.update("design", |entry| entry.property_mut("large").batches.clear()).unwrap();
+    assert!(mirror().1.len() < 5000);
+}
+
+#[test]
+fn a_mirror_that_a_kill_has_cut_off_is_not_added_to() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path()).unwrap();
+    add(&store, "design", "large", &vec![1; 1_000_000]);
+    add(&store, "design", "p", b"first");
+    let (path, bytes) = files(&folder.path().join("mirror")).remove(0);
+    std::fs::remove_file(&path).unwrap();
+    std::fs::write(path.with_extension("old"), &bytes[..bytes.len() - 50]).unwrap();
+    add(&store, "design", "p", b"second");
+    assert_eq!(tests_of(&store, "design"), [("large".into(), 1_000_000), ("p".into(), 11)]);
+}
