@@ -33,6 +33,8 @@ pub use base::Runner;
 pub use circuit::limits::{MAX_DEPTH, MAX_FILE_BYTES};
 pub use circuit::{Builder, Design, Lit, Monitor, Property, Reset, Signal, SignalKind, Trace, Waves};
 pub use circuit::{Fingerprint, fingerprints};
+#[doc(hidden)]
+pub use circuit::{twins, witness_of_twin};
 pub use generate::{Corners, TestObserver, corners, generate_streaming, search_near_edit};
 pub use generate::{Generated, MAX_SSA_BYTES, Method, Part, Recipe, Refusal, SsaSize, Strength, generate};
 pub use invariant::Invariant;

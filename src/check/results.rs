@@ -3,6 +3,7 @@
 use super::audit::Audit;
 use super::input::Input;
 use super::verdict::{Verdict, Verdicts};
+use crate::report::By;
 use bmc::{Generated, Invariant, Progress, Refusal, TestSet, Trace};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -27,6 +28,8 @@ pub(super) enum NoSet {
 /// News of one property.
 pub(super) enum Fact {
     Proof(Progress),
+    /// The prover has an invariant for another property with the same cone.
+    TwinHoldsForEver,
     /// So many frames were safe in an earlier design that behaves the same.
     CarriedOver(usize),
     /// An invariant of an earlier design that still proves it.
@@ -54,6 +57,11 @@ impl Results {
         let verdict = self.verdicts.get_mut(&property).expect("engines work only on chosen properties");
         match fact {
             Fact::Proof(progress) => advance(verdict, progress, input),
+            Fact::TwinHoldsForEver if verdict.is_unbounded || verdict.witness.is_some() => {}
+            Fact::TwinHoldsForEver => {
+                verdict.hold_for_ever(None, depth);
+                verdict.by = By::Proof;
+            }
             Fact::Recalled(invariant) => {
                 let by = verdict.by;
                 verdict.hold_for_ever(Some(invariant), depth);

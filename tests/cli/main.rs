@@ -18,6 +18,7 @@ mod order;
 mod page;
 mod project;
 mod replay;
+mod reuse;
 mod sandbox;
 mod sby_meaning;
 mod sby_vocabulary;

@@ -101,6 +101,18 @@ impl Cone {
     }
 }
 
+impl Aig {
+    /// For each variable, whether it depends on a latch.
+    pub fn reads_state(&self) -> Vec<bool> {
+        let mut reads = vec![false; self.vars()];
+        reads[1 + self.inputs..self.first_gate()].fill(true);
+        for (var, [left, right]) in self.numbered_gates() {
+            reads[var] = reads[left.var()] || reads[right.var()];
+        }
+        reads
+    }
+}
+
 /// A bit set with ranks, so that a small cone of a large circuit costs little more than its own size.
 struct Members {
     words: Vec<u64>,

@@ -43,7 +43,7 @@ pub(crate) fn logic_hash(whole: &Aig, root: Lit, constraints: &[Lit]) -> [u8; 32
 }
 
 /// The hash of a cone, and its variables in the order in which they were listed.
-fn list(aig: &Aig) -> ([u8; 32], Vec<usize>) {
+pub(super) fn list(aig: &Aig) -> ([u8; 32], Vec<usize>) {
     let colours = colours(aig);
     let mut listing = Listing { number: vec![u32::MAX; aig.vars()], order: Vec::new(), words: Vec::new() };
     let mut constraints = aig.constraints.clone();
@@ -86,7 +86,7 @@ impl Listing {
     }
 }
 
-fn tint(colours: &[u64], lit: Lit) -> u64 {
+pub(super) fn tint(colours: &[u64], lit: Lit) -> u64 {
     mix(colours[lit.var()], lit.is_negated().into())
 }
 

@@ -13,6 +13,7 @@ mod names;
 #[cfg(test)]
 pub(crate) mod testing;
 mod trace;
+mod twins;
 
 pub(crate) use aig::{Aig, Latch, Node};
 pub use aig::{Lit, Reset};
@@ -26,3 +27,4 @@ pub(crate) use justify::confirm;
 pub use monitor::Monitor;
 pub(crate) use names::{NameIndex, is_serial};
 pub use trace::{Trace, Waves};
+pub use twins::{twins, witness_of_twin};

@@ -66,7 +66,7 @@ impl<'a> Bmc<'a> {
             let Some(mut member) = self.queue.pop_front() else { break };
             let left = ledger.frames_left(member.goal);
             let due = stride.first_in(left.start.max(member.frame)..left.end);
-            if !ledger.review(member.goal) || due.is_none() {
+            if !ledger.review(member.goal) || due.is_none() || ledger.follows_from_first_frame(member.goal) {
                 continue;
             }
             let is_due = due == Some(member.frame) && ledger.wants(member.goal, member.frame);
@@ -144,6 +144,24 @@ mod tests {
         assert!(!is_due && bmc.step(&mut first, is_due, &mut effort, &ledger));
         bmc.advance(Stride::ALL, &mut effort, &ledger);
         ledger.close(false).remove(1).verdict
+    }
+
+    #[test]
+    fn a_goal_without_latches_leaves_the_solver_after_one_frame() {
+        let mut graph = Graph::default();
+        let inputs = [graph.input(), graph.input()];
+        let both = graph.all(inputs.to_vec());
+        let differ = graph.xor(inputs[0], inputs[1]);
+        let never = graph.all(vec![both, differ]);
+        let aig = graph.finish(&[never], &[]);
+        let mut targets = [Target::new(aig.bad[0], &(0..50))];
+        Target::find_stateless(&mut targets, &aig);
+        let mut report = |_, _| {};
+        let ledger = Ledger::new(&targets, &mut report);
+        let mut bmc = Bmc::new(&aig, Cone::of(&aig, &aig.bad), &[0], Effort::UNLIMITED, &Runner::new(1));
+        bmc.advance(Stride::ALL, &mut { Effort::UNLIMITED }, &ledger);
+        assert_eq!((bmc.frame(), ledger.frames_left(0)), (None, 1..50));
+        assert!(ledger.follows_from_first_frame(0));
     }
 
     #[test]

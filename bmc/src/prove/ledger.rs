@@ -3,7 +3,7 @@
 //! Invariant: the safe frames of a goal only grow, and it gets one outcome, which is final.
 
 use super::{Induction, Outcome, Progress, Verdict};
-use crate::circuit::{Lit, Trace};
+use crate::circuit::{Aig, Lit, Trace};
 use crate::invariant::Invariant;
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -19,14 +19,33 @@ pub(super) struct Target {
     /// Unrolling looks for a failure in this many frames, which is more than `end` where induction is required.
     reach: AtomicUsize,
     induction: Induction,
+    /// No latch is in its cone, so every frame asks the same question.
+    is_stateless: bool,
     is_shortened: AtomicBool,
     is_withdrawn: AtomicBool,
 }
 
 impl Target {
     pub fn new(bad: Lit, frames: &Range<usize>) -> Target {
-        let (end, reach, (is_shortened, is_withdrawn)) = (frames.end.into(), frames.end.into(), Default::default());
-        Target { bad, start: frames.start, end, reach, induction: Induction::Never, is_shortened, is_withdrawn }
+        Target {
+            bad,
+            start: frames.start,
+            end: frames.end.into(),
+            reach: frames.end.into(),
+            induction: Induction::Never,
+            is_stateless: false,
+            is_shortened: false.into(),
+            is_withdrawn: false.into(),
+        }
+    }
+
+    /// Notes which of the targets have no latch in their cones.
+    pub fn find_stateless(targets: &mut [Target], whole: &Aig) {
+        let reads_state = whole.reads_state();
+        let is_free_of_state = |lit: &Lit| !reads_state[lit.var()];
+        if whole.constraints.iter().all(is_free_of_state) {
+            targets.iter_mut().for_each(|target| target.is_stateless = is_free_of_state(&target.bad));
+        }
     }
 
     pub fn with_induction(self, induction: Induction, max_depth: usize) -> Target {
@@ -137,6 +156,18 @@ impl<'a> Ledger<'a> {
         self.is_open(goal) && self.frames_left(goal).contains(&frame) && self.newest_safe[goal].load(Relaxed) != frame
     }
 
+    /// Whether its first frame is safe, and all others are like that one.
+    pub fn follows_from_first_frame(&self, goal: usize) -> bool {
+        self.targets[goal].is_stateless && self.safe_frames[goal].load(Relaxed) > 0
+    }
+
+    /// Records that all the frames that a goal asks for are safe.
+    pub fn safe_to_the_end(&self, goal: usize) {
+        for frame in self.frames_left(goal).start..self.targets[goal].end.load(Relaxed) {
+            self.safe(goal, frame);
+        }
+    }
+
     /// Records that `frame` is safe if all before it are.
     pub fn safe(&self, goal: usize, frame: usize) {
         let mut book = self.lock();
@@ -234,7 +265,6 @@ impl<'a> Ledger<'a> {
 mod tests {
     use super::*;
     use crate::base::random::seeded;
-    use crate::circuit::Aig;
     use rand::Rng;
     use rand::seq::SliceRandom;
 

@@ -51,6 +51,12 @@ impl Goal {
     pub fn with_induction(self, induction: Induction) -> Goal {
         Goal { induction, ..self }
     }
+
+    /// Whether the two differ in nothing but their properties.
+    #[doc(hidden)]
+    pub fn asks_the_same(&self, other: &Goal) -> bool {
+        self.frames == other.frames && self.induction == other.induction
+    }
 }
 
 /// The outcome of a proof.
@@ -126,12 +132,12 @@ impl<'a> Proof<'a> {
         let target = |goal: &Goal| {
             Target::new(design.aig.bad[goal.property], &goal.frames).with_induction(goal.induction, design.max_depth())
         };
-        Proof {
-            whole: &design.aig,
-            targets: goals.iter().map(target).collect(),
-            hints: invariant::bind(design, texts),
-            deepest: DEEPEST,
-        }
+        Proof { hints: invariant::bind(design, texts), ..Proof::of(&design.aig, goals.iter().map(target).collect()) }
+    }
+
+    fn of(whole: &'a Aig, mut targets: Vec<Target>) -> Proof<'a> {
+        Target::find_stateless(&mut targets, whole);
+        Proof { whole, targets, hints: Vec::new(), deepest: DEEPEST }
     }
 
     /// Leaves deep inductions to IC3. A [certificate](Invariant::certificate) has a copy of the design for each frame
@@ -179,7 +185,7 @@ pub fn prove(design: &Design, goals: &[Goal], runner: &Runner) -> Vec<Verdict> {
 /// For each literal, whether a legal trace makes it true in one of its frames.
 pub(crate) fn reach(whole: &Aig, targets: &[(Lit, Range<usize>)], runner: &Runner) -> Vec<Verdict> {
     let targets = targets.iter().map(|(bad, frames)| Target::new(*bad, frames)).collect();
-    verdicts(&Proof { whole, targets, hints: Vec::new(), deepest: DEEPEST }, runner)
+    verdicts(&Proof::of(whole, targets), runner)
 }
 
 /// Whether each of `bad` is reached in any frame.
@@ -187,7 +193,7 @@ pub(crate) fn reach_ever(design: &Design, bad: &[Lit], runner: &Runner) -> Vec<V
     let (whole, most_frames) = (&design.aig, design.max_depth());
     let targets =
         bad.iter().map(|&bad| Target::new(bad, &(0..1)).with_induction(Induction::Required, most_frames)).collect();
-    verdicts(&Proof { whole, targets, hints: Vec::new(), deepest: DEEPEST }, runner)
+    verdicts(&Proof::of(whole, targets), runner)
 }
 
 /// Whether any of `bad` is reached within `depth`, with induction where that is cheap. The first witness ends it.
@@ -195,7 +201,7 @@ pub(crate) fn reach_cheaply(whole: &Aig, bad: &[Lit], depth: usize, runner: &Run
     let targets =
         bad.iter().map(|&bad| Target::new(bad, &(0..depth)).with_induction(Induction::IfCheap, depth)).collect();
     let (runner, mut found) = (runner.child(), None);
-    let outcomes = Proof { whole, targets, hints: Vec::new(), deepest: DEEPEST }.run(&runner, |_, progress| {
+    let outcomes = Proof::of(whole, targets).run(&runner, |_, progress| {
         if let Progress::Witness(trace) | Progress::Done(Outcome { verdict: Verdict::Fails(trace), .. }) = progress {
             found = Some(Verdict::Fails(trace));
             runner.cancel();

@@ -8,13 +8,14 @@
 use super::Proof;
 use super::attempt::{Attempt, Shared};
 use super::bmc::Bmc;
-use super::knowledge::Knowledge;
+use super::knowledge::{Knowledge, Version};
 use super::ledger::Ledger;
 use super::portfolio::Portfolio;
 use super::simplify::{Simplified, Simplifier};
 use super::stride::{LONGEST_STEP, Stride};
 use crate::base::Runner;
-use crate::circuit::{Aig, Cone};
+use crate::circuit::{Aig, Cone, Lit};
+use crate::invariant::Stage;
 use crate::sat::Effort;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -286,6 +287,7 @@ impl<'a> Schedule<'a, '_> {
 
         task.turns += 1;
         task.time_for_each_goal += start.elapsed() / task.goals.len() as u32;
+        self.settle_stateless(&mut task, start.elapsed());
         task.goals.retain(|goal| !too_hard.contains(goal) && self.ledger.review(*goal));
         let mut tasks = self.rehouse(too_hard, &task);
         if bmc.is_out_of_memory() || bmc.size() > MOST_BYTES_PAST_FRAMES {
@@ -309,6 +311,18 @@ impl<'a> Schedule<'a, '_> {
             tasks.push(Task { bmc: Some(bmc), ..task });
         }
         tasks
+    }
+
+    /// Ends the task's work on the goals for which the first frame, which took `worth`, has answered for all.
+    fn settle_stateless(&self, task: &mut Task, worth: Duration) {
+        let ledger = self.ledger;
+        let settled: Vec<usize> = task.goals.extract_if(.., |goal| ledger.follows_from_first_frame(*goal)).collect();
+        let wanting = settled.iter().filter(|&&goal| ledger.wants_induction(goal));
+        let excluded: Vec<Lit> = wanting.map(|&goal| ledger.bad(goal)).collect();
+        if !excluded.is_empty() {
+            self.shared.submit(Stage { depth: 0, excluded, ..Stage::default() }, Version::default(), worth);
+        }
+        settled.into_iter().for_each(|goal| ledger.safe_to_the_end(goal));
     }
 
     /// How to share the frames of a single hard goal, if a thread and enough memory are idle.

@@ -33,6 +33,31 @@ fn proofs_agree_with_exhaustive_simulation() {
 }
 
 #[test]
+fn without_latches_the_first_frame_decides_every_frame() {
+    let mut holding = 0;
+    for seed in 0..600 {
+        let mut aig = random_aig(&mut seeded(seed));
+        // Latches are numbered just after the inputs, so they become inputs.
+        aig.inputs += std::mem::take(&mut aig.latches).len();
+        let design = design_of(aig);
+        let induction = [Induction::Never, Induction::IfCheap, Induction::Required][seed as usize % 3];
+        let goal = |property| Goal::new(property, 0..DEPTH).with_induction(induction);
+        let goals: Vec<Goal> = (0..design.properties.len()).map(goal).collect();
+        for (property, outcome) in Proof::new(&design, &goals).run(&Runner::new(1), |_, _| {}).into_iter().enumerate() {
+            if first_failing_frame(&design.aig, design.aig.bad[property], 1).is_some() {
+                assert!(matches!(outcome.verdict, Verdict::Fails(witness) if witness.frames() == 1), "seed {seed}");
+                continue;
+            }
+            holding += 1;
+            assert_eq!(outcome.verdict, Verdict::Holds, "seed {seed}");
+            let is_for_ever = outcome.invariant.is_some_and(|invariant| invariant.proves(&design, property));
+            assert!(is_for_ever || induction != Induction::Required, "seed {seed}");
+        }
+    }
+    assert!(holding > 100, "the circuits are too dull: {holding} hold");
+}
+
+#[test]
 fn a_proof_resumes_after_its_safe_frames() {
     for seed in 0..500 {
         let design = design_of(random_aig(&mut seeded(seed)));

@@ -5,6 +5,7 @@
 
 mod auditor;
 mod cores;
+mod prover;
 mod workers;
 
 use super::alarm::Alarm;
@@ -17,8 +18,9 @@ use super::sets::{self, Request};
 use super::verdict::Verdicts;
 use crate::report::Status;
 use anyhow::Result;
-use bmc::{Goal, Method, Proof};
+use bmc::Method;
 use cores::{Cores, Demand, FOR_EVER};
+use prover::Prover;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::thread::Scope;
@@ -80,8 +82,7 @@ pub(super) struct Engines<'scope, 'env> {
     results: Results,
     proof: ProofPhase,
     tests: TestsPhase,
-    /// The prover's goals: it knows each property by its place in the list.
-    goals: Option<(Arc<Proof<'env>>, Vec<usize>)>,
+    prover: Option<Arc<Prover<'env>>>,
     audits: AuditFeed,
     /// When the results that have not been stored should be.
     news_due: Option<Instant>,
@@ -127,7 +128,7 @@ impl<'scope, 'env> Engines<'scope, 'env> {
             } else {
                 TestsPhase::Over
             },
-            goals: None,
+            prover: None,
             audits: AuditFeed { queue: Arc::default(), unsent, interval, due: Some(Instant::now() + interval) },
             news_due: None,
         };
@@ -260,23 +261,18 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         if is_disputed || frame != frame_before {
             self.workers.cancel_tests_of(property);
         }
-        if let Some(frame) = frame.filter(|_| frame != frame_before) {
-            self.note_news(if frame_before.is_none() { AFTER_FAILURE } else { rest });
-            self.tell_prover(property, |proof, goal| proof.shorten(goal, frame));
+        let verdicts = &self.results.verdicts;
+        if let Some(prover) = &self.prover {
+            if frame != frame_before {
+                prover.shorten(property, verdicts);
+            }
+            prover.withdraw(property, |twin| proof::goal(self.input, self.known, twin, &verdicts[&twin]).is_none());
         }
-        if proof::goal(self.input, self.known, property, &self.results.verdicts[&property]).is_none() {
-            self.tell_prover(property, Proof::withdraw);
+        if frame != frame_before {
+            self.note_news(if frame_before.is_none() { AFTER_FAILURE } else { rest });
         }
         if self.audits.unsent.contains(&property) {
             self.audits.due.get_or_insert(Instant::now() + self.audits.interval);
-        }
-    }
-
-    fn tell_prover(&self, property: usize, tell: impl FnOnce(&Proof<'env>, usize)) {
-        if let Some((proof, properties)) = &self.goals
-            && let Ok(goal) = properties.binary_search(&property)
-        {
-            tell(proof, goal);
         }
     }
 
@@ -326,21 +322,14 @@ impl<'scope, 'env> Engines<'scope, 'env> {
     }
 
     fn start_prover(&mut self) -> Result<()> {
-        let (input, known, verdicts) = (self.input, self.known, &self.results.verdicts);
-        let goal = |(&property, verdict)| Some((property, proof::goal(input, known, property, verdict)?));
-        let (properties, goals): (Vec<usize>, Vec<Goal>) = verdicts.iter().filter_map(goal).unzip();
-        let is_required = |property: &usize| proof::requires_induction(input, known, *property, &verdicts[property]);
-        let hints = proof::hints(input, known, properties.iter().copied().filter(is_required));
-        let proof = Proof::with_hints(input.design(), &goals, &hints);
-        let proof = Arc::new(if input.job.certificates.is_some() { proof.for_certificates() } else { proof });
-        self.goals = Some((proof.clone(), properties.clone()));
+        let prover = Arc::new(Prover::new(self.input, self.known, &self.results.verdicts));
+        self.prover = Some(prover.clone());
         self.proof = ProofPhase::Proving;
 
         self.cores.share(Demand { prover: true, ..self.workers.demand() });
         let runner = self.cores.prover.clone();
-        self.workers.spawn(Engine::Prover, move |voice| {
-            proof.run(&runner, |goal, progress| voice.tell(properties[goal], Fact::Proof(progress)));
-        })
+        self.workers
+            .spawn(Engine::Prover, move |voice| prover.run(&runner, |property, fact| voice.tell(property, fact)))
     }
 
     fn start_auditor(&mut self) -> Result<()> {

@@ -1,0 +1,107 @@
+//! What the prover is asked, and what its answers mean for each property. Twins, whose cones are equal, share a goal.
+//!
+//! Invariant: a goal is cut short only as far as suits all its properties, so its outcome is true of each.
+
+use crate::check::input::Input;
+use crate::check::known::Known;
+use crate::check::proof;
+use crate::check::results::Fact;
+use crate::check::verdict::Verdicts;
+use bmc::{Design, Goal, Progress, Proof, Runner, Trace, Verdict};
+use std::collections::BTreeMap;
+
+pub(super) struct Prover<'a> {
+    design: &'a Design,
+    proof: Proof<'a>,
+    /// For each goal, its properties. The first is the one that is proved.
+    classes: Vec<Vec<usize>>,
+    goal_of: BTreeMap<usize, usize>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(input: &'a Input, known: &Known, verdicts: &Verdicts) -> Prover<'a> {
+        let goal = |(&property, verdict)| Some((property, proof::goal(input, known, property, verdict)?));
+        let wanted: BTreeMap<usize, Goal> = verdicts.iter().filter_map(goal).collect();
+        let classes = classes(input, &wanted);
+        let goals: Vec<Goal> = classes.iter().map(|class| wanted[&class[0]].clone()).collect();
+        tracing::info!("goals for the prover: {}", goals.len());
+
+        let is_required = |property: &usize| proof::requires_induction(input, known, *property, &verdicts[property]);
+        let hints = proof::hints(input, known, wanted.keys().copied().filter(is_required));
+        let mut proof = Proof::with_hints(input.design(), &goals, &hints);
+        if input.job.certificates.is_some() {
+            proof = proof.for_certificates();
+        }
+        let mut goal_of = BTreeMap::new();
+        for (goal, class) in classes.iter().enumerate() {
+            goal_of.extend(class.iter().map(|&property| (property, goal)));
+        }
+        Prover { design: input.design(), proof, classes, goal_of }
+    }
+
+    pub fn run(&self, runner: &Runner, tell: impl Fn(usize, Fact) + Sync) {
+        self.proof.run(runner, |goal, progress| {
+            let proved = self.classes[goal][0];
+            tell(proved, Fact::Proof(progress.clone()));
+            for &twin in &self.classes[goal][1..] {
+                tell(twin, self.for_twin(proved, twin, &progress));
+            }
+        });
+    }
+
+    fn for_twin(&self, proved: usize, twin: usize, progress: &Progress) -> Fact {
+        let lend = |witness: &Trace| {
+            bmc::witness_of_twin(self.design, proved, twin, witness).expect("a twin's witness replays in the simulator")
+        };
+        match progress {
+            Progress::Witness(witness) => Fact::Proof(Progress::Witness(lend(witness))),
+            Progress::Done(outcome) if outcome.invariant.is_some() => Fact::TwinHoldsForEver,
+            Progress::Done(outcome) => {
+                let mut outcome = outcome.clone();
+                if let Verdict::Fails(witness) = &mut outcome.verdict {
+                    *witness = lend(witness);
+                }
+                Fact::Proof(Progress::Done(outcome))
+            }
+            _ => Fact::Proof(progress.clone()),
+        }
+    }
+
+    /// To be called when a property has a new failure. Only the frames before that are then left to prove.
+    pub fn shorten(&self, property: usize, verdicts: &Verdicts) {
+        let Some(&goal) = self.goal_of.get(&property) else { return };
+        // Twins hear their news in order, so the last is the likeliest to end the search early.
+        let mut frames = self.classes[goal].iter().rev().map(|twin| verdicts[twin].frame());
+        if let Some(latest) = frames.try_fold(0, |latest, frame| Some(frame?.max(latest))) {
+            self.proof.shorten(goal, latest);
+        }
+    }
+
+    /// Withdraws the goal of a property if none of its twins needs it either.
+    pub fn withdraw(&self, property: usize, is_settled: impl Fn(usize) -> bool) {
+        let Some(&goal) = self.goal_of.get(&property) else { return };
+        if self.classes[goal].iter().rev().all(|&twin| is_settled(twin)) {
+            self.proof.withdraw(goal);
+        }
+    }
+}
+
+/// The properties that can share a goal: twins of which the same is asked.
+fn classes(input: &Input, wanted: &BTreeMap<usize, Goal>) -> Vec<Vec<usize>> {
+    let properties: Vec<usize> = wanted.keys().copied().collect();
+    // A certificate needs an invariant about the property's own signals.
+    if input.job.certificates.is_some() {
+        return properties.into_iter().map(|property| vec![property]).collect();
+    }
+    let mut classes: Vec<Vec<usize>> = Vec::new();
+    for twins in bmc::twins(input.design(), &properties) {
+        let first = classes.len();
+        for property in twins {
+            match classes[first..].iter_mut().find(|class| wanted[&class[0]].asks_the_same(&wanted[&property])) {
+                Some(class) => class.push(property),
+                None => classes.push(vec![property]),
+            }
+        }
+    }
+    classes
+}
