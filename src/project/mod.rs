@@ -37,6 +37,8 @@ pub struct Target {
     pub task: Option<String>,
     /// The file says all there is to say about its sources, so a key that is taken out of it is forgotten.
     is_listed: bool,
+    /// The user has neither named nor listed it, so the project's own programs do not run for it.
+    is_found: bool,
 }
 
 impl Target {
@@ -101,6 +103,7 @@ impl Project {
             options,
             task: None,
             is_listed: listed.is_some(),
+            is_found: false,
         }
     }
 
@@ -123,9 +126,13 @@ impl Project {
 
     fn stored(&self, name: &str) -> Result<Option<Target>> {
         let Some(opened) = self.store.open(name)? else { return Ok(None) };
-        let (path, task) =
-            Remembered::of(opened.records()).map_or_else(|| (name.into(), None), |old| (old.path, old.task));
-        Ok(Some(Target { name: name.to_owned(), task, ..self.target(absolute(&self.root.join(path)), None) }))
+        let (path, task, is_found) = match Remembered::of(opened.records()) {
+            Some(old) => (old.path, old.task, old.is_found),
+            // Only a pack has named it.
+            None => (name.to_owned(), None, true),
+        };
+        let target = self.target(absolute(&self.root.join(path)), None);
+        Ok(Some(Target { name: name.to_owned(), task, is_found, ..target }))
     }
 
     /// The designs of `ctswatch.toml` and of the store.
@@ -153,7 +160,7 @@ impl Project {
         let under_other_name = self.config.designs.iter().find(|listed| listed.path == path);
         let task = argument.to_str().and_then(|name| name.rsplit_once(':')).filter(|(file, _)| is_sby(Path::new(file)));
         Ok(match (by_name, task) {
-            (Some(stored), _) => vec![stored],
+            (Some(stored), _) => vec![Target { is_found: false, ..stored }],
             (None, Some((file, task))) => {
                 let mut target = self.target(absolute(Path::new(file)), None);
                 target.options.task = vec![task.to_owned()];
@@ -161,6 +168,12 @@ impl Project {
             }
             (None, None) => self.target(path, under_other_name).tasks(),
         })
+    }
+
+    /// The designs of a file that has turned up in a folder.
+    pub fn found(&self, path: &Path) -> Result<Vec<Target>> {
+        let targets = self.resolve(path)?.into_iter();
+        Ok(targets.map(|target| Target { is_found: !target.is_listed, ..target }).collect())
     }
 
     pub fn has_file_lists(&self) -> bool {

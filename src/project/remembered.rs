@@ -28,6 +28,9 @@ pub struct Remembered {
     /// The files and the lists as they are read. It is empty if the lists come first, then the path, then the sources.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     order: Vec<String>,
+    /// It has only ever been found in a folder. Being in the store must not count as being named.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_found: bool,
 }
 
 /// What the user has changed about the design's behaviour.
@@ -78,6 +81,7 @@ impl Remembered {
         let named =
             |new: &[String], old| newer(new.to_vec(), old).into_iter().filter(|name| !name.is_empty()).collect();
         let reset = options.reset.clone().or(old.cuts.reset).filter(|reset| !reset.is_empty());
+        let was_named = !old.path.is_empty() && !old.is_found;
         let mut remembered = Remembered {
             path: kept(&target.path),
             task: target.task.clone(),
@@ -94,6 +98,7 @@ impl Remembered {
                 free: named(&options.free, old.cuts.free),
             },
             order: Vec::new(),
+            is_found: target.is_found && !was_named,
         };
         remembered.order = remembered.ordered(&options.order.iter().map(kept).collect::<Vec<_>>(), &old.order);
         remembered
@@ -152,17 +157,30 @@ impl Remembered {
         match target.command.clone() {
             Some((command, folder)) => Source::Command { command, folder, inputs: sources, output: path },
             None if is_sby(&path) => {
-                Source::Task(Box::new(sby::Task { path, name: self.task.clone(), options: verilog }))
+                let task = sby::Task { path, name: self.task.clone(), options: verilog, is_found: target.is_found };
+                Source::Task(task.into())
             }
             None if is_listed || is_verilog(&path) => Source::Verilog(verilog.into()),
             None => Source::Aiger(path),
         }
     }
 
-    /// Of all but the path and the task, which are in its name. What a design lacks is left out, so that
+    /// Of all that says what the design is, but for its name. What a design lacks is left out, so that
     /// it keeps the hash that it has in older stores.
     pub(super) fn digest(&self, command: Option<&String>) -> Digest {
-        let Remembered { path: _, task: _, top, sources, include, defines, parameters, cuts, lists, order } = self;
+        let Remembered {
+            path: _,
+            task: _,
+            top,
+            sources,
+            include,
+            defines,
+            parameters,
+            cuts,
+            lists,
+            order,
+            is_found: _,
+        } = self;
         let plain = (top, sources, include, defines, parameters, command);
         if !order.is_empty() {
             digest_of(&(plain, lists, cuts, order))

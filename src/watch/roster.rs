@@ -96,7 +96,7 @@ impl Roster {
             is_aiger(path) || is_sby(path) || (is_verilog(path) && !is_part(path) && has_assertion(path))
         };
         let mut found: Vec<Target> =
-            files.iter().filter(is_design).flat_map(|path| self.project.resolve(path)).flatten().collect();
+            files.iter().filter(is_design).flat_map(|path| self.project.found(path)).flatten().collect();
         self.folders = folders;
         self.triggers = leading_to(self.roots.iter().chain(&links).map(PathBuf::as_path).chain(self.config.paths()));
 

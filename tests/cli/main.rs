@@ -16,6 +16,7 @@ mod manual;
 mod model;
 mod order;
 mod page;
+mod programs;
 mod project;
 mod replay;
 mod reuse;

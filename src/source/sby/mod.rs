@@ -3,6 +3,7 @@
 mod folder;
 mod outline;
 mod parts;
+mod programs;
 mod script;
 mod sections;
 mod settings;
@@ -32,6 +33,8 @@ pub struct Task {
     pub name: Option<String>,
     /// What the user has said beyond the file.
     pub options: Verilog,
+    /// Nobody has named or listed it, so it may run no program.
+    pub is_found: bool,
 }
 
 /// Empty if it has none, or cannot be read, which its check will then say.
@@ -89,13 +92,24 @@ impl Task {
             return Err(line.error("a clocked assumption that binds only after its edge has no model"));
         }
         match (ours, design.chosen_yosys()) {
-            (_, Some(yosys)) => Ok(read_by_yosys(design, yosys, &script, folder)),
+            (_, Some(yosys)) => self.read_by_yosys(design, yosys, &script, folder),
             (Ok((reading, unit)), None) => read_by_us(design, reading, unit),
             (Err(line), None) => match installed_yosys() {
-                Some(yosys) => Ok(read_by_yosys(design, yosys, &script, folder)),
+                Some(yosys) => self.read_by_yosys(design, yosys, &script, folder),
                 None => Err(line.error("this does more than read the design, which takes Yosys, and none was found")),
             },
         }
+    }
+
+    fn read_by_yosys(&self, design: Verilog, yosys: OsString, lines: &[Line], folder: Folder) -> Result<Verilog> {
+        let mut script = String::new();
+        if self.is_found {
+            programs::refuse(lines)?;
+            script += programs::WITHOUT_C_FUNCTIONS;
+        }
+        script.extend(lines.iter().flat_map(|line| [line.text.trim_end(), "\n"]));
+        let files = folder.names().iter().map(|name| folder.path(name).into()).collect();
+        Ok(Verilog { yosys: Some(yosys), script: Some(script), files, folder: Some(folder), ..design })
     }
 }
 
@@ -125,12 +139,6 @@ fn read_by_us(mut design: Verilog, reading: Reading, mut unit: Unit) -> Result<V
     design.parameters.splice(..0, reading.parameters);
     design.defaults = reading.defaults.into_iter().map(|default| (default.module, default.assignment)).collect();
     Ok(Verilog { folder: Some(unit.folder), ..design })
-}
-
-fn read_by_yosys(design: Verilog, yosys: OsString, script: &[Line], folder: Folder) -> Verilog {
-    let script = script.iter().flat_map(|line| [line.text.trim_end(), "\n"]).collect();
-    let files = folder.names().iter().map(|name| folder.path(name).into()).collect();
-    Verilog { yosys: Some(yosys), script: Some(script), files, folder: Some(folder), ..design }
 }
 
 fn installed_yosys() -> Option<OsString> {
