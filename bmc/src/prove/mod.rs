@@ -3,6 +3,7 @@
 mod attempt;
 mod bmc;
 mod equivalence;
+mod groups;
 mod horizon;
 mod knowledge;
 mod ledger;

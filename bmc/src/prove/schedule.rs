@@ -8,6 +8,7 @@
 use super::Proof;
 use super::attempt::{Attempt, Shared};
 use super::bmc::Bmc;
+use super::groups::first_groups;
 use super::knowledge::{Knowledge, Version};
 use super::ledger::Ledger;
 use super::portfolio::Portfolio;
@@ -170,11 +171,12 @@ struct Schedule<'a, 'b> {
 pub(super) fn run(proof: &Proof, ledger: &Ledger, runner: &Runner) {
     let (whole, hints, deepest) = (proof.whole, proof.hints.clone(), proof.deepest);
     let open: Vec<usize> = ledger.goals().filter(|&goal| ledger.review(goal)).collect();
-    let [groups, threads] = [1, LONGEST_STEP].map(|each| runner.most_jobs().min(each * open.len()));
-    let share = |first| Task::new(open.iter().copied().skip(first).step_by(groups).collect(), 0, Duration::ZERO);
+    let threads = runner.most_jobs().min(LONGEST_STEP * open.len());
+    let groups = first_groups(whole, &ledger.bad_of(&open), runner.most_jobs());
+    let task = |group: Vec<usize>| Task::new(group.into_iter().map(|at| open[at]).collect(), 0, Duration::ZERO);
     let (runner, seeds) = (runner.child(), hints.iter().flat_map(|stage| stage.clauses.clone()).collect());
     let portfolio = Portfolio::new(ledger, hints, whole.vars(), &runner);
-    let queue = Mutex::new(Queue::new((0..groups).map(share).collect(), portfolio));
+    let queue = Mutex::new(Queue::new(groups.into_iter().map(task).collect(), portfolio));
     let shared = Shared { whole, ledger, knowledge: Knowledge::new(whole), seeds, deepest, runner: runner.clone() };
     let schedule = Schedule { whole, ledger, runner, shared, queue, changed: Condvar::new() };
     // Not the runner's pool: other work on it would wait for the whole proof.
