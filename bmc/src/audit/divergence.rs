@@ -1,7 +1,7 @@
 //! Where today's design leaves the baseline on a failing trace.
 
 use super::signals::SignalMap;
-use crate::circuit::{Aig, Design, Lit, Node, Reset, Trace, Waves};
+use crate::circuit::{Aig, Cone, Design, Lit, Node, Reset, Trace, Waves};
 use rustc_hash::FxHashMap;
 
 /// Both designs on one trace.
@@ -81,7 +81,10 @@ pub fn divergence(
         }
     }
 
-    let inherits = sides.each_ref().map(|side| side.inherited(witness.frames(), differs));
+    let inherits = [0, 1].map(|side| {
+        let roots: Vec<Lit> = first_frames.keys().map(|&signal| signals[signal][side]).collect();
+        sides[side].inherited(&roots, witness.frames(), differs)
+    });
     let difference = |(signal, (is_alias, frame)): (usize, (bool, usize))| {
         let is_inherited = |side: usize| inherits[side][frame * sides[side].aig.vars() + signals[signal][side].var()];
         Difference { signal, frame, is_origin: !is_inherited(0) && !is_inherited(1), is_alias }
@@ -129,11 +132,12 @@ impl Side<'_> {
             .map(|(frame, lit)| (frame, lit.var()))
     }
 
-    /// For each frame and variable, whether one of the nearest signals below it differs.
-    fn inherited(&self, frames: usize, differs: impl Fn(usize, usize) -> bool) -> Vec<bool> {
+    /// For each frame and each variable in the cone of `roots`, whether one of the nearest signals below it differs.
+    fn inherited(&self, roots: &[Lit], frames: usize, differs: impl Fn(usize, usize) -> bool) -> Vec<bool> {
         let vars = self.aig.vars();
         let (mut below, mut passes_on) = (vec![false; vars * frames], vec![false; vars * frames]);
-        for (frame, var) in (0..frames).flat_map(|frame| (1..vars).map(move |var| (frame, var))) {
+        let cone = Cone::variables(self.aig, roots);
+        for (frame, var) in (0..frames).flat_map(|frame| cone[1..].iter().map(move |&var| (frame, var))) {
             let at = frame * vars + var;
             below[at] = self.fanins(frame, var).any(|(frame, lit)| passes_on[frame * vars + lit.var()]);
             passes_on[at] =
