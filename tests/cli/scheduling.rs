@@ -1,4 +1,4 @@
-//! Many designs under one daemon.
+//! Work within the limits on cores and memory.
 
 use crate::circuits::{GOOD, pigeons};
 use crate::sandbox::{Sandbox, row_of};
@@ -60,4 +60,15 @@ fn an_endless_proof_keeps_no_other_design_from_its_turn() {
     let watcher = Watcher::start(&sandbox, &[".", "--jobs", "1", "--depth", "10"]);
     let report = watcher.stage("tests");
     assert_eq!([&report["design"], &row_of(&report, "in_range")["status"]], ["c.aig", "holds"]);
+}
+
+#[test]
+fn past_the_limit_on_memory_a_set_is_left_unfinished_and_a_later_build_adds_to_it() {
+    let sandbox = Sandbox::built("d.aig", GOOD.aiger());
+    let build = |flags: &[&str]| {
+        let run = sandbox.json(&[&["build", "d.aig", "--name", "other", "--depth", "12"], flags].concat()).exits(0);
+        run.row("in_range")["strength"]["caught"].as_u64().unwrap()
+    };
+    assert_eq!(build(&["--memory", "1"]), 0);
+    assert!(build(&[]) > 0);
 }

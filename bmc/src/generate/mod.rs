@@ -78,13 +78,25 @@ pub struct Recipe {
     pub may_end_early: bool,
     #[doc(hidden)]
     pub without: Vec<Part>,
+    /// The default method stops adding to its sets when the process holds this many bytes.
+    #[doc(hidden)]
+    pub memory_limit: usize,
 }
 
 impl Recipe {
     /// The default recipe for a depth.
     pub fn new(depth: usize) -> Recipe {
-        let (method, without) = (Method::Faults, Vec::new());
-        Recipe { depth, seed: 0, method, cut: 18, tries: 5, share: (0, 1), may_end_early: false, without }
+        Recipe {
+            depth,
+            seed: 0,
+            method: Method::Faults,
+            cut: 18,
+            tries: 5,
+            share: (0, 1),
+            may_end_early: false,
+            without: Vec::new(),
+            memory_limit: usize::MAX,
+        }
     }
 
     fn uses(&self, part: Part) -> bool {
@@ -219,16 +231,18 @@ pub fn generate_streaming(
     }
 
     let generator_bytes = 800 * design.aig.vars() + 256 * design.aig.inputs * recipe.depth;
-    let batches = properties.chunks((BATCH_BYTES / generator_bytes).max(runner.most_jobs()));
+    // The estimates leave out the tests and the solvers at work, and the proof may be running too.
+    let batch_bytes = BATCH_BYTES.min(recipe.memory_limit / 4);
+    let batches = properties.chunks((batch_bytes / generator_bytes).max(runner.most_jobs()));
     let mut sets = Vec::new();
     for (batch, batches_left) in batches.clone().zip((1..=batches.len() as u32).rev()) {
         let time = runner.time_left().filter(|_| batches_left > 1);
         let share = time.map_or(runner.clone(), |left| runner.within(left / batches_left));
         let start = |(property, previous): &(usize, Vec<TestSet>)| {
-            (*property, Atpg::new(target(*property), previous, recipe, BATCH_BYTES / batch.len(), &share))
+            (*property, Atpg::new(target(*property), previous, recipe, batch_bytes / batch.len(), &share))
         };
         let generators = runner.map(batch.iter().collect(), start);
-        sets.extend(schedule::run(generators, &share, observer).into_iter().map(Ok));
+        sets.extend(schedule::run(generators, recipe.memory_limit, &share, observer).into_iter().map(Ok));
     }
     sets
 }

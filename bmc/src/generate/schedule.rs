@@ -38,8 +38,17 @@ impl Progress<'_> {
     }
 }
 
-/// Each generator comes with the number of its property. Returns their last sets.
-pub(super) fn run(generators: Vec<(usize, Atpg)>, runner: &Runner, observer: &impl TestObserver) -> Vec<Generated> {
+/// Each generator comes with the number of its property. Returns their last sets, early if the process has
+/// grown past `memory_limit`.
+pub(super) fn run(
+    generators: Vec<(usize, Atpg)>,
+    memory_limit: usize,
+    runner: &Runner,
+    observer: &impl TestObserver,
+) -> Vec<Generated> {
+    // The solvers do not get the limit. They would give up on one fault after another until the budget ended.
+    let limited = runner.with_memory_limit(memory_limit);
+    let runner = &runner.child();
     let start = |(property, generator)| {
         let (used, pause, last_snapshot) = (Duration::ZERO, PAUSES[0], Instant::now());
         Progress { property, generator, used, pause, last_snapshot }
@@ -54,6 +63,9 @@ pub(super) fn run(generators: Vec<(usize, Atpg)>, runner: &Runner, observer: &im
         Some(waiting.remove(index))
     };
     let step = |runner: &Runner| {
+        if !limited.has_room_for(0) {
+            return runner.cancel();
+        }
         let Some(progress) = least_served() else { return };
         if progress.step(runner, observer) {
             waiting().push(progress);

@@ -27,6 +27,7 @@ pub(in crate::check) fn generate(
 ) {
     let requests = without_evidence(input, known, requests, listener);
     let mut recipe = input.job.recipe.clone();
+    recipe.memory_limit = input.job.memory_limit();
     if let Mode::Improve { round } = input.mode {
         recipe.seed = recipe.seed.wrapping_add(u64::from(round) + 1);
     }
