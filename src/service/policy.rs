@@ -25,6 +25,8 @@ pub(super) struct Demand {
     pub save: Save,
     /// It only improves on verdicts that have been given.
     pub is_idle: bool,
+    /// A turn has got to the end of its proof, so only its tests are left.
+    pub has_verdicts: bool,
     /// It ran out of memory while other work held some.
     pub needs_all_memory: bool,
     pub longest_turn: Duration,
@@ -35,7 +37,7 @@ pub(super) struct Demand {
 pub(super) struct Running {
     /// `None` while it reads and replays, which does not count towards its slice.
     pub proving_since: Option<Duration>,
-    /// It is a proof that was set up for a single core, and would have taken more.
+    /// It was set up for a single core, and would have taken more.
     pub is_cramped: bool,
 }
 
@@ -74,7 +76,9 @@ impl Demand {
             return 0;
         }
         let first_slices = self.longest_at(now).as_nanos() / FIRST_SLICE.as_nanos();
-        first_slices.checked_ilog(GROWTH.into()).map_or(0, |power| power + 1)
+        let slices = first_slices.checked_ilog(GROWTH.into()).map_or(0, |power| power + 1);
+        // Building tests uses up the first slice at once, so that it holds up no other design's first verdict.
+        slices.max(u32::from(self.has_verdicts))
     }
 
     fn is_urgent(&self, machine: &Machine) -> bool {
@@ -87,7 +91,7 @@ impl Demand {
     }
 
     fn gains_by_restarting(&self, cores: usize, now: Duration) -> bool {
-        let is_cramped = self.running.is_some_and(|running| running.is_cramped);
+        let is_cramped = self.running.is_some_and(|running| running.is_cramped) && !self.has_verdicts;
         is_cramped && cores > 1 && (FIRST_SLICE..OLDEST_TO_RESTART).contains(&self.present_turn(now))
     }
 }

@@ -40,6 +40,7 @@ pub struct Scheduler {
 enum Message {
     Requests(Vec<Request>),
     Limits(Limits),
+    ProofEnded,
     Ended(TurnId, Box<dyn Work>, Next),
     Stop,
 }
@@ -117,7 +118,7 @@ impl Table {
                 Some(Message::Limits(limits)) => self.limits = limits,
                 Some(Message::Ended(id, work, next)) => self.on_end(id, work, next),
                 Some(Message::Stop) => break,
-                None => {}
+                Some(Message::ProofEnded) | None => {}
             }
             self.follow_policy();
         }
@@ -167,7 +168,10 @@ impl Table {
             Next::Nothing => return,
             Next::Again => {}
             Next::Alone => entry.demand.needs_all_memory = true,
-            Next::IdleTime => entry.demand.is_idle = true,
+            Next::IdleTime => {
+                entry.demand.is_idle = true;
+                entry.demand.has_verdicts = true;
+            }
         }
         entry.demand.running = None;
         entry.place = Place::Waiting(work);
@@ -186,11 +190,9 @@ impl Table {
                 }
                 entry.demand.running = Some(Running {
                     proving_since: turn.proving_since().map(|since| since.saturating_duration_since(self.began)),
-                    is_cramped: turn.most_cores == 1
-                        && entry.most_cores > 1
-                        && !entry.demand.is_idle
-                        && !turn.is_proof_over(),
+                    is_cramped: turn.most_cores == 1 && entry.most_cores > 1,
                 });
+                entry.demand.has_verdicts |= turn.is_proof_over();
                 entry.demand.longest_turn = entry.demand.longest_at(now);
             }
             names.push(name.clone());
@@ -218,7 +220,9 @@ impl Table {
     fn start(&mut self, name: &str, cores: usize) {
         let Some(entry) = self.entries.get_mut(name) else { return };
         // On a single core the engines take turns, which cannot be changed once they have begun.
-        let turn = Turn::new(if cores == 1 { 1 } else { entry.most_cores.min(self.limits.cores) });
+        let most_cores = if cores == 1 { 1 } else { entry.most_cores.min(self.limits.cores) };
+        let waker = self.sender.clone();
+        let turn = Turn::new(most_cores, move || drop(waker.send(Message::ProofEnded)));
         turn.runner.set_jobs(cores);
         let id = TurnId(self.last_turn.0 + 1);
         let (hand_over, handed) = channel::<Box<dyn Work>>();

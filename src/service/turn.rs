@@ -34,6 +34,7 @@ pub struct Turn {
     /// What that number may become.
     pub most_cores: usize,
     state: Arc<State>,
+    on_end_of_proof: Arc<dyn Fn() + Send + Sync>,
 }
 
 #[derive(Default)]
@@ -44,8 +45,13 @@ struct State {
 }
 
 impl Turn {
-    pub(super) fn new(most_cores: usize) -> Turn {
-        Turn { runner: Runner::new(most_cores), most_cores, state: Arc::default() }
+    pub(super) fn new(most_cores: usize, on_end_of_proof: impl Fn() + Send + Sync + 'static) -> Turn {
+        Turn {
+            runner: Runner::new(most_cores),
+            most_cores,
+            state: Arc::default(),
+            on_end_of_proof: Arc::new(on_end_of_proof),
+        }
     }
 
     /// Reading and replay are over. Returns whether that is news.
@@ -54,7 +60,9 @@ impl Turn {
     }
 
     pub fn end_proof(&self) {
-        self.state.is_proof_over.store(true, Ordering::Relaxed);
+        if !self.state.is_proof_over.swap(true, Ordering::Relaxed) {
+            (self.on_end_of_proof)();
+        }
     }
 
     /// Whether another turn has been alive during this one, and so may have held memory.

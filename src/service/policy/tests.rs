@@ -44,6 +44,13 @@ fn a_long_proof_makes_way_for_a_replay_and_a_long_reading_does_not() {
 }
 
 #[test]
+fn tests_wait_for_the_first_verdicts_of_other_designs_unless_they_are_of_a_later_save() {
+    let building = Demand { has_verdicts: true, ..proving(2) };
+    assert_eq!(decide(&[building, waiting(2)], &machine(1, 2, 1)), [Wait, Run(1)]);
+    assert_eq!(decide(&[building, waiting(1)], &machine(1, 2, 1)), [Run(1), Wait]);
+}
+
+#[test]
 fn idle_work_yields_to_any_other_and_not_to_its_own_kind() {
     let idle = Demand { is_idle: true, ..proving(2) };
     assert_eq!(decide(&[idle, waiting(1)], &machine(4, 2, 1)), [Wait, Run(4)]);
