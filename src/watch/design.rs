@@ -21,6 +21,8 @@ pub(super) struct Watched {
     pub look_at: Option<Instant>,
     /// An event has named one of its files since the last look.
     pub is_touched: bool,
+    /// A look was due while there was nothing to compare with, so one must follow the reading.
+    pub has_missed_a_look: bool,
     pub held_back: Vec<News>,
     /// `None` until a check has been asked for.
     pub check_number: Option<u64>,
@@ -38,6 +40,7 @@ impl Watched {
             triggers: BTreeSet::new(),
             look_at: Some(look_at),
             is_touched: false,
+            has_missed_a_look: false,
             held_back: Vec::new(),
             check_number: None,
             has_failed: false,

@@ -121,8 +121,9 @@ impl Daemon {
         match news {
             News::Read(files) => {
                 design.files = Some(files);
-                // They may have changed while they were being read.
-                design.look_at.get_or_insert(Instant::now());
+                if std::mem::take(&mut design.has_missed_a_look) {
+                    design.look_at.get_or_insert(Instant::now());
+                }
                 self.set_watches();
             }
             // Whether the news is current is not known until the files have been looked at.
@@ -141,6 +142,7 @@ impl Daemon {
             design.look_at = None;
             let is_touched = std::mem::take(&mut design.is_touched);
             if design.is_unread() {
+                design.has_missed_a_look = true;
                 if is_touched {
                     requests.push(Request::Hurry(design.target.name.clone()));
                 }
