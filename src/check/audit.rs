@@ -62,7 +62,7 @@ impl Audit {
 pub(super) fn audit(input: &Input, known: &Known, decided: &[Decided], slice: Duration, runner: &Runner) -> Vec<Audit> {
     let mut audits = vec![Audit::default(); decided.len()];
     ask_about_vacuity(input, known, decided, &runner.within(slice), &mut audits);
-    if matches!(input.mode, Mode::Accept | Mode::Prove) {
+    if !input.mode.compares_with_baseline() {
         return audits;
     }
     let each = slice / u32::try_from(decided.len()).unwrap_or(u32::MAX).max(1);
@@ -139,7 +139,7 @@ fn ask_about_vacuity(input: &Input, known: &Known, decided: &[Decided], runner: 
     for (at, answer) in holding.into_iter().zip(answers) {
         let property = decided[at].property;
         let is_accepted =
-            input.mode == Mode::Accept || known.baseline(property).is_some_and(|baseline| baseline.accepts_vacuity);
+            input.mode.accepts() || known.baseline(property).is_some_and(|baseline| baseline.accepts_vacuity);
         let objection = |vacuity| vacuous(input.name(property), input.depth(), vacuity);
         audits[at].is_vacuous = matches!(answer, Ok(Some(_)));
         audits[at].note(answer.map(|vacuity| vacuity.filter(|_| !is_accepted).map(objection)), runner);

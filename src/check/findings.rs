@@ -1,7 +1,7 @@
 //! What verdicts and audits mean beside the baselines.
 
 use super::audit::{Audit, OR_ACCEPT};
-use super::input::{Input, Mode};
+use super::input::Input;
 use super::known::Known;
 use super::outputs::ChangedOutput;
 use crate::report::{Finding, FindingKind, Row, Status};
@@ -10,7 +10,7 @@ use store::Baseline;
 /// `regression` or `failing`, if the row is a failure.
 pub(super) fn of_failure(input: &Input, known: &Known, row: &Row) -> Option<Finding> {
     let (name, frame) = (&row.name, row.frame?);
-    let baseline = known.baseline(row.index).filter(|_| input.mode != Mode::Accept);
+    let baseline = known.baseline(row.index).filter(|_| !input.mode.accepts());
     let held_depth = baseline.map_or(0, |old| old.held_depth);
     let (kind, message) = if frame < held_depth || baseline.is_some_and(|old| old.held_for_ever) {
         let message = format!("{name} held at the baseline and now fails at frame {frame}; look at the last edits.");
@@ -31,7 +31,7 @@ pub(super) fn of_failure(input: &Input, known: &Known, row: &Row) -> Option<Find
 /// `cover_lost` or `uncovered`, if the row is a cover that cannot be reached.
 pub(super) fn of_cover(input: &Input, known: &Known, row: &Row) -> Option<Finding> {
     let (name, depth) = (&row.name, input.depth());
-    let baseline = known.baseline(row.index).filter(|_| !matches!(input.mode, Mode::Prove | Mode::Accept));
+    let baseline = known.baseline(row.index).filter(|_| input.mode.compares_with_baseline());
     let (kind, message) = match baseline.and_then(reached_within) {
         _ if row.status != Status::Uncovered => return None,
         Some(needed) if depth < needed => return None,
@@ -61,7 +61,7 @@ pub(super) fn fixed(input: &Input, known: &Known, row: &Row) -> Option<Finding> 
 }
 
 pub(super) fn vanished(input: &Input, known: &Known) -> Vec<Finding> {
-    let gone = known.orphans().filter(|record| input.mode != Mode::Accept && input.job.selection.has(&record.name));
+    let gone = known.orphans().filter(|record| !input.mode.accepts() && input.job.selection.has(&record.name));
     let finding = |name: &str| {
         Finding::new(
             FindingKind::Vanished,
@@ -85,7 +85,7 @@ pub(super) fn unguarded(ChangedOutput { name, witness }: &ChangedOutput) -> Find
 pub(super) fn outlasts(input: &Input, known: &Known, row: &Row, audit: Option<&Audit>, earlier: FindingKind) -> bool {
     let is_cut_short = audit.is_none_or(|audit| audit.shortage.is_some());
     let is_found_again = audit.is_some_and(|audit| audit.objections.iter().any(|objection| objection.kind == earlier));
-    if input.mode == Mode::Accept || is_found_again || row.frame.is_some() {
+    if input.mode.accepts() || is_found_again || row.frame.is_some() {
         return false;
     }
     if earlier == FindingKind::Vacuous {

@@ -31,6 +31,25 @@ impl Mode {
     pub(super) fn builds_tests(self) -> bool {
         matches!(self, Mode::Recheck | Mode::Build | Mode::Improve { .. })
     }
+
+    /// Whether it takes tests and proofs from the store, and commits what it finds.
+    pub(super) fn uses_store(self) -> bool {
+        self != Mode::Prove
+    }
+
+    /// Whether today's design becomes the baseline, whatever it has changed.
+    pub(super) fn accepts(self) -> bool {
+        self == Mode::Accept
+    }
+
+    pub(super) fn compares_with_baseline(self) -> bool {
+        self.uses_store() && !self.accepts()
+    }
+
+    /// Whether it goes on with the last check, of the very same design.
+    pub(super) fn is_sequel(self) -> bool {
+        matches!(self, Mode::Improve { .. })
+    }
 }
 
 pub(super) struct Input<'a> {
@@ -58,7 +77,7 @@ impl<'a> Input<'a> {
         observer: &dyn Observer,
     ) -> Result<Input<'a>> {
         let last_moment = entry.map_or(0, |entry| entry.design.moment);
-        let is_sequel = matches!(mode, Mode::Improve { .. });
+        let is_sequel = mode.is_sequel();
         let moment = if is_sequel { last_moment } else { moment_after(last_moment) };
 
         let mut files = Files::default();

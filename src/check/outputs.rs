@@ -1,6 +1,6 @@
 //! Outputs that have changed without any property noticing.
 
-use super::input::{Input, Mode};
+use super::input::Input;
 use super::known::Known;
 use super::results::Results;
 use crate::report::Status;
@@ -22,7 +22,7 @@ pub(super) struct ChangedOutput {
 }
 
 pub(super) fn compare(input: &Input, known: &Known, results: &Results) -> Outputs {
-    if matches!(input.mode, Mode::Prove | Mode::Accept) || !all_hold(input, results) {
+    if !input.mode.compares_with_baseline() || !all_hold(input, results) {
         return Outputs::Unexamined;
     }
     let (design, entry) = (input.design(), &known.stored.entry);

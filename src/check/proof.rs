@@ -1,7 +1,7 @@
 //! The ways to a verdict after replay, cheapest first: the cache, an earlier invariant, equivalence, the search near
 //! the edit, the prover.
 
-use super::input::{Input, Mode};
+use super::input::Input;
 use super::known::Known;
 use super::verdict::{Verdict, Verdicts};
 use crate::report::{By, Status};
@@ -15,7 +15,7 @@ use store::{Blob, Claim, Proofs};
 pub(super) fn recall(input: &Input, known: &Known, replayed: Option<Verdicts>) -> Verdicts {
     let mut verdicts =
         replayed.unwrap_or_else(|| input.chosen.iter().map(|&property| (property, Verdict::open(By::Proof))).collect());
-    if input.mode == Mode::Prove {
+    if !input.mode.uses_store() {
         return verdicts;
     }
     known.fingerprints.prepare(&input.chosen);
@@ -52,7 +52,7 @@ pub(super) fn requires_induction(input: &Input, known: &Known, property: usize, 
     } else if verdict.is_unbounded {
         input.job.certificates.is_some()
     } else {
-        let is_idle = matches!(input.mode, Mode::Improve { .. }) && verdict.status(input.depth()) == Status::Holds;
+        let is_idle = input.mode.is_sequel() && verdict.status(input.depth()) == Status::Holds;
         input.job.is_unbounded || is_idle && could_be_unbounded(input, known, property, verdict)
     }
 }
@@ -71,7 +71,10 @@ pub(super) fn goal(input: &Input, known: &Known, property: usize, verdict: &Verd
 
 /// The texts of the invariants that once proved these properties, the longest first: it may well include the others.
 pub(super) fn hints<'a>(input: &Input, known: &Known<'a>, properties: impl Iterator<Item = usize>) -> Vec<&'a str> {
-    let records = properties.filter(|_| input.mode != Mode::Prove).filter_map(|property| known.record(property));
+    if !input.mode.uses_store() {
+        return Vec::new();
+    }
+    let records = properties.filter_map(|property| known.record(property));
     let blobs: BTreeSet<&Blob> = records.flat_map(|record| record.invariants()).collect();
     let mut texts: Vec<&str> =
         blobs.into_iter().filter_map(|blob| str::from_utf8(known.stored.entry.blob(blob)?).ok()).collect();
@@ -95,7 +98,7 @@ struct Earlier<'a> {
 
 /// The last design in which a property was proved, and then its baseline.
 fn earlier<'a>(input: &Input, known: &Known<'a>, property: usize) -> Vec<Earlier<'a>> {
-    let is_after_an_edit = !matches!(input.mode, Mode::Prove | Mode::Improve { .. });
+    let is_after_an_edit = input.mode.uses_store() && !input.mode.is_sequel();
     let Some(record) = known.record(property).filter(|_| is_after_an_edit) else { return Vec::new() };
     let proved =
         record.proved.iter().map(|proved| Earlier { design: &proved.design, index: proved.index, proof: proved.claim });

@@ -24,7 +24,7 @@ pub(super) fn first_look(input: &Input, opened: &Opened, alarm: &Alarm) -> Optio
     let batches = in_order_of_replay(opened.records());
     let is_slow = batches.iter().map(|batch| batch.blob.size()).sum::<u64>() > QUICK_TO_READ;
     let spares_much = batches.iter().any(|batch| batch.tests > 2 * FIRST_TESTS);
-    if input.mode == Mode::Prove || !is_slow || !spares_much {
+    if !input.mode.uses_store() || !is_slow || !spares_much {
         return None;
     }
     let starts =
@@ -34,7 +34,7 @@ pub(super) fn first_look(input: &Input, opened: &Opened, alarm: &Alarm) -> Optio
 
 /// `None` where a check has no such stage.
 pub(super) fn replay(input: &Input, stored: &Stored, first_look: Option<Witnesses>, alarm: &Alarm) -> Option<Verdicts> {
-    if input.mode == Mode::Prove || (stored.tests.is_empty() && input.mode != Mode::ReplayOnly) {
+    if !input.mode.uses_store() || (stored.tests.is_empty() && input.mode != Mode::ReplayOnly) {
         return None;
     }
     let mut witnesses = run(input, &stored.tests, alarm);

@@ -16,9 +16,9 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Debug)]
 pub struct Runner {
     threads: Arc<Threads>,
-    signal: Arc<Signal>,
+    stop: Arc<Stop>,
     deadline: Option<Instant>,
-    /// Whether the deadlines of `signal` count too.
+    /// Whether the deadlines of `stop` count too.
     is_punctual: bool,
     memory_limit: Option<usize>,
     serial: bool,
@@ -40,36 +40,36 @@ impl Threads {
 
 /// The reasons to stop that another thread can give while work runs.
 #[derive(Debug)]
-struct Signal {
+struct Stop {
     is_cancelled: AtomicBool,
     made: Instant,
     /// Nanoseconds after `made`.
     deadline: AtomicU64,
-    parent: Option<Arc<Signal>>,
+    parent: Option<Arc<Stop>>,
 }
 
-impl Signal {
+impl Stop {
     const NEVER: u64 = u64::MAX;
 
-    fn new(parent: Option<Arc<Signal>>) -> Arc<Signal> {
-        Arc::new(Signal { is_cancelled: false.into(), made: Instant::now(), deadline: Signal::NEVER.into(), parent })
+    fn new(parent: Option<Arc<Stop>>) -> Arc<Stop> {
+        Arc::new(Stop { is_cancelled: false.into(), made: Instant::now(), deadline: Stop::NEVER.into(), parent })
     }
 
     fn deadline(&self) -> Option<Instant> {
         let nanos = self.deadline.load(Ordering::Relaxed);
-        (nanos != Signal::NEVER).then(|| self.made + Duration::from_nanos(nanos))
+        (nanos != Stop::NEVER).then(|| self.made + Duration::from_nanos(nanos))
     }
 
-    fn with_ancestors(&self) -> impl Iterator<Item = &Signal> {
-        std::iter::successors(Some(self), |signal| signal.parent.as_deref())
+    fn with_ancestors(&self) -> impl Iterator<Item = &Stop> {
+        std::iter::successors(Some(self), |stop| stop.parent.as_deref())
     }
 }
 
 impl Runner {
     /// A runner with up to `jobs` threads and no deadline.
     pub fn new(jobs: usize) -> Runner {
-        let (threads, signal) = (Threads::new(jobs), Signal::new(None));
-        Runner { threads, signal, deadline: None, is_punctual: true, memory_limit: None, serial: false }
+        let (threads, stop) = (Threads::new(jobs), Stop::new(None));
+        Runner { threads, stop, deadline: None, is_punctual: true, memory_limit: None, serial: false }
     }
 
     /// A runner with threads of its own, which stops when this one does.
@@ -89,7 +89,7 @@ impl Runner {
     /// assert!(third.is_stopped());
     /// ```
     pub fn child(&self) -> Runner {
-        Runner { signal: Signal::new(Some(self.signal.clone())), ..self.clone() }
+        Runner { stop: Stop::new(Some(self.stop.clone())), ..self.clone() }
     }
 
     /// The same runner, on which a proof gives up rather than take the whole process past `bytes` of resident memory.
@@ -111,25 +111,25 @@ impl Runner {
 
     /// Sets or moves a deadline for this runner, its clones and its children. One that has passed stays.
     pub fn set_deadline(&self, end: Instant) {
-        if self.signal.deadline().is_none_or(|old| Instant::now() < old) {
-            let nanos = end.saturating_duration_since(self.signal.made).as_nanos();
-            self.signal.deadline.store(nanos.try_into().unwrap_or(Signal::NEVER), Ordering::Relaxed);
+        if self.stop.deadline().is_none_or(|old| Instant::now() < old) {
+            let nanos = end.saturating_duration_since(self.stop.made).as_nanos();
+            self.stop.deadline.store(nanos.try_into().unwrap_or(Stop::NEVER), Ordering::Relaxed);
         }
     }
 
     /// Stops all work on this runner, its clones and its children, solver calls included.
     pub fn cancel(&self) {
-        self.signal.is_cancelled.store(true, Ordering::Relaxed);
+        self.stop.is_cancelled.store(true, Ordering::Relaxed);
     }
 
     /// Whether it was cancelled or is past its deadline.
     pub fn is_stopped(&self) -> bool {
-        self.signal.with_ancestors().any(|signal| signal.is_cancelled.load(Ordering::Relaxed))
+        self.stop.with_ancestors().any(|stop| stop.is_cancelled.load(Ordering::Relaxed))
             || self.end().is_some_and(|end| Instant::now() >= end)
     }
 
     fn end(&self) -> Option<Instant> {
-        let moving = self.signal.with_ancestors().filter(|_| self.is_punctual).filter_map(Signal::deadline);
+        let moving = self.stop.with_ancestors().filter(|_| self.is_punctual).filter_map(Stop::deadline);
         moving.chain(self.deadline).min()
     }
 

@@ -124,22 +124,22 @@ mod tests {
     use super::*;
     use crate::circuit::{Graph, Trace};
     use crate::prove::Verdict;
-    use crate::prove::ledger::Target;
+    use crate::prove::ledger::Question;
 
     /// The second of two goals that fail together in frame 0, if `meanwhile` happens after the first was found open.
-    fn verdict_of_the_second(meanwhile: impl Fn(&Target, &Ledger, Trace)) -> Verdict {
+    fn verdict_of_the_second(meanwhile: impl Fn(&Question, &Ledger, Trace)) -> Verdict {
         let mut graph = Graph::default();
         let input = graph.input();
         let aig = graph.finish(&[input, input], &[]);
-        let targets = [0, 1].map(|goal| Target::new(aig.bad[goal], &(0..1)));
+        let questions = [0, 1].map(|goal| Question::new(aig.bad[goal], &(0..1)));
         let mut report = |_, _| {};
-        let ledger = Ledger::new(&targets, &mut report);
+        let ledger = Ledger::new(&questions, &mut report);
         let mut bmc = Bmc::new(&aig, Cone::of(&aig, &aig.bad), &[0, 1], Effort::UNLIMITED, &Runner::new(1));
         let mut effort = Effort::UNLIMITED;
 
         let mut first = bmc.queue.pop_front().unwrap();
         assert!(ledger.review(first.goal));
-        meanwhile(&targets[0], &ledger, Trace::new(Vec::new(), &[vec![true]]));
+        meanwhile(&questions[0], &ledger, Trace::new(Vec::new(), &[vec![true]]));
         let is_due = ledger.wants(first.goal, first.frame);
         assert!(!is_due && bmc.step(&mut first, is_due, &mut effort, &ledger));
         bmc.advance(Stride::ALL, &mut effort, &ledger);
@@ -154,10 +154,10 @@ mod tests {
         let differ = graph.xor(inputs[0], inputs[1]);
         let never = graph.all(vec![both, differ]);
         let aig = graph.finish(&[never], &[]);
-        let mut targets = [Target::new(aig.bad[0], &(0..50))];
-        Target::find_stateless(&mut targets, &aig);
+        let mut questions = [Question::new(aig.bad[0], &(0..50))];
+        Question::find_stateless(&mut questions, &aig);
         let mut report = |_, _| {};
-        let ledger = Ledger::new(&targets, &mut report);
+        let ledger = Ledger::new(&questions, &mut report);
         let mut bmc = Bmc::new(&aig, Cone::of(&aig, &aig.bad), &[0], Effort::UNLIMITED, &Runner::new(1));
         bmc.advance(Stride::ALL, &mut { Effort::UNLIMITED }, &ledger);
         assert_eq!((bmc.frame(), ledger.frames_left(0)), (None, 1..50));
@@ -168,8 +168,8 @@ mod tests {
     fn a_goal_that_another_thread_ends_hides_no_failure_of_one_that_shares_its_solver() {
         let verdicts = [
             verdict_of_the_second(|_, ledger, witness| ledger.fails(0, witness)),
-            verdict_of_the_second(|target, _, _| target.withdraw()),
-            verdict_of_the_second(|target, _, _| target.shorten(0)),
+            verdict_of_the_second(|question, _, _| question.withdraw()),
+            verdict_of_the_second(|question, _, _| question.shorten(0)),
         ];
         assert!(verdicts.iter().all(|verdict| matches!(verdict, Verdict::Fails(_))), "{verdicts:?}");
     }

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// A goal as its caller wants it now.
 #[derive(Debug)]
-pub(super) struct Target {
+pub(super) struct Question {
     bad: Lit,
     start: usize,
     end: AtomicUsize,
@@ -25,9 +25,9 @@ pub(super) struct Target {
     is_withdrawn: AtomicBool,
 }
 
-impl Target {
-    pub fn new(bad: Lit, frames: &Range<usize>) -> Target {
-        Target {
+impl Question {
+    pub fn new(bad: Lit, frames: &Range<usize>) -> Question {
+        Question {
             bad,
             start: frames.start,
             end: frames.end.into(),
@@ -39,18 +39,18 @@ impl Target {
         }
     }
 
-    /// Notes which of the targets have no latch in their cones.
-    pub fn find_stateless(targets: &mut [Target], whole: &Aig) {
+    /// Notes which of the questions have no latch in their cones.
+    pub fn find_stateless(questions: &mut [Question], whole: &Aig) {
         let reads_state = whole.reads_state();
         let is_free_of_state = |lit: &Lit| !reads_state[lit.var()];
         if whole.constraints.iter().all(is_free_of_state) {
-            targets.iter_mut().for_each(|target| target.is_stateless = is_free_of_state(&target.bad));
+            questions.iter_mut().for_each(|question| question.is_stateless = is_free_of_state(&question.bad));
         }
     }
 
-    pub fn with_induction(self, induction: Induction, max_depth: usize) -> Target {
+    pub fn with_induction(self, induction: Induction, max_depth: usize) -> Question {
         self.reach.fetch_max(if induction == Induction::Required { max_depth } else { 0 }, Relaxed);
-        Target { induction, ..self }
+        Question { induction, ..self }
     }
 
     pub fn withdraw(&self) {
@@ -78,13 +78,13 @@ struct Pending {
     witness: Option<Trace>,
 }
 
-struct Book<'a> {
+struct Answers<'a> {
     report: Report<'a>,
     pending: Vec<Pending>,
 }
 
 pub(super) struct Ledger<'a> {
-    targets: &'a [Target],
+    questions: &'a [Question],
     safe_frames: Vec<AtomicUsize>,
     /// The last frame of the pending witness.
     failing_frames: Vec<AtomicUsize>,
@@ -92,27 +92,27 @@ pub(super) struct Ledger<'a> {
     newest_safe: Vec<AtomicUsize>,
     outcomes: Vec<OnceLock<Outcome>>,
     /// Held for every change, so that news comes in order.
-    book: Mutex<Book<'a>>,
+    answers: Mutex<Answers<'a>>,
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(targets: &'a [Target], report: Report<'a>) -> Ledger<'a> {
+    pub fn new(questions: &'a [Question], report: Report<'a>) -> Ledger<'a> {
         Ledger {
-            targets,
-            safe_frames: targets.iter().map(|target| target.start.into()).collect(),
-            failing_frames: targets.iter().map(|_| usize::MAX.into()).collect(),
-            newest_safe: targets.iter().map(|_| usize::MAX.into()).collect(),
-            outcomes: vec![OnceLock::new(); targets.len()],
-            book: Mutex::new(Book { report, pending: vec![Pending::default(); targets.len()] }),
+            questions,
+            safe_frames: questions.iter().map(|question| question.start.into()).collect(),
+            failing_frames: questions.iter().map(|_| usize::MAX.into()).collect(),
+            newest_safe: questions.iter().map(|_| usize::MAX.into()).collect(),
+            outcomes: vec![OnceLock::new(); questions.len()],
+            answers: Mutex::new(Answers { report, pending: vec![Pending::default(); questions.len()] }),
         }
     }
 
     pub fn goals(&self) -> Range<usize> {
-        0..self.targets.len()
+        0..self.questions.len()
     }
 
     pub fn bad(&self, goal: usize) -> Lit {
-        self.targets[goal].bad
+        self.questions[goal].bad
     }
 
     pub fn bad_of(&self, goals: &[usize]) -> Vec<Lit> {
@@ -121,9 +121,9 @@ impl<'a> Ledger<'a> {
 
     /// From the first frame that is not known to be safe to the last that can still matter.
     pub fn frames_left(&self, goal: usize) -> Range<usize> {
-        let (target, failing) = (&self.targets[goal], self.failing_frames[goal].load(Relaxed));
+        let (question, failing) = (&self.questions[goal], self.failing_frames[goal].load(Relaxed));
         let end =
-            if self.has_failed(goal) { target.end.load(Relaxed).min(failing) } else { target.reach.load(Relaxed) };
+            if self.has_failed(goal) { question.end.load(Relaxed).min(failing) } else { question.reach.load(Relaxed) };
         self.safe_frames[goal].load(Relaxed)..end
     }
 
@@ -132,22 +132,22 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn is_open(&self, goal: usize) -> bool {
-        let is_over = self.outcomes[goal].get().is_some() || self.targets[goal].is_withdrawn.load(Relaxed);
+        let is_over = self.outcomes[goal].get().is_some() || self.questions[goal].is_withdrawn.load(Relaxed);
         !is_over && (!self.frames_left(goal).is_empty() || self.requires_induction(goal))
     }
 
     /// Whether the frames that it asks for are decided, and unrolling goes on only in the hope of a failure.
     pub fn is_past_its_frames(&self, goal: usize) -> bool {
-        self.safe_frames[goal].load(Relaxed) >= self.targets[goal].end.load(Relaxed)
+        self.safe_frames[goal].load(Relaxed) >= self.questions[goal].end.load(Relaxed)
     }
 
     /// Whether it stays open until it fails or is proved for every frame.
     pub fn requires_induction(&self, goal: usize) -> bool {
-        self.targets[goal].requires_induction() && !self.has_failed(goal)
+        self.questions[goal].requires_induction() && !self.has_failed(goal)
     }
 
     pub fn wants_induction(&self, goal: usize) -> bool {
-        let Target { induction, is_shortened, .. } = &self.targets[goal];
+        let Question { induction, is_shortened, .. } = &self.questions[goal];
         *induction != Induction::Never && self.is_open(goal) && !self.has_failed(goal) && !is_shortened.load(Relaxed)
     }
 
@@ -158,49 +158,49 @@ impl<'a> Ledger<'a> {
 
     /// Whether its first frame is safe, and all others are like that one.
     pub fn follows_from_first_frame(&self, goal: usize) -> bool {
-        self.targets[goal].is_stateless && self.safe_frames[goal].load(Relaxed) > 0
+        self.questions[goal].is_stateless && self.safe_frames[goal].load(Relaxed) > 0
     }
 
     /// Records that all the frames that a goal asks for are safe.
     pub fn safe_to_the_end(&self, goal: usize) {
-        for frame in self.frames_left(goal).start..self.targets[goal].end.load(Relaxed) {
+        for frame in self.frames_left(goal).start..self.questions[goal].end.load(Relaxed) {
             self.safe(goal, frame);
         }
     }
 
     /// Records that `frame` is safe if all before it are.
     pub fn safe(&self, goal: usize, frame: usize) {
-        let mut book = self.lock();
-        book.pending[goal].safe_frames.insert(frame);
+        let mut answers = self.lock();
+        answers.pending[goal].safe_frames.insert(frame);
         self.newest_safe[goal].store(frame, Relaxed);
-        while self.is_open(goal) && book.pending[goal].safe_frames.remove(&self.frames_left(goal).start) {
+        while self.is_open(goal) && answers.pending[goal].safe_frames.remove(&self.frames_left(goal).start) {
             let frames = self.safe_frames[goal].fetch_add(1, Relaxed) + 1;
             if self.is_open(goal) || self.is_failure_next(goal) {
-                (book.report)(goal, Progress::Safe(frames));
+                (answers.report)(goal, Progress::Safe(frames));
             }
         }
-        self.finish_unless_open(&mut book, goal);
+        self.finish_unless_open(&mut answers, goal);
     }
 
     /// Records that every frame is safe. Without an invariant, that counts only for the goal's frames.
     pub fn always_safe(&self, goal: usize, invariant: Option<Arc<Invariant>>) {
-        let mut book = self.lock();
+        let mut answers = self.lock();
         if self.is_open(goal) && (invariant.is_some() || !self.requires_induction(goal)) {
-            self.finish(&mut book, goal, Outcome { verdict: Verdict::Holds, is_out_of_memory: false, invariant });
+            self.finish(&mut answers, goal, Outcome { verdict: Verdict::Holds, is_out_of_memory: false, invariant });
         }
     }
 
     /// Records a witness. It is the verdict once all frames before its last are safe.
     pub fn fails(&self, goal: usize, witness: Trace) {
-        let (mut book, frame) = (self.lock(), witness.frames() - 1);
-        let is_asked_for = frame < self.targets[goal].end.load(Relaxed) || self.targets[goal].requires_induction();
+        let (mut answers, frame) = (self.lock(), witness.frames() - 1);
+        let is_asked_for = frame < self.questions[goal].end.load(Relaxed) || self.questions[goal].requires_induction();
         if frame < self.failing_frames[goal].fetch_min(frame, Relaxed) {
             if self.is_open(goal) && is_asked_for {
-                (book.report)(goal, Progress::Witness(witness.clone()));
+                (answers.report)(goal, Progress::Witness(witness.clone()));
             }
-            book.pending[goal].witness = Some(witness);
+            answers.pending[goal].witness = Some(witness);
         }
-        self.finish_unless_open(&mut book, goal);
+        self.finish_unless_open(&mut answers, goal);
     }
 
     /// Unrolling can go no further. Induction, which needs less, still may.
@@ -230,34 +230,34 @@ impl<'a> Ledger<'a> {
     fn is_failure_next(&self, goal: usize) -> bool {
         let frame = self.failing_frames[goal].load(Relaxed);
         let is_beyond =
-            self.has_failed(goal) && self.targets[goal].requires_induction() && self.is_past_its_frames(goal);
-        is_beyond || frame <= self.safe_frames[goal].load(Relaxed) && frame < self.targets[goal].end.load(Relaxed)
+            self.has_failed(goal) && self.questions[goal].requires_induction() && self.is_past_its_frames(goal);
+        is_beyond || frame <= self.safe_frames[goal].load(Relaxed) && frame < self.questions[goal].end.load(Relaxed)
     }
 
-    fn finish_unless_open(&self, book: &mut Book, goal: usize) {
+    fn finish_unless_open(&self, answers: &mut Answers, goal: usize) {
         if !self.is_open(goal) {
-            self.finish_as_it_stands(book, goal, false);
+            self.finish_as_it_stands(answers, goal, false);
         }
     }
 
-    fn finish_as_it_stands(&self, book: &mut Book, goal: usize, is_out_of_memory: bool) {
+    fn finish_as_it_stands(&self, answers: &mut Answers, goal: usize, is_out_of_memory: bool) {
         let safe_frames = self.safe_frames[goal].load(Relaxed);
-        let verdict = match book.pending[goal].witness.take_if(|_| self.is_failure_next(goal)) {
+        let verdict = match answers.pending[goal].witness.take_if(|_| self.is_failure_next(goal)) {
             Some(witness) => Verdict::Fails(witness),
             None if self.is_past_its_frames(goal) && !self.requires_induction(goal) => Verdict::Holds,
             None => Verdict::Unknown(safe_frames),
         };
-        self.finish(book, goal, Outcome { verdict, is_out_of_memory, invariant: None });
+        self.finish(answers, goal, Outcome { verdict, is_out_of_memory, invariant: None });
     }
 
-    fn finish(&self, book: &mut Book, goal: usize, outcome: Outcome) {
+    fn finish(&self, answers: &mut Answers, goal: usize, outcome: Outcome) {
         if self.outcomes[goal].set(outcome.clone()).is_ok() {
-            (book.report)(goal, Progress::Done(outcome));
+            (answers.report)(goal, Progress::Done(outcome));
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, Book<'a>> {
-        self.book.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, Answers<'a>> {
+        self.answers.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -278,8 +278,8 @@ mod tests {
             let witness = |frame: usize| Trace::zeros(&Aig::default(), frame + 1);
             let mut order: Vec<usize> = (0..6).collect();
             order.shuffle(&mut random);
-            let (targets, mut report) = ([Target::new(Lit::FALSE, &(0..6))], |_, _| {});
-            let ledger = Ledger::new(&targets, &mut report);
+            let (questions, mut report) = ([Question::new(Lit::FALSE, &(0..6))], |_, _| {});
+            let ledger = Ledger::new(&questions, &mut report);
             for frame in order {
                 match results[frame] {
                     Some(true) => ledger.safe(0, frame),

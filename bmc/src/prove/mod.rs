@@ -18,7 +18,7 @@ pub(crate) use horizon::Horizon;
 use crate::base::Runner;
 use crate::circuit::{Aig, Design, Lit, Trace};
 use crate::invariant::{self, Invariant, Stage};
-use ledger::{Ledger, Target};
+use ledger::{Ledger, Question};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -112,7 +112,7 @@ pub enum Progress {
 #[derive(Debug)]
 pub struct Proof<'a> {
     whole: &'a Aig,
-    targets: Vec<Target>,
+    questions: Vec<Question>,
     hints: Vec<Stage>,
     /// Of k-induction.
     deepest: usize,
@@ -130,15 +130,16 @@ impl<'a> Proof<'a> {
     /// With the [texts](Invariant::to_text) of invariants of earlier designs. What is still inductive is kept, and the
     /// engines go on from there. A wrong or damaged text can only cost time.
     pub fn with_hints(design: &'a Design, goals: &[Goal], texts: &[&str]) -> Proof<'a> {
-        let target = |goal: &Goal| {
-            Target::new(design.aig.bad[goal.property], &goal.frames).with_induction(goal.induction, design.max_depth())
+        let question = |goal: &Goal| {
+            Question::new(design.aig.bad[goal.property], &goal.frames)
+                .with_induction(goal.induction, design.max_depth())
         };
-        Proof { hints: invariant::bind(design, texts), ..Proof::of(&design.aig, goals.iter().map(target).collect()) }
+        Proof { hints: invariant::bind(design, texts), ..Proof::of(&design.aig, goals.iter().map(question).collect()) }
     }
 
-    fn of(whole: &'a Aig, mut targets: Vec<Target>) -> Proof<'a> {
-        Target::find_stateless(&mut targets, whole);
-        Proof { whole, targets, hints: Vec::new(), deepest: DEEPEST }
+    fn of(whole: &'a Aig, mut questions: Vec<Question>) -> Proof<'a> {
+        Question::find_stateless(&mut questions, whole);
+        Proof { whole, questions, hints: Vec::new(), deepest: DEEPEST }
     }
 
     /// Leaves deep inductions to IC3. A [certificate](Invariant::certificate) has a copy of the design for each frame
@@ -152,20 +153,20 @@ impl<'a> Proof<'a> {
     /// `report` hears [`Progress::Done`] once for each goal. Calls come one at a time, on the proof's threads, which
     /// wait for them.
     pub fn run(&self, runner: &Runner, mut report: impl FnMut(usize, Progress) + Send) -> Vec<Outcome> {
-        let ledger = Ledger::new(&self.targets, &mut report);
+        let ledger = Ledger::new(&self.questions, &mut report);
         schedule::run(self, &ledger, runner);
         ledger.close(runner.is_stopped())
     }
 
     /// Stops work on a goal. Unless it is done already, it ends [`Verdict::Unknown`].
     pub fn withdraw(&self, goal: usize) {
-        self.targets[goal].withdraw();
+        self.questions[goal].withdraw();
     }
 
     /// Asks for no more than the first `frames` frames of a goal, as when a test has failed in the next one.
     /// [`Verdict::Holds`] then speaks of those alone.
     pub fn shorten(&self, goal: usize, frames: usize) {
-        self.targets[goal].shorten(frames);
+        self.questions[goal].shorten(frames);
     }
 }
 
@@ -184,25 +185,25 @@ pub fn prove(design: &Design, goals: &[Goal], runner: &Runner) -> Vec<Verdict> {
 }
 
 /// For each literal, whether a legal trace makes it true in one of its frames.
-pub(crate) fn reach(whole: &Aig, targets: &[(Lit, Range<usize>)], runner: &Runner) -> Vec<Verdict> {
-    let targets = targets.iter().map(|(bad, frames)| Target::new(*bad, frames)).collect();
-    verdicts(&Proof::of(whole, targets), runner)
+pub(crate) fn reach(whole: &Aig, questions: &[(Lit, Range<usize>)], runner: &Runner) -> Vec<Verdict> {
+    let questions = questions.iter().map(|(bad, frames)| Question::new(*bad, frames)).collect();
+    verdicts(&Proof::of(whole, questions), runner)
 }
 
 /// Whether each of `bad` is reached in any frame.
 pub(crate) fn reach_ever(design: &Design, bad: &[Lit], runner: &Runner) -> Vec<Verdict> {
     let (whole, most_frames) = (&design.aig, design.max_depth());
-    let targets =
-        bad.iter().map(|&bad| Target::new(bad, &(0..1)).with_induction(Induction::Required, most_frames)).collect();
-    verdicts(&Proof::of(whole, targets), runner)
+    let questions =
+        bad.iter().map(|&bad| Question::new(bad, &(0..1)).with_induction(Induction::Required, most_frames)).collect();
+    verdicts(&Proof::of(whole, questions), runner)
 }
 
 /// Whether any of `bad` is reached within `depth`, with induction where that is cheap. The first witness ends it.
 pub(crate) fn reach_cheaply(whole: &Aig, bad: &[Lit], depth: usize, runner: &Runner) -> Verdict {
-    let targets =
-        bad.iter().map(|&bad| Target::new(bad, &(0..depth)).with_induction(Induction::IfCheap, depth)).collect();
+    let questions =
+        bad.iter().map(|&bad| Question::new(bad, &(0..depth)).with_induction(Induction::IfCheap, depth)).collect();
     let (runner, mut found) = (runner.child(), None);
-    let outcomes = Proof::of(whole, targets).run(&runner, |_, progress| {
+    let outcomes = Proof::of(whole, questions).run(&runner, |_, progress| {
         if let Progress::Witness(trace) | Progress::Done(Outcome { verdict: Verdict::Fails(trace), .. }) = progress {
             found = Some(Verdict::Fails(trace));
             runner.cancel();

@@ -190,9 +190,9 @@ pub(super) fn run(proof: &Proof, ledger: &Ledger, runner: &Runner) {
 }
 
 /// Ends the other threads when one ends, be it by a panic.
-struct Farewell<'a>(&'a Runner, &'a Condvar);
+struct StopOnExit<'a>(&'a Runner, &'a Condvar);
 
-impl Drop for Farewell<'_> {
+impl Drop for StopOnExit<'_> {
     fn drop(&mut self) {
         self.0.cancel();
         self.1.notify_all();
@@ -201,7 +201,7 @@ impl Drop for Farewell<'_> {
 
 impl<'a> Schedule<'a, '_> {
     fn work(&self) {
-        let _farewell = Farewell(&self.runner, &self.changed);
+        let _stop = StopOnExit(&self.runner, &self.changed);
         while let Some(turn) = self.next() {
             let start = Instant::now();
             match turn {

@@ -178,7 +178,7 @@ fn an_invariant_has_the_swept_lemmas_only_where_it_rests_on_them() {
     for (property, depth, lemmas) in [(0, 1, 1), (1, 0, 2)] {
         let proof = Proof::new(&design, &[Goal::new(property, 0..1).with_induction(Induction::Required)]);
         let mut report = |_, _| {};
-        let (whole, ledger) = (&design.aig, Ledger::new(&proof.targets, &mut report));
+        let (whole, ledger) = (&design.aig, Ledger::new(&proof.questions, &mut report));
         let knowledge = Knowledge::new(whole);
         knowledge.add_swept(swept.clone());
         let version = knowledge.version();

@@ -10,7 +10,7 @@ mod workers;
 
 use super::alarm::Alarm;
 use super::audit::Decided;
-use super::input::{Input, Mode};
+use super::input::Input;
 use super::known::Known;
 use super::proof::{self, Edits};
 use super::results::{Fact, Results};
@@ -113,7 +113,7 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         let job = input.job;
         let interval = job.timeout.map_or(HEAD_START, |timeout| (timeout / 8).min(HEAD_START));
         // All that `prove` asks is whether the assumptions can be met.
-        let is_audited = input.mode != Mode::Prove || !input.design().constraints().is_empty();
+        let is_audited = input.mode.uses_store() || !input.design().constraints().is_empty();
         let unsent = input.assertions().filter(|_| is_audited).collect();
         let mut engines = Engines {
             input,
@@ -183,7 +183,7 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         self.cores.begin_tests();
         self.cores.share(Demand { generator: true, ..self.workers.demand() });
         let (input, known, runner) = (self.input, self.known, self.cores.generator.clone());
-        self.workers.spawn(Engine::Generator, move |voice| sets::generate(input, known, requests, &runner, voice))
+        self.workers.spawn(Engine::Generator, move |outbox| sets::generate(input, known, requests, &runner, outbox))
     }
 
     fn advance(&mut self) -> Result<Option<Milestone>> {
@@ -291,16 +291,16 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         let verdicts = self.results.verdicts.clone();
         let properties: Vec<usize> = proof::undecided(input, &verdicts).collect();
         // An equivalence carries only frames, and where those are not enough the prover has the invariants.
-        if properties.is_empty() || input.mode == Mode::Prove || input.job.is_unbounded {
+        if properties.is_empty() || !input.mode.uses_store() || input.job.is_unbounded {
             return Ok(());
         }
-        self.workers.spawn(Engine::Equivalence, move |voice| {
-            let carried = |property, frames| voice.tell(property, Fact::CarriedOver(frames));
+        self.workers.spawn(Engine::Equivalence, move |outbox| {
+            let carried = |property, frames| outbox.tell(property, Fact::CarriedOver(frames));
             let invariant = proof::recall_invariant(input, known, &properties, &runner.within(MOST_TO_RECALL));
             let (proved, left): (Vec<usize>, Vec<usize>) =
                 properties.into_iter().partition(|&property| invariant.proves(input.design(), property));
             proof::carry_over(input, known, &verdicts, &proved, &runner.within(MOST_TO_COMPARE_PROVED), carried);
-            proved.into_iter().for_each(|property| voice.tell(property, Fact::Recalled(invariant.clone())));
+            proved.into_iter().for_each(|property| outbox.tell(property, Fact::Recalled(invariant.clone())));
             proof::carry_over(input, known, &verdicts, &left, &runner, carried);
         })
     }
@@ -314,9 +314,9 @@ impl<'scope, 'env> Engines<'scope, 'env> {
             return Ok(());
         }
         self.cores.share(Demand { search: true, prover: !self.cores.is_single(), ..self.workers.demand() });
-        self.workers.spawn(Engine::Search, move |voice| {
+        self.workers.spawn(Engine::Search, move |outbox| {
             proof::search(input, known, edits, &runner, |property, witness| {
-                voice.tell(property, Fact::Failure(witness))
+                outbox.tell(property, Fact::Failure(witness))
             });
         })
     }
@@ -329,14 +329,15 @@ impl<'scope, 'env> Engines<'scope, 'env> {
         self.cores.share(Demand { prover: true, ..self.workers.demand() });
         let runner = self.cores.prover.clone();
         self.workers
-            .spawn(Engine::Prover, move |voice| prover.run(&runner, |property, fact| voice.tell(property, fact)))
+            .spawn(Engine::Prover, move |outbox| prover.run(&runner, |property, fact| outbox.tell(property, fact)))
     }
 
     fn start_auditor(&mut self) -> Result<()> {
         let (input, known, runner) = (self.input, self.known, self.cores.auditor.clone());
         let (queue, first_slice) = (self.audits.queue.clone(), 2 * self.audits.interval.max(Duration::from_millis(1)));
-        self.workers.spawn(Engine::Auditor, move |voice| {
-            queue.serve(input, known, first_slice, &runner, |property, audit| voice.tell(property, Fact::Audit(audit)));
+        self.workers.spawn(Engine::Auditor, move |outbox| {
+            queue
+                .serve(input, known, first_slice, &runner, |property, audit| outbox.tell(property, Fact::Audit(audit)));
         })
     }
 

@@ -29,14 +29,14 @@ pub(super) enum Event {
 
 pub(super) struct Workers<'scope, 'env> {
     scope: &'scope Scope<'scope, 'env>,
-    voice: Voice<'env>,
+    outbox: Outbox<'env>,
     inbox: Receiver<Event>,
     running: Vec<Engine>,
 }
 
 /// An engine's end of the channel.
 #[derive(Clone)]
-pub(super) struct Voice<'env> {
+pub(super) struct Outbox<'env> {
     sender: Sender<Event>,
     alarm: &'env Alarm<'env>,
     /// Properties that have turned out to need no tests.
@@ -46,14 +46,14 @@ pub(super) struct Voice<'env> {
 impl<'scope, 'env> Workers<'scope, 'env> {
     pub fn new(scope: &'scope Scope<'scope, 'env>, alarm: &'env Alarm<'env>) -> Workers<'scope, 'env> {
         let (sender, inbox) = channel();
-        Workers { scope, voice: Voice { sender, alarm, unwanted: Arc::default() }, inbox, running: Vec::new() }
+        Workers { scope, outbox: Outbox { sender, alarm, unwanted: Arc::default() }, inbox, running: Vec::new() }
     }
 
-    pub fn spawn(&mut self, engine: Engine, work: impl FnOnce(&Voice) + Send + 'scope) -> Result<()> {
-        let voice = self.voice.clone();
+    pub fn spawn(&mut self, engine: Engine, work: impl FnOnce(&Outbox) + Send + 'scope) -> Result<()> {
+        let outbox = self.outbox.clone();
         let thread = std::thread::Builder::new().spawn_scoped(self.scope, move || {
-            let _farewell = Farewell(engine, &voice.sender);
-            work(&voice);
+            let _notice = EndNotice(engine, &outbox.sender);
+            work(&outbox);
         });
         thread.context("cannot start a thread")?;
         self.running.push(engine);
@@ -92,20 +92,20 @@ impl<'scope, 'env> Workers<'scope, 'env> {
     }
 
     pub fn cancel_tests_of(&self, property: usize) {
-        self.voice.unwanted.write().unwrap_or_else(PoisonError::into_inner).insert(property);
+        self.outbox.unwanted.write().unwrap_or_else(PoisonError::into_inner).insert(property);
     }
 }
 
 /// Says that an engine has ended, even if that was by a panic.
-struct Farewell<'a>(Engine, &'a Sender<Event>);
+struct EndNotice<'a>(Engine, &'a Sender<Event>);
 
-impl Drop for Farewell<'_> {
+impl Drop for EndNotice<'_> {
     fn drop(&mut self) {
         self.1.send(Event::Ended(self.0)).ok();
     }
 }
 
-impl Voice<'_> {
+impl Outbox<'_> {
     pub fn tell(&self, property: usize, fact: Fact) {
         let witness = match &fact {
             Fact::Failure(witness) | Fact::Proof(Progress::Witness(witness)) => Some(witness),
@@ -120,7 +120,7 @@ impl Voice<'_> {
     }
 }
 
-impl Listener for Voice<'_> {
+impl Listener for Outbox<'_> {
     fn set(&self, property: usize, set: Result<Set, NoSet>) {
         self.tell(property, Fact::Set(set.map(Arc::new)));
     }

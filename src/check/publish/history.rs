@@ -2,7 +2,6 @@
 
 use super::batches::Written;
 use super::commit::{Commit, Occasion};
-use crate::check::input::Mode;
 use crate::report::{Finding, Report, Row, Stage, Status, word};
 use crate::text::count;
 use std::collections::BTreeSet;
@@ -44,7 +43,7 @@ fn finding(finding: &Finding) -> String {
 
 /// Tests are stored many times as they grow, and told of once.
 pub(super) fn of_the_run(commit: &Commit, written: &Written) -> Option<String> {
-    if commit.input.mode == Mode::Accept {
+    if commit.input.mode.accepts() {
         return Some("accepted as the baseline".to_owned());
     }
     let (sets, tests) = (written.batches().count(), written.batches().map(|batch| batch.tests).sum());

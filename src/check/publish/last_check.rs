@@ -3,7 +3,6 @@
 use super::commit::Commit;
 use super::summary::unknown_row;
 use crate::check::findings::reached_within;
-use crate::check::input::Mode;
 use crate::report::{Finding, FindingKind, Report, Row, Stage, Status};
 use anyhow::Result;
 use std::cmp::{Ordering, Reverse};
@@ -40,7 +39,7 @@ fn stays(commit: &Commit, entry: &Entry) -> bool {
     let was_seen = (read.checked, read.moment) == (Some(last), entry.design.moment);
     match claim.against(&last, Age::Current) {
         Standing::Joins => false,
-        _ if matches!(commit.input.mode, Mode::Improve { .. }) => true,
+        _ if commit.input.mode.is_sequel() => true,
         Standing::Yields => claim.is_about_the_same(&last) && !was_seen,
         Standing::Replaces => false,
     }

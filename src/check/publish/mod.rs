@@ -11,7 +11,7 @@ mod summary;
 mod traces;
 mod update;
 
-use super::input::{Input, Mode};
+use super::input::Input;
 use super::known::Known;
 use super::observer::Observer;
 use super::outputs::Outputs;
@@ -144,10 +144,8 @@ impl<'a> Publisher<'a> {
         let summary = Summary { input: self.input, known, results, outputs: self.outputs.as_ref(), occasion };
         let mut report = summary.report(&mut self.traces);
         self.causes.add(&self.input.loaded, known, &results.verdicts, &mut report);
-        let committed = match self.input.mode {
-            Mode::Prove => Ok(()),
-            _ => self.commit(known, results, &report, occasion),
-        };
+        let committed =
+            if self.input.mode.uses_store() { self.commit(known, results, &report, occasion) } else { Ok(()) };
         for row in report.rows_mut() {
             if let Some(batches) = self.holdings.batches.get(&row.index) {
                 summary::describe_set(self.input, known, batches, row);

@@ -2,7 +2,6 @@
 
 use super::commit::{Commit, Occasion};
 use crate::check::findings::reached_within;
-use crate::check::input::Mode;
 use crate::check::known::{CORNERS_PREFIX, Known};
 use crate::check::outputs::Outputs;
 use crate::check::results::Results;
@@ -68,8 +67,7 @@ pub(super) fn take(commit: &Commit, entry: &mut Entry, age: Age) -> Records {
 fn put_back_the_rest(Commit { input, .. }: &Commit, rest: impl Iterator<Item = PropertyRecord>, entry: &mut Entry) {
     let mut taken: BTreeSet<String> = input.design().properties().iter().map(|today| today.name().to_owned()).collect();
     for mut record in rest {
-        let is_accepted =
-            input.mode == Mode::Accept && record.baseline.is_some() && input.job.selection.has(&record.name);
+        let is_accepted = input.mode.accepts() && record.baseline.is_some() && input.job.selection.has(&record.name);
         if !is_accepted || record.name.starts_with(CORNERS_PREFIX) {
             while !taken.insert(record.name.clone()) {
                 record.name += " (old)";
@@ -171,7 +169,7 @@ fn baseline_of(commit: &Commit, today: &Blob, property: usize, is_misdefined: bo
 }
 
 fn note_baseline(commit: &Commit, new: Baseline, is_misdefined: bool, is_disputed: bool, record: &mut PropertyRecord) {
-    let Some(old) = record.baseline.as_mut().filter(|_| commit.input.mode != Mode::Accept) else {
+    let Some(old) = record.baseline.as_mut().filter(|_| !commit.input.mode.accepts()) else {
         record.baseline = Some(new);
         return;
     };
@@ -190,7 +188,7 @@ fn note_baseline(commit: &Commit, new: Baseline, is_misdefined: bool, is_dispute
 
 /// Once a cover has been reached, only `accept` makes a design in which it is not the baseline.
 fn note_cover_baseline(commit: &Commit, mut new: Baseline, record: &mut PropertyRecord) {
-    let was_reached = record.baseline.as_ref().and_then(reached_within).filter(|_| commit.input.mode != Mode::Accept);
+    let was_reached = record.baseline.as_ref().and_then(reached_within).filter(|_| !commit.input.mode.accepts());
     if reached_within(&new).is_some() {
         new.depth = commit.input.depth();
     } else if was_reached.is_some() {
@@ -209,7 +207,7 @@ pub(super) fn note_outputs(commit: &Commit, today: &Blob, records: &mut Records,
     if commit.occasion != Occasion::Ended(Stage::Proof) {
         return;
     }
-    if is_sound || input.mode == Mode::Accept {
+    if is_sound || input.mode.accepts() {
         (entry.design.outputs_baseline, entry.design.outputs_depth) = (Some(today.clone()), input.depth());
         records.values_mut().for_each(|record| record.batches.retain(|batch| !is_evidence(batch)));
     } else if let Some(Outputs::Changed(changed)) = commit.outputs {

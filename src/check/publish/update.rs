@@ -9,7 +9,6 @@ use super::records::{self, Records};
 use super::summary::describe_set;
 use super::{history, last_check};
 use crate::cause;
-use crate::check::input::Mode;
 use crate::check::known::upgrade;
 use crate::check::sets::Holdings;
 use crate::report::{FindingKind, Report};
@@ -30,7 +29,7 @@ pub(super) fn run(commit: &Commit, written: &Written) -> Result<Receipt> {
 
 fn change(commit: &Commit, entry: &mut Entry, written: &Written) -> Result<Receipt> {
     let age = age(commit, entry);
-    if age == Age::Outdated && commit.input.mode == Mode::Accept {
+    if age == Age::Outdated && commit.input.mode.accepts() {
         bail!("{}: the design changed while it was being accepted; accept it again", commit.input.job.name);
     }
     upgrade(entry);
