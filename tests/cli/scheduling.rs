@@ -72,3 +72,18 @@ fn past_the_limit_on_memory_a_set_is_left_unfinished_and_a_later_build_adds_to_i
     assert_eq!(build(&["--memory", "1"]), 0);
     assert!(build(&[]) > 0);
 }
+
+#[test]
+fn a_design_is_unknown_for_lack_of_memory_only_after_a_turn_alone() {
+    let sandbox = with_commands(&["a", "b"], "echo >> $name.runs; while [ -e $name.held ]; do sleep 0.02; done");
+    sandbox.write("good", pigeons());
+    sandbox.write("a.held", "");
+    // With so little memory, the second design starts only once it has been saved.
+    let watcher = Watcher::start(&sandbox, &["--jobs", "2", "--memory", "1"]);
+    eventually(|| sandbox.path("a.runs").exists());
+    sandbox.write("b", "edited");
+    let report = watcher.stage("proof");
+    assert_eq!([&report["design"], &row_of(&report, "pigeons")["reason"]], ["b.aig", "memory"]);
+    assert_eq!(sandbox.read("b.runs").lines().count(), 2);
+    watcher.stop("TERM");
+}

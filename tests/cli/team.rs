@@ -73,6 +73,14 @@ fn a_store_and_a_pack_of_format_1_open_whole() {
     sandbox.shell("cp broken.aag design.aag; ctswatch recheck --replay-only --store fresh").exits(1);
 }
 
+#[test]
+fn the_mirrors_of_the_first_release_restore_its_database() {
+    let fixtures = repository("tests/fixtures/format-1");
+    let sandbox = Sandbox::new();
+    sandbox.shell(&format!("tar xzf {fixtures:?}/store.tar.gz; rm -r .ctswatch/db.*; ctswatch store gc")).exits(0);
+    assert_eq!(sandbox.json(&["store", "verify"]).exits(0).report()["tests"], FORMAT_1_TESTS);
+}
+
 const FORMAT_1_TESTS: usize = 17;
 
 /// The first release read these designs through Yosys, which gave other gates.
