@@ -153,18 +153,20 @@ fn a_proof_is_carried_over_a_change_of_structure_but_not_of_behaviour() {
 }
 
 #[test]
-fn a_seed_reproduces_the_store() {
-    let packed = |seed, jobs| {
+fn a_seed_reproduces_the_tests() {
+    let tests = |seed, jobs| {
         let sandbox = Sandbox::new();
         sandbox.write("counter.aig", GOOD.aiger());
         assert_eq!(
             sandbox.json(&["build", "counter.aig", "--depth", "8", "--seed", seed, "--jobs", jobs]).row("in_range")["finished"],
             true
         );
-        sandbox.packed()
+        // A pack may also hold an invariant, and whether a bounded proof finds one depends on the clock.
+        sandbox.run(&["export", "counter.aig", "--format", "stim", "--out", "out"]).exits(0);
+        sandbox.shell("cat out/*").exits(0).out
     };
-    assert_eq!(packed("1", "1"), packed("1", "2"));
-    assert_ne!(packed("1", "2"), packed("2", "2"));
+    assert_eq!(tests("1", "1"), tests("1", "2"));
+    assert_ne!(tests("1", "2"), tests("2", "2"));
 }
 
 #[test]
