@@ -92,7 +92,8 @@ impl Watched {
         self.has_failed = false;
         self.held_back.clear();
         let design = self.target.name.clone();
-        let tell = move |news| drop(sender.send(Message::Check { design: design.clone(), number, news }));
+        let tell =
+            move |news| drop(sender.send(Message::Check { design: design.clone(), number, news: Box::new(news) }));
         Request::Begin(self.target.name.clone(), Box::new(Checker::new(project.clone(), self.target.clone(), tell)))
     }
 }

@@ -4,6 +4,6 @@ use crate::service::News;
 
 pub(super) enum Message {
     Disk(notify::Result<notify::Event>),
-    Check { design: String, number: u64, news: News },
+    Check { design: String, number: u64, news: Box<News> },
     Stop,
 }

@@ -77,7 +77,7 @@ impl Daemon {
             match message {
                 Ok(Message::Stop) | Err(RecvTimeoutError::Disconnected) => return,
                 Ok(Message::Disk(event)) => self.on_disk(event),
-                Ok(Message::Check { design, number, news }) => self.on_news(&design, number, news),
+                Ok(Message::Check { design, number, news }) => self.on_news(&design, number, *news),
                 Err(RecvTimeoutError::Timeout) => self.on_time(),
             }
             // A flood of events about other files must not starve the designs.
