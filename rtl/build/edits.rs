@@ -77,6 +77,24 @@ pub const EDITS: &[Edit] = &[
         from: "Lookup::name(*syntax.target, context, flags",
         to: "findTarget(*syntax.target, context, flags",
     },
+    // In `'{default: '{default: 2}}` the inner pattern is for the element, and not for each vector within that.
+    Edit {
+        file: "AssignmentExpressions",
+        from: "        if (elementType.isSimpleBitVector())\n            return &Expression::bindRValue(elementType, *defaultSyntax",
+        to: "const auto* inner = defaultSyntax->as_if<AssignmentPatternExpressionSyntax>();
+             const auto* keyed = inner && !inner->type ? inner->pattern->as_if<StructuredAssignmentPatternSyntax>() : nullptr;
+             const bool isAllDefault = keyed && keyed->items.size() == 1 &&
+                                       keyed->items[0]->key->kind == SyntaxKind::DefaultPatternKeyExpression;
+             if (elementType.isSimpleBitVector() || isAllDefault || (inner && !inner->type && elementType.isStruct()))
+                 return &Expression::bindRValue(elementType, *defaultSyntax",
+    },
+    // An array of a signed type that has a name is not signed itself (7.4.1).
+    Edit {
+        file: "AllTypes",
+        from: "fullWidth,\n                 elementType.isSigned(),",
+        to: "fullWidth, elementType.isSigned() && (elementType.kind == SymbolKind::ScalarType ||
+                                                   elementType.kind == SymbolKind::PackedArrayType),",
+    },
     // An unsized number that begins with `x` or `z` fills its context with that digit (5.7.1).
     Edit {
         file: "ConversionExpression",

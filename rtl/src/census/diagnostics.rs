@@ -59,6 +59,7 @@ pub const DIAGNOSTICS: &[Group] = &[
          ExtraPragmaArgs InvalidPragmaNumber InvalidPragmaViewport ExpectedProtectArg ExpectedProtectKeyword
          ExtraProtectEnd NestedProtectBegin ProtectArgList UnknownProtectKeyword UnknownProtectOption",
     ),
+    harmless("It is a note, on what the design prints or on a default that is modelled.", "InfoTask EmptyInputPortConnDefault"),
     harmless("It becomes an error of our own.", "NoTopModules"),
     harmless(
         "It comes from slang's pass of analysis, which is not run. The lowering finds drivers, latches and clocks itself.",

@@ -99,7 +99,10 @@ fn every_warning_is_listed() {
         entries.filter_map(|line| line.split('"').nth(1)).map(String::from).collect()
     };
     let errors = with_severity("Error");
-    assert_same(names(diagnostics::DIAGNOSTICS).filter(|name| !errors.contains(*name)), &with_severity("Warning"));
+    // The other notes only ever go with an error or a warning.
+    let notes = with_severity("Note").into_iter().filter(|name| !name.starts_with("Note"));
+    let of_slang = notes.chain(with_severity("Warning")).chain(with_severity("Ignored")).collect();
+    assert_same(names(diagnostics::DIAGNOSTICS).filter(|name| !errors.contains(*name)), &of_slang);
 }
 
 #[test]

@@ -102,7 +102,7 @@ impl Copies<'_, '_> {
             let is_verilog =
                 reading == Reading::ByExtension && file.path.extension().is_some_and(|extension| extension == "v");
             let dialect = if is_verilog { "" } else { "-sv" };
-            script += &format!("read_verilog {mode} {dialect} -noblackbox -defer {}\n", copy_name(number));
+            script += &format!("read_verilog {mode} {dialect} -nodpi -noblackbox -defer {}\n", copy_name(number));
         }
         script + &format!("hierarchy -check -top {WRAPPER}\ndelete {WRAPPER}\nhierarchy -auto-top\n")
     }

@@ -73,6 +73,34 @@ fn constants_keep_x_and_z() {
 }
 
 #[test]
+fn a_nested_default_is_for_the_element() {
+    check(
+        "module top;
+          typedef struct packed { logic [3:0] p, q; } pair_t;
+          int plain [2][3] = '{default: '{default: 2}};
+          pair_t alike [2] = '{default: '{default: 5}}, keyed [2][2] = '{default: '{p: 1, q: 2}};
+          initial assert (plain[1][0] == 2 && alike[1] == 8'h55 && keyed[1][0] == 8'h12);
+        endmodule",
+    );
+}
+
+#[test]
+fn an_array_of_a_signed_type_is_unsigned_and_its_elements_are_signed() {
+    check(
+        "module top(input [5:0] a);
+          typedef logic signed [2:0] sample_t;
+          sample_t [1:0] named;
+          logic signed [1:0][2:0] whole;
+          assign {named, whole} = {a, a};
+          always @* begin
+            arrays: assert (named >= 0 && (whole < 0) == a[5]);
+            elements: assert ((named[0] < 0) == a[2] && whole[0] >= 0);
+          end
+        endmodule",
+    );
+}
+
+#[test]
 fn a_slip_of_the_pen_is_named_if_it_matters() {
     let circuit = check(
         "module copy(input [1:0] a, output [1:0] y); assign y = a; endmodule

@@ -32,6 +32,14 @@ fn a_message_need_not_resolve() {
 }
 
 #[test]
+fn what_a_design_prints_while_it_is_elaborated_is_no_error() {
+    check(
+        "module sub(input a = 1); $info(\"a note\"); $warning(\"a warning\"); endmodule
+        module top(input a); sub u(.a()); always @* fails_0: assert (a); endmodule",
+    );
+}
+
+#[test]
 fn a_define_may_have_arguments() {
     Project::of("module top(input a); always @* fails_0: assert (`NOT(a)); endmodule")
         .set(|sources| sources.defines.push("NOT(x)=!x".to_owned()))
