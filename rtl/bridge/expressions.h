@@ -163,7 +163,11 @@ inline void Writer::operands(const Expression& expression) {
                 offset += widthOf(later->getType());
             }
         } else if (whole.isUnpackedUnion()) {
-            offset = widthOf(whole) - widthOf(type);
+            // The standard gives no layout to a union, but for the fields that its structs begin with (7.3).
+            offset = type.isUnpackedStruct() ? widthOf(whole) - widthOf(type) : 0;
+            if (!type.isUnpackedStruct() && widthOf(type) != widthOf(whole)) {
+                warn(place, "a narrower member is taken to be the low bits of its unpacked union; tools may differ");
+            }
         }
         return variant("Field", access.value(), offset);
     }

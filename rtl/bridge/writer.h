@@ -171,12 +171,8 @@ inline bool hasBits(const Type& type) {
         return std::ranges::all_of(plain.as<UnpackedStructType>().fields,
                                    [](const auto* field) { return hasBits(field->getType()); });
     }
-    // The standard gives no layout to a union, but for the fields that its structs begin with (7.3).
     if (const auto* variants = plain.as_if<UnpackedUnionType>(); variants && !variants->isTagged) {
-        return std::ranges::all_of(variants->fields, [&](const auto* field) {
-            const auto& own = field->getType();
-            return hasBits(own) && (own.isUnpackedStruct() || own.getBitstreamWidth() == plain.getBitstreamWidth());
-        });
+        return std::ranges::all_of(variants->fields, [](const auto* field) { return hasBits(field->getType()); });
     }
     return plain.isIntegral() && !plain.isTaggedUnion();
 }

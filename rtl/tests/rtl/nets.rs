@@ -101,6 +101,17 @@ fn an_array_of_a_signed_type_is_unsigned_and_its_elements_are_signed() {
 }
 
 #[test]
+fn the_members_of_an_unpacked_union_share_its_low_bits() {
+    let circuit = check(
+        "module top(input [3:0] a);
+          union { bit p; bit [3:0] q; } u;
+          always_comb begin u.q = a; assert (u.q == a && u.p == a[0]); end
+        endmodule",
+    );
+    assert_warns(&circuit, "the low bits of its unpacked union");
+}
+
+#[test]
 fn a_slip_of_the_pen_is_named_if_it_matters() {
     let circuit = check(
         "module copy(input [1:0] a, output [1:0] y); assign y = a; endmodule

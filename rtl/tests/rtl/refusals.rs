@@ -49,7 +49,6 @@ fn each_construct_without_a_model() {
         ("interconnect w; buf (w, a[0]); assign y = w;", "top.sv:2:"),
         ("initial $deposit(y, 1);", "`$deposit`"),
         ("int n; initial n = $fscanf(0, \"%d\", y);", "`$fscanf`"),
-        ("union { bit p; bit [3:0] q; } u; assign u.q = a; assign y = u.p;", "has no model"),
         (
             "`pragma protect begin_protected\n`pragma protect data_block\nAAAA\n`pragma protect end_protected",
             "protected",
