@@ -74,8 +74,7 @@ fn warn_of_dead_clocks(netlist: &mut Netlist) {
 /// Without the logic that neither a check nor a port depends on.
 fn observed_part(mut netlist: Netlist) -> Result<Netlist, Error> {
     let mut is_observed = vec![false; netlist.graph.len()];
-    let ports = netlist.nets.iter().filter(|net| net.is_port()).flat_map(|net| net.bits.iter().copied());
-    let mut stack: Vec<Bit> = ports.chain(netlist.checked_bits()).chain([Bit::ZERO]).collect();
+    let mut stack: Vec<Bit> = netlist.observed_bits().chain([Bit::ZERO]).collect();
     while let Some(bit) = stack.pop() {
         match netlist.graph.node(bit) {
             _ if std::mem::replace(&mut is_observed[bit.index()], true) => {}

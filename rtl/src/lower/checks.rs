@@ -7,7 +7,7 @@ use crate::circuit::{Kind, Skipped};
 use crate::netlist::{Bit, Check, Clock, Execution, Node, RESET_ASSUMPTION, Trigger};
 use crate::place::Place;
 use crate::text::some_of;
-use crate::tree::{Assertion, AssertionId, Directive, Expr, ExprKind, ScopeId, Tree, VariableId};
+use crate::tree::{Assertion, AssertionId, Directive, Expr, ScopeId, Tree, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const SEVERAL_CLOCKS: &str = "it has several clocks";
@@ -43,11 +43,7 @@ impl Checks {
     }
 
     pub fn note_names(&mut self, condition: &Expr) {
-        condition.walk(&mut |part| {
-            if let ExprKind::Variable { id } = part.kind {
-                self.named.insert(id);
-            }
-        });
+        self.named.extend(condition.variables());
     }
 
     pub fn add(&mut self, id: AssertionId, execution: Execution) {

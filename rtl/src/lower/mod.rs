@@ -153,8 +153,12 @@ fn refuse<T>(place: Place, cause: impl Into<String>) -> Lowered<T> {
     Err(Refusal { place, cause: cause.into() })
 }
 
+fn lack_of_model(place: Place, what: &str) -> Refusal {
+    Refusal { place, cause: format!("{what} has no model as a circuit") }
+}
+
 fn no_model<T>(place: Place, what: &str) -> Lowered<T> {
-    refuse(place, format!("{what} has no model as a circuit"))
+    Err(lack_of_model(place, what))
 }
 
 impl<'a, 'f> Lowering<'a, 'f> {
@@ -194,7 +198,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
 
     /// A value that the design may compute, as long as no check and no output depends on it.
     fn unmodelled(&mut self, place: Place, what: &str, width: usize) -> Word {
-        let refusal = Refusal { place, cause: format!("{what} has no model as a circuit") };
+        let refusal = lack_of_model(place, what);
         if self.refusals.last() != Some(&refusal) {
             self.refusals.push(refusal);
         }

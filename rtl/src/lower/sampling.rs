@@ -71,15 +71,8 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// The automatic variables that these name, other than those that are constant just now.
     pub fn varying_automatics(&mut self, roots: &[&Expr]) -> Vec<VariableId> {
-        let mut named = BTreeSet::new();
-        for root in roots {
-            root.walk(&mut |expression| match expression.kind {
-                ExprKind::Variable { id } if self.lowering.tree[id].storage == Storage::Automatic => {
-                    named.insert(id);
-                }
-                _ => {}
-            });
-        }
+        let mut named: BTreeSet<VariableId> = roots.iter().flat_map(|root| root.variables()).collect();
+        named.retain(|&variable| self.lowering.tree[variable].storage == Storage::Automatic);
         let varies = |&variable: &VariableId| {
             self.assigned_local(variable).is_some_and(|value| value.iter().any(|bit| bit.constant().is_none()))
         };

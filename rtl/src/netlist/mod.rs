@@ -295,6 +295,12 @@ impl Netlist {
         self.executions().flat_map(|one| one.bits().chain(self.edges(one.clock).iter().copied()))
     }
 
+    /// The ports, and what the checks read.
+    pub fn observed_bits(&self) -> impl Iterator<Item = Bit> {
+        let ports = self.nets.iter().filter(|net| net.is_port()).flat_map(|net| net.bits.iter().copied());
+        ports.chain(self.checked_bits())
+    }
+
     pub fn clock(&mut self, edges: Vec<Bit>) -> Clock {
         // The same clock is mostly asked for many times in a row.
         let known = self.clocks.iter().rposition(|known| *known == edges);

@@ -60,8 +60,7 @@ impl Reach<'_> {
         if refusals.is_empty() {
             return Ok(());
         }
-        let ports = netlist.nets.iter().filter(|net| net.is_port()).flat_map(|net| net.bits.iter().copied());
-        let is_observed = self.cone(ports.chain(netlist.checked_bits()), true);
+        let is_observed = self.cone(netlist.observed_bits(), true);
         match (0..netlist.graph.len()).filter_map(reason).find(|&(index, _)| is_observed[index]) {
             Some((_, reason)) => Err(refusals[reason as usize].clone()),
             None => Ok(()),

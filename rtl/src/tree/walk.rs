@@ -58,6 +58,17 @@ impl Expr {
         self.operands().into_iter().for_each(|operand| operand.walk(visit));
     }
 
+    /// The variables that it names, without those that only the bodies of its calls do.
+    pub fn variables(&self) -> Vec<VariableId> {
+        let mut named = Vec::new();
+        self.walk(&mut |part| {
+            if let ExprKind::Variable { id } = part.kind {
+                named.push(id);
+            }
+        });
+        named
+    }
+
     /// The variables that it is a part of, as the target of an assignment.
     pub fn targets(&self) -> Vec<VariableId> {
         match &self.kind {

@@ -4,6 +4,7 @@
 //! and within the files of `techmap`, and functions imported from C. So only what is known to be safe is let through.
 
 use super::sections::Line;
+use super::words::joined_lines;
 use anyhow::Result;
 
 /// They read, change or show the design, and neither run a program nor take a command as an argument.
@@ -20,13 +21,7 @@ pub const WITHOUT_C_FUNCTIONS: &str = "verilog_defaults -add -nodpi; ";
 
 /// Fails at the first line that may run a program.
 pub fn refuse(script: &[Line]) -> Result<()> {
-    let mut lines = script.iter();
-    while let Some(line) = lines.next() {
-        let mut text = line.text.trim_end().to_owned();
-        while text.ends_with('\\') {
-            text.pop();
-            text += lines.next().map_or("", |next| next.text.trim_end());
-        }
+    for (line, text) in joined_lines(script) {
         if let Some(command) = first_unsafe_command(&text) {
             return Err(line.error(format!(
                 "`{command}` may run a program, and this file was only found in a folder; \

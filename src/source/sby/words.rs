@@ -18,9 +18,9 @@ pub struct Arguments {
     pub operands: Vec<String>,
 }
 
-/// A backslash joins a line to the next. A semicolon ends a command only at the end of a word.
-pub fn commands<'a>(lines: &[Line<'a>]) -> Vec<Command<'a>> {
-    let mut commands = Vec::new();
+/// The text of each line, with that of those which a backslash joins to it.
+pub fn joined_lines<'a>(lines: &[Line<'a>]) -> Vec<(Line<'a>, String)> {
+    let mut joined = Vec::new();
     let mut lines = lines.iter();
     while let Some(&line) = lines.next() {
         let mut text = line.text.trim_end().to_owned();
@@ -28,6 +28,15 @@ pub fn commands<'a>(lines: &[Line<'a>]) -> Vec<Command<'a>> {
             text.pop();
             text += lines.next().map_or("", |next| next.text.trim_end());
         }
+        joined.push((line, text));
+    }
+    joined
+}
+
+/// A semicolon ends a command only at the end of a word.
+pub fn commands<'a>(lines: &[Line<'a>]) -> Vec<Command<'a>> {
+    let mut commands = Vec::new();
+    for (line, text) in joined_lines(lines) {
         for command in split(&text).split_inclusive(|word| word.ends_with(';')) {
             let words = command.iter().map(|word| word.trim_end_matches(';')).filter(|word| !word.is_empty());
             commands.push(Command { line, words: words.map(str::to_owned).collect() });
