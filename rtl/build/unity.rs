@@ -1,9 +1,9 @@
 //! Joins the parts of slang that we use into a few files, so that its headers are compiled a few times only.
 
-use crate::Result;
 use crate::edits::{EDITS, Edit};
 use std::fs;
 use std::path::{Path, PathBuf};
+use vendored::{Result, Unit};
 
 /// The files and folders of each unit, the slowest unit first. The bridge stands in for `OS.cpp`.
 const UNITS: [&[&str]; 7] = [
@@ -27,8 +27,7 @@ const UNUSED: [&str; 8] = [
     "WaiverManager",
 ];
 
-/// The name and the text of each unit.
-pub fn units(vendor: &Path) -> Result<Vec<(String, String)>> {
+pub fn units(vendor: &Path) -> Result<Vec<Unit>> {
     let unit = |(index, parts): (usize, &[&str])| {
         let mut text = String::new();
         let mut private_headers = Vec::new();
@@ -48,7 +47,7 @@ pub fn units(vendor: &Path) -> Result<Vec<(String, String)>> {
                 text.extend(macros(&source).map(|name| format!("#undef {name}\n")));
             }
         }
-        Ok((format!("unit{index}"), text))
+        Ok(Unit { name: format!("unit{index}.cpp"), source: text, included: Vec::new() })
     };
     UNITS.into_iter().enumerate().map(unit).collect()
 }
