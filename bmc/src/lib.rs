@@ -30,6 +30,8 @@ pub use aiger::{ReadError, decode_text};
 pub use audit::{Comparison, Doubt, Vacuity, contradiction, is_ever_enabled, pair_properties, vacuity};
 pub use audit::{Coverage, Difference, Divergence, coverage, divergence};
 pub use base::Runner;
+#[doc(hidden)]
+pub use base::{Done, Engine, InOrder, Offer, Plan, Step, Taken, Ticks, Workers};
 pub use circuit::limits::{MAX_DEPTH, MAX_FILE_BYTES};
 pub use circuit::{Builder, Design, Lit, Monitor, Property, Reset, Signal, SignalKind, Trace, Waves};
 pub use circuit::{Fingerprint, fingerprints};
@@ -37,7 +39,11 @@ pub use circuit::{Fingerprint, fingerprints};
 pub use circuit::{twins, witness_of_twin};
 pub use generate::{Corners, TestObserver, corners, generate_streaming, search_near_edit};
 pub use generate::{Generated, MAX_SSA_BYTES, Method, Part, Recipe, Refusal, SsaSize, Strength, generate};
+#[doc(hidden)]
+pub use generate::{Generation, TestNews};
 pub use invariant::Invariant;
+#[doc(hidden)]
+pub use prove::Portfolio;
 pub use prove::{Goal, Induction, Outcome, Progress, Proof, Verdict, carry_over, prove};
 pub use sat::solver_name;
 pub use sim::{MalformedTestSet, TestSet, replay, replay_streaming, traces};

@@ -1,11 +1,10 @@
 //! Which parts of a design its properties check. A part is given as inputs, each of which puts one fault into it.
 
-use crate::base::Runner;
+use crate::base::{Runner, Ticks};
 use crate::circuit::{Aig, Cone, Design, Graph, Lit};
 use crate::prove::{Verdict, reach_cheaply};
 use crate::sim::{Block, BoundTests, Program, Simulator, TestSet};
 use std::ops::ControlFlow;
-use std::time::Duration;
 
 /// What is known of one part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +22,7 @@ pub enum Coverage {
 
 /// The faults of each part, and the blocks of tests, that the rounds before the proofs try.
 const EARLY_ROUNDS: [(usize, usize); 2] = [(2, 2), (16, usize::MAX)];
-const SHORTEST_PROOF: Duration = Duration::from_millis(20);
+const SHORTEST_PROOF: Ticks = Ticks::millis(20);
 
 struct Part<'a> {
     /// Positions of inputs.
@@ -63,10 +62,12 @@ pub fn coverage(
     }
     // Easy proofs come first, and half of the time is left for counting.
     let proving = runner.time_left().map_or(runner.clone(), |left| runner.within(left / 2));
-    let (mut open, mut time) = (undecided(&mut parts), SHORTEST_PROOF);
+    let mut open = undecided(&mut parts);
+    let mut effort = SHORTEST_PROOF;
     while !open.is_empty() && !proving.is_stopped() {
-        let attempt = |part| grader.prove(part, &proving.within(time).serial());
-        (open, time) = (runner.map(open, attempt).into_iter().flatten().collect(), 8 * time);
+        let attempt = |part| grader.prove(part, &proving.unmetered().for_ticks(effort).with_jobs(1));
+        open = runner.map(open, attempt).into_iter().flatten().collect();
+        effort = effort * 8;
     }
     runner.map(undecided(&mut parts), |part| grader.simulate(part, usize::MAX, usize::MAX));
     let caught = parts.iter_mut().filter(|part| matches!(part.verdict, Coverage::Caught(_)));

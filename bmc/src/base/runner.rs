@@ -1,8 +1,11 @@
-//! Threads, cancellation, deadlines and the limit on memory.
+//! What work is lent: cores, time, effort and memory. It says when any of them has run out.
 
+use super::clock::Clock;
+use super::cores::Cores;
 use super::memory;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, OnceLock};
+use super::ticks::{Meter, Ticks};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// Says on how many threads work runs and when it must stop. Clones share their threads and their cancellation.
@@ -15,49 +18,53 @@ use std::time::{Duration, Instant};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Runner {
-    threads: Arc<Threads>,
+    pub(super) cores: Arc<Cores>,
     stop: Arc<Stop>,
-    deadline: Option<Instant>,
+    /// On the clock of `stop`.
+    deadline: Option<Duration>,
     /// Whether the deadlines of `stop` count too.
     is_punctual: bool,
     memory_limit: Option<usize>,
-    serial: bool,
+    meter: Arc<Meter>,
+    /// For a step: cores, and how often they had been taken away when it began.
+    lenders: Vec<(Arc<Cores>, u64)>,
 }
 
-#[derive(Debug)]
-struct Threads {
-    most: usize,
-    allowed: AtomicUsize,
-    /// Started on first use: a quick replay never needs it.
-    pool: OnceLock<Option<rayon::ThreadPool>>,
-}
-
-impl Threads {
-    fn new(jobs: usize) -> Arc<Threads> {
-        Arc::new(Threads { most: jobs.max(1), allowed: jobs.max(1).into(), pool: OnceLock::new() })
-    }
-}
-
-/// The reasons to stop that another thread can give while work runs.
+/// The reasons to stop that can change while work runs.
 #[derive(Debug)]
 struct Stop {
     is_cancelled: AtomicBool,
-    made: Instant,
-    /// Nanoseconds after `made`.
+    clock: Clock,
+    /// In nanoseconds on that clock.
     deadline: AtomicU64,
+    meter: Arc<Meter>,
+    /// On that meter.
+    last_tick: AtomicU64,
     parent: Option<Arc<Stop>>,
 }
 
 impl Stop {
     const NEVER: u64 = u64::MAX;
 
-    fn new(parent: Option<Arc<Stop>>) -> Arc<Stop> {
-        Arc::new(Stop { is_cancelled: false.into(), made: Instant::now(), deadline: Stop::NEVER.into(), parent })
+    fn new(clock: Clock, meter: &Arc<Meter>, parent: Option<&Arc<Stop>>) -> Arc<Stop> {
+        Arc::new(Stop {
+            is_cancelled: false.into(),
+            clock,
+            deadline: Stop::NEVER.into(),
+            meter: meter.clone(),
+            last_tick: Stop::NEVER.into(),
+            parent: parent.cloned(),
+        })
     }
 
-    fn deadline(&self) -> Option<Instant> {
-        let nanos = self.deadline.load(Ordering::Relaxed);
-        (nanos != Stop::NEVER).then(|| self.made + Duration::from_nanos(nanos))
+    fn time_left(&self) -> Option<Duration> {
+        let nanos = self.deadline.load(Relaxed);
+        (nanos != Stop::NEVER).then(|| Duration::from_nanos(nanos).saturating_sub(self.clock.now()))
+    }
+
+    fn is_out_of_ticks(&self) -> bool {
+        let last_tick = self.last_tick.load(Relaxed);
+        last_tick != Stop::NEVER && self.meter.spent().0 >= last_tick
     }
 
     fn with_ancestors(&self) -> impl Iterator<Item = &Stop> {
@@ -68,13 +75,24 @@ impl Stop {
 impl Runner {
     /// A runner with up to `jobs` threads and no deadline.
     pub fn new(jobs: usize) -> Runner {
-        let (threads, stop) = (Threads::new(jobs), Stop::new(None));
-        Runner { threads, stop, deadline: None, is_punctual: true, memory_limit: None, serial: false }
+        Runner::on(Clock::Wall(Instant::now()), Arc::default(), jobs)
+    }
+
+    fn on(clock: Clock, meter: Arc<Meter>, jobs: usize) -> Runner {
+        Runner {
+            cores: Cores::new(jobs),
+            stop: Stop::new(clock, &meter, None),
+            deadline: None,
+            is_punctual: true,
+            memory_limit: None,
+            meter,
+            lenders: Vec::new(),
+        }
     }
 
     /// A runner with threads of its own, which stops when this one does.
     pub fn with_jobs(&self, jobs: usize) -> Runner {
-        Runner { threads: Threads::new(jobs), ..self.clone() }
+        Runner { cores: Cores::new(jobs), ..self.clone() }
     }
 
     /// A runner on the same threads, which stops when this one does and can also be stopped alone.
@@ -89,7 +107,7 @@ impl Runner {
     /// assert!(third.is_stopped());
     /// ```
     pub fn child(&self) -> Runner {
-        Runner { stop: Stop::new(Some(self.stop.clone())), ..self.clone() }
+        Runner { stop: Stop::new(self.clock().clone(), &self.meter, Some(&self.stop)), ..self.clone() }
     }
 
     /// The same runner, on which a proof gives up rather than take the whole process past `bytes` of resident memory.
@@ -100,37 +118,31 @@ impl Runner {
 
     /// The same runner, stopping `time` from now at the latest.
     pub fn within(&self, time: Duration) -> Runner {
-        let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
+        let deadline = self.deadline.into_iter().chain(self.now().checked_add(time)).min();
         Runner { deadline, ..self.clone() }
     }
 
     /// Lets work that shares these threads use `jobs` of them from its next step on: at least one, and at most all.
     pub fn set_jobs(&self, jobs: usize) {
-        self.threads.allowed.store(jobs.clamp(1, self.threads.most), Ordering::Relaxed);
+        self.cores.grant(jobs.max(1));
     }
 
     /// Sets or moves a deadline for this runner, its clones and its children. One that has passed stays.
     pub fn set_deadline(&self, end: Instant) {
-        if self.stop.deadline().is_none_or(|old| Instant::now() < old) {
-            let nanos = end.saturating_duration_since(self.stop.made).as_nanos();
-            self.stop.deadline.store(nanos.try_into().unwrap_or(Stop::NEVER), Ordering::Relaxed);
-        }
+        self.stop_at(self.now() + end.saturating_duration_since(Instant::now()));
     }
 
     /// Stops all work on this runner, its clones and its children, solver calls included.
     pub fn cancel(&self) {
-        self.stop.is_cancelled.store(true, Ordering::Relaxed);
+        self.stop.is_cancelled.store(true, Relaxed);
+        self.cores.note_change();
     }
 
     /// Whether it was cancelled or is past its deadline.
     pub fn is_stopped(&self) -> bool {
-        self.stop.with_ancestors().any(|stop| stop.is_cancelled.load(Ordering::Relaxed))
-            || self.end().is_some_and(|end| Instant::now() >= end)
-    }
-
-    fn end(&self) -> Option<Instant> {
-        let moving = self.stop.with_ancestors().filter(|_| self.is_punctual).filter_map(Stop::deadline);
-        moving.chain(self.deadline).min()
+        self.stop.with_ancestors().any(|stop| stop.is_cancelled.load(Relaxed) || stop.is_out_of_ticks())
+            || self.is_interrupted()
+            || self.time_left() == Some(Duration::ZERO)
     }
 
     /// Whether the process may grow by `bytes`. It asks the system, which takes some microseconds.
@@ -142,49 +154,107 @@ impl Runner {
         Runner { deadline: None, is_punctual: false, ..self.clone() }
     }
 
-    /// The runner to hand to a task of `map` that itself calls `map`.
-    pub(crate) fn serial(&self) -> Runner {
-        Runner { serial: true, ..self.clone() }
+    /// For work that counts its effort by itself.
+    pub(crate) fn unmetered(&self) -> Runner {
+        Runner { meter: Arc::default(), ..self.clone() }
+    }
+
+    /// For a step that would lose what it cannot do again.
+    pub(crate) fn uninterrupted(&self) -> Runner {
+        Runner { lenders: Vec::new(), ..self.clone() }
     }
 
     pub(crate) fn time_left(&self) -> Option<Duration> {
-        self.end().map(|end| end.saturating_duration_since(Instant::now()))
+        let own = self.deadline.map(|end| end.saturating_sub(self.now()));
+        if !self.is_punctual {
+            return own;
+        }
+        self.stop.with_ancestors().filter_map(Stop::time_left).chain(own).min()
+    }
+
+    /// What [`jobs`](Self::jobs) may yet become.
+    pub(crate) fn most_jobs(&self) -> usize {
+        self.cores.most
+    }
+
+    pub(super) fn clock(&self) -> &Clock {
+        &self.stop.clock
+    }
+
+    /// The runner of one step, with a meter of its own. It stops as well when this one loses cores.
+    pub(super) fn for_step(&self, cores: usize) -> Runner {
+        let mut step = Runner { meter: Meter::part_of(&self.meter), ..self.with_jobs(cores) };
+        step.lenders.push((self.cores.clone(), self.cores.interruptions()));
+        step
+    }
+}
+
+/// What a scheduler and its engines need.
+#[doc(hidden)]
+impl Runner {
+    /// A runner on a made-up clock, which advances only as effort is spent.
+    pub fn with_counted_time(jobs: usize) -> Runner {
+        let meter = Arc::<Meter>::default();
+        Runner::on(Clock::Counted(meter.clone()), meter, jobs)
+    }
+
+    /// A child with a meter and a clock of its own. The clock stands still while it has no step under way.
+    pub fn with_own_time(&self) -> Runner {
+        let meter = Meter::part_of(&self.meter);
+        let parent = self.child();
+        if let Some(end) = self.deadline {
+            parent.stop_at(end);
+        }
+        let stop = Stop::new(self.clock().for_part(&meter), &meter, Some(&parent.stop));
+        Runner { stop, meter, deadline: None, ..parent }
+    }
+
+    /// The time on its clock.
+    pub fn now(&self) -> Duration {
+        self.clock().now()
+    }
+
+    /// [`set_deadline`](Self::set_deadline), for a time on its clock.
+    pub fn stop_at(&self, end: Duration) {
+        if self.stop.time_left() != Some(Duration::ZERO) {
+            self.stop.deadline.store(end.as_nanos().try_into().unwrap_or(Stop::NEVER), Relaxed);
+        }
+    }
+
+    /// A child that stops once this much more has been spent.
+    pub fn for_ticks(&self, effort: Ticks) -> Runner {
+        let child = self.child();
+        child.allow(effort);
+        child
+    }
+
+    /// Sets or moves the limit on effort to this much more than has been spent.
+    pub fn allow(&self, effort: Ticks) {
+        self.stop.last_tick.store((self.stop.meter.spent() + effort).0, Relaxed);
+    }
+
+    /// Counts work that has been done.
+    pub fn spend(&self, effort: Ticks) {
+        self.meter.spend(effort);
+    }
+
+    /// What its meter has counted.
+    pub fn spent(&self) -> Ticks {
+        self.meter.spent()
     }
 
     /// The threads that work may use now.
-    #[doc(hidden)]
     pub fn jobs(&self) -> usize {
-        if self.serial { 1 } else { self.threads.allowed.load(Ordering::Relaxed) }
+        self.cores.granted().max(1)
     }
 
-    /// What `jobs` may yet become.
-    pub(crate) fn most_jobs(&self) -> usize {
-        if self.serial { 1 } else { self.threads.most }
+    /// Lets no further step begin until [`set_jobs`](Self::set_jobs) is called.
+    pub fn pause(&self) {
+        self.cores.grant(0);
     }
 
-    /// Applies `task` to each item. Items start in order, which callers rely on to share time fairly.
-    pub(crate) fn map<I: Send, T: Send>(&self, items: Vec<I>, task: impl Fn(I) -> T + Sync) -> Vec<T> {
-        let pool = (self.jobs() > 1 && items.len() > 1).then(|| self.pool()).flatten();
-        let Some(pool) = pool else { return items.into_iter().map(task).collect() };
-        let items: Vec<_> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
-        let next = AtomicUsize::new(0);
-        let take = || {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let item = items.get(index)?.lock().ok()?.take()?;
-            Some((index, task(item)))
-        };
-        let done = pool
-            .broadcast(|thread| std::iter::from_fn(|| (thread.index() < self.jobs()).then(take)?).collect::<Vec<_>>());
-        let mut done: Vec<_> = done.into_iter().flatten().collect();
-        done.sort_by_key(|(index, _)| *index);
-        done.into_iter().map(|(_, result)| result).collect()
-    }
-
-    /// `None` where the system refuses threads; the work then runs on the caller's.
-    fn pool(&self) -> Option<&rayon::ThreadPool> {
-        self.threads
-            .pool
-            .get_or_init(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads.most).build().ok())
-            .as_ref()
+    /// Whether this step has lost its cores. What it could not finish is then worth another try.
+    pub fn is_interrupted(&self) -> bool {
+        self.lenders.iter().any(|(cores, before)| cores.interruptions() != *before)
     }
 }

@@ -9,7 +9,7 @@ use super::tseitin::Tseitin;
 use super::{Circuit, Halt};
 use crate::base::Runner;
 use crate::circuit::{Graph, Lit};
-use crate::sat::{Answer, Effort, SatLit, Solver, Unrolling};
+use crate::sat::{Answer, Conflicts, SatLit, Solver, Unrolling};
 
 /// The part of the circuit from the inputs to the cut, with the constraints.
 pub(super) struct Below {
@@ -30,7 +30,7 @@ impl Below {
     }
 
     /// Whether a legal test gives the cut these values.
-    pub fn reaches(&mut self, point: &Point, effort: &mut Effort) -> Answer {
+    pub fn reaches(&mut self, point: &Point, effort: &mut Conflicts) -> Answer {
         self.unrolling.solver.solve_within(&assumed(&self.cut, point), effort)
     }
 
@@ -59,7 +59,7 @@ impl Split {
         Split { z: above.lit(circuit.z()), above, cut_above, below: Below::new(circuit, cut, runner) }
     }
 
-    pub fn gen_cls(&mut self, point: &Point, effort: &mut Effort) -> Result<Clause, Halt> {
+    pub fn gen_cls(&mut self, point: &Point, effort: &mut Conflicts) -> Result<Clause, Halt> {
         let assumptions = [assumed(&self.cut_above, point), vec![self.z]].concat();
         match self.above.solver.solve_within(&assumptions, effort) {
             Answer::Unsat => return Ok(form_cls(&self.above.solver, &self.cut_above, point)),

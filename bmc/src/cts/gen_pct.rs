@@ -12,7 +12,7 @@ use super::{Circuit, Halt, Relax};
 use crate::base::Runner;
 use crate::base::random::Random;
 use crate::circuit::{Lit, Waves};
-use crate::sat::{Answer, Effort};
+use crate::sat::{Answer, Conflicts};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
@@ -33,7 +33,7 @@ pub(crate) struct Settings {
     pub tries: usize,
     pub relax: Relax,
     pub max_bytes: usize,
-    pub effort: Effort,
+    pub effort: Conflicts,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -105,7 +105,7 @@ fn complete(
             emit(&input_cube(circuit, cut, &point));
             continue;
         };
-        match below.reaches(&point, &mut { Effort::UNLIMITED }) {
+        match below.reaches(&point, &mut { Conflicts::UNLIMITED }) {
             Answer::Unknown => return Err(Halt::OutOfTime),
             Answer::Unsat => {}
             Answer::Sat => {

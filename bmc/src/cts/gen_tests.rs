@@ -6,7 +6,7 @@ use super::{Circuit, Settings};
 use crate::base::Runner;
 use crate::base::random::Random;
 use crate::circuit::{Aig, Graph, Lit, Node, Waves};
-use crate::sat::{Answer, Effort, SatLit, Unrolling};
+use crate::sat::{Answer, Conflicts, SatLit, Unrolling};
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rustc_hash::FxHashMap;
@@ -28,13 +28,13 @@ const GROUPS: usize = 128;
 const GATES_PER_GROUP: usize = 8;
 const MOST_GROUPS_OUT: usize = 4;
 /// A point that is hard to reach is worth no more than any other.
-const EFFORT_PER_CALL: Effort = Effort::conflicts(200);
+const EFFORT_PER_CALL: Conflicts = Conflicts::new(200);
 
 pub(super) fn gen_tests(
     (circuit, cut, below): (&Circuit, &[usize], &mut Below),
     points: impl Iterator<Item = Vec<u64>>,
     settings: &Settings,
-    (effort, random, runner): (&mut Effort, &mut Random, &Runner),
+    (effort, random, runner): (&mut Conflicts, &mut Random, &Runner),
     emit: &mut impl FnMut(&Cube),
 ) {
     let mut relaxed = None;
@@ -102,7 +102,7 @@ impl Relaxed {
     }
 
     /// Takes a few gates out, and says whether the cut can then have these values.
-    fn relax(&mut self, point: &Point, relax: Relax, effort: &mut Effort, random: &mut Random) -> bool {
+    fn relax(&mut self, point: &Point, relax: Relax, effort: &mut Conflicts, random: &mut Random) -> bool {
         let mut kept = self.switches.clone();
         if relax == Relax::Random {
             kept.shuffle(random);

@@ -6,14 +6,14 @@ use super::gen_cls::Split;
 use super::ssa::{Built, Ssa};
 use crate::base::Runner;
 use crate::base::random::Random;
-use crate::sat::Effort;
+use crate::sat::Conflicts;
 use rand::Rng;
 
 pub(super) fn sem_str(
     split: &mut Split,
     centre: &Point,
     max_bytes: usize,
-    effort: &mut Effort,
+    effort: &mut Conflicts,
     runner: &Runner,
 ) -> Result<Ssa, Halt> {
     let mut ssa = Ssa::new(Vec::new(), centre);

@@ -10,7 +10,7 @@ use crate::base::Runner;
 use crate::base::random::seeded;
 use crate::circuit::testing::{bits, first_failing_frame, random_aig};
 use crate::circuit::{Aig, Graph, Lit};
-use crate::sat::Effort;
+use crate::sat::Conflicts;
 use rand::Rng;
 use std::collections::BTreeSet;
 
@@ -137,7 +137,7 @@ fn the_papers_projection_of_the_miter_on_its_inputs() {
     );
     let runner = Runner::new(1);
     let mut split = Split::new(&six_gate_circuit(), &[1, 2, 3], &runner);
-    let derived = sem_str(&mut split, &point("000"), usize::MAX, &mut { Effort::UNLIMITED }, &runner).unwrap();
+    let derived = sem_str(&mut split, &point("000"), usize::MAX, &mut { Conflicts::UNLIMITED }, &runner).unwrap();
     assert!(check(&derived).is_ok() && derived.len() < 8);
 }
 
@@ -176,7 +176,7 @@ fn sem_str_on_any_cut_decides_as_brute_force_does() {
         let is_closed = |lit: Lit| lit.is_constant() || cut.contains(&lit.var()) || above.contains(&lit.var());
         assert!(above.iter().all(|gate| circuit.aig.gates[gate - circuit.aig.first_gate()].into_iter().all(is_closed)));
         let outcome =
-            sem_str(&mut Split::new(&circuit, &cut, &runner), &[0], usize::MAX, &mut { Effort::UNLIMITED }, &runner);
+            sem_str(&mut Split::new(&circuit, &cut, &runner), &[0], usize::MAX, &mut { Conflicts::UNLIMITED }, &runner);
         match (outcome, first_failing_frame(&aig, aig.bad[0], 3)) {
             (Ok(ssa), failure) => {
                 assert!(check(&ssa).is_ok() && (failure.is_none() || !aig.constraints.is_empty()), "seed {seed}")
@@ -195,7 +195,7 @@ fn parity_miter(inputs: usize) -> Circuit {
 
 fn run(circuit: &Circuit, projection: Projection, max_bytes: usize) -> Result<(Summary, usize), Halt> {
     let (settings, mut tests) =
-        (Settings { projection, tries: 2, relax: Relax::Random, max_bytes, effort: Effort::UNLIMITED }, 0);
+        (Settings { projection, tries: 2, relax: Relax::Random, max_bytes, effort: Conflicts::UNLIMITED }, 0);
     let summary = gen_pct(circuit, &[false; 64], &settings, (&mut seeded(0), &Runner::new(1)), |_| tests += 1)?;
     Ok((summary, tests))
 }

@@ -8,7 +8,7 @@ use crate::base::Runner;
 use crate::circuit::{Design, Graph, Lit};
 use crate::cts::{Circuit, Projection, Relax, Settings};
 use crate::prove::{Horizon, Verdict, reach};
-use crate::sat::Effort;
+use crate::sat::Conflicts;
 use crate::sim::{Block, Program, Simulator, TestList, TestSet, choices};
 use rand::Rng;
 
@@ -71,7 +71,7 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
         tries: recipe.tries,
         relax: Relax::Core,
         max_bytes: 1 << 15,
-        effort: Effort::conflicts(200_000),
+        effort: Conflicts::new(200_000),
     };
     for _ in 0..MOST_ROUNDS {
         let Ok((tests, _)) = target.gen_pct_of(&miter, &centre, &settings, &mut random, runner) else { break };

@@ -4,28 +4,26 @@
 
 mod atpg;
 mod corners;
+mod engines;
+mod generation;
+mod observed;
 mod paper;
-mod schedule;
 mod stimulus;
 mod target;
 
 pub use atpg::search_near_edit;
 pub use corners::{Corners, corners};
+pub use engines::TestNews;
+pub use generation::Generation;
 pub(crate) use target::Target;
 
-use crate::base::Runner;
+use crate::base::{Runner, Workers};
 use crate::circuit::{Design, Trace};
-use crate::prove::Horizon;
 use crate::sim::TestSet;
-use atpg::Atpg;
-use std::time::Duration;
+use observed::Observed;
 
 /// The most memory that an SSA may take.
 pub const MAX_SSA_BYTES: usize = 256 << 20;
-/// What the generators that run side by side may hold, roughly.
-const BATCH_BYTES: usize = 1 << 30;
-/// Without one legal trace there is nothing to return, so that search may overrun the budget by this.
-const GRACE: Duration = Duration::from_secs(1);
 
 /// The kind of test set to build.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -213,38 +211,16 @@ pub fn generate_streaming(
     runner: &Runner,
     observer: &impl TestObserver,
 ) -> Vec<Result<Generated, Refusal>> {
-    let grace = runner.time_left().map_or(runner.clone(), |left| runner.without_deadline().within(left + GRACE));
-    let legal = Horizon::find(&design.aig, recipe.depth, &grace).trace;
-    if legal.frames() == 0 {
-        return vec![Err(Refusal::NoLegalTest); properties.len()];
-    }
-    let target =
-        |property: usize| Target::new(design, (design.properties[property].name(), design.aig.bad[property]), &legal);
-    let indices = properties.iter().map(|(property, _)| *property).collect();
-    match recipe.method {
-        Method::Faults => {}
-        Method::Random => {
-            let count = design.most_tests();
-            return runner.map(indices, |property| Ok(paper::random_tests(&target(property), recipe, count)));
-        }
-        _ => return runner.map(indices, |property| paper::proof_tests(&target(property), recipe, runner)),
-    }
-
-    let generator_bytes = 800 * design.aig.vars() + 256 * design.aig.inputs * recipe.depth;
-    // The estimates leave out the tests and the solvers at work, and the proof may be running too.
-    let batch_bytes = BATCH_BYTES.min(recipe.memory_limit / 4);
-    let batches = properties.chunks((batch_bytes / generator_bytes).max(runner.most_jobs()));
-    let mut sets = Vec::new();
-    for (batch, batches_left) in batches.clone().zip((1..=batches.len() as u32).rev()) {
-        let time = runner.time_left().filter(|_| batches_left > 1);
-        let share = time.map_or(runner.clone(), |left| runner.within(left / batches_left));
-        let start = |(property, previous): &(usize, Vec<TestSet>)| {
-            (*property, Atpg::new(target(*property), previous, recipe, batch_bytes / batch.len(), &share))
-        };
-        let generators = runner.map(batch.iter().collect(), start);
-        sets.extend(schedule::run(generators, recipe.memory_limit, &share, observer).into_iter().map(Ok));
-    }
-    sets
+    let runner = runner.child();
+    let generation = Generation::new(design, properties.to_vec(), recipe.clone(), &runner);
+    let plan =
+        Observed { generation, observer, tells_of_finished: recipe.method == Method::Faults, outcomes: Vec::new() };
+    let mut outcomes = Workers::run(plan, &runner).outcomes;
+    let mut outcome_of = |property: usize| {
+        let at = outcomes.iter().position(|(other, _)| *other == property).expect("each property gets its last word");
+        outcomes.swap_remove(at).1
+    };
+    properties.iter().map(|(property, _)| outcome_of(*property)).collect()
 }
 
 #[cfg(test)]

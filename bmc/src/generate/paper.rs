@@ -4,7 +4,7 @@ use super::target::Target;
 use super::{Generated, MAX_SSA_BYTES, Method, Recipe, Refusal, SsaSize};
 use crate::base::Runner;
 use crate::cts::{Halt, Projection, Relax, Settings};
-use crate::sat::Effort;
+use crate::sat::Conflicts;
 use crate::sim::{Block, LANES, Lanes, TestList};
 
 pub(super) fn random_tests(target: &Target, recipe: &Recipe, count: usize) -> Generated {
@@ -28,7 +28,7 @@ pub(super) fn proof_tests(target: &Target, recipe: &Recipe, runner: &Runner) -> 
     // Each point of a cut costs solver calls, so a set of millions would never be finished.
     let max_bytes = if projection == Projection::Cut(recipe.cut) { 1 << 20 } else { MAX_SSA_BYTES };
     let settings =
-        Settings { projection, tries: recipe.tries, relax: Relax::Random, max_bytes, effort: Effort::UNLIMITED };
+        Settings { projection, tries: recipe.tries, relax: Relax::Random, max_bytes, effort: Conflicts::UNLIMITED };
     let mut random = target.random(recipe);
     let drawn = target.legalised(Block::random(target.shape, &mut random), &mut random);
     let centre: Vec<bool> = match drawn.live.lowest() {

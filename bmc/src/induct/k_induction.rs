@@ -3,10 +3,14 @@
 //! The base case is left to the bounded proof. Paths need not be simple, since a witness circuit cannot say that.
 
 use super::{Finding, Problem};
-use crate::base::Runner;
+use crate::base::{Runner, Ticks};
 use crate::circuit::{Lit, Reset};
 use crate::invariant::Stage;
-use crate::sat::{Answer, Effort, Profile, SatLit, Unrolling};
+use crate::sat::{Answer, Conflicts, Profile, SatLit, Unrolling};
+use rustc_hash::FxHashSet;
+
+/// To list the goals for one question.
+const TICKS_FOR_A_GOAL: Ticks = Ticks(100);
 
 pub(crate) struct KInduction {
     pub problem: Problem,
@@ -16,9 +20,9 @@ pub(crate) struct KInduction {
     /// For each goal, by its bad state in the cone: a switch that assumes it in the frames before the last.
     switches: Vec<(Lit, SatLit)>,
     /// The goals that do not follow at this depth.
-    dropped: Vec<Lit>,
+    dropped: FxHashSet<Lit>,
     /// Those that follow from all that were `assumed`.
-    passed: Vec<Lit>,
+    passed: FxHashSet<Lit>,
     assumed: Vec<Lit>,
 }
 
@@ -29,11 +33,24 @@ impl KInduction {
         let mut unrolling = Unrolling::with_profile(aig, Profile::Proof, runner);
         let goals = &problem.cone.aig.bad[..problem.goals.len()];
         let switches = goals.iter().map(|&bad| (bad, unrolling.solver.fresh())).collect();
-        let (dropped, passed, assumed) = Default::default();
-        let mut engine = KInduction { problem, unrolling, depth: 0, deepest, switches, dropped, passed, assumed };
+        let mut engine = KInduction {
+            problem,
+            unrolling,
+            depth: 0,
+            deepest,
+            switches,
+            dropped: FxHashSet::default(),
+            passed: FxHashSet::default(),
+            assumed: Vec::new(),
+        };
         engine.add_facts();
         engine.deepen();
         engine
+    }
+
+    /// See [`Unrolling::resume`].
+    pub fn resume(&mut self, runner: &Runner) -> bool {
+        self.unrolling.resume(runner)
     }
 
     pub fn depth(&self) -> usize {
@@ -69,6 +86,8 @@ impl KInduction {
             let open = safe_for(self.depth);
             let (hoped, goals): (Vec<Lit>, Vec<Lit>) =
                 self.problem.among(&open).filter(|(bad, _)| !self.dropped.contains(bad)).unzip();
+            slice.spend(TICKS_FOR_A_GOAL.for_each(self.switches.len()));
+            let is_hoped: FxHashSet<Lit> = hoped.iter().copied().collect();
             if self.assumed != hoped {
                 self.assumed.clone_from(&hoped);
                 self.passed.clear();
@@ -81,17 +100,17 @@ impl KInduction {
                     continue;
                 }
                 // From now on they help the others.
-                for (_, switch) in self.switches.iter().filter(|(bad, _)| hoped.contains(bad)) {
+                for (_, switch) in self.switches.iter().filter(|(bad, _)| is_hoped.contains(bad)) {
                     self.unrolling.solver.add([*switch]);
                 }
                 return Finding::Proof(Stage { depth: self.depth, excluded: goals, ..Stage::default() });
             };
             let last: Vec<SatLit> = hoped.iter().map(|&bad| self.unrolling.lit(self.depth, bad)).collect();
-            let switches = self.switches.iter().filter(|(bad, _)| hoped.contains(bad)).map(|&(_, switch)| switch);
+            let switches = self.switches.iter().filter(|(bad, _)| is_hoped.contains(bad)).map(|&(_, switch)| switch);
             let assumptions: Vec<SatLit> = switches.chain([self.unrolling.lit(self.depth, next)]).collect();
             let solver = &mut self.unrolling.solver;
-            match solver.solve_unless(&assumptions, &mut { Effort::UNLIMITED }, &|| slice.is_stopped()) {
-                Answer::Unsat => self.passed.push(next),
+            match solver.solve_in_slice(&assumptions, &mut { Conflicts::UNLIMITED }, slice) {
+                Answer::Unsat => drop(self.passed.insert(next)),
                 Answer::Sat => {
                     self.dropped
                         .extend(hoped.iter().zip(last).filter(|&(_, lit)| solver.value(lit)).map(|(bad, _)| bad));

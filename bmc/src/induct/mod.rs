@@ -14,7 +14,7 @@ use crate::invariant::Stage;
 
 /// Why an engine has returned.
 pub(crate) enum Finding {
-    /// Its time is over.
+    /// Its step is over.
     Nothing,
     /// About the whole circuit.
     Proof(Stage),

@@ -3,6 +3,7 @@
 use crate::circuit::{Aig, Cone, Lit, Node};
 use crate::invariant::Stage;
 use crate::sweep::rewritten;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// The whole circuit, with the same inputs and latches, in which only one of all equal signals is read.
@@ -81,7 +82,8 @@ impl Problem {
     }
 
     /// The goals that are still open, each as its bad state in the cone and in the whole circuit.
-    pub fn among<'a>(&'a self, open: &'a [Lit]) -> impl Iterator<Item = (Lit, Lit)> {
-        self.cone.aig.bad.iter().copied().zip(self.goals.iter().copied()).filter(|(_, goal)| open.contains(goal))
+    pub fn among(&self, open: &[Lit]) -> impl Iterator<Item = (Lit, Lit)> + use<'_> {
+        let open: FxHashSet<Lit> = open.iter().copied().collect();
+        self.cone.aig.bad.iter().copied().zip(self.goals.iter().copied()).filter(move |(_, goal)| open.contains(goal))
     }
 }

@@ -3,6 +3,7 @@
 //! A gate gets clauses only once a statement reads it, and only for the value that the statement needs, after Plaisted
 //! and Greenbaum. A gate with one reader is written into that reader's clauses, where those stay few.
 
+use crate::base::Ticks;
 use crate::circuit::Lit;
 use crate::sat::{Answer, SatLit, Solver};
 use rustc_hash::FxHashMap;
@@ -11,6 +12,7 @@ use rustc_hash::FxHashMap;
 const MOST_CLAUSES: usize = 4;
 const LONGEST_CLAUSE: usize = 8;
 const DEEPEST: usize = 6;
+const TICKS_FOR_A_NODE: Ticks = Ticks(50);
 
 /// Its literals number its own nodes, not those of a circuit.
 pub(super) struct Formula {
@@ -43,6 +45,7 @@ impl Formula {
 
     pub fn fresh(&mut self) -> Lit {
         self.solver.account(size_of::<Node>() + size_of::<([Lit; 2], Lit)>());
+        self.solver.spend(TICKS_FOR_A_NODE);
         self.nodes.push(Node::default());
         Lit::of(self.nodes.len() - 1)
     }

@@ -1,24 +1,28 @@
 //! Proofs: frame by frame on incremental solvers, and beside that by induction for every frame.
 
-mod attempt;
-mod bmc;
+mod attempts;
+mod engines;
 mod equivalence;
+mod forecast;
+mod goal_state;
 mod groups;
 mod horizon;
 mod knowledge;
 mod ledger;
+mod policy;
 mod portfolio;
-mod schedule;
-mod simplify;
 mod stride;
+mod unrollers;
 
 pub use equivalence::carry_over;
 pub(crate) use horizon::Horizon;
+pub use portfolio::Portfolio;
 
-use crate::base::Runner;
+use crate::base::{InOrder, Runner, Workers};
 use crate::circuit::{Aig, Design, Lit, Trace};
 use crate::invariant::{self, Invariant, Stage};
-use ledger::{Ledger, Question};
+use goal_state::GoalState;
+use ledger::{Cut, Ledger};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -112,7 +116,8 @@ pub enum Progress {
 #[derive(Debug)]
 pub struct Proof<'a> {
     whole: &'a Aig,
-    questions: Vec<Question>,
+    goals: Vec<GoalState>,
+    cuts: Arc<[Cut]>,
     hints: Vec<Stage>,
     /// Of k-induction.
     deepest: usize,
@@ -130,16 +135,17 @@ impl<'a> Proof<'a> {
     /// With the [texts](Invariant::to_text) of invariants of earlier designs. What is still inductive is kept, and the
     /// engines go on from there. A wrong or damaged text can only cost time.
     pub fn with_hints(design: &'a Design, goals: &[Goal], texts: &[&str]) -> Proof<'a> {
-        let question = |goal: &Goal| {
-            Question::new(design.aig.bad[goal.property], &goal.frames)
+        let state = |goal: &Goal| {
+            GoalState::new(design.aig.bad[goal.property], &goal.frames)
                 .with_induction(goal.induction, design.max_depth())
         };
-        Proof { hints: invariant::bind(design, texts), ..Proof::of(&design.aig, goals.iter().map(question).collect()) }
+        Proof { hints: invariant::bind(design, texts), ..Proof::of(&design.aig, goals.iter().map(state).collect()) }
     }
 
-    fn of(whole: &'a Aig, mut questions: Vec<Question>) -> Proof<'a> {
-        Question::find_stateless(&mut questions, whole);
-        Proof { whole, questions, hints: Vec::new(), deepest: DEEPEST }
+    fn of(whole: &'a Aig, mut goals: Vec<GoalState>) -> Proof<'a> {
+        GoalState::find_stateless(&mut goals, whole);
+        let cuts = goals.iter().map(|_| Cut::default()).collect();
+        Proof { whole, goals, cuts, hints: Vec::new(), deepest: DEEPEST }
     }
 
     /// Leaves deep inductions to IC3. A [certificate](Invariant::certificate) has a copy of the design for each frame
@@ -152,21 +158,30 @@ impl<'a> Proof<'a> {
     ///
     /// `report` hears [`Progress::Done`] once for each goal. Calls come one at a time, on the proof's threads, which
     /// wait for them.
-    pub fn run(&self, runner: &Runner, mut report: impl FnMut(usize, Progress) + Send) -> Vec<Outcome> {
-        let ledger = Ledger::new(&self.questions, &mut report);
-        schedule::run(self, &ledger, runner);
-        ledger.close(runner.is_stopped())
+    pub fn run(&self, runner: &Runner, report: impl FnMut(usize, Progress) + Send) -> Vec<Outcome> {
+        let runner = runner.child();
+        let plan = InOrder::new(self.plan(&runner, report), runner.clone());
+        Workers::run(plan, &runner).into_plan().into_outcomes()
+    }
+
+    /// The steps of [`run`](Self::run), for a caller that takes them in turn with others.
+    #[doc(hidden)]
+    pub fn plan<'p>(&self, runner: &Runner, report: impl FnMut(usize, Progress) + Send + 'p) -> Portfolio<'p>
+    where
+        'a: 'p,
+    {
+        Portfolio::new(self, Ledger::new(self.goals.clone(), self.cuts.clone(), report), runner)
     }
 
     /// Stops work on a goal. Unless it is done already, it ends [`Verdict::Unknown`].
     pub fn withdraw(&self, goal: usize) {
-        self.questions[goal].withdraw();
+        self.cuts[goal].withdraw();
     }
 
     /// Asks for no more than the first `frames` frames of a goal, as when a test has failed in the next one.
     /// [`Verdict::Holds`] then speaks of those alone.
     pub fn shorten(&self, goal: usize, frames: usize) {
-        self.questions[goal].shorten(frames);
+        self.cuts[goal].shorten(frames);
     }
 }
 
@@ -186,24 +201,25 @@ pub fn prove(design: &Design, goals: &[Goal], runner: &Runner) -> Vec<Verdict> {
 
 /// For each literal, whether a legal trace makes it true in one of its frames.
 pub(crate) fn reach(whole: &Aig, questions: &[(Lit, Range<usize>)], runner: &Runner) -> Vec<Verdict> {
-    let questions = questions.iter().map(|(bad, frames)| Question::new(*bad, frames)).collect();
-    verdicts(&Proof::of(whole, questions), runner)
+    let goals = questions.iter().map(|(bad, frames)| GoalState::new(*bad, frames)).collect();
+    verdicts(&Proof::of(whole, goals), runner)
 }
 
 /// Whether each of `bad` is reached in any frame.
 pub(crate) fn reach_ever(design: &Design, bad: &[Lit], runner: &Runner) -> Vec<Verdict> {
     let (whole, most_frames) = (&design.aig, design.max_depth());
-    let questions =
-        bad.iter().map(|&bad| Question::new(bad, &(0..1)).with_induction(Induction::Required, most_frames)).collect();
-    verdicts(&Proof::of(whole, questions), runner)
+    let goals =
+        bad.iter().map(|&bad| GoalState::new(bad, &(0..1)).with_induction(Induction::Required, most_frames)).collect();
+    verdicts(&Proof::of(whole, goals), runner)
 }
 
 /// Whether any of `bad` is reached within `depth`, with induction where that is cheap. The first witness ends it.
 pub(crate) fn reach_cheaply(whole: &Aig, bad: &[Lit], depth: usize, runner: &Runner) -> Verdict {
-    let questions =
-        bad.iter().map(|&bad| Question::new(bad, &(0..depth)).with_induction(Induction::IfCheap, depth)).collect();
-    let (runner, mut found) = (runner.child(), None);
-    let outcomes = Proof::of(whole, questions).run(&runner, |_, progress| {
+    let goals =
+        bad.iter().map(|&bad| GoalState::new(bad, &(0..depth)).with_induction(Induction::IfCheap, depth)).collect();
+    let runner = runner.child();
+    let mut found = None;
+    let outcomes = Proof::of(whole, goals).run(&runner, |_, progress| {
         if let Progress::Witness(trace) | Progress::Done(Outcome { verdict: Verdict::Fails(trace), .. }) = progress {
             found = Some(Verdict::Fails(trace));
             runner.cancel();

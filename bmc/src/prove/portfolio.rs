@@ -1,157 +1,303 @@
-//! Which attempt at a proof for every frame goes next, and for how long.
+//! The plan of a proof: gives steps to its engines as the policy says, and takes in their facts.
 //!
-//! Each kind of work has a share of the time, and the one that is furthest behind goes first. Goals are tried together
-//! at first, since their lemmas are mostly the same, and then also one by one, since one may be far harder.
+//! A claim of a proof for every frame counts only once the checker has confirmed it, and the checker goes first.
 
-use super::attempt::{Attempt, Engine};
+use super::attempts::{Attempt, Attempts, Next};
+use super::engines::{Checker, Claim, Fact, Inductor, Recaller, Simplified, Sweeper, Unroller, View};
+use super::goal_state::GoalState;
+use super::knowledge::Knowledge;
 use super::ledger::Ledger;
-use crate::base::Runner;
-use crate::invariant::{Recall, Stage};
-use std::time::Duration;
+use super::policy::{self, Choice, Situation};
+use super::unrollers::{Group, Unrollers};
+use super::{Outcome, Proof};
+use crate::base::{Done, Offer, Plan, Runner, Step, Ticks};
+use crate::circuit::{Aig, Lit};
+use crate::invariant::{Invariant, Judgement, Stage};
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
+use std::sync::Arc;
 
-const SHORTEST_TURN: Duration = Duration::from_millis(2);
-/// A stage that is not judged in its turn starts over in the next. So a turn has a third of the time that is left,
-/// within these bounds.
-const RECALL_TURN: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(30)];
-/// For work that goes on from an earlier invariant. It mostly ends before other engines would have been set up.
-const HEAD_START: Duration = Duration::from_millis(500);
-/// IC3's head start grows with the design: to this many rounds of the checker, within one turn of that.
-const ROUNDS_AHEAD: u32 = 4;
-const TOGETHER_ALONE: Duration = Duration::from_millis(150);
-/// Beyond this many, single attempts keep only their lemmas between turns.
-const MOST_KEPT: usize = 16;
-/// Setting an engine up takes about this long for each variable.
-const SETUP: Duration = Duration::from_micros(2);
+/// Where a proof for every frame is only welcome, the checker gets this on top of what the engine took.
+const LEAST_TO_CHECK: Ticks = Ticks::millis(20);
+/// When memory is short, a solver may begin from nothing in each step.
+const LEAST_FRUGAL_STEP: Ticks = Ticks::millis(40);
 
-pub(super) struct Portfolio {
-    waiting: Vec<Attempt>,
-    /// Those that have a turn now.
-    pub running: usize,
-    /// Attempts at one goal each, waiting or not. `None` until they are made.
-    singles: Option<usize>,
-    spent: Duration,
-    /// That of IC3, if it has the clauses of an earlier invariant.
-    head_start: Option<Duration>,
-    recall_turn: Duration,
-    variables: u32,
+/// The plan behind [`Proof::run`].
+pub struct Portfolio<'a> {
+    whole: &'a Aig,
+    runner: Runner,
+    ledger: Ledger<'a>,
+    knowledge: Knowledge,
+    simplified: Option<Arc<Simplified>>,
+    unrollers: Unrollers,
+    attempts: Attempts,
+    sweeping: Sweeping,
+    /// The claims that wait for the checker.
+    claims: VecDeque<Pending>,
+    is_checking: bool,
+    steps_under_way: usize,
 }
 
-impl Portfolio {
-    pub fn new(ledger: &Ledger, hints: Vec<Stage>, variables: usize, runner: &Runner) -> Portfolio {
-        let [shortest, longest] = RECALL_TURN;
-        let recall_turn = runner.time_left().map_or(longest, |left| (left / 3).clamp(shortest, longest));
-        let goals: Vec<usize> = ledger.goals().filter(|&goal| ledger.wants_induction(goal)).collect();
-        let head_start = hints.iter().any(|stage| !stage.clauses.is_empty()).then_some(HEAD_START);
-        let recall = (!hints.is_empty()).then(|| Engine::Recall(Recall::new(hints)));
-        let engines = recall.into_iter().chain([Engine::KInduction(None), Engine::Ic3(None, Vec::new())]);
-        let waiting = engines.map(|engine| Attempt::new(goals.clone(), engine)).collect();
+struct Pending {
+    claim: Claim,
+    /// The attempt that made it, which goes on only if it is confirmed.
+    claimant: Option<Attempt>,
+}
+
+#[derive(Default)]
+struct Sweeping {
+    /// `None` during its step, and once it is done.
+    sweeper: Option<Sweeper>,
+    is_running: bool,
+    paid: Ticks,
+}
+
+impl<'a> Portfolio<'a> {
+    pub(super) fn new(proof: &Proof<'a>, mut ledger: Ledger<'a>, runner: &Runner) -> Portfolio<'a> {
+        ledger.review_all();
         Portfolio {
-            waiting,
-            running: 0,
-            singles: None,
-            spent: Duration::ZERO,
-            head_start,
-            recall_turn,
-            variables: variables as u32,
+            whole: proof.whole,
+            runner: runner.clone(),
+            knowledge: Knowledge::default(),
+            simplified: None,
+            unrollers: Unrollers::new(proof.whole, &ledger, runner.jobs()),
+            attempts: Attempts::new(&ledger, proof.hints.clone(), proof.deepest, proof.whole.vars(), runner),
+            sweeping: Sweeping { sweeper: Some(Sweeper::default()), ..Sweeping::default() },
+            claims: VecDeque::new(),
+            is_checking: false,
+            steps_under_way: 0,
+            ledger,
         }
     }
 
-    /// Forgets the goals that are decided.
-    pub fn review(&mut self, ledger: &Ledger) {
-        self.waiting.retain_mut(|attempt| {
-            attempt.goals.retain(|&goal| ledger.wants_induction(goal));
-            !attempt.goals.is_empty()
-        });
-        if self.singles.is_some() {
-            let singles = self.waiting.iter().filter(|attempt| is_single(attempt)).count();
-            self.singles = Some(singles + self.running);
+    pub(super) fn into_outcomes(self) -> Vec<Outcome> {
+        self.ledger.into_outcomes()
+    }
+
+    /// Takes notice of goals that are decided or have been cut short.
+    pub fn review(&mut self) {
+        self.ledger.review_all();
+        self.unrollers.review(&self.ledger);
+        self.attempts.review(&self.ledger);
+        if self.unrollers.is_frugal {
+            self.sweeping.sweeper = None;
         }
     }
 
-    pub fn has_work(&self, ledger: &Ledger) -> bool {
-        self.running > 0 || self.waiting.iter().any(|attempt| attempt.is_ready(ledger))
+    fn is_induction_required(&self) -> bool {
+        self.ledger.has_open_goal(GoalState::requires_induction)
     }
 
-    /// For when memory has run out.
-    pub fn shrink(&mut self) {
-        self.waiting.retain(|attempt| !matches!(attempt.engine, Engine::KInduction(_)));
-        self.waiting.iter_mut().for_each(Attempt::put_away);
+    fn situation(&self, offer: Offer) -> Situation {
+        let is_induction_required = self.is_induction_required();
+        let may_induct = is_induction_required || !self.unrollers.is_frugal;
+        Situation {
+            is_induction_required,
+            has_idle_core: offer.idle_cores > 0,
+            unrolling: self.unrollers.account(),
+            induction: if may_induct { self.attempts.account(&self.ledger, !self.is_checking) } else { None },
+            sweeping: self.sweeping.sweeper.as_ref().map(|sweeper| policy::Sweeping {
+                paid: self.sweeping.paid,
+                spent: sweeper.spent,
+                vain_passes: sweeper.vain_passes,
+            }),
+        }
     }
 
-    fn lag(&self, attempt: &Attempt) -> Duration {
-        let share = match (&attempt.engine, self.singles) {
-            (Engine::Recall(_), _) => 4.0,
-            (Engine::KInduction(_), _) => 0.75,
-            (Engine::Ic3(..), None) => 4.0,
-            (Engine::Ic3(..), Some(singles)) if is_single(attempt) => 3.0 / singles.max(1) as f64,
-            (Engine::Ic3(..), Some(_)) => 1.0,
+    fn view(&self, goals: &[usize]) -> View<'a> {
+        View {
+            whole: self.whole,
+            goals: self.ledger.excerpt(goals),
+            knowledge: self.knowledge.clone(),
+            simplified: self.simplified.clone(),
+        }
+    }
+
+    fn absorb(&mut self, facts: Vec<Fact>) {
+        for fact in facts {
+            match fact {
+                Fact::Safe { goal, frame } => self.ledger.safe(goal, frame),
+                Fact::SafeToTheEnd(goal) => self.ledger.safe_to_the_end(goal),
+                Fact::AlwaysSafe(goal) => self.ledger.always_safe(goal, None),
+                Fact::Fails { goal, witness } => self.ledger.fails(goal, witness),
+                Fact::Swept(stage) => self.knowledge.add_swept(stage),
+                Fact::Simplified(simplified) => self.simplified = Some(Arc::new(simplified)),
+                Fact::Confirmed(stage) => self.close_goals(stage),
+                Fact::Claim(claim) => {
+                    claim.goals.iter().for_each(|&goal| self.ledger.claim(goal));
+                    self.claims.push_back(Pending { claim, claimant: None });
+                }
+            }
+        }
+    }
+
+    /// Adds a stage that the checker has confirmed, and ends the goals that it excludes.
+    fn close_goals(&mut self, stage: Arc<Stage>) {
+        let excluded: FxHashSet<Lit> = stage.excluded.iter().copied().collect();
+        self.knowledge.add_confirmed(stage);
+        let invariant = Arc::new(Invariant { stages: self.knowledge.confirmed().to_vec() });
+        for goal in Vec::from_iter(self.ledger.open_goals(|state| excluded.contains(&state.bad))) {
+            self.ledger.always_safe(goal, Some(invariant.clone()));
+        }
+    }
+
+    fn check(&mut self) -> Option<Step<'a, Self>> {
+        if self.is_checking {
+            return None;
+        }
+        let Pending { claim, claimant } = loop {
+            let pending = self.claims.pop_front()?;
+            if pending.claim.goals.iter().any(|&goal| self.ledger[goal].wants_induction()) {
+                break pending;
+            }
+            self.settle(pending, false);
         };
-        let head_start = match attempt.engine {
-            Engine::Recall(_) => Some(HEAD_START),
-            Engine::KInduction(_) => None,
-            Engine::Ic3(..) => self.head_start.filter(|_| self.singles.is_none()),
-        };
-        attempt.spent.saturating_sub(head_start.unwrap_or_default()).div_f64(share)
+        self.is_checking = true;
+        let is_required = claim.goals.iter().any(|&goal| self.ledger[goal].requires_induction());
+        let effort = if is_required { Ticks::UNLIMITED } else { claim.worth + LEAST_TO_CHECK };
+        let after = move |own: &mut Self, done| own.after_check(done, claimant);
+        Some(Step::new(Checker::new(claim), self.view(&[]), effort, &self.runner, after))
     }
 
-    /// The attempt that is furthest behind, with its time so far for a share of 1.
-    pub fn neediest(&self, ledger: &Ledger) -> Option<(usize, Duration)> {
-        let ready = self.waiting.iter().enumerate().filter(|(_, attempt)| attempt.is_ready(ledger));
-        let first = ready.min_by_key(|(_, attempt)| (self.lag(attempt), !matches!(attempt.engine, Engine::Recall(_))));
-        first.map(|(at, attempt)| (at, self.lag(attempt)))
-    }
-
-    /// Whether a bounded proof that has taken `unrolling` can afford an attempt: a good part of its time at first, when
-    /// most attempts succeed that ever will, and little later.
-    pub fn is_affordable(&self, at: usize, unrolling: Duration) -> bool {
-        let earned = 2 * SHORTEST_TURN + unrolling.min(Duration::from_secs(1)) / 4 + unrolling / 20;
-        match &self.waiting[at] {
-            Attempt { engine: Engine::Recall(_), spent, .. } if *spent < HEAD_START => true,
-            Attempt { spent: Duration::ZERO, .. } => self.spent + SETUP * self.variables < earned,
-            _ => self.spent < earned,
+    fn after_check(&mut self, done: Done<Checker, Fact>, claimant: Option<Attempt>) {
+        self.is_checking = false;
+        self.absorb(done.facts);
+        let Checker { claim, judgement } = done.engine;
+        let pending = Pending { claim, claimant };
+        if judgement == Judgement::Stopped && done.was_interrupted {
+            self.claims.push_front(pending);
+        } else {
+            self.settle(pending, judgement == Judgement::Confirmed);
         }
     }
 
-    /// With the length of its turn. Later turns are longer, because each interruption loses a little.
-    pub fn take(&mut self, at: usize) -> (Attempt, Duration) {
-        let attempt = self.waiting.remove(at);
-        self.running += 1;
-        let time = match attempt.engine {
-            Engine::Recall(_) => self.recall_turn.max(2 * attempt.spent),
-            Engine::Ic3(None, _) => attempt.spent,
-            _ => attempt.spent / 5,
-        };
-        (attempt, time.max(SHORTEST_TURN))
-    }
-
-    pub fn put_back(&mut self, mut attempt: Attempt, goes_on: bool, took: Duration) {
-        (self.running, self.spent) = (self.running - 1, self.spent + took);
-        if let (Engine::Recall(_), Some(head_start)) = (&attempt.engine, &mut self.head_start) {
-            *head_start = (ROUNDS_AHEAD * took).clamp(*head_start, self.recall_turn);
-        }
-        if !goes_on {
+    fn settle(&mut self, pending: Pending, is_confirmed: bool) {
+        let is_moot = pending.claim.goals.iter().all(|&goal| self.ledger[goal].is_closed);
+        pending.claim.goals.iter().for_each(|&goal| self.ledger.release(goal));
+        let Some(mut attempt) = pending.claimant else { return };
+        if is_confirmed {
+            self.attempts.refund(&mut attempt);
+        } else if is_moot {
+            // k-induction takes what it has claimed for granted from then on.
+            attempt.inductor.put_away();
+        } else {
             return;
         }
-        if let Engine::Ic3(..) = attempt.engine {
-            if self.singles.is_some_and(|singles| singles > MOST_KEPT) && is_single(&attempt) {
-                attempt.put_away();
-            }
-            let alone = self.head_start.unwrap_or(TOGETHER_ALONE);
-            if self.singles.is_none() && attempt.goals.len() > 1 && attempt.spent > alone {
-                self.singles = Some(attempt.goals.len());
-                self.waiting
-                    .extend(attempt.goals.iter().map(|&goal| Attempt::new(vec![goal], Engine::Ic3(None, Vec::new()))));
-            }
-            // Together is no different from alone once one goal is left.
-            if is_single(&attempt) && self.waiting.iter().any(|other| is_single(other) && other.goals == attempt.goals)
-            {
-                return;
-            }
+        self.attempts.put_back(attempt);
+    }
+
+    fn unroll(&mut self, is_ahead: bool, usual: Ticks) -> Option<Step<'a, Self>> {
+        let (group, unroller) = self.unrollers.take(is_ahead)?;
+        let has_swept =
+            self.sweeping.is_running || (self.sweeping.sweeper.is_some() && self.sweeping.paid > Ticks::ZERO);
+        let is_alone = self.unrollers.is_frugal || (self.unrollers.solvers() == 1 && !has_swept);
+        // A step that begins from nothing must be as long as all before it.
+        let effort = if self.unrollers.is_frugal { group.spent.max(LEAST_FRUGAL_STEP) } else { usual };
+        let view = self.view(&group.goals);
+        let after = move |own: &mut Self, done| own.after_unrolling(done, group, is_alone);
+        Some(Step::new(unroller, view, effort, &self.runner, after))
+    }
+
+    /// `was_alone` says that no other solver held memory.
+    fn after_unrolling(&mut self, done: Done<Unroller, Fact>, group: Group, was_alone: bool) {
+        self.absorb(done.facts);
+        let too_large = self.unrollers.put_back(group, done.engine, done.spent, &self.ledger, &self.runner);
+        if self.unrollers.is_frugal {
+            self.attempts.shrink();
         }
-        self.waiting.push(attempt);
+        match too_large {
+            Some(group) if was_alone => self.unrollers.split(group, self.whole, &mut self.ledger, &self.runner),
+            Some(group) => self.unrollers.try_again(group),
+            None => {}
+        }
+    }
+
+    fn induct(&mut self, usual: Ticks) -> Option<Step<'a, Self>> {
+        Some(match self.attempts.take(&self.ledger, !self.is_checking, usual)? {
+            Next::Recall(recaller, effort) => {
+                self.is_checking = true;
+                Step::new(recaller, self.view(&[]), effort, &self.runner, Self::after_recall)
+            }
+            Next::Attempt(Attempt { goals, inductor, refunded }, effort) => {
+                let view = self.view(&goals);
+                Step::new(inductor, view, effort, &self.runner, move |own: &mut Self, done| {
+                    own.after_attempt(done, goals, refunded)
+                })
+            }
+        })
+    }
+
+    fn after_recall(&mut self, done: Done<Recaller, Fact>) {
+        self.is_checking = false;
+        self.attempts.put_back_recaller(done.engine, done.spent, !done.facts.is_empty());
+        self.absorb(done.facts);
+    }
+
+    fn after_attempt(&mut self, done: Done<Inductor, Fact>, goals: Vec<usize>, refunded: Ticks) {
+        let has_claimed = matches!(done.facts[..], [Fact::Claim(_)]);
+        self.absorb(done.facts);
+        self.attempts.end_step(done.spent);
+        let attempt = Attempt { goals, inductor: done.engine, refunded };
+        match self.claims.back_mut() {
+            Some(pending) if has_claimed => pending.claimant = Some(attempt),
+            _ if attempt.inductor.has_given_up => {}
+            _ => self.attempts.put_back(attempt),
+        }
+    }
+
+    fn sweep(&mut self, effort: Ticks) -> Option<Step<'a, Self>> {
+        let sweeper = self.sweeping.sweeper.take()?;
+        self.sweeping.is_running = true;
+        let price = 1 << sweeper.vain_passes;
+        let view = self.view(&Vec::from_iter(self.ledger.open_goals(|_| true)));
+        Some(Step::new(sweeper, view, effort, &self.runner, move |own: &mut Self, done| {
+            own.after_sweeping(done, price)
+        }))
+    }
+
+    fn after_sweeping(&mut self, done: Done<Sweeper, Fact>, price: u64) {
+        self.absorb(done.facts);
+        self.sweeping.is_running = false;
+        self.sweeping.paid += done.spent * price;
+        if !done.engine.is_done() {
+            self.sweeping.sweeper = Some(done.engine);
+        }
     }
 }
 
-fn is_single(attempt: &Attempt) -> bool {
-    matches!(attempt.engine, Engine::Ic3(..)) && attempt.goals.len() == 1
+impl<'a> Plan<'a> for Portfolio<'a> {
+    fn next(&mut self, offer: Offer) -> Option<Step<'a, Self>> {
+        self.review();
+        if self.is_done() || (self.unrollers.is_frugal && self.steps_under_way > 0) {
+            return None;
+        }
+        let step = self.check().or_else(|| match policy::choose(&self.situation(offer))? {
+            Choice::Unroll => self.unroll(false, offer.effort),
+            Choice::WorkAhead => self.unroll(true, offer.effort),
+            Choice::Induct => self.induct(offer.effort),
+            Choice::Sweep => self.sweep(offer.effort),
+        })?;
+        self.steps_under_way += 1;
+        Some(step.within(|own: &mut Self, taken| {
+            own.steps_under_way -= 1;
+            taken.finish(own);
+            own.review();
+        }))
+    }
+
+    fn is_done(&self) -> bool {
+        let is_checking = self.is_checking || !self.claims.is_empty();
+        let is_inducting =
+            || self.is_induction_required() && (self.attempts.has_work(&self.ledger) || self.sweeping.is_running);
+        !self.ledger.has_open_goal(|_| true) || (self.unrollers.is_done() && !is_checking && !is_inducting())
+    }
+
+    /// Only a goal that may end with or without a proof for every frame has an outcome that is a matter of luck.
+    fn depends_on_order(&self) -> bool {
+        !self.is_induction_required() && self.ledger.has_open_goal(GoalState::wants_induction)
+    }
+
+    fn close(&mut self) {
+        self.ledger.close(self.runner.is_stopped());
+    }
 }

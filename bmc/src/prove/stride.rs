@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 /// A solver that skips more learns too little from one of its frames for the next.
-pub(super) const LONGEST_STEP: usize = 8;
+const LONGEST_STEP: usize = 8;
 
 /// Every `step`-th frame from `first` on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

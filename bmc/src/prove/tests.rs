@@ -125,7 +125,9 @@ fn easy_goals_end_while_endless_ones_go_on() {
         let (proof, mut holding) = (Proof::new(&design, &goals), 0);
         let outcomes = proof.run(&Runner::new(jobs), |_, progress| {
             holding += usize::from(matches!(progress, Progress::Done(Outcome { verdict: Verdict::Holds, .. })));
-            (0..10).filter(|_| holding == 46).for_each(|goal| proof.withdraw(goal));
+            if holding == 46 {
+                (0..10).for_each(|goal| proof.withdraw(goal));
+            }
         });
         assert!(outcomes[..10].iter().all(|outcome| outcome.verdict == Verdict::Unknown(0)));
         assert!(outcomes[10..].iter().all(|outcome| outcome.verdict == Verdict::Holds));
@@ -146,7 +148,9 @@ fn news_comes_in_order_and_ends_with_the_outcome() {
         let mut news = vec![Vec::new(); goals.len()];
         let outcomes = Proof::new(&design, &goals).run(&Runner::new(2), |goal, progress| news[goal].push(progress));
         for (news, outcome) in news.into_iter().zip(outcomes) {
-            let last = if let Verdict::Fails(witness) = &outcome.verdict { witness.frames() } else { DEPTH };
+            // Sweeping may prove all the frames that are left at once.
+            let last =
+                if let Verdict::Fails(witness) = &outcome.verdict { witness.frames() } else { news.len().min(DEPTH) };
             let expected: Vec<_> = (1..last).map(Progress::Safe).chain([Progress::Done(outcome)]).collect();
             assert_eq!(news, expected, "seed {seed}");
         }
@@ -161,11 +165,15 @@ fn a_shortened_goal_interrupts_the_solver_and_holds_so_far() {
     let bad = builder.and(started, fits);
     builder.property(None, bad);
     let design = builder.finish();
-    let (proof, (sender, news)) = (Proof::new(&design, &[Goal::new(0, 0..9)]), std::sync::mpsc::channel());
+    let proof = Proof::new(&design, &[Goal::new(0, 0..9)]);
+    let runner = Runner::new(2);
+    let (sender, news) = std::sync::mpsc::channel();
     std::thread::scope(|scope| {
-        let outcomes = scope.spawn(|| proof.run(&Runner::new(2), |_, progress| sender.send(progress).unwrap()));
+        let outcomes = scope.spawn(|| proof.run(&runner, |_, progress| sender.send(progress).unwrap()));
         assert_eq!(news.recv(), Ok(Progress::Safe(1)));
-        std::thread::sleep(Duration::from_millis(30));
+        while runner.spent() < crate::base::Ticks::millis(30) {
+            std::thread::yield_now();
+        }
         proof.shorten(0, 1);
         assert_eq!(outcomes.join().unwrap()[0].verdict, Verdict::Holds);
     });

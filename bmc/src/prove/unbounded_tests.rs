@@ -1,18 +1,16 @@
 //! Proofs for every frame, beside a search of all states. `make test-unbounded` runs many more circuits.
 
-use super::attempt::Shared;
+use super::engines::{Checker, Claim, View};
 use super::knowledge::Knowledge;
-use super::ledger::Ledger;
 use super::{Goal, Induction, Outcome, Proof, Verdict};
-use crate::base::Runner;
 use crate::base::random::{Random, seeded};
+use crate::base::{Engine, Runner, Ticks};
 use crate::circuit::testing::{design_of, edited, first_failure_ever, machine, random_aig, shuffled};
 use crate::circuit::{Aig, Design, Graph, Lit, Reset, Waves};
 use crate::induct::{Finding, Ic3, KInduction, Merged};
 use crate::invariant::tests::is_certified;
-use crate::invariant::{Invariant, Judgement, Recall, Stage, judge};
+use crate::invariant::{Invariant, Judgement, Stage, judge};
 use std::sync::Arc;
-use std::time::Duration;
 
 fn circuits() -> impl Iterator<Item = (u64, Aig, Random)> {
     let count = std::env::var("CTSWATCH_CIRCUITS").map_or(1500, |count| count.parse().unwrap());
@@ -107,7 +105,7 @@ fn ic3_forgets_its_way_to_a_goal_that_another_engine_has_closed() {
     let (goals, merged) = (&design.aig.bad, Arc::new(Merged::new(&design.aig, Vec::new())));
     for micros in [100, 300, 1000, 3000] {
         let mut engine = Ic3::new(merged.problem(goals.clone()), [].iter(), &runner);
-        engine.advance(goals, &runner.within(Duration::from_micros(micros)), &runner);
+        engine.advance(goals, &runner.for_ticks(Ticks(1000 * micros)), &runner);
         assert!(matches!(engine.advance(&goals[1..], &runner, &runner), Finding::Proof(_)));
     }
 }
@@ -145,7 +143,7 @@ fn counter(bits: usize) -> Design {
 
 #[test]
 fn what_is_safe_for_every_frame_within_reach_is_unknown_and_holds_up_no_other_goal() {
-    let (design, runner) = (counter(60), Runner::new(1).within(Duration::from_secs(60)));
+    let (design, runner) = (counter(60), Runner::new(1).for_ticks(Ticks::millis(60_000)));
     let goals = [0, 1].map(|at| Goal::new(at, 0..5).with_induction(Induction::Required));
     let (mut is_proved, mut is_deep) = (false, false);
     let outcomes = Proof::new(&design, &goals).run(&runner, |goal, progress| {
@@ -175,27 +173,49 @@ fn spare_and_twins() -> (Design, [Stage; 2]) {
 fn an_invariant_has_the_swept_lemmas_only_where_it_rests_on_them() {
     let ((design, [swept, _]), runner) = (spare_and_twins(), Runner::new(1));
     // The first follows from itself, and the second from the equality.
-    for (property, depth, lemmas) in [(0, 1, 1), (1, 0, 2)] {
-        let proof = Proof::new(&design, &[Goal::new(property, 0..1).with_induction(Induction::Required)]);
-        let mut report = |_, _| {};
-        let (whole, ledger) = (&design.aig, Ledger::new(&proof.questions, &mut report));
-        let knowledge = Knowledge::new(whole);
-        knowledge.add_swept(swept.clone());
-        let version = knowledge.version();
-        let shared =
-            Shared { whole, ledger: &ledger, knowledge, seeds: Vec::new(), deepest: 1, runner: runner.clone() };
-        let claim = Stage { depth, excluded: vec![whole.bad[property]], ..Stage::default() };
-        assert!(shared.submit(claim, version, Duration::from_secs(600)));
-        drop(shared);
-        assert_eq!(ledger.close(false)[0].invariant.as_ref().map(|invariant| invariant.lemmas()), Some(lemmas));
+    for (property, depth, stages) in [(0, 1, 1), (1, 0, 2)] {
+        let mut knowledge = Knowledge::default();
+        knowledge.add_swept(Arc::new(swept.clone()));
+        let stage = Arc::new(Stage { depth, excluded: vec![design.aig.bad[property]], ..Stage::default() });
+        let mut checker =
+            Checker::new(Claim { goals: vec![0], stage, version: knowledge.version(), worth: Ticks::UNLIMITED });
+        let view = View { whole: &design.aig, goals: Default::default(), knowledge, simplified: None };
+        let confirmed = checker.step(view, Ticks::UNLIMITED, &runner);
+        assert_eq!((checker.judgement, confirmed.len()), (Judgement::Confirmed, stages));
     }
 }
 
 #[test]
 fn sweeping_does_not_add_what_an_earlier_invariant_says_in_other_words() {
-    let ((design, [earlier, swept]), runner) = (spare_and_twins(), Runner::new(1));
-    let knowledge = Knowledge::new(&design.aig);
-    assert!(knowledge.recall(&mut Recall::new(vec![earlier]), &runner).is_some());
-    knowledge.add_swept(swept);
-    assert!(!knowledge.has_unconfirmed(knowledge.version()));
+    let (design, [earlier, swept]) = spare_and_twins();
+    let mut knowledge = Knowledge::default();
+    assert!(knowledge.news_in(&design.aig, swept.clone()).is_some());
+    knowledge.add_confirmed(Arc::new(earlier));
+    assert!(knowledge.news_in(&design.aig, swept).is_none());
+}
+
+/// Machines side by side, which give unrolling and induction a race of many steps.
+#[test]
+fn which_goals_hold_for_ever_is_the_same_in_every_run() {
+    let (mut for_ever, mut bounded) = (0, 0);
+    for seed in 0..6 {
+        let mut random = seeded(seed);
+        let mut graph = Graph::default();
+        let mut bad = Vec::new();
+        for _ in 0..40 {
+            let part = machine(&mut random);
+            if first_failure_ever(&Aig { constraints: Vec::new(), ..part.clone() }, part.bad[0]).is_none() {
+                bad.push(part.bad[0].through(&graph.copy(&part)));
+            }
+        }
+        let slow = counter(30).aig;
+        bad.push(slow.bad[0].through(&graph.copy(&slow)));
+        let design = design_of(graph.finish(&bad, &[]));
+        let prove = || prove_all(&design, 150, Induction::IfCheap, &[], 1 + seed as usize % 3);
+        let outcomes = prove();
+        assert!((0..3).all(|_| prove() == outcomes), "seed {seed}");
+        for_ever += outcomes.iter().filter(|outcome| outcome.invariant.is_some()).count();
+        bounded += outcomes.iter().filter(|outcome| outcome.invariant.is_none()).count();
+    }
+    assert!(for_ever > 0 && bounded > 0, "{for_ever} for ever, {bounded} bounded");
 }

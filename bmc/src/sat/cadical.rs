@@ -19,6 +19,7 @@ mod bundled {
 
     unsafe extern "C" {
         pub fn ccadical_set_option(solver: *mut c_void, name: *const c_char, value: c_int);
+        pub fn ctswatch_search_ticks(solver: *mut c_void) -> u64;
     }
 
     pub fn options(profile: Profile) -> &'static [(&'static CStr, c_int)] {
@@ -50,6 +51,19 @@ pub(super) unsafe fn configured(solver: *mut c_void, profile: Profile) -> *mut c
         }
     }
     solver
+}
+
+/// The solver's own count of its search so far, in cache lines visited, if it keeps one.
+///
+/// # Safety
+/// `solver` must be live, and used by no other thread.
+#[cfg_attr(not(bundled_solver), allow(unused_variables))]
+pub(super) unsafe fn search_ticks(solver: *mut c_void) -> Option<u64> {
+    // SAFETY: the call only reads statistics, which is allowed in every state, in a callback too.
+    #[cfg(bundled_solver)]
+    return Some(unsafe { bundled::ctswatch_search_ticks(solver) });
+    #[cfg(not(bundled_solver))]
+    None
 }
 
 /// A CaDiCaL that was built elsewhere would print to standard output. The bundled one cannot.

@@ -3,8 +3,7 @@
 //! A solver cannot be stopped while it doubles a table or copies its clauses to collect garbage, so it must stop while
 //! there is still room for that. The room is judged from an estimate of its size; what the process holds is measured.
 
-use crate::base::Runner;
-use std::time::{Duration, Instant};
+use crate::base::{Runner, Ticks};
 
 /// Bytes that CaDiCaL takes for a variable.
 pub(super) const VARIABLE: usize = 200;
@@ -12,19 +11,20 @@ pub(super) const VARIABLE: usize = 200;
 pub(super) const CLAUSE: usize = 90;
 
 const BYTES_BETWEEN_LOOKS: usize = 1 << 20;
-const TIME_BETWEEN_LOOKS: Duration = Duration::from_millis(10);
+const TICKS_BETWEEN_LOOKS: Ticks = Ticks::millis(5);
 
 pub(super) struct Footprint {
     is_limited: bool,
     bytes: usize,
-    /// The size and the time at which the process was last measured.
-    looked: (usize, Instant),
+    /// Since the process was last measured.
+    new_bytes: usize,
+    new_ticks: Ticks,
     is_too_large: bool,
 }
 
 impl Footprint {
     pub fn new(is_limited: bool) -> Footprint {
-        Footprint { is_limited, bytes: 0, looked: (0, Instant::now()), is_too_large: false }
+        Footprint { is_limited, bytes: 0, new_bytes: 0, new_ticks: Ticks::ZERO, is_too_large: false }
     }
 
     pub fn bytes(&self) -> usize {
@@ -37,20 +37,23 @@ impl Footprint {
 
     pub fn grow(&mut self, bytes: usize, runner: &Runner) {
         self.bytes += bytes;
-        if self.is_limited && self.bytes > self.looked.0 + BYTES_BETWEEN_LOOKS {
+        self.new_bytes += bytes;
+        if self.is_limited && self.new_bytes > BYTES_BETWEEN_LOOKS {
             self.look(runner);
         }
     }
 
     /// Notices what the solver has learned.
-    pub fn poll(&mut self, runner: &Runner) {
-        if self.is_limited && self.looked.1.elapsed() > TIME_BETWEEN_LOOKS {
+    pub fn poll(&mut self, work: Ticks, runner: &Runner) {
+        self.new_ticks += work;
+        if self.is_limited && self.new_ticks > TICKS_BETWEEN_LOOKS {
             self.look(runner);
         }
     }
 
     fn look(&mut self, runner: &Runner) {
-        self.looked = (self.bytes, Instant::now());
+        self.new_bytes = 0;
+        self.new_ticks = Ticks::ZERO;
         self.is_too_large |= !runner.has_room_for(self.bytes * 2 / 3);
     }
 }

@@ -3,9 +3,10 @@
 //! IPASIR allows `val` only after a satisfiable call and `failed` only after an unsatisfiable one; `last` enforces it.
 #![allow(unsafe_code)]
 
+use super::Conflicts;
 use super::cadical::{self, Profile};
 use super::footprint::{self, Footprint};
-use crate::base::Runner;
+use crate::base::{Runner, Ticks};
 use ipasir_sys as ffi;
 use std::ffi::{CStr, c_int, c_void};
 use std::ops::Not;
@@ -52,46 +53,21 @@ pub(crate) enum Answer {
     Unknown,
 }
 
-/// Work that a solver may still do. Unlike time, it is the same in every run.
-///
-/// It is counted in learned clauses. Polls for termination count a little too, for solvers that report no clauses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Effort(u64);
+// What the solver's work costs, as measured on the competition's designs.
+const TICKS_FOR_A_SOLVER: Ticks = Ticks(30_000);
+/// With the encoding that leads to them.
+const TICKS_FOR_A_VARIABLE: Ticks = Ticks(600);
+const TICKS_FOR_A_CLAUSE: Ticks = Ticks(250);
+const TICKS_FOR_A_CALL: Ticks = Ticks(3_000);
+/// Each call goes over all variables once or twice.
+const TICKS_FOR_A_CALL_AND_VARIABLE: Ticks = Ticks(2);
+const TICKS_FOR_A_POLL: Ticks = Ticks(5_000);
+const TICKS_FOR_A_CACHE_LINE: Ticks = Ticks(23);
+/// Stands in for those where the solver does not count them.
+const TICKS_FOR_A_POLL_AND_VARIABLE: Ticks = Ticks(2);
 
-const POLLS_PER_CONFLICT: u64 = 64;
-
-impl Effort {
-    pub const UNLIMITED: Effort = Effort(u64::MAX);
-
-    pub const fn conflicts(count: u64) -> Effort {
-        Effort(count.saturating_mul(POLLS_PER_CONFLICT))
-    }
-
-    pub fn is_spent(self) -> bool {
-        self.0 == 0
-    }
-
-    pub fn spend(&mut self, work: Effort) {
-        self.0 = self.0.saturating_sub(work.0);
-    }
-
-    /// Lets `work` use up to `most` of this effort.
-    pub fn lend<T>(&mut self, most: Effort, work: impl FnOnce(&mut Effort) -> T) -> T {
-        let mut lent = most.min(*self);
-        self.0 -= lent.0;
-        let result = work(&mut lent);
-        self.0 += lent.0;
-        result
-    }
-
-    /// Lets `work` use what both efforts allow, and takes that from each.
-    pub fn lend_jointly<T>(&mut self, other: &mut Effort, work: impl FnOnce(&mut Effort) -> T) -> T {
-        let before = self.0;
-        let result = self.lend(*other, work);
-        other.0 -= before - self.0;
-        result
-    }
-}
+/// A call that is ended sooner might never get anywhere, since the next one assigns all variables anew.
+const LEAST_IN_A_SLICE: Conflicts = Conflicts::new(100);
 
 pub(crate) struct Solver {
     handle: Handle,
@@ -102,6 +78,10 @@ pub(crate) struct Solver {
     /// The highest variable that the solver has been shown.
     known_vars: c_int,
     last: Answer,
+    /// The solver's own count of its search, as far as that has been charged to a runner.
+    charged: u64,
+    /// The effort of adding to the formula that has not been charged.
+    uncharged: Ticks,
 }
 
 #[derive(Clone, Copy)]
@@ -110,25 +90,41 @@ struct Handle(*mut c_void);
 // SAFETY: IPASIR solvers keep no state per thread, and `&mut Solver` keeps calls on one instance apart.
 unsafe impl Send for Handle {}
 
+/// What the callbacks of one call work with.
 struct Poll<'a> {
-    runner: &'a Runner,
-    effort: &'a mut Effort,
-    footprint: &'a mut Footprint,
-    is_moot: &'a dyn Fn() -> bool,
+    solver: &'a mut Solver,
+    conflicts: &'a mut Conflicts,
+    /// The call ends when this stops, once it has had the least conflicts.
+    slice: Option<&'a Runner>,
+    least: Conflicts,
+}
+
+impl Poll<'_> {
+    fn spend(&mut self, work: Conflicts) {
+        self.conflicts.spend(work);
+        self.least.spend(work);
+    }
+
+    fn should_stop(&mut self) -> bool {
+        self.spend(Conflicts::POLL);
+        self.solver.charge_search(TICKS_FOR_A_POLL);
+        self.conflicts.is_spent()
+            || self.solver.is_out_of_memory()
+            || self.solver.runner.is_stopped()
+            || (self.least.is_spent() && self.slice.is_some_and(Runner::is_stopped))
+    }
 }
 
 unsafe extern "C" fn should_stop(state: *mut c_void) -> c_int {
-    // SAFETY: `solve_unless` passes its own `Poll`, and withdraws the callback before that is dropped.
+    // SAFETY: `search` passes its own `Poll`, and withdraws the callback before that is dropped.
     let poll = unsafe { &mut *state.cast::<Poll>() };
-    poll.effort.0 = poll.effort.0.saturating_sub(1);
-    poll.footprint.poll(poll.runner);
-    c_int::from(poll.effort.0 == 0 || poll.runner.is_stopped() || poll.footprint.is_too_large() || (poll.is_moot)())
+    c_int::from(poll.should_stop())
 }
 
 unsafe extern "C" fn count_conflict(state: *mut c_void, _clause: *mut c_int) {
     // SAFETY: as in `should_stop`.
     let poll = unsafe { &mut *state.cast::<Poll>() };
-    poll.effort.0 = poll.effort.0.saturating_sub(POLLS_PER_CONFLICT);
+    poll.spend(Conflicts::ONE);
 }
 
 /// The name and version of the linked IPASIR solver.
@@ -168,13 +164,22 @@ impl Solver {
             vars: 1,
             known_vars: 0,
             last: Answer::Unknown,
+            charged: 0,
+            uncharged: TICKS_FOR_A_SOLVER,
         };
         solver.add([SatLit::TRUE]);
         solver
     }
 
-    /// Once true it stays so, and every answer is `Unknown`.
+    /// Goes on under the runner of a new step.
+    pub fn resume(&mut self, runner: &Runner) {
+        self.runner = runner.clone();
+        self.has_stopped = false;
+    }
+
+    /// Once true it stays so until [`resume`](Self::resume), and every answer is `Unknown`.
     pub fn is_stopped(&mut self) -> bool {
+        self.runner.spend(std::mem::take(&mut self.uncharged));
         self.has_stopped |= self.is_out_of_memory() || self.runner.is_stopped();
         self.has_stopped
     }
@@ -193,8 +198,14 @@ impl Solver {
         self.footprint.grow(bytes, &self.runner);
     }
 
+    /// Counts the effort of an encoding that the solver does not see.
+    pub fn spend(&mut self, effort: Ticks) {
+        self.uncharged += effort;
+    }
+
     pub fn fresh(&mut self) -> SatLit {
         self.account(footprint::VARIABLE);
+        self.uncharged += TICKS_FOR_A_VARIABLE;
         self.vars += 1;
         SatLit(self.vars)
     }
@@ -202,6 +213,7 @@ impl Solver {
     pub fn add(&mut self, clause: impl IntoIterator<Item = SatLit>) {
         self.last = Answer::Unknown;
         self.account(footprint::CLAUSE);
+        self.uncharged += TICKS_FOR_A_CLAUSE;
         for SatLit(lit) in clause.into_iter().chain([SatLit(0)]) {
             self.known_vars = self.known_vars.max(lit.abs());
             // SAFETY: the handle is live, and adding is allowed in every state.
@@ -210,45 +222,62 @@ impl Solver {
     }
 
     pub fn solve(&mut self, assumptions: &[SatLit]) -> Answer {
-        self.solve_within(assumptions, &mut { Effort::UNLIMITED })
+        self.search(assumptions, &mut { Conflicts::UNLIMITED }, None)
     }
 
-    /// Solves, and takes the work done from `effort`.
-    pub fn solve_within(&mut self, assumptions: &[SatLit], effort: &mut Effort) -> Answer {
-        self.solve_unless(assumptions, effort, &|| false)
+    /// Solves, and takes the work done from `conflicts`.
+    pub fn solve_within(&mut self, assumptions: &[SatLit], conflicts: &mut Conflicts) -> Answer {
+        self.search(assumptions, conflicts, None)
     }
 
-    /// As `solve_within`, but gives up as soon as `is_moot` says that nobody waits for the answer.
-    pub fn solve_unless(&mut self, assumptions: &[SatLit], effort: &mut Effort, is_moot: &dyn Fn() -> bool) -> Answer {
+    /// As `solve_within`, but also gives up soon after `slice` has stopped. A later call goes on from there.
+    pub fn solve_in_slice(&mut self, assumptions: &[SatLit], conflicts: &mut Conflicts, slice: &Runner) -> Answer {
+        self.search(assumptions, conflicts, Some(slice))
+    }
+
+    fn search(&mut self, assumptions: &[SatLit], conflicts: &mut Conflicts, slice: Option<&Runner>) -> Answer {
         self.last = Answer::Unknown;
-        if effort.0 == 0 || self.is_stopped() {
+        if conflicts.is_spent() || self.is_stopped() {
             return self.last;
         }
-        let is_limited = effort.0 < Effort::UNLIMITED.0 / 2;
-        let mut poll = Poll { runner: &self.runner, effort, footprint: &mut self.footprint, is_moot };
+        self.known_vars = assumptions.iter().map(|lit| lit.positive().0).fold(self.known_vars, c_int::max);
+        let handle = self.handle.0;
+        let counts_conflicts = conflicts.is_limited() || slice.is_some();
+        let mut poll = Poll { solver: self, conflicts, slice, least: LEAST_IN_A_SLICE };
         // SAFETY: the handle is live, no literal is 0, and `poll` outlives the callbacks' registration.
         let code = unsafe {
             for &SatLit(lit) in assumptions {
-                self.known_vars = self.known_vars.max(lit.abs());
-                ffi::ipasir_assume(self.handle.0, lit);
+                ffi::ipasir_assume(handle, lit);
             }
-            ffi::ipasir_set_terminate(self.handle.0, (&raw mut poll).cast(), Some(should_stop));
-            if is_limited {
-                ffi::ipasir_set_learn(self.handle.0, (&raw mut poll).cast(), c_int::MAX, Some(count_conflict));
+            ffi::ipasir_set_terminate(handle, (&raw mut poll).cast(), Some(should_stop));
+            if counts_conflicts {
+                ffi::ipasir_set_learn(handle, (&raw mut poll).cast(), c_int::MAX, Some(count_conflict));
             }
-            let code = ffi::ipasir_solve(self.handle.0);
-            if is_limited {
-                ffi::ipasir_set_learn(self.handle.0, std::ptr::null_mut(), 0, None);
+            let code = ffi::ipasir_solve(handle);
+            if counts_conflicts {
+                ffi::ipasir_set_learn(handle, std::ptr::null_mut(), 0, None);
             }
-            ffi::ipasir_set_terminate(self.handle.0, std::ptr::null_mut(), None);
+            ffi::ipasir_set_terminate(handle, std::ptr::null_mut(), None);
             code
         };
+        self.charge_search(TICKS_FOR_A_CALL + TICKS_FOR_A_CALL_AND_VARIABLE.for_each(self.vars as usize));
         self.last = match code {
             10 => Answer::Sat,
             20 => Answer::Unsat,
             _ => Answer::Unknown,
         };
         self.last
+    }
+
+    /// Charges the runner for the search since the last time, and for some `more`.
+    fn charge_search(&mut self, more: Ticks) {
+        // SAFETY: the handle is live, and `&mut self` keeps other threads away.
+        let search = match unsafe { cadical::search_ticks(self.handle.0) } {
+            Some(total) => TICKS_FOR_A_CACHE_LINE * (total - std::mem::replace(&mut self.charged, total)),
+            None => TICKS_FOR_A_POLL_AND_VARIABLE.for_each(self.vars as usize),
+        };
+        self.runner.spend(search + more);
+        self.footprint.poll(search + more, &self.runner);
     }
 
     /// The value of a literal in the model. A variable that does not matter is false.
@@ -317,9 +346,21 @@ mod tests {
     fn a_solver_goes_on_after_its_effort_ran_out() {
         let mut solver = Solver::new(&Runner::new(1));
         let hard = pigeons(&mut solver, 14);
-        assert_eq!(solver.solve_within(&[hard], &mut Effort::conflicts(20)), Answer::Unknown);
+        assert_eq!(solver.solve_within(&[hard], &mut Conflicts::new(20)), Answer::Unknown);
         let easy = pigeons(&mut solver, 4);
         assert_eq!(solver.solve(&[easy]), Answer::Unsat);
+    }
+
+    #[test]
+    fn a_limit_in_ticks_ends_a_call_at_the_same_point_in_every_run() {
+        let spent = [(); 2].map(|()| {
+            let runner = Runner::new(1).for_ticks(Ticks::millis(30));
+            let mut solver = Solver::new(&runner);
+            let hard = pigeons(&mut solver, 20);
+            assert_eq!(solver.solve(&[hard]), Answer::Unknown);
+            runner.spent()
+        });
+        assert!(spent[0] == spent[1] && (Ticks::millis(30)..Ticks::millis(40)).contains(&spent[0]), "{spent:?}");
     }
 
     #[test]
@@ -328,7 +369,9 @@ mod tests {
         let mut solver = Solver::new(&runner);
         let hard = pigeons(&mut solver, 20);
         let call = std::thread::spawn(move || solver.solve(&[hard]));
-        std::thread::sleep(std::time::Duration::from_millis(50));
+        while runner.spent() < Ticks::millis(20) {
+            std::thread::yield_now();
+        }
         runner.cancel();
         assert_eq!(call.join().unwrap(), Answer::Unknown);
     }

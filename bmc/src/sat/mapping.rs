@@ -4,7 +4,7 @@
 //! method is priority cuts with area flow.
 
 use super::truth::{Covers, MAX_LEAVES, Truth};
-use crate::base::Runner;
+use crate::base::{Runner, Ticks};
 use crate::circuit::{Aig, Lit};
 
 /// A function of some variables of the circuit.
@@ -26,12 +26,14 @@ pub(super) struct Mapped {
 
 /// For each gate. More gave no faster proofs.
 const CUTS_KEPT: usize = 6;
+const TICKS_FOR_A_GATE: Ticks = Ticks(3000);
 
 impl Mapped {
     /// If the runner stops, the rest of the gates get a cell each, which is quick and still right.
     pub fn new(aig: Aig, runner: &Runner) -> Mapped {
         let mut mapper = Mapper::new(&aig);
         mapper.enumerate(runner);
+        runner.spend(TICKS_FOR_A_GATE.for_each(aig.gates.len()));
         for _ in 0..2 {
             mapper.choose_again();
         }

@@ -2,6 +2,7 @@
 
 mod cadical;
 mod cdcl;
+mod conflicts;
 mod footprint;
 mod ipasir;
 mod mapping;
@@ -10,8 +11,9 @@ mod truth;
 mod unroll;
 
 pub(crate) use cadical::Profile;
-pub(crate) use cdcl::{Cdcl, Literal};
+pub(crate) use cdcl::{Cdcl, Literal, VISIT};
+pub(crate) use conflicts::Conflicts;
 pub use ipasir::solver_name;
-pub(crate) use ipasir::{Answer, Effort, SatLit, Solver};
+pub(crate) use ipasir::{Answer, SatLit, Solver};
 pub(crate) use transition::Transition;
 pub(crate) use unroll::Unrolling;

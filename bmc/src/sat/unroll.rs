@@ -18,6 +18,8 @@ pub(crate) struct Unrolling {
     shared: FxHashMap<(Truth, [SatLit; MAX_LEAVES]), SatLit>,
     covers: Covers,
     constrained_frames: usize,
+    /// The runner has stopped in the middle of mapping or encoding.
+    is_cut_short: bool,
 }
 
 /// Cells that are remembered for sharing. Equal ones are nearly always in the same frame or the next few.
@@ -34,8 +36,24 @@ impl Unrolling {
     pub fn with_profile(aig: Aig, profile: Profile, runner: &Runner) -> Unrolling {
         let solver = Solver::with_profile(profile, runner);
         let mapped = Mapped::new(aig, runner);
-        let (shared, covers) = Default::default();
-        Unrolling { solver, mapped, frames: Vec::new(), shared, covers, constrained_frames: 0 }
+        Unrolling {
+            solver,
+            mapped,
+            frames: Vec::new(),
+            shared: FxHashMap::default(),
+            covers: Covers::default(),
+            constrained_frames: 0,
+            is_cut_short: runner.is_stopped(),
+        }
+    }
+
+    /// Goes on under the runner of a new step. Returns false if it cannot, because its clauses are incomplete.
+    #[must_use]
+    pub fn resume(&mut self, runner: &Runner) -> bool {
+        if !self.is_cut_short {
+            self.solver.resume(runner);
+        }
+        !self.is_cut_short
     }
 
     pub fn bad(&mut self, frame: usize, root: usize) -> SatLit {
@@ -54,6 +72,7 @@ impl Unrolling {
         loop {
             steps += 1;
             if steps.is_multiple_of(1024) && self.solver.is_stopped() {
+                self.is_cut_short = true;
                 return self.solver.fresh();
             }
             let (frame, var) = match (waiting.last(), self.known(frame, lit)) {

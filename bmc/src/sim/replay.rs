@@ -1,6 +1,6 @@
 //! Runs stored tests on today's design. It can show that a property fails, never that it holds.
 
-use crate::base::Runner;
+use crate::base::{Runner, Ticks};
 use crate::circuit::{Aig, Cone, Design, Lit, Trace, Waves, confirm};
 use crate::sim::{Block, BoundTests, Program, Shape, Simulator, TestSet};
 use std::ops::ControlFlow;
@@ -38,6 +38,8 @@ pub fn replay_streaming(
 
 /// Gate evaluations that take about as long as starting threads.
 const WORTH_THREADS: usize = 1_000_000;
+/// On a whole block of tests.
+const TICKS_FOR_A_GATE: Ticks = Ticks(2);
 /// On each thread. Each takes a run of the plain simulator.
 const MOST_ANNOUNCED: usize = 10;
 
@@ -75,6 +77,7 @@ fn search_streaming(
             if index >= bound.blocks() || open.is_empty() || runner.is_stopped() {
                 break;
             }
+            runner.spend(TICKS_FOR_A_GATE.for_each(cone.aig.vars() * depth));
             bound.load_into(index, &mut block);
             simulator.run(&program, &block, |frame| {
                 open.retain(|&root| {

@@ -12,7 +12,7 @@ use super::simulation::{Values, biased, initial_state, spread};
 use crate::base::Runner;
 use crate::base::random::{self, Random};
 use crate::circuit::{Aig, Graph, Lit};
-use crate::sat::Answer;
+use crate::sat::{Answer, VISIT};
 
 /// A pair that takes longer is left unmerged.
 const TICKS_FOR_A_PAIR: u64 = 2_000_000;
@@ -42,7 +42,7 @@ impl Pass {
     }
 }
 
-enum Stage {
+enum Phase {
     /// With the state that it has reached, and the frames since the last split.
     Simulation(Vec<u64>, usize),
     Check,
@@ -53,15 +53,16 @@ enum Stage {
 pub(super) struct Correspondence {
     aig: Aig,
     depth: usize,
-    stage: Stage,
+    phase: Phase,
     classes: Classes,
     frames: Frames,
     /// A class has split since `frames` assumed it.
     is_stale: bool,
     values: Values,
     random: Random,
-    /// All but those of the current prover.
+    /// Those of simulating and of building frames. The provers charge the runner for their own.
     ticks: u64,
+    ticks_of_earlier_provers: u64,
 }
 
 impl Correspondence {
@@ -76,12 +77,23 @@ impl Correspondence {
             is_compared[aig.first_gate()..].fill(false);
             aig.bad.iter().for_each(|bad| is_compared[bad.var()] = true);
         }
-        let (stage, classes) = (Stage::Simulation(state, 0), Classes::new(&values, &is_compared));
-        Correspondence { aig, depth, stage, classes, frames, is_stale: false, values, random, ticks: 0 }
+        let (phase, classes) = (Phase::Simulation(state, 0), Classes::new(&values, &is_compared));
+        Correspondence {
+            aig,
+            depth,
+            phase,
+            classes,
+            frames,
+            is_stale: false,
+            values,
+            random,
+            ticks: 0,
+            ticks_of_earlier_provers: 0,
+        }
     }
 
     pub fn ticks(&self) -> u64 {
-        self.ticks + self.frames.prover.ticks()
+        self.ticks + self.ticks_of_earlier_provers + self.frames.prover.ticks()
     }
 
     /// Works for about `ticks` more. Once it is done, gives the circuit with the same inputs, latches and roots in
@@ -95,12 +107,14 @@ impl Correspondence {
                 }
                 next_poll = self.ticks() + 10_000;
             }
-            match std::mem::replace(&mut self.stage, Stage::Check) {
-                Stage::Simulation(state, quiet) => self.simulate(state, quiet),
-                Stage::Check if self.frames.image.len() < self.aig.vars() => self.visit(runner),
-                Stage::Check => self.end_frame(),
-                Stage::Proved => return Some(self.merged()),
+            let before = self.ticks;
+            match std::mem::replace(&mut self.phase, Phase::Check) {
+                Phase::Simulation(state, quiet) => self.simulate(state, quiet),
+                Phase::Check if self.frames.image.len() < self.aig.vars() => self.visit(runner),
+                Phase::Check => self.end_frame(),
+                Phase::Proved => return Some(self.merged()),
             }
+            runner.spend(VISIT * (self.ticks - before));
         }
         None
     }
@@ -113,7 +127,7 @@ impl Correspondence {
         let quiet = if self.refine(&inputs, &mut state) { 0 } else { quiet + 1 };
         let has_begun = self.frames.image.len() > 1 || self.frames.frame() > 0;
         if quiet < if has_begun || self.depth == 0 { QUIET_FRAMES.1 } else { QUIET_FRAMES.0 } {
-            self.stage = Stage::Simulation(state, quiet);
+            self.phase = Phase::Simulation(state, quiet);
         }
     }
 
@@ -154,7 +168,7 @@ impl Correspondence {
     }
 
     /// Whatever follows from frames that obey the candidates must obey the true equivalences, so simulation goes on
-    /// from there. That saves a round for each stage of a pipeline or a counter.
+    /// from there. That saves a round for each phase of a pipeline or a counter.
     fn replay_counterexample(&mut self) {
         let (mut state, inputs) = self.frames.counterexample(&self.aig, &mut self.random);
         let inputs_of = |frame: usize| frame * self.aig.inputs..(frame + 1) * self.aig.inputs;
@@ -168,7 +182,7 @@ impl Correspondence {
         state.iter_mut().for_each(|word| *word = *word & valid | spread(*word & 1 == 1) & !valid);
         self.refine(&inputs[inputs_of(self.frames.frame())], &mut state);
         if self.depth > 0 {
-            self.stage = Stage::Simulation(state, 0);
+            self.phase = Phase::Simulation(state, 0);
         }
     }
 
@@ -177,10 +191,11 @@ impl Correspondence {
         match self.frames.start {
             Start::InitialStates if frames < self.depth => self.frames.extend(&self.aig),
             Start::AnyState if frames <= self.depth => self.frames.extend(&self.aig),
-            Start::AnyState if self.depth == 0 || !self.is_stale => self.stage = Stage::Proved,
+            Start::AnyState if self.depth == 0 || !self.is_stale => self.phase = Phase::Proved,
             _ => {
-                self.ticks = self.ticks();
-                (self.frames, self.is_stale) = (Frames::new(Start::AnyState), false);
+                self.ticks_of_earlier_provers += self.frames.prover.ticks();
+                self.frames = Frames::new(Start::AnyState);
+                self.is_stale = false;
             }
         }
     }

@@ -29,6 +29,7 @@ pub(crate) struct Sweep {
     /// The current one first.
     passes: &'static [Pass],
     current: Option<Correspondence>,
+    /// Those of the small solver, each of which is a [`VISIT`](crate::sat::VISIT).
     ticks: u64,
 }
 
@@ -75,11 +76,6 @@ impl Sweep {
 
     pub fn is_done(&self) -> bool {
         self.passes.is_empty() || self.cone.aig.bad.iter().all(|bad| bad.is_constant())
-    }
-
-    /// The work done so far. A tick takes about five nanoseconds.
-    pub fn ticks(&self) -> u64 {
-        self.ticks
     }
 
     /// Works for about `ticks`, or to the end of a pass. Returns the pass that has ended.

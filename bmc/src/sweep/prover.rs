@@ -41,7 +41,7 @@ impl Definition {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Signal {
+struct Encoding {
     literal: Option<Literal>,
     /// Once the solver has its clauses.
     definition: Option<Definition>,
@@ -52,7 +52,7 @@ struct Signal {
 pub(super) struct Prover {
     pub graph: Graph,
     solver: Cdcl,
-    signals: Vec<Signal>,
+    signals: Vec<Encoding>,
     assumed: Vec<Lit>,
     /// The variables of the last question, nearest first.
     cone: Vec<usize>,
@@ -61,7 +61,7 @@ pub(super) struct Prover {
 
 impl Prover {
     pub fn new() -> Prover {
-        let signals = vec![Signal { literal: Some(!Literal::TRUE), ..Signal::default() }];
+        let signals = vec![Encoding { literal: Some(!Literal::TRUE), ..Encoding::default() }];
         Prover {
             graph: Graph::default(),
             solver: Cdcl::new(),
@@ -135,7 +135,7 @@ impl Prover {
 
     fn literal(&mut self, lit: Lit) -> Literal {
         if self.signals.len() <= lit.var() {
-            self.signals.resize(lit.var() + 1, Signal::default());
+            self.signals.resize(lit.var() + 1, Encoding::default());
         }
         self.signals[lit.var()].literal.get_or_insert_with(|| self.solver.fresh()).negated_if(lit.is_negated())
     }

@@ -44,8 +44,8 @@ pub use near_edit::search_near_edit;
 
 use super::target::Target;
 use super::{Generated, Part, Recipe, stimulus};
-use crate::base::Runner;
 use crate::base::random::Random;
+use crate::base::{Runner, Ticks};
 use crate::circuit::Trace;
 use crate::sim::{Block, BoundTests, LANES, Pattern, TestSet};
 use fault_list::{Detection, FaultList};
@@ -60,6 +60,8 @@ use tactics::{Situation, Tactic};
 /// Work is counted and not timed, so that runs repeat. The unit is about a nanosecond.
 type Work = u64;
 
+/// Besides the work that it counts.
+const TICKS_FOR_A_JOB: Ticks = Ticks(50_000);
 /// A larger set would take longer to read than to replay.
 const MOST_SET_BITS: usize = 1 << 28;
 /// Tests for each fault while the set has room. An edit is never quite a modelled fault.
@@ -67,7 +69,7 @@ const DETECTIONS: u8 = 16;
 
 pub(super) struct Atpg<'a> {
     target: Target<'a>,
-    recipe: &'a Recipe,
+    recipe: Recipe,
     netlist: Netlist,
     faults: FaultList,
     pool: Pool,
@@ -84,13 +86,7 @@ pub(super) struct Atpg<'a> {
 
 impl<'a> Atpg<'a> {
     /// Takes little time, and leaves a valid set. Solvers that are kept between steps may take about `bytes`.
-    pub fn new(
-        target: Target<'a>,
-        previous: &[TestSet],
-        recipe: &'a Recipe,
-        bytes: usize,
-        runner: &Runner,
-    ) -> Atpg<'a> {
+    pub fn new(target: Target<'a>, previous: &[TestSet], recipe: &Recipe, bytes: usize, runner: &Runner) -> Atpg<'a> {
         let (netlist, mut random) = (Netlist::new(&target.cone.aig, target.shape.frames), target.random(recipe));
         let (faults, mut pool) = (FaultList::new(&netlist, recipe.share, random.random()), Pool::new(&netlist));
         let mut admit = |block: Block, origin, random: &mut Random| {
@@ -114,7 +110,7 @@ impl<'a> Atpg<'a> {
             has_failed: false,
             is_finished: false,
             target,
-            recipe,
+            recipe: recipe.clone(),
             netlist,
             faults,
             pool,
@@ -153,7 +149,7 @@ impl<'a> Atpg<'a> {
         let mut round = Vec::new();
         if !is_first {
             let is_crowded = self.pool.len() - self.given >= 2 * self.most_tests;
-            let situation = Situation { faults: &self.faults, pool: &self.pool, recipe: self.recipe, is_crowded };
+            let situation = Situation { faults: &self.faults, pool: &self.pool, recipe: &self.recipe, is_crowded };
             let planned = self.planner.plan(&situation, &mut self.random);
             round.extend(planned.into_iter().map(|(tactic, task)| (Some(tactic), task)));
         }
@@ -172,15 +168,17 @@ impl<'a> Atpg<'a> {
             netlist: &self.netlist,
             faults: &self.faults,
             pool: &self.pool.tests,
-            recipe: self.recipe,
-            runner,
+            recipe: &self.recipe,
+            runner: &runner.unmetered(),
             most_detections: if has_room { DETECTIONS } else { 2 },
             most_work: self.planner.most_work(),
             simulator: FaultSimulator::new(&self.netlist),
             random,
             results: Results::default(),
         };
-        job.run(task)
+        let results = job.run(task);
+        runner.spend(Ticks(results.work) + TICKS_FOR_A_JOB);
+        results
     }
 
     /// The job saw a pool of `known` tests, and its own have got these `numbers`.

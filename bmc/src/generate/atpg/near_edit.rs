@@ -12,8 +12,8 @@ use super::mutation::{Parent, mutate};
 use super::netlist::Netlist;
 use super::path_tracing::CriticalPaths;
 use super::test_solver::{Search, TestSolver};
-use crate::base::Runner;
 use crate::base::random::{self, Random};
+use crate::base::{Runner, Ticks};
 use crate::circuit::{Cone, Design, Lit, Trace, confirm};
 use crate::sim::{Block, BoundTests, LANES, Pattern, Program, Simulator, TestSet};
 use rand::Rng;
@@ -93,6 +93,7 @@ impl NearEdit<'_> {
                 let block = self.simulator.block(tests.iter());
                 self.note_critical(&edit.sites, &block, &tests);
                 self.note_differing(&miter, &block, &tests);
+                self.runner.spend(Ticks(std::mem::take(&mut self.simulator.work)));
             }
             if let Some(test) = self.by_mutation().or_else(|| (0..SOLVER_CALLS).find_map(|_| self.by_solver(true))) {
                 return Some(test);

@@ -3,7 +3,7 @@
 use super::job::Job;
 use super::pool::Origin;
 use crate::cts::{Projection, Relax, Settings};
-use crate::sat::Effort;
+use crate::sat::Conflicts;
 use crate::sim::{Block, Pattern};
 
 /// The most gates to unroll for an SSA.
@@ -28,7 +28,7 @@ impl Job<'_> {
             tries: self.recipe.tries.min(2),
             relax: Relax::Core,
             max_bytes: 4096,
-            effort: Effort::conflicts(conflicts),
+            effort: Conflicts::new(conflicts),
         };
         let centre = Block::of_patterns(self.netlist.shape, &[&self.pool[centre as usize]]);
         let centre: Vec<bool> = centre.with_inputs(self.target.shape.inputs).test(0).collect();

@@ -4,10 +4,14 @@
 //! states but the cubes that are blocked at level i or above. Each has a solver of its own, as in rIC3.
 
 use super::cube::{Cube, has_start, rules_out_start};
-use crate::base::Runner;
+use crate::base::{Runner, Ticks};
 use crate::circuit::{Aig, Lit, Reset};
 use crate::induct::Problem;
 use crate::sat::{Answer, Cdcl, Literal, Transition};
+
+/// What a question costs besides its search: for itself, and for each signal that the solver is focused on.
+const TICKS_FOR_A_QUESTION: Ticks = Ticks(1000);
+const TICKS_FOR_A_SIGNAL: Ticks = Ticks(15);
 
 /// A solver gave up, because the runner has stopped.
 pub(super) struct Interrupted;
@@ -50,7 +54,7 @@ impl Frames {
         let (transition, lifter) = Transition::new(aig.clone(), runner);
         let mut frames = Frames {
             transition,
-            base: lifter.clone(),
+            base: lifter.copy(runner),
             lifter,
             frames: Vec::new(),
             lasting: Vec::new(),
@@ -86,7 +90,7 @@ impl Frames {
     }
 
     pub fn extend(&mut self) {
-        self.frames.push(Frame { solver: self.base.clone(), cubes: Vec::new(), clauses: 0, focus: None });
+        self.frames.push(Frame { solver: self.base.copy(&self.runner), cubes: Vec::new(), clauses: 0, focus: None });
     }
 
     pub fn cubes_at(&self, level: usize) -> &[Cube] {
@@ -140,10 +144,12 @@ impl Frames {
     pub fn tidy(&mut self, level: usize) {
         let live = self.frames[level..].iter().map(|frame| frame.cubes.len()).sum::<usize>();
         if level > 0 && self.frames[level].clauses > live + live / 2 + 200 {
-            let mut solver = self.base.clone();
+            let mut solver = self.base.copy(&self.runner);
             self.frames[level..].iter().flat_map(|frame| &frame.cubes).for_each(|cube| solver.add(&self.clause(cube)));
             let frame = &mut self.frames[level];
-            (frame.solver, frame.clauses, frame.focus) = (solver, live, None);
+            frame.solver = solver;
+            frame.clauses = live;
+            frame.focus = None;
         }
     }
 
@@ -161,6 +167,7 @@ impl Frames {
     }
 
     fn solve(&mut self, level: usize, assumptions: &[Literal], clause: Option<&[Literal]>) -> Step<bool> {
+        self.runner.spend(TICKS_FOR_A_QUESTION);
         match self.frames[level].solver.solve_with(assumptions, clause, &self.runner) {
             Answer::Sat => Ok(true),
             Answer::Unsat => Ok(false),
@@ -171,6 +178,7 @@ impl Frames {
     /// One of `bad` that a state of the frame makes true.
     pub fn find_bad(&mut self, level: usize, bad: &[Lit]) -> Step<Option<Lit>> {
         let cone = self.transition.cone(bad.iter().chain(&self.watched).copied());
+        self.runner.spend(TICKS_FOR_A_SIGNAL.for_each(cone.len()));
         self.frames[level].solver.focus_in_order(cone);
         self.frames[level].focus = None;
         let any: Vec<Literal> = bad.iter().map(|&bad| self.transition.now(bad)).collect();
@@ -187,6 +195,7 @@ impl Frames {
         let next: Vec<Lit> = lits.iter().map(|&lit| self.transition.next(lit)).collect();
         if !self.frames[level].focus.as_ref().is_some_and(is_seen) {
             let cone = self.transition.cone(next.iter().chain(lits).chain(&self.watched).copied());
+            self.runner.spend(TICKS_FOR_A_SIGNAL.for_each(cone.len()));
             self.frames[level].solver.focus_in_order(cone);
             self.frames[level].focus = Some((Cube::new(lits.to_vec()), self.watched.len()));
         }
@@ -221,6 +230,7 @@ impl Frames {
     pub fn lift(&mut self, level: usize, mut targets: Vec<Lit>) -> Step<(Cube, Vec<Lit>)> {
         targets.extend(&self.aig().constraints);
         let cone = self.transition.cone(targets.iter().copied());
+        self.runner.spend(TICKS_FOR_A_SIGNAL.for_each(cone.len()));
         let model = &self.frames[level].solver;
         let valued = |literal: &Literal| {
             let leaf = self.transition.leaf(*literal)?;

@@ -8,7 +8,7 @@ mod frames;
 mod generalize;
 
 use super::{Finding, Problem};
-use crate::base::Runner;
+use crate::base::{Runner, Ticks};
 use crate::circuit::{Lit, Node, Trace};
 use crate::invariant::Stage;
 use cube::{Cube, has_start};
@@ -19,6 +19,8 @@ use std::collections::BTreeSet;
 
 /// Rounds in which old lemmas are pushed before any bad state is looked at, to find those that are still inductive.
 const SEED_ROUNDS: usize = 6;
+/// For the bookkeeping of an obligation or a lemma, besides its questions.
+const TICKS_FOR_A_MOVE: Ticks = Ticks(1000);
 
 /// States that lead to a bad one, and so must be blocked.
 struct Obligation {
@@ -89,6 +91,7 @@ impl Ic3 {
             self.obligations.clear();
         }
         while !slice.is_stopped() && !goals.is_empty() {
+            slice.spend(TICKS_FOR_A_MOVE);
             let step = match self.phase {
                 Phase::Seeding(..) => self.seed().map(|()| None),
                 Phase::Blocking => self.block(&bad),
@@ -200,7 +203,8 @@ impl Ic3 {
             self.frames.tidy(level + 1);
             self.phase = Phase::Pushing(level + 1, self.frames.cubes_at(level + 1).to_vec());
         } else {
-            (self.phase, self.frames.lowest_changed) = (Phase::Blocking, usize::MAX);
+            self.phase = Phase::Blocking;
+            self.frames.lowest_changed = usize::MAX;
         }
         Ok(None)
     }

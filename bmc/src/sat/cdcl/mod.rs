@@ -12,7 +12,7 @@ mod reduce;
 mod watches;
 
 use super::Answer;
-use crate::base::Runner;
+use crate::base::{Runner, Ticks};
 use queue::Queue;
 use std::ops::Not;
 use watches::{Watch, Watches};
@@ -84,6 +84,8 @@ struct Assignment {
 
 /// Words before the literals of a clause: their number, and the glue, which is 0 for a clause that was given.
 const HEADER: usize = 2;
+/// What one of the solver's own ticks costs.
+pub(crate) const VISIT: Ticks = Ticks(5);
 const CONFLICTS_PER_RESTART: u64 = 50;
 /// Short calls never restart, which is when clauses are otherwise forgotten.
 const LEARNED_BETWEEN_CALLS: usize = 1000;
@@ -113,6 +115,8 @@ pub(crate) struct Cdcl {
     falsified: Vec<Literal>,
     failed_assumption: Option<Literal>,
     ticks: u64,
+    /// Those of them that a runner has been charged for.
+    charged: u64,
 }
 
 impl Cdcl {
@@ -136,6 +140,7 @@ impl Cdcl {
             falsified: Vec::new(),
             failed_assumption: None,
             ticks: 0,
+            charged: 0,
         };
         let truth = solver.fresh();
         solver.add(&[truth]);
@@ -255,7 +260,9 @@ impl Cdcl {
 
     /// Gives up after `most_ticks` more.
     pub fn solve(&mut self, assumptions: &[Literal], most_ticks: u64, runner: &Runner) -> Answer {
-        self.search(assumptions, None, most_ticks, runner)
+        let answer = self.search(assumptions, None, most_ticks, runner);
+        self.charge(runner);
+        answer
     }
 
     /// With a passing clause, which holds for this call alone. For a solver that lives through many such short calls.
@@ -264,7 +271,20 @@ impl Cdcl {
         if self.learned > LEARNED_BETWEEN_CALLS {
             self.reduce();
         }
-        self.search(assumptions, clause, u64::MAX, runner)
+        let answer = self.search(assumptions, clause, u64::MAX, runner);
+        self.charge(runner);
+        answer
+    }
+
+    fn charge(&mut self, runner: &Runner) {
+        runner.spend(VISIT * (self.ticks - self.charged));
+        self.charged = self.ticks;
+    }
+
+    /// A copy, whose making nobody is charged for again.
+    pub fn copy(&self, runner: &Runner) -> Cdcl {
+        runner.spend(Ticks(self.bytes() as u64 / 2));
+        Cdcl { charged: self.ticks, ..self.clone() }
     }
 
     /// The passing clause is met by a decision after the assumptions, so nothing that is learnt depends on it.
@@ -285,11 +305,16 @@ impl Cdcl {
             if let Some(conflict) = self.propagate() {
                 self.learn(conflict);
                 conflicts += 1;
-                if self.ticks > last_tick || (conflicts % 16 == 0 && runner.is_stopped()) {
+                let is_poll_due = conflicts % 16 == 0;
+                if is_poll_due {
+                    self.charge(runner);
+                }
+                if self.ticks > last_tick || (is_poll_due && runner.is_stopped()) {
                     return Answer::Unknown;
                 }
             } else if conflicts >= CONFLICTS_PER_RESTART * luby(restarts) {
-                (conflicts, restarts) = (0, restarts + 1);
+                conflicts = 0;
+                restarts += 1;
                 self.restart(assumptions.len() + usize::from(clause.is_some()));
             } else if let Some(&assumption) = assumptions.get(self.level()) {
                 if self.is_false(assumption) {
