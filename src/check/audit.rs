@@ -3,14 +3,13 @@
 use super::input::{Input, Mode};
 use super::known::Known;
 use crate::report::FindingKind;
-use bmc::{Comparison, Doubt, Runner, Trace, Vacuity};
+use bmc::{Comparison, Doubt, Runner, Ticks, Trace, Vacuity};
 use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
 use store::{Baseline, Blob};
 
 pub(super) const OR_ACCEPT: &str = "or run `ctswatch accept` if that is meant.";
 /// The search for an enabling condition might never end.
-const MOST_PAST_THE_DEPTH: Duration = Duration::from_secs(5);
+const MOST_PAST_THE_DEPTH: Ticks = Ticks::millis(5000);
 
 /// A property that has its verdict.
 #[derive(Clone, Debug)]
@@ -47,6 +46,18 @@ pub(super) enum Shortage {
 type Answer = Result<Option<Objection>, Doubt>;
 
 impl Audit {
+    /// An audit that is tried again may get less far than it did.
+    pub fn keep_objections_of(&mut self, earlier: Audit) {
+        if self.shortage.is_none() {
+            return;
+        }
+        for objection in earlier.objections {
+            if self.objections.iter().all(|other| other.kind != objection.kind) {
+                self.objections.push(objection);
+            }
+        }
+    }
+
     /// `runner` is the one that the question was asked on.
     fn note(&mut self, answer: Answer, runner: &Runner) {
         match answer {
@@ -58,34 +69,34 @@ impl Audit {
     }
 }
 
-/// One audit for each of `decided`. Vacuity takes at most `slice`, and the comparisons share as much again.
-pub(super) fn audit(input: &Input, known: &Known, decided: &[Decided], slice: Duration, runner: &Runner) -> Vec<Audit> {
+/// One audit for each of `decided`. Vacuity takes at most `effort`, and the comparisons share as much again.
+pub(super) fn audit(input: &Input, known: &Known, decided: &[Decided], effort: Ticks, runner: &Runner) -> Vec<Audit> {
     let mut audits = vec![Audit::default(); decided.len()];
-    ask_about_vacuity(input, known, decided, &runner.within(slice), &mut audits);
+    ask_about_vacuity(input, known, decided, &runner.for_ticks(effort), &mut audits);
     if !input.mode.compares_with_baseline() {
         return audits;
     }
-    let each = slice / u32::try_from(decided.len()).unwrap_or(u32::MAX).max(1);
+    let each = effort / decided.len().max(1) as u64;
     for (blob, changed) in by_baseline(known, decided.iter().map(|decided| decided.property)) {
         let Some(old) = known.stored.design(blob) else { continue };
         let mut changed = changed.into_iter().peekable();
-        // Lining the designs up is dear, so one comparison serves until a property uses up its time.
+        // Lining the designs up is dear, so one comparison serves until a property uses up its share.
         while changed.peek().is_some() {
-            let timed = runner.child();
+            let limited = runner.child();
             let comparison =
-                Comparison::new(&old, input.design(), &known.stored.tests, input.audit_depth(known), &timed);
+                Comparison::new(&old, input.design(), &known.stored.tests, input.audit_depth(known), &limited);
             for (at, baseline) in changed.by_ref() {
-                timed.set_deadline(Instant::now() + each);
+                limited.allow(each);
                 let questions =
                     Questions { input, known, comparison: &comparison, property: decided[at].property, baseline };
                 match &decided[at].witness {
-                    Some(witness) => audits[at].note(questions.redefined(witness), &timed),
+                    Some(witness) => audits[at].note(questions.redefined(witness), &limited),
                     None => {
-                        audits[at].note(questions.weakened(), &timed);
-                        audits[at].note(questions.overconstrained(), &timed);
+                        audits[at].note(questions.weakened(), &limited);
+                        audits[at].note(questions.overconstrained(), &limited);
                     }
                 }
-                if timed.is_stopped() && !runner.is_stopped() {
+                if limited.is_stopped() && !runner.is_stopped() {
                     break;
                 }
             }
@@ -155,7 +166,7 @@ fn look_past_the_depth(
 ) {
     let unmet = properties.iter().zip(answers).filter(|(_, answer)| **answer == Ok(Some(Vacuity::NeverEnabled)));
     let (properties, answers): (Vec<usize>, Vec<_>) = unmet.unzip();
-    let found = bmc::is_ever_enabled(input.design(), &properties, &runner.within(MOST_PAST_THE_DEPTH));
+    let found = bmc::is_ever_enabled(input.design(), &properties, &runner.for_ticks(MOST_PAST_THE_DEPTH));
     for (answer, is_enabled) in answers.into_iter().zip(found) {
         if is_enabled {
             *answer = Ok(None);

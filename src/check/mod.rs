@@ -10,9 +10,9 @@
 //! Each stage is a function from what the earlier ones gave to a value of its own. The store is held only to commit,
 //! so checks can run side by side.
 
+mod agenda;
 mod alarm;
 mod audit;
-mod engines;
 mod findings;
 mod input;
 mod known;
@@ -31,13 +31,21 @@ pub use observer::Observer;
 
 use crate::project::Job;
 use crate::report::Report;
+use agenda::{Agenda, Milestone};
 use alarm::Alarm;
 use anyhow::{Result, bail};
 use bmc::Runner;
-use engines::{Engines, Milestone};
 use input::Input;
 use publish::Publisher;
 use store::Opened;
+
+/// What every engine of a check reads.
+#[derive(Clone, Copy)]
+struct Check<'a> {
+    input: &'a Input<'a>,
+    known: &'a Known<'a>,
+    alarm: &'a Alarm<'a>,
+}
 
 /// `opened` is what the store has for the design. `runner` has no deadline, and cancelling it ends the check.
 pub fn run(job: &Job, opened: Option<Opened>, mode: Mode, runner: &Runner, observer: &dyn Observer) -> Result<Report> {
@@ -85,30 +93,35 @@ fn run_stages(
     let verdicts = proof::recall(&input, &known, replayed);
 
     observer.working("proving");
-    std::thread::scope(|scope| {
-        let mut engines = Engines::start(scope, &input, &known, &alarm, verdicts)?;
-        loop {
-            match engines.next(publisher.rest())? {
-                Milestone::News => publisher.checkpoint(&known, engines.results()),
-                Milestone::TimeForTests => {
-                    publisher.checkpoint(&known, engines.results());
-                    engines.generate(sets::requests(&input, &known, publisher.holdings(), engines.results()))?;
-                }
-                Milestone::ProofEnded => {
-                    let outputs = outputs::compare(&input, &known, engines.results());
-                    let report = publisher.proof(&known, engines.results(), outputs)?;
-                    if !mode.builds_tests() {
-                        return Ok(report);
-                    }
-                    observer.working("building tests");
-                }
-                Milestone::TestsEnded => {
-                    publisher.checkpoint(&known, engines.results());
-                    observer.tests_ended();
-                }
-                Milestone::End => return publisher.tests(&known, engines.results()),
-                Milestone::Cancelled => return Err(publisher.salvage(&known, engines.results())),
+    let check = Check { input: &input, known: &known, alarm: &alarm };
+    agenda::run(check, verdicts, |agenda| follow(agenda, check, &mut publisher, observer))
+}
+
+/// Publishes what the engines find, until the check is over.
+fn follow(agenda: &mut Agenda, check: Check, publisher: &mut Publisher, observer: &dyn Observer) -> Result<Report> {
+    let Check { input, known, .. } = check;
+    loop {
+        let (milestone, results) = agenda.next(publisher.rest())?;
+        match milestone {
+            Milestone::News => publisher.checkpoint(known, &results),
+            Milestone::TimeForTests => {
+                publisher.checkpoint(known, &results);
+                let requests = sets::requests(input, known, publisher.holdings(), &results);
+                agenda.build(sets::Order::new(input, known, requests));
             }
+            Milestone::ProofEnded => {
+                let report = publisher.proof(known, &results, outputs::compare(input, known, &results))?;
+                if !input.mode.builds_tests() {
+                    return Ok(report);
+                }
+                observer.working("building tests");
+            }
+            Milestone::TestsEnded => {
+                publisher.checkpoint(known, &results);
+                observer.tests_ended();
+            }
+            Milestone::End => return publisher.tests(known, &results),
+            Milestone::Cancelled => return Err(publisher.salvage(known, &results)),
         }
-    })
+    }
 }

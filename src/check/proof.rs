@@ -135,15 +135,15 @@ fn earlier_proofs<'a>(
     by_design
 }
 
-/// Tells of each property, and its safe frames, whose earlier design behaves as today's does.
+/// Each property whose earlier design behaves as today's does, with its safe frames.
 pub(super) fn carry_over(
     input: &Input,
     known: &Known,
     verdicts: &Verdicts,
     properties: &[usize],
     runner: &Runner,
-    carried: impl Fn(usize, usize),
-) {
+) -> Vec<(usize, usize)> {
+    let mut carried = Vec::new();
     let mut decided = BTreeSet::new();
     for (blob, mut candidates) in earlier_proofs(input, known, verdicts, properties) {
         candidates.retain(|(property, _)| !decided.contains(property) && !runner.is_stopped());
@@ -153,9 +153,10 @@ pub(super) fn carry_over(
         let answers = bmc::carry_over(&old, input.design(), &pairs, runner);
         for ((property, version), _) in candidates.into_iter().zip(answers).filter(|(_, carries)| *carries) {
             decided.extend((version.proof.depth >= input.depth()).then_some(property));
-            carried(property, version.proof.depth);
+            carried.push((property, version.proof.depth));
         }
     }
+    carried
 }
 
 /// The undecided properties, by the design that each was edited from.
@@ -172,7 +173,7 @@ pub(super) fn edits<'a>(input: &Input, known: &Known<'a>, verdicts: &Verdicts) -
 }
 
 /// Varies the tests on which the old logic and the new differ. The effort is bounded.
-pub(super) fn search(input: &Input, known: &Known, edits: Edits, runner: &Runner, found: impl Fn(usize, Trace)) {
+pub(super) fn search(input: &Input, known: &Known, edits: Edits, runner: &Runner, mut found: impl FnMut(usize, Trace)) {
     for (blob, properties) in edits {
         let Some(old) = known.stored.design(blob) else { continue };
         let witnesses =

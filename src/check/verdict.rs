@@ -1,12 +1,26 @@
 //! What replay, the cache and the solver have found out about a property.
 
+use super::input::Input;
 use crate::report::{By, Status};
-use bmc::{Invariant, Trace};
+use bmc::{Invariant, Progress, Trace};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// By the position of each chosen property.
 pub(super) type Verdicts = BTreeMap<usize, Verdict>;
+
+/// News of one property.
+pub(super) enum Fact {
+    Proof(Progress),
+    /// The prover has an invariant for another property with the same cone.
+    TwinHoldsForEver,
+    /// So many frames were safe in an earlier design that behaves the same.
+    CarriedOver(usize),
+    /// An invariant of an earlier design that still proves it.
+    Recalled(Arc<Invariant>),
+    /// From the search near the edit, or from the generator.
+    Failure(Trace),
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Verdict {
@@ -54,6 +68,59 @@ impl Verdict {
         self.safe_frames..self.frame().map_or(depth, |frame| frame.min(depth))
     }
 
+    pub fn add(&mut self, fact: Fact, input: &Input) {
+        let depth = input.depth();
+        match fact {
+            Fact::Proof(progress) => self.advance(progress, input),
+            Fact::TwinHoldsForEver if self.is_unbounded || self.witness.is_some() => {}
+            Fact::TwinHoldsForEver => {
+                self.hold_for_ever(None, depth);
+                self.by = By::Proof;
+            }
+            Fact::Recalled(invariant) => {
+                let by = self.by;
+                self.hold_for_ever(Some(invariant), depth);
+                self.by = by;
+            }
+            Fact::CarriedOver(frames) if frames > self.safe_frames => self.recall(frames, depth),
+            Fact::CarriedOver(_) => {}
+            Fact::Failure(witness) => self.fail(witness),
+        }
+    }
+
+    fn advance(&mut self, progress: Progress, input: &Input) {
+        let depth = input.depth();
+        let safe_frames = match progress {
+            Progress::Safe(frames) => frames,
+            Progress::Witness(witness) => return self.take_witness(witness, input),
+            Progress::Done(outcome) if outcome.invariant.is_some() => {
+                return self.hold_for_ever(outcome.invariant, depth);
+            }
+            Progress::Done(outcome) => {
+                self.is_out_of_memory = outcome.is_out_of_memory;
+                match outcome.verdict {
+                    bmc::Verdict::Holds => self.open_frames(depth).end,
+                    bmc::Verdict::Unknown(frames) => frames,
+                    bmc::Verdict::Fails(witness) => {
+                        let frame = witness.frames() - 1;
+                        self.take_witness(witness, input);
+                        frame.min(depth)
+                    }
+                }
+            }
+            _ => return,
+        };
+        self.safe_frames = self.safe_frames.max(safe_frames);
+    }
+
+    fn take_witness(&mut self, witness: Trace, input: &Input) {
+        if witness.frames() <= input.depth() || input.job.is_unbounded {
+            self.fail(witness);
+        } else {
+            self.deeper_witness = Some(witness);
+        }
+    }
+
     /// Takes a proof that this run has not made. A witness outranks one from a pack that was wrongly trusted.
     pub fn recall(&mut self, safe_frames: usize, depth: usize) {
         if self.frame().is_none_or(|frame| safe_frames <= frame) {
@@ -67,7 +134,9 @@ impl Verdict {
     pub fn hold_for_ever(&mut self, invariant: Option<Arc<Invariant>>, depth: usize) {
         if self.witness.is_none() {
             self.by = if invariant.is_some() && !self.is_unbounded { By::Proof } else { By::Cache };
-            (self.is_unbounded, self.invariant, self.safe_frames) = (true, invariant, self.safe_frames.max(depth));
+            self.is_unbounded = true;
+            self.invariant = invariant;
+            self.safe_frames = self.safe_frames.max(depth);
         }
     }
 

@@ -158,7 +158,6 @@ impl<'a> Relay<'a> {
         let Checker { project, target, .. } = self.checker;
         let opened = project.store.open(&target.name)?;
         let mut job = Job::new(project, target, opened.as_ref().map(Opened::records));
-        job.threads = self.turn.most_cores;
         if let Mode::Improve { round } = mode {
             job.timeout = Some(for_round(job.timeout.unwrap_or(FIRST_INDUCTION), round));
             job.budget = for_round(job.budget, round);

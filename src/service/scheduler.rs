@@ -1,8 +1,9 @@
-//! Carries out the policy: starts turns, stops them and moves cores between them. It knows nothing of designs.
+//! Carries out the policy: starts turns, pauses or stops them, and moves cores between them. It knows nothing of designs.
 //!
-//! Invariant: work that waits has no thread, no reader and no deadline, so waiting costs it nothing but time.
+//! Invariant: work that waits has no thread and no reader, and the clocks of a paused turn stand still. So waiting costs
+//! work nothing but time.
 
-use super::policy::{self, Demand, Machine, Order, Running, Save};
+use super::policy::{self, Demand, Machine, Order, Save, State};
 use super::turn::{Next, Turn, Work};
 use crate::project::memory;
 use anyhow::{Context, Result};
@@ -50,7 +51,7 @@ impl Scheduler {
         let (sender, receiver) = channel();
         let table = Table {
             limits,
-            began: Instant::now(),
+            looked_at: Instant::now(),
             last_save: Save::default(),
             last_turn: TurnId(0),
             entries: BTreeMap::new(),
@@ -89,6 +90,8 @@ struct TurnId(u64);
 struct Entry {
     demand: Demand,
     most_cores: usize,
+    /// What its present turn has had of the cores after its replay.
+    served: Duration,
     place: Place,
 }
 
@@ -100,7 +103,8 @@ enum Place {
 
 struct Table {
     limits: Limits,
-    began: Instant,
+    /// When the turns were last charged for their time.
+    looked_at: Instant,
     last_save: Save,
     last_turn: TurnId,
     entries: BTreeMap<String, Entry>,
@@ -138,7 +142,10 @@ impl Table {
                     self.forget(&name);
                     let demand = Demand { save, ..Demand::default() };
                     let most_cores = work.most_cores();
-                    self.entries.insert(name, Entry { demand, most_cores, place: Place::Waiting(work) });
+                    self.entries.insert(
+                        name,
+                        Entry { demand, most_cores, served: Duration::ZERO, place: Place::Waiting(work) },
+                    );
                     self.last_save = save;
                 }
                 Request::Hurry(name) => {
@@ -173,13 +180,14 @@ impl Table {
                 entry.demand.has_verdicts = true;
             }
         }
-        entry.demand.running = None;
+        entry.demand.state = State::Waiting;
+        entry.served = Duration::ZERO;
         entry.place = Place::Waiting(work);
         self.entries.insert(name, entry);
     }
 
     fn follow_policy(&mut self) {
-        let now = self.began.elapsed();
+        let elapsed = std::mem::replace(&mut self.looked_at, Instant::now()).elapsed();
         let mut names = Vec::new();
         let mut demands = Vec::new();
         for (name, entry) in &mut self.entries {
@@ -188,39 +196,52 @@ impl Table {
                 if turn.runner.is_stopped() {
                     continue;
                 }
-                entry.demand.running = Some(Running {
-                    proving_since: turn.proving_since().map(|since| since.saturating_duration_since(self.began)),
-                    is_cramped: turn.most_cores == 1 && entry.most_cores > 1,
-                });
+                if entry.demand.state == State::Proving {
+                    entry.served += elapsed;
+                    entry.demand.longest_turn = entry.demand.longest_turn.max(entry.served);
+                } else if entry.demand.state == State::Reading && turn.is_proving() {
+                    entry.demand.state = State::Proving;
+                }
                 entry.demand.has_verdicts |= turn.is_proof_over();
-                entry.demand.longest_turn = entry.demand.longest_at(now);
             }
             names.push(name.clone());
             demands.push(entry.demand);
         }
         let machine = Machine {
             cores: self.limits.cores,
-            stopping: self.alive.len() - demands.iter().filter(|demand| demand.running.is_some()).count(),
+            stopping: self.alive.len() - demands.iter().filter(|demand| demand.state != State::Waiting).count(),
             // A solver may double its size in one step.
             is_short_of_memory: memory::held().is_some_and(|held| held > self.limits.memory / 2),
             last_save: self.last_save,
-            now,
         };
         for (name, order) in names.into_iter().zip(policy::decide(&demands, &machine)) {
-            match (&self.entries[&name].place, order) {
-                (Place::InTurn(id), Order::Wait) => self.alive[id].0.runner.cancel(),
-                (Place::InTurn(id), Order::Run(cores)) => self.alive[id].0.runner.set_jobs(cores),
-                (Place::Waiting(_), Order::Wait) => {}
-                (Place::Waiting(_), Order::Run(cores)) => self.start(&name, cores),
+            self.carry_out(&name, order);
+        }
+    }
+
+    fn carry_out(&mut self, name: &str, order: Order) {
+        let Some(entry) = self.entries.get_mut(name) else { return };
+        match (&entry.place, order) {
+            (Place::InTurn(id), Order::Wait) => self.alive[id].0.runner.cancel(),
+            (Place::InTurn(id), Order::Pause) => {
+                self.alive[id].0.runner.pause();
+                entry.demand.state = State::Paused;
             }
+            (Place::InTurn(id), Order::Run(cores)) => {
+                self.alive[id].0.runner.set_jobs(cores);
+                if entry.demand.state == State::Paused {
+                    entry.demand.state = State::Proving;
+                }
+            }
+            (Place::Waiting(_), Order::Wait | Order::Pause) => {}
+            (Place::Waiting(_), Order::Run(cores)) => self.start(name, cores),
         }
     }
 
     /// Where the system refuses a thread, the work goes on waiting.
     fn start(&mut self, name: &str, cores: usize) {
         let Some(entry) = self.entries.get_mut(name) else { return };
-        // On a single core the engines take turns, which cannot be changed once they have begun.
-        let most_cores = if cores == 1 { 1 } else { entry.most_cores.min(self.limits.cores) };
+        let most_cores = entry.most_cores.min(self.limits.cores);
         let waker = self.sender.clone();
         let turn = Turn::new(most_cores, move || drop(waker.send(Message::ProofEnded)));
         turn.runner.set_jobs(cores);
@@ -242,6 +263,7 @@ impl Table {
             other.note_company();
             turn.note_company();
         }
+        entry.demand.state = State::Reading;
         self.last_turn = id;
         self.alive.insert(id, (turn, thread));
         if let Place::Waiting(work) = std::mem::replace(&mut entry.place, Place::InTurn(id)) {

@@ -1,9 +1,8 @@
 //! What the scheduler asks of a piece of work, and what it lends it for one turn.
 
 use bmc::Runner;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
-use std::time::Instant;
 
 /// It keeps its state between turns, and has a thread only during one.
 pub trait Work: Send + 'static {
@@ -31,32 +30,25 @@ pub enum Next {
 pub struct Turn {
     /// The scheduler cancels it to end the turn, and changes its number of jobs.
     pub runner: Runner,
-    /// What that number may become.
-    pub most_cores: usize,
     state: Arc<State>,
     on_end_of_proof: Arc<dyn Fn() + Send + Sync>,
 }
 
 #[derive(Default)]
 struct State {
-    proving_since: OnceLock<Instant>,
+    is_proving: AtomicBool,
     is_proof_over: AtomicBool,
     has_had_company: AtomicBool,
 }
 
 impl Turn {
     pub(super) fn new(most_cores: usize, on_end_of_proof: impl Fn() + Send + Sync + 'static) -> Turn {
-        Turn {
-            runner: Runner::new(most_cores),
-            most_cores,
-            state: Arc::default(),
-            on_end_of_proof: Arc::new(on_end_of_proof),
-        }
+        Turn { runner: Runner::new(most_cores), state: Arc::default(), on_end_of_proof: Arc::new(on_end_of_proof) }
     }
 
     /// Reading and replay are over. Returns whether that is news.
     pub fn begin_proof(&self) -> bool {
-        self.state.proving_since.set(Instant::now()).is_ok()
+        !self.state.is_proving.swap(true, Ordering::Relaxed)
     }
 
     pub fn end_proof(&self) {
@@ -74,8 +66,8 @@ impl Turn {
         self.state.has_had_company.store(true, Ordering::Relaxed);
     }
 
-    pub(super) fn proving_since(&self) -> Option<Instant> {
-        self.state.proving_since.get().copied()
+    pub(super) fn is_proving(&self) -> bool {
+        self.state.is_proving.load(Ordering::Relaxed)
     }
 
     pub(super) fn is_proof_over(&self) -> bool {

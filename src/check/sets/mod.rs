@@ -1,9 +1,9 @@
-//! Which properties need tests, and building them.
+//! Which properties need tests, and what becomes of those that are built.
 
 mod claims;
-mod generator;
+mod order;
 mod requests;
 
 pub(super) use claims::{fitting, is_finished, strength};
-pub(super) use generator::{Listener, generate};
-pub(super) use requests::{Holdings, Request, requests};
+pub(super) use order::{Order, recipe};
+pub(super) use requests::{Holdings, requests};

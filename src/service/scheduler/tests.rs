@@ -97,5 +97,5 @@ fn work_that_lacked_memory_in_company_runs_alone() {
     large.end.send(Next::Alone).unwrap();
     drop(other);
     let again = bench.expect("a");
-    assert!(!again.turn.has_had_company() && again.turn.most_cores == 2);
+    assert!(!again.turn.has_had_company() && again.turn.runner.jobs() == 2);
 }

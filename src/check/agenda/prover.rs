@@ -5,21 +5,26 @@
 use crate::check::input::Input;
 use crate::check::known::Known;
 use crate::check::proof;
-use crate::check::results::Fact;
+use crate::check::verdict::Fact;
 use crate::check::verdict::Verdicts;
-use bmc::{Design, Goal, Progress, Proof, Runner, Trace, Verdict};
+use bmc::{Design, Goal, Offer, Plan, Portfolio, Progress, Proof, Runner, Step, Ticks, Trace, Verdict};
 use std::collections::BTreeMap;
+use std::sync::mpsc::{Receiver, channel};
 
 pub(super) struct Prover<'a> {
     design: &'a Design,
     proof: Proof<'a>,
+    portfolio: Portfolio<'a>,
+    /// What the portfolio has said of its goals.
+    news: Receiver<(usize, Progress)>,
+    pub spent: Ticks,
     /// For each goal, its properties. The first is the one that is proved.
     classes: Vec<Vec<usize>>,
     goal_of: BTreeMap<usize, usize>,
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(input: &'a Input, known: &Known, verdicts: &Verdicts) -> Prover<'a> {
+    pub fn new(input: &'a Input, known: &Known, verdicts: &Verdicts, runner: &Runner) -> Prover<'a> {
         let goal = |(&property, verdict)| Some((property, proof::goal(input, known, property, verdict)?));
         let wanted: BTreeMap<usize, Goal> = verdicts.iter().filter_map(goal).collect();
         let classes = classes(input, &wanted);
@@ -36,17 +41,21 @@ impl<'a> Prover<'a> {
         for (goal, class) in classes.iter().enumerate() {
             goal_of.extend(class.iter().map(|&property| (property, goal)));
         }
-        Prover { design: input.design(), proof, classes, goal_of }
+        let (sender, news) = channel();
+        let portfolio = proof.plan(runner, move |goal, progress| drop(sender.send((goal, progress))));
+        Prover { design: input.design(), proof, portfolio, news, spent: Ticks::ZERO, classes, goal_of }
     }
 
-    pub fn run(&self, runner: &Runner, tell: impl Fn(usize, Fact) + Sync) {
-        self.proof.run(runner, |goal, progress| {
+    /// What has been found since the last call, each with its property.
+    pub fn take_facts(&mut self) -> Vec<(usize, Fact)> {
+        self.portfolio.review();
+        let mut facts = Vec::new();
+        for (goal, progress) in self.news.try_iter() {
             let proved = self.classes[goal][0];
-            tell(proved, Fact::Proof(progress.clone()));
-            for &twin in &self.classes[goal][1..] {
-                tell(twin, self.for_twin(proved, twin, &progress));
-            }
-        });
+            facts.push((proved, Fact::Proof(progress.clone())));
+            facts.extend(self.classes[goal][1..].iter().map(|&twin| (twin, self.for_twin(proved, twin, &progress))));
+        }
+        facts
     }
 
     fn for_twin(&self, proved: usize, twin: usize, progress: &Progress) -> Fact {
@@ -83,6 +92,27 @@ impl<'a> Prover<'a> {
         if self.classes[goal].iter().rev().all(|&twin| is_settled(twin)) {
             self.proof.withdraw(goal);
         }
+    }
+}
+
+impl<'a> Plan<'a> for Prover<'a> {
+    fn next(&mut self, offer: Offer) -> Option<Step<'a, Self>> {
+        Some(self.portfolio.next(offer)?.within(|own: &mut Self, taken| {
+            own.spent += taken.spent;
+            taken.finish(&mut own.portfolio);
+        }))
+    }
+
+    fn is_done(&self) -> bool {
+        self.portfolio.is_done()
+    }
+
+    fn depends_on_order(&self) -> bool {
+        self.portfolio.depends_on_order()
+    }
+
+    fn close(&mut self) {
+        self.portfolio.close();
     }
 }
 
