@@ -6,6 +6,8 @@ mod base;
 
 mod circuit;
 
+mod change;
+
 mod aiger;
 
 mod sim;
@@ -27,11 +29,14 @@ mod generate;
 mod audit;
 
 pub use aiger::{ReadError, decode_text};
-pub use audit::{Comparison, Doubt, Vacuity, contradiction, is_ever_enabled, pair_properties, vacuity};
+pub use audit::{Comparison, Doubt, Vacuity, contradiction, is_ever_enabled, vacuity};
 pub use audit::{Coverage, Difference, Divergence, coverage, divergence};
 pub use base::Runner;
 #[doc(hidden)]
 pub use base::{Done, Engine, InOrder, Offer, Plan, Step, Taken, Ticks, Workers};
+pub use change::pair_properties;
+#[doc(hidden)]
+pub use change::pair_wires;
 pub use circuit::limits::{MAX_DEPTH, MAX_FILE_BYTES};
 pub use circuit::{Builder, Design, Lit, Monitor, Property, Reset, Signal, SignalKind, Trace, Waves};
 pub use circuit::{Fingerprint, fingerprints};

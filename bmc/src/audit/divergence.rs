@@ -1,6 +1,6 @@
 //! Where today's design leaves the baseline on a failing trace.
 
-use super::signals::SignalMap;
+use crate::change::CertainMatch;
 use crate::circuit::{Aig, Cone, Design, Lit, Node, Reset, Trace, Waves};
 use rustc_hash::FxHashMap;
 
@@ -97,7 +97,7 @@ pub fn divergence(
 
 /// The choices of today's run as the baseline's. An `x`, which is named with a `$`, may have come or gone.
 fn carried_back(baseline: &Design, today: &Design, waves: &Waves, frames: usize) -> Option<Trace> {
-    let (aig, leaves) = (&baseline.aig, SignalMap::new(baseline, today).leaves);
+    let (aig, leaves) = (&baseline.aig, CertainMatch::new(baseline, today).leaves);
     let is_x = |input: usize| baseline.input_names[input].as_ref().is_some_and(|name| name.starts_with('$'));
     if (0..aig.inputs).any(|input| leaves[aig.input(input).var()].is_none() && !is_x(input)) {
         return None;

@@ -3,25 +3,21 @@
 //! A design always gets the benefit of the doubt: where old and new signals cannot be matched, the answer is
 //! [`Doubt`], never a guess.
 
-mod composite;
 mod coverage;
 mod divergence;
 mod outputs;
-mod pairing;
-mod signals;
+mod restructuring;
 mod vacuity;
 
 pub use coverage::{Coverage, coverage};
 pub use divergence::{Difference, Divergence, divergence};
-pub use pairing::pair_properties;
 pub use vacuity::{Vacuity, contradiction, is_ever_enabled, vacuity};
 
 use crate::base::Runner;
+use crate::change::{CertainMatch, Composite, shape};
 use crate::circuit::{Aig, Cone, Design, Lit, Trace, Waves};
 use crate::prove::{Verdict, reach};
 use crate::sim::{BoundTests, Lanes, Program, Simulator, TestSet, search};
-use composite::Composite;
-use signals::SignalMap;
 use std::ops::ControlFlow;
 
 /// Why a question about the baseline has no answer.
@@ -54,7 +50,7 @@ pub struct Comparison<'a> {
     tests: &'a [TestSet],
     depth: usize,
     runner: &'a Runner,
-    map: SignalMap,
+    map: CertainMatch,
     composite: Composite,
     uses_solver: bool,
 }
@@ -68,7 +64,7 @@ impl<'a> Comparison<'a> {
         depth: usize,
         runner: &'a Runner,
     ) -> Comparison<'a> {
-        let map = SignalMap::new(baseline, today);
+        let map = CertainMatch::new(baseline, today);
         let composite = Composite::new(baseline, today, &map);
         Comparison { baseline, today, tests, depth, runner, map, composite, uses_solver: true }
     }
@@ -81,8 +77,7 @@ impl<'a> Comparison<'a> {
     fn keeps_definition(&self, old: usize, new: usize) -> bool {
         let (old_bad, new_bad) = (self.baseline.aig.bad[old], self.today.aig.bad[new]);
         self.composite.is_same(old_bad, new_bad)
-            || (self.map.may_be_reordered
-                && signals::shape(self.baseline, old_bad) == signals::shape(self.today, new_bad))
+            || (self.map.may_be_reordered && shape(self.baseline, old_bad) == shape(self.today, new_bad))
     }
 
     /// The baseline's definition of property `old` on today's design, unless it is that of today's `new`.
@@ -90,11 +85,11 @@ impl<'a> Comparison<'a> {
         if self.keeps_definition(old, new) {
             return Ok(None);
         }
-        self.composite.translate(self.baseline, self.baseline.aig.bad[old]).map(Some)
+        self.composite.translate(self.baseline, self.baseline.aig.bad[old]).map(Some).map_err(Doubt::Unmatched)
     }
 
     fn is_restructured(&self, old: &[Lit], new: &[Lit]) -> bool {
-        self.uses_solver && self.composite.are_equivalent(old, new, self.runner)
+        self.uses_solver && restructuring::are_equivalent(&self.composite.graph, old, new, self.runner)
     }
 
     /// A trace of today's design on which `bad`, a literal of the composite, is true under `constraints`.
@@ -137,7 +132,7 @@ impl<'a> Comparison<'a> {
     fn old_assumptions(&self) -> Result<Option<Vec<Lit>>, Doubt> {
         let old = &self.baseline.aig.constraints;
         let is_known = |&new: &Lit| {
-            let has_shape = |&old: &Lit| signals::shape(self.baseline, old) == signals::shape(self.today, new);
+            let has_shape = |&old: &Lit| shape(self.baseline, old) == shape(self.today, new);
             new == Lit::TRUE
                 || old.iter().any(|&old| self.composite.is_same(old, new))
                 || (self.map.may_be_reordered && old.iter().any(has_shape))
@@ -146,7 +141,7 @@ impl<'a> Comparison<'a> {
             return Ok(None);
         }
         let translated = old.iter().map(|&lit| self.composite.translate(self.baseline, lit));
-        translated.collect::<Result<_, _>>().map(Some)
+        translated.collect::<Result<_, _>>().map(Some).map_err(Doubt::Unmatched)
     }
 
     /// A trace that breaks today's property `new` under the baseline's assumptions, if today's are stricter.

@@ -1,7 +1,7 @@
 //! Whether the outputs still behave as the baseline's did, on stored tests.
 
 use super::Comparison;
-use super::signals::{by_name, real_name};
+use crate::change::{pair_outputs, real_name};
 use crate::circuit::{Cone, Graph, Lit, Reset, Trace, logic_hash};
 use crate::sim::search;
 
@@ -29,7 +29,7 @@ impl Comparison<'_> {
         graph.copy_gates(old, &mut image);
         latches.into_iter().zip(&old.latches).for_each(|(own, latch)| graph.set_next(own, latch.next.through(&image)));
 
-        let pairs = self.output_pairs();
+        let pairs = pair_outputs(self.baseline, self.today);
         let differ: Vec<Lit> = pairs
             .iter()
             .map(|&(was, at)| graph.xor(was.through(&image), self.today.outputs[at].lit.through(&today)))
@@ -40,17 +40,6 @@ impl Comparison<'_> {
         let differing = pairs.into_iter().zip(witnesses).filter_map(|((was, at), witness)| Some((was, at, witness?)));
         let certain = differing.filter(|&(was, at, _)| self.is_comparable(was, self.today.outputs[at].lit));
         certain.take(MOST_REPORTED).map(|(_, at, witness)| (at, witness.narrowed(new))).collect()
-    }
-
-    /// Each output of the baseline with the index of today's.
-    fn output_pairs(&self) -> Vec<(Lit, usize)> {
-        let (old, new) = (&self.baseline.outputs, &self.today.outputs);
-        let [old_names, new_names] =
-            [old, new].map(|all| all.iter().map(|output| real_name(&output.name)).collect::<Vec<_>>());
-        let in_place = |at: usize| old.len() == new.len() && old_names[at].is_none() && new_names[at].is_none();
-        let found = by_name(&old_names, &new_names).into_iter().enumerate();
-        let pairs = found.filter_map(|(at, found)| Some((at, found.or(in_place(at).then_some((at, false)))?)));
-        pairs.map(|(at, (now, negated))| (old[at].lit.negated_if(negated), now)).collect()
     }
 
     fn is_comparable(&self, was: Lit, is: Lit) -> bool {

@@ -1,6 +1,6 @@
 //! A circuit with the names that its author gave it.
 
-use crate::circuit::{Aig, Lit, Reset, is_serial};
+use crate::circuit::{Aig, Lit, Reset};
 use rustc_hash::FxHashSet;
 
 /// A validated sequential circuit with at least one safety property.
@@ -166,4 +166,10 @@ impl Design {
     pub(crate) fn bad_of(&self, properties: &[usize]) -> Vec<Lit> {
         properties.iter().map(|&property| self.aig.bad[property]).collect()
     }
+}
+
+/// Whether a name looks like one that a tool numbered, such as ABC's `lo07`. Such a name says only where a signal is.
+pub(crate) fn is_serial(name: &str) -> bool {
+    let stem = name.trim_end_matches(|char: char| char.is_ascii_digit() || char == '_');
+    stem.len() < name.len() && ["pi", "po", "lo", "li", "l", "n", "new_n", "i", "o", "b"].contains(&stem)
 }

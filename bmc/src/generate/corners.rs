@@ -3,7 +3,7 @@
 //! That SSA squeezes the signal's truth table. The rows where it is false are alike and shrink most, so the rare rows
 //! gain weight.
 
-use super::{Recipe, Refusal, Target};
+use super::{PropertyCone, Recipe, Refusal};
 use crate::base::Runner;
 use crate::circuit::{Design, Graph, Lit};
 use crate::cts::{Circuit, Projection, Relax, Settings};
@@ -50,19 +50,19 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
     if legal.trace.frames() == 0 {
         return Err(if legal.is_dead_end { Refusal::NoLegalTest } else { Refusal::OutOfTime });
     }
-    let target = Target::new(design, ("", signal), &legal.trace);
-    let (aig, mut random) = (&target.cone.aig, target.random(recipe));
+    let property_cone = PropertyCone::new(design, ("", signal), &legal.trace);
+    let (aig, mut random) = (&property_cone.cone.aig, property_cone.random(recipe));
     let (program, mut simulator) = (Program::compile(aig), Simulator::default());
     let (mut hits, mut random_hits) = ((0, 0), (0, 0));
-    for _ in 0..(200_000_000 / (aig.vars() * target.shape.frames)).clamp(1, 256) {
-        let block = target.legalised(Block::random(target.shape, &mut random), &mut random);
+    for _ in 0..(200_000_000 / (aig.vars() * property_cone.shape.frames)).clamp(1, 256) {
+        let block = property_cone.legalised(Block::random(property_cone.shape, &mut random), &mut random);
         random_hits = (random_hits.0 + simulator.failing(&program, &block).count(), random_hits.1 + block.live.count());
     }
-    let mut found = TestList::new(target.shape);
-    let Some(mut centre) = first_hit(&target, runner)? else {
-        return Ok(Corners { tests: target.test_set(found.blocks()), hits, random_hits });
+    let mut found = TestList::new(property_cone.shape);
+    let Some(mut centre) = first_hit(&property_cone, runner)? else {
+        return Ok(Corners { tests: property_cone.test_set(found.blocks()), hits, random_hits });
     };
-    let miter = Circuit::unroll(aig, 0..target.shape.frames).doubled();
+    let miter = Circuit::unroll(aig, 0..property_cone.shape.frames).doubled();
     let (mut seen, mut barren) = (rustc_hash::FxHashSet::default(), 0);
     // The cut has both copies of each of its signals.
     let projection = Projection::Cut(2 * recipe.cut);
@@ -74,7 +74,7 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
         effort: Conflicts::new(200_000),
     };
     for _ in 0..MOST_ROUNDS {
-        let Ok((tests, _)) = target.gen_pct_of(&miter, &centre, &settings, &mut random, runner) else { break };
+        let Ok((tests, _)) = property_cone.gen_pct_of(&miter, &centre, &settings, &mut random, runner) else { break };
         let before = found.len();
         for block in tests.blocks() {
             let (mut live, hashes) = (simulator.failing(&program, block), block.hashes());
@@ -93,12 +93,12 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
     if found.len() == 0 {
         found.push(centre);
     }
-    Ok(Corners { tests: target.test_set(found.blocks()), hits, random_hits })
+    Ok(Corners { tests: property_cone.test_set(found.blocks()), hits, random_hits })
 }
 
 /// A test that hits the signal and stays legal to its end.
-fn first_hit(target: &Target, runner: &Runner) -> Result<Option<Vec<bool>>, Refusal> {
-    let (aig, frames) = (&target.cone.aig, target.shape.frames);
+fn first_hit(property_cone: &PropertyCone, runner: &Runner) -> Result<Option<Vec<bool>>, Refusal> {
+    let (aig, frames) = (&property_cone.cone.aig, property_cone.shape.frames);
     let mut graph = Graph::default();
     let image = graph.copy(aig);
     let never_hit = graph.always(!aig.bad[0].through(&image));

@@ -1,7 +1,7 @@
 //! The engines that build test sets: one finds a legal trace, and then there is one for each property.
 
 use super::atpg::Atpg;
-use super::target::Target;
+use super::property_cone::PropertyCone;
 use super::{Generated, Method, Recipe, Refusal, paper};
 use crate::base::{Engine, Runner, Ticks};
 use crate::circuit::{Design, Trace};
@@ -76,18 +76,18 @@ impl<'a> Generator<'a> {
     /// The methods other than the default end in this step.
     fn start(&mut self, bytes: usize, runner: &Runner) -> Option<Result<Generated, Refusal>> {
         let Setting { design, recipe, legal } = &*self.setting;
-        let target =
-            Target::new(design, (design.properties[self.property].name(), design.aig.bad[self.property]), legal);
-        runner.spend(TICKS_TO_START.for_each(target.cone.aig.vars()));
+        let property_cone =
+            PropertyCone::new(design, (design.properties[self.property].name(), design.aig.bad[self.property]), legal);
+        runner.spend(TICKS_TO_START.for_each(property_cone.cone.aig.vars()));
         match recipe.method {
             Method::Faults => {
                 let previous = std::mem::take(&mut self.previous);
-                self.atpg = Some(Box::new(Atpg::new(target, &previous, recipe, bytes, &runner.uninterrupted())));
+                self.atpg = Some(Box::new(Atpg::new(property_cone, &previous, recipe, bytes, &runner.uninterrupted())));
                 None
             }
-            Method::Random => Some(Ok(paper::random_tests(&target, recipe, design.most_tests()))),
+            Method::Random => Some(Ok(paper::random_tests(&property_cone, recipe, design.most_tests()))),
             Method::Cts | Method::CtsA | Method::CtsAa => {
-                let outcome = paper::proof_tests(&target, recipe, runner);
+                let outcome = paper::proof_tests(&property_cone, recipe, runner);
                 (!runner.is_interrupted()).then_some(outcome)
             }
         }

@@ -8,14 +8,14 @@ mod engines;
 mod generation;
 mod observed;
 mod paper;
+mod property_cone;
 mod stimulus;
-mod target;
 
 pub use atpg::search_near_edit;
 pub use corners::{Corners, corners};
 pub use engines::TestNews;
 pub use generation::Generation;
-pub(crate) use target::Target;
+pub(crate) use property_cone::PropertyCone;
 
 use crate::base::{Runner, Workers};
 use crate::circuit::{Design, Trace};

@@ -1,25 +1,29 @@
 //! The paper's three kinds of test set on their own, and uniform random tests to compare them with.
 
-use super::target::Target;
+use super::property_cone::PropertyCone;
 use super::{Generated, MAX_SSA_BYTES, Method, Recipe, Refusal, SsaSize};
 use crate::base::Runner;
 use crate::cts::{Halt, Projection, Relax, Settings};
 use crate::sat::Conflicts;
 use crate::sim::{Block, LANES, Lanes, TestList};
 
-pub(super) fn random_tests(target: &Target, recipe: &Recipe, count: usize) -> Generated {
-    let (mut random, mut list) = (target.random(recipe), TestList::new(target.shape));
+pub(super) fn random_tests(property_cone: &PropertyCone, recipe: &Recipe, count: usize) -> Generated {
+    let (mut random, mut list) = (property_cone.random(recipe), TestList::new(property_cone.shape));
     for first in (0..count).step_by(LANES) {
-        let block = Block { live: Lanes::first(count - first), ..Block::random(target.shape, &mut random) };
-        list.append(&target.legalised(block, &mut random));
+        let block = Block { live: Lanes::first(count - first), ..Block::random(property_cone.shape, &mut random) };
+        list.append(&property_cone.legalised(block, &mut random));
     }
     if list.len() == 0 {
-        list.append(&target.anchor());
+        list.append(&property_cone.anchor());
     }
-    Generated { tests: target.test_set(list.blocks()), strength: None, is_finished: true, ssa: None }
+    Generated { tests: property_cone.test_set(list.blocks()), strength: None, is_finished: true, ssa: None }
 }
 
-pub(super) fn proof_tests(target: &Target, recipe: &Recipe, runner: &Runner) -> Result<Generated, Refusal> {
+pub(super) fn proof_tests(
+    property_cone: &PropertyCone,
+    recipe: &Recipe,
+    runner: &Runner,
+) -> Result<Generated, Refusal> {
     let projection = match recipe.method {
         Method::Cts => Projection::Everything,
         Method::CtsA => Projection::Inputs,
@@ -29,13 +33,13 @@ pub(super) fn proof_tests(target: &Target, recipe: &Recipe, runner: &Runner) -> 
     let max_bytes = if projection == Projection::Cut(recipe.cut) { 1 << 20 } else { MAX_SSA_BYTES };
     let settings =
         Settings { projection, tries: recipe.tries, relax: Relax::Random, max_bytes, effort: Conflicts::UNLIMITED };
-    let mut random = target.random(recipe);
-    let drawn = target.legalised(Block::random(target.shape, &mut random), &mut random);
+    let mut random = property_cone.random(recipe);
+    let drawn = property_cone.legalised(Block::random(property_cone.shape, &mut random), &mut random);
     let centre: Vec<bool> = match drawn.live.lowest() {
         Some(lane) => drawn.test(lane).collect(),
-        None => target.anchor().test(0).collect(),
+        None => property_cone.anchor().test(0).collect(),
     };
-    let outcome = target.gen_pct(0..target.shape.frames, &centre, &settings, &mut random, runner);
+    let outcome = property_cone.gen_pct(0..property_cone.shape.frames, &centre, &settings, &mut random, runner);
     let (tests, summary) = outcome.map_err(|halt| match halt {
         Halt::Satisfiable => Refusal::PropertyFails,
         Halt::OutOfMemory => Refusal::OutOfMemory,
@@ -43,7 +47,7 @@ pub(super) fn proof_tests(target: &Target, recipe: &Recipe, runner: &Runner) -> 
     })?;
     let ssa = SsaSize { variables: summary.vars, points: summary.points, is_complete: recipe.method == Method::Cts };
     Ok(Generated {
-        tests: target.test_set(tests.blocks()),
+        tests: property_cone.test_set(tests.blocks()),
         strength: None,
         is_finished: !runner.is_stopped(),
         ssa: Some(ssa),

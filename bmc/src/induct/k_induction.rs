@@ -5,7 +5,7 @@
 use super::{Finding, Problem};
 use crate::base::{Runner, Ticks};
 use crate::circuit::{Lit, Reset};
-use crate::invariant::Stage;
+use crate::invariant::Tier;
 use crate::sat::{Answer, Conflicts, Profile, SatLit, Unrolling};
 use rustc_hash::FxHashSet;
 
@@ -103,7 +103,7 @@ impl KInduction {
                 for (_, switch) in self.switches.iter().filter(|(bad, _)| is_hoped.contains(bad)) {
                     self.unrolling.solver.add([*switch]);
                 }
-                return Finding::Proof(Stage { depth: self.depth, excluded: goals, ..Stage::default() });
+                return Finding::Proof(Tier { depth: self.depth, excluded: goals, ..Tier::default() });
             };
             let last: Vec<SatLit> = hoped.iter().map(|&bad| self.unrolling.lit(self.depth, bad)).collect();
             let switches = self.switches.iter().filter(|(bad, _)| is_hoped.contains(bad)).map(|&(_, switch)| switch);

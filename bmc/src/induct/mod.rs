@@ -10,14 +10,14 @@ pub(crate) use k_induction::KInduction;
 pub(crate) use problem::{Merged, Problem};
 
 use crate::circuit::Trace;
-use crate::invariant::Stage;
+use crate::invariant::Tier;
 
 /// Why an engine has returned.
 pub(crate) enum Finding {
     /// Its step is over.
     Nothing,
     /// About the whole circuit.
-    Proof(Stage),
+    Proof(Tier),
     /// A trace of the whole circuit that breaks at least one goal in its last frame.
     Failure(Trace),
     /// It has run out of memory, or has nothing more to try.

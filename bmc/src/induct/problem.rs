@@ -1,7 +1,7 @@
 //! What an engine works on: the cone of some goals, made smaller by the lemmas that are known.
 
 use crate::circuit::{Aig, Cone, Lit, Node};
-use crate::invariant::Stage;
+use crate::invariant::Tier;
 use crate::sweep::rewritten;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ pub(crate) struct Merged {
     aig: Aig,
     /// What is read in place of each variable of the whole circuit.
     image: Vec<Lit>,
-    stages: Vec<Arc<Stage>>,
+    tiers: Vec<Arc<Tier>>,
 }
 
 pub(crate) struct Problem {
@@ -25,9 +25,9 @@ pub(crate) struct Problem {
 }
 
 impl Merged {
-    pub fn new(whole: &Aig, stages: Vec<Arc<Stage>>) -> Merged {
-        let (aig, image) = whole.merged(stages.iter().flat_map(|stage| &stage.equalities).copied());
-        Merged { aig, image, stages }
+    pub fn new(whole: &Aig, tiers: Vec<Arc<Tier>>) -> Merged {
+        let (aig, image) = whole.merged(tiers.iter().flat_map(|tier| &tier.equalities).copied());
+        Merged { aig, image, tiers }
     }
 
     pub fn has_joined(&self, [left, right]: [Lit; 2]) -> bool {
@@ -43,14 +43,14 @@ impl Merged {
         for (var, [left, right]) in self.aig.numbered_gates() {
             is_inside[var] = is_inside[left.var()] && is_inside[right.var()];
         }
-        let excluded = self.stages.iter().flat_map(|stage| &stage.excluded).map(|bad| bad.through(&self.image));
+        let excluded = self.tiers.iter().flat_map(|tier| &tier.excluded).map(|bad| bad.through(&self.image));
         roots.extend(excluded.filter(|bad| !bad.is_constant() && is_inside[bad.var()]));
 
         let cone = Cone::of(&self.aig, &roots);
         let smaller = rewritten(&cone.aig);
         let cone = Cone::of(&smaller, &smaller.bad).within(&cone);
         let mut problem = Problem { cone, goals, facts: Vec::new(), merged: self.clone() };
-        let clauses = self.stages.iter().flat_map(|stage| &stage.clauses).filter_map(|clause| problem.lower(clause));
+        let clauses = self.tiers.iter().flat_map(|tier| &tier.clauses).filter_map(|clause| problem.lower(clause));
         problem.facts =
             clauses.chain(problem.cone.aig.bad[problem.goals.len()..].iter().map(|&bad| vec![!bad])).collect();
         problem

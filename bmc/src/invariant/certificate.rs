@@ -4,7 +4,7 @@
 //! For induction over more frames it remembers the ones before, after Yu, Biere and Heljanko. The property then says
 //! that those were a real path on which the lemmas held, and that a short one began in an initial state.
 
-use super::{Invariant, Stage};
+use super::{Invariant, Tier};
 use crate::circuit::{Aig, Cone, Design, Graph, Lit, Property, Reset};
 
 impl Design {
@@ -31,7 +31,7 @@ impl Invariant {
     }
 
     pub(super) fn witness(&self, whole: &Aig) -> Aig {
-        let roots: Vec<Lit> = self.stages.iter().flat_map(|stage| stage.lits()).collect();
+        let roots: Vec<Lit> = self.tiers.iter().flat_map(|tier| tier.lits()).collect();
         let (cone, mut graph) = (Cone::of(whole, &roots), Graph::default());
         let (aig, image) = (&cone.aig, graph.copy(whole));
         let leaves =
@@ -40,7 +40,7 @@ impl Invariant {
         graph.copy_gates(aig, &mut later);
 
         let (mut good, mut has_later) = (vec![self.lemmas_in(&mut graph, aig, &later)], Lit::TRUE);
-        for _ in 1..self.stages.iter().map(|stage| stage.depth).max().unwrap_or(0) {
+        for _ in 1..self.tiers.iter().map(|tier| tier.depth).max().unwrap_or(0) {
             let mut delayed = |lit: Lit| {
                 let latch = graph.latch(Reset::Zero);
                 graph.set_next(latch, lit);
@@ -68,12 +68,12 @@ impl Invariant {
         graph.finish(&[!good], &whole.constraints.iter().map(|lit| lit.through(&image)).collect::<Vec<_>>())
     }
 
-    /// The roots of `cone` are the literals of the stages, in order.
+    /// The roots of `cone` are the literals of the tiers, in order.
     fn lemmas_in(&self, graph: &mut Graph, cone: &Aig, frame: &[Lit]) -> Lit {
         let mut lits = cone.bad.iter().map(|lit| lit.through(frame));
         let mut take = |count: usize| lits.by_ref().take(count).collect::<Vec<_>>();
         let mut lemmas = Vec::new();
-        for Stage { equalities, clauses, excluded, .. } in self.stages.iter().map(|stage| &**stage) {
+        for Tier { equalities, clauses, excluded, .. } in self.tiers.iter().map(|tier| &**tier) {
             lemmas.extend(take(2 * equalities.len()).chunks(2).map(|pair| !graph.xor(pair[0], pair[1])));
             lemmas.extend(clauses.iter().map(|clause| graph.any(take(clause.len()))));
             lemmas.extend(take(excluded.len()).into_iter().map(|bad| !bad));

@@ -1,9 +1,9 @@
-//! Confirms a stage of an invariant against the circuit as it was read.
+//! Confirms a tier of an invariant against the circuit as it was read.
 //!
 //! It shares nothing with the engines but the solver: it finds its own cone, and makes its own clauses. Its one
 //! shortcut is to read a signal's equal in its place once the equality is given or proved.
 
-use super::Stage;
+use super::Tier;
 use super::formula::Formula;
 use crate::base::Runner;
 use crate::circuit::{Aig, Lit, Node, Reset};
@@ -19,16 +19,16 @@ pub(crate) enum Judgement {
     Stopped,
 }
 
-/// Whether `stage` holds in every reachable state, if the `known` ones do.
-pub(crate) fn judge(aig: &Aig, known: &[Arc<Stage>], stage: &Stage, runner: &Runner) -> Judgement {
-    Check::new(aig, known, stage).run(runner, &mut |_| Err(Judgement::Refuted)).err().unwrap_or(Judgement::Confirmed)
+/// Whether `tier` holds in every reachable state, if the `known` ones do.
+pub(crate) fn judge(aig: &Aig, known: &[Arc<Tier>], tier: &Tier, runner: &Runner) -> Judgement {
+    Check::new(aig, known, tier).run(runner, &mut |_| Err(Judgement::Refuted)).err().unwrap_or(Judgement::Confirmed)
 }
 
-/// Takes out the lemmas that do not follow from the whole `stage`, and judges the rest. That is `Refuted` where it may
+/// Takes out the lemmas that do not follow from the whole `tier`, and judges the rest. That is `Refuted` where it may
 /// have followed from those, and so needs another round.
-pub(crate) fn sift(aig: &Aig, known: &[Arc<Stage>], stage: &mut Stage, runner: &Runner) -> Judgement {
+pub(crate) fn sift(aig: &Aig, known: &[Arc<Tier>], tier: &mut Tier, runner: &Runner) -> Judgement {
     let mut refuted = FxHashSet::default();
-    let outcome = Check::new(aig, known, stage).run(runner, &mut |lemma| {
+    let outcome = Check::new(aig, known, tier).run(runner, &mut |lemma| {
         refuted.insert(lemma);
         Ok(())
     });
@@ -36,17 +36,17 @@ pub(crate) fn sift(aig: &Aig, known: &[Arc<Stage>], stage: &mut Stage, runner: &
         let mut places = 0..;
         lemmas.retain(|_| !places.next().is_some_and(&is_refuted));
     }
-    keep(&mut stage.equalities, |at| refuted.contains(&Lemma::Equality(at)));
-    keep(&mut stage.clauses, |at| refuted.contains(&Lemma::Clause(at)));
-    keep(&mut stage.excluded, |at| refuted.contains(&Lemma::Exclusion(at)));
+    keep(&mut tier.equalities, |at| refuted.contains(&Lemma::Equality(at)));
+    keep(&mut tier.clauses, |at| refuted.contains(&Lemma::Clause(at)));
+    keep(&mut tier.excluded, |at| refuted.contains(&Lemma::Exclusion(at)));
     match outcome {
         Err(stopped) => stopped,
-        Ok(()) if refuted.is_empty() || stage.depth == 0 => Judgement::Confirmed,
+        Ok(()) if refuted.is_empty() || tier.depth == 0 => Judgement::Confirmed,
         Ok(()) => Judgement::Refuted,
     }
 }
 
-/// By its place in the stage that is being checked.
+/// By its place in the tier that is being checked.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Lemma {
     Equality(usize),
@@ -67,8 +67,8 @@ enum Standing {
 
 struct Check<'a> {
     aig: &'a Aig,
-    known: &'a [Arc<Stage>],
-    stage: &'a Stage,
+    known: &'a [Arc<Tier>],
+    tier: &'a Tier,
     /// The variables that any lemma or constraint depends on, ascending.
     cone: Vec<usize>,
     /// For a variable, each lower signal that it equals.
@@ -76,7 +76,7 @@ struct Check<'a> {
 }
 
 impl<'a> Check<'a> {
-    fn new(aig: &'a Aig, known: &'a [Arc<Stage>], stage: &'a Stage) -> Check<'a> {
+    fn new(aig: &'a Aig, known: &'a [Arc<Tier>], tier: &'a Tier) -> Check<'a> {
         let mut equals = FxHashMap::<usize, Vec<_>>::default();
         let mut note = |&[left, right]: &[Lit; 2], standing| {
             let (high, low) = (left.max(right), left.min(right));
@@ -86,10 +86,10 @@ impl<'a> Check<'a> {
             let standing = if known.depth == 0 { Standing::Implied } else { Standing::Known };
             known.equalities.iter().for_each(|pair| note(pair, standing));
         }
-        stage.equalities.iter().enumerate().for_each(|(at, pair)| note(pair, Standing::Claimed(Lemma::Equality(at))));
+        tier.equalities.iter().enumerate().for_each(|(at, pair)| note(pair, Standing::Claimed(Lemma::Equality(at))));
 
         let mut is_needed = vec![false; aig.vars()];
-        let mut stack: Vec<Lit> = known.iter().flat_map(|known| known.lits()).chain(stage.lits()).collect();
+        let mut stack: Vec<Lit> = known.iter().flat_map(|known| known.lits()).chain(tier.lits()).collect();
         stack.extend(&aig.constraints);
         while let Some(lit) = stack.pop() {
             match aig.node(lit.var()) {
@@ -99,23 +99,23 @@ impl<'a> Check<'a> {
                 Node::Constant | Node::Input(_) => {}
             }
         }
-        Check { aig, known, stage, cone: (0..aig.vars()).filter(|&var| is_needed[var]).collect(), equals }
+        Check { aig, known, tier, cone: (0..aig.vars()).filter(|&var| is_needed[var]).collect(), equals }
     }
 
     fn run(&self, runner: &Runner, on_refuted: &mut OnRefuted) -> Result<(), Judgement> {
-        let (aig, stage) = (self.aig, self.stage);
-        let profile = if stage.len() == stage.excluded.len() { Profile::Proof } else { Profile::ShortCalls };
+        let (aig, tier) = (self.aig, self.tier);
+        let profile = if tier.len() == tier.excluded.len() { Profile::Proof } else { Profile::ShortCalls };
         let formula = || Formula::new(Solver::with_profile(profile, runner));
         let first = |latch: usize| match aig.latches[latch].reset {
             Reset::Zero => Some(Lit::FALSE),
             Reset::One => Some(Lit::TRUE),
             Reset::Free => None,
         };
-        self.frames(&mut formula(), stage.depth, 0, first, on_refuted)?;
-        self.frames(&mut formula(), stage.depth + 1, stage.depth, |_| None, on_refuted)
+        self.frames(&mut formula(), tier.depth, 0, first, on_refuted)?;
+        self.frames(&mut formula(), tier.depth + 1, tier.depth, |_| None, on_refuted)
     }
 
-    /// Unrolls `count` frames. The stage is assumed in the first `assumed` of them, and proved in the rest.
+    /// Unrolls `count` frames. The tier is assumed in the first `assumed` of them, and proved in the rest.
     fn frames(
         &self,
         formula: &mut Formula,
@@ -163,10 +163,10 @@ impl<'a> Check<'a> {
                 known.clauses.iter().for_each(|clause| formula.assume(&here(clause)));
                 known.excluded.iter().for_each(|&bad| formula.assume(&here(&[!bad])));
             }
-            for (at, clause) in self.stage.clauses.iter().enumerate() {
+            for (at, clause) in self.tier.clauses.iter().enumerate() {
                 state(formula, &here(clause), Standing::Claimed(Lemma::Clause(at)))?;
             }
-            for (at, &bad) in self.stage.excluded.iter().enumerate() {
+            for (at, &bad) in self.tier.excluded.iter().enumerate() {
                 state(formula, &here(&[!bad]), Standing::Claimed(Lemma::Exclusion(at)))?;
             }
             std::mem::swap(&mut before, &mut now);

@@ -148,10 +148,10 @@ mod tests {
     use rand::Rng;
 
     /// A literal with its value under each of the 64 assignments to six variables.
-    type Signal = (Lit, u64);
+    type Function = (Lit, u64);
 
     /// Mostly a late one, so that many gates have one reader.
-    fn pick(signals: &[Signal], random: &mut Random) -> Signal {
+    fn pick(signals: &[Function], random: &mut Random) -> Function {
         let first = if random.random() { signals.len() - 3 } else { 0 };
         let (lit, truth) = signals[random.random_range(first..signals.len())];
         if random.random() { (!lit, !truth) } else { (lit, truth) }
@@ -163,7 +163,7 @@ mod tests {
         for seed in 0..300 {
             let (mut formula, mut random) = (Formula::new(Solver::new(&runner)), seeded(seed));
             let column = |bit: usize| (0..64).map(|row: u64| (row >> bit & 1) << row).sum();
-            let mut signals: Vec<Signal> = (0..6).map(|bit| (formula.fresh(), column(bit))).collect();
+            let mut signals: Vec<Function> = (0..6).map(|bit| (formula.fresh(), column(bit))).collect();
             let mut allowed = u64::MAX;
             for _ in 0..20 {
                 for _ in 0..random.random_range(0..12) {

@@ -19,12 +19,12 @@ use std::sync::Arc;
 /// confirmed them, which is the only way to get one.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Invariant {
-    pub(crate) stages: Vec<Arc<Stage>>,
+    pub(crate) tiers: Vec<Arc<Tier>>,
 }
 
-/// Lemmas that follow by induction over `depth` frames, given those of the earlier stages.
+/// Lemmas that follow by induction over `depth` frames, given those of the earlier tiers.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Stage {
+pub(crate) struct Tier {
     /// With 0, they follow within one frame.
     pub depth: usize,
     /// Each a signal and a lower one. They hold even in the first frame that breaks a constraint.
@@ -35,7 +35,7 @@ pub(crate) struct Stage {
     pub excluded: Vec<Lit>,
 }
 
-impl Stage {
+impl Tier {
     pub fn lits(&self) -> impl Iterator<Item = Lit> {
         self.equalities.iter().flatten().chain(self.clauses.iter().flatten()).chain(&self.excluded).copied()
     }
@@ -48,11 +48,11 @@ impl Stage {
 impl Invariant {
     /// The lemmas of some [texts](Self::to_text) that the checker confirms for `design` before the runner stops.
     pub fn recall(design: &Design, texts: &[&str], runner: &Runner) -> Invariant {
-        let (mut recall, mut stages) = (Recall::new(bind(design, texts)), Vec::new());
+        let (mut recall, mut tiers) = (Recall::new(bind(design, texts)), Vec::new());
         while !recall.is_done() && !runner.is_stopped() {
-            stages.extend(recall.advance(&design.aig, &stages, runner));
+            tiers.extend(recall.advance(&design.aig, &tiers, runner));
         }
-        Invariant { stages }
+        Invariant { tiers }
     }
 
     /// Whether it shows that a property of its design holds in every frame.
@@ -62,11 +62,11 @@ impl Invariant {
 
     /// The number of its lemmas.
     pub fn lemmas(&self) -> usize {
-        self.stages.iter().map(|stage| stage.len()).sum()
+        self.tiers.iter().map(|tier| tier.len()).sum()
     }
 
     pub(crate) fn excludes(&self, bad: Lit) -> bool {
-        self.stages.iter().any(|stage| stage.excluded.contains(&bad))
+        self.tiers.iter().any(|tier| tier.excluded.contains(&bad))
     }
 }
 

@@ -9,7 +9,7 @@ use super::ledger::Ledger;
 use super::policy;
 use crate::base::{Runner, Ticks};
 use crate::circuit::Lit;
-use crate::invariant::{Recall, Stage};
+use crate::invariant::{Recall, Tier};
 use std::sync::Arc;
 
 // The shares, in quarters of that of unrolling.
@@ -19,7 +19,7 @@ const SHARE_OF_IC3: u64 = 16;
 /// The part of that which goes to the goals one by one, once those are tried.
 const SHARE_OF_SINGLES: u64 = 12;
 
-/// A stage that is not judged in its step starts over in the next. So a step has a third of the time that is left,
+/// A tier that is not judged in its step starts over in the next. So a step has a third of the time that is left,
 /// within these bounds.
 const RECALL_STEP: [Ticks; 2] = [Ticks::millis(2000), Ticks::millis(30_000)];
 /// For work that goes on from an earlier invariant. It mostly ends before other engines would have been set up.
@@ -77,10 +77,10 @@ pub(super) struct Attempts {
 }
 
 impl Attempts {
-    pub fn new(ledger: &Ledger, hints: Vec<Stage>, deepest: usize, variables: usize, runner: &Runner) -> Attempts {
+    pub fn new(ledger: &Ledger, hints: Vec<Tier>, deepest: usize, variables: usize, runner: &Runner) -> Attempts {
         let [shortest, longest] = RECALL_STEP;
         let goals: Vec<usize> = ledger.open_goals(GoalState::wants_induction).collect();
-        let seeds: Arc<[Vec<Lit>]> = hints.iter().flat_map(|stage| stage.clauses.clone()).collect();
+        let seeds: Arc<[Vec<Lit>]> = hints.iter().flat_map(|tier| tier.clauses.clone()).collect();
         let methods = [Method::k_induction(deepest), Method::ic3(&seeds)];
         Attempts {
             waiting: methods.map(|method| Attempt::new(goals.clone(), method)).into(),

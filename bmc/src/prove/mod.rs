@@ -20,7 +20,7 @@ pub use portfolio::Portfolio;
 
 use crate::base::{InOrder, Runner, Workers};
 use crate::circuit::{Aig, Design, Lit, Trace};
-use crate::invariant::{self, Invariant, Stage};
+use crate::invariant::{self, Invariant, Tier};
 use goal_state::GoalState;
 use ledger::{Cut, Ledger};
 use std::ops::Range;
@@ -118,7 +118,7 @@ pub struct Proof<'a> {
     whole: &'a Aig,
     goals: Vec<GoalState>,
     cuts: Arc<[Cut]>,
-    hints: Vec<Stage>,
+    hints: Vec<Tier>,
     /// Of k-induction.
     deepest: usize,
 }

@@ -12,7 +12,7 @@ use super::unrollers::{Group, Unrollers};
 use super::{Outcome, Proof};
 use crate::base::{Done, Offer, Plan, Runner, Step, Ticks};
 use crate::circuit::{Aig, Lit};
-use crate::invariant::{Invariant, Judgement, Stage};
+use crate::invariant::{Invariant, Judgement, Tier};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -120,9 +120,9 @@ impl<'a> Portfolio<'a> {
                 Fact::SafeToTheEnd(goal) => self.ledger.safe_to_the_end(goal),
                 Fact::AlwaysSafe(goal) => self.ledger.always_safe(goal, None),
                 Fact::Fails { goal, witness } => self.ledger.fails(goal, witness),
-                Fact::Swept(stage) => self.knowledge.add_swept(stage),
+                Fact::Swept(tier) => self.knowledge.add_swept(tier),
                 Fact::Simplified(simplified) => self.simplified = Some(Arc::new(simplified)),
-                Fact::Confirmed(stage) => self.close_goals(stage),
+                Fact::Confirmed(tier) => self.close_goals(tier),
                 Fact::Claim(claim) => {
                     claim.goals.iter().for_each(|&goal| self.ledger.claim(goal));
                     self.claims.push_back(Pending { claim, claimant: None });
@@ -131,11 +131,11 @@ impl<'a> Portfolio<'a> {
         }
     }
 
-    /// Adds a stage that the checker has confirmed, and ends the goals that it excludes.
-    fn close_goals(&mut self, stage: Arc<Stage>) {
-        let excluded: FxHashSet<Lit> = stage.excluded.iter().copied().collect();
-        self.knowledge.add_confirmed(stage);
-        let invariant = Arc::new(Invariant { stages: self.knowledge.confirmed().to_vec() });
+    /// Adds a tier that the checker has confirmed, and ends the goals that it excludes.
+    fn close_goals(&mut self, tier: Arc<Tier>) {
+        let excluded: FxHashSet<Lit> = tier.excluded.iter().copied().collect();
+        self.knowledge.add_confirmed(tier);
+        let invariant = Arc::new(Invariant { tiers: self.knowledge.confirmed().to_vec() });
         for goal in Vec::from_iter(self.ledger.open_goals(|state| excluded.contains(&state.bad))) {
             self.ledger.always_safe(goal, Some(invariant.clone()));
         }

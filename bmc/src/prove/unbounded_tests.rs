@@ -9,7 +9,7 @@ use crate::circuit::testing::{design_of, edited, first_failure_ever, machine, ra
 use crate::circuit::{Aig, Design, Graph, Lit, Reset, Waves};
 use crate::induct::{Finding, Ic3, KInduction, Merged};
 use crate::invariant::tests::is_certified;
-use crate::invariant::{Invariant, Judgement, Stage, judge};
+use crate::invariant::{Invariant, Judgement, Tier, judge};
 use std::sync::Arc;
 
 fn circuits() -> impl Iterator<Item = (u64, Aig, Random)> {
@@ -74,14 +74,14 @@ fn each_engine_alone_agrees_with_a_search_of_all_states() {
     for (seed, aig, _) in circuits() {
         let (bad, merged) = (aig.bad[0], Arc::new(Merged::new(&aig, Vec::new())));
         let first_failure = first_failure_ever(&aig, bad);
-        let assert_proves = |stage: Stage| {
-            assert_eq!((first_failure, judge(&aig, &[], &stage, &runner)), (None, Judgement::Confirmed), "seed {seed}");
-            assert!(is_certified(&aig, &Invariant { stages: vec![Arc::new(stage)] }), "seed {seed}");
+        let assert_proves = |tier: Tier| {
+            assert_eq!((first_failure, judge(&aig, &[], &tier, &runner)), (None, Judgement::Confirmed), "seed {seed}");
+            assert!(is_certified(&aig, &Invariant { tiers: vec![Arc::new(tier)] }), "seed {seed}");
         };
         match Ic3::new(merged.problem(vec![bad]), [].iter(), &runner).advance(&[bad], &runner, &runner) {
-            Finding::Proof(stage) => {
-                with_lemmas += usize::from(stage.clauses.len() > 2);
-                assert_proves(stage);
+            Finding::Proof(tier) => {
+                with_lemmas += usize::from(tier.clauses.len() > 2);
+                assert_proves(tier);
             }
             Finding::Failure(trace) => {
                 assert!(Waves::of(&aig, &trace).first_failure(&aig, bad).is_some(), "seed {seed}")
@@ -89,11 +89,10 @@ fn each_engine_alone_agrees_with_a_search_of_all_states() {
             Finding::Nothing | Finding::GivesUp => panic!("seed {seed}: IC3 did not end"),
         }
         let safe_for = |frames: usize| if frames <= first_failure.unwrap_or(6) { vec![bad] } else { Vec::new() };
-        if let Finding::Proof(stage) =
-            KInduction::new(merged.problem(vec![bad]), 16, &runner).advance(safe_for, &runner)
+        if let Finding::Proof(tier) = KInduction::new(merged.problem(vec![bad]), 16, &runner).advance(safe_for, &runner)
         {
-            deep_inductions += usize::from(stage.depth > 1);
-            assert_proves(stage);
+            deep_inductions += usize::from(tier.depth > 1);
+            assert_proves(tier);
         }
     }
     assert!(deep_inductions > 50 && with_lemmas > 50, "{deep_inductions}, {with_lemmas}");
@@ -157,7 +156,7 @@ fn what_is_safe_for_every_frame_within_reach_is_unknown_and_holds_up_no_other_go
 }
 
 /// A latch that stays 0 and two that follow one input, with properties that say so. Then their equality, in two ways.
-fn spare_and_twins() -> (Design, [Stage; 2]) {
+fn spare_and_twins() -> (Design, [Tier; 2]) {
     let mut graph = Graph::default();
     let (input, [left, right, spare]) = (graph.input(), [(); 3].map(|()| graph.latch(Reset::Zero)));
     [left, right].into_iter().for_each(|twin| graph.set_next(twin, input));
@@ -165,23 +164,23 @@ fn spare_and_twins() -> (Design, [Stage; 2]) {
     let spare_next = graph.and(spare, input);
     graph.set_next(spare, spare_next);
     let design = design_of(graph.finish(&[spare, differ], &[]));
-    let swept = Stage { depth: 1, equalities: vec![[right, left]], ..Stage::default() };
-    (design, [swept.clone(), Stage { equalities: vec![[!right, !left]], ..swept }])
+    let swept = Tier { depth: 1, equalities: vec![[right, left]], ..Tier::default() };
+    (design, [swept.clone(), Tier { equalities: vec![[!right, !left]], ..swept }])
 }
 
 #[test]
 fn an_invariant_has_the_swept_lemmas_only_where_it_rests_on_them() {
     let ((design, [swept, _]), runner) = (spare_and_twins(), Runner::new(1));
     // The first follows from itself, and the second from the equality.
-    for (property, depth, stages) in [(0, 1, 1), (1, 0, 2)] {
+    for (property, depth, tiers) in [(0, 1, 1), (1, 0, 2)] {
         let mut knowledge = Knowledge::default();
         knowledge.add_swept(Arc::new(swept.clone()));
-        let stage = Arc::new(Stage { depth, excluded: vec![design.aig.bad[property]], ..Stage::default() });
+        let tier = Arc::new(Tier { depth, excluded: vec![design.aig.bad[property]], ..Tier::default() });
         let mut checker =
-            Checker::new(Claim { goals: vec![0], stage, version: knowledge.version(), worth: Ticks::UNLIMITED });
+            Checker::new(Claim { goals: vec![0], tier, version: knowledge.version(), worth: Ticks::UNLIMITED });
         let view = View { whole: &design.aig, goals: Default::default(), knowledge, simplified: None };
         let confirmed = checker.step(view, Ticks::UNLIMITED, &runner);
-        assert_eq!((checker.judgement, confirmed.len()), (Judgement::Confirmed, stages));
+        assert_eq!((checker.judgement, confirmed.len()), (Judgement::Confirmed, tiers));
     }
 }
 

@@ -4,7 +4,8 @@
 //! a set has no value for a signal or a frame, the value is seeded noise.
 
 use crate::base::random::{self, mix};
-use crate::circuit::{Cone, Design, NameIndex};
+use crate::change::{Binder, Former, places_in};
+use crate::circuit::{Cone, Design};
 use crate::sim::{Block, Column, LANES, Lanes, Shape, TestSet};
 
 pub(crate) struct BoundTests<'a> {
@@ -30,14 +31,14 @@ struct Piece {
 impl<'a> BoundTests<'a> {
     /// The cone may have latches beyond those of the design, but no such inputs.
     pub fn new(design: &Design, cone: &Cone, sets: &'a [TestSet], frames: usize) -> BoundTests<'a> {
-        let (latches, inputs) = (Signals::new(&design.latch_names), Signals::new(&design.input_names));
+        let (latches, inputs) = (Binder::new(&design.latch_names), Binder::new(&design.input_names));
         let free = cone.free_latches();
         let bind = |set: &'a TestSet| {
             let (latch_columns, input_columns) = set.columns.split_at(set.shape.free);
             BoundSet {
                 set,
-                latches: latches.bind(latch_columns, &free),
-                inputs: inputs.bind(input_columns, &cone.inputs),
+                latches: sources(&latches, latch_columns, &free),
+                inputs: sources(&inputs, input_columns, &cone.inputs),
             }
         };
         let (mut blocks, mut used) = (Vec::<Vec<Piece>>::new(), LANES / 8);
@@ -99,32 +100,18 @@ impl<'a> BoundTests<'a> {
     }
 }
 
-/// The inputs or the latches of today's design.
-struct Signals<'a> {
-    by_name: NameIndex<'a>,
-    unnamed: Vec<usize>,
-}
-
-impl<'a> Signals<'a> {
-    fn new(names: &'a [Option<String>]) -> Signals<'a> {
-        let unnamed = (0..names.len()).filter(|&position| names[position].is_none()).collect();
-        Signals { by_name: NameIndex::new(names.iter().map(Option::as_deref)), unnamed }
-    }
-
-    /// The column for each of the `wanted` positions, which must ascend.
-    fn bind(&self, columns: &[Column], wanted: &[usize]) -> Vec<Option<(usize, bool)>> {
-        let named = self.by_name.find_all(&columns.iter().map(|column| column.name.as_deref()).collect::<Vec<_>>());
-        let names_are_lost = named.iter().all(Option::is_none);
-        let mut sources = vec![None; wanted.len()];
-        for (index, (column, named)) in columns.iter().zip(named).enumerate() {
-            let unnamed = self.unnamed.get(column.unnamed_position).filter(|_| column.name.is_none()).copied();
-            let by_position = unnamed.or(names_are_lost.then_some(column.position));
-            if let Some((position, negated)) = named.or(by_position.map(|position| (position, false)))
-                && let Ok(at) = wanted.binary_search(&position)
-            {
-                sources[at] = Some((index, negated));
-            }
+/// The column for each of the `wanted` positions, which must ascend.
+fn sources(binder: &Binder, columns: &[Column], wanted: &[usize]) -> Vec<Option<(usize, bool)>> {
+    let formers = columns.iter().map(|Column { name, position, unnamed_position }| Former {
+        name: name.as_deref(),
+        position: *position,
+        unnamed_position: name.is_none().then_some(*unnamed_position),
+    });
+    let mut sources = vec![None; wanted.len()];
+    for (column, place) in places_in(wanted, binder.bind(&Vec::from_iter(formers))).into_iter().enumerate() {
+        if let Some((at, is_negated)) = place {
+            sources[at] = Some((column, is_negated));
         }
-        sources
     }
+    sources
 }

@@ -2,8 +2,8 @@
 //!
 //! Invariant: classes only split, and a class is led by its lowest variable.
 
-use super::simulation::Values;
 use crate::circuit::Lit;
+use crate::circuit::Values;
 use rustc_hash::FxHashMap;
 
 pub(super) struct Classes {

@@ -8,10 +8,10 @@
 
 use super::classes::Classes;
 use super::frames::{Frames, Start};
-use super::simulation::{Values, biased, initial_state, spread};
 use crate::base::Runner;
 use crate::base::random::{self, Random};
 use crate::circuit::{Aig, Graph, Lit};
+use crate::circuit::{Values, biased, initial_state, spread};
 use crate::sat::{Answer, VISIT};
 
 /// A pair that takes longer is left unmerged.

@@ -1,9 +1,9 @@
 //! Consecutive frames of a circuit inside a prover, built one variable at a time so that each can be merged first.
 
 use super::prover::Prover;
-use super::simulation::{biased, spread};
 use crate::base::random::Random;
 use crate::circuit::{Aig, Lit, Node, Reset};
+use crate::circuit::{biased, spread};
 use rand::Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

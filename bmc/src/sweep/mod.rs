@@ -5,15 +5,13 @@ mod correspondence;
 mod frames;
 mod prover;
 mod rewrite;
-mod simulation;
 
 pub(crate) use correspondence::Pass;
 pub(crate) use rewrite::rewritten;
-pub(crate) use simulation::{Values, biased, spread};
 
 use crate::base::Runner;
 use crate::circuit::{Aig, Cone, Lit};
-use crate::invariant::Stage;
+use crate::invariant::Tier;
 use correspondence::Correspondence;
 
 /// Bytes for each variable and frame of a pass.
@@ -25,7 +23,7 @@ pub(crate) struct Sweep {
     /// For each variable of the cone, one of the whole circuit that equals it.
     origins: Vec<usize>,
     /// What the last pass has shown about the whole circuit.
-    lemmas: Stage,
+    lemmas: Tier,
     /// The current one first.
     passes: &'static [Pass],
     current: Option<Correspondence>,
@@ -36,7 +34,7 @@ pub(crate) struct Sweep {
 impl Sweep {
     pub fn new(whole: &Aig, roots: &[Lit], passes: &'static [Pass]) -> Sweep {
         let (cone, origins) = (Cone::of(whole, roots), Cone::variables(whole, roots));
-        Sweep { cone, origins, lemmas: Stage::default(), passes, current: None, ticks: 0 }
+        Sweep { cone, origins, lemmas: Tier::default(), passes, current: None, ticks: 0 }
     }
 
     /// Begins where these equalities of the whole circuit leave off. They are not among its lemmas.
@@ -51,7 +49,7 @@ impl Sweep {
         self
     }
 
-    pub fn take_lemmas(&mut self) -> Stage {
+    pub fn take_lemmas(&mut self) -> Tier {
         std::mem::take(&mut self.lemmas)
     }
 
@@ -92,7 +90,7 @@ impl Sweep {
         let merged = current.advance(ticks, runner);
         self.ticks += current.ticks() - before;
         let (merged, image) = merged?;
-        self.lemmas = Stage { depth: pass.depth(), equalities: self.go_on_with(&merged, &image), ..Stage::default() };
+        self.lemmas = Tier { depth: pass.depth(), equalities: self.go_on_with(&merged, &image), ..Tier::default() };
         (self.passes, self.current) = (&self.passes[1..], None);
         tracing::debug!("sweeping ({pass:?}) leaves {} gates", self.cone.aig.gates.len());
         Some(pass)

@@ -1,7 +1,8 @@
 //! Where today's logic departs from the baseline's. This only guides a search, so a wrong guess costs nothing but time.
 
 use super::netlist::Netlist;
-use crate::circuit::{Aig, Cone, Design, Graph, Lit, NameIndex};
+use crate::change::{Binder, Former, Partner, places_in};
+use crate::circuit::{Aig, Cone, Design, Graph, Lit};
 use rustc_hash::FxHashSet;
 
 pub(super) struct Edit {
@@ -45,14 +46,7 @@ impl Edit {
     }
 }
 
-/// For each old signal, its place among `wanted`, which must ascend, and whether it is negated there. Names decide
-/// where they can, and else positions.
-fn counterparts(old: &[Option<String>], new: &[Option<String>], wanted: &[usize]) -> Vec<Option<(usize, bool)>> {
-    let old: Vec<Option<&str>> = old.iter().map(Option::as_deref).collect();
-    let named = NameIndex::new(new.iter().map(Option::as_deref)).find_all(&old);
-    let place = |(position, found): (usize, Option<(usize, bool)>)| {
-        let (position, is_negated) = found.or(old[position].is_none().then_some((position, false)))?;
-        Some((wanted.binary_search(&position).ok()?, is_negated))
-    };
-    named.into_iter().enumerate().map(place).collect()
+/// For each old signal, its place among `wanted`, which must ascend.
+fn counterparts(old: &[Option<String>], today: &[Option<String>], wanted: &[usize]) -> Vec<Option<Partner>> {
+    places_in(wanted, Binder::new(today).bind(&Former::all(old)))
 }

@@ -13,7 +13,7 @@ use super::pool::{Applicant, Origin};
 use super::sampling::Model;
 use crate::base::Runner;
 use crate::base::random::Random;
-use crate::generate::target::Target;
+use crate::generate::property_cone::PropertyCone;
 use crate::generate::{Recipe, stimulus};
 use crate::sim::Pattern;
 
@@ -30,7 +30,7 @@ pub(super) enum Task {
 }
 
 pub(super) struct Job<'a> {
-    pub target: &'a Target<'a>,
+    pub property_cone: &'a PropertyCone<'a>,
     pub netlist: &'a Netlist,
     pub faults: &'a FaultList,
     pub pool: &'a [Pattern],
@@ -98,8 +98,9 @@ impl Job<'_> {
         match task {
             Task::GradePool(tests) => self.grade_pool(&tests),
             Task::GradeRandom => {
-                let block = stimulus::tempered(self.target.shape, &mut self.random);
-                let tests = self.netlist.patterns(&self.target.legalised(block, &mut self.random), &mut self.random);
+                let block = stimulus::tempered(self.property_cone.shape, &mut self.random);
+                let tests =
+                    self.netlist.patterns(&self.property_cone.legalised(block, &mut self.random), &mut self.random);
                 self.grade_new(&tests);
             }
             Task::GradeMutants(parents) => self.grade_mutants(&parents),

@@ -42,7 +42,7 @@ mod near_edit;
 
 pub use near_edit::search_near_edit;
 
-use super::target::Target;
+use super::property_cone::PropertyCone;
 use super::{Generated, Part, Recipe, stimulus};
 use crate::base::random::Random;
 use crate::base::{Runner, Ticks};
@@ -68,7 +68,7 @@ const MOST_SET_BITS: usize = 1 << 28;
 const DETECTIONS: u8 = 16;
 
 pub(super) struct Atpg<'a> {
-    target: Target<'a>,
+    property_cone: PropertyCone<'a>,
     recipe: Recipe,
     netlist: Netlist,
     faults: FaultList,
@@ -86,8 +86,15 @@ pub(super) struct Atpg<'a> {
 
 impl<'a> Atpg<'a> {
     /// Takes little time, and leaves a valid set. Solvers that are kept between steps may take about `bytes`.
-    pub fn new(target: Target<'a>, previous: &[TestSet], recipe: &Recipe, bytes: usize, runner: &Runner) -> Atpg<'a> {
-        let (netlist, mut random) = (Netlist::new(&target.cone.aig, target.shape.frames), target.random(recipe));
+    pub fn new(
+        property_cone: PropertyCone<'a>,
+        previous: &[TestSet],
+        recipe: &Recipe,
+        bytes: usize,
+        runner: &Runner,
+    ) -> Atpg<'a> {
+        let (netlist, mut random) =
+            (Netlist::new(&property_cone.cone.aig, property_cone.shape.frames), property_cone.random(recipe));
         let (faults, mut pool) = (FaultList::new(&netlist, recipe.share, random.random()), Pool::new(&netlist));
         let mut admit = |block: Block, origin, random: &mut Random| {
             // Steering is the dear part, and old tests seldom need it.
@@ -95,21 +102,26 @@ impl<'a> Atpg<'a> {
             let tests = netlist.patterns(&block, random).into_iter();
             pool.admit(&tests.map(|test| Applicant { test, origin, needed_frames }).collect::<Vec<_>>(), random);
         };
-        for block in BoundTests::new(target.design, &target.cone, previous, target.shape.frames).iter() {
+        for block in
+            BoundTests::new(property_cone.design, &property_cone.cone, previous, property_cone.shape.frames).iter()
+        {
             admit(block, Origin::Previous, &mut random);
         }
         for _ in 0..if recipe.uses(Part::Simulation) { 2 } else { 0 } {
-            admit(stimulus::tempered(target.shape, &mut random), Origin::Unmodelled, &mut random);
+            admit(stimulus::tempered(property_cone.shape, &mut random), Origin::Unmodelled, &mut random);
         }
-        admit(target.anchor(), Origin::Unmodelled, &mut random);
+        admit(property_cone.anchor(), Origin::Unmodelled, &mut random);
         Atpg {
             planner: Planner::new(&netlist, &faults, bytes),
             ungraded: (0..pool.len() as u32).collect(),
             given: pool.len(),
-            most_tests: target.design.most_tests().min((MOST_SET_BITS / target.shape.rows().max(1)).max(64)),
+            most_tests: property_cone
+                .design
+                .most_tests()
+                .min((MOST_SET_BITS / property_cone.shape.rows().max(1)).max(64)),
             has_failed: false,
             is_finished: false,
-            target,
+            property_cone,
             recipe: recipe.clone(),
             netlist,
             faults,
@@ -140,7 +152,7 @@ impl<'a> Atpg<'a> {
             let numbers: Vec<u32> = numbers.by_ref().take(count).collect();
             self.absorb(tactic, results, known, &numbers);
         }
-        self.target.witness(&self.stored_form(&[&failing?]))
+        self.property_cone.witness(&self.stored_form(&[&failing?]))
     }
 
     fn next_round(&mut self) -> Vec<(Option<Tactic>, Task)> {
@@ -164,7 +176,7 @@ impl<'a> Atpg<'a> {
         }
         let has_room = self.pool.len() - self.given < self.most_tests;
         let job = Job {
-            target: &self.target,
+            property_cone: &self.property_cone,
             netlist: &self.netlist,
             faults: &self.faults,
             pool: &self.pool.tests,
@@ -226,7 +238,7 @@ impl<'a> Atpg<'a> {
         let tests: Vec<&Pattern> = ranked.iter().map(|&test| &self.pool.tests[test]).collect();
         let blocks: Vec<Block> = tests.chunks(LANES).map(|tests| self.stored_form(tests)).collect();
         Generated {
-            tests: self.target.test_set(&blocks),
+            tests: self.property_cone.test_set(&blocks),
             strength: Some(self.faults.strength(|test| is_kept[test as usize])),
             is_finished: self.is_finished,
             ssa: None,
@@ -234,7 +246,7 @@ impl<'a> Atpg<'a> {
     }
 
     fn stored_form(&self, tests: &[&Pattern]) -> Block {
-        Block::of_patterns(self.netlist.shape, tests).with_inputs(self.target.shape.inputs)
+        Block::of_patterns(self.netlist.shape, tests).with_inputs(self.property_cone.shape.inputs)
     }
 }
 

@@ -31,10 +31,11 @@ impl Job<'_> {
             effort: Conflicts::new(conflicts),
         };
         let centre = Block::of_patterns(self.netlist.shape, &[&self.pool[centre as usize]]);
-        let centre: Vec<bool> = centre.with_inputs(self.target.shape.inputs).test(0).collect();
+        let centre: Vec<bool> = centre.with_inputs(self.property_cone.shape.inputs).test(0).collect();
         // IPASIR does not say how much work it did.
         self.results.work += 2000 * (self.netlist.aig.vars() * (frame + 1)) as u64;
-        let Ok((tests, _)) = self.target.gen_pct(frame..frame + 1, &centre, &settings, &mut self.random, self.runner)
+        let Ok((tests, _)) =
+            self.property_cone.gen_pct(frame..frame + 1, &centre, &settings, &mut self.random, self.runner)
         else {
             return;
         };

@@ -10,7 +10,7 @@ mod generalize;
 use super::{Finding, Problem};
 use crate::base::{Runner, Ticks};
 use crate::circuit::{Lit, Node, Trace};
-use crate::invariant::Stage;
+use crate::invariant::Tier;
 use cube::{Cube, has_start};
 use frames::{Frames, Step};
 use generalize::Patience;
@@ -198,7 +198,7 @@ impl Ic3 {
             cubes.pop();
         } else if self.frames.cubes_at(level).is_empty() {
             let clauses = self.lemmas_from(level);
-            return Ok(Some(Finding::Proof(Stage { depth: 1, clauses, excluded: goals.to_vec(), ..Stage::default() })));
+            return Ok(Some(Finding::Proof(Tier { depth: 1, clauses, excluded: goals.to_vec(), ..Tier::default() })));
         } else if level + 1 < self.top {
             self.frames.tidy(level + 1);
             self.phase = Phase::Pushing(level + 1, self.frames.cubes_at(level + 1).to_vec());

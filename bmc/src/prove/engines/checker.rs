@@ -4,7 +4,7 @@
 
 use super::{Fact, View};
 use crate::base::{Engine, Runner, Ticks};
-use crate::invariant::{Judgement, Recall, Stage, judge};
+use crate::invariant::{Judgement, Recall, Tier, judge};
 use crate::prove::knowledge::Version;
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(in crate::prove) struct Claim {
     pub goals: Vec<usize>,
     /// It excludes their bad states.
-    pub stage: Arc<Stage>,
+    pub tier: Arc<Tier>,
     /// The lemmas that it was found under.
     pub version: Version,
     /// What finding it took.
@@ -36,26 +36,26 @@ impl Engine<View<'_>> for Checker {
 
     fn step(&mut self, view: View, effort: Ticks, runner: &Runner) -> Vec<Fact> {
         let runner = runner.for_ticks(effort);
-        let Claim { stage, version, worth, .. } = &self.claim;
+        let Claim { tier, version, worth, .. } = &self.claim;
         let mut confirmed = view.knowledge.confirmed().to_vec();
         let needed = view.knowledge.unconfirmed(*version);
-        // Many stages stand without what sweeping has found, which is slow to check, now and after every edit.
+        // Many tiers stand without what sweeping has found, which is slow to check, now and after every edit.
         if !needed.is_empty()
-            && judge(view.whole, &confirmed, stage, &runner.for_ticks(*worth / 4)) == Judgement::Confirmed
+            && judge(view.whole, &confirmed, tier, &runner.for_ticks(*worth / 4)) == Judgement::Confirmed
         {
             self.judgement = Judgement::Confirmed;
-            return vec![Fact::Confirmed(stage.clone())];
+            return vec![Fact::Confirmed(tier.clone())];
         }
         let mut facts = Vec::new();
-        for stage in needed.iter().chain([stage]) {
-            self.judgement = judge(view.whole, &confirmed, stage, &runner);
+        for tier in needed.iter().chain([tier]) {
+            self.judgement = judge(view.whole, &confirmed, tier, &runner);
             debug_assert_ne!(self.judgement, Judgement::Refuted, "an engine has claimed what is not inductive");
             if self.judgement != Judgement::Confirmed {
                 break;
             }
-            tracing::debug!("confirmed {} lemmas of depth {}", stage.len(), stage.depth);
-            confirmed.push(stage.clone());
-            facts.push(Fact::Confirmed(stage.clone()));
+            tracing::debug!("confirmed {} lemmas of depth {}", tier.len(), tier.depth);
+            confirmed.push(tier.clone());
+            facts.push(Fact::Confirmed(tier.clone()));
         }
         facts
     }
@@ -68,7 +68,7 @@ impl Engine<View<'_>> for Recaller {
     type Fact = Fact;
 
     fn step(&mut self, view: View, effort: Ticks, runner: &Runner) -> Vec<Fact> {
-        let stage = self.0.advance(view.whole, view.knowledge.confirmed(), &runner.for_ticks(effort));
-        stage.map(Fact::Confirmed).into_iter().collect()
+        let tier = self.0.advance(view.whole, view.knowledge.confirmed(), &runner.for_ticks(effort));
+        tier.map(Fact::Confirmed).into_iter().collect()
     }
 }

@@ -4,7 +4,7 @@ use super::{Claim, Fact, View};
 use crate::base::{Engine, Runner, Ticks};
 use crate::circuit::{Lit, Trace, Waves, confirm};
 use crate::induct::{Finding, Ic3, KInduction, Problem};
-use crate::invariant::Stage;
+use crate::invariant::Tier;
 use crate::prove::knowledge::Version;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -81,7 +81,7 @@ impl Engine<View<'_>> for Inductor {
         self.spent += runner.spent();
         let facts = match finding {
             Finding::Nothing => return Vec::new(),
-            Finding::Proof(stage) => vec![Fact::Claim(self.claim(stage, &view))],
+            Finding::Proof(tier) => vec![Fact::Claim(self.claim(tier, &view))],
             Finding::Failure(trace) => failures(&view, &trace),
             Finding::GivesUp => Vec::new(),
         };
@@ -131,12 +131,12 @@ impl Inductor {
         }
     }
 
-    fn claim(&self, stage: Stage, view: &View) -> Claim {
+    fn claim(&self, tier: Tier, view: &View) -> Claim {
         let name = if self.is_ic3() { "IC3" } else { "k-induction" };
-        tracing::debug!("{name} has a proof for {} goals after {:?}", stage.excluded.len(), self.spent);
-        let excluded: FxHashSet<Lit> = stage.excluded.iter().copied().collect();
+        tracing::debug!("{name} has a proof for {} goals after {:?}", tier.excluded.len(), self.spent);
+        let excluded: FxHashSet<Lit> = tier.excluded.iter().copied().collect();
         let goals = view.goals.iter().filter(|(_, state)| excluded.contains(&state.bad)).map(|(&goal, _)| goal);
-        Claim { goals: goals.collect(), stage: Arc::new(stage), version: self.started_under, worth: self.spent }
+        Claim { goals: goals.collect(), tier: Arc::new(tier), version: self.started_under, worth: self.spent }
     }
 
     /// Starts the engine if it has not begun, and again where new lemmas make up for what it has learnt.

@@ -14,7 +14,7 @@ pub(super) use unroller::Unroller;
 use super::goal_state::GoalState;
 use super::knowledge::Knowledge;
 use crate::circuit::{Aig, Lit, Trace};
-use crate::invariant::Stage;
+use crate::invariant::Tier;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -49,9 +49,9 @@ pub(super) enum Fact {
         witness: Trace,
     },
     /// Lemmas that hold in every reachable state, and that the checker has not seen.
-    Swept(Arc<Stage>),
+    Swept(Arc<Tier>),
     Simplified(Simplified),
     Claim(Claim),
     /// By the checker, on top of all that it has confirmed before.
-    Confirmed(Arc<Stage>),
+    Confirmed(Arc<Tier>),
 }

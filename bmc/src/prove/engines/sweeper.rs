@@ -3,7 +3,7 @@
 use super::{Claim, Fact, View};
 use crate::base::{Engine, Runner, Ticks};
 use crate::circuit::{Cone, Lit};
-use crate::invariant::Stage;
+use crate::invariant::Tier;
 use crate::sat::VISIT;
 use crate::sweep::{Pass, Sweep};
 use std::sync::Arc;
@@ -77,10 +77,9 @@ impl Engine<View<'_>> for Sweeper {
         let claimed =
             Vec::from_iter(safe.iter().map(|&(goal, _)| goal).filter(|goal| view.goals[goal].wants_induction()));
         if !claimed.is_empty() {
-            let stage =
-                Stage { excluded: claimed.iter().map(|goal| view.goals[goal].bad).collect(), ..Stage::default() };
+            let tier = Tier { excluded: claimed.iter().map(|goal| view.goals[goal].bad).collect(), ..Tier::default() };
             let version = view.knowledge.version();
-            facts.push(Fact::Claim(Claim { goals: claimed, stage: Arc::new(stage), version, worth: self.spent / 2 }));
+            facts.push(Fact::Claim(Claim { goals: claimed, tier: Arc::new(tier), version, worth: self.spent / 2 }));
         }
         facts.extend(safe.into_iter().map(|(goal, _)| Fact::AlwaysSafe(goal)));
         facts

@@ -4,7 +4,7 @@ use super::bmc::Bmc;
 use super::{Claim, Fact, Simplified, View};
 use crate::base::{Engine, Runner, Ticks};
 use crate::circuit::Cone;
-use crate::invariant::Stage;
+use crate::invariant::Tier;
 use crate::prove::knowledge::Version;
 use crate::prove::stride::Stride;
 use crate::sat::Conflicts;
@@ -90,6 +90,6 @@ impl Engine<View<'_>> for Unroller {
 fn claim_of_stateless(view: &View, worth: Ticks) -> Option<Claim> {
     let wanting = view.goals.iter().filter(|(_, state)| state.allows_induction());
     let (goals, excluded): (Vec<_>, Vec<_>) = wanting.map(|(&goal, state)| (goal, state.bad)).unzip();
-    let stage = Arc::new(Stage { depth: 0, excluded, ..Stage::default() });
-    (!goals.is_empty()).then(|| Claim { goals, stage, version: Version::default(), worth })
+    let tier = Arc::new(Tier { depth: 0, excluded, ..Tier::default() });
+    (!goals.is_empty()).then(|| Claim { goals, tier, version: Version::default(), worth })
 }

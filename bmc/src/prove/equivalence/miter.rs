@@ -3,16 +3,16 @@
 //! If each latch in an old property's cone loads what its partner loads, the two stay equal in every frame. Logic that
 //! the edit left alone is merged by structural hashing, so the solver sees only what changed and what that reads.
 
-use super::{Matching, Pair};
+use super::{LikelyMatch, Pair};
 use crate::base::{Runner, random};
-use crate::circuit::{Aig, Cone, Graph, Lit, Node};
-use crate::sweep::{Pass, Sweep, Values, biased};
+use crate::circuit::{Aig, Cone, Graph, Lit, Node, Values, biased};
+use crate::sweep::{Pass, Sweep};
 
 /// For each variable of the miter. Designs that ABC has restructured throughout need up to a third of this.
 const TICKS_FOR_A_SIGNAL: u64 = 10_000;
 const SIMULATIONS: usize = 8;
 
-pub(super) fn check(matching: &Matching, pairs: &[Pair], runner: &Runner) -> Vec<bool> {
+pub(super) fn check(matching: &LikelyMatch, pairs: &[Pair], runner: &Runner) -> Vec<bool> {
     let (old, miter) = (matching.old, miter(matching, pairs));
     if runner.is_stopped() {
         return vec![false; pairs.len()];
@@ -36,7 +36,7 @@ pub(super) fn check(matching: &Matching, pairs: &[Pair], runner: &Runner) -> Vec
 
 /// Its roots are alarms. For each old latch: it loads another value than its partner. Then for each pair: today's
 /// constraints hold, and an old constraint does not, or today's property fails alone.
-fn miter(&Matching { old, today, ref inputs, ref latches }: &Matching, pairs: &[Pair]) -> Aig {
+fn miter(&LikelyMatch { old, today, ref inputs, ref latches }: &LikelyMatch, pairs: &[Pair]) -> Aig {
     let mut graph = Graph::default();
     let mut new_image = vec![Lit::FALSE];
     new_image.extend((1..today.first_gate()).map(|_| graph.input()));

@@ -4,19 +4,18 @@
 //! breaks the old property in the same frame. The matching says how the twin is made. It is only a guess: with a poor
 //! one a check fails, but none can pass wrongly.
 
-mod matching;
 mod miter;
 mod product;
 
 use crate::base::Runner;
+use crate::change::LikelyMatch;
 use crate::circuit::{Design, Lit, logic_hash};
-use matching::Matching;
 
 /// The bad-state literal of an old property, and that of today's.
 type Pair = (Lit, Lit);
 
 /// Says for which pairs it has shown the claim.
-type Check = fn(&Matching, &[Pair], &Runner) -> Vec<bool>;
+type Check = fn(&LikelyMatch, &[Pair], &Runner) -> Vec<bool>;
 
 /// The likeliest first.
 const CHECKS: [Check; 3] = [miter::check, isomorphic, product::check];
@@ -36,7 +35,7 @@ const CHECKS: [Check; 3] = [miter::check, isomorphic, product::check];
 /// # Ok::<(), ctswatch_bmc::ReadError>(())
 /// ```
 pub fn carry_over(old: &Design, today: &Design, pairs: &[(usize, usize)], runner: &Runner) -> Vec<bool> {
-    let matching = Matching::guess(old, today, runner);
+    let matching = LikelyMatch::guess(old, today, runner);
     let mut carries = vec![false; pairs.len()];
     for check in CHECKS {
         let open: Vec<usize> = (0..pairs.len()).filter(|&at| !carries[at]).collect();
@@ -50,7 +49,7 @@ pub fn carry_over(old: &Design, today: &Design, pairs: &[(usize, usize)], runner
 }
 
 /// Needs no matching, and so finds the same logic under any order of nameless inputs.
-fn isomorphic(&Matching { old, today, .. }: &Matching, pairs: &[Pair], runner: &Runner) -> Vec<bool> {
+fn isomorphic(&LikelyMatch { old, today, .. }: &LikelyMatch, pairs: &[Pair], runner: &Runner) -> Vec<bool> {
     let is_same =
         |&(was, is): &Pair| logic_hash(old, was, &old.constraints) == logic_hash(today, is, &today.constraints);
     pairs.iter().map(|pair| !runner.is_stopped() && is_same(pair)).collect()

@@ -3,7 +3,7 @@
 //! This sees through retiming, merged registers, and changes that only unreachable states would show. An edit that
 //! does change behaviour ends up here too, so the effort is small.
 
-use super::{Matching, Pair};
+use super::{LikelyMatch, Pair};
 use crate::base::Runner;
 use crate::circuit::{Aig, Graph, Lit, Reset};
 use crate::sweep::{Pass, Sweep};
@@ -13,7 +13,7 @@ const TICKS_FOR_A_SIGNAL: u64 = 1000;
 /// About a tenth of a second.
 const MOST_TICKS: u64 = 20_000_000;
 
-pub(super) fn check(matching: &Matching, pairs: &[Pair], runner: &Runner) -> Vec<bool> {
+pub(super) fn check(matching: &LikelyMatch, pairs: &[Pair], runner: &Runner) -> Vec<bool> {
     let product = product(matching, pairs);
     let mut sweep = Sweep::new(&product, &product.bad, PASSES);
     sweep.run(MOST_TICKS.min(TICKS_FOR_A_SIGNAL * (1000 + sweep.cone().aig.vars() as u64)), runner);
@@ -21,7 +21,7 @@ pub(super) fn check(matching: &Matching, pairs: &[Pair], runner: &Runner) -> Vec
 }
 
 /// It has today's constraints. Each root says that today's property fails on a trace whose twin is no old failure.
-fn product(&Matching { old, today, ref inputs, ref latches }: &Matching, pairs: &[Pair]) -> Aig {
+fn product(&LikelyMatch { old, today, ref inputs, ref latches }: &LikelyMatch, pairs: &[Pair]) -> Aig {
     let mut graph = Graph::default();
     let new_image = graph.copy(today);
     let is_first_frame = graph.latch(Reset::One);

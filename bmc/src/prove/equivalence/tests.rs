@@ -32,7 +32,7 @@ fn a_carried_property_fails_no_sooner_than_before() {
         let safe_frames = |aig, bad| first_failing_frame(aig, bad, DEPTH).unwrap_or(DEPTH);
         let is_sooner: Vec<bool> =
             pairs.iter().map(|&(was, is)| safe_frames(&today.aig, is) < safe_frames(&old.aig, was)).collect();
-        let matching = Matching::guess(&old, &today, &runner);
+        let matching = LikelyMatch::guess(&old, &today, &runner);
         for (check, shown) in CHECKS.into_iter().zip(&mut shown) {
             for (carries, is_sooner) in check(&matching, &pairs, &runner).into_iter().zip(&is_sooner) {
                 assert!(!(carries && *is_sooner), "seed {seed}");

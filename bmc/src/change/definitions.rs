@@ -2,14 +2,12 @@
 //!
 //! Gates are hashed, so a definition that has not changed comes out as today's own literal.
 
-use super::Doubt;
-use super::signals::{SignalMap, by_name, real_name};
-use crate::base::Runner;
+use super::certain::CertainMatch;
+use super::names::{by_name, real_name};
 use crate::circuit::{Design, Graph, Lit, Node, Reset};
-use crate::sweep::{Pass, Sweep};
 use rustc_hash::FxHashMap;
 
-pub(super) struct Composite {
+pub(crate) struct Composite {
     /// Begins with today's inputs and latches.
     pub graph: Graph,
     pub constraints: Vec<Lit>,
@@ -22,10 +20,9 @@ pub(super) struct Composite {
 
 /// Chains of unnamed latches up to this long are recognised as today's. Longer ones and loops get a copy.
 const MONITOR_DEPTH: usize = 8;
-const TICKS_FOR_A_SIGNAL: u64 = 10_000;
 
 impl Composite {
-    pub fn new(baseline: &Design, today: &Design, map: &SignalMap) -> Composite {
+    pub fn new(baseline: &Design, today: &Design, map: &CertainMatch) -> Composite {
         let mut graph = Graph::default();
         let image = graph.copy(&today.aig);
         let latches = today.aig.latches.iter().zip(&today.latch_names).enumerate();
@@ -46,34 +43,19 @@ impl Composite {
         lit.through(&self.today)
     }
 
-    pub fn translate(&self, baseline: &Design, old: Lit) -> Result<Lit, Doubt> {
+    /// The error describes a signal that it reads and that has no certain counterpart.
+    pub fn translate(&self, baseline: &Design, old: Lit) -> Result<Lit, String> {
         through(&self.images[0], old).map_err(|var| {
             let (kind, at, names) = match baseline.aig.node(var) {
                 Node::Latch(at) => ("latch", at, &baseline.latch_names),
                 _ => ("input", var - 1, &baseline.input_names),
             };
-            Doubt::Unmatched(format!("{kind} {}", names[at].clone().unwrap_or_else(|| at.to_string())))
+            format!("{kind} {}", names[at].clone().unwrap_or_else(|| at.to_string()))
         })
     }
 
     pub fn is_same(&self, old: Lit, new: Lit) -> bool {
         self.images.iter().any(|image| through(image, old) == Ok(self.today(new)))
-    }
-
-    /// Whether two conjunctions are shown to be equal in every state, with a bounded effort. That spares a proof where
-    /// a definition was only restructured.
-    pub fn are_equivalent(&self, first: &[Lit], second: &[Lit], runner: &Runner) -> bool {
-        let (aig, mut frame) = (self.graph.finish(first, second), Graph::default());
-        let mut image = vec![Lit::FALSE];
-        image.extend((1..aig.first_gate()).map(|_| frame.input()));
-        frame.copy_gates(&aig, &mut image);
-        let [first, second] =
-            [&aig.bad, &aig.constraints].map(|lits| frame.all(lits.iter().map(|lit| lit.through(&image))));
-        let differ = frame.xor(first, second);
-        let miter = frame.finish(&[differ], &[]);
-        let mut sweep = Sweep::new(&miter, &miter.bad, &[Pass::Combinational]);
-        sweep.run(TICKS_FOR_A_SIGNAL * (100 + sweep.cone().aig.vars() as u64), runner);
-        sweep.cone().aig.bad == [Lit::FALSE]
     }
 }
 
@@ -102,7 +84,7 @@ fn wires(baseline: &Design, today: &Design) -> Vec<(usize, Lit)> {
 struct Grafter<'a> {
     graph: &'a mut Graph,
     baseline: &'a Design,
-    map: &'a SignalMap,
+    map: &'a CertainMatch,
     /// Unnamed latches by how they start and what they load.
     monitors: FxHashMap<(Reset, Lit), Lit>,
 }

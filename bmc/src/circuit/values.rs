@@ -18,7 +18,7 @@ pub(crate) fn biased(random: &mut Random) -> u64 {
     fair & 0x0000_0000_ffff_ffff | rare & 0x0000_ffff_0000_0000 | !rare & 0xffff_0000_0000_0000
 }
 
-pub(super) fn initial_state(aig: &Aig, random: &mut Random) -> Vec<u64> {
+pub(crate) fn initial_state(aig: &Aig, random: &mut Random) -> Vec<u64> {
     let start = |reset| if reset == Reset::Free { biased(random) } else { spread(reset == Reset::One) };
     aig.latches.iter().map(|latch| latch.reset).map(start).collect()
 }
@@ -42,7 +42,7 @@ impl Values {
     }
 
     /// The lanes that meet the constraints.
-    pub(super) fn legal_lanes(&self, aig: &Aig) -> u64 {
+    pub(crate) fn legal_lanes(&self, aig: &Aig) -> u64 {
         aig.constraints.iter().fold(!0, |legal, &constraint| legal & self.of(constraint))
     }
 

@@ -12,7 +12,7 @@ use std::ops::Range;
 /// Bits in the tests of one SSA.
 const MOST_BITS: usize = 1 << 31;
 
-pub(crate) struct Target<'a> {
+pub(crate) struct PropertyCone<'a> {
     pub design: &'a Design,
     pub cone: Cone,
     pub shape: Shape,
@@ -23,13 +23,13 @@ pub(crate) struct Target<'a> {
     program: Option<Program>,
 }
 
-impl<'a> Target<'a> {
+impl<'a> PropertyCone<'a> {
     /// `legal` is a legal trace of the design. Tests get its length.
-    pub fn new(design: &'a Design, (name, bad): (&'a str, Lit), legal: &Trace) -> Target<'a> {
+    pub fn new(design: &'a Design, (name, bad): (&'a str, Lit), legal: &Trace) -> PropertyCone<'a> {
         let cone = Cone::of(&design.aig, &[bad]);
         let program = (!cone.aig.constraints.is_empty()).then(|| Program::compile(&cone.aig));
         let (shape, legal) = (Shape::of(&cone.aig, legal.frames()), cone.project(legal));
-        Target { design, cone, shape, name, bad, legal, program }
+        PropertyCone { design, cone, shape, name, bad, legal, program }
     }
 
     /// A stream that does not depend on which other properties there are.

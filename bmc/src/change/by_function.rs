@@ -1,15 +1,15 @@
 //! A guess at which of today's inputs and latches each old one has become: by name, by function, and last by order.
 
+use super::names::{Partner, by_name, real_names};
 use crate::base::Runner;
 use crate::base::random::{self, mix};
-use crate::circuit::{Aig, Design, Lit, NameIndex, Reset, is_serial};
-use crate::sweep::{Values, biased};
+use crate::circuit::{Aig, Design, Lit, Reset, Values, biased};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Each round tells apart one more stage of a shift register. Order decides among the rest.
 const MOST_ROUNDS: usize = 48;
 
-pub(super) struct Matching<'a> {
+pub(crate) struct LikelyMatch<'a> {
     pub old: &'a Aig,
     pub today: &'a Aig,
     /// For each old input, a literal of an input of today's.
@@ -18,14 +18,14 @@ pub(super) struct Matching<'a> {
     pub latches: Vec<Option<Lit>>,
 }
 
-/// For each old signal, the index of today's and whether that is negated.
-type Partners = Vec<Option<(usize, bool)>>;
+/// For each old signal.
+type Partners = Vec<Option<Partner>>;
 
-impl<'a> Matching<'a> {
-    pub fn guess(old: &'a Design, today: &'a Design, runner: &Runner) -> Matching<'a> {
-        let mut inputs = by_name(&old.input_names, &today.input_names);
+impl<'a> LikelyMatch<'a> {
+    pub fn guess(old: &'a Design, today: &'a Design, runner: &Runner) -> LikelyMatch<'a> {
+        let mut inputs = by_name(&real_names(&old.input_names), &real_names(&today.input_names));
         by_order(&mut inputs, &vec![0; old.aig.inputs], &vec![0; today.aig.inputs]);
-        let mut latches = by_name(&old.latch_names, &today.latch_names);
+        let mut latches = by_name(&real_names(&old.latch_names), &real_names(&today.latch_names));
         let (old, today) = (&old.aig, &today.aig);
         if latches.contains(&None) {
             let [old_colours, new_colours] = colours(old, today, &inputs, &latches, runner);
@@ -42,14 +42,8 @@ impl<'a> Matching<'a> {
             starts_alike.then_some(today.latch(at).negated_if(negated))
         };
         let latches = latches.into_iter().enumerate().map(latch).collect();
-        Matching { old, today, inputs: inputs.into_iter().map(input).collect(), latches }
+        LikelyMatch { old, today, inputs: inputs.into_iter().map(input).collect(), latches }
     }
-}
-
-fn by_name(old: &[Option<String>], today: &[Option<String>]) -> Partners {
-    let [old, today] =
-        [old, today].map(|names| names.iter().map(|name| name.as_deref().filter(|name| !is_serial(name))));
-    NameIndex::new(today).find_all(&old.collect::<Vec<_>>())
 }
 
 /// Among the signals without a partner, pairs the first old one of each colour with today's first, and so on.

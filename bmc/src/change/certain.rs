@@ -3,13 +3,13 @@
 //! Names decide where there are any. A position is believed only if the file is a small edit of the baseline: tools
 //! that reorder or retime leave positions that look fine and mean something else.
 
+use super::names::{by_name, real_name, real_names};
 use crate::base::random::{self, mix};
-use crate::circuit::{Aig, Design, Lit, NameIndex, Node, Reset, is_serial};
-use crate::sweep::{Values, spread};
+use crate::circuit::{Aig, Design, Lit, Node, Reset, Values, spread};
 use rand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) struct SignalMap {
+pub(crate) struct CertainMatch {
     /// For the constant, each input and each latch of the baseline, a literal of today's design.
     pub leaves: Vec<Option<Lit>>,
     /// The baseline names its registers, so a latch without a name belongs to a definition, as `$past` does.
@@ -18,15 +18,6 @@ pub(super) struct SignalMap {
     pub may_be_reordered: bool,
     /// For each of today's inputs, whether it is known that the baseline lacked it.
     pub is_new_input: Vec<bool>,
-}
-
-pub(super) fn real_name(name: &Option<String>) -> Option<&str> {
-    name.as_deref().filter(|name| !is_serial(name))
-}
-
-/// The position of each old signal today, and whether it is negated there.
-pub(super) fn by_name(old: &[Option<&str>], new: &[Option<&str>]) -> Vec<Option<(usize, bool)>> {
-    NameIndex::new(new.iter().copied()).find_all(old)
 }
 
 /// Pairs those of the old signals that have no name with today's in order. Where today has lost all names, as after
@@ -40,8 +31,8 @@ fn by_position(old: &[Option<&str>], new: &[Option<&str>]) -> Vec<(usize, usize)
     if old.len() > new.len() { Vec::new() } else { old.into_iter().zip(new).collect() }
 }
 
-impl SignalMap {
-    pub fn new(baseline: &Design, today: &Design) -> SignalMap {
+impl CertainMatch {
+    pub fn new(baseline: &Design, today: &Design) -> CertainMatch {
         let (old, new) = (&baseline.aig, &today.aig);
         let mut named = vec![None; old.first_gate()];
         named[0] = Some(Lit::FALSE);
@@ -53,14 +44,15 @@ impl SignalMap {
             (&baseline.latch_names, &today.latch_names, (1 + old.inputs, 1 + new.inputs), !has_monitors),
         ];
         for (old_names, new_names, (old_first, new_first), uses_positions) in kinds {
-            let [old_names, new_names] =
-                [old_names, new_names].map(|names| names.iter().map(real_name).collect::<Vec<_>>());
+            let [old_names, new_names] = [old_names, new_names].map(real_names);
             for (at, found) in by_name(&old_names, &new_names).into_iter().enumerate() {
                 named[old_first + at] =
                     found.map(|(position, negated)| Lit::of(new_first + position).negated_if(negated));
             }
-            let pairs = by_position(&old_names, &new_names).into_iter().filter(|_| uses_positions);
-            placed.extend(pairs.map(|(from, to)| (old_first + from, Lit::of(new_first + to))));
+            if uses_positions {
+                let pairs = by_position(&old_names, &new_names).into_iter();
+                placed.extend(pairs.map(|(from, to)| (old_first + from, Lit::of(new_first + to))));
+            }
         }
         let mut leaves = named.clone();
         placed.iter().for_each(|&(var, lit)| leaves[var] = Some(lit));
@@ -76,8 +68,17 @@ impl SignalMap {
             *is_new |= real_name(name).is_some();
         }
         leaves[1..=old.inputs].iter().flatten().for_each(|lit| is_new_input[lit.var() - 1] = false);
-        SignalMap { leaves, has_monitors, may_be_reordered: edits > 0 && !has_monitors, is_new_input }
+        CertainMatch { leaves, has_monitors, may_be_reordered: edits > 0 && !has_monitors, is_new_input }
     }
+}
+
+/// Each output of the baseline with the index of today's.
+pub(crate) fn pair_outputs(baseline: &Design, today: &Design) -> Vec<(Lit, usize)> {
+    let [old, new] = [baseline, today].map(|design| real_names(design.outputs.iter().map(|output| &output.name)));
+    let in_place = |at: usize| old.len() == new.len() && old[at].is_none() && new[at].is_none();
+    let found = by_name(&old, &new).into_iter().enumerate();
+    let pairs = found.filter_map(|(at, found)| Some((at, found.or(in_place(at).then_some((at, false)))?)));
+    pairs.map(|(at, (now, negated))| (baseline.outputs[at].lit.negated_if(negated), now)).collect()
 }
 
 /// The places in the baseline's next-state logic at which today's first departs from it.
@@ -143,7 +144,7 @@ fn misplaced(old: &Aig, new: &Aig, leaves: &[Option<Lit>]) -> impl Fn(usize, Lit
 }
 
 /// A hash of the gates between a literal and the inputs and latches, blind to which those are.
-pub(super) fn shape(design: &Design, root: Lit) -> [u8; 32] {
+pub(crate) fn shape(design: &Design, root: Lit) -> [u8; 32] {
     let aig = &design.aig;
     let open = Aig { inputs: aig.first_gate() - 1, gates: aig.gates.clone(), ..Aig::default() };
     crate::circuit::logic_hash(&open, root, &[])

@@ -1,7 +1,8 @@
 //! Which of today's properties a property of the baseline has become, where its name does not say.
 
-use super::composite::Composite;
-use super::signals::{SignalMap, real_name};
+use super::certain::CertainMatch;
+use super::definitions::Composite;
+use super::names::real_name;
 use crate::base::random::hash_text;
 use crate::circuit::{Design, Lit, Node};
 use rustc_hash::FxHashSet;
@@ -9,7 +10,7 @@ use rustc_hash::FxHashSet;
 /// Pairs some of the baseline's properties `old` with some of today's `new`: those with the same definition, and then
 /// anonymous ones by the signals that they read. Each of `old` comes with whether it was anonymous.
 pub fn pair_properties(baseline: &Design, old: &[(usize, bool)], today: &Design, new: &[usize]) -> Vec<(usize, usize)> {
-    let map = SignalMap::new(baseline, today);
+    let map = CertainMatch::new(baseline, today);
     let composite = Composite::new(baseline, today, &map);
     let old_reads: Vec<_> = old.iter().map(|&(property, _)| reads(baseline, baseline.aig.bad[property])).collect();
     let new_reads: Vec<_> = new.iter().map(|&property| reads(today, today.aig.bad[property])).collect();
