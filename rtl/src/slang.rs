@@ -31,7 +31,7 @@ pub struct Reply {
 #[derive(Debug, Deserialize)]
 pub enum Answer {
     Tree { tree: Box<Tree> },
-    Error { stage: Stage, cause: String, place: Place },
+    Error { stage: Analysis, cause: String, place: Place },
     SeveralTops { names: Vec<String> },
     BadExpression { text: String },
     UnknownParameter { name: String, module: String },
@@ -40,7 +40,7 @@ pub enum Answer {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-pub enum Stage {
+pub enum Analysis {
     Syntax,
     Meaning,
 }

@@ -27,11 +27,11 @@ pub struct Waveforms {
 struct Waveform {
     /// The frame of the first values. A long trace loses its beginning.
     first: usize,
-    signals: Vec<Signal>,
+    signals: Vec<Wave>,
 }
 
 #[derive(Serialize)]
-struct Signal {
+struct Wave {
     name: String,
     width: usize,
     values: Vec<String>,
@@ -95,7 +95,7 @@ impl Waveform {
         baseline: impl Fn(usize, usize) -> Option<String>,
     ) -> Waveform {
         let (waves, nets) = (loaded.design.simulate(trace), loaded.nets());
-        let (frames, mut signals) = (trace.frames().saturating_sub(MOST_FRAMES)..trace.frames(), Vec::<Signal>::new());
+        let (frames, mut signals) = (trace.frames().saturating_sub(MOST_FRAMES)..trace.frames(), Vec::<Wave>::new());
         let ports = nets.iter().filter(|net| net.is_port && !matches!(net.role, Role::Clock { .. }));
         for net in chosen.chain(ports) {
             let name = net.name();
@@ -104,12 +104,7 @@ impl Waveform {
                 let position = nets.partition_point(|other| other.path < net.path);
                 let old: Option<Vec<_>> =
                     frames.clone().map(|frame| baseline(position, frame).map(short_value)).collect();
-                signals.push(Signal {
-                    name,
-                    width: net.bits.len(),
-                    baseline: old.filter(|old| *old != values),
-                    values,
-                });
+                signals.push(Wave { name, width: net.bits.len(), baseline: old.filter(|old| *old != values), values });
             }
         }
         Waveform { first: frames.start, signals }

@@ -1,7 +1,7 @@
 //! One reading of the sources by slang, under one set of macros.
 
 use crate::error::{Error, Refusal};
-use crate::slang::{self, Answer, Options, Stage};
+use crate::slang::{self, Analysis, Answer, Options};
 use crate::sources::{SourceFiles, Sources};
 use crate::tree::{Tree, Written};
 
@@ -20,7 +20,7 @@ pub fn read(sources: &Sources, mut options: Options, files: &mut SourceFiles) ->
     let mut first_try: Option<(Option<u32>, Reading)> = None;
     loop {
         let slang::Reply { answer, written } = slang::elaborate(sources, &options, files)?;
-        let Answer::Error { stage: Stage::Syntax, cause, place } = answer else {
+        let Answer::Error { stage: Analysis::Syntax, cause, place } = answer else {
             return Ok(Reading { tree: tree_of(answer, files), written });
         };
         if add_report_macro(&cause, &mut options) {

@@ -3,7 +3,8 @@
 //! Those of one clock run one after the other, as a procedure of their own. That is exact where a monitor tells how
 //! often a block runs, and the block reads only what such blocks assign. Elsewhere nothing may depend on the result.
 
-use super::run::{Mode, Run};
+use super::context::Mode;
+use super::run::Run;
 use super::signals::{Source, Timing};
 use super::{Lowered, Lowering};
 use crate::circuit::Kind;
@@ -51,7 +52,7 @@ impl<'a> Run<'_, 'a, '_> {
                 continue;
             }
             let is_exact = |execution: &&Execution| {
-                follows_a_hit && self.mode == Mode::Continuous && has_fixed_length(&execution.transitions)
+                follows_a_hit && self.process.mode == Mode::Continuous && has_fixed_length(&execution.transitions)
             };
             let runs = match execution.filter(is_exact) {
                 Some(execution) => self.graph().and(execution.hit, !execution.disable),
@@ -73,12 +74,12 @@ impl Lowering<'_, '_> {
         for (clock, actions) in std::mem::take(&mut self.actions.by_clock) {
             let place = actions[0].body.place;
             let mut run = Run::new(self, Mode::Clocked(Trigger { clock, gate: Bit::ONE }), actions[0].scope, place);
-            run.is_trial = true;
+            run.process.is_trial = true;
             for action in actions.iter().filter(|action| action.runs != Bit::ZERO) {
                 run.scope = action.scope;
                 run.branch(action.runs, |run, runs| if runs { run.statement(action.body) } else { Ok(()) })?;
             }
-            let reads = std::mem::take(&mut run.reads);
+            let reads = std::mem::take(&mut run.reads.wires);
             let assignments = run.into_assignments();
             // It runs after the registers of the design have been loaded, and would find their next values.
             let own: FxHashSet<_> = assignments.iter().map(|assigned| assigned.variable).collect();

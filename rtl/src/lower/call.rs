@@ -1,6 +1,7 @@
 //! Calls of functions and tasks, which are run in place.
 
-use super::run::{Label, Mode, Run, View};
+use super::context::{Label, Mode, View};
+use super::run::Run;
 use super::select::Piece;
 use super::{Lowered, no_model, refuse};
 use crate::netlist::{Bit, Word, words};
@@ -28,14 +29,14 @@ enum Passed<'a> {
 impl<'a> Run<'_, 'a, '_> {
     /// What a formal of the present call stands for, if it is a reference.
     pub fn referenced(&self, variable: VariableId) -> Option<&[Piece]> {
-        let mut references = self.calls.last()?.references.iter();
+        let mut references = self.nesting.calls.last()?.references.iter();
         references.find(|(formal, _)| *formal == variable).map(|(_, pieces)| &pieces[..])
     }
 
     /// Whether slang's value for a call with constant arguments is all that there is to it.
     fn may_fold(&mut self, function: FunctionId) -> bool {
         let effects = self.lowering.effects_of(function);
-        let is_repeated = matches!(self.mode, Mode::Clocked(_)) && self.view == View::Current;
+        let is_repeated = matches!(self.process.mode, Mode::Clocked(_)) && self.reading.view == View::Current;
         let keeps_state = (effects.has_static_state && is_repeated) || !effects.writes.is_empty();
         !effects.has_checks && (effects.has_foreign_values || !keeps_state)
     }
@@ -49,11 +50,11 @@ impl<'a> Run<'_, 'a, '_> {
         }
         let function = &tree[id];
         let name = &tree[function.scope].name;
-        if self.calls.len() == DEEPEST_CALLS {
+        if self.nesting.calls.len() == DEEPEST_CALLS {
             return refuse(self.place, format!("{name} does not end within the limit of {DEEPEST_CALLS} nested calls"));
         }
         let is_static = function.formals.iter().any(|&formal| tree[formal].storage != Storage::Automatic);
-        if is_static && self.calls.iter().any(|call| call.function == id) {
+        if is_static && self.nesting.calls.iter().any(|call| call.function == id) {
             self.lowering.warn(
                 self.place,
                 &format!("{name} is static and calls itself; it is taken to be automatic, as in synthesis"),
@@ -67,13 +68,13 @@ impl<'a> Run<'_, 'a, '_> {
         // With a guard of its own, the function's logic is the same wherever it is called.
         let place = self.place;
         let outer_guard = self.guard();
-        let caller_guard = std::mem::replace(&mut self.caller_guard, outer_guard);
+        let caller_guard = std::mem::replace(&mut self.nesting.caller_guard, outer_guard);
         let guard = std::mem::replace(&mut self.state.guard, Bit::ONE);
-        self.calls.push(Call { function: id, references: Vec::new() });
+        self.nesting.calls.push(Call { function: id, references: Vec::new() });
         let values = self.body(function, &passed);
-        self.state.leave_frame(self.calls.len() as u32);
-        self.calls.pop();
-        self.caller_guard = caller_guard;
+        self.state.leave_frame(self.nesting.calls.len() as u32);
+        self.nesting.calls.pop();
+        self.nesting.caller_guard = caller_guard;
         self.state.guard = guard;
         let (last_values, result) = values?;
         self.go_to(place);
@@ -141,7 +142,12 @@ impl<'a> Run<'_, 'a, '_> {
                 Passed::In(value) | Passed::Out(Some(value), _) | Passed::Copied(value, _) => self.set(formal, value),
                 Passed::Out(None, _) => {}
                 Passed::Reference(pieces) => {
-                    self.calls.last_mut().expect("the call has begun").references.push((formal, pieces.clone()));
+                    self.nesting
+                        .calls
+                        .last_mut()
+                        .expect("the call has begun")
+                        .references
+                        .push((formal, pieces.clone()));
                 }
             }
         }

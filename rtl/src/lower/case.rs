@@ -58,7 +58,7 @@ impl<'a> Run<'_, 'a, '_> {
         items: &'a [(Vec<Member>, Statement)],
         default: Option<&'a Statement>,
     ) -> Lowered<()> {
-        let reads = self.reads.len();
+        let reads = self.reads.wires.len();
         let value = self.value(subject)?;
         let value = self.with_faults(value, false);
         let (mut arms, mut cubes, mut is_plain) = (Vec::new(), Vec::new(), true);
@@ -87,7 +87,7 @@ impl<'a> Run<'_, 'a, '_> {
                 found.push(is_matched);
             }
             match self.graph().any(&found) {
-                Bit::ZERO => self.pass_over(Some(body).filter(|_| self.reads.len() > reads)),
+                Bit::ZERO => self.pass_over(Some(body).filter(|_| self.reads.wires.len() > reads)),
                 is_matched => arms.push(Arm { is_matched, body: Some(body) }),
             }
             if arms.last().is_some_and(|arm| arm.is_matched == Bit::ONE) {
@@ -100,7 +100,7 @@ impl<'a> Run<'_, 'a, '_> {
             || are_exhaustive(&cubes, value.iter().filter(|bit| bit.constant().is_none()).count());
         if !is_full {
             arms.push(Arm { is_matched: Bit::ONE, body: default });
-        } else if self.reads.len() > reads {
+        } else if self.reads.wires.len() > reads {
             // A default that only guards against `x` is no mistake.
             items.for_each(|(_, body)| self.pass_over(Some(body)));
         }

@@ -1,6 +1,7 @@
 //! Accounts for every assertion, assumption and cover of the tree: each becomes a check, or is listed as skipped.
 
-use super::run::{Mode, Run};
+use super::context::Mode;
+use super::run::Run;
 use super::statement::DELAY_IS_SKIPPED;
 use super::{Lowered, Lowering, refuse};
 use crate::circuit::{Kind, Skipped};
@@ -79,17 +80,17 @@ impl Run<'_, '_, '_> {
     }
 
     pub fn note_question_for_x(&mut self) {
-        self.lowering.checks.questions_for_x.insert((self.place, self.assertion));
+        self.lowering.checks.questions_for_x.insert((self.place, self.nesting.assertion));
     }
 
     pub fn immediate_check(&mut self, id: AssertionId, holds: Bit) -> Lowered<()> {
         let kind = self.lowering.tree[id].directive.kind();
         if self.guard() != Bit::ZERO {
-            self.last_check = Some(self.place);
+            self.process.last_check = Some(self.place);
         }
-        let trigger = match self.mode {
-            _ if self.is_trial => return Ok(()),
-            _ if self.has_skipped_delay || self.mode == Mode::Waiting => {
+        let trigger = match self.process.mode {
+            _ if self.process.is_trial => return Ok(()),
+            _ if self.process.has_skipped_delay || self.process.mode == Mode::Waiting => {
                 self.lowering.checks.skip(id, AFTER_A_DELAY);
                 return Ok(());
             }
@@ -97,9 +98,9 @@ impl Run<'_, '_, '_> {
             Mode::Initial | Mode::Settled => {
                 Trigger { clock: Clock::EveryFrame, gate: self.is_first_checked_tick(kind, Trigger::EVERY_FRAME) }
             }
-            _ => Trigger { clock: Clock::EveryFrame, gate: self.is_awake },
+            _ => Trigger { clock: Clock::EveryFrame, gate: self.process.is_awake },
         };
-        if self.mode == Mode::Settled {
+        if self.process.mode == Mode::Settled {
             self.lowering.warn(self.place, DELAY_IS_SKIPPED);
         }
         let (guard, is_off) = (self.guard(), self.is_switched_off(id)?);

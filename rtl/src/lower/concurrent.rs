@@ -1,8 +1,9 @@
 //! Concurrent assertions: their clock, what starts and disables their attempts, and their monitors.
 
 use super::checks::{AFTER_A_DELAY, SEVERAL_CLOCKS};
+use super::context::{Mode, View};
 use super::property::{Expressions, Translator};
-use super::run::{Mode, Run, View};
+use super::run::Run;
 use super::sampling::{Lag, future_call};
 use super::{Lowered, no_model};
 use crate::circuit::Kind;
@@ -52,20 +53,20 @@ fn has_unclocked_part(property: &Property) -> bool {
 
 impl<'a> Run<'_, 'a, '_> {
     pub fn concurrent_check(&mut self, concurrent: &'a Concurrent) -> Lowered<()> {
-        if self.is_trial {
+        if self.process.is_trial {
             return Ok(());
         }
         for expression in concurrent.property.expressions().into_iter().chain(&concurrent.default_disable) {
             self.require_no_effects(expression)?;
             self.lowering.checks.note_names(expression);
         }
-        let (mode, reads) = (self.mode, self.reads.len());
-        self.assertion = Some(concurrent.id);
+        let (mode, reads) = (self.process.mode, self.reads.wires.len());
+        self.nesting.assertion = Some(concurrent.id);
         let execution = self.in_view(View::Sampled, |run| run.concurrent_execution(concurrent));
-        self.assertion = None;
-        self.lag = None;
-        self.mode = mode;
-        self.reads.truncate(reads);
+        self.nesting.assertion = None;
+        self.reading.lag = None;
+        self.process.mode = mode;
+        self.reads.wires.truncate(reads);
         self.note_actions(concurrent, execution.as_ref().ok().and_then(Option::as_ref));
         match execution {
             Ok(execution) => {
@@ -85,7 +86,7 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// Without any clock, as Yosys's dialect allows, it is checked in every frame.
     fn clock_of(&mut self, own: Option<&'a [Event]>, default: Option<&'a [Event]>) -> Result<Trigger, Failure> {
-        Ok(match (own, self.mode, default) {
+        Ok(match (own, self.process.mode, default) {
             (None, Mode::Clocked(trigger), _) => trigger,
             (Some(events), ..) | (None, _, Some(events)) => self.trigger(events)?,
             (None, _, None) => Trigger::EVERY_FRAME,
@@ -93,8 +94,8 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     fn start_of_attempts(&mut self, kind: Kind, trigger: Trigger) -> Result<Bit, Failure> {
-        let is_due = match self.mode {
-            _ if self.has_skipped_delay => return Err(Failure::Unsupported(AFTER_A_DELAY.to_owned())),
+        let is_due = match self.process.mode {
+            _ if self.process.has_skipped_delay => return Err(Failure::Unsupported(AFTER_A_DELAY.to_owned())),
             Mode::Settled | Mode::Waiting => return Err(Failure::Unsupported(AFTER_A_DELAY.to_owned())),
             Mode::Clocked(own) if own.clock != trigger.clock => {
                 return Err(Failure::Unsupported("its clock is not that of its procedure".to_owned()));
@@ -121,7 +122,7 @@ impl<'a> Run<'_, 'a, '_> {
                 "it looks at the next tick of the global clock, and has another clock or an automatic variable";
             return Err(Failure::Unsupported(reason.to_owned()));
         }
-        self.lag = Some(Lag { trigger, ticks: 1 });
+        self.reading.lag = Some(Lag { trigger, ticks: 1 });
         Ok(control.map(|bit| trigger.delay(&mut self.lowering.netlist, bit, Some(Bit::ZERO))))
     }
 
@@ -130,7 +131,7 @@ impl<'a> Run<'_, 'a, '_> {
         let (kind, header) = (self.lowering.tree[concurrent.id].directive.kind(), Header::of(&concurrent.property));
         let trigger = self.clock_of(header.clock, concurrent.default_clock.as_deref())?;
         // A clock flows neither out of parentheses nor out of an instance (IEEE 1800 16.13.3).
-        let has_context = matches!(self.mode, Mode::Clocked(_)) || concurrent.default_clock.is_some();
+        let has_context = matches!(self.process.mode, Mode::Clocked(_)) || concurrent.default_clock.is_some();
         if has_context
             && has_unclocked_part(&concurrent.property)
             && self.clock_of(None, concurrent.default_clock.as_deref())? != trigger
@@ -140,7 +141,7 @@ impl<'a> Run<'_, 'a, '_> {
         let start = self.start_of_attempts(kind, trigger)?;
         let [is_off, is_killed] = self.observed_switch(concurrent.id, trigger.clock);
         let start = self.graph().and(start, !is_off);
-        self.mode = Mode::Clocked(trigger);
+        self.process.mode = Mode::Clocked(trigger);
         let disable = header
             .disable
             .or(concurrent.default_disable.as_ref())
@@ -207,17 +208,17 @@ impl<'a> Run<'_, 'a, '_> {
         let ExprKind::Sequence { body } = &self.argument(call, 0)?.kind else {
             return no_model(call.place, "this `triggered`");
         };
-        let mode = self.mode;
+        let mode = self.process.mode;
         let ends = self.in_view(View::Sampled, |run| {
             let trigger = run.clock_of(Header::of(body).clock, call.default_clock.as_deref())?;
-            run.mode = Mode::Clocked(trigger);
+            run.process.mode = Mode::Clocked(trigger);
             let (mut terms, mut expressions) = (Terms::default(), Expressions::default());
             let never = Translator::new(run, &mut terms, &mut expressions, trigger).formula(body, false)?;
             run.monitor(&mut terms, &expressions, never, [Bit::ONE, Bit::ZERO], trigger)
         });
         let is_same_clock = |trigger: Trigger| mode == Mode::Clocked(trigger);
         let is_plain =
-            matches!(std::mem::replace(&mut self.mode, mode), Mode::Clocked(trigger) if is_same_clock(trigger));
+            matches!(std::mem::replace(&mut self.process.mode, mode), Mode::Clocked(trigger) if is_same_clock(trigger));
         match ends {
             Ok(monitor) if is_plain && !monitor.has_choice => Ok(monitor.fails),
             Err(Failure::Refused(refusal)) => Err(refusal),

@@ -10,7 +10,7 @@ use crate::netlist::{Bit, Clock, Node, Port, Suspect};
 use crate::tree::{Direction, ScopeId, Shape, Variable, VariableId};
 
 /// One bit of a variable.
-struct Target<'d> {
+struct DrivenBit<'d> {
     variable: VariableId,
     declared: &'d Variable,
     position: usize,
@@ -44,7 +44,7 @@ impl Lowering<'_, '_> {
             for (bit, owner) in owners.into_iter().enumerate() {
                 let wire = self.signals.wire(variable, bit);
                 let target =
-                    Target { variable, declared, position: bit, wire, drives: drives_of(&drives, wire), owner };
+                    DrivenBit { variable, declared, position: bit, wire, drives: drives_of(&drives, wire), owner };
                 if let Some((net, _)) = owner.filter(|_| is_scratch(target.drives)) {
                     let net = &mut self.netlist.nets[net as usize];
                     net.is_scratch = !net.is_port();
@@ -100,8 +100,8 @@ impl Lowering<'_, '_> {
     }
 
     /// `None` if its drivers are in conflict.
-    fn driver(&mut self, target: &Target, buses: &mut Buses) -> Option<Bit> {
-        let Target { variable, declared, wire, drives, owner, .. } = *target;
+    fn driver(&mut self, target: &DrivenBit, buses: &mut Buses) -> Option<Bit> {
+        let DrivenBit { variable, declared, wire, drives, owner, .. } = *target;
         let is_input = owner.is_some_and(|(net, _)| self.netlist.nets[net as usize].role == Role::Input);
         let outside = self.signals.outside.get(&wire).copied();
         let is_continuous = |drive: &Drive| drive.timing == Timing::Continuous;
@@ -142,7 +142,7 @@ impl Lowering<'_, '_> {
         graph.mux(differ, refused, first.cell.value)
     }
 
-    fn conflict(&self, target: &Target) -> Refusal {
+    fn conflict(&self, target: &DrivenBit) -> Refusal {
         let name = self.tree.name_in(target.declared.scope, &target.declared.name);
         let located =
             |drive: &Drive| self.files.locate(drive.place).map_or("an option".to_owned(), |at| at.to_string());
@@ -155,7 +155,7 @@ impl Lowering<'_, '_> {
     }
 
     /// `None` if it is x. A variable of two states starts at 0 (IEEE 1800 6.8).
-    fn first_value(&self, target: &Target) -> Option<Bit> {
+    fn first_value(&self, target: &DrivenBit) -> Option<Bit> {
         match self.signals.initial.get(&target.wire) {
             Some(&value) => {
                 Some(value).filter(|&value| !matches!(self.netlist.graph.node(value), Node::Input | Node::HighZ))
@@ -165,7 +165,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Returns its state.
-    fn add_register(&mut self, target: &Target, clock: Clock, first: Option<Bit>) -> Bit {
+    fn add_register(&mut self, target: &DrivenBit, clock: Clock, first: Option<Bit>) -> Bit {
         let register = self.netlist.register(clock, first);
         (register.data, register.kept, register.owner) = (target.wire, target.wire, target.owner);
         let state = register.state;
@@ -175,7 +175,7 @@ impl Lowering<'_, '_> {
         state
     }
 
-    fn free_bit(&mut self, target: &Target) -> Bit {
+    fn free_bit(&mut self, target: &DrivenBit) -> Bit {
         if self.signals.initial.contains_key(&target.wire) {
             let name = &target.declared.name;
             self.warn(
@@ -189,7 +189,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn undriven(&mut self, target: &Target) -> Bit {
+    fn undriven(&mut self, target: &DrivenBit) -> Bit {
         match self.first_value(target) {
             None => {
                 if !self.signals.initial.contains_key(&target.wire) {
@@ -204,7 +204,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn latch(&mut self, target: &Target, cell: Cell) -> Bit {
+    fn latch(&mut self, target: &DrivenBit, cell: Cell) -> Bit {
         if cell.is_assigned == Bit::ONE && self.signals.requested_state(target.wire).is_none() {
             return cell.value;
         }
@@ -213,14 +213,14 @@ impl Lowering<'_, '_> {
         cell.or(&mut self.netlist.graph, state)
     }
 
-    fn flip_flop(&mut self, target: &Target, clock: Clock, cell: Cell, reset: Cell) -> Bit {
+    fn flip_flop(&mut self, target: &DrivenBit, clock: Clock, cell: Cell, reset: Cell) -> Bit {
         let state = self.add_register(target, clock, self.first_value(target));
         self.netlist.register_of(state).data = cell.or(&mut self.netlist.graph, target.wire);
         reset.or(&mut self.netlist.graph, state)
     }
 
     /// Several procedures may write a memory. Where two write a bit at once, either may win.
-    fn memory_with_ports(&mut self, target: &Target) -> Option<Bit> {
+    fn memory_with_ports(&mut self, target: &DrivenBit) -> Option<Bit> {
         let clock_of = |drive: &Drive| match drive.timing {
             Timing::Clocked { clock, reset: Cell::UNASSIGNED } if drive.cell.is_assigned != Bit::ONE => Some(clock),
             _ => None,

@@ -1,7 +1,7 @@
 //! Procedures that wait for edges: which of those is the clock, and what an asynchronous reset does.
 
+use super::context::Mode;
 use super::links::Links;
-use super::run::Mode;
 use super::signals::{Source, Timing};
 use super::state::{Assigned, Cell};
 use super::{Lowered, Lowering, no_model};
@@ -84,16 +84,16 @@ impl<'a> Lowering<'a, '_> {
 
     fn uses(&mut self, procedure: &Clocked<'a>) -> Lowered<Uses> {
         let mut run = self.run(procedure.item, Mode::Clocked(Trigger::EVERY_FRAME));
-        run.is_trial = true;
-        run.may_skip_delays = true;
+        run.process.is_trial = true;
+        run.process.may_skip_delays = true;
         run.all(&procedure.body)?;
-        let reads = run.reads;
+        let reads = run.reads.wires;
         let reads: Vec<Bit> = self.wires_of(&reads).collect();
         let (mut signals, mut first_reads) = (Vec::new(), Vec::new());
         for event in procedure.events {
             let mut run = self.run(procedure.item, Mode::Continuous);
             signals.push(if run.is_global_clock(event) { Bit::ZERO } else { run.edges(event)?[0].positive() });
-            let own = run.reads;
+            let own = run.reads.wires;
             let own: Vec<Bit> = self.wires_of(&own).collect();
             first_reads.push(reads.iter().position(|read| own.contains(read)));
         }
@@ -122,8 +122,8 @@ impl<'a> Lowering<'a, '_> {
         // If only one edge can have woken a procedure, it finds that signal risen.
         let risen = if let &[only] = self.netlist.edges(trigger.clock) { Some(risen(only)) } else { None };
         let mut run = self.run(item, Mode::Clocked(trigger));
-        run.may_skip_delays = true;
-        run.forced.extend(risen);
+        run.process.may_skip_delays = true;
+        run.reading.forced.extend(risen);
         run.all(&procedure.body)?;
         let assignments = run.into_assignments();
 
@@ -168,11 +168,11 @@ impl<'a> Lowering<'a, '_> {
             forced.insert(wire, self.signals.state_of(&mut self.netlist.graph, wire));
         }
         let mut run = self.run(procedure.item, Mode::Clocked(trigger));
-        run.is_trial = true;
-        run.may_skip_delays = true;
-        run.forced = forced;
+        run.process.is_trial = true;
+        run.process.may_skip_delays = true;
+        run.reading.forced = forced;
         run.all(&procedure.body)?;
-        let check = run.last_check;
+        let check = run.process.last_check;
         let mut assignments = run.into_assignments();
         if let Some(place) = check
             && !self.sources.is_for_symbiyosys

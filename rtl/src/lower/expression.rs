@@ -27,7 +27,7 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::Constant { .. } | ExprKind::Variable { .. } | ExprKind::Select(_) | ExprKind::Field { .. } => {
                 self.part(expression, 0..width)?
             }
-            ExprKind::Implied => self.implied.last().cloned().unwrap_or_default(),
+            ExprKind::Implied => self.nesting.implied.last().cloned().unwrap_or_default(),
             ExprKind::Discard { value } => self.discard(value).map(|()| Vec::new())?,
             ExprKind::Unary { op, operand } => self.unary(*op, operand)?,
             ExprKind::Binary { op, left, right, has_effects } => self.binary(*op, left, right, *has_effects)?,

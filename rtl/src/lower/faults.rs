@@ -3,7 +3,8 @@
 //! Faults in gates would not do: equal logic is shared, so one gate may serve both a line and its assertion.
 
 use super::Lowering;
-use super::run::{Mode, Run};
+use super::context::Mode;
+use super::run::Run;
 use crate::circuit::{FAULT_SCOPE, Role};
 use crate::netlist::{Bit, Net, Node, SiteId, Word};
 use crate::place::Place;
@@ -29,11 +30,11 @@ impl Run<'_, '_, '_> {
     /// The value, with each bit stuck at 0 or 1 where the inputs of the present statement say so.
     pub fn with_faults(&mut self, word: Word, may_be_constant: bool) -> Word {
         let Lowering { faults: Some(faults), netlist, .. } = &mut *self.lowering else { return word };
-        let is_kept_constant = (!may_be_constant || faults.spares_constants && self.mode == Mode::Level)
+        let is_kept_constant = (!may_be_constant || faults.spares_constants && self.process.mode == Mode::Level)
             && word.iter().all(|bit| bit.constant().is_some());
         if is_kept_constant
-            || faults.spared.contains(&self.item)
-            || matches!(self.mode, Mode::Initial | Mode::Settled | Mode::Waiting)
+            || faults.spared.contains(&self.process.item)
+            || matches!(self.process.mode, Mode::Initial | Mode::Settled | Mode::Waiting)
         {
             return word;
         }

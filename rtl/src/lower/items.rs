@@ -1,6 +1,7 @@
 //! The design's variables and items, each in its turn, and what the options add to them.
 
-use super::run::{Mode, Run, View};
+use super::context::{Mode, View};
+use super::run::Run;
 use super::signals::{Source, Timing};
 use super::{Lowered, Lowering, MOST_BITS, no_model, refuse};
 use crate::netlist::{Bit, Node, Word, words};
@@ -123,7 +124,7 @@ impl<'a> Lowering<'a, '_> {
             return self.continuously(&item, Source::Assignment(declared.strengths), assign);
         }
         let mut run = self.run(&item, Mode::Initial);
-        run.view = View::Initializing;
+        run.reading.view = View::Initializing;
         assign(&mut run)?;
         let assignments = run.into_assignments();
         self.initialise(assignments);

@@ -1,6 +1,6 @@
 //! Procedures that wait for no edge: logic and latches, and where a simulator would leave them with old values.
 
-use super::run::Mode;
+use super::context::Mode;
 use super::signals::{Source, Timing};
 use super::state::Assigned;
 use super::{Lowered, Lowering, no_model};
@@ -18,10 +18,10 @@ impl<'a> Lowering<'a, '_> {
         let is_awake = if listed.is_empty() { Bit::ONE } else { self.netlist.graph.leaf(Node::Wire(None)) };
         let (first_node, steps) = (self.netlist.graph.len(), self.steps);
         let mut run = self.run(item, Mode::Level);
-        run.is_awake = is_awake;
-        run.may_skip_delays = events.is_some();
+        run.process.is_awake = is_awake;
+        run.process.may_skip_delays = events.is_some();
         run.all(body)?;
-        let (reads, has_check) = (std::mem::take(&mut run.reads), run.last_check.is_some());
+        let (reads, has_check) = (std::mem::take(&mut run.reads.wires), run.process.last_check.is_some());
         let assignments = run.into_assignments();
 
         let assigns = |variable: VariableId| assignments.binary_search_by_key(&variable, |one| one.variable).is_ok();
@@ -75,7 +75,7 @@ impl<'a> Lowering<'a, '_> {
         for event in events.iter().filter(|event| !event.signal.targets().is_empty()) {
             let mut run = self.run(item, Mode::Continuous);
             run.value(&event.signal)?;
-            let named = run.reads;
+            let named = run.reads.wires;
             watched.extend(self.wires_of(&named));
         }
         let is_missing = |read: &&(VariableId, Range<usize>)| {

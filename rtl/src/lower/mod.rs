@@ -9,6 +9,7 @@ mod call;
 mod case;
 mod checks;
 mod concurrent;
+mod context;
 mod cuts;
 mod drivers;
 mod edges;

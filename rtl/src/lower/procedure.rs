@@ -1,7 +1,8 @@
 //! `always` and `initial`: when a procedure runs, and what that makes of its assignments.
 
+use super::context::Mode;
 use super::edges::Clocked;
-use super::run::{Mode, Run};
+use super::run::Run;
 use super::signals::{Drive, Source, Timing};
 use super::state::Assigned;
 use super::{Lowered, Lowering, no_model};
@@ -47,9 +48,9 @@ impl<'a> Run<'_, 'a, '_> {
 
     pub fn trigger(&mut self, events: impl IntoIterator<Item = &'a Event>) -> Lowered<Trigger> {
         // A clock is never read late.
-        let lag = self.lag.take();
+        let lag = self.reading.lag.take();
         let trigger = self.present_trigger(events.into_iter().collect());
-        self.lag = lag;
+        self.reading.lag = lag;
         trigger
     }
 
@@ -103,10 +104,10 @@ impl<'a, 'f> Lowering<'a, 'f> {
 
     fn initial(&mut self, item: &Item, body: &'a Statement) -> Lowered<()> {
         let mut run = self.run(item, Mode::Initial);
-        run.found_at_start = Some(BTreeMap::new());
+        run.reading.found_at_start = Some(BTreeMap::new());
         run.statement(body)?;
         run.go_to(item.place);
-        let found = run.found_at_start.take().unwrap_or_default();
+        let found = run.reading.found_at_start.take().unwrap_or_default();
         let assignments = run.into_assignments();
         // What it reads before it assigns it has its earlier value. All else has that of frame 0.
         for ((variable, bit), stand_in) in found {

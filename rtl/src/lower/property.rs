@@ -160,9 +160,9 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
 
     /// Runs `work` to see which local variables it reads.
     fn locals_read<T>(&mut self, work: impl FnOnce(&mut dyn Context) -> Lowered<T>) -> Translated<(T, u64)> {
-        let outer = self.run.local_reads.replace(Vec::new());
+        let outer = self.run.reads.locals.replace(Vec::new());
         let result = work(&mut self.expressions.on(self.run));
-        let reads = self.expressions.set_of(&std::mem::replace(&mut self.run.local_reads, outer).unwrap_or_default());
+        let reads = self.expressions.set_of(&std::mem::replace(&mut self.run.reads.locals, outer).unwrap_or_default());
         self.accesses[0] |= reads;
         Ok((result?, reads))
     }

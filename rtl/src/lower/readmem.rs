@@ -1,6 +1,7 @@
 //! `$readmemh` and `$readmemb` (IEEE 1800 21.4).
 
-use super::run::{Mode, Run};
+use super::context::Mode;
+use super::run::Run;
 use super::{Lowered, no_model, refuse};
 use crate::netlist::{Bit, Graph, Node, Word, words};
 use crate::place::Place;
@@ -89,7 +90,7 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::Variable { id } => Layout::of(&self.lowering.tree[id].shape).map(|layout| (id, layout)),
             _ => None,
         };
-        let Some((memory, layout)) = memory.filter(|_| self.mode == Mode::Initial) else {
+        let Some((memory, layout)) = memory.filter(|_| self.process.mode == Mode::Initial) else {
             return no_model(call.place, &format!("{} other than into a whole memory at the start", call.name));
         };
         let file = self.open_named_file(call)?;

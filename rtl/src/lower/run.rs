@@ -2,93 +2,24 @@
 //!
 //! Both sides of a branch are run, and their states joined. Within a path a loop's counter stays constant.
 
-use super::call::Call;
-use super::sampling::Lag;
+use super::context::{Label, Mode, Nesting, Process, Reading, Reads, View};
 use super::select::{Piece, window};
 use super::state::{Assigned, Bank, Cell, State};
 use super::{Lowered, Lowering, MOST_STEPS, refuse};
-use crate::netlist::{Bit, Graph, MOST_NODES, Node, Trigger, Word};
+use crate::netlist::{Bit, Graph, MOST_NODES, Node, Word};
 use crate::place::Place;
-use crate::tree::{AssertionId, Direction, ScopeId, Storage, VariableId};
-use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use crate::tree::{Direction, ScopeId, Storage, VariableId};
 use std::ops::Range;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    Continuous,
-    Level,
-    Clocked(Trigger),
-    Initial,
-    /// The rest of an `initial` block after a brief delay. It may check and print, and not assign.
-    Settled,
-    /// The rest of an `initial` block that has waited for longer. It may only print.
-    Waiting,
-}
-
-/// Which value of a static variable an expression reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum View {
-    Current,
-    /// As the frame has it, before the procedure assigned anything.
-    Sampled,
-    /// What `$past` gives before the first tick: the value in the declaration (IEEE 1800 16.5.1).
-    Declared,
-    /// What the initializer of a variable finds, before any procedure has run (6.8).
-    Initializing,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Label {
-    Break,
-    Continue,
-    Scope(ScopeId),
-    Return,
-}
 
 pub struct Run<'l, 'a, 'f> {
     pub lowering: &'l mut Lowering<'a, 'f>,
     pub state: State,
-    pub mode: Mode,
-    pub view: View,
-    pub lag: Option<Lag>,
-    /// The assertion whose condition is being evaluated.
-    pub assertion: Option<AssertionId>,
-    /// Its assertions do not count, since the same statements are run again.
-    pub is_trial: bool,
-    /// Wires that read as something else.
-    pub forced: FxHashMap<Bit, Bit>,
-    /// In an `initial` block, wires that stand for the bits that it reads without having assigned them.
-    pub found_at_start: Option<BTreeMap<(VariableId, usize), Bit>>,
-    /// The frames in which a procedure without edges runs.
-    pub is_awake: Bit,
-    /// Its procedure has waited for an event, so it ends even if a delay takes no time.
-    pub may_skip_delays: bool,
-    pub has_skipped_delay: bool,
-    /// The last immediate assertion that it came to.
-    pub last_check: Option<Place>,
-    /// The wires that were read, in order.
-    pub reads: Vec<(VariableId, Range<usize>)>,
-    /// The locals that were read, while someone wants to know.
-    pub local_reads: Option<Vec<VariableId>>,
-    /// The static variables that count the loops around, which every view reads as they are now.
-    pub counters: Vec<VariableId>,
-    /// The values of `ExprKind::Implied`, the innermost last.
-    pub implied: Vec<Word>,
-    /// The calls around, the innermost last.
-    pub calls: Vec<Call>,
-    /// The indices of the items of the `with` clauses around.
-    pub item_indices: Vec<(VariableId, i64)>,
-    /// When the present function is called.
-    pub caller_guard: Bit,
+    pub process: Process,
+    pub reading: Reading,
+    pub reads: Reads,
+    pub nesting: Nesting,
     pub scope: ScopeId,
     pub place: Place,
-    /// Where its procedure or assignment begins.
-    pub item: Place,
-    /// The next assignment is a statement of its own, and no part of a loop's header or of a connection.
-    pub is_at_statement: bool,
-    /// Where paths can jump to, the innermost last, each with the paths that have.
-    targets: Vec<(Label, Vec<State>)>,
 }
 
 impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
@@ -97,29 +28,12 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         Run {
             lowering,
             state: State::default(),
-            mode,
-            view: View::Current,
-            lag: None,
-            assertion: None,
-            is_trial: false,
-            forced: FxHashMap::default(),
-            found_at_start: None,
-            is_awake: Bit::ONE,
-            may_skip_delays: false,
-            has_skipped_delay: false,
-            last_check: None,
-            reads: Vec::new(),
-            local_reads: None,
-            counters: Vec::new(),
-            implied: Vec::new(),
-            calls: Vec::new(),
-            item_indices: Vec::new(),
-            caller_guard: Bit::ONE,
+            process: Process::new(mode, place),
+            reading: Reading::default(),
+            reads: Reads::default(),
+            nesting: Nesting::default(),
             scope,
             place,
-            item: place,
-            is_at_statement: false,
-            targets: Vec::new(),
         }
     }
 
@@ -154,19 +68,23 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
 
     /// When the present statement is run.
     pub fn guard(&mut self) -> Bit {
-        self.lowering.netlist.graph.and(self.caller_guard, self.state.guard)
+        self.lowering.netlist.graph.and(self.nesting.caller_guard, self.state.guard)
     }
 
     pub fn in_view<T>(&mut self, view: View, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (outer, was_trial) = (std::mem::replace(&mut self.view, view), self.is_trial);
-        self.is_trial |= view == View::Declared;
+        let (outer, was_trial) = (std::mem::replace(&mut self.reading.view, view), self.process.is_trial);
+        self.process.is_trial |= view == View::Declared;
         let result = work(self);
-        (self.view, self.is_trial) = (outer, was_trial);
+        (self.reading.view, self.process.is_trial) = (outer, was_trial);
         result
     }
 
     fn bank(&self, variable: VariableId) -> Bank {
-        if self.lowering.tree[variable].is_local() { Bank::Frame(self.calls.len() as u32) } else { Bank::Blocking }
+        if self.lowering.tree[variable].is_local() {
+            Bank::Frame(self.nesting.calls.len() as u32)
+        } else {
+            Bank::Blocking
+        }
     }
 
     /// What a variable holds before anything is assigned. A static local keeps what some other call left in it.
@@ -181,7 +99,7 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
     }
 
     fn read_local(&mut self, variable: VariableId, bits: Range<usize>) -> Word {
-        self.local_reads.iter_mut().for_each(|reads| reads.push(variable));
+        self.reads.locals.iter_mut().for_each(|reads| reads.push(variable));
         let cells = self.state.read(self.bank(variable), variable, bits.clone());
         if cells.iter().any(|cell| cell.is_assigned != Bit::ONE) {
             self.note_read_before_assignment(variable);
@@ -206,8 +124,8 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         if declared.is_local() {
             return Ok(self.read_local(variable, bits));
         }
-        match self.view {
-            _ if self.counters.contains(&variable) => Ok(self.read_current(variable, bits)),
+        match self.reading.view {
+            _ if self.reading.counters.contains(&variable) => Ok(self.read_current(variable, bits)),
             View::Current => Ok(self.read_current(variable, bits)),
             View::Sampled => self.read_sampled(variable, bits),
             View::Initializing => {
@@ -228,9 +146,9 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
                     Some(initializer) => {
                         // An initializer may read its own variable.
                         self.count_step()?;
-                        self.counters.push(variable);
+                        self.reading.counters.push(variable);
                         let value = self.part(initializer, bits);
-                        self.counters.pop();
+                        self.reading.counters.pop();
                         value
                     }
                     None => Ok(self.default_value(variable, bits)),
@@ -253,20 +171,20 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
             let cell = if signals.cut.contains(&wire) { Cell::UNASSIGNED } else { cell };
             word.push(match cell.is_assigned {
                 Bit::ONE => cell.value,
-                when if when != Bit::ZERO && self.mode == Mode::Level => {
+                when if when != Bit::ZERO && self.process.mode == Mode::Level => {
                     let held = signals.state_of(graph, wire);
                     cell.or(graph, held)
                 }
                 _ => {
-                    match self.reads.last_mut() {
+                    match self.reads.wires.last_mut() {
                         Some((last, range)) if *last == variable && range.end == bit => range.end += 1,
-                        _ => self.reads.push((variable, bit..bit + 1)),
+                        _ => self.reads.wires.push((variable, bit..bit + 1)),
                     }
-                    let unassigned = match &mut self.found_at_start {
-                        Some(found) if self.mode == Mode::Initial => {
+                    let unassigned = match &mut self.reading.found_at_start {
+                        Some(found) if self.process.mode == Mode::Initial => {
                             *found.entry((variable, bit)).or_insert_with(|| graph.leaf(Node::Wire(None)))
                         }
-                        _ => self.forced.get(&wire).copied().unwrap_or(wire),
+                        _ => self.reading.forced.get(&wire).copied().unwrap_or(wire),
                     };
                     cell.or(graph, unassigned)
                 }
@@ -278,7 +196,7 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
     pub fn write(&mut self, variable: VariableId, start: usize, value: &[Bit], when: Bit, is_nonblocking: bool) {
         let declared = &self.lowering.tree[variable];
         let bank = if is_nonblocking && !declared.is_local() { Bank::Scheduled } else { self.bank(variable) };
-        if !declared.is_local() && self.mode != Mode::Initial {
+        if !declared.is_local() && self.process.mode != Mode::Initial {
             let (sites, site) =
                 (self.lowering.assignments.entry(variable).or_default(), self.lowering.netlist.graph.site);
             sites.extend((!sites.contains(&site)).then_some(site));
@@ -291,7 +209,7 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
     }
 
     fn jumped_paths(&self) -> usize {
-        self.targets.iter().map(|(_, paths)| paths.len()).sum()
+        self.nesting.jumps.iter().map(|(_, paths)| paths.len()).sum()
     }
 
     /// Runs something that splits the path and joins it again. Unless a part has jumped away, the guard is as before.
@@ -338,9 +256,9 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
     /// Runs `work`, within which paths may jump to `label`, which stands at its end.
     pub fn labelled(&mut self, label: Label, work: impl FnOnce(&mut Self) -> Lowered<()>) -> Lowered<()> {
         self.rejoining(|run| {
-            run.targets.push((label, Vec::new()));
+            run.nesting.jumps.push((label, Vec::new()));
             let done = work(run);
-            let (_, paths) = run.targets.pop().expect("pushed above");
+            let (_, paths) = run.nesting.jumps.pop().expect("pushed above");
             for path in paths.into_iter().rev() {
                 run.state.join(&mut run.lowering.netlist.graph, path.guard, path);
             }
@@ -357,8 +275,8 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         };
         path.guard = self.graph().and(path.guard, condition);
         self.state.guard = self.lowering.netlist.graph.and(self.state.guard, !condition);
-        let innermost_call = self.targets.iter().rposition(|(own, _)| *own == Label::Return).unwrap_or(0);
-        match self.targets[innermost_call..].iter_mut().rfind(|(own, _)| *own == label) {
+        let innermost_call = self.nesting.jumps.iter().rposition(|(own, _)| *own == Label::Return).unwrap_or(0);
+        match self.nesting.jumps[innermost_call..].iter_mut().rfind(|(own, _)| *own == label) {
             Some((_, paths)) => paths.push(path),
             None => return super::no_model(self.place, "`disable` of a block that is not around it"),
         }

@@ -1,6 +1,7 @@
 //! Sampled values: those of the present tick, of earlier ones and of the next (IEEE 1800 16.5.1 and 16.9).
 
-use super::run::{Mode, Run, View};
+use super::context::{Mode, View};
+use super::run::Run;
 use super::{Lowered, no_model, refuse};
 use crate::netlist::{Bit, Trigger, Word, words};
 use crate::tree::{Event, Expr, ExprKind, Storage, SystemCall, VariableId};
@@ -31,14 +32,14 @@ pub fn future_call<'a>(roots: &[&'a Expr]) -> Option<&'a SystemCall> {
 
 impl<'a> Run<'_, 'a, '_> {
     pub fn sampled(&mut self, expression: &'a Expr) -> Lowered<Word> {
-        let view = if self.view == View::Declared { View::Declared } else { View::Sampled };
+        let view = if self.reading.view == View::Declared { View::Declared } else { View::Sampled };
         self.in_view(view, |run| run.value(expression))
     }
 
     pub fn read_sampled(&mut self, variable: VariableId, bits: Range<usize>) -> Lowered<Word> {
-        self.reads.push((variable, bits.clone()));
+        self.reads.wires.push((variable, bits.clone()));
         let now: Word = bits.clone().map(|bit| self.lowering.signals.wire(variable, bit)).collect();
-        let Some(lag) = self.lag else { return Ok(now) };
+        let Some(lag) = self.reading.lag else { return Ok(now) };
         let declared = self.in_view(View::Declared, |run| run.read(variable, bits))?;
         self.delayed(&now, &declared, lag)
     }
@@ -59,7 +60,7 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::Clocking { events } if !events.is_empty() => Some(events),
             _ => None,
         });
-        match (given, self.mode, &call.default_clock) {
+        match (given, self.process.mode, &call.default_clock) {
             (_, _, Some(global)) if call.name.ends_with("_gclk") => self.trigger(global),
             (None, Mode::Clocked(trigger), _) => Ok(trigger),
             (Some(events), ..) | (None, _, Some(events)) => self.trigger(events),
@@ -81,22 +82,23 @@ impl<'a> Run<'_, 'a, '_> {
 
     fn past(&mut self, expression: &'a Expr, lag: Lag) -> Lowered<Word> {
         let declared = self.in_view(View::Declared, |run| run.value(expression))?;
-        if self.view == View::Declared {
+        if self.reading.view == View::Declared {
             return Ok(declared);
         }
         // The past value of an automatic variable is its present one, so only the others may be delayed.
         let has_automatic =
             !self.lowering.sources.is_for_symbiyosys && !self.varying_automatics(&[expression]).is_empty();
-        if has_automatic && self.lag.is_some() {
+        if has_automatic && self.reading.lag.is_some() {
             return no_model(self.place, "an automatic variable within two sampled value functions");
         }
-        let (mode, outer_lag) = (std::mem::replace(&mut self.mode, Mode::Clocked(lag.trigger)), self.lag);
+        let (mode, outer_lag) =
+            (std::mem::replace(&mut self.process.mode, Mode::Clocked(lag.trigger)), self.reading.lag);
         if has_automatic {
-            self.lag = Some(lag);
+            self.reading.lag = Some(lag);
         }
         let value = self.sampled(expression);
-        self.mode = mode;
-        self.lag = outer_lag;
+        self.process.mode = mode;
+        self.reading.lag = outer_lag;
         if has_automatic { value } else { self.delayed(&value?, &declared, lag) }
     }
 
@@ -120,9 +122,11 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// The whole property is judged one tick late, so its future is the present.
     pub fn future(&mut self, call: &'a SystemCall) -> Lowered<Word> {
-        let Some(lag) = self.lag.take() else { return no_model(call.place, &format!("`{}` in this place", call.name)) };
+        let Some(lag) = self.reading.lag.take() else {
+            return no_model(call.place, &format!("`{}` in this place", call.name));
+        };
         let value = self.argument(call, 0).and_then(|expression| self.sampled(expression));
-        self.lag = Some(lag);
+        self.reading.lag = Some(lag);
         value
     }
 
@@ -144,7 +148,7 @@ impl<'a> Run<'_, 'a, '_> {
     /// An assertion on the block's own clock takes the block's sample as its own (16.18).
     pub fn clocking_input(&mut self, events: &'a [Event], signal: &'a Expr) -> Lowered<Word> {
         let own = Mode::Clocked(self.trigger(events)?);
-        if self.view != View::Declared && (self.view != View::Sampled || self.mode != own) {
+        if self.reading.view != View::Declared && (self.reading.view != View::Sampled || self.process.mode != own) {
             return no_model(self.place, "an input of a clocking block, other than in an assertion on its clock,");
         }
         self.value(signal)
@@ -152,7 +156,7 @@ impl<'a> Run<'_, 'a, '_> {
 
     pub fn captured(&mut self, operand: &'a Expr) -> Lowered<Word> {
         let value = self.in_view(View::Current, |run| run.value(operand))?;
-        if self.view != View::Current && value.iter().any(|bit| bit.constant().is_none()) {
+        if self.reading.view != View::Current && value.iter().any(|bit| bit.constant().is_none()) {
             return no_model(self.place, "a value that is captured by `const'`, and not in an automatic variable,");
         }
         Ok(value)

@@ -1,7 +1,8 @@
 //! Parts of variables: reading them, and assigning to them. Out of range, a read is `x` and a write does nothing.
 
+use super::context::Mode;
 use super::expression::{align_left, stream_blocks};
-use super::run::{Mode, Run};
+use super::run::Run;
 use super::{Lowered, no_model};
 use crate::netlist::{Bit, Index, Node, Word, words};
 use crate::tree::{Expr, ExprKind, Select, VariableId};
@@ -169,7 +170,7 @@ impl<'a> Run<'_, 'a, '_> {
         for piece in pieces {
             let declared = &self.lowering.tree[piece.variable];
             self.note_assignment(piece.variable, is_nonblocking);
-            if matches!(self.mode, Mode::Settled | Mode::Waiting) && !declared.is_local() {
+            if matches!(self.process.mode, Mode::Settled | Mode::Waiting) && !declared.is_local() {
                 return no_model(
                     self.place,
                     "an assignment after a delay, an event or an `expect` in an `initial` block",
@@ -187,7 +188,7 @@ impl<'a> Run<'_, 'a, '_> {
         is_nonblocking: bool,
         is_compound: bool,
     ) -> Lowered<Word> {
-        let (width, is_statement) = (self.width_of(target)?, std::mem::take(&mut self.is_at_statement));
+        let (width, is_statement) = (self.width_of(target)?, std::mem::take(&mut self.nesting.is_at_statement));
         let is_local = matches!(target.kind, ExprKind::Variable { id } if self.lowering.tree[id].is_local());
         let with_faults = |run: &mut Self, word| if is_statement { run.with_faults(word, !is_local) } else { word };
         if is_compound {
@@ -220,18 +221,18 @@ impl<'a> Run<'_, 'a, '_> {
             };
             let element = if let ExprKind::Resize { operand, .. } = &value.kind { operand } else { value };
             let (rest, own) = word.split_at(word.len().saturating_sub(element.width as usize));
-            self.implied.push(own.to_vec());
+            self.nesting.implied.push(own.to_vec());
             self.assign(target, value, is_nonblocking, false)?;
-            self.implied.pop();
+            self.nesting.implied.pop();
             word = rest;
         }
         Ok(())
     }
 
     pub fn with_implied(&mut self, implied: Word, expression: &'a Expr) -> Lowered<Word> {
-        self.implied.push(implied);
+        self.nesting.implied.push(implied);
         let value = self.value(expression);
-        self.implied.pop();
+        self.nesting.implied.pop();
         value
     }
 }

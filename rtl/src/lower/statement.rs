@@ -1,6 +1,7 @@
 //! Statements.
 
-use super::run::{Label, Mode, Run};
+use super::context::{Label, Mode};
+use super::run::Run;
 use super::{Lowered, no_model, refuse};
 use crate::netlist::{Bit, words};
 use crate::tree::{Delay, Directive, Expr, ExprKind, Loop, Statement, StatementKind, Storage, VariableId};
@@ -27,7 +28,7 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::Evaluate { expression } => self.evaluate(expression),
             StatementKind::Declare { variable } => self.declare(*variable),
             StatementKind::Return { value } => {
-                match (value, self.calls.last().and_then(|call| self.lowering.tree[call.function].result)) {
+                match (value, self.nesting.calls.last().and_then(|call| self.lowering.tree[call.function].result)) {
                     (Some(value), Some(result)) => {
                         let value = self.value(value)?;
                         self.set(result, &value);
@@ -42,10 +43,10 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::Disable { scope } => self.jump_if(Bit::ONE, Label::Scope(*scope)),
             StatementKind::If { .. } | StatementKind::Case { .. } if self.lowering.is_inert(statement) => Ok(()),
             StatementKind::If { condition, then, otherwise } => {
-                let reads = self.reads.len();
+                let reads = self.reads.wires.len();
                 let condition = self.truth(condition)?;
                 let condition = self.with_faults(vec![condition], false)[0];
-                self.either(condition, self.reads.len() > reads, [Some(then), otherwise.as_deref()])
+                self.either(condition, self.reads.wires.len() > reads, [Some(then), otherwise.as_deref()])
             }
             StatementKind::Case { kind, subject, arms, default } => self.case(*kind, subject, arms, default.as_deref()),
             StatementKind::Loop(header) => self.general_loop(header),
@@ -55,9 +56,9 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::Delay { length, body } => self.wait(*length).and_then(|()| self.statement(body)),
             StatementKind::Immediate { id, condition, pass, fail } => {
                 self.lowering.checks.note_names(condition);
-                let outer = self.assertion.replace(*id);
+                let outer = self.nesting.assertion.replace(*id);
                 let holds = self.truth(condition)?;
-                self.assertion = outer;
+                self.nesting.assertion = outer;
                 self.immediate_check(*id, holds)?;
                 if [pass, fail].into_iter().flatten().all(|action| self.lowering.is_inert(action)) {
                     return Ok(());
@@ -79,11 +80,11 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     pub fn wait(&mut self, length: Delay) -> Lowered<()> {
-        match self.mode {
-            Mode::Initial if length == Delay::Brief => self.mode = Mode::Settled,
-            Mode::Initial | Mode::Settled | Mode::Waiting => self.mode = Mode::Waiting,
-            _ if self.may_skip_delays && length != Delay::Cycles => {
-                self.has_skipped_delay = true;
+        match self.process.mode {
+            Mode::Initial if length == Delay::Brief => self.process.mode = Mode::Settled,
+            Mode::Initial | Mode::Settled | Mode::Waiting => self.process.mode = Mode::Waiting,
+            _ if self.process.may_skip_delays && length != Delay::Cycles => {
+                self.process.has_skipped_delay = true;
                 self.lowering.warn(self.place, DELAY_IS_SKIPPED);
             }
             _ => return no_model(self.place, "a delay or a wait within a procedure"),
@@ -93,7 +94,7 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// An expression that stands as a statement.
     pub fn evaluate(&mut self, expression: &'a Expr) -> Lowered<()> {
-        self.is_at_statement = matches!(expression.kind, ExprKind::Assign { .. });
+        self.nesting.is_at_statement = matches!(expression.kind, ExprKind::Assign { .. });
         self.value(expression).map(drop)
     }
 
@@ -131,7 +132,7 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// Notes a branch that depends on signals and yet is never taken, which makes its assertions vacuous.
     pub fn pass_over(&mut self, branch: Option<&Statement>) {
-        for id in branch.filter(|_| !self.is_trial).map(Statement::assertions).unwrap_or_default() {
+        for id in branch.filter(|_| !self.process.is_trial).map(Statement::assertions).unwrap_or_default() {
             self.lowering.checks.note_unreachable(id);
         }
     }
@@ -169,20 +170,20 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     fn general_loop(&mut self, header: &'a Loop) -> Lowered<()> {
-        let outer = self.counters.len();
+        let outer = self.reading.counters.len();
         for start in &header.start {
             self.value(start)?;
             if let ExprKind::Assign { target, .. } = &start.kind
                 && let ExprKind::Variable { id } = target.kind
             {
-                self.counters.push(id);
+                self.reading.counters.push(id);
             }
         }
         self.turns(&header.body, &header.steps, |run, turn| match &header.condition {
             Some(condition) if header.tests_first || turn > 0 => run.truth(condition),
             _ => Ok(Bit::ONE),
         })?;
-        self.counters.truncate(outer);
+        self.reading.counters.truncate(outer);
         Ok(())
     }
 

@@ -3,7 +3,8 @@
 //! Most are assigned before they are read, and need no state. One that is not becomes a variable like any other if a
 //! single procedure makes all the calls, and the design is then lowered again. Otherwise it holds any value.
 
-use super::run::{Mode, Run, View};
+use super::context::{Mode, View};
+use super::run::Run;
 use crate::error::Refusal;
 use crate::place::Place;
 use crate::tree::{ScopeId, Storage, VariableId};
@@ -36,8 +37,9 @@ impl Run<'_, '_, '_> {
         if self.lowering.tree[variable].storage != Storage::StaticLocal {
             return None;
         }
-        let is_procedure = matches!(self.mode, Mode::Clocked(_) | Mode::Initial) && self.view == View::Current;
-        let caller = is_procedure.then_some((self.scope, self.item));
+        let is_procedure =
+            matches!(self.process.mode, Mode::Clocked(_) | Mode::Initial) && self.reading.view == View::Current;
+        let caller = is_procedure.then_some((self.scope, self.process.item));
         let own = self.lowering.statics.0.entry(variable).or_insert(Use { caller, is_kept: false, refusal: None });
         if own.caller != caller {
             own.caller = None;

@@ -2,8 +2,9 @@
 //!
 //! The assertions that the same calls name share hidden variables, which those calls assign like any other.
 
+use super::context::{Mode, View};
 use super::links::Links;
-use super::run::{Mode, Run, View};
+use super::run::Run;
 use super::signals::Timing;
 use super::{Lowered, Lowering, no_model};
 use crate::circuit::Kind;
@@ -118,7 +119,7 @@ impl Run<'_, '_, '_> {
         if ![ON, OFF, KILL].contains(&control_type) {
             return no_model(place, "locking an assertion");
         }
-        if matches!(self.mode, Mode::Waiting | Mode::Settled | Mode::Continuous) {
+        if matches!(self.process.mode, Mode::Waiting | Mode::Settled | Mode::Continuous) {
             return no_model(
                 place,
                 "switching assertions after a delay or an event in an `initial` block, or in an assignment,",
@@ -137,9 +138,9 @@ impl Run<'_, '_, '_> {
     /// Of an immediate assertion, as its procedure finds the switch.
     pub fn is_switched_off(&mut self, id: AssertionId) -> Lowered<Bit> {
         let Some(switch) = self.lowering.switches.of_assertions.get(&id) else { return Ok(Bit::ZERO) };
-        let reads = self.reads.len();
+        let reads = self.reads.wires.len();
         let is_off = self.in_view(View::Current, |run| run.read(switch.is_off, 0..1))?[0];
-        self.reads.truncate(reads);
+        self.reads.wires.truncate(reads);
         Ok(is_off)
     }
 

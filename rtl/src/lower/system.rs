@@ -106,16 +106,16 @@ impl<'a> Run<'_, 'a, '_> {
         for (element, position) in array.chunks(item_width.max(1)).rev().zip(0..) {
             self.count_step()?;
             self.set(*item, element);
-            self.item_indices.push((*item, left + position * (right - left).signum()));
+            self.nesting.item_indices.push((*item, left + position * (right - left).signum()));
             terms.push(words::resized(&self.value(term)?, width, term.is_signed));
-            self.item_indices.pop();
+            self.nesting.item_indices.pop();
         }
         self.combine(method, terms)
     }
 
     fn item_index(&mut self, call: &'a SystemCall, width: usize) -> Lowered<Word> {
         let named = self.argument(call, 0)?.targets();
-        match self.item_indices.iter().rfind(|(item, _)| named == [*item]) {
+        match self.nesting.item_indices.iter().rfind(|(item, _)| named == [*item]) {
             Some(&(_, index)) if call.arguments.len() == 1 => Ok(words::constant(index, width)),
             _ => no_model(call.place, "this `index`"),
         }

@@ -1,7 +1,7 @@
 //! Yosys's cells for operators, multiplexers and registers.
 
 use super::Importer;
-use super::json::{Cell, Signal};
+use super::json::{Cell, NetlistBit};
 use crate::error::Error;
 use crate::netlist::words::{self, resized};
 use crate::netlist::{Bit, Clock, Index, MOST_NODES, Node, Word, operators};
@@ -104,7 +104,7 @@ impl Importer<'_, '_, '_> {
         let mut outputs = Vec::new();
         for (at, wire) in self.port(cell, "Q").into_iter().enumerate() {
             let on_reset =
-                cell.parameter("ARST_VALUE").chars().rev().nth(at).map(|digit| self.bit(Signal::Constant(digit)));
+                cell.parameter("ARST_VALUE").chars().rev().nth(at).map(|digit| self.bit(NetlistBit::Constant(digit)));
             let register = self.netlist.register(clock, self.initial.get(&wire).copied());
             (register.kept, register.owner) = (wire, self.owners.get(&wire).copied());
             register.latch = open.first().map(|&open| (open, data[at]));

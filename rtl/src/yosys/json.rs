@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 #[serde(untagged)]
-pub enum Signal {
+pub enum NetlistBit {
     Net(u32),
     /// `0`, `1`, `x` or `z`.
     Constant(char),
@@ -48,13 +48,13 @@ pub struct Cell {
     attributes: Attributes,
     #[serde(default)]
     parameters: Attributes,
-    connections: BTreeMap<String, Vec<Signal>>,
+    connections: BTreeMap<String, Vec<NetlistBit>>,
 }
 
 #[derive(Debug, Deserialize)]
 pub struct Wire {
     hide_name: u8,
-    pub bits: Vec<Signal>,
+    pub bits: Vec<NetlistBit>,
     #[serde(default)]
     offset: i64,
     #[serde(default)]
@@ -89,7 +89,7 @@ impl Module {
 }
 
 impl Cell {
-    pub fn port(&self, name: &str) -> &[Signal] {
+    pub fn port(&self, name: &str) -> &[NetlistBit] {
         self.connections.get(name).map_or(&[], Vec::as_slice)
     }
 
@@ -118,7 +118,7 @@ impl Wire {
     }
 
     /// The initial value of each bit that has one.
-    pub fn initial_values(&self) -> impl Iterator<Item = (Signal, bool)> {
+    pub fn initial_values(&self) -> impl Iterator<Item = (NetlistBit, bool)> {
         let digits = self.attributes.get("init").and_then(|init| init.as_str()).unwrap_or_default().chars().rev();
         self.bits.iter().zip(digits).filter(|(_, digit)| "01".contains(*digit)).map(|(&bit, digit)| (bit, digit == '1'))
     }

@@ -14,7 +14,7 @@ use crate::circuit::Role;
 use crate::error::Error;
 use crate::netlist::{Bit, Clock, Clocking, Net, Netlist, Node, Site, SiteId, Word};
 use crate::sources::{SourceFiles, Sources, Value};
-use json::{Cell, Module, Signal};
+use json::{Cell, Module, NetlistBit};
 use rustc_hash::{FxHashMap, FxHashSet};
 use script::Synthesis;
 use std::path::Path;
@@ -30,7 +30,7 @@ struct Importer<'a, 'c, 'f> {
     copies: &'a Copies<'c, 'f>,
     module: &'a Module,
     netlist: Netlist,
-    wires: FxHashMap<Signal, Bit>,
+    wires: FxHashMap<NetlistBit, Bit>,
     /// The net and the bit of each wire that has a name. A register's own name is preferred.
     owners: FxHashMap<Bit, (u32, u32)>,
     initial: FxHashMap<Bit, Bit>,
@@ -99,13 +99,13 @@ impl Importer<'_, '_, '_> {
         Err(Error::at(assertions::location_of(self.copies, cell), cause))
     }
 
-    fn bit(&mut self, signal: Signal) -> Bit {
+    fn bit(&mut self, signal: NetlistBit) -> Bit {
         let graph = &mut self.netlist.graph;
         match signal {
-            Signal::Constant('0') => Bit::ZERO,
-            Signal::Constant('1') => Bit::ONE,
-            Signal::Constant(_) => graph.leaf(Node::Unknown),
-            Signal::Net(_) => *self.wires.entry(signal).or_insert_with(|| graph.leaf(Node::Wire(None))),
+            NetlistBit::Constant('0') => Bit::ZERO,
+            NetlistBit::Constant('1') => Bit::ONE,
+            NetlistBit::Constant(_) => graph.leaf(Node::Unknown),
+            NetlistBit::Net(_) => *self.wires.entry(signal).or_insert_with(|| graph.leaf(Node::Wire(None))),
         }
     }
 
@@ -132,7 +132,7 @@ impl Importer<'_, '_, '_> {
             "$anyconst" => Some((*cell.port("Y").first()?, Role::AnyConst)),
             _ => None,
         });
-        let chosen: FxHashMap<Signal, Role> = chosen.collect();
+        let chosen: FxHashMap<NetlistBit, Role> = chosen.collect();
         let mut wires: Vec<_> = module.public_wires().collect();
         wires.sort_by_key(|(_, wire)| !wire.has(script::REGISTER_MARK));
         for (name, wire) in wires {
