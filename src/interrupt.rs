@@ -41,34 +41,22 @@ pub fn end_if_hung_up() {
     }
 }
 
-/// A runner that a signal cancels. The command then ends with the shell's status for an interrupt.
+/// Calls `stop` on a signal. The command then ends with the shell's status for an interrupt.
+pub fn on_interrupt(stop: impl FnOnce() + Send + 'static) -> Result<()> {
+    on_signal(130, move || {
+        WAS_RECEIVED.store(true, Ordering::SeqCst);
+        stop();
+    })
+}
+
+/// A runner that a signal cancels.
 pub fn runner(jobs: usize) -> Result<bmc::Runner> {
     let runner = bmc::Runner::new(jobs);
     let cancelled = runner.clone();
-    on_signal(130, move || {
-        WAS_RECEIVED.store(true, Ordering::SeqCst);
-        cancelled.cancel();
-    })?;
+    on_interrupt(move || cancelled.cancel())?;
     Ok(runner)
 }
 
 pub fn was_received() -> bool {
     WAS_RECEIVED.load(Ordering::SeqCst)
-}
-
-/// The error of work that was cancelled.
-#[derive(Debug)]
-pub struct Cancelled;
-
-impl std::fmt::Display for Cancelled {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.write_str("interrupted")
-    }
-}
-
-impl std::error::Error for Cancelled {}
-
-/// `runner` must have no deadline.
-pub fn unless_cancelled(runner: &bmc::Runner) -> Result<()> {
-    if runner.is_stopped() { Err(Cancelled.into()) } else { Ok(()) }
 }

@@ -1,26 +1,19 @@
 //! The `ctswatch` command.
 
-mod cause;
-mod check;
 mod cli;
 mod commands;
-mod design;
 mod export;
-mod files;
 mod interrupt;
+mod options;
 mod output;
 mod page;
-mod paths;
-mod process;
+mod present;
 mod project;
-mod report;
-mod service;
-mod source;
-mod text;
 mod watch;
 
 use clap::FromArgMatches;
-use report::Exit;
+use service::report::Exit;
+use service::source;
 use std::process::ExitCode;
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;

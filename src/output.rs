@@ -1,8 +1,8 @@
 //! The two streams. Reports go to standard output; everything else, the solver's chatter included, to standard error.
 
-use crate::text::{count, plain, plain_lines, split_place};
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
+use service::text::{count, plain, plain_lines, split_place};
 use std::fs::File;
 use std::io::{IsTerminal, Write};
 use std::os::fd::AsFd;
@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 pub const BOLD: Style = Style::new().bold();
-pub const DIM: Style = Style::new().dimmed();
+pub use service::text::DIM;
 pub const RED: Style = AnsiColor::Red.on_default().bold();
 pub const GREEN: Style = AnsiColor::Green.on_default();
 pub const YELLOW: Style = AnsiColor::Yellow.on_default().bold();

@@ -3,15 +3,15 @@
 #![no_main]
 #![allow(dead_code)]
 
-#[path = "../../src/source/sby/outline.rs"]
+#[path = "../../src/service/source/sby/outline.rs"]
 mod outline;
-#[path = "../../src/source/sby/script.rs"]
+#[path = "../../src/service/source/sby/script.rs"]
 mod script;
-#[path = "../../src/source/sby/sections.rs"]
+#[path = "../../src/service/source/sby/sections.rs"]
 mod sections;
-#[path = "../../src/source/sby/vocabulary.rs"]
+#[path = "../../src/service/source/sby/vocabulary.rs"]
 mod vocabulary;
-#[path = "../../src/source/sby/words.rs"]
+#[path = "../../src/service/source/sby/words.rs"]
 mod words;
 
 /// A folder in which each file has the same text.

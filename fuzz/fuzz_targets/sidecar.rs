@@ -1,7 +1,7 @@
 //! A map, good or bad, leaves a design that can still be stored.
 #![no_main]
 
-#[path = "../../src/source/sidecar.rs"]
+#[path = "../../src/service/source/sidecar.rs"]
 mod sidecar;
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {

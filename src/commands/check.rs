@@ -1,22 +1,20 @@
-//! `prove`, `build`, `recheck` and `accept`: the pipeline, once for each design.
+//! `prove`, `build`, `recheck` and `accept`: asks the service for one design after another.
 
 use super::printer::Printer;
-use crate::check::{self, Mode};
-use crate::interrupt::{self, Cancelled};
-use crate::output;
-use crate::project::{Job, Project};
-use crate::report::{self, ErrorReport, Exit, Report};
-use anyhow::Result;
-use bmc::Runner;
+use crate::project::{Project, Target};
+use crate::{interrupt, output, present};
+use anyhow::{Result, anyhow};
+use service::cancel::Cancelled;
+use service::check::Mode;
+use service::report::{ErrorReport, Exit, Report};
+use service::{Limits, News, Order, Request, Service, Time};
 use std::path::PathBuf;
-use store::Opened;
 
 pub fn run(project: &Project, arguments: &[PathBuf], mode: Mode) -> Result<Exit> {
     let targets = super::targets(project, arguments, mode)?;
     let mut series = Series::new(project, mode)?;
     for target in targets {
-        let job = |opened: Option<Opened>| (Job::new(project, &target, opened.as_ref().map(Opened::records)), opened);
-        series.check(&target.name, project.store.open(&target.name).map(job).map_err(Into::into))?;
+        series.check(&target, |order| order)?;
     }
     series.finish()
 }
@@ -25,36 +23,51 @@ pub fn run(project: &Project, arguments: &[PathBuf], mode: Mode) -> Result<Exit>
 pub(super) struct Series<'a> {
     project: &'a Project,
     mode: Mode,
-    pub runner: Runner,
+    service: Service,
     results: Vec<Result<Report, ErrorReport>>,
 }
 
 impl<'a> Series<'a> {
     pub fn new(project: &'a Project, mode: Mode) -> Result<Series<'a>> {
-        Ok(Series { project, mode, runner: interrupt::runner(project.jobs())?, results: Vec::new() })
+        // One design at a time leaves no memory to share out.
+        let service = Service::start(Limits { cores: usize::MAX, memory: usize::MAX }, Time::Real)?;
+        interrupt::on_interrupt(service.stopper())?;
+        Ok(Series { project, mode, service, results: Vec::new() })
     }
 
-    pub fn check(&mut self, name: &str, job: Result<(Job, Option<Opened>)>) -> Result<()> {
-        let printer = Printer::new(name, self.project.flags.json, self.mode);
-        let result = job.and_then(|(job, opened)| {
-            check::run(&job, opened, self.mode, &self.runner.with_jobs(job.threads), &printer)
-        });
-        let last_report = printer.into_last_report();
-        match result {
-            Err(error) if error.is::<Cancelled>() => return Err(error),
-            Err(error) => {
-                output::error(&error);
-                let failure = ErrorReport::new(name, &error);
-                // Verdicts that were reached before the error still count.
-                let mut line = serde_json::to_value(last_report)
-                    .ok()
-                    .filter(|report| report.is_object())
-                    .unwrap_or(serde_json::to_value(&failure)?);
-                line["error"] = failure.error.clone().into();
-                self.print(&line, Err(failure));
+    /// `adapt` may change the usual order.
+    pub fn check(&mut self, target: &Target, adapt: impl FnOnce(Order) -> Order) -> Result<()> {
+        let (sender, news) = std::sync::mpsc::channel();
+        let order = self.project.order(target, self.mode, move |news| drop(sender.send(news)));
+        self.service.submit([Request::Check(adapt(order))]);
+
+        let mut printer = Printer::new(&target.name, self.project.flags.json, self.mode);
+        let mut ending = None;
+        for news in news {
+            match news {
+                News::Checked => ending = Some(Ok(())),
+                News::Failed(failure) => ending = Some(Err(failure)),
+                news => printer.show(news),
             }
-            Ok(report) => self.print(&report.clone(), Ok(report)),
         }
+        match (ending, printer.into_last_report()) {
+            (Some(Ok(())), Some(report)) => self.print(&report.clone(), Ok(report)),
+            (Some(Err(failure)), last_report) => self.print_failure(failure, last_report)?,
+            _ if interrupt::was_received() => return Err(Cancelled.into()),
+            (_, last_report) => {
+                let error = anyhow!("{}: the check has crashed, which is a bug in ctswatch", target.name);
+                self.print_failure(ErrorReport::new(&target.name, &error), last_report)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Verdicts that were reached before the error still count.
+    fn print_failure(&mut self, failure: ErrorReport, last_report: Option<Report>) -> Result<()> {
+        output::note(&output::error_text(&failure.error));
+        let mut line = last_report.map_or_else(|| serde_json::to_value(&failure), serde_json::to_value)?;
+        line["error"] = failure.error.clone().into();
+        self.print(&line, Err(failure));
         Ok(())
     }
 
@@ -67,13 +80,9 @@ impl<'a> Series<'a> {
 
     pub fn finish(self) -> Result<Exit> {
         if let Some(path) = &self.project.flags.junit {
-            report::write_junit(path, &self.results)?;
+            present::write_junit(path, &self.results)?;
         }
-        Ok(self
-            .results
-            .iter()
-            .map(|result| result.as_ref().map_or(Exit::BadInput, Report::exit))
-            .max()
-            .unwrap_or_default())
+        let exits = self.results.iter().map(|result| result.as_ref().map_or(Exit::BadInput, Report::exit));
+        Ok(exits.max().unwrap_or_default())
     }
 }

@@ -1,22 +1,23 @@
 //! `corners`: tests that hit a rare signal.
 
-use crate::check::CORNERS_PREFIX;
-use crate::design::Loaded;
-use crate::interrupt::{self, unless_cancelled};
+use crate::interrupt;
 use crate::output;
-use crate::project::{Job, Project};
-use crate::report::{Exit, SCHEMA};
-use crate::text::{count, plain};
+use crate::project::Project;
 use anyhow::{Context, Result, bail};
 use bmc::{Lit, Refusal, SignalKind};
+use service::cancel::unless_cancelled;
+use service::check::CORNERS_PREFIX;
+use service::design::Loaded;
+use service::report::{Exit, SCHEMA};
+use service::text::{count, plain};
 use std::path::PathBuf;
 use store::{Batch, BatchKind};
 
 pub fn run(project: &Project, arguments: &[PathBuf], signal: &str, saves: bool) -> Result<Exit> {
     let target = project.single(arguments)?;
-    let job = Job::new(project, &target, project.store.load(&target.name)?.as_ref());
-    let runner = interrupt::runner(job.threads)?;
-    let loaded = job.source.load(&runner)?;
+    let job = project.job(&target, project.store.load(&target.name)?.as_ref());
+    let runner = interrupt::runner(target.threads())?;
+    let loaded = job.load(&runner)?;
     job.choose(&loaded)?;
     let lits = condition(&loaded, signal).with_context(|| job.name.clone())?;
     let spinner = output::Spinner::default();
@@ -36,13 +37,13 @@ pub fn run(project: &Project, arguments: &[PathBuf], signal: &str, saves: bool) 
     };
     let (tests, is_stored) = (&corners.tests, saves && !corners.tests.is_empty());
     if is_stored {
-        job.store.update(&job.name, |entry| {
+        project.store.update(&job.name, |entry| {
             let batch = Batch::new(BatchKind::Corners, entry.add_blob(tests.as_bytes().to_vec()), tests.len());
             entry.property_mut(&format!("{CORNERS_PREFIX}{signal}")).batches = vec![batch];
             entry.changes.push(format!("stored {} that hit {signal}", count(tests.len(), "test")));
             if entry.design.source.is_null() {
-                (entry.design.depth, entry.design.source) =
-                    (job.depth(), serde_json::to_value(&job.remembered).unwrap_or_default());
+                entry.design.depth = job.depth();
+                entry.design.source = job.reading.remembered.clone();
             }
         })?;
     }

@@ -1,16 +1,20 @@
 //! `export`: stored tests as stimulus for simulators.
 
-use crate::check::{CORNERS_PREFIX, Fingerprints, Known, Stored};
 use crate::cli::{ExportArgs, Format};
-use crate::design::Loaded;
-use crate::export::{aiw, bench::Bench, cocotb, harness::Harness, vcd, yw};
-use crate::interrupt::{self, unless_cancelled};
-use crate::paths::{self, write_whole};
-use crate::project::{Job, Project};
-use crate::report::{Exit, Report, SCHEMA, word};
-use crate::{output, text};
+use crate::export::{bench::Bench, cocotb, harness::Harness, yw};
+use crate::interrupt;
+use crate::output;
+use crate::project::Project;
 use anyhow::{Context, Result};
 use bmc::{Runner, TestSet, Trace};
+use service::cancel::unless_cancelled;
+use service::check::{CORNERS_PREFIX, Fingerprints, Known, Stored};
+use service::design::Loaded;
+use service::job::Job;
+use service::paths::{self, write_whole};
+use service::report::{Exit, Report, SCHEMA, word};
+use service::text;
+use service::traces::{aiw, vcd};
 use store::{BatchKind, PropertyRecord};
 
 struct Test {
@@ -41,9 +45,9 @@ struct Exporter<'a> {
 pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
     let target = project.single(&arguments.designs)?;
     let entry = project.store.load(&target.name)?;
-    let job = Job::new(project, &target, entry.as_ref());
-    let runner = interrupt::runner(job.threads)?;
-    let loaded = job.source.load(&runner)?;
+    let job = project.job(&target, entry.as_ref());
+    let runner = interrupt::runner(target.threads())?;
+    let loaded = job.load(&runner)?;
     let entry = entry.with_context(|| {
         format!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name)
     })?;
@@ -133,7 +137,7 @@ impl Exporter<'_> {
             trace,
             breaks,
         };
-        traces.take(self.arguments.limit.unwrap_or(usize::MAX)).zip(0..).map(test).collect()
+        traces.take(self.arguments.limit.map_or(usize::MAX, usize::from)).zip(0..).map(test).collect()
     }
 
     /// Returns the paths of the files with tests in them.
@@ -151,7 +155,7 @@ impl Exporter<'_> {
         if matches!(format, Format::Aiw | Format::Stim) {
             aiw::write_companions(loaded, out)?;
         }
-        let labels = if *format == Format::Yw { yw::labels(&self.job.source.files()) } else { Default::default() };
+        let labels = if *format == Format::Yw { yw::labels(&self.job.needed_files()) } else { Default::default() };
         let text = |test: &Test| {
             let (Test { trace, breaks, .. }, held) = (test, test.held());
             match format {
@@ -166,8 +170,8 @@ impl Exporter<'_> {
 
     /// The names and texts of its files.
     fn bench(&self, tests: &[Test], properties: &[usize]) -> Result<Vec<(&'static str, String)>> {
-        let source = self.job.source.verilog()?;
-        let simulated = source.as_ref().and_then(|source| source.simulated_wires(self.runner));
+        let source = self.job.source.verilog(&self.job.files)?;
+        let simulated = source.as_ref().and_then(|source| source.simulated_wires(&self.job.files, self.runner));
         let assertions: Vec<usize> = properties.iter().copied().filter(|&at| !self.loaded.is_cover(at)).collect();
         let harness = Harness::new(self.loaded, &assertions, simulated);
         let traces: Vec<Trace> = tests.iter().map(Test::held).collect();

@@ -9,12 +9,13 @@ mod shard;
 mod status;
 mod store;
 
-use crate::check::Mode;
 use crate::cli::{self, Cli, Command};
+use crate::output;
 use crate::project::{Project, Target};
-use crate::report::Exit;
-use crate::{output, paths};
 use anyhow::{Context, Result, bail};
+use service::check::Mode;
+use service::paths;
+use service::report::Exit;
 use std::path::PathBuf;
 
 pub fn run(Cli { command, options }: Cli) -> Result<Exit> {

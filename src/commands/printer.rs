@@ -1,10 +1,11 @@
 //! What a command shows while its check runs.
 
-use crate::check::{Mode, Observer};
 use crate::output::{self, Spinner};
-use crate::report::{self, Failure, Report, Stage};
-use crate::text::{count, plain};
-use std::sync::{Mutex, PoisonError};
+use crate::present;
+use service::News;
+use service::check::{Activity, Mode};
+use service::report::{Report, Stage};
+use service::text::{count, plain};
 
 pub(super) struct Printer<'a> {
     design: &'a str,
@@ -12,16 +13,16 @@ pub(super) struct Printer<'a> {
     mode: Mode,
     spinner: Spinner,
     /// Of the last stage that ended.
-    last: Mutex<Option<Report>>,
+    last: Option<Report>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(design: &'a str, is_json: bool, mode: Mode) -> Printer<'a> {
-        Printer { design, is_json, mode, spinner: Spinner::default(), last: Mutex::default() }
+        Printer { design, is_json, mode, spinner: Spinner::default(), last: None }
     }
 
     pub fn into_last_report(self) -> Option<Report> {
-        self.last.into_inner().unwrap_or_else(PoisonError::into_inner)
+        self.last
     }
 
     /// With `--json`, standard output has the final report alone.
@@ -32,39 +33,39 @@ impl<'a> Printer<'a> {
     fn print_stage(&self, report: &Report, last: Option<&Report>) {
         output::warn_all(report.warnings_since(last));
         if report.stage == Stage::Replay && self.mode != Mode::ReplayOnly {
-            self.print_early(&report::replay_summary(report));
+            self.print_early(&present::replay_summary(report));
         } else if !self.is_json {
-            output::print(&report::stage_text(report, last));
+            output::print(&present::stage_text(report, last));
         }
         if self.mode == Mode::Accept && report.stage == Stage::Proof && !self.is_json {
             output::print("  This design is now the baseline.\n");
         }
     }
-}
 
-impl Observer for Printer<'_> {
-    fn failure(&self, failure: Failure) {
-        self.spinner.around(|| self.print_early(&report::failure_line(&failure)));
-    }
-
-    fn working(&self, what: &str) {
-        self.spinner.say(&format!("{}: {what}", self.design));
-    }
-
-    fn progress(&self, frame: usize, left: usize) {
-        self.spinner.say(&format!("{}: proving frame {frame}, {} left", self.design, count(left, "property")));
-    }
-
-    fn report(&self, report: &Report) {
-        if !report.partial {
-            let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
-            self.spinner.around(|| self.print_stage(report, last.as_ref()));
-            *last = Some(report.clone());
+    pub fn show(&mut self, news: News) {
+        match news {
+            News::Failure(failure) => self.spinner.around(|| self.print_early(&present::failure_line(&failure))),
+            News::Activity(activity) => self.show_activity(activity),
+            News::Stage(report) if !report.partial => {
+                self.spinner.around(|| self.print_stage(&report, self.last.as_ref()));
+                self.last = Some(report);
+            }
+            _ => {}
         }
     }
 
-    fn tests_ended(&self) {
-        let line = format!("{}: the tests are stored, and the proof goes on\n", plain(self.design));
-        self.spinner.around(|| output::note(&line));
+    fn show_activity(&self, activity: Activity) {
+        let doing = match activity {
+            Activity::Proving => "proving".to_owned(),
+            Activity::ProvingFrame { frame, left } => {
+                format!("proving frame {frame}, {} left", count(left, "property"))
+            }
+            Activity::BuildingTests => "building tests".to_owned(),
+            Activity::TestsEnded => {
+                let line = format!("{}: the tests are stored, and the proof goes on\n", plain(self.design));
+                return self.spinner.around(|| output::note(&line));
+            }
+        };
+        self.spinner.say(&format!("{}: {doing}", self.design));
     }
 }

@@ -1,14 +1,15 @@
 //! `report`: the last checks as one page, and the lines that they leave unchecked as lcov's file.
 
 use super::status::{entries, last_check};
-use crate::interrupt::{self, unless_cancelled};
+use crate::interrupt;
 use crate::output::{self, Spinner};
 use crate::page::{self, Section};
-use crate::paths::{self, write_whole};
-use crate::project::{Job, Project};
-use crate::report::{Exit, SCHEMA};
-use crate::text::plain;
+use crate::project::Project;
 use anyhow::{Context, Result};
+use service::cancel::unless_cancelled;
+use service::paths::{self, write_whole};
+use service::report::{Exit, SCHEMA};
+use service::text::plain;
 use std::path::{Path, PathBuf};
 
 pub fn run(project: &Project, arguments: &[PathBuf], out: &Path) -> Result<Exit> {
@@ -16,10 +17,10 @@ pub fn run(project: &Project, arguments: &[PathBuf], out: &Path) -> Result<Exit>
     let entries = entries(project, arguments)?;
     std::fs::create_dir_all(out).with_context(|| paths::shown(out))?;
     for (target, entry) in entries {
-        let (job, entry) = (Job::new(project, &target, entry.as_ref()), entry.unwrap_or_default());
+        let (job, entry) = (project.job(&target, entry.as_ref()), entry.unwrap_or_default());
         spinner.say(&format!("{}: grading its lines", job.name));
         let ((report, staleness), history) = (last_check(&job, &entry), project.store.history(&job.name)?);
-        let section = Section::new(&job, entry, report, staleness, &history, &runner.with_jobs(job.threads));
+        let section = Section::new(&job, entry, report, staleness, &history, &runner.with_jobs(target.threads()));
         unless_cancelled(&runner)?;
         spinner.around(|| section.notes().for_each(|note| output::warn(&format!("{}: {note}", job.name))));
         sections.push(section);

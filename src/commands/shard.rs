@@ -1,11 +1,17 @@
 //! `build --shard`: one machine's share of a farm's work.
 
 use super::check::Series;
-use crate::check::Mode;
-use crate::project::{Job, Project, Selection};
-use crate::report::Exit;
-use crate::{output, paths, text};
+use crate::interrupt;
+use crate::output;
+use crate::project::Project;
 use anyhow::Result;
+use service::Order;
+use service::cancel::unless_cancelled;
+use service::check::Mode;
+use service::job::Selection;
+use service::report::Exit;
+use service::storage::Storage;
+use service::{paths, text};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use store::{Shard, Store};
@@ -16,31 +22,36 @@ pub fn run(project: &Project, arguments: &[PathBuf], shard: Shard, pack: Option<
     let path = pack.unwrap_or_else(|| format!("shard-{}-of-{}.pack", shard.number, shard.of).into());
     // Witnesses must outlive a temporary store.
     let traces = project.flags.store.is_none().then(|| paths::absolute(&path.with_extension("traces")));
-    let mut series = Series::new(project, Mode::Build)?;
     // Every shard lists all the properties, so that all of them deal the same hands. A design that cannot be read
     // therefore ends the run.
-    let (mut jobs, mut properties) = (Vec::new(), Vec::new());
+    let runner = interrupt::runner(project.jobs())?;
+    let mut jobs = Vec::new();
+    let mut properties = Vec::new();
     for target in super::targets(project, arguments, Mode::Build)? {
-        let mut job = Job::new(project, &target, project.store.load(&target.name)?.as_ref());
-        (job.store, job.traces) = (own.clone(), traces.clone());
-        let loaded = job.source.load(&series.runner)?;
-        properties.extend(
-            job.choose(&loaded)?.into_iter().map(|at| (jobs.len(), loaded.design.properties()[at].name().to_owned())),
-        );
-        jobs.push(job);
+        let job = project.job(&target, project.store.load(&target.name)?.as_ref());
+        let loaded = job.load(&runner)?;
+        let names = job.choose(&loaded)?.into_iter().map(|at| loaded.design.properties()[at].name().to_owned());
+        properties.extend(names.map(|name| (jobs.len(), name)));
+        jobs.push((target, job));
     }
     let (mine, share) = deal(properties.len(), shard);
-    for (number, mut job) in jobs.into_iter().enumerate() {
-        let names: BTreeSet<String> = properties[mine.clone()]
-            .iter()
-            .filter(|(design, _)| *design == number)
-            .map(|(_, name)| name.clone())
-            .collect();
-        if !names.is_empty() {
-            (job.selection, job.recipe.share) = (Selection::Names(names), share);
-            let (name, opened) = (job.name.clone(), own.open(&job.name)?);
-            series.check(&name, Ok((job, opened)))?;
+    let mut series = Series::new(project, Mode::Build)?;
+    unless_cancelled(&runner)?;
+    for (number, (target, mut job)) in jobs.into_iter().enumerate() {
+        let of_design = properties[mine.clone()].iter().filter(|(design, _)| *design == number);
+        let names: BTreeSet<String> = of_design.map(|(_, name)| name.clone()).collect();
+        if names.is_empty() {
+            continue;
         }
+        job.storage = Storage::Disk(own.clone());
+        job.traces = traces.clone();
+        job.selection = Selection::Names(names);
+        job.recipe.share = share;
+        series.check(&target, |order| Order {
+            storage: job.storage.clone(),
+            job: Box::new(move |_| job.clone()),
+            ..order
+        })?;
     }
     let exit = series.finish()?;
     if exit != Exit::BadInput {

@@ -1,13 +1,15 @@
 //! `status` and `history`: what the store knows, without checking anything.
 
-use crate::check::Mode;
-use crate::files::Files;
 use crate::output::{self, BOLD, DIM, YELLOW};
-use crate::project::{Job, Project, Target};
-use crate::report::{self, ErrorReport, Exit, Report, SCHEMA, Status};
-use crate::text::{count, plain};
+use crate::present;
+use crate::project::{Project, Target};
 use anyhow::{Context, Result, anyhow};
 use serde_json::json;
+use service::check::Mode;
+use service::files::Files;
+use service::job::Job;
+use service::report::{ErrorReport, Exit, Report, SCHEMA, Status};
+use service::text::{count, plain};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use store::Entry;
@@ -34,7 +36,7 @@ pub(super) fn entries(project: &Project, arguments: &[PathBuf]) -> Result<Vec<(T
 pub fn status(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {
     let (mut exit, mut suites) = (Exit::Fine, Vec::new());
     for (target, entry) in entries(project, arguments)? {
-        let (job, entry) = (Job::new(project, &target, entry.as_ref()), entry.unwrap_or_default());
+        let (job, entry) = (project.job(&target, entry.as_ref()), entry.unwrap_or_default());
         let (report, staleness) = last_check(&job, &entry);
 
         if project.flags.json {
@@ -43,7 +45,7 @@ pub fn status(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {
             output::print_json(&line);
         } else {
             let with_strength: Vec<_> = report.properties.iter().filter(|row| row.strength.is_some()).collect();
-            output::print(&(report::verdicts(&report) + &report::tests_summary(&report, &with_strength)));
+            output::print(&(present::verdicts(&report) + &present::tests_summary(&report, &with_strength)));
             if let Some(why) = &staleness {
                 output::print(&format!("  {YELLOW}{why}; run `ctswatch recheck`.{YELLOW:#}\n"));
             }
@@ -51,7 +53,7 @@ pub fn status(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {
         exit = exit.max(report.exit()).max(if staleness.is_some() { Exit::Unknown } else { Exit::Fine });
         suites.push(suite(report, staleness));
     }
-    project.flags.junit.iter().try_for_each(|path| report::write_junit(path, &suites))?;
+    project.flags.junit.iter().try_for_each(|path| present::write_junit(path, &suites))?;
     Ok(exit)
 }
 
@@ -65,7 +67,7 @@ pub(super) fn last_check(job: &Job, entry: &Entry) -> (Report, Option<String>) {
 /// Why the stored report does not answer what a check would be asked now.
 fn staleness(job: &Job, entry: &Entry, stored: Option<&Report>) -> Option<String> {
     let Some(report) = stored else { return Some("The design has not been checked here".to_owned()) };
-    let mut files = Files::default();
+    let mut files = Files::of(&job.files);
     if !job.has_the_options_of(entry) {
         Some("The design's options have changed since this check".to_owned())
     } else if job.source.read(&mut files, &bmc::Runner::new(1)).is_err() || report.content != Some(files.digest()) {

@@ -3,15 +3,15 @@
 use crate::cli::StoreCommand;
 use crate::output;
 use crate::project::Project;
-use crate::report::{Exit, SCHEMA};
-use crate::text::{count, plain};
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
+use service::report::{Exit, SCHEMA};
+use service::text::{count, plain};
 use std::collections::BTreeSet;
 use store::Shard;
 
 pub fn run(project: &Project, command: StoreCommand) -> Result<Exit> {
-    let (store, place) = (&project.store, crate::paths::shown(project.store.path()));
+    let (store, place) = (&project.store, service::paths::shown(project.store.path()));
     let say = |text: String, mut fields: Value| {
         fields["schema"] = SCHEMA.into();
         if project.flags.json { output::print_json(&fields) } else { output::print(&format!("{}\n", plain(&text))) }

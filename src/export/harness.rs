@@ -3,8 +3,8 @@
 //! Icarus cannot parse most assertions, and exits with 0 when one fails. So logic that exists only under `FORMAL` is
 //! rebuilt in the bench. For an AIGER design, that is all of it.
 
-use crate::design::{Bit, Loaded, Net, Role};
 use bmc::{Lit, Monitor, SignalKind};
+use service::design::{Bit, Loaded, Net, Role};
 use std::collections::{BTreeSet, HashMap};
 
 pub struct Harness<'a> {

@@ -1,33 +1,6 @@
-//! Traces in other tools' formats.
+//! Test sets in other tools' formats.
 
-pub mod aiw;
 pub mod bench;
 pub mod cocotb;
 pub mod harness;
-pub mod vcd;
 pub mod yw;
-
-use crate::design::{Net, Role};
-use bmc::Waves;
-
-/// If a net is the only clock or holds it: that bit's position, and whether its rising edge counts.
-fn clock_in(net: &Net) -> Option<(usize, bool)> {
-    match net.role {
-        Role::Clock { is_rising } => Some((0, is_rising)),
-        _ => net.clock,
-    }
-}
-
-/// The value of a net, the highest bit first, with the clock in it before its edge or after.
-fn value_with_clock(net: &Net, waves: &Waves, frame: usize, is_after_edge: bool) -> String {
-    let mut value = net.value(waves, frame);
-    if let Some((bit, is_rising)) = clock_in(net) {
-        let at = value.len() - 1 - bit;
-        value.replace_range(at..=at, if is_after_edge == is_rising { "1" } else { "0" });
-    }
-    value
-}
-
-fn digits(bits: impl IntoIterator<Item = bool>) -> String {
-    bits.into_iter().map(|bit| if bit { '1' } else { '0' }).collect()
-}

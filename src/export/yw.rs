@@ -1,12 +1,12 @@
 //! Yosys witness traces.
 
-use super::{clock_in, value_with_clock};
-use crate::design::{Loaded, Net, Role};
-use crate::files::{Files, read_limited};
-use crate::source::is_aiger;
 use bmc::Waves;
 use regex_lite::Regex;
 use serde_json::json;
+use service::design::{Loaded, Net, Role};
+use service::files::{Files, read_limited};
+use service::source::is_aiger;
+use service::traces::{clock_in, value_with_clock};
 use std::collections::BTreeSet;
 
 /// The labels of the blocks in a design's sources. A net's path does not tell a block from an instance.

@@ -1,14 +1,14 @@
 //! For each line of the sources, whether the assertions check it.
 
 use super::Section;
-use crate::check::Stored;
-use crate::design::Loaded;
-use crate::files::read_limited;
-use crate::paths;
-use crate::project::Job;
 use anyhow::{Context, Result, bail};
 use bmc::{Coverage, Lit, Runner};
 use serde::Serialize;
+use service::check::Stored;
+use service::design::Loaded;
+use service::files::read_limited;
+use service::job::Job;
+use service::paths;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -31,11 +31,11 @@ enum Line {
 
 /// Reads the design again, with inputs that put faults into its statements, and grades those within the budget.
 pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result<Vec<SourceFile>> {
-    let (Some(rtl), Some(source)) = (&plain.rtl, job.source.with_faults()) else { return Ok(Vec::new()) };
+    let (Some(rtl), Some(source)) = (&plain.rtl, job.source.with_faults(&job.files)) else { return Ok(Vec::new()) };
     if !job.checks_assertions() {
         return Ok(Vec::new());
     }
-    let loaded = source.load(runner).context("its lines cannot be graded")?;
+    let loaded = source.load(&job.files, runner).context("its lines cannot be graded")?;
     let mut parts = BTreeMap::<(&str, usize), Vec<Lit>>::new();
     for (place, inputs) in loaded.rtl.iter().flat_map(|rtl| &rtl.faults) {
         parts.entry((&place.file, place.line)).or_default().extend(inputs);
@@ -89,7 +89,7 @@ pub fn lcov(sections: &[Section]) -> String {
     for (path, mut lines) in files {
         lines.retain(|_, (caught, is_undecided)| *caught > 0 || !*is_undecided);
         if !lines.is_empty() {
-            text += &format!("TN:ctswatch\nSF:{}\n", crate::text::plain(&path.to_string_lossy()));
+            text += &format!("TN:ctswatch\nSF:{}\n", service::text::plain(&path.to_string_lossy()));
             text.extend(lines.iter().map(|(number, (caught, _))| format!("DA:{number},{caught}\n")));
             let hit = lines.values().filter(|(caught, _)| *caught > 0).count();
             text += &format!("LF:{}\nLH:{hit}\nend_of_record\n", lines.len());

@@ -5,13 +5,14 @@ mod waveforms;
 
 pub use coverage::lcov;
 
-use crate::check::{Fingerprints, Known, Stored};
-use crate::project::Job;
-use crate::report::{Report, shown_names};
+use crate::present::shown_names;
 use anyhow::Result;
 use bmc::Runner;
 use coverage::SourceFile;
 use serde::Serialize;
+use service::check::{Fingerprints, Known, Stored};
+use service::job::Job;
+use service::report::Report;
 use std::collections::BTreeMap;
 use store::{Entry, Event};
 use waveforms::Waveforms;
@@ -55,7 +56,7 @@ impl Section {
     }
 
     fn add_the_design(&mut self, job: &Job, stored: &Stored, runner: &Runner) -> Result<()> {
-        let loaded = job.source.load(runner)?;
+        let loaded = job.load(runner)?;
         let fingerprints = Fingerprints::new(&loaded.design, runner);
         // The rows of a stale report may be of other properties than today's.
         if self.stale.is_none() {

@@ -1,12 +1,12 @@
 //! The traces of a report, each as the values of the signals that matter.
 
-use crate::check::Known;
-use crate::design::{Loaded, Net, Role};
-use crate::export::aiw;
-use crate::project::Job;
-use crate::report::{FindingKind, Report, Row, short_value, telling_nets};
 use bmc::{Runner, Trace};
 use serde::Serialize;
+use service::check::Known;
+use service::design::{Loaded, Net, Role};
+use service::job::Job;
+use service::report::{FindingKind, Report, Row};
+use service::traces::{aiw, short_value, telling_nets};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -41,7 +41,7 @@ struct Wave {
 
 /// The witness file of the last check, unless it has been deleted.
 fn from_file(job: &Job, loaded: &Loaded, path: Option<&String>) -> Option<Trace> {
-    let path = job.trace_folder().ok()?.join(Path::new(path?).file_name()?);
+    let path = job.trace_folder().ok()??.join(Path::new(path?).file_name()?);
     aiw::read(&std::fs::read_to_string(path).ok()?, &loaded.design)
 }
 

@@ -2,30 +2,32 @@
 
 mod config;
 mod job;
-pub mod memory;
 mod remembered;
 
-pub use job::{Job, Selection};
 pub use remembered::Remembered;
 
-use crate::cli::Options;
-use crate::paths::{self, absolute};
-use crate::source::{is_sby, is_verilog, sby};
+use crate::options::Options;
 use anyhow::{Context, Result, bail};
 use config::{Config, Listed};
+use service::files::FileTable;
+use service::paths::{self, absolute};
+use service::source::{is_sby, is_verilog, sby};
+use service::{Limits, memory};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use store::Store;
 
 #[derive(Clone, Debug)]
 pub struct Project {
     pub store: Store,
+    pub files: FileTable,
     /// The folder that holds the store. Names of designs start here.
     pub root: PathBuf,
     pub flags: Options,
     config: Config,
 }
 
-/// A design as the command line and `ctswatch.toml` give it. [`Job`] adds what the store remembers.
+/// A design as the command line and `ctswatch.toml` give it. [`Project::job`] adds what the store remembers.
 #[derive(Clone, Debug)]
 pub struct Target {
     pub name: String,
@@ -41,16 +43,22 @@ pub struct Target {
     is_found: bool,
 }
 
+fn threads(wanted: Option<NonZeroUsize>) -> usize {
+    /// More threads than this only cost memory.
+    const MOST: usize = 512;
+    wanted.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(MOST)
+}
+
 impl Target {
     pub fn threads(&self) -> usize {
-        job::threads(self.options.jobs)
+        threads(self.options.jobs)
     }
 
     /// A design for each chosen task, if it is a SymbiYosys file that has tasks, and otherwise itself.
-    fn tasks(self) -> Vec<Target> {
+    fn tasks(self, files: &FileTable) -> Vec<Target> {
         let names = match &self.options.task[..] {
             _ if !is_sby(&self.path) || self.command.is_some() => Vec::new(),
-            [] => sby::tasks(&self.path),
+            [] => sby::tasks(&self.path, files),
             chosen => chosen.to_vec(),
         };
         let task =
@@ -65,7 +73,13 @@ impl Project {
         let nearest = || here.ancestors().map(|folder| folder.join(".ctswatch")).find(|store| store.is_dir());
         let folder = flags.store.as_deref().map(absolute).or_else(nearest).unwrap_or_else(|| here.join(".ctswatch"));
         let root = folder.parent().unwrap_or(&folder).to_owned();
-        Ok(Project { store: Store::at(folder)?, root, config: Config::find(&here)?, flags })
+        Ok(Project {
+            store: Store::at(folder)?,
+            files: FileTable::default(),
+            root,
+            config: Config::find(&here)?,
+            flags,
+        })
     }
 
     pub fn config_path(&self) -> Option<&Path> {
@@ -73,12 +87,14 @@ impl Project {
     }
 
     pub fn jobs(&self) -> usize {
-        job::threads(self.flags.jobs.or(self.config.defaults.jobs))
+        threads(self.flags.jobs.or(self.config.defaults.jobs))
     }
 
-    /// In bytes.
-    pub fn memory_limit(&self) -> usize {
-        memory::limit(self.flags.memory.or(self.config.defaults.memory))
+    pub fn limits(&self) -> Limits {
+        Limits {
+            cores: self.jobs(),
+            memory: memory::limit(self.flags.memory.or(self.config.defaults.memory).map(usize::from)),
+        }
     }
 
     fn name_of(&self, path: &Path) -> String {
@@ -114,7 +130,7 @@ impl Project {
             .config
             .designs
             .iter()
-            .flat_map(|listed| unnamed.target(listed.path.clone(), Some(listed)).tasks())
+            .flat_map(|listed| unnamed.target(listed.path.clone(), Some(listed)).tasks(&self.files))
             .collect();
         let mut names = std::collections::BTreeSet::new();
         if let Some(twin) = targets.iter().find(|target| !names.insert(target.name.clone())) {
@@ -164,9 +180,9 @@ impl Project {
             (None, Some((file, task))) => {
                 let mut target = self.target(absolute(Path::new(file)), None);
                 target.options.task = vec![task.to_owned()];
-                target.tasks()
+                target.tasks(&self.files)
             }
-            (None, None) => self.target(path, under_other_name).tasks(),
+            (None, None) => self.target(path, under_other_name).tasks(&self.files),
         })
     }
 

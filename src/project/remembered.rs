@@ -1,9 +1,10 @@
 //! The options that say what a design is, as the store keeps them.
 
 use super::Target;
-use crate::paths::{self, absolute};
-use crate::source::{Source, Verilog, is_aiger, is_sby, is_verilog, sby};
 use serde::{Deserialize, Serialize};
+use service::job::digest_of;
+use service::paths::{self, absolute};
+use service::source::{Source, Verilog, is_aiger, is_sby, is_verilog, sby};
 use std::path::{Path, PathBuf};
 use store::{Digest, Entry};
 
@@ -47,10 +48,6 @@ struct Cuts {
     free: Vec<String>,
 }
 
-pub(super) fn digest_of(options: &impl Serialize) -> Digest {
-    Digest::of(&serde_json::to_vec(options).expect("options have no keys"))
-}
-
 fn kept(root: &Path, path: &Path) -> String {
     paths::as_text(&paths::relative(&absolute(path), root))
 }
@@ -92,7 +89,7 @@ impl Remembered {
             parameters: newer(options.param.clone(), old.parameters),
             lists: newer(lists_of(target).iter().map(|[list, folder]| (kept(list), kept(folder))).collect(), old.lists),
             cuts: Cuts {
-                reset_frames: options.reset_frames.or(old.cuts.reset_frames).filter(|_| reset.is_some()),
+                reset_frames: reset.as_ref().and(options.reset_frames.map(usize::from).or(old.cuts.reset_frames)),
                 reset,
                 black_boxes: named(&options.blackbox, old.cuts.black_boxes),
                 free: named(&options.free, old.cuts.free),

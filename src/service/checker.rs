@@ -3,19 +3,20 @@
 //! A turn that was stopped is taken again from the start, with what the store has by then. The client hears of each
 //! stage and each failure once all the same.
 
-use super::news::News;
-use super::turn::{Next, Turn, Work};
-use crate::check::{self, Mode, Observer};
+use crate::cancel::Cancelled;
+use crate::check::{self, Activity, Mode, Observer};
 use crate::files::Files;
-use crate::interrupt::Cancelled;
-use crate::project::{Job, Project, Target};
+use crate::job::Job;
+use crate::news::News;
 use crate::report::{ErrorReport, Failure, Reason, Report, Row, Stage, Status};
+use crate::scheduler::{Next, Turn, Work};
+use crate::storage::Storage;
 use anyhow::Result;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
-use store::Opened;
+use store::{Entry, Opened};
 
 /// Long steps yield to the editor and to the replay of other designs, and improvements to everything.
 const NICENESS_OF_A_CHECK: i32 = 3;
@@ -31,10 +32,24 @@ const FRUITLESS_ROUNDS: u32 = 2;
 const STORE_RETRIES: u32 = 2;
 const BEFORE_A_RETRY: Duration = Duration::from_millis(100);
 
+/// One version of one design, to be checked.
+pub struct Order {
+    pub design: String,
+    pub storage: Storage,
+    pub mode: Mode,
+    pub most_cores: usize,
+    /// Nobody waits for it. It has a low priority, says which files it needs even after an error, and uses idle time.
+    pub is_in_background: bool,
+    pub job: Box<JobOf>,
+    /// Called on the threads of the check. It is dropped when all work on the order is over.
+    pub tell: Box<dyn Fn(News) + Send + Sync>,
+}
+
+/// Settles the options, which depend on what the store has for the design.
+type JobOf = dyn Fn(Option<&Entry>) -> Job + Send + Sync;
+
 pub struct Checker {
-    project: Project,
-    target: Target,
-    tell: Box<dyn Fn(News) + Send + Sync>,
+    order: Order,
     told: Mutex<Told>,
     store_errors: u32,
     /// `None` until the check has ended.
@@ -65,7 +80,7 @@ struct Improvement {
 
 impl Work for Checker {
     fn most_cores(&self) -> usize {
-        self.target.threads()
+        self.order.most_cores
     }
 
     fn take_turn(&mut self, turn: &Turn) -> Next {
@@ -77,37 +92,43 @@ impl Work for Checker {
 }
 
 impl Checker {
-    /// `tell` is called on the threads of the check.
-    pub fn new(project: Project, target: Target, tell: impl Fn(News) + Send + Sync + 'static) -> Checker {
-        Checker { project, target, tell: Box::new(tell), told: Mutex::default(), store_errors: 0, improvement: None }
+    pub fn new(order: Order) -> Checker {
+        Checker { order, told: Mutex::default(), store_errors: 0, improvement: None }
     }
 
     fn check(&mut self, turn: &Turn) -> Next {
         let relay = Relay::new(self, turn);
-        let checked = relay.run(Mode::Recheck);
+        let checked = relay.run(self.order.mode);
         if relay.lacked_memory() {
             return Next::Alone;
         }
-        let job = Job::new(&self.project, &self.target, None);
-        if self.told().files.is_none() {
-            relay.read(&job.source.files());
+        let in_background = self.order.is_in_background.then(|| (self.order.job)(None));
+        if let Some(job) = &in_background
+            && self.told().files.is_none()
+        {
+            relay.read(&job.needed_files());
+        }
+        if checked.is_ok() {
+            self.tell(News::Checked);
         }
         match checked {
-            Ok(report) if job.improves && could_be_better(&report) => {
+            Ok(report) if in_background.is_some_and(|job| job.improves) && could_be_better(&report) => {
                 self.improvement = Some(Improvement { round: 0, fruitless: 0, achieved: achievement(&report) });
-                (self.tell)(News::Improving(true));
+                self.tell(News::Improving(true));
                 Next::IdleTime
             }
             Ok(_) => Next::Nothing,
             Err(_) if turn.runner.is_stopped() => Next::Again,
-            Err(error) if error.is::<store::Error>() && self.store_errors < STORE_RETRIES => {
+            Err(error)
+                if error.is::<store::Error>() && self.order.is_in_background && self.store_errors < STORE_RETRIES =>
+            {
                 self.store_errors += 1;
                 std::thread::sleep(BEFORE_A_RETRY);
                 Next::Again
             }
             Err(error) => {
                 if !error.is::<Cancelled>() {
-                    (self.tell)(News::Failed(ErrorReport::new(&self.target.name, &error)));
+                    self.tell(News::Failed(ErrorReport::new(&self.order.design, &error)));
                 }
                 Next::Nothing
             }
@@ -131,10 +152,14 @@ impl Checker {
                 }
             }
             Err(_) if turn.runner.is_stopped() => return Next::Again,
-            Err(error) => tracing::info!("{}: improvement ended: {error:#}", self.target.name),
+            Err(error) => tracing::info!("{}: improvement ended: {error:#}", self.order.design),
         }
-        (self.tell)(News::Improving(false));
+        self.tell(News::Improving(false));
         Next::Nothing
+    }
+
+    fn tell(&self, news: News) {
+        (self.order.tell)(news);
     }
 
     fn told(&self) -> MutexGuard<'_, Told> {
@@ -155,9 +180,9 @@ impl<'a> Relay<'a> {
     }
 
     fn run(&self, mode: Mode) -> Result<Report> {
-        let Checker { project, target, .. } = self.checker;
-        let opened = project.store.open(&target.name)?;
-        let mut job = Job::new(project, target, opened.as_ref().map(Opened::records));
+        let order = &self.checker.order;
+        let opened = order.storage.open(&order.design)?;
+        let mut job = (order.job)(opened.as_ref().map(Opened::records));
         if let Mode::Improve { round } = mode {
             job.timeout = Some(for_round(job.timeout.unwrap_or(FIRST_INDUCTION), round));
             job.budget = for_round(job.budget, round);
@@ -183,19 +208,22 @@ impl Observer for Relay<'_> {
         let mut told = self.checker.told();
         if told.files.as_ref() != Some(files) {
             *told = Told { files: Some(files.clone()), ..Told::default() };
-            (self.checker.tell)(News::Read(files.clone()));
+            self.checker.tell(News::Read(files.clone()));
         }
     }
 
     fn failure(&self, failure: Failure) {
         if !self.is_improving() && self.checker.told().failing.insert(failure.property.clone()) {
-            (self.checker.tell)(News::Failure(failure));
+            self.checker.tell(News::Failure(failure));
         }
     }
 
-    fn working(&self, _what: &str) {
-        if self.turn.begin_proof() {
+    fn activity(&self, activity: Activity) {
+        if self.turn.begin_proof() && self.checker.order.is_in_background {
             lower_priority(NICENESS_OF_A_CHECK);
+        }
+        if !self.is_improving() {
+            self.checker.tell(News::Activity(activity));
         }
     }
 
@@ -213,9 +241,9 @@ impl Observer for Relay<'_> {
             if !report.partial {
                 told.ended = Some(report.stage);
             }
-            (self.checker.tell)(News::Stage(report.clone()));
+            self.checker.tell(News::Stage(report.clone()));
         } else if report.stage != Stage::Replay || report.partial {
-            (self.checker.tell)(News::Improved(report.clone()));
+            self.checker.tell(News::Improved(report.clone()));
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use super::message::Message;
 use super::triggers::leading_to;
-use crate::files::Files;
-use crate::paths::absolute;
 use crate::project::{Project, Target};
-use crate::service::{Checker, News, Request};
+use service::check::Mode;
+use service::files::Files;
+use service::paths::absolute;
+use service::{News, Order, Request};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::mpsc::Sender;
@@ -28,6 +29,8 @@ pub(super) struct Watched {
     pub check_number: Option<u64>,
     /// The latest check has ended with an error.
     pub has_failed: bool,
+    /// A check has been asked for, and has not ended.
+    pub is_being_checked: bool,
     /// What the last look saw, where that was not what was checked.
     glimpse: Option<Files>,
 }
@@ -44,6 +47,7 @@ impl Watched {
             held_back: Vec::new(),
             check_number: None,
             has_failed: false,
+            is_being_checked: false,
             glimpse: None,
         }
     }
@@ -90,10 +94,11 @@ impl Watched {
         self.files = None;
         self.check_number = Some(number);
         self.has_failed = false;
+        self.is_being_checked = true;
         self.held_back.clear();
         let design = self.target.name.clone();
         let tell =
             move |news| drop(sender.send(Message::Check { design: design.clone(), number, news: Box::new(news) }));
-        Request::Begin(self.target.name.clone(), Box::new(Checker::new(project.clone(), self.target.clone(), tell)))
+        Request::Check(Order { is_in_background: true, ..project.order(&self.target, Mode::Recheck, tell) })
     }
 }

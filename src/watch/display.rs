@@ -1,12 +1,13 @@
 //! What the daemon shows: a live table on a terminal, and elsewhere plain lines or JSON.
 
 use super::hook::Hook;
-use crate::cli::Options;
+use crate::options::Options;
 use crate::output::{self, BOLD, DIM, RED, YELLOW};
+use crate::present;
 use crate::project::Project;
-use crate::report::{self, ErrorReport, Report, Row, Stage, word};
-use crate::service::News;
-use crate::text::{plain, table};
+use service::News;
+use service::report::{self, ErrorReport, Report, Row, Stage, word};
+use service::text::{plain, table};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
@@ -54,9 +55,9 @@ impl Display {
 
     pub fn show(&mut self, design: &str, news: News) {
         match news {
-            News::Read(_) => {}
+            News::Read(_) | News::Activity(_) | News::Checked => {}
             News::Failure(_) if self.is_json => {}
-            News::Failure(failure) => self.around_table(|| output::print(&report::failure_line(&failure))),
+            News::Failure(failure) => self.around_table(|| output::print(&present::failure_line(&failure))),
             News::Stage(report) => self.show_report(report),
             News::Improving(is_improving) => {
                 self.improving.remove(design);
@@ -89,12 +90,12 @@ impl Display {
                 // Bad news must not wait for the end of a long proof.
                 _ if report.partial && !has_bad_news => {}
                 _ if is_json => output::print_json(&report),
-                _ if report.partial => output::print(&report::verdicts(&report)),
+                _ if report.partial => output::print(&present::verdicts(&report)),
                 // The table says the rest.
                 Stage::Proof | Stage::Tests if is_live && !needs_explaining && !has_bad_news => {}
                 Stage::Replay if is_live => {}
-                Stage::Replay => output::print(&report::replay_summary(&report)),
-                _ => output::print(&report::stage_text(&report, before.as_ref())),
+                Stage::Replay => output::print(&present::replay_summary(&report)),
+                _ => output::print(&present::stage_text(&report, before.as_ref())),
             }
         });
         self.pass_on(&report);
@@ -118,7 +119,7 @@ impl Display {
             (true, true) => output::print_json(&report),
             (true, false) => {
                 output::warn_all(warnings);
-                output::print(&report::verdicts(&report));
+                output::print(&present::verdicts(&report));
             }
         });
         self.pass_on(&report);
@@ -135,7 +136,7 @@ impl Display {
 
     fn write_junit(&mut self) {
         let Some(path) = &self.junit else { return };
-        if let Err(error) = report::write_junit(path, self.latest.values().flatten()) {
+        if let Err(error) = present::write_junit(path, self.latest.values().flatten()) {
             self.complain(&error);
         }
     }
@@ -189,9 +190,9 @@ impl Display {
             if properties.len() > each {
                 properties.sort_by_cached_key(|row| (row.status, report.findings_of(row).next().is_none()));
             }
-            let names = report::shown_names(report);
+            let names = present::shown_names(report);
             for row in properties.iter().take(shown) {
-                let mut cells = report::property_cells(row, &names, report.depth);
+                let mut cells = present::property_cells(row, &names, report.depth);
                 cells[0].insert_str(0, "  ");
                 rows.push([cells, vec![kinds(&mut report.findings_of(row))]].concat());
             }

@@ -1,7 +1,7 @@
 //! `--exec`: the user's command, run when a verdict changes. Details reach it as data, never as shell text.
 
 use crate::output;
-use crate::report::{Exit, FindingKind, Report, Row, Stage, Status, word};
+use service::report::{Exit, FindingKind, Report, Row, Stage, Status, word};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Seek, Write};
 use std::process::Command;
@@ -87,7 +87,7 @@ fn run(command: &str, report: &Report, changed: &[String]) -> std::io::Result<st
         ("CTSWATCH_DESIGN", report.design.clone()),
         ("CTSWATCH_STATUS", status.to_owned()),
         ("CTSWATCH_STAGE", word(report.stage)),
-        ("CTSWATCH_PROPERTIES", changed.iter().map(|name| crate::text::plain(name)).collect::<Vec<_>>().join("\n")),
+        ("CTSWATCH_PROPERTIES", changed.iter().map(|name| service::text::plain(name)).collect::<Vec<_>>().join("\n")),
         ("CTSWATCH_FINDINGS", kinds.into_iter().map(word).collect::<Vec<_>>().join(" ")),
         ("CTSWATCH_WITNESS", failing.and_then(|row| row.witness.clone()).unwrap_or_default()),
         ("CTSWATCH_VCD", failing.and_then(|row| row.vcd.clone()).unwrap_or_default()),

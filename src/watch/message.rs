@@ -1,6 +1,6 @@
 //! What the event loop hears from other threads.
 
-use crate::service::News;
+use service::News;
 
 pub(super) enum Message {
     Disk(notify::Result<notify::Event>),

@@ -1,4 +1,4 @@
-//! The daemon: one event loop, which tells the scheduler what has changed and shows what the checks find.
+//! The daemon: one event loop, which tells the service what has changed and shows what the checks find.
 //!
 //! Events only say when to look. Whether a design has changed is decided by the hashes of its files.
 
@@ -12,15 +12,15 @@ mod triggers;
 
 use crate::cli::WatchArgs;
 use crate::project::Project;
-use crate::report::Exit;
-use crate::service::{Limits, News, Request, Scheduler};
-use crate::source::is_sby;
 use crate::{interrupt, output};
 use anyhow::Result;
 use design::Watched;
 use display::Display;
 use message::Message;
 use roster::Roster;
+use service::report::Exit;
+use service::source::is_sby;
+use service::{News, Request, Service, Time};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
@@ -34,7 +34,7 @@ const SEARCH_DELAY: Duration = Duration::from_millis(50);
 struct Daemon {
     roster: Roster,
     designs: BTreeMap<String, Watched>,
-    scheduler: Scheduler,
+    service: Service,
     triggers: Triggers,
     display: Display,
     sender: Sender<Message>,
@@ -50,7 +50,7 @@ pub fn run(project: Project, arguments: WatchArgs) -> Result<Exit> {
     let mut daemon = Daemon {
         display: Display::new(&project.flags, arguments.exec),
         triggers: Triggers::new(sender.clone(), arguments.poll),
-        scheduler: Scheduler::start(limits(&project))?,
+        service: Service::start(project.limits(), Time::Real)?,
         roster: Roster::new(project, &arguments.paths)?,
         designs: BTreeMap::new(),
         sender,
@@ -59,10 +59,6 @@ pub fn run(project: Project, arguments: WatchArgs) -> Result<Exit> {
     };
     daemon.serve(&receiver);
     Ok(Exit::Fine)
-}
-
-fn limits(project: &Project) -> Limits {
-    Limits { cores: project.jobs(), memory: project.memory_limit() }
 }
 
 impl Daemon {
@@ -84,7 +80,16 @@ impl Daemon {
             if due.is_some_and(|due| due.elapsed() > POLL_INTERVAL) {
                 self.on_time();
             }
+            if self.is_at_rest() {
+                tracing::debug!("at rest");
+            }
         }
+    }
+
+    /// Whether it has nothing to tell until a file changes, or until idle time brings something.
+    fn is_at_rest(&self) -> bool {
+        (self.search_at.is_none() || self.triggers.is_polling())
+            && self.designs.values().all(|design| design.look_at.is_none() && !design.is_being_checked)
     }
 
     fn on_disk(&mut self, event: notify::Result<notify::Event>) {
@@ -96,6 +101,7 @@ impl Daemon {
             return self.search_soon();
         };
         for Change { path, wait, is_structural } in changes {
+            tracing::debug!("an event names {}", service::text::plain(&path.to_string_lossy()));
             let mut is_known = false;
             for design in self.designs.values_mut().filter(|design| design.triggers.contains(&path)) {
                 design.look_at = Some(now + self.triggers.wait_for(&design.triggers).unwrap_or(wait));
@@ -117,6 +123,7 @@ impl Daemon {
         if design.check_number != Some(number) {
             return;
         }
+        design.is_being_checked &= !matches!(news, News::Checked | News::Failed(_));
         design.has_failed |= matches!(news, News::Failed(_));
         match news {
             News::Read(files) => {
@@ -156,16 +163,17 @@ impl Daemon {
                 requests.push(design.check_again(&self.roster.project, self.checks_started, self.sender.clone()));
             }
         }
-        self.scheduler.submit(requests);
+        self.service.submit(requests);
     }
 
     fn search(&mut self) {
+        tracing::debug!("searching for designs");
         let is_reconfigured = self.roster.reload_config().unwrap_or_else(|error| {
             self.display.complain(&error);
             false
         });
         if is_reconfigured {
-            self.scheduler.set_limits(limits(&self.roster.project));
+            self.service.set_limits(self.roster.project.limits());
         }
         // A file that some design reads is a part of that design, and not a new one.
         let is_part = |path: &Path| {
@@ -179,7 +187,7 @@ impl Daemon {
                 is_sby(&design.target.path) && targets.values().any(|target| target.path == design.target.path);
             let stays = targets.contains_key(name) || (!is_reconfigured && !design.is_gone() && !is_former_task);
             if !stays {
-                self.scheduler.submit(vec![Request::Forget(name.clone())]);
+                self.service.submit([Request::Forget(name.clone())]);
                 self.display.forget(name);
             }
             stays
@@ -189,7 +197,7 @@ impl Daemon {
         for (name, target) in targets {
             let wait = self.triggers.wait_for(&triggers::leading_to([target.path.as_path()])).unwrap_or_default();
             if self.designs.insert(name.clone(), Watched::new(target, now + wait)).is_some() {
-                self.scheduler.submit(vec![Request::Forget(name)]);
+                self.service.submit([Request::Forget(name)]);
             }
         }
         self.set_watches();

@@ -2,11 +2,11 @@
 
 use super::tree::Tree;
 use super::triggers::leading_to;
-use crate::files::{Files, read_limited};
-use crate::paths::{self, absolute};
-use crate::project::{Job, Project, Target};
-use crate::source::{is_aiger, is_sby, is_verilog};
+use crate::project::{Project, Target};
 use anyhow::{Result, bail};
+use service::files::{Files, read_limited};
+use service::paths::{self, absolute};
+use service::source::{is_aiger, is_sby, is_verilog};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -32,9 +32,15 @@ impl Roster {
         if project.flags.name.is_some() && !roots.is_empty() {
             bail!("--name needs a single design, not a folder");
         }
-        let (roots, (named, folders, triggers, config)) =
-            (roots.iter().map(|root| absolute(root)).collect(), Default::default());
-        let mut roster = Roster { project, files, roots, named, folders, triggers, config };
+        let mut roster = Roster {
+            config: Files::of(&project.files),
+            project,
+            files,
+            roots: roots.iter().map(|root| absolute(root)).collect(),
+            named: Vec::new(),
+            folders: BTreeSet::new(),
+            triggers: BTreeSet::new(),
+        };
         roster.project.config_path().into_iter().try_for_each(|path| roster.config.read(path).map(drop))?;
         roster.named = roster.find_named(&roster.project)?;
         if let Some(missing) = roster
@@ -65,7 +71,8 @@ impl Roster {
             return Ok(false);
         }
         let project = Project::open(self.project.flags.clone())?;
-        (self.named, self.project) = (self.find_named(&project)?, project);
+        self.named = self.find_named(&project)?;
+        self.project = project;
         Ok(true)
     }
 
@@ -102,7 +109,7 @@ impl Roster {
 
         let mut parts = BTreeSet::new();
         for target in found.iter().chain(&self.named).filter(|target| !found.is_empty() && !is_aiger(&target.path)) {
-            let files = Job::new(&self.project, target, None).source.files();
+            let files = self.project.job(target, None).needed_files();
             parts.extend(files.paths().filter(|path| *path != target.path).map(Path::to_owned));
         }
         found.retain(|target| !parts.contains(&target.path));

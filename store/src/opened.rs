@@ -28,6 +28,12 @@ impl Store {
 }
 
 impl Opened {
+    /// An entry that is at hand.
+    #[doc(hidden)]
+    pub fn whole(entry: Entry) -> Opened {
+        Opened(State::Whole(entry))
+    }
+
     /// The entry, which may lack its blobs.
     pub fn records(&self) -> &Entry {
         match &self.0 {

@@ -46,8 +46,14 @@ impl Store {
     /// written by an earlier release, which only costs proving them again.
     #[doc(hidden)]
     pub fn proofs(&self) -> Proofs {
+        mirror::proofs(&self.folder).into_iter().collect()
+    }
+}
+
+impl FromIterator<Proofs> for Proofs {
+    fn from_iter<I: IntoIterator<Item = Proofs>>(parts: I) -> Proofs {
         let mut all = Proofs::default();
-        for proofs in mirror::proofs(&self.folder) {
+        for proofs in parts {
             proofs.safe_frames.into_iter().for_each(|(logic, frames)| all.add(logic, frames));
             all.unbounded.extend(proofs.unbounded);
         }

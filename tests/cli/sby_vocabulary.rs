@@ -1,6 +1,6 @@
 //! All that SymbiYosys and Yosys know is in our tables.
 
-#[path = "../../src/source/sby/vocabulary.rs"]
+#[path = "../../src/service/source/sby/vocabulary.rs"]
 mod vocabulary;
 
 use crate::sandbox::Sandbox;

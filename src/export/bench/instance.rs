@@ -2,9 +2,9 @@
 
 use super::Bench;
 use super::syntax::{identifier, reference};
-use crate::design::Net;
-use crate::export::clock_in;
 use anyhow::{Result, bail};
+use service::design::Net;
+use service::traces::clock_in;
 use std::collections::BTreeMap;
 
 /// The name of a port, and the indices of this word if the port is an array.

@@ -4,9 +4,9 @@ mod instance;
 mod syntax;
 
 use super::harness::{Harness, Probe};
-use crate::design::{Bit, Net, Role};
 use anyhow::Result;
 use bmc::{Lit, SignalKind, Trace};
+use service::design::{Bit, Net, Role};
 use std::collections::BTreeSet;
 use syntax::{reference, select, string};
 
@@ -76,7 +76,7 @@ impl Bench<'_> {
         for (net, at) in self.0.state.iter().zip(0..) {
             let (name, width) = (reference(net), net.bits.len());
             let is_free = |bit: &Option<Bit>| bit.is_none_or(|bit| bit.start.is_some() || !bit.is_register);
-            let free = super::digits(net.bits.iter().rev().map(is_free));
+            let free = service::traces::digits(net.bits.iter().rev().map(is_free));
             let mut lines = match (net.is_free_state(), free.contains('0')) {
                 (false, _) => String::new(),
                 (true, false) => format!("      saved{at} = taken[{}:0];\n", width - 1),
@@ -119,7 +119,14 @@ impl Bench<'_> {
         let clock_bits = self.0.loaded.nets().iter().filter(|net| net.feeds_clock).flat_map(|net| &net.bits);
         let clocks: BTreeSet<usize> = clock_bits.filter_map(|bit| self.0.input_of(bit)).collect();
         let fields = [
-            ("CLOCKS", format!("{}'b{}", inputs + 1, super::digits((0..=inputs).rev().map(|at| clocks.contains(&at))))),
+            (
+                "CLOCKS",
+                format!(
+                    "{}'b{}",
+                    inputs + 1,
+                    service::traces::digits((0..=inputs).rev().map(|at| clocks.contains(&at)))
+                ),
+            ),
             ("TESTS", tests.len().to_string()),
             ("INPUTS", inputs.to_string()),
             (

@@ -1,8 +1,8 @@
 //! Names and text as Verilog has them.
 
-use crate::design::Net;
-use crate::text::plain;
 use rtl::is_identifier;
+use service::design::Net;
+use service::text::plain;
 
 pub fn identifier(name: &str) -> String {
     if is_identifier(name) {

@@ -1,13 +1,13 @@
 //! A cocotb test module and its runner. Both are the same for every design, which is all in `stimulus.json`.
 
-use super::digits;
 use super::harness::{Harness, Probe};
-use crate::design::{Net, Role};
-use crate::paths;
-use crate::source::Verilog;
 use anyhow::{Context, Result};
 use bmc::{Lit, Trace};
 use serde_json::{Value, json};
+use service::design::{Net, Role};
+use service::paths;
+use service::source::Verilog;
+use service::traces::digits;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
@@ -44,7 +44,7 @@ pub fn files(
     let nets = harness.loaded.nets();
     let port = |net: &Net| {
         let inputs: Vec<_> = net.bits.iter().map(|bit| harness.input_of(bit)).collect();
-        let clock = super::clock_in(net).map(|(bit, is_rising)| json!({"bit": bit, "is_rising": is_rising}));
+        let clock = service::traces::clock_in(net).map(|(bit, is_rising)| json!({"bit": bit, "is_rising": is_rising}));
         json!({
             "path": net.path,
             "inputs": inputs,

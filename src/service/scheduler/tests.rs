@@ -34,7 +34,11 @@ struct Bench {
 impl Bench {
     fn new(cores: usize) -> Bench {
         let (sender, begun) = channel();
-        Bench { begun, sender, scheduler: Scheduler::start(Limits { cores, memory: usize::MAX }).unwrap() }
+        Bench {
+            begun,
+            sender,
+            scheduler: Scheduler::start(Limits { cores, memory: usize::MAX }, Time::Counted).unwrap(),
+        }
     }
 
     fn save(&self, names: &[&'static str]) {

@@ -1,0 +1,10 @@
+//! Reports for people, and as JUnit.
+
+mod junit;
+mod names;
+mod sets;
+mod verdicts;
+
+pub use junit::write_junit;
+pub use sets::tests_summary;
+pub use verdicts::{failure_line, property_cells, replay_summary, shown_names, stage_text, verdicts};

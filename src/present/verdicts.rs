@@ -1,0 +1,254 @@
+//! Verdicts and findings, for people: the counts, then what is wrong.
+
+use super::names::{self, Names};
+use super::tests_summary;
+use crate::output::{self, BOLD, DIM, GREEN, RED, YELLOW};
+use service::report::word;
+use service::report::{Divergence, Exit, Failure, Finding, Reason, Report, Row, Skipped, Stage, Status};
+use service::text::{count, plain, table};
+use service::traces::short_value;
+
+/// Past this many properties, those with nothing to say are only counted.
+pub(super) const MOST_ROWS: usize = 20;
+const MOST_OF_A_KIND: usize = 10;
+
+const MOST_CAUSES: usize = 3;
+/// Columns that the rest of a row takes.
+const BESIDE_THE_NAME: usize = 48;
+
+fn name_width() -> usize {
+    output::columns().saturating_sub(BESIDE_THE_NAME).clamp(24, 56)
+}
+
+pub fn shown_names(report: &Report) -> Names<'_> {
+    Names::new(report, name_width())
+}
+
+/// The name, the status and the size of the set.
+pub fn property_cells(row: &Row, names: &Names, depth: usize) -> Vec<String> {
+    let reach = if row.unbounded { "for ever".to_owned() } else { format!("to frame {}", depth.saturating_sub(1)) };
+    let status = match (row.status, row.frame, row.safe_frames) {
+        (Status::Fails, frame, _) => format!("{RED}FAILS{RED:#} at frame {}", frame.unwrap_or(0)),
+        (Status::Holds, ..) if row.is_unaudited() => {
+            format!("{GREEN}holds{GREEN:#} {reach}, {YELLOW}not audited{YELLOW:#}")
+        }
+        (Status::Holds, ..) => format!("{GREEN}holds{GREEN:#} {reach}"),
+        (Status::Passes, ..) => "passes replay".into(),
+        (Status::Covered, frame, _) => format!("{GREEN}covered{GREEN:#} at frame {}", frame.unwrap_or(0)),
+        (Status::Uncovered, ..) => format!("{YELLOW}uncovered{YELLOW:#}"),
+        (Status::Unknown, _, Some(safe @ 1..)) => format!("{YELLOW}unknown{YELLOW:#} from frame {safe}"),
+        (Status::Unknown, ..) => format!("{YELLOW}unknown{YELLOW:#}"),
+    };
+    vec![
+        plain(names.of(&row.name)).into_owned(),
+        status,
+        if row.tests == 0 { String::new() } else { count(row.tests, "test") },
+    ]
+}
+
+pub fn failure_line(Failure { design, property, source, frame, by }: &Failure) -> String {
+    let property = &names::alone(property, source.as_deref(), name_width());
+    format!("{BOLD}{}{BOLD:#}: {}: {} {RED}FAILS{RED:#} at frame {frame}\n", plain(design), word(by), plain(property))
+}
+
+/// What can be said before the proof starts, beyond the [`failure_line`]s.
+pub fn replay_summary(report: &Report) -> String {
+    let head = format!("{BOLD}{}{BOLD:#}: replay:", plain(&report.design));
+    let failing: Vec<&Row> = report.properties.iter().filter(|row| row.status == Status::Fails).collect();
+    if failing.is_empty() {
+        return format!("{head} the stored tests pass {DIM}(not a proof){DIM:#}\n");
+    }
+    let line = |row: &&Row| Some(format!("{head} see {}\n", plain(row.vcd.as_ref().or(row.witness.as_ref())?)));
+    let more =
+        (failing.len() > MOST_OF_A_KIND).then(|| format!("{head} {} more fail\n", failing.len() - MOST_OF_A_KIND));
+    failing.iter().take(MOST_OF_A_KIND).filter_map(line).chain(more).collect()
+}
+
+/// Each kind of row that there is, the worst first.
+fn counts(report: &Report) -> String {
+    let to_depth = format!(" to frame {}", report.depth.saturating_sub(1));
+    let kinds = [
+        (Status::Fails, false, RED, ["fails", "fail"], ""),
+        (Status::Unknown, false, YELLOW, ["unknown"; 2], ""),
+        (Status::Uncovered, false, YELLOW, ["uncovered"; 2], ""),
+        (Status::Passes, false, DIM, ["passes replay", "pass replay"], ""),
+        (Status::Holds, false, GREEN, ["holds", "hold"], &to_depth),
+        (Status::Holds, true, GREEN, ["holds", "hold"], " for ever"),
+        (Status::Covered, false, GREEN, ["covered"; 2], ""),
+    ];
+    let counted = kinds.into_iter().filter_map(|(status, is_unbounded, style, verbs, reach)| {
+        let number = report.rows().filter(|row| (row.status, row.unbounded) == (status, is_unbounded)).count();
+        (number > 0).then(|| format!("{number} {style}{}{style:#}{reach}", verbs[usize::from(number > 1)]))
+    });
+    let misdefined = report.findings.iter().filter(|finding| finding.kind.exit() == Exit::Misdefined).count();
+    let others =
+        [(misdefined, "misdefined"), (report.skipped.len(), "skipped")].into_iter().filter(|&(number, _)| number > 0);
+    counted
+        .chain(others.map(|(number, word)| format!("{number} {YELLOW}{word}{YELLOW:#}")))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+pub fn verdicts(report: &Report) -> String {
+    let (names, is_long) = (shown_names(report), report.rows().count() > MOST_ROWS);
+    let is_fine =
+        |row: &Row| matches!(row.status, Status::Passes | Status::Holds | Status::Covered) && !row.is_unaudited();
+    let cells = |row: &&Row| {
+        let by = match row.status {
+            Status::Unknown if row.reason == Some(Reason::Memory) => "reached the limit on memory".to_owned(),
+            Status::Unknown | Status::Passes => String::new(),
+            _ => format!("{DIM}by {}{DIM:#}", word(row.by)),
+        };
+        [property_cells(row, &names, report.depth), vec![by]].concat()
+    };
+    let mut rows: Vec<&Row> = report.rows().filter(|row| !is_long || !is_fine(row)).collect();
+    rows.sort_by_key(|row| (row.status != Status::Fails, is_fine(row)));
+    let last_frame = report.depth.saturating_sub(1);
+    let mut text = format!("{BOLD}{}{BOLD:#}: frames 0 to {last_frame}: {}\n", plain(&report.design), counts(report));
+    text += &table(&rows.iter().take(2 * MOST_ROWS).map(cells).collect::<Vec<_>>(), "  ");
+    text.extend(
+        rows.get(2 * MOST_ROWS).map(|_| format!("  and {} more; --json lists them\n", rows.len() - 2 * MOST_ROWS)),
+    );
+    text += &left_out(report);
+    match report.expected {
+        Some(expected) if expected.passes && report.exit() != report.outcome() => {
+            text += "  The task does not pass, but this is among the results that it expects.\n";
+        }
+        Some(expected)
+            if !expected.passes && (expected.fails || !expected.unknown) && report.stage != Stage::Replay =>
+        {
+            let verdict = if report.exit() == Exit::Fine { "as" } else { "not as" };
+            text += &format!("  The task is not meant to pass, and this is {verdict} it expects.\n");
+        }
+        _ => {}
+    }
+    if report.properties.iter().any(|row| row.status == Status::Passes) {
+        text += &format!("  {DIM}Passing replay is not a proof.{DIM:#}\n");
+    }
+    text + &failures(report, &names) + &other_findings(report, &names)
+}
+
+/// Those that share a cause, or else are one assertion in several instances, are explained once.
+fn failures(report: &Report, names: &Names) -> String {
+    let findings = report.findings_by_property();
+    let findings_of = |row: &Row| findings.get(row.name.as_str()).into_iter().flatten().copied();
+    let causes_of = |row: &Row| findings_of(row).flat_map(|finding| &finding.diverges);
+    let mut failing: Vec<&Row> = report.properties.iter().filter(|row| row.status == Status::Fails).collect();
+    failing.sort_by_key(|row| row.frame);
+    let mut groups = Vec::<(Option<&String>, Vec<&Row>)>::new();
+    for row in failing {
+        let key = causes_of(row).next().map(|cause| &cause.source).or(row.source.as_ref());
+        match groups.iter_mut().find(|(known, _)| key.is_some() && *known == key) {
+            Some((_, rows)) => rows.push(row),
+            None => groups.push((key, vec![row])),
+        }
+    }
+    let mut text = String::new();
+    for ((_, rows), number) in groups.iter().zip(0..) {
+        if number < MOST_OF_A_KIND {
+            let (row, before) = (rows[0], text.len() + 1);
+            text += "\n";
+            text.extend(findings_of(row).filter(|one| one.kind.exit() == Exit::Fails).map(|one| headline(one, names)));
+            if text.len() == before && row.source.is_none() {
+                text += &format!("  {}\n", property_cells(row, names, report.depth)[..2].join(" "));
+            }
+            text += &(error_line(row, names) + &row.explanation);
+            text.extend(causes_of(row).take(MOST_CAUSES).map(|cause| cause_line(cause, names)));
+            text += &traces(&row.witness, &row.vcd);
+            text.extend(
+                (rows.len() > 1).then(|| format!("  {} for the same reason:\n", count(rows.len() - 1, "more failure"))),
+            );
+        }
+        let others = rows.iter().skip(usize::from(number < MOST_OF_A_KIND)).take(MOST_OF_A_KIND);
+        text.extend(others.filter(|_| number < 2 * MOST_OF_A_KIND).map(|row| error_line(row, names)));
+    }
+    text
+}
+
+/// As a compiler would say it, for editors and CI.
+fn error_line(row: &Row, names: &Names) -> String {
+    let line = |(source, frame): (&String, usize)| {
+        let (place, name) = (format!("{}:{}", plain(source), row.column.unwrap_or(1)), plain(names.of(&row.name)));
+        format!("{place}: {RED}error{RED:#}: {name} fails at frame {frame}\n")
+    };
+    row.source.as_ref().zip(row.frame).map(line).unwrap_or_default()
+}
+
+fn cause_line(Divergence { signal, frame, source, column, value, baseline }: &Divergence, names: &Names) -> String {
+    let was = baseline.clone().map_or("differed".to_owned(), |old| format!("was {}", short_value(old)));
+    let (place, value) = (format!("{}:{column}", plain(source)), short_value(value.clone()));
+    format!(
+        "{place}: {BOLD}note{BOLD:#}: {} is {value} in frame {frame}, and {was} at the baseline\n",
+        plain(names.of(signal))
+    )
+}
+
+fn other_findings(report: &Report, names: &Names) -> String {
+    let mut text = String::new();
+    let mut others: Vec<&Finding> =
+        report.findings.iter().filter(|finding| finding.kind.exit() != Exit::Fails).collect();
+    others.sort_by_key(|finding| finding.kind);
+    for same in others.chunk_by(|a, b| a.kind == b.kind) {
+        text += "\n";
+        text.extend(
+            same.iter()
+                .take(MOST_OF_A_KIND)
+                .map(|finding| headline(finding, names) + &traces(&finding.witness, &finding.vcd)),
+        );
+        text.extend(
+            (same.len() > MOST_OF_A_KIND)
+                .then(|| format!("  and {} more; --json lists them\n", same.len() - MOST_OF_A_KIND)),
+        );
+    }
+    text
+}
+
+/// What is skipped, with the instances of one statement in one line, and what was cut out of the design.
+fn left_out(report: &Report) -> String {
+    let mut statements = Vec::<(&Skipped, usize)>::new();
+    for one in &report.skipped {
+        let is_same =
+            |other: &Skipped| one.source.is_some() && (&one.source, &one.reason) == (&other.source, &other.reason);
+        match statements.iter_mut().find(|(other, _)| is_same(other)) {
+            Some((_, others)) => *others += 1,
+            None => statements.push((one, 0)),
+        }
+    }
+    let line = |&(Skipped { name, source, reason, .. }, others): &(&Skipped, usize)| {
+        let name = &names::alone(name, source.as_deref(), name_width());
+        let others = if others > 0 { format!(" and {others} more") } else { String::new() };
+        let source = source.as_ref().map_or(String::new(), |source| format!(" ({})", plain(source)));
+        format!("  {YELLOW}skipped{YELLOW:#}: {}{others}{source}: {}\n", plain(name), plain(reason))
+    };
+    let more: usize = statements.iter().skip(MOST_OF_A_KIND).map(|(_, others)| 1 + others).sum();
+    let more = (more > 0).then(|| format!("  and {more} more are skipped; --json lists them\n"));
+    let free = (!report.free.is_empty()).then(|| format!("  any value: {}\n", plain(&report.free.join(", "))));
+    statements.iter().take(MOST_OF_A_KIND).map(line).chain(more).chain(free).collect()
+}
+
+fn headline(finding: &Finding, names: &Names) -> String {
+    let message = finding.message.replacen(finding.about(), names.of(finding.about()), 1);
+    let style = match finding.kind.exit() {
+        Exit::Fails => RED,
+        Exit::Misdefined => YELLOW,
+        _ => BOLD,
+    };
+    format!("  {style}{}{style:#}: {}\n", word(finding.kind), plain(&message))
+}
+
+fn traces(witness: &Option<String>, vcd: &Option<String>) -> String {
+    let line =
+        |(label, path): (&str, &Option<String>)| Some(format!("    {DIM}{label}{DIM:#} {}\n", plain(path.as_ref()?)));
+    [("waveform", vcd), ("witness ", witness)].into_iter().filter_map(line).collect()
+}
+
+/// What a stage adds to the `last` one.
+pub fn stage_text(report: &Report, last: Option<&Report>) -> String {
+    if report.stage != Stage::Tests {
+        return verdicts(report);
+    }
+    let built: Vec<&Row> = report.properties.iter().filter(|row| row.finished.is_some()).collect();
+    // The generator may have met a failure after the proof gave up.
+    let news = report.has_bad_news(last).then(|| verdicts(report));
+    news.unwrap_or_default() + &tests_summary(report, &built)
+}

@@ -1,0 +1,134 @@
+//! The one pipeline behind `prove`, `build`, `recheck`, `accept` and `watch`:
+//!
+//! ```text
+//! read -> replay -> report
+//!           |
+//!           +-> search near the edit -> prove -> audit -> store, report
+//!           +-> build tests, beside the proof ----------> store, report
+//! ```
+//!
+//! Each stage is a function from what the earlier ones gave to a value of its own. The store is held only to commit,
+//! so checks can run side by side.
+
+mod agenda;
+mod alarm;
+mod audit;
+mod findings;
+mod input;
+mod known;
+mod observer;
+mod outputs;
+mod proof;
+mod publish;
+mod replay;
+mod results;
+mod sets;
+mod verdict;
+
+pub use input::Mode;
+pub use known::{CORNERS_PREFIX, Fingerprints, Known, Stored};
+pub use observer::Activity;
+pub(crate) use observer::Observer;
+
+use crate::job::Job;
+use crate::report::Report;
+use agenda::{Agenda, Milestone};
+use alarm::Alarm;
+use anyhow::{Result, bail};
+use bmc::Runner;
+use input::Input;
+use publish::Publisher;
+use store::Opened;
+
+/// What every engine of a check reads.
+#[derive(Clone, Copy)]
+struct Check<'a> {
+    input: &'a Input<'a>,
+    known: &'a Known<'a>,
+    alarm: &'a Alarm<'a>,
+}
+
+/// `opened` is what the store has for the design. `runner` has no deadline, and cancelling it ends the check.
+pub(crate) fn run(
+    job: &Job,
+    opened: Option<Opened>,
+    mode: Mode,
+    runner: &Runner,
+    observer: &dyn Observer,
+) -> Result<Report> {
+    let report = run_stages(job, opened, mode, runner, observer)?;
+    // Only the first failure of a property is found, so it is not known whether SymbiYosys would see a later one.
+    let skipped = job.skipped_frames;
+    if let Some(row) = report.properties.iter().find(|row| row.frame.is_some_and(|frame| frame < skipped)) {
+        bail!(
+            "{}: {} fails before frame {skipped}, where `skip` hides it from SymbiYosys; that has no model, so disable \
+             the assertion in those frames, or take the option out",
+            job.name,
+            row.name
+        );
+    }
+    Ok(report)
+}
+
+fn run_stages(
+    job: &Job,
+    opened: Option<Opened>,
+    mode: Mode,
+    runner: &Runner,
+    observer: &dyn Observer,
+) -> Result<Report> {
+    let input = Input::read(job, opened.as_ref().map(Opened::records), mode, runner, observer)?;
+    let alarm = Alarm::new(&input, observer);
+    let first_look = opened.as_ref().and_then(|opened| replay::first_look(&input, opened, &alarm));
+    let stored = Stored::new(opened.map(Opened::finish).transpose()?.unwrap_or_default());
+    let replayed = replay::replay(&input, &stored, first_look, &alarm);
+
+    let fingerprints = Fingerprints::new(&input.loaded.design, runner);
+    let mut publisher = Publisher::new(&input, observer);
+    if let Some(verdicts) = &replayed {
+        let known = Known::for_replay(&input.loaded, &stored, &fingerprints, alarm.has_rung());
+        let report = publisher.replay(&known, verdicts)?;
+        if mode == Mode::ReplayOnly {
+            return Ok(report);
+        }
+    }
+
+    let known = match mode {
+        Mode::Prove => Known::by_name(&input.loaded, &stored, &fingerprints),
+        _ => Known::new(&input.loaded, &stored, &fingerprints),
+    };
+    let verdicts = proof::recall(&input, &known, replayed);
+
+    observer.activity(Activity::Proving);
+    let check = Check { input: &input, known: &known, alarm: &alarm };
+    agenda::run(check, verdicts, |agenda| follow(agenda, check, &mut publisher, observer))
+}
+
+/// Publishes what the engines find, until the check is over.
+fn follow(agenda: &mut Agenda, check: Check, publisher: &mut Publisher, observer: &dyn Observer) -> Result<Report> {
+    let Check { input, known, .. } = check;
+    loop {
+        let (milestone, results) = agenda.next(publisher.rest())?;
+        match milestone {
+            Milestone::News => publisher.checkpoint(known, &results),
+            Milestone::TimeForTests => {
+                publisher.checkpoint(known, &results);
+                let requests = sets::requests(input, known, publisher.holdings(), &results);
+                agenda.build(sets::Order::new(input, known, requests));
+            }
+            Milestone::ProofEnded => {
+                let report = publisher.proof(known, &results, outputs::compare(input, known, &results))?;
+                if !input.mode.builds_tests() {
+                    return Ok(report);
+                }
+                observer.activity(Activity::BuildingTests);
+            }
+            Milestone::TestsEnded => {
+                publisher.checkpoint(known, &results);
+                observer.activity(Activity::TestsEnded);
+            }
+            Milestone::End => return publisher.tests(known, &results),
+            Milestone::Cancelled => return Err(publisher.salvage(known, &results)),
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Witnesses and waveforms as files, each written once.
+
+use crate::design::Loaded;
+use crate::job::Job;
+use crate::paths;
+use crate::report::{Finding, word};
+use crate::text::file_name;
+use crate::traces::{aiw, explain, vcd};
+use anyhow::Result;
+use bmc::{Trace, Waves};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+/// A waveform takes a simulation of the whole design, and nobody opens more of them than this.
+const MOST_WAVEFORMS: usize = 32;
+
+/// What could be written of one trace.
+#[derive(Clone, Default)]
+pub(super) struct TraceFiles {
+    pub witness: Option<String>,
+    pub vcd: Option<String>,
+    pub explanation: String,
+    /// The frame in which the attempt began.
+    pub start: Option<usize>,
+}
+
+impl TraceFiles {
+    pub fn paths(self) -> (Option<String>, Option<String>) {
+        (self.witness, self.vcd)
+    }
+}
+
+pub(super) struct Traces<'a> {
+    job: &'a Job,
+    loaded: &'a Loaded,
+    folder: Option<PathBuf>,
+    /// By the stem of the files, with the length of the trace: a new one for a stem is always shorter.
+    written: BTreeMap<String, (usize, TraceFiles)>,
+    drawn: BTreeSet<String>,
+    trouble: Option<String>,
+    is_closed: bool,
+}
+
+impl<'a> Traces<'a> {
+    pub fn new(job: &'a Job, loaded: &'a Loaded) -> Traces<'a> {
+        let (written, drawn) = Default::default();
+        Traces { job, loaded, folder: None, written, drawn, trouble: None, is_closed: false }
+    }
+
+    /// From here on, a trace that has no files gets none.
+    pub fn close(&mut self) {
+        self.is_closed = true;
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        self.trouble.as_ref().map(|cause| format!("traces cannot be written in the store: {cause}"))
+    }
+
+    pub fn of_failure(&mut self, property: usize, witness: &Trace) -> TraceFiles {
+        let stem = file_name(self.loaded.design.properties()[property].name());
+        self.once(stem, witness, |traces, stem| {
+            let mut files = traces.write_witness(stem, witness, Some(property));
+            // One more clock edge, at which a simulator would raise a clocked assertion.
+            if let Some(waves) = traces.draw(stem, &witness.held(), &mut files) {
+                let statement = traces.loaded.statement(property);
+                files.start = statement.and_then(|statement| statement.attempt_start(&waves, witness.frames() - 1));
+                files.explanation = explain(traces.loaded, property, witness, &waves, files.start);
+            }
+            files
+        })
+    }
+
+    pub fn of_finding(&mut self, finding: &Finding, property: Option<usize>, witness: &Trace) -> TraceFiles {
+        self.once(format!("{}+{}", file_name(finding.about()), word(finding.kind)), witness, |traces, stem| {
+            let mut files = traces.write_witness(stem, witness, property);
+            traces.draw(stem, witness, &mut files);
+            files
+        })
+    }
+
+    fn once(&mut self, stem: String, trace: &Trace, write: impl FnOnce(&mut Self, &str) -> TraceFiles) -> TraceFiles {
+        match self.written.get(&stem) {
+            Some((frames, files)) if *frames == trace.frames() => files.clone(),
+            _ if self.is_closed => TraceFiles::default(),
+            _ => {
+                let files = write(self, &stem);
+                self.written.insert(stem, (trace.frames(), files.clone()));
+                files
+            }
+        }
+    }
+
+    fn write_witness(&mut self, stem: &str, trace: &Trace, property: Option<usize>) -> TraceFiles {
+        TraceFiles {
+            witness: self.write(&format!("{stem}.aiw"), &aiw::witness(trace, property)),
+            ..TraceFiles::default()
+        }
+    }
+
+    fn draw(&mut self, stem: &str, trace: &Trace, files: &mut TraceFiles) -> Option<Waves> {
+        // Covers must not use up those of failures.
+        let is_cover = |stem: &str| stem.starts_with(&file_name(rtl::COVER_PREFIX));
+        let of_its_kind = self.drawn.iter().filter(|other| is_cover(other) == is_cover(stem)).count();
+        if !self.drawn.contains(stem) && of_its_kind >= MOST_WAVEFORMS {
+            return None;
+        }
+        self.drawn.insert(stem.to_owned());
+        let waves = self.loaded.design.simulate(trace);
+        let text = vcd::waveform(self.loaded, &self.job.scope(), &waves, trace.frames());
+        files.vcd = self.write(&format!("{stem}.vcd"), &text);
+        Some(waves)
+    }
+
+    /// A read-only store or a full disk must not cost the user the witness, let alone the verdict.
+    fn write(&mut self, name: &str, text: &str) -> Option<String> {
+        let written = self.write_in_folder(name, text).or_else(|error| {
+            self.trouble = Some(format!("{error:#}"));
+            self.open(tempfile::Builder::new().prefix("ctswatch-traces-").tempdir()?.keep())?;
+            self.write_in_folder(name, text)
+        });
+        written.ok()?
+    }
+
+    fn write_in_folder(&mut self, name: &str, text: &str) -> Result<Option<String>> {
+        let folder = match self.folder.clone() {
+            Some(folder) => folder,
+            None => match self.job.trace_folder()? {
+                Some(folder) => self.open(folder)?,
+                None => return Ok(None),
+            },
+        };
+        paths::write_whole(&folder.join(name), text.as_bytes())?;
+        Ok(Some(paths::shown(&folder.join(name))))
+    }
+
+    fn open(&mut self, folder: PathBuf) -> Result<PathBuf> {
+        aiw::write_companions(self.loaded, &folder)?;
+        Ok(self.folder.insert(folder).clone())
+    }
+}

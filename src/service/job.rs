@@ -1,0 +1,200 @@
+//! A design with every option settled.
+
+use crate::design::Loaded;
+use crate::files::{FileTable, Files};
+use crate::memory;
+use crate::report::Expected;
+use crate::source::{Source, sby};
+use crate::storage::Storage;
+use crate::text::file_name;
+use anyhow::{Result, bail};
+use bmc::Runner;
+use serde::Serialize;
+use std::path::PathBuf;
+use std::time::Duration;
+use store::{Digest, Entry};
+use wildmatch::WildMatch;
+
+const DEFAULT_DEPTH: usize = 20;
+const DEFAULT_BUDGET: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub name: String,
+    pub source: Source,
+    pub files: FileTable,
+    pub storage: Storage,
+    pub reading: Reading,
+    /// The top module, if the user has named it.
+    pub top: Option<String>,
+    pub recipe: bmc::Recipe,
+    /// The parts of the recipe that have no number, as the user spells them.
+    pub method_name: serde_json::Value,
+    pub budget: Duration,
+    pub timeout: Option<Duration>,
+    pub memory_mebibytes: Option<usize>,
+    pub goal: sby::Mode,
+    /// Only a proof for every frame will do.
+    pub is_unbounded: bool,
+    pub certificates: Option<PathBuf>,
+    pub expected: Option<Expected>,
+    /// The first frames, in which SymbiYosys would check no assertion.
+    pub skipped_frames: usize,
+    pub selection: Selection,
+    /// Whether a check in the background goes on with it when idle.
+    pub improves: bool,
+    /// Where witnesses and waveforms go, if not into the store.
+    pub traces: Option<PathBuf>,
+}
+
+/// The options that say what the design is. Only the client knows what they mean.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    /// Their hash.
+    pub options: Digest,
+    /// As the store is to keep them.
+    pub remembered: serde_json::Value,
+    /// The store has the very same. The first release kept no hash.
+    pub is_as_remembered: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Selection {
+    /// None means all.
+    Globs(Vec<String>),
+    Names(std::collections::BTreeSet<String>),
+}
+
+pub fn digest_of(options: &impl Serialize) -> Digest {
+    Digest::of(&serde_json::to_vec(options).expect("options have no keys"))
+}
+
+impl Job {
+    /// With the default of every option.
+    pub fn new(name: &str, source: Source, files: FileTable, storage: Storage) -> Job {
+        let mut recipe = bmc::Recipe::new(DEFAULT_DEPTH);
+        recipe.may_end_early = true;
+        Job {
+            name: name.to_owned(),
+            source,
+            files,
+            storage,
+            reading: Reading { options: digest_of(&()), remembered: serde_json::Value::Null, is_as_remembered: false },
+            top: None,
+            recipe,
+            method_name: serde_json::Value::Null,
+            budget: DEFAULT_BUDGET,
+            timeout: None,
+            memory_mebibytes: None,
+            goal: sby::Mode::default(),
+            is_unbounded: false,
+            certificates: None,
+            expected: None,
+            skipped_frames: 0,
+            selection: Selection::Globs(Vec::new()),
+            improves: true,
+            traces: None,
+        }
+    }
+
+    pub fn load(&self, runner: &Runner) -> Result<Loaded> {
+        self.source.load(&self.files, runner)
+    }
+
+    /// The files that it seems to need, without the cost of elaborating it.
+    pub fn needed_files(&self) -> Files {
+        self.source.files(&self.files)
+    }
+
+    pub fn depth(&self) -> usize {
+        self.recipe.depth
+    }
+
+    /// Whether the last check of an entry read the design under today's options.
+    pub fn has_the_options_of(&self, entry: &Entry) -> bool {
+        match entry.design.checked {
+            Some(checked) => checked.options == Some(self.reading.options),
+            None => self.reading.is_as_remembered,
+        }
+    }
+
+    /// The hash of the options that say what its tests are, apart from the depth.
+    pub fn recipe_digest(&self) -> Digest {
+        let bmc::Recipe { seed, cut, tries, share, .. } = &self.recipe;
+        digest_of(&(&self.method_name, seed, cut, tries, share))
+    }
+
+    /// In bytes.
+    pub fn memory_limit(&self) -> usize {
+        memory::limit(self.memory_mebibytes)
+    }
+
+    /// The folder for its witnesses and waveforms, if they are kept. Makes the store, if it is in there.
+    pub fn trace_folder(&self) -> Result<Option<PathBuf>> {
+        let parent = match (&self.traces, &self.storage) {
+            (Some(folder), _) => folder.clone(),
+            (None, Storage::Disk(store)) => store.create().map(|()| store.path().join("traces"))?,
+            (None, Storage::Memory(_)) => return Ok(None),
+        };
+        Ok(Some(parent.join(self.folder_name())))
+    }
+
+    pub fn certificate_folder(&self) -> Option<PathBuf> {
+        Some(crate::paths::absolute(self.certificates.as_ref()?).join(self.folder_name()))
+    }
+
+    fn folder_name(&self) -> String {
+        file_name(self.name.strip_suffix(".aig").unwrap_or(&self.name))
+    }
+
+    /// The name that the design's top level has in waveforms, where the design itself does not say.
+    pub fn scope(&self) -> String {
+        let stem =
+            || self.name.rsplit('/').next().and_then(|file| file.split('.').next()).unwrap_or_default().to_owned();
+        self.top.clone().unwrap_or_else(stem)
+    }
+
+    pub fn checks_assertions(&self) -> bool {
+        self.goal != sby::Mode::Cover { checks_assertions: false }
+    }
+
+    /// The positions of the chosen properties. Also checks that the design is within the limits at this depth.
+    pub fn choose(&self, loaded: &Loaded) -> Result<Vec<usize>> {
+        let design = &loaded.design;
+        if self.depth() > design.max_depth() {
+            bail!(
+                "{}: depth {} is beyond the limit of {} for a design of this size",
+                self.name,
+                self.depth(),
+                design.max_depth()
+            );
+        }
+        let chosen: Vec<usize> = (0..design.properties().len())
+            .filter(|&at| self.selection.has(design.properties()[at].name()))
+            .filter(|&at| self.checks_assertions() || loaded.is_cover(at))
+            .collect();
+        if chosen.is_empty() && !self.checks_assertions() {
+            bail!("{}: the mode is cover, and there is no cover to reach", self.name);
+        }
+        let has_none =
+            chosen.is_empty() && !loaded.skipped().iter().any(|one| !one.is_liveness && self.selection.has(&one.name));
+        if let (true, Selection::Globs(globs)) = (has_none, &self.selection) {
+            let some: Vec<&str> = (0..design.properties().len()).take(8).map(|at| loaded.name(at)).collect();
+            bail!("{}: no property matches {}; it has {}", self.name, globs.join(" or "), some.join(", "));
+        }
+        Ok(chosen)
+    }
+}
+
+impl Selection {
+    pub fn has(&self, name: &str) -> bool {
+        match self {
+            Selection::Globs(globs) => {
+                let names = [Some(name), name.strip_prefix(rtl::COVER_PREFIX)];
+                let matches = |glob: &String| names.iter().flatten().any(|name| WildMatch::new(glob).matches(name));
+                globs.is_empty() || globs.iter().any(matches)
+            }
+            Selection::Names(names) => names.contains(name),
+        }
+    }
+}

@@ -1,0 +1,474 @@
+//! What a check found. These types are the JSON that scripts read: a field may be added, never changed.
+
+use serde::{Deserialize, Serialize, Serializer};
+use std::collections::{BTreeMap, BTreeSet};
+use store::Digest;
+
+pub const SCHEMA: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    pub schema: u32,
+    pub design: String,
+    pub stage: Stage,
+    /// The next stage is under way, and these are its results so far.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub partial: bool,
+    pub depth: usize,
+    pub properties: Vec<Row>,
+    /// Their indices go on from those of the properties.
+    #[serde(default)]
+    pub covers: Vec<Row>,
+    #[serde(default)]
+    pub skipped: Vec<Skipped>,
+    /// Those of the text that are no part of the design as it was read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<Skipped>,
+    /// The signals and instances that take any value because the user cut them out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub free: Vec<String>,
+    /// A cover that is not reached is a failure, as in SymbiYosys's mode `cover`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub must_cover: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expected: Option<Expected>,
+    pub findings: Vec<Finding>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// A hash of the contents of the design's files, if they have been checked.
+    #[serde(serialize_with = "or_empty")]
+    pub content: Option<Digest>,
+}
+
+fn or_empty<S: Serializer>(digest: &Option<Digest>, serializer: S) -> Result<S::Ok, S::Error> {
+    digest.map(String::from).unwrap_or_default().serialize(serializer)
+}
+
+/// The results that a SymbiYosys task expects, if that is not a pass alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Expected {
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub passes: bool,
+    pub fails: bool,
+    pub unknown: bool,
+}
+
+/// An assertion, assumption or cover of the design that is not checked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Skipped {
+    pub name: String,
+    /// `file:line`.
+    pub source: Option<String>,
+    pub reason: String,
+    /// It is an assertion that a finite trace could break.
+    pub safety: bool,
+}
+
+/// The first word of a failure, before it has a waveform or has been shortened.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub design: String,
+    pub property: String,
+    pub source: Option<String>,
+    pub frame: usize,
+    pub by: By,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Stage {
+    Replay,
+    Proof,
+    Tests,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    pub name: String,
+    pub index: usize,
+    pub status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frame: Option<usize>,
+    /// It holds in every frame.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unbounded: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<String>,
+    /// The circuit that the certificate is checked against.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<String>,
+    pub by: By,
+    pub tests: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vcd: Option<String>,
+    /// `file:line`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub column: Option<usize>,
+    /// For a concurrent assertion that fails or a cover that is reached, the frame in which that attempt began.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<usize>,
+    /// For an unknown verdict, the frames that were proved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub safe_frames: Option<usize>,
+    /// What ended the proof of an unknown verdict.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<Reason>,
+    /// `Some(false)` if the audit of its definition has not ended. Never `Some(true)`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub audited: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub strength: Option<Strength>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ssa: Option<Ssa>,
+    /// Whether this run built its set, and if so whether that ended within the budget.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub finished: Option<bool>,
+    /// Lines that show a failure to a person.
+    #[serde(skip)]
+    pub explanation: String,
+    /// More time might add to its set.
+    #[serde(skip)]
+    pub could_be_stronger: bool,
+    /// More time might prove it for every frame.
+    #[serde(skip)]
+    pub could_be_unbounded: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Reason {
+    Timeout,
+    Memory,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Fails,
+    Unknown,
+    /// Replay found nothing. Not a proof.
+    Passes,
+    Holds,
+    /// A cover is reached.
+    Covered,
+    /// A cover is proved unreachable to the depth.
+    Uncovered,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum By {
+    Replay,
+    Proof,
+    Cache,
+}
+
+/// An estimate under a fault model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Strength {
+    pub caught: usize,
+    pub harmless: usize,
+    pub undecided: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ssa {
+    pub variables: usize,
+    pub points: usize,
+    pub complete: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Finding {
+    pub kind: FindingKind,
+    /// Null for `unguarded`, which is about an output.
+    pub property: Option<String>,
+    pub message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub output: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vcd: Option<String>,
+    /// For a regression, the likeliest cause first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub diverges: Vec<Divergence>,
+}
+
+/// A signal that differs from the baseline on a failing trace.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Divergence {
+    pub signal: String,
+    pub frame: usize,
+    /// `file:line` of what drives it.
+    pub source: String,
+    pub column: usize,
+    /// In binary. The baseline has none if the width has changed.
+    pub value: String,
+    pub baseline: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum FindingKind {
+    Regression,
+    Failing,
+    Redefined,
+    Weakened,
+    Overconstrained,
+    Vacuous,
+    Vanished,
+    CoverLost,
+    Uncovered,
+    Unguarded,
+    Fixed,
+}
+
+/// The greatest one applies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    #[default]
+    Fine,
+    Unknown,
+    Misdefined,
+    Fails,
+    BadInput,
+}
+
+/// What stands in for the report of a design that could not be checked.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct ErrorReport {
+    schema: u32,
+    pub design: String,
+    pub error: String,
+}
+
+impl ErrorReport {
+    pub fn new(design: &str, error: &anyhow::Error) -> ErrorReport {
+        ErrorReport { schema: SCHEMA, design: design.to_owned(), error: format!("{error:#}") }
+    }
+}
+
+impl Exit {
+    pub fn code(self) -> u8 {
+        match self {
+            Exit::Fine => 0,
+            Exit::Fails => 1,
+            Exit::BadInput => 2,
+            Exit::Misdefined => 3,
+            Exit::Unknown => 4,
+        }
+    }
+}
+
+impl Status {
+    /// To the engines a cover is a property that fails when it is reached.
+    pub fn of_cover(self) -> Status {
+        match self {
+            Status::Fails => Status::Covered,
+            Status::Holds => Status::Uncovered,
+            other => other,
+        }
+    }
+}
+
+impl FindingKind {
+    pub fn exit(self) -> Exit {
+        match self {
+            FindingKind::Regression | FindingKind::Failing | FindingKind::Redefined => Exit::Fails,
+            FindingKind::Weakened
+            | FindingKind::Overconstrained
+            | FindingKind::Vacuous
+            | FindingKind::Vanished
+            | FindingKind::CoverLost => Exit::Misdefined,
+            FindingKind::Uncovered | FindingKind::Unguarded | FindingKind::Fixed => Exit::Fine,
+        }
+    }
+
+    /// The property holds only because it checks less than it did.
+    pub fn hides_failures(self) -> bool {
+        matches!(self, FindingKind::Weakened | FindingKind::Overconstrained)
+    }
+}
+
+/// The word that JSON has for a variant.
+pub fn word(variant: impl Serialize) -> String {
+    match serde_json::to_value(variant) {
+        Ok(serde_json::Value::String(word)) => word,
+        _ => unreachable!("only variants without fields are words"),
+    }
+}
+
+impl Finding {
+    pub fn new(kind: FindingKind, property: &str, message: String) -> Finding {
+        Finding {
+            kind,
+            property: Some(property.to_owned()),
+            message,
+            output: None,
+            witness: None,
+            vcd: None,
+            diverges: Vec::new(),
+        }
+    }
+
+    /// The name of its property or its output.
+    pub fn about(&self) -> &str {
+        self.property.as_deref().or(self.output.as_deref()).unwrap_or_default()
+    }
+
+    /// Whether it is about one of today's properties.
+    pub fn is_about_a_row(&self) -> bool {
+        !matches!(self.kind, FindingKind::Vanished | FindingKind::Unguarded)
+    }
+}
+
+impl Row {
+    pub fn unknown(name: &str, index: usize, tests: usize) -> Row {
+        Row {
+            name: name.to_owned(),
+            index,
+            status: Status::Unknown,
+            frame: None,
+            unbounded: false,
+            certificate: None,
+            model: None,
+            by: By::Replay,
+            tests,
+            witness: None,
+            vcd: None,
+            source: None,
+            column: None,
+            start: None,
+            safe_frames: None,
+            reason: None,
+            audited: None,
+            strength: None,
+            ssa: None,
+            finished: None,
+            explanation: String::new(),
+            could_be_stronger: false,
+            could_be_unbounded: false,
+        }
+    }
+
+    /// It holds, but whether for the right reasons is not known.
+    pub fn is_unaudited(&self) -> bool {
+        self.status == Status::Holds && self.audited == Some(false)
+    }
+}
+
+impl Report {
+    /// A report that says nothing yet.
+    pub fn new(design: &str, depth: usize) -> Report {
+        Report {
+            schema: SCHEMA,
+            design: design.to_owned(),
+            stage: Stage::Replay,
+            partial: false,
+            depth,
+            properties: Vec::new(),
+            covers: Vec::new(),
+            skipped: Vec::new(),
+            left_out: Vec::new(),
+            free: Vec::new(),
+            must_cover: false,
+            expected: None,
+            findings: Vec::new(),
+            warnings: Vec::new(),
+            content: None,
+        }
+    }
+
+    /// For a design that has only tests from packs, or nothing.
+    pub fn unchecked(design: &str, depth: usize, entry: &store::Entry) -> Report {
+        let rows = entry.properties.iter().zip(0..).map(|(record, at)| Row::unknown(&record.name, at, record.tests()));
+        Report { properties: rows.collect(), ..Report::new(design, depth) }
+    }
+
+    /// The report that the store has of a design's last check.
+    pub fn stored(entry: &store::Entry) -> Option<Report> {
+        Report::deserialize(&entry.design.report).ok()
+    }
+
+    /// Makes `unknown` of what holds only to the depth.
+    pub fn demand_unbounded(&mut self) {
+        for row in self.properties.iter_mut().filter(|row| row.status == Status::Holds && !row.unbounded) {
+            (row.status, row.safe_frames, row.audited) = (Status::Unknown, row.safe_frames.or(Some(self.depth)), None);
+        }
+    }
+
+    /// The properties and then the covers.
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.properties.iter().chain(&self.covers)
+    }
+
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut Row> {
+        self.properties.iter_mut().chain(&mut self.covers)
+    }
+
+    pub fn exit_of(&self, row: &Row) -> Exit {
+        let is_cover = self.covers.first().is_some_and(|first| first.index <= row.index);
+        match row.status {
+            Status::Fails => Exit::Fails,
+            Status::Uncovered if self.must_cover => Exit::Fails,
+            // Replay promises nothing about a cover that its tests miss.
+            Status::Unknown if is_cover && self.stage == Stage::Replay && !self.partial => Exit::Fine,
+            Status::Unknown => Exit::Unknown,
+            Status::Holds if row.is_unaudited() => Exit::Unknown,
+            Status::Passes | Status::Holds | Status::Covered | Status::Uncovered => Exit::Fine,
+        }
+    }
+
+    pub fn exit(&self) -> Exit {
+        match (self.expected, self.outcome()) {
+            (Some(Expected { fails: true, .. }), Exit::Fails)
+            | (Some(Expected { unknown: true, .. }), Exit::Unknown) => Exit::Fine,
+            (Some(Expected { passes: true, .. }), Exit::Fine) => Exit::Fine,
+            // Its author's engine found no proof, which says nothing against ours.
+            (Some(Expected { fails: false, unknown: true, .. }), Exit::Fine) => Exit::Fine,
+            (Some(_), Exit::Fine) if self.stage != Stage::Replay => Exit::Fails,
+            (_, outcome) => outcome,
+        }
+    }
+
+    /// The exit status if a pass is expected.
+    pub fn outcome(&self) -> Exit {
+        let skipped = self.skipped.iter().filter(|skipped| skipped.safety).map(|_| Exit::Unknown);
+        let findings = self.findings.iter().map(|finding| finding.kind.exit());
+        self.rows().map(|row| self.exit_of(row)).chain(skipped).chain(findings).max().unwrap_or_default()
+    }
+
+    pub fn findings_of<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a Finding> {
+        self.findings.iter().filter(|finding| finding.is_about_a_row() && finding.about() == row.name)
+    }
+
+    /// [`findings_of`](Self::findings_of) for all rows at once.
+    pub fn findings_by_property(&self) -> BTreeMap<&str, Vec<&Finding>> {
+        let mut by_property = BTreeMap::<_, Vec<_>>::new();
+        for finding in self.findings.iter().filter(|finding| finding.is_about_a_row()) {
+            by_property.entry(finding.about()).or_default().push(finding);
+        }
+        by_property
+    }
+
+    /// The warnings that `earlier` has not.
+    pub fn warnings_since<'a>(&'a self, earlier: Option<&Report>) -> impl Iterator<Item = &'a str> {
+        let is_new = move |warning: &&String| earlier.is_none_or(|earlier| !earlier.warnings.contains(warning));
+        self.warnings.iter().filter(is_new).map(String::as_str)
+    }
+
+    /// Whether it has a failure, or a finding that sets the exit status, that `earlier` has not.
+    pub fn has_bad_news(&self, earlier: Option<&Report>) -> bool {
+        fn bad(report: &Report) -> impl Iterator<Item = (&str, FindingKind)> {
+            let findings = report.findings.iter().filter(|finding| finding.kind.exit() != Exit::Fine);
+            findings.map(|finding| (finding.about(), finding.kind))
+        }
+        let known: BTreeSet<_> = earlier.into_iter().flat_map(bad).collect();
+        bad(self).any(|news| !known.contains(&news))
+    }
+}

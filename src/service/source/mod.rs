@@ -1,0 +1,172 @@
+//! From files to a design: AIGER with its sidecar maps, Verilog, SymbiYosys tasks, or the user's own command.
+
+pub mod child;
+pub mod sby;
+mod sidecar;
+mod verilog;
+mod yosys;
+
+pub use verilog::Verilog;
+
+use crate::design::Loaded;
+use crate::files::{FileTable, Files};
+use crate::paths::{self, has_extension};
+use crate::process::run;
+use anyhow::{Context, Result, anyhow, bail};
+use bmc::{Design, Runner};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    Aiger(PathBuf),
+    Verilog(Box<Verilog>),
+    Task(Box<sby::Task>),
+    Command { command: String, folder: PathBuf, inputs: Vec<PathBuf>, output: PathBuf },
+}
+
+pub fn is_verilog(path: &Path) -> bool {
+    has_extension(path, &["v", "sv"])
+}
+
+pub fn is_sby(path: &Path) -> bool {
+    has_extension(path, &["sby"])
+}
+
+pub fn is_aiger(path: &Path) -> bool {
+    has_extension(path, &["aig", "aag", "aig.gz", "aag.gz"])
+}
+
+/// The files of a design, read at one moment. What is built from them does not look at the disk again.
+pub enum Snapshot<'a> {
+    Aiger { path: &'a Path, bytes: Vec<u8>, maps: Vec<(PathBuf, Vec<u8>)> },
+    Verilog(Box<Verilog>, Box<rtl::Model>),
+    Command { command: &'a str, folder: &'a Path, output: &'a Path },
+}
+
+impl Source {
+    /// Notes in `files` all that was read or looked for, also when it fails.
+    pub fn read(&self, files: &mut Files, runner: &Runner) -> Result<Snapshot<'_>> {
+        match self {
+            Source::Aiger(path) => read_aiger(path, files),
+            Source::Verilog(design) => read_verilog(design.clone(), files, runner),
+            Source::Task(task) => read_verilog(task.design(files)?.into(), files, runner),
+            Source::Command { command, folder, inputs, output } => {
+                inputs.iter().try_for_each(|input| files.read(input).map(drop))?;
+                Ok(Snapshot::Command { command, folder, output })
+            }
+        }
+    }
+
+    pub fn load(&self, table: &FileTable, runner: &Runner) -> Result<Loaded> {
+        self.read(&mut Files::of(table), runner)?.load(runner)
+    }
+
+    /// What it reads, if that is Verilog.
+    pub fn verilog(&self, table: &FileTable) -> Result<Option<Verilog>> {
+        match self {
+            Source::Verilog(design) => Ok(Some((**design).clone())),
+            Source::Task(task) => task.design(&mut Files::of(table)).map(Some),
+            Source::Aiger(_) | Source::Command { .. } => Ok(None),
+        }
+    }
+
+    /// The same Verilog, with inputs that put faults into its statements.
+    pub fn with_faults(&self, table: &FileTable) -> Option<Source> {
+        Some(Source::Verilog(Verilog { has_faults: true, ..self.verilog(table).ok()?? }.into()))
+    }
+
+    /// The files that it seems to need, without the cost of elaborating it.
+    pub fn files(&self, table: &FileTable) -> Files {
+        let mut files = Files::of(table);
+        match self {
+            Source::Verilog(design) => drop(rtl::find_files(&design.sources(), &mut files)),
+            Source::Task(task) => {
+                // Nothing is run here, and the files of a script that is refused are still no designs of their own.
+                let task = sby::Task { is_found: false, ..(**task).clone() };
+                if let Ok(design) = task.design(&mut files) {
+                    rtl::find_files(&design.sources(), &mut design.mounted(&mut files)).ok();
+                }
+            }
+            _ => drop(self.read(&mut files, &Runner::new(1))),
+        }
+        files
+    }
+}
+
+impl Verilog {
+    /// The same design with its files on disk in their order, for a tool that would read all lists first.
+    pub fn in_order(&self) -> Result<Verilog> {
+        if self.order.is_empty() {
+            return Ok(self.clone());
+        }
+        let expanded =
+            self.sources().expanded(&mut Files::of(&FileTable::default())).map_err(|error| anyhow!("{error}"))?;
+        Ok(Verilog {
+            files: expanded.files.into_iter().map(Into::into).collect(),
+            lists: Vec::new(),
+            order: Vec::new(),
+            top: expanded.top,
+            include: expanded.include.into_iter().map(Into::into).collect(),
+            defines: expanded.defines,
+            ..self.clone()
+        })
+    }
+}
+
+fn read_verilog<'a>(design: Box<Verilog>, files: &mut Files, runner: &Runner) -> Result<Snapshot<'a>> {
+    design.read(files, runner).map(|model| Snapshot::Verilog(design, model.into()))
+}
+
+fn read_aiger<'a>(path: &'a Path, files: &mut Files) -> Result<Snapshot<'a>> {
+    let bytes = files.read(path);
+    let plain = if has_extension(path, &["gz"]) { path.with_extension("") } else { path.to_owned() };
+    let mut maps = Vec::new();
+    // The witness map comes first, because its bits count from 0 as symbols do.
+    for map in ["ywa", "aim"].map(|extension| plain.with_extension(extension)).into_iter().filter(|map| map != path) {
+        maps.extend(files.read_if_present(&map)?.map(|bytes| (map, bytes)));
+    }
+    Ok(Snapshot::Aiger { path, bytes: bytes?, maps })
+}
+
+impl Snapshot<'_> {
+    pub fn load(self, runner: &Runner) -> Result<Loaded> {
+        match self {
+            Snapshot::Aiger { path, bytes, maps } => load_aiger(path, &bytes, &maps),
+            Snapshot::Verilog(design, model) => {
+                let mut loaded = design.load(*model)?;
+                loaded.warnings.extend(design.folder.into_iter().flat_map(|folder| folder.warnings));
+                Ok(loaded)
+            }
+            Snapshot::Command { command, folder, output } => {
+                run_command(command, folder, runner)?;
+                read_aiger(output, &mut Files::of(&FileTable::default()))?.load(runner)
+            }
+        }
+    }
+}
+
+fn load_aiger(path: &Path, bytes: &[u8], maps: &[(PathBuf, Vec<u8>)]) -> Result<Loaded> {
+    let mut design = Design::read(bytes).with_context(|| paths::shown(path))?;
+    let mut clock = None;
+    for (map, bytes) in maps {
+        let text = bmc::decode_text(bytes);
+        if has_extension(map, &["aim"]) {
+            sidecar::apply_aim(&mut design, &text).with_context(|| paths::shown(map))?;
+        } else {
+            clock = sidecar::apply_ywa(&mut design, &text).with_context(|| paths::shown(map))?;
+        }
+    }
+    let warnings = design.warnings().iter().map(|warning| format!("{}: {warning}", paths::shown(path))).collect();
+    let mut loaded = Loaded::from_aiger(design, clock);
+    loaded.warnings = warnings;
+    Ok(loaded)
+}
+
+fn run_command(command: &str, folder: &Path, runner: &Runner) -> Result<()> {
+    let done = run(std::process::Command::new("sh").arg("-c").arg(command).current_dir(folder), runner)?;
+    if !done.status.success() {
+        let lines: Vec<&str> = done.text.lines().collect();
+        bail!("`{command}` failed ({}):\n{}", done.status, lines[lines.len().saturating_sub(10)..].join("\n"));
+    }
+    Ok(())
+}

@@ -1,0 +1,137 @@
+//! A design in Verilog: read by slang in a process of its own, or through Yosys.
+
+use super::sby::{Folder, Mounted};
+use super::{child, yosys};
+use crate::design::Loaded;
+use crate::files::{FileTable, Files};
+use crate::paths;
+use anyhow::{Result, anyhow, bail};
+use bmc::Runner;
+use rtl::Model;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+/// The fields of [`rtl::Sources`], in a form that can go to another process whatever bytes a path has.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Verilog {
+    pub files: Vec<OsString>,
+    /// Each with the folder that its paths start from.
+    pub lists: Vec<(OsString, OsString)>,
+    pub top: Option<String>,
+    pub include: Vec<OsString>,
+    pub defines: Vec<String>,
+    pub parameters: Vec<String>,
+    pub reset: Option<(String, usize)>,
+    pub black_boxes: Vec<String>,
+    pub free: Vec<String>,
+    pub is_for_simulation: bool,
+    pub has_free_clocks: bool,
+    pub has_faults: bool,
+    pub assumed: Vec<OsString>,
+    pub unrestricted: Vec<OsString>,
+    pub order: Vec<OsString>,
+    pub is_for_symbiyosys: bool,
+    pub defaults: Vec<(Option<String>, String)>,
+    pub yosys: Option<OsString>,
+    /// For a SymbiYosys task, its files, and its script if Yosys must run that.
+    pub folder: Option<Folder>,
+    pub script: Option<String>,
+}
+
+impl rtl::FileSystem for Files {
+    fn read(&mut self, path: &Path) -> Result<Option<Vec<u8>>, String> {
+        self.read_if_present(&paths::absolute(path)).map_err(|error| format!("{error:#}"))
+    }
+
+    fn shown(&self, path: &Path) -> String {
+        paths::shown(&paths::absolute(path))
+    }
+}
+
+impl Verilog {
+    pub(super) fn sources(&self) -> rtl::Sources {
+        let paths = |all: &[OsString]| all.iter().map(PathBuf::from).collect();
+        let list = |(path, folder): &(OsString, OsString)| rtl::FileList { path: path.into(), folder: folder.into() };
+        let mut sources = rtl::Sources::default();
+        sources.files = paths(&self.files);
+        sources.lists = self.lists.iter().map(list).collect();
+        sources.order = paths(&self.order);
+        sources.top = self.top.clone();
+        sources.include = paths(&self.include);
+        sources.defines = self.defines.clone();
+        sources.parameters = self.parameters.clone();
+        sources.defaults = self.defaults.clone();
+        sources.reset = self.reset.clone();
+        sources.black_boxes = self.black_boxes.clone();
+        sources.free = self.free.clone();
+        sources.is_for_simulation = self.is_for_simulation;
+        sources.is_for_symbiyosys = self.is_for_symbiyosys;
+        sources.has_free_clocks = self.has_free_clocks;
+        sources.has_faults = self.has_faults;
+        sources.assumed = paths(&self.assumed);
+        sources.unrestricted = paths(&self.unrestricted);
+        sources
+    }
+
+    pub(super) fn mounted<'a, F>(&'a self, files: &'a mut F) -> Mounted<'a, F> {
+        Mounted(self.folder.as_ref(), files)
+    }
+
+    /// Where one of its paths really is. A text within a SymbiYosys file is nowhere.
+    pub fn on_disk(&self, path: &Path) -> Option<PathBuf> {
+        self.folder.as_ref().map_or(Some(path.to_owned()), |folder| folder.on_disk(path))
+    }
+
+    pub(super) fn chosen_yosys(&self) -> Option<OsString> {
+        self.yosys.clone().or_else(|| std::env::var_os("YOSYS").filter(|name| !name.is_empty()))
+    }
+
+    /// For messages that are about no one place.
+    pub(super) fn name(&self) -> String {
+        let first = self
+            .folder
+            .as_ref()
+            .map(|folder| &folder.root)
+            .or(self.files.first())
+            .or(self.lists.first().map(|(list, _)| list));
+        first.map_or(String::new(), |path| paths::shown(Path::new(path)))
+    }
+
+    fn placed(&self, error: rtl::Error) -> anyhow::Error {
+        let (name, text) = (self.name(), error.to_string());
+        if error.location().is_some() || text.starts_with(&name) { anyhow!(text) } else { anyhow!("{name}: {text}") }
+    }
+
+    pub(super) fn read(&self, files: &mut Files, runner: &Runner) -> Result<Model> {
+        let model = match self.chosen_yosys() {
+            Some(program) => yosys::read(self, Path::new(&program), files, runner)?,
+            None if files.table().is_sealed() => Model::read(&self.sources(), &mut self.mounted(files)),
+            None => child::read(self, files, runner)?,
+        };
+        model.map_err(|error| self.placed(error))
+    }
+
+    pub(super) fn load(&self, model: Model) -> Result<Loaded> {
+        let circuit = model.into_circuit().map_err(|error| self.placed(error))?;
+        let has_skipped_safety =
+            circuit.skipped.iter().any(|skipped| skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness);
+        if circuit.statements.is_empty() && !has_skipped_safety {
+            let but = if circuit.skipped.is_empty() { "" } else { " but of liveness" };
+            bail!("{}: module {} has no assertion{but}, so nothing would be checked", self.name(), circuit.top);
+        }
+        Ok(Loaded::from_verilog(circuit))
+    }
+
+    /// The wires that any simulator has without `FORMAL`, or `None` if the design cannot be read so.
+    pub fn simulated_wires(&self, table: &FileTable, runner: &Runner) -> Option<BTreeSet<String>> {
+        let wires = |simulator: &str| -> Result<BTreeSet<String>> {
+            let mut plain = Verilog { is_for_simulation: true, ..self.clone() };
+            plain.defines.push(simulator.to_owned());
+            Ok(plain.read(&mut Files::of(table), runner)?.signal_names().collect())
+        };
+        let each = ["__ICARUS__", "VERILATOR"].into_iter().filter_map(|simulator| wires(simulator).ok());
+        each.reduce(|common, own| &common & &own)
+    }
+}
