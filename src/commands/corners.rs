@@ -6,8 +6,7 @@ use crate::project::Project;
 use anyhow::{Context, Result, bail};
 use bmc::{Lit, Refusal, SignalKind};
 use service::cancel::unless_cancelled;
-use service::check::CORNERS_PREFIX;
-use service::design::Loaded;
+use service::design::{Loaded, Subject};
 use service::report::{Exit, SCHEMA};
 use service::text::{count, plain};
 use std::path::PathBuf;
@@ -39,7 +38,7 @@ pub fn run(project: &Project, arguments: &[PathBuf], signal: &str, saves: bool) 
     if is_stored {
         project.store.update(&job.name, |entry| {
             let batch = Batch::new(BatchKind::Corners, entry.add_blob(tests.as_bytes().to_vec()), tests.len());
-            entry.property_mut(&format!("{CORNERS_PREFIX}{signal}")).batches = vec![batch];
+            entry.property_mut(&Subject::Corners(signal).key()).batches = vec![batch];
             entry.changes.push(format!("stored {} that hit {signal}", count(tests.len(), "test")));
             if entry.design.source.is_null() {
                 entry.design.depth = job.depth();

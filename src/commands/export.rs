@@ -8,20 +8,20 @@ use crate::project::Project;
 use anyhow::{Context, Result};
 use bmc::{Runner, TestSet, Trace};
 use service::cancel::unless_cancelled;
-use service::check::{CORNERS_PREFIX, Fingerprints, Known, Stored};
-use service::design::Loaded;
+use service::check::{Fingerprints, Known, Stored};
+use service::design::{Loaded, PropertyId, Subject, indices};
 use service::job::Job;
 use service::paths::{self, write_whole};
 use service::report::{Exit, Report, SCHEMA, word};
 use service::text;
 use service::traces::{aiw, vcd};
-use store::{BatchKind, PropertyRecord};
+use store::BatchKind;
 
 struct Test {
     /// The file's name without its extension.
     stem: String,
     trace: Trace,
-    /// A property that it breaks today.
+    /// The index of a property that it breaks today.
     breaks: Option<usize>,
 }
 
@@ -85,44 +85,63 @@ fn reach(job: &Job, stored: &Stored) -> usize {
 }
 
 impl Exporter<'_> {
-    fn tests(&self, properties: &[usize]) -> Vec<Test> {
-        let (design, mut tests) = (&self.loaded.design, Vec::new());
-        let is_wanted = |property: &usize| !(self.arguments.failing && self.loaded.is_cover(*property));
-        let properties: &[usize] = &properties.iter().copied().filter(is_wanted).collect::<Vec<_>>();
-        let failures = bmc::replay(design, properties, &self.known.stored.tests, self.depth, self.runner);
+    fn tests(&self, properties: &[PropertyId]) -> Vec<Test> {
+        let mut tests = Vec::new();
+        if !self.arguments.corners {
+            tests.extend(self.tests_of_properties(properties));
+        }
+        if !self.arguments.failing {
+            tests.extend(self.corner_tests());
+        }
+        tests
+    }
+
+    fn tests_of_properties(&self, properties: &[PropertyId]) -> Vec<Test> {
+        let design = &self.loaded.design;
+        let is_wanted = |property: &PropertyId| !(self.arguments.failing && self.loaded[*property].is_cover());
+        let properties: Vec<PropertyId> = properties.iter().copied().filter(is_wanted).collect();
+        let failures = bmc::replay(design, &indices(&properties), &self.known.stored.tests, self.depth, self.runner);
         let is_broken = failures.iter().any(Option::is_some);
-        for (&property, failure) in properties.iter().zip(failures).filter(|_| !self.arguments.corners) {
+        let mut tests = Vec::new();
+        for (property, failure) in properties.into_iter().zip(failures) {
             let is_wanted = |kind| !self.arguments.failing || kind == BatchKind::Counterexample;
             let batches = self.known.record(property).into_iter().flat_map(|record| &record.batches);
             let sets = self.known.stored.sets_of(batches.filter(|batch| is_wanted(batch.kind)));
-            let judged = |trace: Trace| (design.first_failure(&trace, property).map(|_| property), trace);
-            let traces: Box<dyn Iterator<Item = (Option<usize>, Trace)>> =
-                match (self.arguments.failing && is_broken, failure.is_some()) {
-                    // On a broken design, those that still fail. On a mended one, those that once did.
-                    (true, _) => {
-                        let replayed = sets
-                            .chunks(1)
-                            .filter_map(|set| bmc::replay(design, &[property], set, self.depth, self.runner).remove(0));
-                        let mut failing: Vec<Trace> = replayed.chain(failure).collect();
-                        failing.sort_by(|a, b| {
-                            (a.frames(), aiw::witness(a, None)).cmp(&(b.frames(), aiw::witness(b, None)))
-                        });
-                        failing.dedup();
-                        Box::new(failing.into_iter().map(|trace| (Some(property), trace)))
-                    }
-                    (false, true) => Box::new(self.traces(&sets).map(judged)),
-                    (false, false) => Box::new(self.traces(&sets).map(|trace| (None, trace))),
-                };
-            tests.extend(self.numbered(design.properties()[property].name(), traces));
+            let key = &self.loaded[property].key;
+            let index = property.index();
+            // On a broken design `--failing` takes those that still fail. On a mended one, those that once did.
+            if self.arguments.failing && is_broken {
+                let failing = self.still_failing(index, &sets, failure).into_iter();
+                tests.extend(self.numbered(key, failing.map(|trace| (Some(index), trace))));
+            } else {
+                let breaks = |trace: &Trace| failure.is_some() && design.first_failure(trace, index).is_some();
+                tests.extend(
+                    self.numbered(key, self.traces(&sets).map(|trace| (breaks(&trace).then_some(index), trace))),
+                );
+            }
         }
-        let is_corners = |record: &&PropertyRecord| {
-            record.name.starts_with(CORNERS_PREFIX) && (self.arguments.corners || self.job.selection.has(&record.name))
-        };
-        for record in self.known.stored.entry.properties.iter().filter(is_corners).filter(|_| !self.arguments.failing) {
-            let sets = self.known.stored.sets_of(&record.batches);
-            tests.extend(
-                self.numbered(&record.name.replacen(':', "-", 1), self.traces(&sets).map(|trace| (None, trace))),
-            );
+        tests
+    }
+
+    /// The shortest first, and each once.
+    fn still_failing(&self, index: usize, sets: &[TestSet], failure: Option<Trace>) -> Vec<Trace> {
+        let replayed = |set| bmc::replay(&self.loaded.design, &[index], set, self.depth, self.runner).remove(0);
+        let mut failing: Vec<Trace> = sets.chunks(1).filter_map(replayed).chain(failure).collect();
+        failing.sort_by_cached_key(|trace| (trace.frames(), aiw::witness(trace, None)));
+        failing.dedup();
+        failing
+    }
+
+    fn corner_tests(&self) -> Vec<Test> {
+        let mut tests = Vec::new();
+        for record in &self.known.stored.entry.properties {
+            if let Subject::Corners(signal) = Subject::of(&record.name)
+                && (self.arguments.corners || self.job.selection.has(&record.name))
+            {
+                let sets = self.known.stored.sets_of(&record.batches);
+                tests
+                    .extend(self.numbered(&format!("corners-{signal}"), self.traces(&sets).map(|trace| (None, trace))));
+            }
         }
         tests
     }
@@ -141,7 +160,7 @@ impl Exporter<'_> {
     }
 
     /// Returns the paths of the files with tests in them.
-    fn write(&self, tests: &[Test], properties: &[usize]) -> Result<Vec<String>> {
+    fn write(&self, tests: &[Test], properties: &[PropertyId]) -> Result<Vec<String>> {
         let (ExportArgs { format, out, .. }, loaded) = (self.arguments, self.loaded);
         std::fs::create_dir_all(out).with_context(|| paths::shown(out))?;
         let save = |name: String, text: String| -> Result<String> {
@@ -169,11 +188,12 @@ impl Exporter<'_> {
     }
 
     /// The names and texts of its files.
-    fn bench(&self, tests: &[Test], properties: &[usize]) -> Result<Vec<(&'static str, String)>> {
+    fn bench(&self, tests: &[Test], properties: &[PropertyId]) -> Result<Vec<(&'static str, String)>> {
         let source = self.job.source.verilog(&self.job.files)?;
         let simulated = source.as_ref().and_then(|source| source.simulated_wires(&self.job.files, self.runner));
-        let assertions: Vec<usize> = properties.iter().copied().filter(|&at| !self.loaded.is_cover(at)).collect();
-        let harness = Harness::new(self.loaded, &assertions, simulated);
+        let assertions: Vec<PropertyId> =
+            properties.iter().copied().filter(|&property| !self.loaded[property].is_cover()).collect();
+        let harness = Harness::new(self.loaded, &indices(&assertions), simulated);
         let traces: Vec<Trace> = tests.iter().map(Test::held).collect();
         let files = match self.arguments.format {
             Format::Cocotb => cocotb::files(&harness, source.as_ref(), &traces, &self.arguments.out).map(Vec::from),

@@ -30,7 +30,7 @@ pub fn run(project: &Project, arguments: &[PathBuf], shard: Shard, pack: Option<
     for target in super::targets(project, arguments, Mode::Build)? {
         let job = project.job(&target, project.store.load(&target.name)?.as_ref());
         let loaded = job.load(&runner)?;
-        let names = job.choose(&loaded)?.into_iter().map(|at| loaded.design.properties()[at].name().to_owned());
+        let names = job.choose(&loaded)?.into_iter().map(|property| loaded[property].key.clone());
         properties.extend(names.map(|name| (jobs.len(), name)));
         jobs.push((target, job));
     }

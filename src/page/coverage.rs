@@ -5,7 +5,7 @@ use anyhow::{Context, Result, bail};
 use bmc::{Coverage, Lit, Runner};
 use serde::Serialize;
 use service::check::Stored;
-use service::design::Loaded;
+use service::design::{Loaded, Property, PropertyId, indices};
 use service::files::read_limited;
 use service::job::Job;
 use service::paths;
@@ -45,15 +45,21 @@ pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result
     } else if loaded.rtl.as_ref().is_some_and(|faulty| faulty.has_one_clock != rtl.has_one_clock) {
         bail!("its lines cannot be graded, because a fault in them may move a clock");
     }
-    let assertions: Vec<usize> = job.choose(&loaded)?.into_iter().filter(|&at| !loaded.is_cover(at)).collect();
+    let assertions: Vec<PropertyId> =
+        job.choose(&loaded)?.into_iter().filter(|&property| !loaded[property].is_cover()).collect();
     let (places, inputs): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-    let grades =
-        bmc::coverage(&loaded.design, &assertions, &inputs, &stored.tests, job.depth(), &runner.within(job.budget));
+    let grades = bmc::coverage(
+        &loaded.design,
+        &indices(&assertions),
+        &inputs,
+        &stored.tests,
+        job.depth(),
+        &runner.within(job.budget),
+    );
 
     let mut files = BTreeMap::<&str, BTreeMap<usize, Line>>::new();
     // A file of assertions alone has no graded line, and is still worth showing.
-    let with_assertions =
-        (0..loaded.design.properties().len()).filter_map(|at| loaded.statement(at)?.location.as_ref());
+    let with_assertions = loaded.properties.iter().filter_map(Property::place);
     with_assertions.for_each(|place| _ = files.entry(&place.file).or_default());
     for ((file, number), grade) in places.into_iter().zip(grades) {
         let line = match grade {

@@ -11,6 +11,7 @@ use bmc::Runner;
 use coverage::SourceFile;
 use serde::Serialize;
 use service::check::{Fingerprints, Known, Stored};
+use service::design::PropertyId;
 use service::job::Job;
 use service::report::Report;
 use std::collections::BTreeMap;
@@ -26,8 +27,8 @@ pub struct Section {
     /// What the page lacks, and why.
     gaps: Vec<String>,
     /// By the index of each row: the name to show, and the assertion as written.
-    names: BTreeMap<usize, String>,
-    texts: BTreeMap<usize, String>,
+    names: BTreeMap<PropertyId, String>,
+    texts: BTreeMap<PropertyId, String>,
     waveforms: Waveforms,
     files: Vec<SourceFile>,
     /// Seconds since 1970, and a line.
@@ -44,11 +45,19 @@ impl Section {
         runner: &Runner,
     ) -> Section {
         let shown = shown_names(&report);
-        let names = report.rows().map(|row| (row.index, shown.of(&row.name).to_owned())).collect();
+        let names = report.rows().map(|row| (row.id, shown.of(&row.name).to_owned())).collect();
         let history =
             history.iter().flat_map(|event| event.changes.iter().map(|line| (event.time, line.clone()))).collect();
-        let (gaps, texts, waveforms, files) = Default::default();
-        let mut section = Section { report, stale, gaps, names, texts, waveforms, files, history };
+        let mut section = Section {
+            report,
+            stale,
+            gaps: Vec::new(),
+            names,
+            texts: BTreeMap::new(),
+            waveforms: Waveforms::default(),
+            files: Vec::new(),
+            history,
+        };
         if let Err(error) = section.add_the_design(job, &Stored::new(entry), runner) {
             section.gaps.push(format!("{error:#}"));
         }
@@ -60,8 +69,8 @@ impl Section {
         let fingerprints = Fingerprints::new(&loaded.design, runner);
         // The rows of a stale report may be of other properties than today's.
         if self.stale.is_none() {
-            let text = |index: usize| Some((index, loaded.statement(index)?.text.clone()));
-            self.texts = self.report.rows().filter_map(|row| text(row.index)).collect();
+            let text = |id: PropertyId| Some((id, loaded.properties.get(id.index())?.statement.as_ref()?.text.clone()));
+            self.texts = self.report.rows().filter_map(|row| text(row.id)).collect();
             self.waveforms =
                 Waveforms::new(job, &loaded, &Known::new(&loaded, stored, &fingerprints), &self.report, runner);
         }

@@ -3,7 +3,7 @@
 use bmc::{Runner, Trace};
 use serde::Serialize;
 use service::check::Known;
-use service::design::{Loaded, Net, Role};
+use service::design::{Loaded, Net, PropertyId, Role};
 use service::job::Job;
 use service::report::{FindingKind, Report, Row};
 use service::traces::{aiw, short_value, telling_nets};
@@ -19,7 +19,7 @@ const MOST_SIGNALS: usize = 40;
 #[derive(Default, Serialize)]
 pub struct Waveforms {
     /// By the index of a row, and by the position of a finding.
-    rows: BTreeMap<usize, Waveform>,
+    rows: BTreeMap<PropertyId, Waveform>,
     findings: BTreeMap<usize, Waveform>,
 }
 
@@ -47,10 +47,10 @@ fn from_file(job: &Job, loaded: &Loaded, path: Option<&String>) -> Option<Trace>
 
 fn witness_of(job: &Job, loaded: &Loaded, known: &Known, row: &Row, runner: &Runner) -> Option<Trace> {
     let (design, frames) = (&loaded.design, row.frame? + 1);
-    let is_right = |trace: &Trace| design.first_failure(trace, row.index) == row.frame && trace.frames() == frames;
+    let is_right = |trace: &Trace| design.first_failure(trace, row.id.index()) == row.frame && trace.frames() == frames;
     from_file(job, loaded, row.witness.as_ref()).filter(is_right).or_else(|| {
-        let sets = known.stored.sets_of(&known.record(row.index)?.batches);
-        bmc::replay(design, &[row.index], &sets, frames, runner).remove(0)
+        let sets = known.stored.sets_of(&known.record(row.id)?.batches);
+        bmc::replay(design, &[row.id.index()], &sets, frames, runner).remove(0)
     })
 }
 
@@ -62,16 +62,16 @@ impl Waveforms {
             let Some(witness) = witness_of(job, loaded, known, row, runner) else { continue };
             let mut own = findings.get(row.name.as_str()).into_iter().flatten();
             let regression = own.find(|finding| finding.kind == FindingKind::Regression);
-            let cause = known.baseline(row.index).filter(|_| regression.is_some()).and_then(|baseline| {
+            let cause = regression.and(known.baseline(row.id)).and_then(|baseline| {
                 let edit = edits.entry(&baseline.design).or_insert_with(|| known.stored.edit(loaded, baseline));
-                edit.as_ref()?.cause([baseline.index, row.index], &witness)
+                edit.as_ref()?.cause(baseline.index, row.id, &witness)
             });
             let named = regression.into_iter().flat_map(|finding| &finding.diverges);
             let named = named.filter_map(|one| nets.iter().find(|net| net.name() == one.signal));
             let differing = cause.iter().flat_map(|cause| cause.nets()).take(MOST_CAUSES).map(|at| &nets[at]);
-            let chosen = named.chain(telling_nets(loaded, row.index, &witness, MOST_CAUSES)).chain(differing);
+            let chosen = named.chain(telling_nets(loaded, row.id, &witness, MOST_CAUSES)).chain(differing);
             let baseline = |net: usize, frame| cause.as_ref()?.baseline_value(net, frame);
-            waveforms.rows.insert(row.index, Waveform::new(loaded, &witness, chosen, baseline));
+            waveforms.rows.insert(row.id, Waveform::new(loaded, &witness, chosen, baseline));
         }
         let is_of_its_own = |path: &&String| report.rows().all(|row| row.witness.as_ref() != Some(*path));
         for (at, finding) in
@@ -79,7 +79,7 @@ impl Waveforms {
         {
             let Some(trace) = from_file(job, loaded, finding.witness.as_ref().filter(is_of_its_own)) else { continue };
             let row = report.rows().find(|row| row.name == finding.about());
-            let chosen = row.into_iter().flat_map(|row| telling_nets(loaded, row.index, &trace, MOST_CAUSES));
+            let chosen = row.into_iter().flat_map(|row| telling_nets(loaded, row.id, &trace, MOST_CAUSES));
             waveforms.findings.insert(at, Waveform::new(loaded, &trace, chosen, |_, _| None));
         }
         waveforms

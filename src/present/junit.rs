@@ -67,7 +67,7 @@ fn cases(report: &Report) -> Vec<Case> {
     let skipped = report.skipped.iter().map(|skipped| Case {
         name: skipped.name.clone(),
         problem: Some((if skipped.safety { "error" } else { "skipped" }, "skipped".into(), skipped.reason.clone())),
-        remarks: skipped.source.iter().cloned().collect(),
+        remarks: skipped.source.iter().map(ToString::to_string).collect(),
     });
     let cases = report.rows().map(of_row).chain(skipped).chain(apart).collect();
     as_expected(report, cases)

@@ -1,5 +1,6 @@
 //! Names as people are shown them. The store and JSON always have the whole one.
 
+use service::design::SourceLine;
 use service::report::{Report, Row};
 use std::collections::HashMap;
 
@@ -18,11 +19,11 @@ fn split(name: &str) -> (Vec<&str>, &str) {
 }
 
 /// A label, or a short text, or else the place. The text of a macro call says nothing about the assertion.
-fn own_part(source: Option<&str>, own: &str, width: usize) -> String {
+fn own_part(source: Option<&SourceLine>, own: &str, width: usize) -> String {
     let is_text = own.contains(['(', '`']);
-    let place = source.map(|source| source.rsplit('/').next().unwrap_or(source));
+    let place = source.map(|SourceLine { file, line }| format!("{}:{line}", file.rsplit('/').next().unwrap_or(file)));
     match place {
-        Some(place) if own.contains('`') => place.to_owned(),
+        Some(place) if own.contains('`') => place,
         Some(place) if is_text && own.chars().count() > width => format!("{place} {own}"),
         _ => own.to_owned(),
     }
@@ -38,7 +39,7 @@ impl<'a> Names<'a> {
         let with_instances = |row: &Row, count: usize| {
             let (instances, own) = split(&row.name);
             let count = if row.name.chars().count() <= SHORT.min(width) { usize::MAX } else { count };
-            let own = own_part(row.source.as_deref(), own, width);
+            let own = own_part(row.source.as_ref(), own, width);
             fitted(&[&instances[instances.len().saturating_sub(count)..], &[&own]].concat().join("."), width)
         };
         let (mut names, mut open): (HashMap<&str, String>, Vec<&Row>) = (HashMap::new(), report.rows().collect());
@@ -49,7 +50,7 @@ impl<'a> Names<'a> {
             names.extend(settled.map(|row| (row.name.as_str(), with_instances(row, count))));
         }
         for row in open {
-            let number = format!(" #{}", row.index);
+            let number = format!(" #{}", row.id.index());
             names.insert(
                 &row.name,
                 fitted(&with_instances(row, 1), width.saturating_sub(number.len()).max(2)) + &number,
@@ -64,7 +65,7 @@ impl<'a> Names<'a> {
 }
 
 /// A name where the others are not at hand, with as many instances as fit.
-pub fn alone(name: &str, source: Option<&str>, width: usize) -> String {
+pub fn alone(name: &str, source: Option<&SourceLine>, width: usize) -> String {
     let (instances, own) = split(name);
     let own = own_part(source, own, width);
     let from = |first: usize| [&instances[first..], &[&own]].concat().join(".");

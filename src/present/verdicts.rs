@@ -3,6 +3,7 @@
 use super::names::{self, Names};
 use super::tests_summary;
 use crate::output::{self, BOLD, DIM, GREEN, RED, YELLOW};
+use service::design::SourceLine;
 use service::report::word;
 use service::report::{Divergence, Exit, Failure, Finding, Reason, Report, Row, Skipped, Stage, Status};
 use service::text::{count, plain, table};
@@ -47,7 +48,7 @@ pub fn property_cells(row: &Row, names: &Names, depth: usize) -> Vec<String> {
 }
 
 pub fn failure_line(Failure { design, property, source, frame, by }: &Failure) -> String {
-    let property = &names::alone(property, source.as_deref(), name_width());
+    let property = &names::alone(property, source.as_ref(), name_width());
     format!("{BOLD}{}{BOLD:#}: {}: {} {RED}FAILS{RED:#} at frame {frame}\n", plain(design), word(by), plain(property))
 }
 
@@ -135,7 +136,7 @@ fn failures(report: &Report, names: &Names) -> String {
     let causes_of = |row: &Row| findings_of(row).flat_map(|finding| &finding.diverges);
     let mut failing: Vec<&Row> = report.properties.iter().filter(|row| row.status == Status::Fails).collect();
     failing.sort_by_key(|row| row.frame);
-    let mut groups = Vec::<(Option<&String>, Vec<&Row>)>::new();
+    let mut groups = Vec::<(Option<&SourceLine>, Vec<&Row>)>::new();
     for row in failing {
         let key = causes_of(row).next().map(|cause| &cause.source).or(row.source.as_ref());
         match groups.iter_mut().find(|(known, _)| key.is_some() && *known == key) {
@@ -167,8 +168,9 @@ fn failures(report: &Report, names: &Names) -> String {
 
 /// As a compiler would say it, for editors and CI.
 fn error_line(row: &Row, names: &Names) -> String {
-    let line = |(source, frame): (&String, usize)| {
-        let (place, name) = (format!("{}:{}", plain(source), row.column.unwrap_or(1)), plain(names.of(&row.name)));
+    let line = |(source, frame): (&SourceLine, usize)| {
+        let (place, name) =
+            (format!("{}:{}", plain(&source.to_string()), row.column.unwrap_or(1)), plain(names.of(&row.name)));
         format!("{place}: {RED}error{RED:#}: {name} fails at frame {frame}\n")
     };
     row.source.as_ref().zip(row.frame).map(line).unwrap_or_default()
@@ -176,7 +178,7 @@ fn error_line(row: &Row, names: &Names) -> String {
 
 fn cause_line(Divergence { signal, frame, source, column, value, baseline }: &Divergence, names: &Names) -> String {
     let was = baseline.clone().map_or("differed".to_owned(), |old| format!("was {}", short_value(old)));
-    let (place, value) = (format!("{}:{column}", plain(source)), short_value(value.clone()));
+    let (place, value) = (format!("{}:{column}", plain(&source.to_string())), short_value(value.clone()));
     format!(
         "{place}: {BOLD}note{BOLD:#}: {} is {value} in frame {frame}, and {was} at the baseline\n",
         plain(names.of(signal))
@@ -215,9 +217,9 @@ fn left_out(report: &Report) -> String {
         }
     }
     let line = |&(Skipped { name, source, reason, .. }, others): &(&Skipped, usize)| {
-        let name = &names::alone(name, source.as_deref(), name_width());
+        let name = &names::alone(name, source.as_ref(), name_width());
         let others = if others > 0 { format!(" and {others} more") } else { String::new() };
-        let source = source.as_ref().map_or(String::new(), |source| format!(" ({})", plain(source)));
+        let source = source.as_ref().map_or(String::new(), |source| format!(" ({})", plain(&source.to_string())));
         format!("  {YELLOW}skipped{YELLOW:#}: {}{others}{source}: {}\n", plain(name), plain(reason))
     };
     let more: usize = statements.iter().skip(MOST_OF_A_KIND).map(|(_, others)| 1 + others).sum();

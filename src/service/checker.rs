@@ -4,11 +4,11 @@
 //! stage and each failure once all the same.
 
 use crate::cancel::Cancelled;
-use crate::check::{self, Activity, Mode, Observer};
+use crate::check::{self, Activity, Mode, Observer, Prospects};
 use crate::files::Files;
 use crate::job::Job;
 use crate::news::News;
-use crate::report::{ErrorReport, Failure, Reason, Report, Row, Stage, Status};
+use crate::report::{ErrorReport, Failure, Report, Stage};
 use crate::scheduler::{Next, Turn, Work};
 use crate::storage::Storage;
 use anyhow::Result;
@@ -112,8 +112,8 @@ impl Checker {
             self.tell(News::Checked);
         }
         match checked {
-            Ok(report) if in_background.is_some_and(|job| job.improves) && could_be_better(&report) => {
-                self.improvement = Some(Improvement { round: 0, fruitless: 0, achieved: achievement(&report) });
+            Ok(prospects) if in_background.is_some_and(|job| job.improves) && prospects.could_be_better => {
+                self.improvement = Some(Improvement { round: 0, fruitless: 0, achieved: prospects.achievement });
                 self.tell(News::Improving(true));
                 Next::IdleTime
             }
@@ -143,11 +143,10 @@ impl Checker {
             return Next::Alone;
         }
         match improved {
-            Ok(report) => {
-                let achieved = achievement(&report);
+            Ok(Prospects { could_be_better, achievement: achieved }) => {
                 let fruitless = if achieved > so_far.achieved { 0 } else { so_far.fruitless + 1 };
                 self.improvement = Some(Improvement { round: so_far.round + 1, fruitless, achieved });
-                if could_be_better(&report) && fruitless < FRUITLESS_ROUNDS {
+                if could_be_better && fruitless < FRUITLESS_ROUNDS {
                     return Next::Again;
                 }
             }
@@ -179,7 +178,7 @@ impl<'a> Relay<'a> {
         Relay { checker, turn, lacked_memory: false.into() }
     }
 
-    fn run(&self, mode: Mode) -> Result<Report> {
+    fn run(&self, mode: Mode) -> Result<Prospects> {
         let order = &self.checker.order;
         let opened = order.storage.open(&order.design)?;
         let mut job = (order.job)(opened.as_ref().map(Opened::records));
@@ -227,11 +226,17 @@ impl Observer for Relay<'_> {
         }
     }
 
-    fn report(&self, report: &Report) {
-        // Other designs may have held the memory that this one lacked, so that is no verdict yet.
-        if self.turn.has_had_company() && report.rows().any(|row| row.reason == Some(Reason::Memory)) {
+    /// Other designs may have held the memory that this one lacked, so that is no verdict yet.
+    fn lacks_memory(&self) {
+        if self.turn.has_had_company() {
             self.lacked_memory.store(true, Ordering::Relaxed);
-            return self.turn.runner.cancel();
+            self.turn.runner.cancel();
+        }
+    }
+
+    fn report(&self, report: &Report) {
+        if self.lacked_memory() {
+            return;
         }
         if report.stage != Stage::Replay {
             self.turn.end_proof();
@@ -251,24 +256,6 @@ impl Observer for Relay<'_> {
 /// Twice the time of the round before. No time at all means that the user wants none of that work.
 fn for_round(time: Duration, round: u32) -> Duration {
     if time.is_zero() { time } else { time.max(SHORTEST_ROUND) * 2u32.saturating_pow(round).min(MOST_GROWTH) }
-}
-
-fn could_be_better(report: &Report) -> bool {
-    report.rows().any(|row| {
-        row.could_be_stronger || row.could_be_unbounded || row.is_unaudited() || row.reason == Some(Reason::Timeout)
-    })
-}
-
-/// Grows with every verdict, audit, safe frame and caught fault.
-fn achievement(report: &Report) -> usize {
-    let of_row = |row: &Row| {
-        let proof = match row.status {
-            Status::Unknown => row.safe_frames.unwrap_or(0).min(report.depth),
-            _ => report.depth + usize::from(!row.is_unaudited()) + usize::from(row.unbounded),
-        };
-        proof + row.strength.map_or(0, |faults| faults.caught)
-    };
-    report.rows().map(of_row).sum()
 }
 
 /// On Linux this affects only the calling thread and those that it starts.

@@ -1,6 +1,6 @@
 //! A design with every option settled.
 
-use crate::design::Loaded;
+use crate::design::{Loaded, Property, PropertyId, Subject};
 use crate::files::{FileTable, Files};
 use crate::memory;
 use crate::report::Expected;
@@ -158,8 +158,12 @@ impl Job {
         self.goal != sby::Mode::Cover { checks_assertions: false }
     }
 
-    /// The positions of the chosen properties. Also checks that the design is within the limits at this depth.
-    pub fn choose(&self, loaded: &Loaded) -> Result<Vec<usize>> {
+    pub fn asks_about(&self, property: &Property) -> bool {
+        self.checks_assertions() || property.is_cover()
+    }
+
+    /// Also checks that the design is within the limits at this depth.
+    pub fn choose(&self, loaded: &Loaded) -> Result<Vec<PropertyId>> {
         let design = &loaded.design;
         if self.depth() > design.max_depth() {
             bail!(
@@ -169,17 +173,15 @@ impl Job {
                 design.max_depth()
             );
         }
-        let chosen: Vec<usize> = (0..design.properties().len())
-            .filter(|&at| self.selection.has(design.properties()[at].name()))
-            .filter(|&at| self.checks_assertions() || loaded.is_cover(at))
-            .collect();
+        let is_chosen = |property: &&Property| self.selection.has(&property.key) && self.asks_about(property);
+        let chosen: Vec<PropertyId> = loaded.properties.iter().filter(is_chosen).map(|property| property.id).collect();
         if chosen.is_empty() && !self.checks_assertions() {
             bail!("{}: the mode is cover, and there is no cover to reach", self.name);
         }
         let has_none =
             chosen.is_empty() && !loaded.skipped().iter().any(|one| !one.is_liveness && self.selection.has(&one.name));
         if let (true, Selection::Globs(globs)) = (has_none, &self.selection) {
-            let some: Vec<&str> = (0..design.properties().len()).take(8).map(|at| loaded.name(at)).collect();
+            let some: Vec<&str> = loaded.properties.iter().take(8).map(|property| property.name.as_str()).collect();
             bail!("{}: no property matches {}; it has {}", self.name, globs.join(" or "), some.join(", "));
         }
         Ok(chosen)
@@ -187,10 +189,11 @@ impl Job {
 }
 
 impl Selection {
+    /// A cover can be chosen by its name or by its key.
     pub fn has(&self, name: &str) -> bool {
         match self {
             Selection::Globs(globs) => {
-                let names = [Some(name), name.strip_prefix(rtl::COVER_PREFIX)];
+                let names = [Some(name), if let Subject::Cover(own) = Subject::of(name) { Some(own) } else { None }];
                 let matches = |glob: &String| names.iter().flatten().any(|name| WildMatch::new(glob).matches(name));
                 globs.is_empty() || globs.iter().any(matches)
             }

@@ -1,5 +1,6 @@
-//! What a check found. These types are the JSON that scripts read: a field may be added, never changed.
+//! What a check found, for output alone. These types are the JSON that scripts read: a field may be added, never changed.
 
+use crate::design::{PropertyId, SourceLine};
 use serde::{Deserialize, Serialize, Serializer};
 use std::collections::{BTreeMap, BTreeSet};
 use store::Digest;
@@ -57,8 +58,7 @@ pub struct Expected {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Skipped {
     pub name: String,
-    /// `file:line`.
-    pub source: Option<String>,
+    pub source: Option<SourceLine>,
     pub reason: String,
     /// It is an assertion that a finite trace could break.
     pub safety: bool,
@@ -69,7 +69,7 @@ pub struct Skipped {
 pub struct Failure {
     pub design: String,
     pub property: String,
-    pub source: Option<String>,
+    pub source: Option<SourceLine>,
     pub frame: usize,
     pub by: By,
 }
@@ -85,7 +85,8 @@ pub enum Stage {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Row {
     pub name: String,
-    pub index: usize,
+    #[serde(rename = "index")]
+    pub id: PropertyId,
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frame: Option<usize>,
@@ -103,9 +104,8 @@ pub struct Row {
     pub witness: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub vcd: Option<String>,
-    /// `file:line`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub source: Option<String>,
+    pub source: Option<SourceLine>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub column: Option<usize>,
     /// For a concurrent assertion that fails or a cover that is reached, the frame in which that attempt began.
@@ -130,12 +130,6 @@ pub struct Row {
     /// Lines that show a failure to a person.
     #[serde(skip)]
     pub explanation: String,
-    /// More time might add to its set.
-    #[serde(skip)]
-    pub could_be_stronger: bool,
-    /// More time might prove it for every frame.
-    #[serde(skip)]
-    pub could_be_unbounded: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -204,8 +198,8 @@ pub struct Finding {
 pub struct Divergence {
     pub signal: String,
     pub frame: usize,
-    /// `file:line` of what drives it.
-    pub source: String,
+    /// Of what drives it.
+    pub source: SourceLine,
     pub column: usize,
     /// In binary. The baseline has none if the width has changed.
     pub value: String,
@@ -328,10 +322,10 @@ impl Finding {
 }
 
 impl Row {
-    pub fn unknown(name: &str, index: usize, tests: usize) -> Row {
+    pub fn unknown(name: &str, id: PropertyId, tests: usize) -> Row {
         Row {
             name: name.to_owned(),
-            index,
+            id,
             status: Status::Unknown,
             frame: None,
             unbounded: false,
@@ -351,8 +345,6 @@ impl Row {
             ssa: None,
             finished: None,
             explanation: String::new(),
-            could_be_stronger: false,
-            could_be_unbounded: false,
         }
     }
 
@@ -386,7 +378,11 @@ impl Report {
 
     /// For a design that has only tests from packs, or nothing.
     pub fn unchecked(design: &str, depth: usize, entry: &store::Entry) -> Report {
-        let rows = entry.properties.iter().zip(0..).map(|(record, at)| Row::unknown(&record.name, at, record.tests()));
+        let rows = entry
+            .properties
+            .iter()
+            .zip(0..)
+            .map(|(record, at)| Row::unknown(&record.name, PropertyId::at(at), record.tests()));
         Report { properties: rows.collect(), ..Report::new(design, depth) }
     }
 
@@ -398,7 +394,9 @@ impl Report {
     /// Makes `unknown` of what holds only to the depth.
     pub fn demand_unbounded(&mut self) {
         for row in self.properties.iter_mut().filter(|row| row.status == Status::Holds && !row.unbounded) {
-            (row.status, row.safe_frames, row.audited) = (Status::Unknown, row.safe_frames.or(Some(self.depth)), None);
+            row.status = Status::Unknown;
+            row.safe_frames = row.safe_frames.or(Some(self.depth));
+            row.audited = None;
         }
     }
 
@@ -412,7 +410,7 @@ impl Report {
     }
 
     pub fn exit_of(&self, row: &Row) -> Exit {
-        let is_cover = self.covers.first().is_some_and(|first| first.index <= row.index);
+        let is_cover = self.covers.first().is_some_and(|first| first.id <= row.id);
         match row.status {
             Status::Fails => Exit::Fails,
             Status::Uncovered if self.must_cover => Exit::Fails,

@@ -6,12 +6,12 @@ mod lines;
 
 pub use lines::outline;
 
-use crate::design::{Loaded, Net};
+use crate::design::{Loaded, Net, PropertyId, SourceLine};
 use crate::report::Divergence;
 use bmc::{Design, Difference, Lit, SignalKind, Trace, Waves};
 use lines::Changes;
 use rtl::{Location, SourceMap};
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 const MOST_SHOWN: usize = 5;
 /// Edited lines of one procedure that may be named for one signal.
@@ -33,8 +33,8 @@ pub struct Edit<'a> {
 pub struct Cause<'a> {
     edit: &'a Edit<'a>,
     baseline: Waves,
-    /// Its position today, and the frame in which it fails.
-    property: usize,
+    property: PropertyId,
+    /// In which it fails.
     frame: usize,
     held_at_the_baseline: bool,
     differences: Vec<Difference>,
@@ -57,25 +57,25 @@ impl<'a> Edit<'a> {
     /// `None` unless both are from Verilog. The baseline may lack its [`outline`].
     pub fn new(today: &'a Loaded, baseline: Design, outline: Option<&[u8]>) -> Option<Edit<'a>> {
         let map = &today.rtl.as_ref()?.map;
-        let old: HashMap<String, Lit> =
-            baseline.signals(SignalKind::Wire).into_iter().filter_map(|wire| Some((wire.name?, wire.lit))).collect();
+        let old = bmc::pair_wires(&baseline, &today.design);
         // The wires are the bits of the nets, in order.
         let nets = today.nets().iter().enumerate().flat_map(|(at, net)| std::iter::repeat_n(at, net.bits.len()));
-        let pair = |(wire, net): (bmc::Signal, usize)| Some(([*old.get(&wire.name?)?, wire.lit], net));
+        let pair = |((wire, old), net): ((bmc::Signal, Option<Lit>), usize)| Some(([old?, wire.lit], net));
         let (bits, owners): (Vec<_>, _) =
-            today.design.signals(SignalKind::Wire).into_iter().zip(nets).filter_map(pair).unzip();
+            today.design.signals(SignalKind::Wire).into_iter().zip(old).zip(nets).filter_map(pair).unzip();
         (!bits.is_empty()).then(|| Edit { today, map, baseline, bits, owners, changes: Changes::new(map, outline) })
     }
 
-    /// `property` is given by its position in the baseline and today.
-    pub fn cause(&'a self, property: [usize; 2], witness: &Trace) -> Option<Cause<'a>> {
-        let found = bmc::divergence([&self.baseline, &self.today.design], property, &self.bits, witness)?;
-        let (frame, old_bad) = (witness.frames() - 1, self.baseline.signals(SignalKind::Property)[property[0]].lit);
+    /// `was` is the position that the property had in the baseline.
+    pub fn cause(&'a self, was: usize, property: PropertyId, witness: &Trace) -> Option<Cause<'a>> {
+        let found =
+            bmc::divergence([&self.baseline, &self.today.design], [was, property.index()], &self.bits, witness)?;
+        let (frame, old_bad) = (witness.frames() - 1, self.baseline.signals(SignalKind::Property)[was].lit);
         let held_at_the_baseline = !found.baseline.value(frame, old_bad);
         Some(Cause {
             edit: self,
             baseline: found.baseline,
-            property: property[1],
+            property,
             frame,
             held_at_the_baseline,
             differences: found.differences,
@@ -137,11 +137,11 @@ impl Cause<'_> {
     /// Where no signal differs, the edit is to the assertion or to the conditions that it stands under.
     fn in_the_assertion(&self) -> Vec<Divergence> {
         let today = self.edit.today;
-        let place = today.statement(self.property).and_then(|statement| statement.location.as_ref());
+        let place = today[self.property].place();
         let describe = |(_, file, line, column): Suspect| Divergence {
-            signal: today.design.properties()[self.property].name().to_owned(),
+            signal: today[self.property].key.clone(),
             frame: self.frame,
-            source: format!("{file}:{line}"),
+            source: SourceLine { file: file.to_owned(), line },
             column,
             value: "0".to_owned(),
             baseline: Some("1".to_owned()),
@@ -171,7 +171,7 @@ impl Cause<'_> {
             Divergence {
                 signal: net.name(),
                 frame,
-                source: format!("{file}:{line}"),
+                source: SourceLine { file: file.to_owned(), line },
                 column,
                 value: net.value(waves, frame),
                 baseline: self.baseline_value(position, frame),

@@ -2,6 +2,7 @@
 
 use super::input::Input;
 use super::observer::Observer;
+use crate::design::PropertyId;
 use crate::report::{By, Failure};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -12,7 +13,7 @@ const MOST_ANNOUNCED: usize = 10;
 pub(super) struct Alarm<'a> {
     input: &'a Input<'a>,
     observer: &'a dyn Observer,
-    failing: Mutex<BTreeSet<usize>>,
+    failing: Mutex<BTreeSet<PropertyId>>,
 }
 
 impl<'a> Alarm<'a> {
@@ -20,17 +21,18 @@ impl<'a> Alarm<'a> {
         Alarm { input, observer, failing: Mutex::default() }
     }
 
-    fn failing(&self) -> MutexGuard<'_, BTreeSet<usize>> {
+    fn failing(&self) -> MutexGuard<'_, BTreeSet<PropertyId>> {
         self.failing.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn ring(&self, property: usize, frame: usize, by: By) {
+    pub fn ring(&self, property: PropertyId, frame: usize, by: By) {
         let mut failing = self.failing();
-        if !self.input.loaded.is_cover(property) && failing.insert(property) && failing.len() <= MOST_ANNOUNCED {
+        let property = &self.input.loaded[property];
+        if !property.is_cover() && failing.insert(property.id) && failing.len() <= MOST_ANNOUNCED {
             self.observer.failure(Failure {
                 design: self.input.job.name.clone(),
-                property: self.input.name(property).to_owned(),
-                source: self.input.loaded.source(property),
+                property: property.name.clone(),
+                source: property.place().map(Into::into),
                 frame,
                 by,
             });

@@ -2,6 +2,7 @@
 
 use super::input::{Input, Mode};
 use super::known::Known;
+use crate::design::{PropertyId, indices};
 use crate::report::FindingKind;
 use bmc::{Comparison, Doubt, Runner, Ticks, Trace, Vacuity};
 use std::collections::BTreeMap;
@@ -14,7 +15,7 @@ const MOST_PAST_THE_DEPTH: Ticks = Ticks::millis(5000);
 /// A property that has its verdict.
 #[derive(Clone, Debug)]
 pub(super) struct Decided {
-    pub property: usize,
+    pub property: PropertyId,
     /// `None` if it holds.
     pub witness: Option<Trace>,
 }
@@ -107,7 +108,7 @@ pub(super) fn audit(input: &Input, known: &Known, decided: &[Decided], effort: T
 
 /// For each of `properties`, whether the stored tests are evidence against a change to its definition or to the
 /// assumptions. This needs no verdict and no solver.
-pub(super) fn has_evidence(input: &Input, known: &Known, properties: &[usize], runner: &Runner) -> Vec<bool> {
+pub(super) fn has_evidence(input: &Input, known: &Known, properties: &[PropertyId], runner: &Runner) -> Vec<bool> {
     let mut answers = vec![false; properties.len()];
     for (blob, changed) in by_baseline(known, properties.iter().copied()) {
         let Some(old) = known.stored.design(blob) else { continue };
@@ -125,7 +126,7 @@ pub(super) fn has_evidence(input: &Input, known: &Known, properties: &[usize], r
 /// The places of the properties whose logic has changed, by the design that each is compared with.
 fn by_baseline<'a>(
     known: &Known<'a>,
-    properties: impl Iterator<Item = usize>,
+    properties: impl Iterator<Item = PropertyId>,
 ) -> BTreeMap<&'a Blob, Vec<(usize, &'a Baseline)>> {
     let mut changed = BTreeMap::<_, Vec<_>>::new();
     for (at, property) in properties.enumerate() {
@@ -138,11 +139,11 @@ fn by_baseline<'a>(
 
 fn ask_about_vacuity(input: &Input, known: &Known, decided: &[Decided], runner: &Runner, audits: &mut [Audit]) {
     let holding: Vec<usize> = (0..decided.len()).filter(|&at| decided[at].witness.is_none()).collect();
-    let properties: Vec<usize> = holding.iter().map(|&at| decided[at].property).collect();
+    let properties: Vec<PropertyId> = holding.iter().map(|&at| decided[at].property).collect();
     let mut answers = match input.mode {
         _ if properties.is_empty() => Vec::new(),
         Mode::Prove => vec![input.contradiction(runner); properties.len()],
-        _ => bmc::vacuity(input.design(), &properties, &known.stored.tests, input.depth(), runner),
+        _ => bmc::vacuity(input.design(), &indices(&properties), &known.stored.tests, input.depth(), runner),
     };
     if input.job.is_unbounded {
         look_past_the_depth(input, &properties, runner, &mut answers);
@@ -153,20 +154,20 @@ fn ask_about_vacuity(input: &Input, known: &Known, decided: &[Decided], runner: 
             input.mode.accepts() || known.baseline(property).is_some_and(|baseline| baseline.accepts_vacuity);
         let objection = |vacuity| vacuous(input.name(property), input.depth(), vacuity);
         audits[at].is_vacuous = matches!(answer, Ok(Some(_)));
-        audits[at].note(answer.map(|vacuity| vacuity.filter(|_| !is_accepted).map(objection)), runner);
+        audits[at].note(answer.map(|vacuity| if is_accepted { None } else { vacuity.map(objection) }), runner);
     }
 }
 
 /// A proof for every frame also speaks of a condition that first occurs beyond the depth.
 fn look_past_the_depth(
     input: &Input,
-    properties: &[usize],
+    properties: &[PropertyId],
     runner: &Runner,
     answers: &mut [Result<Option<Vacuity>, Doubt>],
 ) {
     let unmet = properties.iter().zip(answers).filter(|(_, answer)| **answer == Ok(Some(Vacuity::NeverEnabled)));
-    let (properties, answers): (Vec<usize>, Vec<_>) = unmet.unzip();
-    let found = bmc::is_ever_enabled(input.design(), &properties, &runner.for_ticks(MOST_PAST_THE_DEPTH));
+    let (properties, answers): (Vec<PropertyId>, Vec<_>) = unmet.unzip();
+    let found = bmc::is_ever_enabled(input.design(), &indices(&properties), &runner.for_ticks(MOST_PAST_THE_DEPTH));
     for (answer, is_enabled) in answers.into_iter().zip(found) {
         if is_enabled {
             *answer = Ok(None);
@@ -193,7 +194,7 @@ struct Questions<'a> {
     input: &'a Input<'a>,
     known: &'a Known<'a>,
     comparison: &'a Comparison<'a>,
-    property: usize,
+    property: PropertyId,
     baseline: &'a Baseline,
 }
 
@@ -204,7 +205,7 @@ impl Questions<'_> {
 
     fn redefined(&self, witness: &Trace) -> Answer {
         let has_regressed = witness.frames() <= self.baseline.held_depth;
-        if !has_regressed || !self.comparison.redefined(self.baseline.index, self.property, witness)? {
+        if !has_regressed || !self.comparison.redefined(self.baseline.index, self.property.index(), witness)? {
             return Ok(None);
         }
         let message = format!(
@@ -219,7 +220,9 @@ impl Questions<'_> {
         if !self.baseline.held && self.input.loaded.rtl.is_none() {
             return Ok(None);
         }
-        let Some(witness) = self.comparison.weakened(self.baseline.index, self.property)? else { return Ok(None) };
+        let Some(witness) = self.comparison.weakened(self.baseline.index, self.property.index())? else {
+            return Ok(None);
+        };
         let message = format!(
             "{} was changed and holds, but its old definition fails at frame {}; mend the design, {OR_ACCEPT}",
             self.name(),
@@ -230,7 +233,7 @@ impl Questions<'_> {
 
     fn overconstrained(&self) -> Answer {
         let kind = FindingKind::Overconstrained;
-        let hidden = self.comparison.hidden_failure(self.property);
+        let hidden = self.comparison.hidden_failure(self.property.index());
         if let Ok(Some(witness)) = hidden {
             let message = format!(
                 "The assumptions changed and now hide a failure of {} at frame {}; loosen them, {OR_ACCEPT}",

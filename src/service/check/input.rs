@@ -3,7 +3,7 @@
 use super::known::Known;
 use super::observer::Observer;
 use crate::cancel::Cancelled;
-use crate::design::Loaded;
+use crate::design::{Loaded, PropertyId};
 use crate::files::Files;
 use crate::job::Job;
 use crate::report::Report;
@@ -58,8 +58,8 @@ pub(super) struct Input<'a> {
     /// Without a deadline.
     pub runner: &'a Runner,
     pub loaded: Loaded,
-    /// Positions of properties, ascending.
-    pub chosen: Vec<usize>,
+    /// Ascending.
+    pub chosen: Vec<PropertyId>,
     /// Of the design's files.
     pub content: Digest,
     /// When they were read.
@@ -90,9 +90,17 @@ impl<'a> Input<'a> {
         }
 
         let chosen = job.choose(&loaded)?;
-        let (content, snapshot) = (files.digest(), OnceLock::new());
-        let input =
-            Input { job, mode, runner, loaded, chosen, content, moment, snapshot, contradiction: OnceLock::new() };
+        let input = Input {
+            job,
+            mode,
+            runner,
+            loaded,
+            chosen,
+            content: files.digest(),
+            moment,
+            snapshot: OnceLock::new(),
+            contradiction: OnceLock::new(),
+        };
         if is_sequel && !entry.is_some_and(|entry| input.continues(entry)) {
             return Err(Cancelled.into());
         }
@@ -123,17 +131,20 @@ impl<'a> Input<'a> {
 
     /// How far the audit looks. Where every frame counts, that is as far as any baseline has seen a failure.
     pub fn audit_depth(&self, known: &Known) -> usize {
-        let baselines = self.assertions().filter(|_| self.job.is_unbounded).filter_map(|at| known.baseline(at));
+        if !self.job.is_unbounded {
+            return self.depth();
+        }
+        let baselines = self.assertions().filter_map(|property| known.baseline(property));
         baselines.map(|baseline| baseline.depth.min(self.design().max_depth())).fold(self.depth(), usize::max)
     }
 
-    pub fn name(&self, property: usize) -> &str {
-        self.loaded.name(property)
+    pub fn name(&self, property: PropertyId) -> &str {
+        &self.loaded[property].name
     }
 
     /// The chosen properties that are no covers.
-    pub fn assertions(&self) -> impl Iterator<Item = usize> {
-        self.chosen.iter().copied().filter(|&property| !self.loaded.is_cover(property))
+    pub fn assertions(&self) -> impl Iterator<Item = PropertyId> {
+        self.chosen.iter().copied().filter(|&property| !self.loaded[property].is_cover())
     }
 
     /// Whether no trace meets the assumptions. The solver is asked until it has answered once.

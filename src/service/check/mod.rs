@@ -12,13 +12,14 @@
 
 mod agenda;
 mod alarm;
+mod assessment;
 mod audit;
-mod findings;
 mod input;
 mod known;
 mod observer;
 mod outputs;
 mod proof;
+mod prospects;
 mod publish;
 mod replay;
 mod results;
@@ -26,12 +27,12 @@ mod sets;
 mod verdict;
 
 pub use input::Mode;
-pub use known::{CORNERS_PREFIX, Fingerprints, Known, Stored};
+pub use known::{Fingerprints, Known, Stored};
 pub use observer::Activity;
 pub(crate) use observer::Observer;
+pub(crate) use prospects::Prospects;
 
 use crate::job::Job;
-use crate::report::Report;
 use agenda::{Agenda, Milestone};
 use alarm::Alarm;
 use anyhow::{Result, bail};
@@ -39,6 +40,7 @@ use bmc::Runner;
 use input::Input;
 use publish::Publisher;
 use store::Opened;
+use verdict::Verdicts;
 
 /// What every engine of a check reads.
 #[derive(Clone, Copy)]
@@ -55,28 +57,7 @@ pub(crate) fn run(
     mode: Mode,
     runner: &Runner,
     observer: &dyn Observer,
-) -> Result<Report> {
-    let report = run_stages(job, opened, mode, runner, observer)?;
-    // Only the first failure of a property is found, so it is not known whether SymbiYosys would see a later one.
-    let skipped = job.skipped_frames;
-    if let Some(row) = report.properties.iter().find(|row| row.frame.is_some_and(|frame| frame < skipped)) {
-        bail!(
-            "{}: {} fails before frame {skipped}, where `skip` hides it from SymbiYosys; that has no model, so disable \
-             the assertion in those frames, or take the option out",
-            job.name,
-            row.name
-        );
-    }
-    Ok(report)
-}
-
-fn run_stages(
-    job: &Job,
-    opened: Option<Opened>,
-    mode: Mode,
-    runner: &Runner,
-    observer: &dyn Observer,
-) -> Result<Report> {
+) -> Result<Prospects> {
     let input = Input::read(job, opened.as_ref().map(Opened::records), mode, runner, observer)?;
     let alarm = Alarm::new(&input, observer);
     let first_look = opened.as_ref().and_then(|opened| replay::first_look(&input, opened, &alarm));
@@ -87,16 +68,14 @@ fn run_stages(
     let mut publisher = Publisher::new(&input, observer);
     if let Some(verdicts) = &replayed {
         let known = Known::for_replay(&input.loaded, &stored, &fingerprints, alarm.has_rung());
-        let report = publisher.replay(&known, verdicts)?;
+        publisher.replay(&known, verdicts)?;
         if mode == Mode::ReplayOnly {
-            return Ok(report);
+            return refuse_skipped_failure(&input, verdicts).map(|()| Prospects::default());
         }
     }
 
-    let known = match mode {
-        Mode::Prove => Known::by_name(&input.loaded, &stored, &fingerprints),
-        _ => Known::new(&input.loaded, &stored, &fingerprints),
-    };
+    let line_up = if mode.uses_store() { Known::new } else { Known::by_name };
+    let known = line_up(&input.loaded, &stored, &fingerprints);
     let verdicts = proof::recall(&input, &known, replayed);
 
     observer.activity(Activity::Proving);
@@ -105,7 +84,7 @@ fn run_stages(
 }
 
 /// Publishes what the engines find, until the check is over.
-fn follow(agenda: &mut Agenda, check: Check, publisher: &mut Publisher, observer: &dyn Observer) -> Result<Report> {
+fn follow(agenda: &mut Agenda, check: Check, publisher: &mut Publisher, observer: &dyn Observer) -> Result<Prospects> {
     let Check { input, known, .. } = check;
     loop {
         let (milestone, results) = agenda.next(publisher.rest())?;
@@ -117,9 +96,9 @@ fn follow(agenda: &mut Agenda, check: Check, publisher: &mut Publisher, observer
                 agenda.build(sets::Order::new(input, known, requests));
             }
             Milestone::ProofEnded => {
-                let report = publisher.proof(known, &results, outputs::compare(input, known, &results))?;
+                publisher.proof(known, &results, outputs::compare(input, known, &results))?;
                 if !input.mode.builds_tests() {
-                    return Ok(report);
+                    return refuse_skipped_failure(input, &results.verdicts).map(|()| Prospects::default());
                 }
                 observer.activity(Activity::BuildingTests);
             }
@@ -127,8 +106,28 @@ fn follow(agenda: &mut Agenda, check: Check, publisher: &mut Publisher, observer
                 publisher.checkpoint(known, &results);
                 observer.activity(Activity::TestsEnded);
             }
-            Milestone::End => return publisher.tests(known, &results),
+            Milestone::End => {
+                let assessment = publisher.tests(known, &results)?;
+                refuse_skipped_failure(input, &results.verdicts)?;
+                return Ok(Prospects::of(check, &results, &assessment, publisher.holdings()));
+            }
             Milestone::Cancelled => return Err(publisher.salvage(known, &results)),
         }
     }
+}
+
+/// Only the first failure of a property is found, so it is not known whether SymbiYosys would see a later one.
+fn refuse_skipped_failure(input: &Input, verdicts: &Verdicts) -> Result<()> {
+    let skipped = input.job.skipped_frames;
+    if let Some(property) =
+        input.assertions().find(|property| verdicts[property].frame().is_some_and(|frame| frame < skipped))
+    {
+        bail!(
+            "{}: {} fails before frame {skipped}, where `skip` hides it from SymbiYosys; that has no model, so disable \
+             the assertion in those frames, or take the option out",
+            input.job.name,
+            input.name(property)
+        );
+    }
+    Ok(())
 }

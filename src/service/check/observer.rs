@@ -27,6 +27,9 @@ pub(crate) trait Observer: Sync {
     /// Called on the check's own thread.
     fn activity(&self, activity: Activity);
 
+    /// The next report has a verdict that is unknown for want of memory.
+    fn lacks_memory(&self);
+
     /// A stage has ended, or a long one has news: the report is then `partial`.
     fn report(&self, report: &Report);
 }

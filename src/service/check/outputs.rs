@@ -3,6 +3,7 @@
 use super::input::Input;
 use super::known::Known;
 use super::results::Results;
+use crate::design::PropertyId;
 use crate::report::Status;
 use bmc::{Comparison, SignalKind, Trace};
 use std::collections::BTreeSet;
@@ -47,12 +48,12 @@ pub(super) fn compare(input: &Input, known: &Known, results: &Results) -> Output
 }
 
 fn all_hold(input: &Input, results: &Results) -> bool {
-    let is_cleared = |property: &usize| {
+    let is_cleared = |property: &PropertyId| {
         results.audits.get(property).is_some_and(|audit| {
             audit.shortage.is_none() && !audit.objections.iter().any(|objection| objection.kind.hides_failures())
         })
     };
-    let holds = |property: &usize| results.verdicts[property].status(input.depth()) == Status::Holds;
+    let holds = |property: &PropertyId| results.verdicts[property].status(input.depth()) == Status::Holds;
     input.chosen.len() == input.design().properties().len()
         && input.assertions().all(|property| holds(&property) && is_cleared(&property))
 }

@@ -4,6 +4,7 @@
 use super::input::Input;
 use super::known::Known;
 use super::verdict::{Verdict, Verdicts};
+use crate::design::{PropertyId, indices};
 use crate::report::{By, Status};
 use bmc::{Goal, Induction, Invariant, Runner, Trace};
 use std::collections::{BTreeMap, BTreeSet};
@@ -37,17 +38,17 @@ fn recall_from(proofs: &Proofs, input: &Input, known: &Known, verdicts: &mut Ver
 }
 
 /// Whether a proof for every frame might yet be found, for all that the store and this check know.
-pub(super) fn could_be_unbounded(input: &Input, known: &Known, property: usize, verdict: &Verdict) -> bool {
+pub(super) fn could_be_unbounded(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict) -> bool {
     let has_failed = || known.record(property).and_then(|record| record.failure).map(|failure| failure.logic);
-    !(input.loaded.is_cover(property) || verdict.is_unbounded || verdict.is_out_of_memory)
+    !(input.loaded[property].is_cover() || verdict.is_unbounded || verdict.is_out_of_memory)
         && verdict.witness.is_none()
         && verdict.deeper_witness.is_none()
         && has_failed() != Some(known.fingerprints.logic(property))
 }
 
 /// Whether the prover must go on past the depth.
-pub(super) fn requires_induction(input: &Input, known: &Known, property: usize, verdict: &Verdict) -> bool {
-    if verdict.witness.is_some() || verdict.invariant.is_some() || input.loaded.is_cover(property) {
+pub(super) fn requires_induction(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict) -> bool {
+    if verdict.witness.is_some() || verdict.invariant.is_some() || input.loaded[property].is_cover() {
         false
     } else if verdict.is_unbounded {
         input.job.certificates.is_some()
@@ -58,7 +59,7 @@ pub(super) fn requires_induction(input: &Input, known: &Known, property: usize, 
 }
 
 /// What is left to prove. After a failure that is the earlier frames.
-pub(super) fn goal(input: &Input, known: &Known, property: usize, verdict: &Verdict) -> Option<Goal> {
+pub(super) fn goal(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict) -> Option<Goal> {
     let frames = verdict.open_frames(input.depth());
     let induction = match verdict.witness {
         _ if requires_induction(input, known, property, verdict) => Induction::Required,
@@ -66,11 +67,15 @@ pub(super) fn goal(input: &Input, known: &Known, property: usize, verdict: &Verd
         None => Induction::IfCheap,
         Some(_) => Induction::Never,
     };
-    Some(Goal::new(property, frames).with_induction(induction))
+    Some(Goal::new(property.index(), frames).with_induction(induction))
 }
 
 /// The texts of the invariants that once proved these properties, the longest first: it may well include the others.
-pub(super) fn hints<'a>(input: &Input, known: &Known<'a>, properties: impl Iterator<Item = usize>) -> Vec<&'a str> {
+pub(super) fn hints<'a>(
+    input: &Input,
+    known: &Known<'a>,
+    properties: impl Iterator<Item = PropertyId>,
+) -> Vec<&'a str> {
     if !input.mode.uses_store() {
         return Vec::new();
     }
@@ -83,7 +88,12 @@ pub(super) fn hints<'a>(input: &Input, known: &Known<'a>, properties: impl Itera
 }
 
 /// What is still inductive of the invariants that once proved these properties.
-pub(super) fn recall_invariant(input: &Input, known: &Known, properties: &[usize], runner: &Runner) -> Arc<Invariant> {
+pub(super) fn recall_invariant(
+    input: &Input,
+    known: &Known,
+    properties: &[PropertyId],
+    runner: &Runner,
+) -> Arc<Invariant> {
     Arc::new(Invariant::recall(input.design(), &hints(input, known, properties.iter().copied()), runner))
 }
 
@@ -97,9 +107,11 @@ struct Earlier<'a> {
 }
 
 /// The last design in which a property was proved, and then its baseline.
-fn earlier<'a>(input: &Input, known: &Known<'a>, property: usize) -> Vec<Earlier<'a>> {
-    let is_after_an_edit = input.mode.uses_store() && !input.mode.is_sequel();
-    let Some(record) = known.record(property).filter(|_| is_after_an_edit) else { return Vec::new() };
+fn earlier<'a>(input: &Input, known: &Known<'a>, property: PropertyId) -> Vec<Earlier<'a>> {
+    if !input.mode.uses_store() || input.mode.is_sequel() {
+        return Vec::new();
+    }
+    let Some(record) = known.record(property) else { return Vec::new() };
     let proved =
         record.proved.iter().map(|proved| Earlier { design: &proved.design, index: proved.index, proof: proved.claim });
     let baseline = record.baseline.iter().map(|baseline| Earlier {
@@ -113,7 +125,7 @@ fn earlier<'a>(input: &Input, known: &Known<'a>, property: usize) -> Vec<Earlier
     versions
 }
 
-pub(super) fn undecided<'v>(input: &Input, verdicts: &'v Verdicts) -> impl Iterator<Item = usize> + use<'v> {
+pub(super) fn undecided<'v>(input: &Input, verdicts: &'v Verdicts) -> impl Iterator<Item = PropertyId> + use<'v> {
     let depth = input.depth();
     verdicts.iter().filter(move |(_, verdict)| verdict.status(depth) == Status::Unknown).map(|(&property, _)| property)
 }
@@ -123,9 +135,9 @@ fn earlier_proofs<'a>(
     input: &Input,
     known: &Known<'a>,
     verdicts: &Verdicts,
-    properties: &[usize],
-) -> BTreeMap<&'a Blob, Vec<(usize, Earlier<'a>)>> {
-    let mut by_design = BTreeMap::<&Blob, Vec<(usize, Earlier)>>::new();
+    properties: &[PropertyId],
+) -> BTreeMap<&'a Blob, Vec<(PropertyId, Earlier<'a>)>> {
+    let mut by_design = BTreeMap::<&Blob, Vec<(PropertyId, Earlier)>>::new();
     for &property in properties {
         let versions = earlier(input, known, property).into_iter();
         for version in versions.filter(|version| verdicts[&property].safe_frames < version.proof.depth) {
@@ -140,16 +152,16 @@ pub(super) fn carry_over(
     input: &Input,
     known: &Known,
     verdicts: &Verdicts,
-    properties: &[usize],
+    properties: &[PropertyId],
     runner: &Runner,
-) -> Vec<(usize, usize)> {
+) -> Vec<(PropertyId, usize)> {
     let mut carried = Vec::new();
     let mut decided = BTreeSet::new();
     for (blob, mut candidates) in earlier_proofs(input, known, verdicts, properties) {
         candidates.retain(|(property, _)| !decided.contains(property) && !runner.is_stopped());
         let Some(old) = (!candidates.is_empty()).then(|| known.stored.design(blob)).flatten() else { continue };
         let pairs: Vec<(usize, usize)> =
-            candidates.iter().map(|(property, version)| (version.index, *property)).collect();
+            candidates.iter().map(|(property, version)| (version.index, property.index())).collect();
         let answers = bmc::carry_over(&old, input.design(), &pairs, runner);
         for ((property, version), _) in candidates.into_iter().zip(answers).filter(|(_, carries)| *carries) {
             decided.extend((version.proof.depth >= input.depth()).then_some(property));
@@ -160,11 +172,14 @@ pub(super) fn carry_over(
 }
 
 /// The undecided properties, by the design that each was edited from.
-pub(super) type Edits<'a> = BTreeMap<&'a Blob, Vec<usize>>;
+pub(super) type Edits<'a> = BTreeMap<&'a Blob, Vec<PropertyId>>;
 
 pub(super) fn edits<'a>(input: &Input, known: &Known<'a>, verdicts: &Verdicts) -> Edits<'a> {
     let mut edits = Edits::new();
-    for property in undecided(input, verdicts).filter(|_| !known.stored.tests.is_empty()) {
+    if known.stored.tests.is_empty() {
+        return edits;
+    }
+    for property in undecided(input, verdicts) {
         if let Some(version) = earlier(input, known, property).first() {
             edits.entry(version.design).or_default().push(property);
         }
@@ -173,11 +188,23 @@ pub(super) fn edits<'a>(input: &Input, known: &Known<'a>, verdicts: &Verdicts) -
 }
 
 /// Varies the tests on which the old logic and the new differ. The effort is bounded.
-pub(super) fn search(input: &Input, known: &Known, edits: Edits, runner: &Runner, mut found: impl FnMut(usize, Trace)) {
+pub(super) fn search(
+    input: &Input,
+    known: &Known,
+    edits: Edits,
+    runner: &Runner,
+    mut found: impl FnMut(PropertyId, Trace),
+) {
     for (blob, properties) in edits {
         let Some(old) = known.stored.design(blob) else { continue };
-        let witnesses =
-            bmc::search_near_edit(&old, input.design(), &properties, &known.stored.tests, input.depth(), runner);
+        let witnesses = bmc::search_near_edit(
+            &old,
+            input.design(),
+            &indices(&properties),
+            &known.stored.tests,
+            input.depth(),
+            runner,
+        );
         for (property, witness) in properties.into_iter().zip(witnesses) {
             witness.into_iter().for_each(|witness| found(property, witness));
         }

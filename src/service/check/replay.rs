@@ -6,6 +6,7 @@ use super::alarm::Alarm;
 use super::input::{Input, Mode};
 use super::known::{Stored, in_order_of_replay};
 use super::verdict::{Verdict, Verdicts};
+use crate::design::{PropertyId, indices};
 use crate::report::By;
 use bmc::{TestSet, Trace};
 use store::Opened;
@@ -44,9 +45,11 @@ pub(super) fn replay(input: &Input, stored: &Stored, first_look: Option<Witnesse
     }
     for set in stored.counterexamples().filter(|set| input.job.is_unbounded && set.frames() > input.depth()) {
         let frames = set.frames().min(input.design().max_depth());
-        let found = bmc::replay(input.design(), &input.chosen, &[set], frames, input.runner);
+        let found = bmc::replay(input.design(), &indices(&input.chosen), &[set], frames, input.runner);
         for ((witness, found), &property) in witnesses.iter_mut().zip(found).zip(&input.chosen) {
-            *witness = witness.take().or(found.filter(|_| !input.loaded.is_cover(property)));
+            if witness.is_none() && !input.loaded[property].is_cover() {
+                *witness = found;
+            }
             witness.iter().for_each(|witness| alarm.ring(property, witness.frames() - 1, By::Replay));
         }
     }
@@ -56,7 +59,9 @@ pub(super) fn replay(input: &Input, stored: &Stored, first_look: Option<Witnesse
 
 fn run(input: &Input, tests: &[TestSet], alarm: &Alarm) -> Witnesses {
     let ring = |property, frame| alarm.ring(property, frame, By::Replay);
-    let witnesses = bmc::replay_streaming(input.design(), &input.chosen, tests, input.depth(), input.runner, ring);
+    let found = |index, frame| ring(PropertyId::at(index), frame);
+    let witnesses =
+        bmc::replay_streaming(input.design(), &indices(&input.chosen), tests, input.depth(), input.runner, found);
     for (&property, witness) in input.chosen.iter().zip(&witnesses) {
         witness.iter().for_each(|witness| ring(property, witness.frames() - 1));
     }

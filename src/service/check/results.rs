@@ -2,6 +2,7 @@
 
 use super::audit::Audit;
 use super::verdict::Verdicts;
+use crate::design::PropertyId;
 use bmc::{Generated, Refusal, TestSet};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -24,12 +25,12 @@ pub(super) enum NoSet {
     Evidence,
 }
 
-/// By the position of each property that has asked for tests.
-pub(super) type Sets = BTreeMap<usize, Result<Arc<Set>, NoSet>>;
+/// For each property that has asked for tests.
+pub(super) type Sets = BTreeMap<PropertyId, Result<Arc<Set>, NoSet>>;
 
-/// The engines' answers so far, each by the position of its property.
+/// The engines' answers so far.
 pub(super) struct Results {
     pub verdicts: Verdicts,
-    pub audits: BTreeMap<usize, Audit>,
+    pub audits: BTreeMap<PropertyId, Audit>,
     pub sets: Sets,
 }

@@ -1,13 +1,14 @@
 //! What replay, the cache and the solver have found out about a property.
 
 use super::input::Input;
+use crate::design::PropertyId;
 use crate::report::{By, Status};
 use bmc::{Invariant, Progress, Trace};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// By the position of each chosen property.
-pub(super) type Verdicts = BTreeMap<usize, Verdict>;
+/// Of each chosen property.
+pub(super) type Verdicts = BTreeMap<PropertyId, Verdict>;
 
 /// News of one property.
 pub(super) enum Fact {
@@ -60,6 +61,14 @@ impl Verdict {
             Some(_) => Status::Fails,
             None if self.safe_frames >= depth => Status::Holds,
             None => Status::Unknown,
+        }
+    }
+
+    /// Whether it is less than was asked for.
+    pub fn falls_short(&self, input: &Input, property: PropertyId) -> bool {
+        match self.status(input.depth()) {
+            Status::Holds => input.job.is_unbounded && !self.is_unbounded && !input.loaded[property].is_cover(),
+            status => status == Status::Unknown,
         }
     }
 

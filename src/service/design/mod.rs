@@ -1,11 +1,15 @@
 //! What every front end gives: a circuit, with what its source says beyond the gates.
 
+mod line;
 mod nets;
+mod property;
 
+pub use line::SourceLine;
 pub use nets::{Bit, Net, Role};
+pub use property::{Kind, Property, PropertyId, Subject, indices};
 
 use bmc::{Design, Lit};
-use rtl::{Kind, Skipped, Statement};
+use rtl::Skipped;
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
@@ -22,13 +26,11 @@ pub struct Rtl {
     pub map: rtl::SourceMap,
     /// Each statement with the inputs that put faults into it, if it was read with them.
     pub faults: Vec<(rtl::Location, Vec<Lit>)>,
-    /// For each property.
-    statements: Vec<Statement>,
 }
 
 pub struct Loaded {
-    /// Its covers come after its assertions. To the engines a cover is a property that fails when it is reached.
     pub design: Design,
+    pub properties: Vec<Property>,
     pub warnings: Vec<String>,
     pub rtl: Option<Rtl>,
     /// An input that a sidecar map calls a clock, and whether its rising edge counts.
@@ -38,9 +40,31 @@ pub struct Loaded {
     best_nets: OnceLock<HashMap<usize, usize>>,
 }
 
+impl std::ops::Index<PropertyId> for Loaded {
+    type Output = Property;
+
+    fn index(&self, id: PropertyId) -> &Property {
+        &self.properties[id.index()]
+    }
+}
+
+fn properties_of(design: &Design, statements: Vec<rtl::Statement>) -> Vec<Property> {
+    let mut statements = statements.into_iter();
+    design.properties().iter().enumerate().map(|(index, one)| Property::new(index, one, statements.next())).collect()
+}
+
 impl Loaded {
     pub fn from_aiger(design: Design, clock: Option<(usize, bool)>) -> Loaded {
-        Loaded { design, warnings: Vec::new(), rtl: None, clock, nets: OnceLock::new(), best_nets: OnceLock::new() }
+        let properties = properties_of(&design, Vec::new());
+        Loaded {
+            design,
+            properties,
+            warnings: Vec::new(),
+            rtl: None,
+            clock,
+            nets: OnceLock::new(),
+            best_nets: OnceLock::new(),
+        }
     }
 
     pub fn from_verilog(circuit: rtl::Circuit) -> Loaded {
@@ -66,8 +90,9 @@ impl Loaded {
         let mut seen = std::collections::BTreeSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         let nets: Vec<Net> = signals.into_iter().map(|signal| Net::of(signal, clock)).collect();
-        let rtl = Some(Rtl { top, parameters, has_one_clock, skipped, left_out, free, map, faults, statements });
-        Loaded { design, warnings, rtl, clock: None, nets: nets.into(), best_nets: OnceLock::new() }
+        let rtl = Some(Rtl { top, parameters, has_one_clock, skipped, left_out, free, map, faults });
+        let properties = properties_of(&design, statements);
+        Loaded { design, properties, warnings, rtl, clock: None, nets: nets.into(), best_nets: OnceLock::new() }
     }
 
     /// The signals as their author sees them, sorted by path.
@@ -87,23 +112,8 @@ impl Loaded {
         best.get(&lit.var()).map(|&at| &nets[at])
     }
 
-    pub fn statement(&self, property: usize) -> Option<&Statement> {
-        self.rtl.as_ref()?.statements.get(property)
-    }
-
-    /// `file:line`.
-    pub fn source(&self, property: usize) -> Option<String> {
-        Some(self.statement(property)?.location.as_ref()?.to_string())
-    }
-
-    pub fn is_cover(&self, property: usize) -> bool {
-        self.statement(property).is_some_and(|statement| statement.kind == Kind::Cover)
-    }
-
-    /// As the user knows it. In the design and the store, a cover's name has a prefix.
-    pub fn name(&self, property: usize) -> &str {
-        let name = self.design.properties()[property].name();
-        name.strip_prefix(rtl::COVER_PREFIX).filter(|_| self.is_cover(property)).unwrap_or(name)
+    pub fn ids(&self) -> impl Iterator<Item = PropertyId> {
+        self.properties.iter().map(|property| property.id)
     }
 
     pub fn skipped(&self) -> &[Skipped] {

@@ -5,6 +5,7 @@ use super::shares::within_timeout;
 use crate::check::Check;
 use crate::check::audit::{Audit, Decided, Shortage, audit};
 use crate::check::verdict::Verdicts;
+use crate::design::PropertyId;
 use bmc::{Done, Engine, Offer, Plan, Runner, Step, Ticks};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,11 +17,11 @@ const GROWTH: u64 = 4;
 pub(super) struct Auditing<'a> {
     check: Check<'a>,
     runner: Runner,
-    pub audits: BTreeMap<usize, Audit>,
+    pub audits: BTreeMap<PropertyId, Audit>,
     /// The properties whose audits have changed, each time that they have.
-    pub changed: Vec<usize>,
+    pub changed: Vec<PropertyId>,
     /// The properties that have no verdict yet.
-    undecided: BTreeSet<usize>,
+    undecided: BTreeSet<PropertyId>,
     between_batches: Ticks,
     /// In what the proof has spent.
     batch_due: Ticks,
@@ -76,7 +77,7 @@ impl<'a> Auditing<'a> {
         }
         self.batch_due = spent_proving + self.between_batches;
         let depth = self.check.input.depth();
-        let is_decided = |property: &usize| {
+        let is_decided = |property: &PropertyId| {
             let verdict = &verdicts[property];
             verdict.open_frames(depth).is_empty() || (is_proof_over && verdict.witness.is_some())
         };

@@ -6,6 +6,7 @@ use crate::check::Check;
 use crate::check::results::{NoSet, Sets};
 use crate::check::sets::{self, Order};
 use crate::check::verdict::Fact;
+use crate::design::PropertyId;
 use bmc::{Generation, Offer, Plan, Runner, Step, TestNews, TestSet};
 use std::sync::Arc;
 use std::time::Duration;
@@ -19,7 +20,7 @@ pub(super) struct Building<'a> {
     /// How often a set has changed.
     pub changes: usize,
     /// The failures that its tests have met, until they are passed on.
-    pub failures: Vec<(usize, Fact)>,
+    pub failures: Vec<(PropertyId, Fact)>,
     /// Whether a step of the proof is under way.
     pub is_beside_proof: bool,
     time_beside_proof: Duration,
@@ -46,8 +47,8 @@ impl<'a> Building<'a> {
     }
 
     /// For a property that has turned out to need no tests.
-    pub fn withdraw(&mut self, property: usize) {
-        self.generation.withdraw(property);
+    pub fn withdraw(&mut self, property: PropertyId) {
+        self.generation.withdraw(property.index());
     }
 
     fn note_time(&mut self, was_beside_proof: bool) {
@@ -62,7 +63,8 @@ impl<'a> Building<'a> {
 
     fn take_news(&mut self) {
         let Check { input, known, .. } = self.check;
-        for (property, news) in self.generation.take_news() {
+        for (index, news) in self.generation.take_news() {
+            let property = PropertyId::at(index);
             let set_of = |generated, is_interrupted| {
                 Arc::new(self.order.set_of(input, known, property, generated, is_interrupted))
             };

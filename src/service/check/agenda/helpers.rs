@@ -5,6 +5,7 @@ use crate::check::Check;
 use crate::check::proof;
 use crate::check::verdict::Fact;
 use crate::check::verdict::Verdicts;
+use crate::design::PropertyId;
 use crate::report::By;
 use bmc::{Engine, Runner, Ticks};
 
@@ -25,25 +26,25 @@ impl<'a> Comparer<'a> {
         Comparer { check, has_recalled: false, is_done: false }
     }
 
-    fn carried_over(&self, verdicts: &Verdicts, properties: &[usize], runner: &Runner) -> Vec<(usize, Fact)> {
+    fn carried_over(&self, verdicts: &Verdicts, properties: &[PropertyId], runner: &Runner) -> Vec<(PropertyId, Fact)> {
         let carried = proof::carry_over(self.check.input, self.check.known, verdicts, properties, runner);
         carried.into_iter().map(|(property, frames)| (property, Fact::CarriedOver(frames))).collect()
     }
 }
 
 impl Engine<Verdicts> for Comparer<'_> {
-    type Fact = (usize, Fact);
+    type Fact = (PropertyId, Fact);
 
-    fn step(&mut self, verdicts: Verdicts, effort: Ticks, runner: &Runner) -> Vec<(usize, Fact)> {
+    fn step(&mut self, verdicts: Verdicts, effort: Ticks, runner: &Runner) -> Vec<(PropertyId, Fact)> {
         let Check { input, known, .. } = self.check;
-        let mut undecided: Vec<usize> = proof::undecided(input, &verdicts).collect();
+        let mut undecided: Vec<PropertyId> = proof::undecided(input, &verdicts).collect();
         let mut facts = Vec::new();
         if !self.has_recalled {
             let most = within_timeout(input.job, MOST_TO_RECALL, 4);
             let invariant = proof::recall_invariant(input, known, &undecided, &runner.for_ticks(most));
             self.has_recalled = !runner.is_interrupted();
             let proved =
-                Vec::from_iter(undecided.extract_if(.., |property| invariant.proves(input.design(), *property)));
+                Vec::from_iter(undecided.extract_if(.., |property| invariant.proves(input.design(), property.index())));
             facts = self.carried_over(&verdicts, &proved, &runner.for_ticks(MOST_TO_COMPARE_PROVED));
             facts.extend(proved.into_iter().map(|property| (property, Fact::Recalled(invariant.clone()))));
         }
@@ -58,9 +59,9 @@ impl Engine<Verdicts> for Comparer<'_> {
 pub(super) struct Searcher<'a>(pub Check<'a>);
 
 impl<'a> Engine<proof::Edits<'a>> for Searcher<'a> {
-    type Fact = (usize, Fact);
+    type Fact = (PropertyId, Fact);
 
-    fn step(&mut self, edits: proof::Edits<'a>, _: Ticks, runner: &Runner) -> Vec<(usize, Fact)> {
+    fn step(&mut self, edits: proof::Edits<'a>, _: Ticks, runner: &Runner) -> Vec<(PropertyId, Fact)> {
         let Check { input, known, alarm } = self.0;
         let mut facts = Vec::new();
         proof::search(input, known, edits, runner, |property, witness| {

@@ -7,6 +7,7 @@ use crate::check::known::Known;
 use crate::check::proof;
 use crate::check::verdict::Fact;
 use crate::check::verdict::Verdicts;
+use crate::design::{PropertyId, indices};
 use bmc::{Design, Goal, Offer, Plan, Portfolio, Progress, Proof, Runner, Step, Ticks, Trace, Verdict};
 use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, channel};
@@ -19,19 +20,20 @@ pub(super) struct Prover<'a> {
     news: Receiver<(usize, Progress)>,
     pub spent: Ticks,
     /// For each goal, its properties. The first is the one that is proved.
-    classes: Vec<Vec<usize>>,
-    goal_of: BTreeMap<usize, usize>,
+    classes: Vec<Vec<PropertyId>>,
+    goal_of: BTreeMap<PropertyId, usize>,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(input: &'a Input, known: &Known, verdicts: &Verdicts, runner: &Runner) -> Prover<'a> {
         let goal = |(&property, verdict)| Some((property, proof::goal(input, known, property, verdict)?));
-        let wanted: BTreeMap<usize, Goal> = verdicts.iter().filter_map(goal).collect();
+        let wanted: BTreeMap<PropertyId, Goal> = verdicts.iter().filter_map(goal).collect();
         let classes = classes(input, &wanted);
         let goals: Vec<Goal> = classes.iter().map(|class| wanted[&class[0]].clone()).collect();
         tracing::info!("goals for the prover: {}", goals.len());
 
-        let is_required = |property: &usize| proof::requires_induction(input, known, *property, &verdicts[property]);
+        let is_required =
+            |property: &PropertyId| proof::requires_induction(input, known, *property, &verdicts[property]);
         let hints = proof::hints(input, known, wanted.keys().copied().filter(is_required));
         let mut proof = Proof::with_hints(input.design(), &goals, &hints);
         if input.job.certificates.is_some() {
@@ -47,7 +49,7 @@ impl<'a> Prover<'a> {
     }
 
     /// What has been found since the last call, each with its property.
-    pub fn take_facts(&mut self) -> Vec<(usize, Fact)> {
+    pub fn take_facts(&mut self) -> Vec<(PropertyId, Fact)> {
         self.portfolio.review();
         let mut facts = Vec::new();
         for (goal, progress) in self.news.try_iter() {
@@ -58,9 +60,10 @@ impl<'a> Prover<'a> {
         facts
     }
 
-    fn for_twin(&self, proved: usize, twin: usize, progress: &Progress) -> Fact {
+    fn for_twin(&self, proved: PropertyId, twin: PropertyId, progress: &Progress) -> Fact {
         let lend = |witness: &Trace| {
-            bmc::witness_of_twin(self.design, proved, twin, witness).expect("a twin's witness replays in the simulator")
+            bmc::witness_of_twin(self.design, proved.index(), twin.index(), witness)
+                .expect("a twin's witness replays in the simulator")
         };
         match progress {
             Progress::Witness(witness) => Fact::Proof(Progress::Witness(lend(witness))),
@@ -77,7 +80,7 @@ impl<'a> Prover<'a> {
     }
 
     /// To be called when a property has a new failure. Only the frames before that are then left to prove.
-    pub fn shorten(&self, property: usize, verdicts: &Verdicts) {
+    pub fn shorten(&self, property: PropertyId, verdicts: &Verdicts) {
         let Some(&goal) = self.goal_of.get(&property) else { return };
         // Twins hear their news in order, so the last is the likeliest to end the search early.
         let mut frames = self.classes[goal].iter().rev().map(|twin| verdicts[twin].frame());
@@ -87,7 +90,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Withdraws the goal of a property if none of its twins needs it either.
-    pub fn withdraw(&self, property: usize, is_settled: impl Fn(usize) -> bool) {
+    pub fn withdraw(&self, property: PropertyId, is_settled: impl Fn(PropertyId) -> bool) {
         let Some(&goal) = self.goal_of.get(&property) else { return };
         if self.classes[goal].iter().rev().all(|&twin| is_settled(twin)) {
             self.proof.withdraw(goal);
@@ -117,16 +120,16 @@ impl<'a> Plan<'a> for Prover<'a> {
 }
 
 /// The properties that can share a goal: twins of which the same is asked.
-fn classes(input: &Input, wanted: &BTreeMap<usize, Goal>) -> Vec<Vec<usize>> {
-    let properties: Vec<usize> = wanted.keys().copied().collect();
+fn classes(input: &Input, wanted: &BTreeMap<PropertyId, Goal>) -> Vec<Vec<PropertyId>> {
+    let properties: Vec<PropertyId> = wanted.keys().copied().collect();
     // A certificate needs an invariant about the property's own signals.
     if input.job.certificates.is_some() {
         return properties.into_iter().map(|property| vec![property]).collect();
     }
-    let mut classes: Vec<Vec<usize>> = Vec::new();
-    for twins in bmc::twins(input.design(), &properties) {
+    let mut classes: Vec<Vec<PropertyId>> = Vec::new();
+    for twins in bmc::twins(input.design(), &indices(&properties)) {
         let first = classes.len();
-        for property in twins {
+        for property in twins.into_iter().map(PropertyId::at) {
             match classes[first..].iter_mut().find(|class| wanted[&class[0]].asks_the_same(&wanted[&property])) {
                 Some(class) => class.push(property),
                 None => classes.push(vec![property]),

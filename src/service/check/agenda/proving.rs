@@ -10,6 +10,7 @@ use crate::check::Check;
 use crate::check::proof;
 use crate::check::verdict::Fact;
 use crate::check::verdict::Verdicts;
+use crate::design::PropertyId;
 use crate::report::By;
 use bmc::{Done, Offer, Plan, Runner, Step, Ticks};
 
@@ -40,7 +41,7 @@ pub(super) struct Proving<'a> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Failure {
-    pub property: usize,
+    pub property: PropertyId,
     pub is_first: bool,
 }
 
@@ -91,7 +92,7 @@ impl<'a> Proving<'a> {
     }
 
     /// Takes in facts, and cuts the prover's goals short to what is still open.
-    pub fn add(&mut self, facts: Vec<(usize, Fact)>) {
+    pub fn add(&mut self, facts: Vec<(PropertyId, Fact)>) {
         let Check { input, known, alarm } = self.check;
         for (property, fact) in facts {
             self.facts += 1;
@@ -130,7 +131,7 @@ impl<'a> Proving<'a> {
         Some(Step::new(comparer, self.verdicts.clone(), effort, &self.helpers_runner, Self::after_comparing))
     }
 
-    fn after_comparing(&mut self, done: Done<Comparer<'a>, (usize, Fact)>) {
+    fn after_comparing(&mut self, done: Done<Comparer<'a>, (PropertyId, Fact)>) {
         self.spent_comparing += done.spent;
         self.comparer = if done.engine.is_done { Helper::Done } else { Helper::Waiting(done.engine) };
         self.add(done.facts);
@@ -146,7 +147,7 @@ impl<'a> Proving<'a> {
         Some(Step::new(searcher, edits, Ticks::UNLIMITED, &self.helpers_runner, Self::after_searching))
     }
 
-    fn after_searching(&mut self, done: Done<Searcher<'a>, (usize, Fact)>) {
+    fn after_searching(&mut self, done: Done<Searcher<'a>, (PropertyId, Fact)>) {
         self.searcher = if done.was_interrupted { Helper::Waiting(done.engine) } else { Helper::Done };
         self.add(done.facts);
     }

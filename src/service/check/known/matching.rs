@@ -1,13 +1,12 @@
 //! Which stored record belongs to which of today's properties.
 
 use super::{Fingerprints, Stored};
-use crate::design::Loaded;
-use bmc::Design;
+use crate::design::{Loaded, Property, PropertyId, Subject, indices};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use store::{Blob, Digest, PropertyRecord};
 
 pub(super) struct Matching<'a> {
-    design: &'a Design,
+    loaded: &'a Loaded,
     records: &'a [PropertyRecord],
     /// For each of today's properties, its place among the records.
     places: Vec<Option<usize>>,
@@ -21,7 +20,7 @@ impl<'a> Matching<'a> {
         matching.match_sole_property();
         matching.match_by_logic(fingerprints);
         matching.match_by_definition(stored);
-        matching.part_covers_from_assertions(loaded);
+        matching.part_covers_from_assertions();
         matching.match_by_name(|_| true);
         matching
     }
@@ -33,16 +32,15 @@ impl<'a> Matching<'a> {
     }
 
     fn empty(loaded: &'a Loaded, stored: &'a Stored) -> Matching<'a> {
-        let design = &loaded.design;
-        Matching { design, records: &stored.entry.properties, places: vec![None; design.properties().len()] }
+        Matching { loaded, records: &stored.entry.properties, places: vec![None; loaded.properties.len()] }
     }
 
-    pub fn record(&self, property: usize) -> Option<&'a PropertyRecord> {
-        Some(&self.records[self.places[property]?])
+    pub fn record(&self, property: PropertyId) -> Option<&'a PropertyRecord> {
+        Some(&self.records[self.places[property.index()]?])
     }
 
-    fn open(&self) -> Vec<usize> {
-        (0..self.places.len()).filter(|&property| self.places[property].is_none()).collect()
+    fn open(&self) -> Vec<PropertyId> {
+        self.loaded.ids().filter(|property| self.places[property.index()].is_none()).collect()
     }
 
     fn unmatched(&self) -> Vec<(usize, &'a PropertyRecord)> {
@@ -55,26 +53,30 @@ impl<'a> Matching<'a> {
         self.unmatched().into_iter().filter(|(_, record)| record.baseline.is_some()).collect()
     }
 
-    fn match_by_name(&mut self, is_trusted: impl Fn(usize) -> bool) {
+    fn match_by_name(&mut self, is_trusted: impl Fn(&Property) -> bool) {
         let places: HashMap<&str, usize> =
             self.unmatched().into_iter().map(|(place, record)| (record.name.as_str(), place)).collect();
-        for property in self.open().into_iter().filter(|&property| is_trusted(property)) {
-            self.places[property] = places.get(self.design.properties()[property].name()).copied();
+        for property in self.open().into_iter().filter(|&property| is_trusted(&self.loaded[property])) {
+            self.places[property.index()] = places.get(self.loaded[property].key.as_str()).copied();
         }
     }
 
     /// An assertion that has become a cover is gone, however alike their logic is.
-    fn part_covers_from_assertions(&mut self, loaded: &Loaded) {
-        for (property, place) in self.places.iter_mut().enumerate().filter(|_| loaded.rtl.is_some()) {
-            place
-                .take_if(|place| self.records[*place].name.starts_with(rtl::COVER_PREFIX) != loaded.is_cover(property));
+    fn part_covers_from_assertions(&mut self) {
+        // An AIGER file has no covers, whatever its symbols say.
+        if self.loaded.rtl.is_none() {
+            return;
+        }
+        for (property, place) in self.loaded.properties.iter().zip(&mut self.places) {
+            let was_cover = |place: usize| matches!(Subject::of(&self.records[place].name), Subject::Cover(_));
+            place.take_if(|place| was_cover(*place) != property.is_cover());
         }
     }
 
     fn match_sole_property(&mut self) {
-        if let ([only], [(place, record)]) = (self.design.properties(), &self.orphans()[..])
+        if let ([only], [(place, record)]) = (&self.loaded.properties[..], &self.orphans()[..])
             && self.places == [None]
-            && (only.is_anonymous() || record.is_anonymous)
+            && (only.is_anonymous || record.is_anonymous)
         {
             self.places[0] = Some(*place);
         }
@@ -93,9 +95,9 @@ impl<'a> Matching<'a> {
         for needs_name in [true, false] {
             for property in self.open() {
                 let Some(twins) = by_logic.get_mut(&Some(fingerprints.logic(property))) else { continue };
-                let name = self.design.properties()[property].name();
+                let name = self.loaded[property].key.as_str();
                 let found = twins.iter().position(|&place| !needs_name || self.records[place].name == name);
-                self.places[property] = found.map(|at| twins.remove(at));
+                self.places[property.index()] = found.map(|at| twins.remove(at));
             }
         }
     }
@@ -116,7 +118,7 @@ impl<'a> Matching<'a> {
             let Some(baseline) = stored.design(blob) else { continue };
             let old: Vec<(usize, bool)> =
                 places.iter().map(|(&index, &place)| (index, self.records[place].is_anonymous)).collect();
-            for (was, is) in bmc::pair_properties(&baseline, &old, self.design, &open) {
+            for (was, is) in bmc::pair_properties(&baseline, &old, &self.loaded.design, &indices(&open)) {
                 self.places[is] = Some(places[&was]);
             }
         }
@@ -124,13 +126,11 @@ impl<'a> Matching<'a> {
 }
 
 /// Tells whether a property has a label. The text of an assertion is as good, while no other has it.
-fn chosen_names(loaded: &Loaded) -> impl Fn(usize) -> bool {
-    let properties = loaded.design.properties();
+fn chosen_names(loaded: &Loaded) -> impl Fn(&Property) -> bool {
     let repeated: BTreeSet<&str> =
-        properties.iter().filter_map(|property| Some(property.name().rsplit_once('#')?.0)).collect();
-    move |at| {
-        let name = properties[at].name();
-        let is_unique_text = loaded.statement(at).is_some() && !name.contains('#') && !repeated.contains(name);
-        !properties[at].is_anonymous() || is_unique_text
+        loaded.properties.iter().filter_map(|property| Some(property.key.rsplit_once('#')?.0)).collect();
+    move |Property { key, statement, is_anonymous, .. }| {
+        let is_unique_text = statement.is_some() && !key.contains('#') && !repeated.contains(key.as_str());
+        !is_anonymous || is_unique_text
     }
 }

@@ -1,14 +1,16 @@
 //! What the store knows, lined up with today's properties.
 
 mod fingerprints;
+mod last_check;
 mod matching;
 mod stored;
 
 pub use fingerprints::Fingerprints;
-pub use stored::{CORNERS_PREFIX, Stored};
+pub(super) use last_check::LastCheck;
+pub use stored::Stored;
 pub(super) use stored::{generated, in_order_of_replay, upgrade};
 
-use crate::design::Loaded;
+use crate::design::{Loaded, PropertyId};
 use matching::Matching;
 use store::{Baseline, PropertyRecord};
 
@@ -44,16 +46,16 @@ impl<'a> Known<'a> {
         lined_up(loaded, stored, fingerprints)
     }
 
-    pub fn record(&self, property: usize) -> Option<&'a PropertyRecord> {
+    pub fn record(&self, property: PropertyId) -> Option<&'a PropertyRecord> {
         self.matching.record(property)
     }
 
-    pub fn baseline(&self, property: usize) -> Option<&'a Baseline> {
+    pub fn baseline(&self, property: PropertyId) -> Option<&'a Baseline> {
         self.record(property)?.baseline.as_ref()
     }
 
     /// The baseline of a property whose logic is no longer that.
-    pub fn changed_baseline(&self, property: usize) -> Option<&'a Baseline> {
+    pub fn changed_baseline(&self, property: PropertyId) -> Option<&'a Baseline> {
         self.baseline(property).filter(|baseline| baseline.claim().logic != self.fingerprints.logic(property))
     }
 

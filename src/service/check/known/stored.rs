@@ -6,9 +6,6 @@ use bmc::{Design, TestSet};
 use std::collections::BTreeMap;
 use store::{Baseline, Batch, BatchKind, Blob, Entry, PropertyRecord};
 
-/// Corner tests are stored as the set of a property of this name and the signal's.
-pub const CORNERS_PREFIX: &str = "corners:";
-
 pub struct Stored {
     /// Without the bytes of the tests.
     pub entry: Entry,

@@ -4,6 +4,7 @@ use super::commit::Commit;
 use super::records::{Records, batch_of};
 use crate::check::known::generated;
 use crate::check::results::Set;
+use crate::design::PropertyId;
 use bmc::TestSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -11,7 +12,7 @@ use store::{Age, Batch, BatchKind, Claim, Entry, PropertyRecord, Standing};
 
 /// The set that this check last stored for each property, and the batch that it became.
 #[derive(Clone, Default)]
-pub(super) struct Written(BTreeMap<usize, (Arc<Set>, Batch)>);
+pub(super) struct Written(BTreeMap<PropertyId, (Arc<Set>, Batch)>);
 
 impl Written {
     pub fn batches(&self) -> impl Iterator<Item = &Batch> {
@@ -22,12 +23,13 @@ impl Written {
 pub(super) fn store(
     commit: &Commit,
     before: &Written,
-    disputed: &BTreeSet<usize>,
+    disputed: &BTreeSet<PropertyId>,
     age: Age,
     records: &mut Records,
     entry: &mut Entry,
 ) -> Written {
-    let (mut written, mut has_grown) = (before.clone(), false);
+    let mut written = before.clone();
+    let mut has_grown = false;
     for (&property, set) in &commit.results.sets {
         let (Ok(set), Some(record)) = (set, records.get_mut(&property)) else { continue };
         let last = before.0.get(&property);
@@ -62,7 +64,10 @@ fn yields(set: &Set, record: &PropertyRecord, age: Age, is_replaced: impl Fn(&Ba
     {
         return true;
     }
-    let Some(new) = set.generated.strength.filter(|_| !set.generated.is_finished && !is_sequel) else { return false };
+    if set.generated.is_finished || is_sequel {
+        return false;
+    }
+    let Some(new) = set.generated.strength else { return false };
     let plain = |claim: Claim| Claim { options: None, ..claim };
     let is_rival =
         |old: &&Batch| old.claim().is_some_and(|old| plain(set.claim).against(&plain(old), age) == Standing::Joins);
@@ -85,7 +90,10 @@ fn keep_within_the_limit(commit: &Commit, records: &mut Records, written: &mut W
     for (property, record) in records {
         let batches = limited(record);
         let total = size(&batches);
-        for old in batches.iter().filter(|_| total > share) {
+        if total <= share {
+            continue;
+        }
+        for old in &batches {
             let Some(Ok(tests)) = entry.blob(&old.blob).map(|bytes| TestSet::from_bytes(bytes.to_vec())) else {
                 continue;
             };

@@ -1,10 +1,11 @@
-//! Adds its cause to each regression, and works that out once.
+//! The cause of each regression, worked out once.
 
 use crate::cause::Edit;
+use crate::check::assessment::{About, Concern};
 use crate::check::known::Known;
 use crate::check::verdict::Verdicts;
-use crate::design::Loaded;
-use crate::report::{Divergence, FindingKind, Report};
+use crate::design::{Loaded, PropertyId};
+use crate::report::{Divergence, FindingKind};
 use std::collections::BTreeMap;
 use store::Blob;
 
@@ -15,26 +16,28 @@ const MOST_CAUSES: usize = 32;
 pub(super) struct Causes<'a> {
     /// By the design of the baseline.
     edits: BTreeMap<Blob, Option<Edit<'a>>>,
-    /// By the position of the property, with the length of its witness: a new one is always shorter.
-    found: BTreeMap<usize, (usize, Vec<Divergence>)>,
+    /// With the length of the witness: a new one is always shorter.
+    found: BTreeMap<PropertyId, (usize, Vec<Divergence>)>,
 }
 
 impl<'a> Causes<'a> {
-    pub fn add(&mut self, loaded: &'a Loaded, known: &Known, verdicts: &Verdicts, report: &mut Report) {
-        let regressions = report.findings.iter_mut().filter(|finding| finding.kind == FindingKind::Regression);
-        for finding in regressions.take(MOST_CAUSES) {
-            let Some(row) = report.properties.iter().find(|row| row.name == finding.about()) else { continue };
-            let (Some(witness), Some(baseline)) = (&verdicts[&row.index].witness, known.baseline(row.index)) else {
-                continue;
-            };
-            if self.found.get(&row.index).is_none_or(|(frames, _)| *frames != witness.frames()) {
-                let edit =
-                    self.edits.entry(baseline.design.clone()).or_insert_with(|| known.stored.edit(loaded, baseline));
-                let cause = edit.as_ref().and_then(|edit| edit.cause([baseline.index, row.index], witness));
-                let divergences = cause.map(|cause| cause.divergences(&loaded.design.simulate(witness)));
-                self.found.insert(row.index, (witness.frames(), divergences.unwrap_or_default()));
-            }
-            finding.diverges.clone_from(&self.found[&row.index].1);
+    /// Empty for all but the first few regressions.
+    pub fn of(&mut self, loaded: &'a Loaded, known: &Known, verdicts: &Verdicts, concern: &Concern) -> Vec<Divergence> {
+        let (FindingKind::Regression, &About::Property(property)) = (concern.kind, &concern.about) else {
+            return Vec::new();
+        };
+        let (Some(witness), Some(baseline)) = (&verdicts[&property].witness, known.baseline(property)) else {
+            return Vec::new();
+        };
+        match self.found.get(&property) {
+            Some((frames, divergences)) if *frames == witness.frames() => return divergences.clone(),
+            None if self.found.len() >= MOST_CAUSES => return Vec::new(),
+            _ => {}
         }
+        let edit = self.edits.entry(baseline.design.clone()).or_insert_with(|| known.stored.edit(loaded, baseline));
+        let cause = edit.as_ref().and_then(|edit| edit.cause(baseline.index, property, witness));
+        let divergences = cause.map(|cause| cause.divergences(&loaded.design.simulate(witness))).unwrap_or_default();
+        self.found.insert(property, (witness.frames(), divergences.clone()));
+        divergences
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::check::input::Input;
 use crate::check::results::Results;
+use crate::design::PropertyId;
 use crate::paths::{self, write_whole};
 use crate::report::Report;
 use crate::text::file_name;
@@ -12,8 +13,8 @@ use std::sync::Arc;
 
 #[derive(Default)]
 pub(super) struct Certificates {
-    /// The witness circuit and the model, by the position of each property.
-    paths: BTreeMap<usize, (String, String)>,
+    /// The witness circuit and the model.
+    paths: BTreeMap<PropertyId, (String, String)>,
 }
 
 impl Certificates {
@@ -23,23 +24,23 @@ impl Certificates {
         // Properties that were proved together have the same one.
         let mut circuits = BTreeMap::new();
         for row in &mut report.properties {
-            let Some(invariant) = &results.verdicts[&row.index].invariant else { continue };
+            let Some(invariant) = &results.verdicts[&row.id].invariant else { continue };
             if self.paths.is_empty() {
                 std::fs::create_dir_all(&folder).with_context(|| paths::shown(&folder))?;
                 if input.loaded.rtl.is_some() {
                     write_whole(&folder.join("design.aig"), &input.design().to_aiger())?;
                 }
             }
-            if let Entry::Vacant(unwritten) = self.paths.entry(row.index) {
+            if let Entry::Vacant(unwritten) = self.paths.entry(row.id) {
                 let path = folder.join(format!("{}.witness.aig", file_name(&row.name)));
                 let circuit =
                     circuits.entry(Arc::as_ptr(invariant)).or_insert_with(|| invariant.certificate(input.design()));
                 write_whole(&path, circuit)?;
                 let model = folder.join(format!("{}.model.aig", file_name(&row.name)));
-                write_whole(&model, &input.design().to_aiger_with_only(row.index))?;
+                write_whole(&model, &input.design().to_aiger_with_only(row.id.index()))?;
                 unwritten.insert((paths::shown(&path), paths::shown(&model)));
             }
-            let (witness, model) = &self.paths[&row.index];
+            let (witness, model) = &self.paths[&row.id];
             row.certificate = Some(witness.clone());
             row.model = Some(model.clone());
         }

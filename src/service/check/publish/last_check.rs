@@ -2,7 +2,8 @@
 
 use super::commit::Commit;
 use super::summary::unknown_row;
-use crate::check::findings::reached_within;
+use crate::check::assessment::reached_within;
+use crate::design::{PropertyId, Subject};
 use crate::report::{Finding, FindingKind, Report, Row, Stage, Status};
 use anyhow::Result;
 use std::cmp::{Ordering, Reverse};
@@ -48,15 +49,15 @@ fn stays(commit: &Commit, entry: &Entry) -> bool {
 /// For each property of the design the row that knows more, with its findings.
 fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool) -> Report {
     let Commit { input, known, .. } = commit;
-    let own_rows: BTreeMap<usize, &Row> = own.rows().map(|row| (row.index, row)).collect();
+    let own_rows: BTreeMap<PropertyId, &Row> = own.rows().map(|row| (row.id, row)).collect();
     let (own_findings, earlier_findings) =
         (own.findings_by_property(), earlier.map(Report::findings_by_property).unwrap_or_default());
 
     let (mut properties, mut findings) = (Vec::new(), Vec::new());
-    let is_asked = |&property: &usize| input.job.checks_assertions() || input.loaded.is_cover(property);
-    let old_rows: BTreeMap<usize, &Row> =
-        earlier.iter().flat_map(|earlier| earlier.rows()).map(|row| (row.index, row)).collect();
-    for property in (0..input.design().properties().len()).filter(is_asked) {
+    let is_asked = |&property: &PropertyId| input.job.asks_about(&input.loaded[property]);
+    let old_rows: BTreeMap<PropertyId, &Row> =
+        earlier.iter().flat_map(|earlier| earlier.rows()).map(|row| (row.id, row)).collect();
+    for property in input.loaded.ids().filter(is_asked) {
         let (name, unknown) = (input.name(property), unknown_row(input, known, property));
         let old = earlier.and_then(|earlier| Some((*old_rows.get(&property)?, earlier.depth)));
         let rival = old.map(|(row, depth)| at_depth(row, depth, own.depth));
@@ -92,7 +93,7 @@ fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool
 
     let was_whole = earlier.is_some_and(|earlier| !earlier.partial && earlier.depth == own.depth);
     let partial = own.stage == Stage::Replay && !was_whole;
-    let (covers, properties) = properties.into_iter().partition(|row| input.loaded.is_cover(row.index));
+    let (covers, properties) = properties.into_iter().partition(|row| input.loaded[row.id].is_cover());
     let unchosen =
         earlier.iter().flat_map(|earlier| &earlier.skipped).filter(|one| !input.job.selection.has(&one.name));
     let skipped = own.skipped.iter().chain(unchosen).cloned().collect();
@@ -120,7 +121,7 @@ fn rank(row: &Row) -> impl Ord {
 
 /// What a row of a check to the depth `from` says about another depth.
 fn at_depth(row: &Row, from: usize, depth: usize) -> Row {
-    let unknown = |safe_frames| Row { safe_frames, ..Row::unknown(&row.name, row.index, row.tests) };
+    let unknown = |safe_frames| Row { safe_frames, ..Row::unknown(&row.name, row.id, row.tests) };
     match (row.status, row.frame) {
         _ if from == depth => row.clone(),
         (Status::Fails | Status::Covered, Some(frame)) if frame < depth => row.clone(),
@@ -145,7 +146,7 @@ fn drop_settled_findings(report: &mut Report, today: &Blob, entry: &Entry) {
             FindingKind::Unguarded => entry.design.outputs_baseline.as_ref() != Some(today),
             FindingKind::Vanished => baseline.is_some(),
             FindingKind::CoverLost => {
-                let record = records.get(format!("{}{}", rtl::COVER_PREFIX, finding.about()).as_str());
+                let record = records.get(Subject::Cover(finding.about()).key().as_str());
                 record.and_then(|record| reached_within(record.baseline.as_ref()?)).is_some()
             }
             FindingKind::Vacuous => !baseline.is_some_and(|baseline| baseline.accepts_vacuity),

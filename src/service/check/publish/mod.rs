@@ -7,12 +7,14 @@ mod commit;
 mod history;
 mod last_check;
 mod records;
+mod remarks;
 mod summary;
 mod traces;
 mod update;
 
+use super::assessment::Assessment;
 use super::input::Input;
-use super::known::Known;
+use super::known::{Known, LastCheck};
 use super::observer::{Activity, Observer};
 use super::outputs::Outputs;
 use super::proof;
@@ -20,6 +22,7 @@ use super::results::{NoSet, Results};
 use super::sets::Holdings;
 use super::verdict::{Verdict, Verdicts};
 use crate::cancel::{Cancelled, unless_cancelled};
+use crate::design::PropertyId;
 use crate::report::{Report, Stage};
 use anyhow::{Result, bail};
 use batches::Written;
@@ -28,7 +31,6 @@ use causes::Causes;
 use certificates::Certificates;
 use commit::{Commit, Occasion};
 use std::time::Duration;
-use summary::Summary;
 use traces::Traces;
 
 /// The least time between two commits of a running check.
@@ -42,6 +44,8 @@ pub(super) struct Publisher<'a> {
     traces: Traces<'a>,
     causes: Causes<'a>,
     certificates: Certificates,
+    /// Read when it is first needed.
+    last_check: Option<LastCheck>,
     /// Known once the proof has ended.
     outputs: Option<Outputs>,
     written: Written,
@@ -49,6 +53,13 @@ pub(super) struct Publisher<'a> {
     /// Damage that commits have met.
     damage: Vec<String>,
     last_commit_took: Duration,
+}
+
+struct Published {
+    assessment: Assessment,
+    report: Report,
+    /// Whether the commit and the certificates could be written.
+    stored: Result<()>,
 }
 
 impl<'a> Publisher<'a> {
@@ -59,6 +70,7 @@ impl<'a> Publisher<'a> {
             traces: Traces::new(input.job, &input.loaded),
             causes: Causes::default(),
             certificates: Certificates::default(),
+            last_check: None,
             outputs: None,
             written: Written::default(),
             holdings: Holdings::default(),
@@ -77,47 +89,48 @@ impl<'a> Publisher<'a> {
         &self.holdings
     }
 
-    pub fn replay(&mut self, known: &Known, verdicts: &Verdicts) -> Result<Report> {
+    pub fn replay(&mut self, known: &Known, verdicts: &Verdicts) -> Result<()> {
         // Replay is incomplete after a cancellation.
         unless_cancelled(self.input.runner)?;
         let mut report = summary::of_replay(self.input, known, verdicts, &mut self.traces);
-        self.causes.add(&self.input.loaded, known, verdicts, &mut report);
-        self.show(&report);
-        Ok(report)
+        self.add_findings(known, verdicts, &Assessment::of_replay(self.input, known, verdicts), &mut report);
+        self.show(&report, verdicts);
+        Ok(())
     }
 
     /// An error here waits for the end of the stage, when the commit is tried again.
     pub fn checkpoint(&mut self, known: &Known, results: &Results) {
-        let is_open =
-            |(property, verdict): &(&usize, &Verdict)| proof::goal(self.input, known, **property, verdict).is_some();
+        let is_open = |(property, verdict): &(&PropertyId, &Verdict)| {
+            proof::goal(self.input, known, **property, verdict).is_some()
+        };
         let safe_frames: Vec<usize> =
             results.verdicts.iter().filter(is_open).map(|(_, verdict)| verdict.safe_frames).collect();
-        if let Some(&frame) = safe_frames.iter().min().filter(|_| self.outputs.is_none()) {
+        if let (Some(&frame), None) = (safe_frames.iter().min(), &self.outputs) {
             self.observer.activity(Activity::ProvingFrame { frame, left: safe_frames.len() });
         }
         if self.input.mode.builds_tests() {
-            let (report, _) = self.publish(known, results, Occasion::Checkpoint);
-            self.show(&report);
+            let published = self.publish(known, results, Occasion::Checkpoint);
+            self.show(&published.report, &results.verdicts);
         }
     }
 
-    pub fn proof(&mut self, known: &Known, results: &Results, outputs: Outputs) -> Result<Report> {
+    pub fn proof(&mut self, known: &Known, results: &Results, outputs: Outputs) -> Result<()> {
         if self.input.runner.is_stopped() {
             return Err(self.salvage(known, results));
         }
         self.outputs = Some(outputs);
         // The verdicts stand even if the store cannot take them.
-        let (report, committed) = self.publish(known, results, Occasion::Ended(Stage::Proof));
-        self.show(&report);
-        committed.map(|()| report)
+        let published = self.publish(known, results, Occasion::Ended(Stage::Proof));
+        self.show(&published.report, &results.verdicts);
+        published.stored
     }
 
-    pub fn tests(&mut self, known: &Known, results: &Results) -> Result<Report> {
-        let (report, committed) = self.publish(known, results, Occasion::Ended(Stage::Tests));
-        committed?;
+    pub fn tests(&mut self, known: &Known, results: &Results) -> Result<Assessment> {
+        let published = self.publish(known, results, Occasion::Ended(Stage::Tests));
+        published.stored?;
         self.refuse_if_sets_are_missing(results)?;
-        self.show(&report);
-        Ok(report)
+        self.show(&published.report, &results.verdicts);
+        Ok(published.assessment)
     }
 
     /// Keeps what a cancelled check has found out, and returns its error.
@@ -125,12 +138,18 @@ impl<'a> Publisher<'a> {
         if self.input.mode.builds_tests() && records::is_worth_keeping(known, results) {
             // The next check may be writing the same files by now.
             self.traces.close();
-            self.publish(known, results, Occasion::Cancellation).1.ok();
+            self.publish(known, results, Occasion::Cancellation).stored.ok();
         }
         Cancelled.into()
     }
 
-    fn show(&self, report: &Report) {
+    fn show(&self, report: &Report, verdicts: &Verdicts) {
+        if verdicts
+            .iter()
+            .any(|(&property, verdict)| verdict.is_out_of_memory && verdict.falls_short(self.input, property))
+        {
+            self.observer.lacks_memory();
+        }
         tracing::info!(
             "{}: {:?} stage {}",
             report.design,
@@ -140,14 +159,29 @@ impl<'a> Publisher<'a> {
         self.observer.report(report);
     }
 
-    fn publish(&mut self, known: &Known, results: &Results, occasion: Occasion) -> (Report, Result<()>) {
-        let summary = Summary { input: self.input, known, results, outputs: self.outputs.as_ref(), occasion };
-        let mut report = summary.report(&mut self.traces);
-        self.causes.add(&self.input.loaded, known, &results.verdicts, &mut report);
-        let committed =
-            if self.input.mode.uses_store() { self.commit(known, results, &report, occasion) } else { Ok(()) };
+    fn add_findings(&mut self, known: &Known, verdicts: &Verdicts, assessment: &Assessment, report: &mut Report) {
+        for concern in &assessment.concerns {
+            let mut finding = summary::finding(self.input, verdicts, concern, &mut self.traces);
+            finding.diverges.extend(self.causes.of(&self.input.loaded, known, verdicts, concern));
+            report.findings.push(finding);
+        }
+        report.warnings.extend(self.traces.warning());
+    }
+
+    fn publish(&mut self, known: &Known, results: &Results, occasion: Occasion) -> Published {
+        let input = self.input;
+        let last_check = self.last_check.get_or_insert_with(|| LastCheck::of(input, &known.stored.entry));
+        let assessment = Assessment::new(input, known, last_check, results, self.outputs.as_ref());
+        // The commit borrows them while the rest of the publisher changes.
+        let outputs = self.outputs.take();
+        let commit = Commit { input, known, results, assessment: &assessment, outputs: outputs.as_ref(), occasion };
+        let mut report = summary::of_results(&commit, &mut self.traces);
+        self.add_findings(known, &results.verdicts, &assessment, &mut report);
+        let committed = self.commit(&commit, &report);
+        self.outputs = outputs;
+
         for row in report.rows_mut() {
-            if let Some(batches) = self.holdings.batches.get(&row.index) {
+            if let Some(batches) = self.holdings.batches.get(&row.id) {
                 summary::describe_set(self.input, known, batches, row);
             }
         }
@@ -157,19 +191,20 @@ impl<'a> Publisher<'a> {
         if self.input.job.is_unbounded {
             report.demand_unbounded();
         }
-        (report, committed.and(certified))
+        Published { assessment, report, stored: committed.and(certified) }
     }
 
-    fn commit(&mut self, known: &Known, results: &Results, report: &Report, occasion: Occasion) -> Result<()> {
-        let commit = Commit { input: self.input, known, results, outputs: self.outputs.as_ref(), report, occasion };
-        if self.outputs.is_some() && occasion != Occasion::Ended(Stage::Proof) && !commit.adds_to_the_proof() {
+    fn commit(&mut self, commit: &Commit, report: &Report) -> Result<()> {
+        if !self.input.mode.uses_store() || !commit.has_news() {
             return Ok(());
         }
         let start = self.input.runner.now();
-        let receipt = update::run(&commit, &self.written)?;
+        let receipt = update::run(commit, report, &self.written)?;
         self.last_commit_took = self.input.runner.now() - start;
-        (self.written, self.holdings) = (receipt.written, receipt.holdings);
-        self.damage.extend(receipt.damage.into_iter().filter(|damage| !known.stored.entry.damage.contains(damage)));
+        self.written = receipt.written;
+        self.holdings = receipt.holdings;
+        self.damage
+            .extend(receipt.damage.into_iter().filter(|damage| !commit.known.stored.entry.damage.contains(damage)));
         Ok(())
     }
 

@@ -1,19 +1,20 @@
 //! What a check changes in the records of its properties: proofs, failures and baselines.
 
 use super::commit::{Commit, Occasion};
-use crate::check::findings::reached_within;
-use crate::check::known::{CORNERS_PREFIX, Known};
+use crate::check::assessment::reached_within;
+use crate::check::known::Known;
 use crate::check::outputs::Outputs;
 use crate::check::results::Results;
 use crate::check::verdict::Verdict;
+use crate::design::{PropertyId, Subject};
 use crate::report::{By, Exit, FindingKind, Stage, Status};
 use bmc::TestSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use store::{Age, Baseline, Batch, BatchKind, Blob, Claim, Entry, PropertyRecord, Proved, Standing};
 
-/// The records of today's properties, by their positions.
-pub(super) type Records = BTreeMap<usize, PropertyRecord>;
+/// The records of today's properties.
+pub(super) type Records = BTreeMap<PropertyId, PropertyRecord>;
 
 pub(super) fn batch_of(entry: &mut Entry, kind: BatchKind, set: &TestSet) -> Batch {
     Batch::new(kind, entry.add_blob(set.as_bytes().to_vec()), set.len())
@@ -21,7 +22,7 @@ pub(super) fn batch_of(entry: &mut Entry, kind: BatchKind, set: &TestSet) -> Bat
 
 /// Whether a cancelled check has found out anything that took time.
 pub(super) fn is_worth_keeping(known: &Known, results: &Results) -> bool {
-    let is_new = |(&property, verdict): (&usize, &Verdict)| {
+    let is_new = |(&property, verdict): (&PropertyId, &Verdict)| {
         let proof = Claim::new(known.fingerprints.logic(property), verdict.safe_frames);
         let is_stored =
             known.record(property).is_some_and(|record| record.proof_claims().any(|old| old.covers(&proof)));
@@ -35,26 +36,26 @@ pub(super) fn is_worth_keeping(known: &Known, results: &Results) -> bool {
 /// makes those that are missing.
 pub(super) fn take(commit: &Commit, entry: &mut Entry, age: Age) -> Records {
     let Commit { input, known, .. } = commit;
-    let properties = input.design().properties();
     let is_lined_up = entry.design.checked.is_some_and(|last| last.logic == input.claim().logic);
     let mut stored: BTreeMap<String, PropertyRecord> =
         entry.properties.drain(..).map(|record| (record.name.clone(), record)).collect();
 
     let mut records = Records::new();
-    for property in (0..properties.len()).filter(|_| !is_lined_up) {
+    for property in input.loaded.ids() {
         let Some(read) = known.record(property) else { continue };
-        if stored.get(&read.name).is_some_and(|now| now.logic == read.logic) {
+        if !is_lined_up && stored.get(&read.name).is_some_and(|now| now.logic == read.logic) {
             records.extend(stored.remove(&read.name).map(|record| (property, record)));
         }
     }
-    for (index, property) in properties.iter().enumerate() {
-        let is_needed = age == Age::Current && input.chosen.binary_search(&index).is_ok();
-        let record = records.remove(&index).or_else(|| stored.remove(property.name()));
+    for property in &input.loaded.properties {
+        let is_needed = age == Age::Current && input.chosen.binary_search(&property.id).is_ok();
+        let record = records.remove(&property.id).or_else(|| stored.remove(&property.key));
         let Some(mut record) = record.or_else(|| is_needed.then(PropertyRecord::default)) else { continue };
         if age == Age::Current {
-            (record.name, record.is_anonymous) = (property.name().to_owned(), property.is_anonymous());
+            record.name.clone_from(&property.key);
+            record.is_anonymous = property.is_anonymous;
         }
-        records.insert(index, record);
+        records.insert(property.id, record);
     }
     match age {
         Age::Current => put_back_the_rest(commit, stored.into_values(), entry),
@@ -65,10 +66,10 @@ pub(super) fn take(commit: &Commit, entry: &mut Entry, age: Age) -> Records {
 
 /// `accept` forgets properties that are gone. Those that stay give way to today's names.
 fn put_back_the_rest(Commit { input, .. }: &Commit, rest: impl Iterator<Item = PropertyRecord>, entry: &mut Entry) {
-    let mut taken: BTreeSet<String> = input.design().properties().iter().map(|today| today.name().to_owned()).collect();
+    let mut taken: BTreeSet<String> = input.loaded.properties.iter().map(|today| today.key.clone()).collect();
     for mut record in rest {
         let is_accepted = input.mode.accepts() && record.baseline.is_some() && input.job.selection.has(&record.name);
-        if !is_accepted || record.name.starts_with(CORNERS_PREFIX) {
+        if !is_accepted || matches!(Subject::of(&record.name), Subject::Corners(_)) {
             while !taken.insert(record.name.clone()) {
                 record.name += " (old)";
             }
@@ -88,8 +89,10 @@ pub(super) fn note_proofs(commit: &Commit, records: &mut Records, entry: &mut En
         let logic = commit.known.fingerprints.logic(property);
         record.add_proof_claim(&Claim::new(logic, verdict.safe_frames));
         if verdict.is_unbounded {
-            let invariant =
-                verdict.invariant.as_ref().map(|own| largest.filter(|one| one.proves(design, property)).unwrap_or(own));
+            let invariant = verdict
+                .invariant
+                .as_ref()
+                .map(|own| largest.filter(|one| one.proves(design, property.index())).unwrap_or(own));
             let blob = invariant.map(|one| {
                 blobs
                     .entry(Arc::as_ptr(one))
@@ -101,7 +104,7 @@ pub(super) fn note_proofs(commit: &Commit, records: &mut Records, entry: &mut En
         if let Some(witness) = verdict.witness.as_ref().or(verdict.deeper_witness.as_ref())
             && !has_failure(record, &Claim::new(logic, witness.frames()))
         {
-            let test = TestSet::of_witness(commit.input.design(), property, witness);
+            let test = TestSet::of_witness(commit.input.design(), property.index(), witness);
             record.add_batch(batch_of(entry, BatchKind::Counterexample, &test));
         }
     }
@@ -113,11 +116,11 @@ fn has_failure(record: &PropertyRecord, failure: &Claim) -> bool {
 }
 
 pub(super) fn note_verdicts(commit: &Commit, today: &Blob, lines: Option<Blob>, records: &mut Records) {
-    let misdefined = commit.with_finding(|kind| kind.exit() == Exit::Misdefined);
-    let disputed = commit.with_finding(FindingKind::hides_failures);
+    let misdefined = commit.assessment.concerned(|kind| kind.exit() == Exit::Misdefined);
+    let disputed = commit.assessment.concerned(FindingKind::hides_failures);
     // A fix is told once, so it is forgotten only when the user is about to see it.
     let is_shown = commit.occasion == Occasion::Ended(Stage::Proof);
-    let fixed = commit.with_finding(|kind| is_shown && kind == FindingKind::Fixed);
+    let fixed = commit.assessment.concerned(|kind| is_shown && kind == FindingKind::Fixed);
     for (&property, verdict) in &commit.results.verdicts {
         let Some(record) = records.get_mut(&property) else { continue };
         let logic = commit.known.fingerprints.logic(property);
@@ -130,10 +133,19 @@ pub(super) fn note_verdicts(commit: &Commit, today: &Blob, lines: Option<Blob>, 
         } else if fixed.contains(&property) {
             (record.failed_at, record.failure) = (None, None);
         }
-        note_proved(commit, Proved::new(today.clone(), property, Claim::new(logic, verdict.safe_frames)), record);
+        if verdict.witness.is_none() {
+            note_proved(
+                commit,
+                Proved::new(today.clone(), property.index(), Claim::new(logic, verdict.safe_frames)),
+                record,
+            );
+        }
         let mut candidate = baseline_of(commit, today, property, misdefined.contains(&property));
         candidate.lines.clone_from(&lines);
-        if commit.input.loaded.is_cover(property) {
+        if commit.input.mode.accepts() {
+            record.baseline = None;
+        }
+        if commit.input.loaded[property].is_cover() {
             note_cover_baseline(commit, candidate, record);
         } else {
             note_baseline(commit, candidate, misdefined.contains(&property), disputed.contains(&property), record);
@@ -145,18 +157,18 @@ pub(super) fn note_verdicts(commit: &Commit, today: &Blob, lines: Option<Blob>, 
 fn note_proved(commit: &Commit, proved: Proved, record: &mut PropertyRecord) {
     let is_under_way = commit.outputs.is_none();
     let yields = |old: &Proved| is_under_way && proved.claim.against(&old.claim, Age::Current) == Standing::Yields;
-    let has_failed = commit.results.verdicts[&proved.index].witness.is_some();
-    if proved.claim.depth > 0 && !has_failed && !record.proved.as_ref().is_some_and(yields) {
+    if proved.claim.depth > 0 && !record.proved.as_ref().is_some_and(yields) {
         record.proved = Some(proved);
     }
 }
 
 /// Today's design as a property's baseline.
-fn baseline_of(commit: &Commit, today: &Blob, property: usize, is_misdefined: bool) -> Baseline {
+fn baseline_of(commit: &Commit, today: &Blob, property: PropertyId, is_misdefined: bool) -> Baseline {
     let (verdict, depth) = (&commit.results.verdicts[&property], commit.input.depth());
     let holds = verdict.status(depth) == Status::Holds;
     let is_vacuous = commit.results.audits.get(&property).is_some_and(|audit| audit.is_vacuous);
-    let mut baseline = Baseline::new(today.clone(), property, commit.known.fingerprints.logic(property).into(), holds);
+    let mut baseline =
+        Baseline::new(today.clone(), property.index(), commit.known.fingerprints.logic(property).into(), holds);
     baseline.held_for_ever = verdict.is_unbounded;
     baseline.accepts_vacuity = is_vacuous && !is_misdefined;
     (baseline.held_depth, baseline.depth) = match verdict.frame() {
@@ -169,11 +181,12 @@ fn baseline_of(commit: &Commit, today: &Blob, property: usize, is_misdefined: bo
 }
 
 fn note_baseline(commit: &Commit, new: Baseline, is_misdefined: bool, is_disputed: bool, record: &mut PropertyRecord) {
-    let Some(old) = record.baseline.as_mut().filter(|_| !commit.input.mode.accepts()) else {
+    let Some(old) = record.baseline.as_mut() else {
         record.baseline = Some(new);
         return;
     };
-    let is_audited = commit.results.audits.get(&new.index).is_some_and(|audit| audit.shortage.is_none());
+    let is_audited =
+        commit.results.audits.get(&PropertyId::at(new.index)).is_some_and(|audit| audit.shortage.is_none());
     let is_same_logic = new.claim().is_about_the_same(&old.claim());
     if new.held && is_audited && !is_misdefined && new.claim().against(&old.claim(), Age::Current) != Standing::Yields {
         *old = new;
@@ -188,7 +201,7 @@ fn note_baseline(commit: &Commit, new: Baseline, is_misdefined: bool, is_dispute
 
 /// Once a cover has been reached, only `accept` makes a design in which it is not the baseline.
 fn note_cover_baseline(commit: &Commit, mut new: Baseline, record: &mut PropertyRecord) {
-    let was_reached = record.baseline.as_ref().and_then(reached_within).filter(|_| !commit.input.mode.accepts());
+    let was_reached = record.baseline.as_ref().and_then(reached_within);
     if reached_within(&new).is_some() {
         new.depth = commit.input.depth();
     } else if was_reached.is_some() {

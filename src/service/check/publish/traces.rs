@@ -1,6 +1,6 @@
 //! Witnesses and waveforms as files, each written once.
 
-use crate::design::Loaded;
+use crate::design::{Kind, Loaded, PropertyId};
 use crate::job::Job;
 use crate::paths;
 use crate::report::{Finding, word};
@@ -24,27 +24,29 @@ pub(super) struct TraceFiles {
     pub start: Option<usize>,
 }
 
-impl TraceFiles {
-    pub fn paths(self) -> (Option<String>, Option<String>) {
-        (self.witness, self.vcd)
-    }
-}
-
 pub(super) struct Traces<'a> {
     job: &'a Job,
     loaded: &'a Loaded,
     folder: Option<PathBuf>,
     /// By the stem of the files, with the length of the trace: a new one for a stem is always shorter.
     written: BTreeMap<String, (usize, TraceFiles)>,
-    drawn: BTreeSet<String>,
+    /// The stems of the waveforms. Covers must not use up those of failures.
+    drawn: BTreeMap<Kind, BTreeSet<String>>,
     trouble: Option<String>,
     is_closed: bool,
 }
 
 impl<'a> Traces<'a> {
     pub fn new(job: &'a Job, loaded: &'a Loaded) -> Traces<'a> {
-        let (written, drawn) = Default::default();
-        Traces { job, loaded, folder: None, written, drawn, trouble: None, is_closed: false }
+        Traces {
+            job,
+            loaded,
+            folder: None,
+            written: BTreeMap::new(),
+            drawn: BTreeMap::new(),
+            trouble: None,
+            is_closed: false,
+        }
     }
 
     /// From here on, a trace that has no files gets none.
@@ -56,13 +58,13 @@ impl<'a> Traces<'a> {
         self.trouble.as_ref().map(|cause| format!("traces cannot be written in the store: {cause}"))
     }
 
-    pub fn of_failure(&mut self, property: usize, witness: &Trace) -> TraceFiles {
-        let stem = file_name(self.loaded.design.properties()[property].name());
+    pub fn of_failure(&mut self, property: PropertyId, witness: &Trace) -> TraceFiles {
+        let stem = file_name(&self.loaded[property].key);
         self.once(stem, witness, |traces, stem| {
             let mut files = traces.write_witness(stem, witness, Some(property));
             // One more clock edge, at which a simulator would raise a clocked assertion.
-            if let Some(waves) = traces.draw(stem, &witness.held(), &mut files) {
-                let statement = traces.loaded.statement(property);
+            if let Some(waves) = traces.draw(stem, traces.loaded[property].kind, &witness.held(), &mut files) {
+                let statement = traces.loaded[property].statement.as_ref();
                 files.start = statement.and_then(|statement| statement.attempt_start(&waves, witness.frames() - 1));
                 files.explanation = explain(traces.loaded, property, witness, &waves, files.start);
             }
@@ -70,10 +72,10 @@ impl<'a> Traces<'a> {
         })
     }
 
-    pub fn of_finding(&mut self, finding: &Finding, property: Option<usize>, witness: &Trace) -> TraceFiles {
+    pub fn of_finding(&mut self, finding: &Finding, property: Option<PropertyId>, witness: &Trace) -> TraceFiles {
         self.once(format!("{}+{}", file_name(finding.about()), word(finding.kind)), witness, |traces, stem| {
             let mut files = traces.write_witness(stem, witness, property);
-            traces.draw(stem, witness, &mut files);
+            traces.draw(stem, Kind::Assertion, witness, &mut files);
             files
         })
     }
@@ -90,21 +92,19 @@ impl<'a> Traces<'a> {
         }
     }
 
-    fn write_witness(&mut self, stem: &str, trace: &Trace, property: Option<usize>) -> TraceFiles {
+    fn write_witness(&mut self, stem: &str, trace: &Trace, property: Option<PropertyId>) -> TraceFiles {
         TraceFiles {
-            witness: self.write(&format!("{stem}.aiw"), &aiw::witness(trace, property)),
+            witness: self.write(&format!("{stem}.aiw"), &aiw::witness(trace, property.map(PropertyId::index))),
             ..TraceFiles::default()
         }
     }
 
-    fn draw(&mut self, stem: &str, trace: &Trace, files: &mut TraceFiles) -> Option<Waves> {
-        // Covers must not use up those of failures.
-        let is_cover = |stem: &str| stem.starts_with(&file_name(rtl::COVER_PREFIX));
-        let of_its_kind = self.drawn.iter().filter(|other| is_cover(other) == is_cover(stem)).count();
-        if !self.drawn.contains(stem) && of_its_kind >= MOST_WAVEFORMS {
+    fn draw(&mut self, stem: &str, kind: Kind, trace: &Trace, files: &mut TraceFiles) -> Option<Waves> {
+        let drawn = self.drawn.entry(kind).or_default();
+        if !drawn.contains(stem) && drawn.len() >= MOST_WAVEFORMS {
             return None;
         }
-        self.drawn.insert(stem.to_owned());
+        drawn.insert(stem.to_owned());
         let waves = self.loaded.design.simulate(trace);
         let text = vcd::waveform(self.loaded, &self.job.scope(), &waves, trace.frames());
         files.vcd = self.write(&format!("{stem}.vcd"), &text);

@@ -11,6 +11,7 @@ use super::{history, last_check};
 use crate::cause;
 use crate::check::known::upgrade;
 use crate::check::sets::Holdings;
+use crate::design::PropertyId;
 use crate::report::{FindingKind, Report};
 use anyhow::{Result, bail};
 use std::collections::BTreeSet;
@@ -22,19 +23,19 @@ pub(super) struct Receipt {
     pub damage: Vec<String>,
 }
 
-pub(super) fn run(commit: &Commit, written: &Written) -> Result<Receipt> {
+pub(super) fn run(commit: &Commit, report: &Report, written: &Written) -> Result<Receipt> {
     let job = commit.input.job;
-    job.storage.update(&job.name, |entry| change(commit, entry, written))?
+    job.storage.update(&job.name, |entry| change(commit, report.clone(), entry, written))?
 }
 
-fn change(commit: &Commit, entry: &mut Entry, written: &Written) -> Result<Receipt> {
+fn change(commit: &Commit, mut report: Report, entry: &mut Entry, written: &Written) -> Result<Receipt> {
     let age = age(commit, entry);
     if age == Age::Outdated && commit.input.mode.accepts() {
         bail!("{}: the design changed while it was being accepted; accept it again", commit.input.job.name);
     }
     upgrade(entry);
     let today = entry.add_blob(commit.input.snapshot().to_vec());
-    let disputed = commit.with_finding(FindingKind::hides_failures);
+    let disputed = commit.assessment.concerned(FindingKind::hides_failures);
 
     let mut records = records::take(commit, entry, age);
     records::note_proofs(commit, &mut records, entry);
@@ -46,9 +47,8 @@ fn change(commit: &Commit, entry: &mut Entry, written: &Written) -> Result<Recei
     }
 
     let holdings = holdings(commit, &records, disputed, age);
-    let mut report = commit.report.clone();
     for row in report.rows_mut() {
-        let batches = holdings.batches.get(&row.index).map_or(&[][..], Vec::as_slice);
+        let batches = holdings.batches.get(&row.id).map_or(&[][..], Vec::as_slice);
         describe_set(commit.input, commit.known, batches, row);
     }
     entry.properties.extend(records.into_values());
@@ -67,8 +67,8 @@ fn age(commit: &Commit, entry: &Entry) -> Age {
 }
 
 /// An outdated check has none, so that it starts on no tests.
-fn holdings(commit: &Commit, records: &Records, disputed: BTreeSet<usize>, age: Age) -> Holdings {
-    let chosen = commit.input.chosen.iter().filter(|_| age == Age::Current);
-    let batches = chosen.filter_map(|property| Some((*property, records.get(property)?.batches.clone())));
+fn holdings(commit: &Commit, records: &Records, disputed: BTreeSet<PropertyId>, age: Age) -> Holdings {
+    let chosen = if age == Age::Current { &commit.input.chosen[..] } else { &[] };
+    let batches = chosen.iter().filter_map(|property| Some((*property, records.get(property)?.batches.clone())));
     Holdings { batches: batches.collect(), disputed }
 }

@@ -6,15 +6,16 @@ use crate::check::audit;
 use crate::check::input::{Input, Mode};
 use crate::check::known::{Known, Stored};
 use crate::check::results::Set;
+use crate::design::PropertyId;
 use bmc::{Generated, Recipe, TestSet};
 use std::collections::{BTreeMap, BTreeSet};
 use store::Claim;
 
 /// The sets that are to be built.
 pub(in crate::check) struct Order {
-    requests: BTreeMap<usize, Request>,
+    requests: BTreeMap<PropertyId, Request>,
     /// The properties whose old tests stay, because they are evidence against a change.
-    pub kept: BTreeSet<usize>,
+    pub kept: BTreeSet<PropertyId>,
 }
 
 impl Order {
@@ -22,22 +23,22 @@ impl Order {
     /// replay of two designs.
     pub fn new(input: &Input, known: &Known, requests: Vec<Request>) -> Order {
         let at_stake = requests.iter().filter(|request| request.is_unaudited && !request.previous.is_empty());
-        let at_stake: Vec<usize> = at_stake.map(|request| request.property).collect();
+        let at_stake: Vec<PropertyId> = at_stake.map(|request| request.property).collect();
         let answers = audit::has_evidence(input, known, &at_stake, input.runner);
-        let kept: BTreeSet<usize> =
+        let kept: BTreeSet<PropertyId> =
             at_stake.into_iter().zip(answers).filter_map(|(property, has_any)| has_any.then_some(property)).collect();
         let requests = requests.into_iter().filter(|request| !kept.contains(&request.property));
         Order { requests: requests.map(|request| (request.property, request)).collect(), kept }
     }
 
-    /// Each property with the tests that its set starts from.
+    /// The index of each property with the tests that its set starts from.
     pub fn previous_tests(&self, input: &Input, known: &Known) -> Vec<(usize, Vec<TestSet>)> {
         // Another check may have stored tests since this one began, such as the one that a save has just cancelled.
         let is_at_hand = |request: &Request| known.stored.sets_of(&request.previous).len() == request.previous.len();
         let reread = || input.job.storage.load(&input.job.name).ok().flatten().map(Stored::new);
         let latest = if self.requests.values().all(is_at_hand) { None } else { reread() };
         let stored = latest.as_ref().unwrap_or(known.stored);
-        self.requests.iter().map(|(&property, request)| (property, stored.sets_of(&request.previous))).collect()
+        self.requests.iter().map(|(&property, request)| (property.index(), stored.sets_of(&request.previous))).collect()
     }
 
     /// `is_interrupted` says that the budget was not used up.
@@ -45,7 +46,7 @@ impl Order {
         &self,
         input: &Input,
         known: &Known,
-        property: usize,
+        property: PropertyId,
         generated: Generated,
         is_interrupted: bool,
     ) -> Set {

@@ -4,6 +4,7 @@ use super::claims::{INTERRUPTED, fitting, is_finished};
 use crate::check::input::{Input, Mode};
 use crate::check::known::{Known, generated};
 use crate::check::results::Results;
+use crate::design::PropertyId;
 use crate::report::Status;
 use bmc::Method;
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,13 +14,13 @@ use store::{Age, Batch, Claim, Standing};
 #[derive(Default)]
 pub(in crate::check) struct Holdings {
     /// For each chosen property.
-    pub batches: BTreeMap<usize, Vec<Batch>>,
+    pub batches: BTreeMap<PropertyId, Vec<Batch>>,
     /// The properties with a finding that new tests would erase the evidence for.
-    pub disputed: BTreeSet<usize>,
+    pub disputed: BTreeSet<PropertyId>,
 }
 
 pub(in crate::check) struct Request {
-    pub(super) property: usize,
+    pub(super) property: PropertyId,
     /// The batches that the new set starts from and takes the place of.
     pub(super) previous: Vec<Batch>,
     /// The number of tests that deeper sets leave for it.
@@ -30,9 +31,9 @@ pub(in crate::check) struct Request {
 
 /// Every property that is not known to fail, whose set is out of date, and whose old tests may go.
 pub(in crate::check) fn requests(input: &Input, known: &Known, holdings: &Holdings, results: &Results) -> Vec<Request> {
-    let request = |(&property, batches): (&usize, &Vec<Batch>)| {
+    let request = |(&property, batches): (&PropertyId, &Vec<Batch>)| {
         let is_eligible = match results.verdicts[&property].status(input.depth()) {
-            _ if input.loaded.is_cover(property) => false,
+            _ if input.loaded[property].is_cover() => false,
             Status::Fails => false,
             Status::Holds => true,
             // The paper's kinds are made from a proof.

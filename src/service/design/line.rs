@@ -1,0 +1,38 @@
+//! A line of a source, which JSON has as `file:line`.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct SourceLine {
+    pub file: String,
+    /// From 1.
+    pub line: usize,
+}
+
+impl From<&rtl::Location> for SourceLine {
+    fn from(place: &rtl::Location) -> SourceLine {
+        SourceLine { file: place.file.clone(), line: place.line }
+    }
+}
+
+impl std::fmt::Display for SourceLine {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "{}:{}", self.file, self.line)
+    }
+}
+
+impl From<SourceLine> for String {
+    fn from(line: SourceLine) -> String {
+        line.to_string()
+    }
+}
+
+impl TryFrom<String> for SourceLine {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<SourceLine, &'static str> {
+        let parts = text.rsplit_once(':').and_then(|(file, line)| Some((file.to_owned(), line.parse().ok()?)));
+        parts.map(|(file, line)| SourceLine { file, line }).ok_or("expected file:line")
+    }
+}
