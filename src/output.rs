@@ -55,7 +55,10 @@ pub fn is_closed() -> bool {
 pub fn terminal_rows() -> Option<usize> {
     let file = STDOUT.get()?.0.lock().ok()?;
     let is_capable = file.is_terminal() && std::env::var_os("TERM").is_some_and(|name| name != "dumb");
-    let rows = rustix::termios::tcgetwinsize(&*file).ok().filter(|_| is_capable)?.ws_row;
+    if !is_capable {
+        return None;
+    }
+    let rows = rustix::termios::tcgetwinsize(&*file).ok()?.ws_row;
     Some(if rows == 0 { 24 } else { rows.into() })
 }
 

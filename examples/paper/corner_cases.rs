@@ -12,7 +12,8 @@ const CASES: [(&str, usize); 4] =
 pub fn run(folder: &Path) -> Result<()> {
     crate::print_header(&["Circuit", "AND", "Inputs", "Random hits", "Tests", "Hits", "Time"]);
     for ((name, latch), width) in CASES.into_iter().flat_map(|case| [(case, 10), (case, 30)]) {
-        let (function, mut builder) = (Functions::of(&read(folder, name)?, &[latch])?, Builder::default());
+        let function = Functions::of(&read(folder, name)?, &[latch])?;
+        let mut builder = Builder::default();
         let inputs = function.add_inputs(&mut builder);
         let mut corner = function.add_gates(&mut builder, &inputs)[0];
         for _ in 1..width {
@@ -20,11 +21,13 @@ pub fn run(folder: &Path) -> Result<()> {
             corner = builder.and(corner, input);
         }
         builder.property(None, corner);
-        let (design, start) = (builder.finish(), Instant::now());
+        let design = builder.finish();
+        let start = Instant::now();
         let found =
             bmc::corners(&design, &[design.signals(SignalKind::Property)[0].lit], &Recipe::new(1), &crate::runner())?;
         let [random, ours] = [found.random_hits, found.hits].map(|(hits, tests)| 100.0 * hits as f64 / tests as f64);
-        let (inputs, seconds) = (design.count(SignalKind::Input), start.elapsed().as_secs_f64());
+        let inputs = design.count(SignalKind::Input);
+        let seconds = start.elapsed().as_secs_f64();
         println!(
             "| {name} L{latch} | {width} | {inputs} | {random:.2}% | {} | {ours:.1}% | {seconds:.1} s |",
             found.hits.1

@@ -43,9 +43,11 @@ pub fn run() -> Result<()> {
     crate::print_header(&["Counter", "Inputs", "Frames", "A million random", "CTS^aa", "Default"]);
     for (inputs, bits) in [1, 8].into_iter().flat_map(|inputs| (4..8).map(move |bits| (inputs, bits))) {
         let depth = (1 << bits) - 2;
-        let (proved, meant) = (counter(bits, inputs, depth + 1), counter(bits, inputs, depth - 1));
+        let proved = counter(bits, inputs, depth + 1);
+        let meant = counter(bits, inputs, depth - 1);
         let verdict = |is_broken| if is_broken { "breaks it" } else { "misses" };
-        let (mut sets, mut seconds) = (Vec::new(), 0.0);
+        let mut sets = Vec::new();
+        let mut seconds = 0.0;
         while (sets.len() as u64) < MOST_CENTRES && seconds < 20.0 && !catches(&sets, &meant, depth) {
             let (set, taken) = build(&proved, &recipe(depth, Method::CtsAa, 14, 1, sets.len() as u64));
             sets.push(set?.tests);

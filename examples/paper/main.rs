@@ -35,7 +35,10 @@ fn runner() -> Runner {
 
 fn recipe(depth: usize, method: Method, cut: usize, tries: usize, seed: u64) -> Recipe {
     let mut recipe = Recipe::new(depth);
-    (recipe.method, recipe.cut, recipe.tries, recipe.seed) = (method, cut, tries, seed);
+    recipe.method = method;
+    recipe.cut = cut;
+    recipe.tries = tries;
+    recipe.seed = seed;
     recipe
 }
 

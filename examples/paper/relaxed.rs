@@ -45,7 +45,8 @@ fn counterexample(design: &Design) -> Option<Trace> {
 /// The miter of the functions and a copy with other fanins at some gates. Gates that the change leaves alone are
 /// shared.
 fn changed(functions: &Functions, changes: &[(usize, [Lit; 2])], needs_both: bool) -> Design {
-    let (mut builder, mut other) = (bmc::Builder::default(), functions.clone());
+    let mut builder = bmc::Builder::default();
+    let mut other = functions.clone();
     changes.iter().for_each(|&(gate, fanins)| other.logic.gates[gate].1 = fanins);
     let inputs = functions.add_inputs(&mut builder);
     let [old, new] = [functions, &other].map(|side| side.add_gates(&mut builder, &inputs));
@@ -76,14 +77,18 @@ pub fn run(folder: &Path) -> Result<()> {
         };
         let functions = Functions::of(&design, &outputs)?;
         let cones = [Functions::of(&design, &outputs[..1])?, Functions::of(&design, &outputs[1..])?];
-        let (unchanged, gates) = (functions.miter([&functions.design(); 2]), &functions.logic.gates);
-        let (random_tests, stuck_at) = (crate::random_tests(&unchanged, 1)?, stuck_at_tests(&functions));
+        let unchanged = functions.miter([&functions.design(); 2]);
+        let gates = &functions.logic.gates;
+        let random_tests = crate::random_tests(&unchanged, 1)?;
+        let stuck_at = stuck_at_tests(&functions);
         let (cts, seconds) = build(&unchanged, &recipe(1, Method::CtsAa, 18, 100, 0));
-        let (cts, mut random) = ([cts?.tests], rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0));
+        let cts = [cts?.tests];
+        let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0);
         let mut alter = |cone: &Functions| {
             let own = cone.logic.gates[random.random_range(0..cone.logic.gates.len())].0;
             let gate = gates.partition_point(|other| other.0 < own);
-            let (mut fanins, pin) = (gates[gate].1, random.random_range(0..2));
+            let mut fanins = gates[gate].1;
+            let pin = random.random_range(0..2);
             let earlier = gates[..gate].choose(&mut random).map_or(Lit::FALSE, |other| other.0);
             fanins[pin] = [Lit::TRUE, !fanins[pin], earlier][random.random_range(0..3)];
             (gate, fanins)
@@ -98,8 +103,8 @@ pub fn run(folder: &Path) -> Result<()> {
                 tests.iter().map(TestSet::len).sum::<usize>()
             )
         };
-        let (inputs, cells) =
-            (functions.logic.leaves.len(), [&stuck_at[..], &random_tests, &cts].map(cell).join(" | "));
+        let inputs = functions.logic.leaves.len();
+        let cells = [&stuck_at[..], &random_tests, &cts].map(cell).join(" | ");
         println!("| {name} | {inputs} | {} | {} | {cells} | {seconds:.1} s |", unchanged.gate_count(), changes.len());
     }
     Ok(())

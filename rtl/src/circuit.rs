@@ -189,6 +189,7 @@ impl Monitor {
                 }
             }
         }
-        starts.get(&None).copied().filter(|_| waves.value(last, self.tick))
+        let start = *starts.get(&None)?;
+        waves.value(last, self.tick).then_some(start)
     }
 }

@@ -18,7 +18,10 @@ pub struct SourceMap {
 impl SourceMap {
     /// The instance and the line that made the gate, latch or input of a literal.
     pub fn origin(&self, lit: Lit) -> Option<(&str, &Location)> {
-        let site = self.sites.get(self.origins.get(lit.var()).filter(|_| lit.var() > 0)?.0 as usize)?;
+        if lit.var() == 0 {
+            return None;
+        }
+        let site = self.sites.get(self.origins.get(lit.var())?.0 as usize)?;
         Some((&site.instance, site.location.as_ref()?))
     }
 

@@ -34,7 +34,8 @@ pub fn run(project: &Project, arguments: &[PathBuf], signal: &str, saves: bool) 
         }
         other => other.with_context(|| job.name.clone())?,
     };
-    let (tests, is_stored) = (&corners.tests, saves && !corners.tests.is_empty());
+    let tests = &corners.tests;
+    let is_stored = saves && !corners.tests.is_empty();
     if is_stored {
         project.store.update(&job.name, |entry| {
             let batch = Batch::new(BatchKind::Corners, entry.add_blob(tests.as_bytes().to_vec()), tests.len());
@@ -48,7 +49,8 @@ pub fn run(project: &Project, arguments: &[PathBuf], signal: &str, saves: bool) 
     }
     let rate = |(hits, tried): (usize, usize)| hits as f64 / tried.max(1) as f64;
     let share = |counts: (usize, usize)| format!("{:.3}% ({} of {})", 100.0 * rate(counts), counts.0, counts.1);
-    let (name, shown) = (plain(&job.name), plain(signal));
+    let name = plain(&job.name);
+    let shown = plain(signal);
     if project.flags.json {
         output::print_json(&serde_json::json!({
             "schema": SCHEMA, "design": job.name, "signal": signal, "depth": job.depth(), "tests": tests.len(), "stored": is_stored,
@@ -102,7 +104,8 @@ fn condition(loaded: &Loaded, text: &str) -> Result<Vec<Lit>> {
 /// The lowest bit first.
 fn bits_of(loaded: &Loaded, name: &str) -> Option<Vec<Option<Lit>>> {
     for net in loaded.nets() {
-        let (own, lits) = (net.name(), net.bits.iter().map(|bit| bit.map(|bit| bit.lit)));
+        let own = net.name();
+        let lits = net.bits.iter().map(|bit| bit.map(|bit| bit.lit));
         let index =
             name.strip_prefix(&own).and_then(|rest| rest.strip_prefix('[')?.strip_suffix(']')?.parse::<i64>().ok());
         match index.filter(|index| (net.range.0.min(net.range.1)..=net.range.0.max(net.range.1)).contains(index)) {

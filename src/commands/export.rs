@@ -51,7 +51,8 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
     let entry = entry.with_context(|| {
         format!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name)
     })?;
-    let (stored, fingerprints) = (Stored::new(entry), Fingerprints::new(&loaded.design, &runner));
+    let stored = Stored::new(entry);
+    let fingerprints = Fingerprints::new(&loaded.design, &runner);
     let known = Known::new(&loaded, &stored, &fingerprints);
     let depth = reach(&job, &stored).min(loaded.design.max_depth());
     let exporter = Exporter { job: &job, loaded: &loaded, known, arguments, runner: &runner, depth };
@@ -81,7 +82,10 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
 fn reach(job: &Job, stored: &Stored) -> usize {
     let fails_beyond = |report: Report| report.properties.iter().any(|row| row.frame >= Some(report.depth));
     let is_unbounded = job.is_unbounded || Report::stored(&stored.entry).is_some_and(fails_beyond);
-    stored.counterexamples().filter(|_| is_unbounded).map(|set| set.frames()).fold(job.depth(), usize::max)
+    if !is_unbounded {
+        return job.depth();
+    }
+    stored.counterexamples().map(|set| set.frames()).fold(job.depth(), usize::max)
 }
 
 impl Exporter<'_> {
@@ -161,7 +165,8 @@ impl Exporter<'_> {
 
     /// Returns the paths of the files with tests in them.
     fn write(&self, tests: &[Test], properties: &[PropertyId]) -> Result<Vec<String>> {
-        let (ExportArgs { format, out, .. }, loaded) = (self.arguments, self.loaded);
+        let ExportArgs { format, out, .. } = self.arguments;
+        let loaded = self.loaded;
         std::fs::create_dir_all(out).with_context(|| paths::shown(out))?;
         let save = |name: String, text: String| -> Result<String> {
             unless_cancelled(self.runner)?;
@@ -176,7 +181,8 @@ impl Exporter<'_> {
         }
         let labels = if *format == Format::Yw { yw::labels(&self.job.needed_files()) } else { Default::default() };
         let text = |test: &Test| {
-            let (Test { trace, breaks, .. }, held) = (test, test.held());
+            let Test { trace, breaks, .. } = test;
+            let held = test.held();
             match format {
                 Format::Aiw => aiw::witness(trace, *breaks),
                 Format::Vcd => vcd::waveform(loaded, &self.job.scope(), &loaded.design.simulate(&held), held.frames()),

@@ -13,13 +13,17 @@ use service::text::plain;
 use std::path::{Path, PathBuf};
 
 pub fn run(project: &Project, arguments: &[PathBuf], out: &Path) -> Result<Exit> {
-    let (runner, spinner, mut sections) = (interrupt::runner(project.jobs())?, Spinner::default(), Vec::new());
+    let runner = interrupt::runner(project.jobs())?;
+    let spinner = Spinner::default();
+    let mut sections = Vec::new();
     let entries = entries(project, arguments)?;
     std::fs::create_dir_all(out).with_context(|| paths::shown(out))?;
     for (target, entry) in entries {
-        let (job, entry) = (project.job(&target, entry.as_ref()), entry.unwrap_or_default());
+        let job = project.job(&target, entry.as_ref());
+        let entry = entry.unwrap_or_default();
         spinner.say(&format!("{}: grading its lines", job.name));
-        let ((report, staleness), history) = (last_check(&job, &entry), project.store.history(&job.name)?);
+        let (report, staleness) = last_check(&job, &entry);
+        let history = project.store.history(&job.name)?;
         let section = Section::new(&job, entry, report, staleness, &history, &runner.with_jobs(target.threads()));
         unless_cancelled(&runner)?;
         spinner.around(|| section.notes().for_each(|note| output::warn(&format!("{}: {note}", job.name))));

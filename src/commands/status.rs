@@ -34,9 +34,11 @@ pub(super) fn entries(project: &Project, arguments: &[PathBuf]) -> Result<Vec<(T
 }
 
 pub fn status(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {
-    let (mut exit, mut suites) = (Exit::Fine, Vec::new());
+    let mut exit = Exit::Fine;
+    let mut suites = Vec::new();
     for (target, entry) in entries(project, arguments)? {
-        let (job, entry) = (project.job(&target, entry.as_ref()), entry.unwrap_or_default());
+        let job = project.job(&target, entry.as_ref());
+        let entry = entry.unwrap_or_default();
         let (report, staleness) = last_check(&job, &entry);
 
         if project.flags.json {

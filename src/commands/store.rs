@@ -11,7 +11,8 @@ use std::collections::BTreeSet;
 use store::Shard;
 
 pub fn run(project: &Project, command: StoreCommand) -> Result<Exit> {
-    let (store, place) = (&project.store, service::paths::shown(project.store.path()));
+    let store = &project.store;
+    let place = service::paths::shown(project.store.path());
     let say = |text: String, mut fields: Value| {
         fields["schema"] = SCHEMA.into();
         if project.flags.json { output::print_json(&fields) } else { output::print(&format!("{}\n", plain(&text))) }

@@ -29,7 +29,8 @@ pub enum Probe {
 
 impl<'a> Harness<'a> {
     pub fn new(loaded: &'a Loaded, properties: &[usize], simulated: Option<BTreeSet<String>>) -> Harness<'a> {
-        let (design, nets) = (&loaded.design, if loaded.rtl.is_some() { loaded.nets() } else { &[] });
+        let design = &loaded.design;
+        let nets = if loaded.rtl.is_some() { loaded.nets() } else { &[] };
         let mut probes = HashMap::new();
         let is_simulated = |net: &Net| simulated.as_ref().is_none_or(|wires| wires.contains(&net.name()));
         for (at, net) in nets.iter().enumerate().filter(|(_, net)| is_simulated(net)) {

@@ -67,8 +67,9 @@ pub fn witness(loaded: &Loaded, labels: &BTreeSet<String>, waves: &Waves, frames
     let signals = driven.iter().map(|net| (net, false)).chain(chosen_once.iter().map(|net| (net, true))).map(signal);
     let step = |frame: usize| {
         let value = |net: &&Net| value_with_clock(net, waves, frame, false);
+        let chosen = if frame == 0 { &chosen_once[..] } else { &[] };
         // The last character is the lowest bit of the first signal.
-        json!({"bits": driven.iter().chain(chosen_once.iter().filter(|_| frame == 0)).rev().map(value).collect::<String>()})
+        json!({"bits": driven.iter().chain(chosen).rev().map(value).collect::<String>()})
     };
     let trace = json!({
         "format": "Yosys Witness Trace",

@@ -46,7 +46,8 @@ fn from_file(job: &Job, loaded: &Loaded, path: Option<&String>) -> Option<Trace>
 }
 
 fn witness_of(job: &Job, loaded: &Loaded, known: &Known, row: &Row, runner: &Runner) -> Option<Trace> {
-    let (design, frames) = (&loaded.design, row.frame? + 1);
+    let design = &loaded.design;
+    let frames = row.frame? + 1;
     let is_right = |trace: &Trace| design.first_failure(trace, row.id.index()) == row.frame && trace.frames() == frames;
     from_file(job, loaded, row.witness.as_ref()).filter(is_right).or_else(|| {
         let sets = known.stored.sets_of(&known.record(row.id)?.batches);
@@ -56,7 +57,9 @@ fn witness_of(job: &Job, loaded: &Loaded, known: &Known, row: &Row, runner: &Run
 
 impl Waveforms {
     pub fn new(job: &Job, loaded: &Loaded, known: &Known, report: &Report, runner: &Runner) -> Waveforms {
-        let (mut waveforms, mut edits, nets) = (Waveforms::default(), BTreeMap::new(), loaded.nets());
+        let mut waveforms = Waveforms::default();
+        let mut edits = BTreeMap::new();
+        let nets = loaded.nets();
         let findings = report.findings_by_property();
         for row in report.rows().filter(|row| row.frame.is_some()).take(MOST_WAVEFORMS) {
             let Some(witness) = witness_of(job, loaded, known, row, runner) else { continue };
@@ -94,8 +97,10 @@ impl Waveform {
         chosen: impl Iterator<Item = &'a Net>,
         baseline: impl Fn(usize, usize) -> Option<String>,
     ) -> Waveform {
-        let (waves, nets) = (loaded.design.simulate(trace), loaded.nets());
-        let (frames, mut signals) = (trace.frames().saturating_sub(MOST_FRAMES)..trace.frames(), Vec::<Wave>::new());
+        let waves = loaded.design.simulate(trace);
+        let nets = loaded.nets();
+        let frames = trace.frames().saturating_sub(MOST_FRAMES)..trace.frames();
+        let mut signals = Vec::<Wave>::new();
         let ports = nets.iter().filter(|net| net.is_port && !matches!(net.role, Role::Clock { .. }));
         for net in chosen.chain(ports) {
             let name = net.name();

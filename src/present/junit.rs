@@ -98,7 +98,9 @@ fn suite(design: &str, cases: &[Case]) -> String {
     let design = xml(design);
     let count =
         |element| cases.iter().filter(|case| case.problem.as_ref().is_some_and(|problem| problem.0 == element)).count();
-    let (tests, failures, errors) = (cases.len(), count("failure"), count("error"));
+    let tests = cases.len();
+    let failures = count("failure");
+    let errors = count("error");
     let mut text =
         format!("  <testsuite name=\"{design}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"{errors}\">\n");
     for Case { name, problem, remarks } in cases {

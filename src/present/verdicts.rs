@@ -91,7 +91,8 @@ fn counts(report: &Report) -> String {
 }
 
 pub fn verdicts(report: &Report) -> String {
-    let (names, is_long) = (shown_names(report), report.rows().count() > MOST_ROWS);
+    let names = shown_names(report);
+    let is_long = report.rows().count() > MOST_ROWS;
     let is_fine =
         |row: &Row| matches!(row.status, Status::Passes | Status::Holds | Status::Covered) && !row.is_unaudited();
     let cells = |row: &&Row| {
@@ -147,7 +148,8 @@ fn failures(report: &Report, names: &Names) -> String {
     let mut text = String::new();
     for ((_, rows), number) in groups.iter().zip(0..) {
         if number < MOST_OF_A_KIND {
-            let (row, before) = (rows[0], text.len() + 1);
+            let row = rows[0];
+            let before = text.len() + 1;
             text += "\n";
             text.extend(findings_of(row).filter(|one| one.kind.exit() == Exit::Fails).map(|one| headline(one, names)));
             if text.len() == before && row.source.is_none() {
@@ -161,7 +163,9 @@ fn failures(report: &Report, names: &Names) -> String {
             );
         }
         let others = rows.iter().skip(usize::from(number < MOST_OF_A_KIND)).take(MOST_OF_A_KIND);
-        text.extend(others.filter(|_| number < 2 * MOST_OF_A_KIND).map(|row| error_line(row, names)));
+        if number < 2 * MOST_OF_A_KIND {
+            text.extend(others.map(|row| error_line(row, names)));
+        }
     }
     text
 }
@@ -169,8 +173,8 @@ fn failures(report: &Report, names: &Names) -> String {
 /// As a compiler would say it, for editors and CI.
 fn error_line(row: &Row, names: &Names) -> String {
     let line = |(source, frame): (&SourceLine, usize)| {
-        let (place, name) =
-            (format!("{}:{}", plain(&source.to_string()), row.column.unwrap_or(1)), plain(names.of(&row.name)));
+        let place = format!("{}:{}", plain(&source.to_string()), row.column.unwrap_or(1));
+        let name = plain(names.of(&row.name));
         format!("{place}: {RED}error{RED:#}: {name} fails at frame {frame}\n")
     };
     row.source.as_ref().zip(row.frame).map(line).unwrap_or_default()
@@ -178,7 +182,8 @@ fn error_line(row: &Row, names: &Names) -> String {
 
 fn cause_line(Divergence { signal, frame, source, column, value, baseline }: &Divergence, names: &Names) -> String {
     let was = baseline.clone().map_or("differed".to_owned(), |old| format!("was {}", short_value(old)));
-    let (place, value) = (format!("{}:{column}", plain(&source.to_string())), short_value(value.clone()));
+    let place = format!("{}:{column}", plain(&source.to_string()));
+    let value = short_value(value.clone());
     format!(
         "{place}: {BOLD}note{BOLD:#}: {} is {value} in frame {frame}, and {was} at the baseline\n",
         plain(names.of(signal))

@@ -166,7 +166,8 @@ impl Project {
 
     /// The designs that a file or a name stands for.
     pub fn resolve(&self, argument: &Path) -> Result<Vec<Target>> {
-        let (path, mut listed) = (absolute(argument), self.listed()?);
+        let path = absolute(argument);
+        let mut listed = self.listed()?;
         listed.retain(|target| target.path == path || Path::new(&target.name) == argument);
         if !listed.is_empty() {
             return Ok(listed);

@@ -121,7 +121,8 @@ impl Remembered {
 
     /// A path that is given is taken as it is, since its text may have lost bytes.
     pub(super) fn source(&self, root: &Path, target: &Target) -> Source {
-        let (options, path) = (&target.options, target.path.clone());
+        let options = &target.options;
+        let path = target.path.clone();
         let recalled = |path: &String| absolute(&root.join(path));
         let found = |given: &[PathBuf], kept: &[String]| {
             newer(given.iter().map(|path| absolute(path)).collect(), kept.iter().map(recalled).collect())

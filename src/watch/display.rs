@@ -81,7 +81,8 @@ impl Display {
 
     fn show_report(&mut self, report: Report) {
         let before = self.replace_latest(&report);
-        let (is_json, is_live) = (self.is_json, self.rows().is_some());
+        let is_json = self.is_json;
+        let is_live = self.rows().is_some();
         let has_bad_news = report.has_bad_news(before.as_ref());
         self.around_table(|| {
             output::warn_all(report.warnings_since(before.as_ref()));
@@ -142,7 +143,7 @@ impl Display {
     }
 
     fn rows(&self) -> Option<usize> {
-        output::terminal_rows().filter(|_| !self.is_json)
+        if self.is_json { None } else { output::terminal_rows() }
     }
 
     /// Takes the table off the screen, lets `print` write, and draws the table below that.

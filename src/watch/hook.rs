@@ -55,7 +55,8 @@ impl Hook {
     }
 
     pub fn observe(&mut self, report: &Report) {
-        let (known, mut now) = (self.known.entry(report.design.clone()).or_default(), troubles(report));
+        let known = self.known.entry(report.design.clone()).or_default();
+        let mut now = troubles(report);
         // Until the proof has ended, troubles can only be added: that replay passes is no verdict.
         if report.stage == Stage::Replay {
             now = known.clone().into_iter().chain(now).collect();

@@ -19,12 +19,14 @@ impl Tree {
         let leads_up =
             |link: &Path| link.canonicalize().is_ok_and(|to| real_roots.iter().any(|root| root.starts_with(&to)));
 
-        let (mut tree, mut starts) = (Tree::default(), VecDeque::from(roots.to_vec()));
+        let mut tree = Tree::default();
+        let mut starts = VecDeque::from(roots.to_vec());
         while let Some(start) = starts.pop_front() {
             let mut entries = walkdir::WalkDir::new(start).sort_by_file_name().into_iter();
             while let Some(entry) = entries.next() {
                 let Ok(entry) = entry else { continue };
-                let (path, is_start) = (entry.path(), entry.depth() == 0);
+                let path = entry.path();
+                let is_start = entry.depth() == 0;
                 let is_wanted = is_start || !is_skipped(path);
                 if is_start || entry.file_type().is_dir() {
                     if !(is_wanted && path.canonicalize().is_ok_and(|real| tree.folders.insert(real))) {

@@ -48,7 +48,9 @@ pub(super) fn leading_to<'a>(paths: impl IntoIterator<Item = &'a Path>) -> BTree
     let parts = |path: &Path| path.components().rev().map(|part| PathBuf::from(part.as_os_str())).collect::<Vec<_>>();
     let mut entries = BTreeSet::new();
     for path in paths {
-        let (mut here, mut ahead, mut links) = (PathBuf::new(), parts(path), 0);
+        let mut here = PathBuf::new();
+        let mut ahead = parts(path);
+        let mut links = 0;
         while let Some(part) = ahead.pop() {
             match part.components().next() {
                 Some(Component::ParentDir) => drop(here.pop()),
@@ -56,7 +58,9 @@ pub(super) fn leading_to<'a>(paths: impl IntoIterator<Item = &'a Path>) -> BTree
                 _ => here.push(part),
             }
             entries.insert(here.clone());
-            if let Some(target) = here.read_link().ok().filter(|_| links < MOST_LINKS) {
+            if links < MOST_LINKS
+                && let Ok(target) = here.read_link()
+            {
                 links += 1;
                 here.pop();
                 ahead.extend(parts(&target));
@@ -70,14 +74,17 @@ impl Triggers {
     pub fn new(sender: Sender<Message>, polls: bool) -> Triggers {
         // Reading a file raises events too, unless they are left out here.
         let entries = EventKindMask::CREATE | EventKindMask::REMOVE | EventKindMask::MODIFY_NAME;
-        let kinds = [entries, EventKindMask::CORE | EventKindMask::ACCESS_CLOSE].into_iter().filter(|_| !polls);
+        let kinds = [entries, EventKindMask::CORE | EventKindMask::ACCESS_CLOSE];
         let watcher = |kinds| {
             let sender = sender.clone();
             let send = move |event| drop(sender.send(Message::Disk(event)));
             RecommendedWatcher::new(send, notify::Config::default().with_event_kinds(kinds))
         };
         let mut triggers = Triggers { watchers: Vec::new(), watched: BTreeMap::new(), open: BTreeMap::new() };
-        match kinds.map(watcher).collect() {
+        if polls {
+            return triggers;
+        }
+        match kinds.into_iter().map(watcher).collect() {
             Ok(watchers) => triggers.watchers = watchers,
             Err(cause) => triggers.fall_back(&cause),
         }

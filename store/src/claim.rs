@@ -105,7 +105,8 @@ impl Claim {
     /// Options that are no hash, as release 0.1 wrote them, count as none.
     pub(crate) fn parse(text: &str) -> Option<Claim> {
         let mut parts = text.splitn(3, '/');
-        let (logic, depth) = (Digest::parse(parts.next()?)?, parts.next()?.parse().ok()?);
+        let logic = Digest::parse(parts.next()?)?;
+        let depth = parts.next()?.parse().ok()?;
         Some(Claim { logic, depth, options: parts.next().and_then(Digest::parse) })
     }
 }

@@ -35,7 +35,8 @@ impl Database {
                 db => break db.at(path)?,
             }
         };
-        let (records, blobs) = (db.open_tree("records").at(path)?, db.open_tree("blobs").at(path)?);
+        let records = db.open_tree("records").at(path)?;
+        let blobs = db.open_tree("blobs").at(path)?;
         Ok(Database { records, blobs, path: path.to_owned(), db })
     }
 

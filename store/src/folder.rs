@@ -127,7 +127,8 @@ impl Folder {
 
     /// Builds the next generation, makes it the current one, and removes what earlier ones left. Needs the lock.
     pub fn next_generation(&self, build: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
-        let (new, name) = (self.join("db.new"), format!("db.{}", self.generation()?.map_or(1, |number| number + 1)));
+        let new = self.join("db.new");
+        let name = format!("db.{}", self.generation()?.map_or(1, |number| number + 1));
         if new.exists() {
             fs::remove_dir_all(&new).at(&new)?;
         }

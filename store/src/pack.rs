@@ -121,9 +121,11 @@ impl Pack {
             return Err(damaged("manifest", &"the shard's number is out of range"));
         }
         manifest.check_size(path)?;
-        let (mut blobs, mut counts) = (BTreeMap::new(), BTreeMap::new());
+        let mut blobs = BTreeMap::new();
+        let mut counts = BTreeMap::new();
         for blob in manifest.blobs() {
-            let (mut bytes, place) = (Vec::new(), format!("batch {}", blob.hash));
+            let mut bytes = Vec::new();
+            let place = format!("batch {}", blob.hash);
             (&mut stream).take(blob.size).read_to_end(&mut bytes).map_err(|error| damaged(&place, &error))?;
             if Blob::of(&bytes) != *blob {
                 return Err(damaged(&place, &"its bytes do not match their hash"));
@@ -157,8 +159,8 @@ impl Store {
     /// Writes all tests and proofs to a file, which appears whole or not at all. Returns the number of tests, and the
     /// names of the damaged records that it lacks.
     pub fn pack(&self, path: &Path, shard: Option<Shard>) -> Result<(usize, Vec<String>)> {
-        let (mut pack, mut damage) =
-            (Pack { manifest: Manifest { shard, ..Manifest::default() }, blobs: BTreeMap::new() }, Vec::new());
+        let mut pack = Pack { manifest: Manifest { shard, ..Manifest::default() }, blobs: BTreeMap::new() };
+        let mut damage = Vec::new();
         database::read(&self.folder, |database| {
             self.refuse_if_rolled_back(database)?;
             for name in database.designs()? {
@@ -193,7 +195,8 @@ impl Store {
         let read = |path: &PathBuf| Pack::read(BufReader::new(std::fs::File::open(path).at(path)?), path, &count_tests);
         paths.iter().try_for_each(|path| read(path).map(drop))?;
         self.write(|database| {
-            let (mut merged, mut entries) = (Merged::default(), BTreeMap::<String, Entry>::new());
+            let mut merged = Merged::default();
+            let mut entries = BTreeMap::<String, Entry>::new();
             for path in paths {
                 let Pack { manifest, blobs } = read(path)?;
                 blobs.iter().try_for_each(|(blob, bytes)| database.put_blob(blob, bytes))?;
@@ -249,7 +252,11 @@ fn absorb(entry: &mut Entry, packed: PackedDesign, trusts_proofs: bool) -> usize
         let before = property.tests();
         packed.batches.into_iter().for_each(|batch| property.add_batch(batch));
         new_tests += property.tests() - before;
-        packed.proofs.iter().filter(|_| trusts_proofs).for_each(|(logic, frames)| property.add_proof(logic, *frames));
+        if trusts_proofs {
+            for (logic, frames) in &packed.proofs {
+                property.add_proof(logic, *frames);
+            }
+        }
     }
     new_tests
 }

@@ -46,7 +46,7 @@ impl Store {
     /// written by an earlier release, which only costs proving them again.
     #[doc(hidden)]
     pub fn proofs(&self) -> Proofs {
-        mirror::proofs(&self.folder).into_iter().collect()
+        mirror::proofs(&self.folder).collect()
     }
 }
 

@@ -56,7 +56,8 @@ impl Database {
 
     /// The records of a design without their blobs.
     pub fn records_of(&self, design: &str) -> Result<Option<Entry>> {
-        let (mut entry, mut is_known) = (Entry::default(), false);
+        let mut entry = Entry::default();
+        let mut is_known = false;
         for pair in self.scan(&key(DESIGN, design, &[])) {
             let (key, value) = pair?;
             is_known = true;

@@ -131,9 +131,11 @@ impl Store {
         if let Some(old) = &old {
             designs.extend(salvage(guarded(&old.path, || old.designs()), &mut lost)?.into_iter().flatten());
         }
-        let (commits, mut live) = (self.ledger().commits, 0);
+        let commits = self.ledger().commits;
+        let mut live = 0;
         let built = self.folder.next_generation(|new| {
-            let (new, mut batch) = (Database::open(new)?, sled::Batch::default());
+            let new = Database::open(new)?;
+            let mut batch = sled::Batch::default();
             for design in &designs {
                 let (entry, events) = match &old {
                     Some(old) => (

@@ -108,7 +108,8 @@ fn damage_anywhere_in_sleds_files_is_noticed_and_gc_restores_the_tests() {
         let folder = tempfile::tempdir().unwrap();
         let store = Store::at(folder.path()).unwrap();
         (1..4).for_each(|size| add(&store, "design", &format!("p{size}"), &vec![size; 300 * usize::from(size)]));
-        let (expected, log) = (tests_of(&store, "design"), folder.path().join("db.1/db"));
+        let expected = tests_of(&store, "design");
+        let log = folder.path().join("db.1/db");
         let mut bytes = std::fs::read(&log).unwrap();
         let used: Vec<usize> = (0..bytes.len()).filter(|&at| bytes[at] != 0).collect();
         bytes[used[used.len() * place / 24]] ^= 0x55;
@@ -131,13 +132,15 @@ fn an_opened_entry_stays_as_it_was_and_no_damage_to_its_mirror_reaches_it() {
     let store = Store::at(folder.path()).unwrap();
     add(&store, "design", "p", b"first");
     add(&store, "design", "q", b"second");
-    let (before, opened) = (store.load("design").unwrap().unwrap(), store.open("design").unwrap().unwrap());
+    let before = store.load("design").unwrap().unwrap();
+    let opened = store.open("design").unwrap().unwrap();
     add(&store, "design", "r", b"third");
     let start = |at: usize, length| opened.start_of(&before.properties[at].batches[0].blob, length).unwrap();
     assert_eq!([start(0, 99), start(1, 3)], [&b"first"[..], b"sec"]);
     assert_eq!(opened.finish().unwrap(), before);
 
-    let (now, (path, whole)) = (store.load("design").unwrap().unwrap(), files(&folder.path().join("mirror")).remove(0));
+    let now = store.load("design").unwrap().unwrap();
+    let (path, whole) = files(&folder.path().join("mirror")).remove(0);
     for at in (0..whole.len()).rev().step_by(19) {
         let mut damaged = whole.clone();
         damaged[at] ^= 1;
@@ -151,7 +154,8 @@ fn an_opened_entry_stays_as_it_was_and_no_damage_to_its_mirror_reaches_it() {
 #[test]
 fn damage_to_the_database_never_spreads_to_the_mirror() {
     let folder = tempfile::tempdir().unwrap();
-    let (other, pack) = (Store::at(folder.path().join("other")).unwrap(), folder.path().join("other.pack"));
+    let other = Store::at(folder.path().join("other")).unwrap();
+    let pack = folder.path().join("other.pack");
     add(&other, "design", "new", b"new");
     other.pack(&pack, None).unwrap();
     let update = |store: &Store| add(store, "design", "new", b"new");
@@ -190,8 +194,8 @@ fn a_newer_store_and_a_foreign_folder_are_refused_untouched() {
 #[test]
 fn merging_is_a_union_and_proofs_come_only_on_trust() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, store) =
-        (|name: &str| folder.path().join(name), |name: &str| Store::at(folder.path().join(name)).unwrap());
+    let path = |name: &str| folder.path().join(name);
+    let store = |name: &str| Store::at(folder.path().join(name)).unwrap();
     for (name, bytes) in [("a", &b"one"[..]), ("b", b"three"), ("c", b"one")] {
         add(&store(name), "design", "shared", bytes);
         add(&store(name), name, name, bytes);
@@ -219,8 +223,10 @@ fn merging_is_a_union_and_proofs_come_only_on_trust() {
 #[test]
 fn a_bad_pack_changes_nothing() {
     let folder = tempfile::tempdir().unwrap();
-    let (from, into) = (Store::at(folder.path().join("from")).unwrap(), Store::at(folder.path().join("into")).unwrap());
-    let (good, bad) = (folder.path().join("good.pack"), folder.path().join("bad.pack"));
+    let from = Store::at(folder.path().join("from")).unwrap();
+    let into = Store::at(folder.path().join("into")).unwrap();
+    let good = folder.path().join("good.pack");
+    let bad = folder.path().join("bad.pack");
     add(&from, "design", "p", b"some tests");
     from.pack(&good, None).unwrap();
     let bytes = std::fs::read(&good).unwrap();

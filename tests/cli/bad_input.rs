@@ -57,7 +57,8 @@ fn bad_usage_exits_with_2() {
 
 #[test]
 fn hostile_names_stay_text() {
-    let (sandbox, file) = (Sandbox::new(), "a b; $(touch x) '.aag");
+    let sandbox = Sandbox::new();
+    let file = "a b; $(touch x) '.aag";
     sandbox.write(file, "aag 1 1 0 0 0 2\n2\n2\n3\ni0 $end\x07\nb0 ../../\x1b[2J<b>&\"\nb1 ..\n");
     let run = sandbox.run(&["build", file, "--junit", "report.xml"]).exits(1).says("\\u{1b}[2J<b>");
     assert!(!run.out.contains(['\x1b', '\x07']));

@@ -79,7 +79,8 @@ fn an_edit_is_named_where_no_assignment_is_left_or_only_an_assumption_or_the_ass
 fn each_example_names_the_line_of_its_bug() {
     for name in ["fifo", "arbiter", "bridge"] {
         let sandbox = broken_example(name);
-        let (good, broken) = (sandbox.read("good.sv"), sandbox.read("broken.sv"));
+        let good = sandbox.read("good.sv");
+        let broken = sandbox.read("broken.sv");
         let line = 1 + good.lines().zip(broken.lines()).position(|(was, is)| was != is).unwrap();
         assert_eq!(first_cause(&sandbox.json(&["status"]).report())["source"], format!("d.sv:{line}"), "{name}");
     }

@@ -46,7 +46,8 @@ pub const BROKEN: Counter = Counter { wraps_at: 9, ..GOOD };
 
 impl Counter {
     pub fn aiger(&self) -> Vec<u8> {
-        let (mut builder, mut random) = (Builder::default(), Random::seed_from_u64(self.order));
+        let mut builder = Builder::default();
+        let mut random = Random::seed_from_u64(self.order);
         let mut ordered = |names: &str, extra: &str| {
             let mut names: Vec<String> =
                 names.split(' ').chain(self.has_extras.then_some(extra)).map(str::to_owned).collect();
@@ -74,7 +75,8 @@ impl Counter {
                 if value >> bit & 1 == 1 { builder.and(count[bit], lower) } else { builder.or(count[bit], lower) }
             })
         };
-        let (wraps, mut carry) = (equals(&mut builder, self.wraps_at), step);
+        let wraps = equals(&mut builder, self.wraps_at);
+        let mut carry = step;
         for bit in count {
             let sum = builder.xor(bit, carry);
             let next = builder.and(sum, !wraps);

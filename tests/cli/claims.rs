@@ -111,7 +111,8 @@ fn an_audit_that_the_timeout_ends_is_not_passed() {
     // The old definition reads the latch, which only a proof about pigeons could show to stay 0.
     let design = |is_hard: bool| {
         let mut builder = Builder::default();
-        let (all, latch) = (pigeonhole(&mut builder), builder.latch(Some("seated"), Reset::Zero));
+        let all = pigeonhole(&mut builder);
+        let latch = builder.latch(Some("seated"), Reset::Zero);
         builder.set_next(latch, if is_hard { all } else { Lit::FALSE });
         builder.property(Some("never"), if is_hard { Lit::FALSE } else { latch });
         builder.finish().to_aiger()

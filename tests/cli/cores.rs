@@ -2,6 +2,8 @@
 
 use crate::sandbox::{Sandbox, kinds_of};
 use crate::watcher::{Watcher, eventually};
+use std::io::Read;
+use std::process::{Child, Stdio};
 
 const CORE: &str = "module core(input clk, input rst_n, input step);
   logic [2:0] count;
@@ -58,18 +60,32 @@ fn cuts_are_listed_with_the_assertions_that_they_lose() {
     sandbox.run(&[&["prove", "--free", "u.nothing"][..], &CORE_OPTIONS].concat()).exits(2).says("u.nothing");
 }
 
+/// Takes a lease on a file, so that whoever opens it waits until the holder's input is closed.
+fn hold(sandbox: &Sandbox, name: &str) -> Child {
+    let script = "import fcntl, signal, sys
+signal.signal(signal.SIGIO, signal.SIG_IGN)
+file = open(sys.argv[1], 'r+')
+fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+print(flush=True)
+sys.stdin.read()";
+    let mut command = sandbox.program("python3", &["-c", script, name]);
+    let mut holder = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    holder.stdout.as_mut().unwrap().read_exact(&mut [0]).expect("the lease is granted");
+    holder
+}
+
 #[test]
 fn the_daemon_outlives_a_crash_of_the_reader_and_loses_no_test() {
     let sandbox = project();
     let watcher = Watcher::start(&sandbox, &CORE_OPTIONS);
     watcher.stage("tests");
     let tests = sandbox.packed();
-    // Reading this takes long enough for the signal to meet it.
-    sandbox.write(
-        "lib/limit.sv",
-        LIMIT.replace("endmodule", "for (genvar i = 0; i < 100000; i++) wire [63:0] w = i; endmodule"),
-    );
+    sandbox.write("lib/held.svh", "");
+    let mut holder = hold(&sandbox, "lib/held.svh");
+    sandbox.write("lib/limit.sv", format!("`include \"held.svh\"\n{LIMIT}"));
     eventually(|| watcher.signal_children("ABRT"));
+    drop(holder.stdin.take());
+    holder.wait().unwrap();
     assert!(watcher.next()["error"].as_str().unwrap().contains("the reader crashed"));
     assert_eq!(sandbox.packed(), tests);
     sandbox.write("lib/limit.sv", LIMIT.replace("`LAST", "6"));

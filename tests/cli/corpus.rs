@@ -59,7 +59,8 @@ fn resynthesis_of_public_circuits_raises_no_finding() {
 #[test]
 #[ignore = "needs ../shared"]
 fn easy_assertions_beside_a_hard_one_are_audited_and_get_tests_that_catch_their_bug() {
-    let (sandbox, file) = (Sandbox::new(), shared("corpus/real/one_hard_property.sv"));
+    let sandbox = Sandbox::new();
+    let file = shared("corpus/real/one_hard_property.sv");
     let built = sandbox.json(&["build", &file, "--timeout", "3", "--budget", "3"]).exits(4);
     let replayed = sandbox.json(&["recheck", &file, "--replay-only", "-D", "BUG"]).exits(1);
     assert!(built.report()["warnings"].is_null() && built.row("pigeons")["tests"].as_u64() > Some(0), "{built:?}");
@@ -70,7 +71,8 @@ fn easy_assertions_beside_a_hard_one_are_audited_and_get_tests_that_catch_their_
 }
 
 fn cases(folder: &str, yosys: &str) -> Run {
-    let (tool, folder) = (shared("tools/cases.py"), shared(&format!("corpus/{folder}")));
+    let tool = shared("tools/cases.py");
+    let folder = shared(&format!("corpus/{folder}"));
     Sandbox::new().shell(&format!("YOSYS={yosys} python3 -B {tool:?} {BINARY:?} {folder:?}"))
 }
 
@@ -100,9 +102,11 @@ fn through_yosys_every_case_is_right_or_refused() {
 #[test]
 #[ignore = "needs ../shared"]
 fn an_independent_checker_accepts_the_certificates_of_each_engine() {
-    let (sandbox, tool) = (Sandbox::new(), shared("tools/certificate.py"));
+    let sandbox = Sandbox::new();
+    let tool = shared("tools/certificate.py");
     let check = |model: &str, row: &serde_json::Value| {
-        let (witness, index) = (row["certificate"].as_str().unwrap(), &row["index"]);
+        let witness = row["certificate"].as_str().unwrap();
+        let index = &row["index"];
         sandbox.shell(&format!("python3 -B {tool:?} {model:?} {witness:?} {index}")).exits(0).says("valid");
     };
     let prove =

@@ -29,7 +29,8 @@ fn a_cover_has_its_shortest_trace_which_replay_confirms_and_export_writes() {
 
 #[test]
 fn a_cover_that_an_edit_makes_impossible_is_lost_until_it_is_back_or_that_is_accepted() {
-    let (sandbox, stuck) = (Sandbox::built("top.sv", DESIGN), DESIGN.replace("count < 5", "count < 3"));
+    let sandbox = Sandbox::built("top.sv", DESIGN);
+    let stuck = DESIGN.replace("count < 5", "count < 3");
     for _again in 0..2 {
         sandbox.recheck("top.sv", &stuck).exits(3).says("cover_lost");
     }

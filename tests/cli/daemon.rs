@@ -140,10 +140,10 @@ fn running_out_of_watches_falls_back_to_polling() {
 #[test]
 fn a_burst_ends_with_the_last_content_and_an_unchanged_save_does_nothing() {
     let (sandbox, watcher) = watching(PLAIN, "rtl/d.aig", &[]);
-    sandbox
-        .shell("touch rtl/d.aig; cat good > rtl/d.aig; cp good rtl/x; mv rtl/x rtl/d.aig; cat rtl/d.aig > /dev/null")
-        .exits(0);
-    watcher.stays_quiet();
+    for save in ["touch rtl/d.aig", "cat good > rtl/d.aig", "cp good rtl/x; mv rtl/x rtl/d.aig", "cat rtl/d.aig"] {
+        sandbox.shell(save).exits(0);
+        watcher.stays_quiet();
+    }
     (0..50).for_each(|save| sandbox.write("rtl/d.aig", Counter { order: save, ..GOOD }.aiger()));
     sandbox.write("rtl/d.aig", BROKEN.aiger());
     while kinds_of(&watcher.stage("tests")) != ["regression"] {}
@@ -177,8 +177,8 @@ fn new_designs_in_new_folders_are_found() {
 #[test]
 fn a_slow_proof_delays_nobody_and_a_save_cancels_it() {
     let (sandbox, watcher) = watching(PLAIN, "rtl", &["--jobs", "1"]);
+    eventually(|| watcher.threads() == 0);
     sandbox.write("rtl/hard.aig", pigeons());
-    watcher.stays_quiet();
     eventually(|| watcher.threads() > 0);
     sandbox.shell("cp broken rtl/d.aig").exits(0);
     assert_eq!(watcher.stage("tests")["design"], "rtl/d.aig");

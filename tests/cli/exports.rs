@@ -14,7 +14,9 @@ fn broken_bridge_for_yosys() -> Sandbox {
 }
 
 fn broken(source: &str, bug: &str) -> Sandbox {
-    let (sandbox, source, bug) = (Sandbox::new(), repository(source), repository(bug));
+    let sandbox = Sandbox::new();
+    let source = repository(source);
+    let bug = repository(bug);
     sandbox.shell(&format!("cp {source:?} good.sv; sed -f {bug:?} good.sv > broken.sv; cp good.sv d.sv")).exits(0);
     sandbox.run(&["build", "d.sv", "--depth", "12", "--budget", "3"]).exits(0);
     sandbox.shell("cp broken.sv d.sv; ctswatch recheck --budget 0 --json").exits(1).says("regression");
@@ -72,7 +74,8 @@ fn benches_step_several_clocks() {
 
 #[test]
 fn the_bench_judges_bound_assertions_on_a_design_with_interfaces_without_their_file() {
-    let (sandbox, example) = (Sandbox::new(), repository("examples/skid"));
+    let sandbox = Sandbox::new();
+    let example = repository("examples/skid");
     sandbox
         .shell(&format!("cp {example:?}/* .; cat stream_if.sv skid.sv > good.sv; sed -f bug.sed good.sv > broken.sv"))
         .exits(0);

@@ -78,7 +78,8 @@ fn overconstrained() {
 #[test]
 fn vacuous() {
     // A shift register fills with ones, and the assumption is that its end stays 0.
-    let (sandbox, design) = (Sandbox::new(), "aag 3 0 3 0 0 1 1\n2 1\n4 2\n6 4\n6\n7\n");
+    let sandbox = Sandbox::new();
+    let design = "aag 3 0 3 0 0 1 1\n2 1\n4 2\n6 4\n6\n7\n";
     sandbox.write("d.aag", design);
     sandbox.json(&["build", "d.aag", "--depth", "3"]).exits(0).finds(&[]);
     for _ in 0..2 {
@@ -197,8 +198,8 @@ fn made_up_names_that_pass_to_other_properties_of_a_large_design_mislead_nothing
 fn a_definition_and_an_assumption_that_are_only_regrouped_need_no_proof() {
     let design = |is_regrouped: bool| {
         let mut builder = bmc::Builder::default();
-        let (all, seated) =
-            (crate::circuits::pigeonhole(&mut builder), builder.latch(Some("seated"), bmc::Reset::Zero));
+        let all = crate::circuits::pigeonhole(&mut builder);
+        let seated = builder.latch(Some("seated"), bmc::Reset::Zero);
         builder.set_next(seated, all);
         let [a, b, c] = ["a", "b", "c"].map(|name| builder.input(Some(name)));
         let [bad, assumed] = [[seated, a, b], [a, b, c]].map(|mut terms| {
@@ -209,7 +210,9 @@ fn a_definition_and_an_assumption_that_are_only_regrouped_need_no_proof() {
         builder.constraint(assumed);
         builder.finish()
     };
-    let (baseline, today, runner) = (design(false), design(true), bmc::Runner::new(1));
+    let baseline = design(false);
+    let today = design(true);
+    let runner = bmc::Runner::new(1);
     let runner = runner.within(std::time::Duration::from_secs(60));
     let comparison = bmc::Comparison::new(&baseline, &today, &[], 5, &runner);
     assert_eq!([comparison.weakened(0, 0), comparison.hidden_failure(0)], [Ok(None), Ok(None)]);

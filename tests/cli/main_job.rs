@@ -9,7 +9,8 @@ fn an_edit_is_caught_by_replay_and_its_fix_is_noticed() {
     let sandbox = Sandbox::built("counter.aig", GOOD.aiger());
     let tests = sandbox.json(&["status"]).exits(0).row("in_range")["tests"].as_u64().unwrap();
     let broken = sandbox.recheck("counter.aig", BROKEN.aiger()).exits(1).finds(&["regression"]);
-    let (report, row) = (broken.report(), broken.row("in_range"));
+    let report = broken.report();
+    let row = broken.row("in_range");
     assert_eq!(
         [&report["schema"], &report["design"], &report["depth"]],
         [&json!(1), &json!("counter.aig"), &json!(12)]
@@ -46,7 +47,8 @@ fn replay_comes_before_the_proof_and_is_never_called_one() {
 
 #[test]
 fn a_failure_in_the_first_tests_is_told_before_the_rest_are_read() {
-    let (sandbox, wide) = (Sandbox::new(), Counter { has_hard_property: true, ..GOOD });
+    let sandbox = Sandbox::new();
+    let wide = Counter { has_hard_property: true, ..GOOD };
     sandbox.write("d.aig", wide.aiger());
     sandbox.run(&["build", "d.aig", "--method", "random", "--timeout", "0"]).exits(4);
     sandbox.write("d.aig", Counter { limit: 0, ..wide }.aiger());
@@ -124,10 +126,13 @@ fn a_deeper_bound_is_proved_and_remembered() {
 #[test]
 fn cached_verdicts_equal_fresh_ones_over_seeded_edits() {
     use rand::{Rng, SeedableRng};
-    let (sandbox, mut random, mut cached) = (Sandbox::new(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1), 0);
+    let sandbox = Sandbox::new();
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut cached = 0;
     for _ in 0..40 {
         let assumed_limit = random.random_bool(0.3).then_some(6);
-        let (wraps_at, limit) = ([5, 7, 9][random.random_range(0..3)], random.random_range(6..8));
+        let wraps_at = [5, 7, 9][random.random_range(0..3)];
+        let limit = random.random_range(6..8);
         sandbox.write(
             "counter.aig",
             Counter { wraps_at, limit, assumed_limit, order: random.random_range(0..2), ..GOOD }.aiger(),

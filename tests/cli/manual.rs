@@ -5,7 +5,8 @@ use crate::sandbox::{Sandbox, repository};
 /// In a `console` block, each line after a command must occur in its output, apart from spacing and what `…` hides.
 #[test]
 fn the_tutorial_works_as_written() {
-    let (sandbox, page) = (Sandbox::new(), std::fs::read_to_string(repository("docs/tutorial.md")).unwrap());
+    let sandbox = Sandbox::new();
+    let page = std::fs::read_to_string(repository("docs/tutorial.md")).unwrap();
     sandbox.shell(&format!("cp -r {:?} .", repository("examples"))).exits(0);
     let squeeze = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     let blocks = page.split("```console").skip(1).filter_map(|rest| rest.split("```").next());
@@ -25,7 +26,8 @@ fn the_tutorial_works_as_written() {
 #[test]
 fn the_examples_aiger_files_match_their_verilog() {
     for name in ["fifo", "arbiter", "bridge"] {
-        let (sandbox, stem) = (Sandbox::new(), repository(&format!("examples/{name}/{name}")));
+        let sandbox = Sandbox::new();
+        let stem = repository(&format!("examples/{name}/{name}"));
         let verdicts = |file: String| {
             let report =
                 sandbox.json(&["recheck", &file, "--name", name, "--depth", "6", "--budget", "0"]).exits(0).report();

@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 /// The count of each line that `coverage.info` has, by the line's text.
 fn counts(sandbox: &Sandbox, file: &str) -> BTreeMap<String, usize> {
     sandbox.run(&["report", "--out", "out", "--budget", "60"]).exits(0);
-    let (source, info) = (sandbox.read(file), sandbox.read("out/coverage.info"));
+    let source = sandbox.read(file);
+    let info = sandbox.read("out/coverage.info");
     let entry = |(line, count): (&str, &str)| {
         (source.lines().nth(line.parse::<usize>().unwrap() - 1).unwrap().trim().to_owned(), count.parse().unwrap())
     };
@@ -17,7 +18,8 @@ fn counts(sandbox: &Sandbox, file: &str) -> BTreeMap<String, usize> {
 #[test]
 fn deleting_an_assertion_leaves_the_lines_that_only_it_guarded_unchecked() {
     let sandbox = Sandbox::built("bridge.sv", std::fs::read(repository("examples/bridge/bridge.sv")).unwrap());
-    let (guarded, shared) = ("if (to_key) unlocked <= data == KEY;", "if (state == SETUP) state <= ACCESS;");
+    let guarded = "if (to_key) unlocked <= data == KEY;";
+    let shared = "if (state == SETUP) state <= ACCESS;";
     let before = counts(&sandbox, "bridge.sv");
     assert!(before[guarded] > 0 && before[shared] > 0 && before["pwdata <= data;"] == 0, "{before:?}");
     sandbox.shell("genhtml -o html out/coverage.info").exits(0).says("lines......:");
@@ -65,6 +67,7 @@ fn the_page_works_in_chromium() {
     sandbox.run(&[&["build", &format!("x{name}")], &store[..]].concat()).exits(1);
     sandbox.run(&[&["report", "--out", "large"], &store[..]].concat()).exits(0);
 
-    let (script, modules) = (repository("tests/browser/page.js"), repository("target/node/node_modules"));
+    let script = repository("tests/browser/page.js");
+    let modules = repository("target/node/node_modules");
     sandbox.shell(&format!("NODE_PATH={modules:?} node {script:?} .")).exits(0);
 }

@@ -29,11 +29,12 @@ fn holdings(sandbox: &Sandbox) -> Vec<(String, usize)> {
 #[test]
 fn a_kill_at_any_moment_leaves_the_old_state_or_the_new() {
     let wanted = std::env::var("CTSWATCH_KILLS").map_or(40, |count| count.parse().unwrap());
-    let (sandbox, mut random) =
-        (Sandbox::built("d.aig", GOOD.aiger()), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(9));
+    let sandbox = Sandbox::built("d.aig", GOOD.aiger());
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(9);
     // How long each command takes when it is left alone, so that the kills fall all over it.
     let mut usual = [None::<Duration>; 4];
-    let (mut kills, mut merges) = (0, 0);
+    let mut kills = 0;
+    let mut merges = 0;
     for round in 0.. {
         let seed = round.to_string();
         let arguments = match round % 4 {
@@ -56,10 +57,13 @@ fn a_kill_at_any_moment_leaves_the_old_state_or_the_new() {
                 ))
                 .exits(0);
         }
-        let (before, start) = (holdings(&sandbox), Instant::now());
+        let before = holdings(&sandbox);
+        let start = Instant::now();
         let mut child =
             sandbox.program(BINARY, &arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-        if let Some(usual) = usual[round as usize % 4].filter(|_| round % 44 >= 4) {
+        if round % 44 >= 4
+            && let Some(usual) = usual[round as usize % 4]
+        {
             std::thread::sleep(usual.mul_f64(random.random_range(0.0..1.1)));
             child.kill().unwrap();
         }

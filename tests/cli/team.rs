@@ -86,7 +86,8 @@ const FORMAT_1_TESTS: usize = 17;
 /// The first release read these designs through Yosys, which gave other gates.
 #[test]
 fn a_store_of_format_1_from_verilog_keeps_its_names_and_tests_and_catches_each_bug() {
-    let (fixtures, sandbox) = (repository("tests/fixtures/format-1/verilog"), Sandbox::new());
+    let fixtures = repository("tests/fixtures/format-1/verilog");
+    let sandbox = Sandbox::new();
     sandbox.shell(&format!("tar xzf {fixtures:?}/store.tar.gz; cp {fixtures:?}/*.s* .")).exits(0);
     let sets = |run: Run| -> Vec<_> {
         let rows = run.report()["properties"].as_array().unwrap().clone();

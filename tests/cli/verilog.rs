@@ -165,7 +165,9 @@ fn instances_generate_loops_and_asynchronous_resets() {
 #[test]
 fn sources_includes_defines_and_parameters_with_awkward_paths() {
     with_each_reader("", |sandbox| {
-        let (top, part, folder) = ("my rtl; x/\"top\" 'a'.sv", "my rtl; x/part #1.v", "inc $(x)");
+        let top = "my rtl; x/\"top\" 'a'.sv";
+        let part = "my rtl; x/part #1.v";
+        let folder = "inc $(x)";
         sandbox.write(top, "`include \"limit s.vh\"\nmodule top #(parameter N = 1) (input [3:0] a); wire [3:0] b; part p(a, b); always @* fits: assert (b < `LIMIT + N); endmodule");
         sandbox.write(part, "module part(input [3:0] logic, output [3:0] b); assign b = logic & `MASK; endmodule");
         sandbox.write(&format!("{folder}/limit s.vh"), "`define LIMIT 4");

@@ -2,17 +2,29 @@
 
 use crate::sandbox::{BINARY, Sandbox};
 use serde_json::Value;
+use std::cell::Cell;
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::path::PathBuf;
+use std::process::{Child, Command, ExitStatus};
 use std::sync::mpsc::{Receiver, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Only a daemon that hangs takes this long.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Watcher {
     child: Child,
-    lines: Receiver<Value>,
+    lines: Receiver<Line>,
+    folder: PathBuf,
+    polls: bool,
+    marks: Cell<usize>,
+}
+
+/// Reports and logs share one pipe, so they come in the order in which they were written.
+#[derive(Debug)]
+enum Line {
+    Json(Value),
+    Log(String),
 }
 
 impl Watcher {
@@ -23,19 +35,36 @@ impl Watcher {
     }
 
     pub fn of(mut command: Command) -> Watcher {
-        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
-        let (stdout, (sender, lines)) = (child.stdout.take().unwrap(), channel());
+        let (reader, writer) = std::io::pipe().unwrap();
+        command.env("RUST_LOG", "warn,ctswatch::watch=debug").stdout(writer.try_clone().unwrap()).stderr(writer);
+        let (sender, lines) = channel();
         std::thread::spawn(move || {
-            BufReader::new(stdout)
-                .lines()
-                .try_for_each(|line| sender.send(serde_json::from_str(&line.unwrap()).unwrap()))
+            let parse = |text: String| serde_json::from_str(&text).map_or(Line::Log(text), Line::Json);
+            BufReader::new(reader).lines().try_for_each(|line| sender.send(parse(line.unwrap())))
         });
-        Watcher { child, lines }
+        Watcher {
+            child: command.spawn().unwrap(),
+            lines,
+            folder: command.get_current_dir().unwrap().to_owned(),
+            polls: command.get_args().any(|argument| argument == "--poll"),
+            marks: Cell::new(0),
+        }
+    }
+
+    #[track_caller]
+    fn line(&self) -> Line {
+        self.lines.recv_timeout(PATIENCE).expect("the daemon says something")
     }
 
     #[track_caller]
     pub fn next(&self) -> Value {
-        self.lines.recv_timeout(PATIENCE).expect("the daemon says something")
+        let start = Instant::now();
+        loop {
+            match self.line() {
+                Line::Json(value) => return value,
+                Line::Log(text) => assert!(start.elapsed() < PATIENCE && !text.starts_with('{'), "{text}"),
+            }
+        }
     }
 
     /// The next report of a stage. An error on the way is not expected.
@@ -50,9 +79,31 @@ impl Watcher {
         }
     }
 
+    /// The daemon deals with all that has happened in the folder `rtl`, and has nothing to say of it.
     #[track_caller]
     pub fn stays_quiet(&self) {
-        assert_eq!(self.lines.recv_timeout(Duration::from_millis(600)).ok(), None);
+        if self.polls {
+            // The first search may have begun before this call.
+            self.is_quiet_until("searching for designs");
+            self.is_quiet_until("searching for designs");
+        } else {
+            // The events of one folder come in order, so this one comes after all that went before.
+            let mark = format!(".mark{}", self.marks.replace(self.marks.get() + 1));
+            std::fs::write(self.folder.join("rtl").join(&mark), "").unwrap();
+            self.is_quiet_until(&mark);
+        }
+        self.is_quiet_until("at rest");
+    }
+
+    #[track_caller]
+    fn is_quiet_until(&self, end_of_log: &str) {
+        loop {
+            match self.line() {
+                Line::Json(value) => panic!("the daemon says {value}"),
+                Line::Log(text) if text.ends_with(end_of_log) => return,
+                Line::Log(_) => {}
+            }
+        }
     }
 
     /// The threads that work on designs.
@@ -100,7 +151,7 @@ impl Drop for Watcher {
 
 #[track_caller]
 pub fn eventually(mut condition: impl FnMut() -> bool) {
-    let start = std::time::Instant::now();
+    let start = Instant::now();
     while !condition() {
         assert!(start.elapsed() < PATIENCE, "it never happened");
         std::thread::sleep(Duration::from_millis(20));

@@ -93,7 +93,8 @@ impl<'a> Cursor<'a> {
 
     /// One number of the binary gate section: seven bits a byte, lowest first.
     pub fn delta(&mut self) -> Result<u32, ReadError> {
-        (self.lines, self.line_start) = (None, self.at);
+        self.lines = None;
+        self.line_start = self.at;
         let mut value = 0u64;
         for shift in (0..35).step_by(7) {
             let Some(&byte) = self.bytes.get(self.at) else {

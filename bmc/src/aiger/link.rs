@@ -146,7 +146,8 @@ impl<'a> Linker<'a> {
                         continue 'path;
                     }
                 }
-                let (left, right) = (self.resolve(left, line)?, self.resolve(right, line)?);
+                let left = self.resolve(left, line)?;
+                let right = self.resolve(right, line)?;
                 self.gate_var[gate] = (self.first_gate + ordered.len()) as u32;
                 ordered.push([left.max(right), left.min(right)]);
                 path.pop();

@@ -117,7 +117,8 @@ fn symbols(header: Header, cursor: &mut Cursor) -> Result<Vec<(u8, usize, String
             b'f' => Some(header.fairness),
             _ => None,
         };
-        let Some(count) = count.filter(|_| digits > 0 && name.first().is_none_or(u8::is_ascii_whitespace)) else {
+        let has_position = digits > 0 && name.first().is_none_or(u8::is_ascii_whitespace);
+        let (Some(count), true) = (count, has_position) else {
             let hint = if line[0].is_ascii_digit() { "; does the header count too few gates?" } else { "" };
             return Err(cursor.place().error(format!("expected a symbol or \"c\", found {}{hint}", excerpt(line))));
         };

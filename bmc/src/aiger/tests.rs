@@ -19,7 +19,8 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 #[test]
 fn outputs_are_properties_only_where_there_is_no_bad_state() {
-    let (classic, modern) = (read(CLASSIC), read(MODERN));
+    let classic = read(CLASSIC);
+    let modern = read(MODERN);
     assert_eq!((classic.properties()[0].name(), classic.count(SignalKind::Output)), ("bad", 0));
     assert_eq!(
         (modern.properties()[0].name(), modern.count(SignalKind::Output), modern.constraints().len()),

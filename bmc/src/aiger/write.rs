@@ -48,7 +48,8 @@ impl Design {
         }
         let mut bytes = text.into_bytes();
         for (var, [left, right]) in aig.numbered_gates() {
-            let (high, low) = (left.max(right).0, left.min(right).0);
+            let high = left.max(right).0;
+            let low = left.min(right).0;
             for mut delta in [2 * var as u32 - high, high - low] {
                 while delta > 127 {
                     bytes.push(delta as u8 | 128);

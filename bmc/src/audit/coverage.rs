@@ -81,7 +81,8 @@ fn undecided<'p, 'a>(parts: &'p mut [Part<'a>]) -> Vec<&'p mut Part<'a>> {
 
 /// The circuit without the inputs that `fixed` gives a value.
 fn with_fixed_inputs(aig: &Aig, fixed: impl Fn(usize) -> Option<bool>) -> Aig {
-    let (mut graph, mut image) = (Graph::default(), vec![Lit::FALSE]);
+    let mut graph = Graph::default();
+    let mut image = vec![Lit::FALSE];
     image.extend(
         (0..aig.inputs).map(|at| fixed(at).map_or_else(|| graph.input(), |value| Lit::FALSE.negated_if(value))),
     );
@@ -99,8 +100,8 @@ impl<'a> Grader<'a> {
         depth: usize,
         runner: &'a Runner,
     ) -> Self {
-        let (aig, mut is_fault) =
-            (Aig { bad: design.bad_of(properties), ..design.aig.clone() }, vec![false; design.aig.inputs]);
+        let aig = Aig { bad: design.bad_of(properties), ..design.aig.clone() };
+        let mut is_fault = vec![false; design.aig.inputs];
         faults.iter().for_each(|&input| is_fault[input] = true);
         let sound = Cone {
             aig: with_fixed_inputs(&aig, |at| is_fault[at].then_some(false)),
@@ -108,7 +109,8 @@ impl<'a> Grader<'a> {
             latches: (0..aig.latches.len()).collect(),
         };
         let blocks: Vec<Block> = BoundTests::new(design, &sound, tests, depth).iter().collect();
-        let (program, mut passes) = (Program::compile(&sound.aig), vec![true; properties.len()]);
+        let program = Program::compile(&sound.aig);
+        let mut passes = vec![true; properties.len()];
         for block in &blocks {
             Simulator::default().run(&program, block, |frame| {
                 passes.iter_mut().enumerate().for_each(|(root, passes)| *passes &= !frame.bad(root).any());
@@ -143,7 +145,8 @@ impl<'a> Grader<'a> {
             }
             let faulty =
                 with_fixed_inputs(&aig, |at| self.is_fault[inputs[at]].then(|| inputs[at] == part.faults[fault]));
-            let (program, is_caught) = (Program::compile(&faulty), &mut part.is_caught[fault]);
+            let program = Program::compile(&faulty);
+            let is_caught = &mut part.is_caught[fault];
             for block in self.blocks.iter().take(most_blocks) {
                 simulator.run(&program, block, |frame| {
                     *is_caught = self.passes.iter().enumerate().any(|(root, &passes)| passes && frame.bad(root).any());

@@ -97,7 +97,8 @@ pub fn divergence(
 
 /// The choices of today's run as the baseline's. An `x`, which is named with a `$`, may have come or gone.
 fn carried_back(baseline: &Design, today: &Design, waves: &Waves, frames: usize) -> Option<Trace> {
-    let (aig, leaves) = (&baseline.aig, CertainMatch::new(baseline, today).leaves);
+    let aig = &baseline.aig;
+    let leaves = CertainMatch::new(baseline, today).leaves;
     let is_x = |input: usize| baseline.input_names[input].as_ref().is_some_and(|name| name.starts_with('$'));
     if (0..aig.inputs).any(|input| leaves[aig.input(input).var()].is_none() && !is_x(input)) {
         return None;
@@ -135,7 +136,8 @@ impl Side<'_> {
     /// For each frame and each variable in the cone of `roots`, whether one of the nearest signals below it differs.
     fn inherited(&self, roots: &[Lit], frames: usize, differs: impl Fn(usize, usize) -> bool) -> Vec<bool> {
         let vars = self.aig.vars();
-        let (mut below, mut passes_on) = (vec![false; vars * frames], vec![false; vars * frames]);
+        let mut below = vec![false; vars * frames];
+        let mut passes_on = vec![false; vars * frames];
         let cone = Cone::variables(self.aig, roots);
         for (frame, var) in (0..frames).flat_map(|frame| cone[1..].iter().map(move |&var| (frame, var))) {
             let at = frame * vars + var;

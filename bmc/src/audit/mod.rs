@@ -75,7 +75,8 @@ impl<'a> Comparison<'a> {
     }
 
     fn keeps_definition(&self, old: usize, new: usize) -> bool {
-        let (old_bad, new_bad) = (self.baseline.aig.bad[old], self.today.aig.bad[new]);
+        let old_bad = self.baseline.aig.bad[old];
+        let new_bad = self.today.aig.bad[new];
         self.composite.is_same(old_bad, new_bad)
             || (self.map.may_be_reordered && shape(self.baseline, old_bad) == shape(self.today, new_bad))
     }
@@ -179,9 +180,12 @@ impl<'a> Comparison<'a> {
         let aig: Aig = self.composite.graph.finish(&broken, &assumed);
         let cone = Cone::of(&aig, &aig.bad);
         let frames = tests.iter().map(|set| set.shape.frames).max().unwrap_or(0).min(self.depth);
-        let (program, mut simulator, mut counts) = (Program::compile(&cone.aig), Simulator::default(), (0, 0));
+        let program = Program::compile(&cone.aig);
+        let mut simulator = Simulator::default();
+        let mut counts = (0, 0);
         for block in BoundTests::new(self.today, &cone, tests, frames).iter() {
-            let (mut lost, mut legal) = (Lanes::NONE, Lanes::NONE);
+            let mut lost = Lanes::NONE;
+            let mut legal = Lanes::NONE;
             simulator.run(&program, &block, |frame| {
                 lost = (0..broken.len()).fold(lost, |lost, root| lost | frame.bad(root));
                 legal = legal | frame.legal;

@@ -12,7 +12,8 @@ impl Comparison<'_> {
     /// Some of today's outputs that differ from the baseline's on a test, each with a trace that ends where it does.
     /// Outputs that depend on a choice which only one of the designs has are left out. No solver is called.
     pub fn changed_outputs(&self) -> Vec<(usize, Trace)> {
-        let (old, new) = (&self.baseline.aig, &self.today.aig);
+        let old = &self.baseline.aig;
+        let new = &self.today.aig;
         let mut graph = Graph::default();
         let today = graph.copy(new);
         let at_start = graph.latch(Reset::One);
@@ -23,7 +24,7 @@ impl Comparison<'_> {
         for (index, latch) in old.latches.iter().enumerate() {
             let own = graph.latch(if latch.reset == Reset::One { Reset::One } else { Reset::Zero });
             latches.push(own);
-            let first = matched(old.latch(index).var()).filter(|_| latch.reset == Reset::Free);
+            let first = if latch.reset == Reset::Free { matched(old.latch(index).var()) } else { None };
             image.push(first.map_or(own, |first| graph.mux(at_start, first, own)));
         }
         graph.copy_gates(old, &mut image);
@@ -43,7 +44,8 @@ impl Comparison<'_> {
     }
 
     fn is_comparable(&self, was: Lit, is: Lit) -> bool {
-        let (old, new) = (&self.baseline.aig, &self.today.aig);
+        let old = &self.baseline.aig;
+        let new = &self.today.aig;
         let before = Cone::under(old, &[was], &[]);
         let inputs = before.inputs.iter().map(|&input| old.input(input));
         let mut choices = inputs.chain(before.free_latches().into_iter().map(|latch| old.latch(latch)));

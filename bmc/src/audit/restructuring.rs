@@ -8,7 +8,8 @@ const TICKS_FOR_A_SIGNAL: u64 = 10_000;
 
 /// Whether two conjunctions are shown to be equal in every state, with a bounded effort.
 pub(super) fn are_equivalent(graph: &Graph, first: &[Lit], second: &[Lit], runner: &Runner) -> bool {
-    let (aig, mut frame) = (graph.finish(first, second), Graph::default());
+    let aig = graph.finish(first, second);
+    let mut frame = Graph::default();
     let mut image = vec![Lit::FALSE];
     image.extend((1..aig.first_gate()).map(|_| frame.input()));
     frame.copy_gates(&aig, &mut image);

@@ -67,10 +67,12 @@ impl<P> Taken<'_, P> {
     }
 }
 
+type StepWork<'a, P> = dyn FnOnce(&Runner) -> Taken<'a, P> + Send + 'a;
+
 /// A step of some engine of the plan `P`, which any thread can take.
 pub struct Step<'a, P> {
     pub(super) runner: Runner,
-    work: Box<dyn FnOnce(&Runner) -> Taken<'a, P> + Send + 'a>,
+    work: Box<StepWork<'a, P>>,
 }
 
 impl<'a, P: 'a> Step<'a, P> {

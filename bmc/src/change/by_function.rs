@@ -26,7 +26,8 @@ impl<'a> LikelyMatch<'a> {
         let mut inputs = by_name(&real_names(&old.input_names), &real_names(&today.input_names));
         by_order(&mut inputs, &vec![0; old.aig.inputs], &vec![0; today.aig.inputs]);
         let mut latches = by_name(&real_names(&old.latch_names), &real_names(&today.latch_names));
-        let (old, today) = (&old.aig, &today.aig);
+        let old = &old.aig;
+        let today = &today.aig;
         if latches.contains(&None) {
             let [old_colours, new_colours] = colours(old, today, &inputs, &latches, runner);
             by_order(&mut latches, &old_colours, &new_colours);
@@ -62,10 +63,12 @@ fn by_order(partners: &mut Partners, old_colours: &[u64], new_colours: &[u64]) {
 /// only if they load the same. Random states reach logic that a run from the initial state would never wake.
 fn colours(old: &Aig, today: &Aig, inputs: &Partners, named: &Partners, runner: &Runner) -> [Vec<u64>; 2] {
     let mut colours = [old, today].map(|aig| aig.latches.iter().map(|latch| latch.reset as u64).collect::<Vec<_>>());
-    let (mut random, mut values) = (random::seeded(0), [old, today].map(Values::new));
+    let mut random = random::seeded(0);
+    let mut values = [old, today].map(Values::new);
     let named_pairs = || named.iter().enumerate().filter_map(|(was, partner)| Some((was, (*partner)?)));
     let copy = |words: &[u64], (at, negated): (usize, bool)| if negated { !words[at] } else { words[at] };
-    let (mut known, mut quiet_rounds) = (0, 0);
+    let mut known = 0;
+    let mut quiet_rounds = 0;
     for _ in 0..MOST_ROUNDS {
         named_pairs().for_each(|(_, (at, _))| colours[1][at] = mix(at as u64, 0));
         named_pairs().for_each(|(was, (at, _))| colours[0][was] = colours[1][at]);

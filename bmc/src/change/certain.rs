@@ -27,13 +27,15 @@ fn by_position(old: &[Option<&str>], new: &[Option<&str>]) -> Vec<(usize, usize)
     let all = is_nameless(old) || is_nameless(new);
     let unnamed =
         |names: &[Option<&str>]| (0..names.len()).filter(|&at| all || names[at].is_none()).collect::<Vec<_>>();
-    let (old, new) = (unnamed(old), unnamed(new));
+    let old = unnamed(old);
+    let new = unnamed(new);
     if old.len() > new.len() { Vec::new() } else { old.into_iter().zip(new).collect() }
 }
 
 impl CertainMatch {
     pub fn new(baseline: &Design, today: &Design) -> CertainMatch {
-        let (old, new) = (&baseline.aig, &today.aig);
+        let old = &baseline.aig;
+        let new = &today.aig;
         let mut named = vec![None; old.first_gate()];
         named[0] = Some(Lit::FALSE);
         let mut placed = Vec::new();
@@ -94,7 +96,8 @@ fn count_edits(old: &Aig, new: &Aig, leaves: &[Option<Lit>]) -> usize {
     for (var, fanins) in old.numbered_gates().rev() {
         fanins.into_iter().for_each(|fanin| feeds_latch[fanin.var()] |= feeds_latch[var]);
     }
-    let (mut image, mut edits) = (leaves.to_vec(), 0);
+    let mut image = leaves.to_vec();
+    let mut edits = 0;
     let through = |image: &[Option<Lit>], lit: Lit| Some(image[lit.var()]?.negated_if(lit.is_negated()));
     for (var, [left, right]) in old.numbered_gates() {
         let fanins = through(&image, left).zip(through(&image, right));
@@ -138,7 +141,8 @@ fn misplaced(old: &Aig, new: &Aig, leaves: &[Option<Lit>]) -> impl Fn(usize, Lit
     let [in_old, in_new] =
         signatures.each_ref().map(|all| all.iter().copied().filter(|&one| one != constant).collect::<FxHashSet<_>>());
     move |var, lit| {
-        let (was, is) = (signatures[0][var], signatures[1][lit.var()]);
+        let was = signatures[0][var];
+        let is = signatures[1][lit.var()];
         was != is && (in_new.contains(&was) || in_old.contains(&is))
     }
 }

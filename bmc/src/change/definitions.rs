@@ -70,7 +70,10 @@ fn wires(baseline: &Design, today: &Design) -> Vec<(usize, Lit)> {
         [&old, &new].map(|all| all.iter().map(|signal| real_name(&signal.name)).collect::<Vec<_>>());
     let mut meanings = FxHashMap::default();
     for (signal, found) in old.iter().zip(by_name(&old_names, &new_names)) {
-        let Some((at, negated)) = found.filter(|_| signal.lit.var() >= baseline.aig.first_gate()) else { continue };
+        if signal.lit.var() < baseline.aig.first_gate() {
+            continue;
+        }
+        let Some((at, negated)) = found else { continue };
         let lit = new[at].lit.negated_if(negated != signal.lit.is_negated());
         // Two names of one gate that have parted ways leave it open which the definition meant.
         meanings

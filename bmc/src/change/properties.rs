@@ -30,7 +30,9 @@ pub fn pair_properties(baseline: &Design, old: &[(usize, bool)], today: &Design,
         }
     }
     candidates.sort_unstable();
-    let (mut old_taken, mut new_taken, mut pairs) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
+    let mut old_taken = FxHashSet::default();
+    let mut new_taken = FxHashSet::default();
+    let mut pairs = Vec::new();
     for (_, _, was, is) in candidates {
         if !old_taken.contains(&was) && new_taken.insert(is) {
             old_taken.insert(was);
@@ -43,7 +45,9 @@ pub fn pair_properties(baseline: &Design, old: &[(usize, bool)], today: &Design,
 /// Hashes of the signals that a definition reads: the nearest names, or positions where the design has no names.
 fn reads(design: &Design, root: Lit) -> FxHashSet<u64> {
     let has_monitors = design.latch_names.iter().any(|name| real_name(name).is_some());
-    let (mut stack, mut seen, mut found) = (vec![root.var()], FxHashSet::default(), FxHashSet::default());
+    let mut stack = vec![root.var()];
+    let mut seen = FxHashSet::default();
+    let mut found = FxHashSet::default();
     while let Some(var) = stack.pop() {
         if !seen.insert(var) {
             continue;

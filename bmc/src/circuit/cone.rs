@@ -65,7 +65,8 @@ impl Cone {
 
     /// Whether starting again on `other` should make up for all that a solver has learned on this one.
     pub fn is_outdone_by(&self, other: &Cone) -> bool {
-        let (own, other) = (&self.aig, &other.aig);
+        let own = &self.aig;
+        let other = &other.aig;
         5 * other.gates.len() < 4 * own.gates.len() || 10 * other.latches.len() < 9 * own.latches.len()
     }
 
@@ -144,7 +145,8 @@ impl Members {
     }
 
     fn renumber(&self, lit: Lit) -> Lit {
-        let (word, bit) = (lit.var() / 64, lit.var() % 64);
+        let word = lit.var() / 64;
+        let bit = lit.var() % 64;
         let rank = self.before[word] + (self.words[word] & ((1 << bit) - 1)).count_ones();
         Lit::of(rank as usize).negated_if(lit.is_negated())
     }

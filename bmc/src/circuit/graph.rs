@@ -66,7 +66,8 @@ impl Graph {
     }
 
     pub fn and(&mut self, left: Lit, right: Lit) -> Lit {
-        let (low, high) = (left.min(right), left.max(right));
+        let low = left.min(right);
+        let high = left.max(right);
         if low == Lit::FALSE || low == !high {
             return Lit::FALSE;
         }
@@ -94,7 +95,8 @@ impl Graph {
         if then == otherwise {
             return then;
         }
-        let (high, low) = (self.and(select, then), self.and(!select, otherwise));
+        let high = self.and(select, then);
+        let low = self.and(!select, otherwise);
         self.or(high, low)
     }
 
@@ -161,7 +163,8 @@ impl Graph {
 
     /// Copies the leaves and gates of `aig`, but reads each variable's leader, a lower signal, in its place.
     pub fn copy_merged(&mut self, aig: &Aig, leader: impl Fn(usize) -> Option<Lit>) -> Vec<Lit> {
-        let (mut leaves, mut image) = (self.copy_leaves(aig).into_iter(), Vec::new());
+        let mut leaves = self.copy_leaves(aig).into_iter();
+        let mut image = Vec::new();
         for var in 0..aig.vars() {
             let leaf = leaves.next();
             image.push(match (leader(var), aig.node(var)) {

@@ -18,13 +18,16 @@ impl Reasons {
         legal_frames: usize,
         mut toss: impl FnMut() -> bool,
     ) -> Reasons {
-        let (vars, frames) = (aig.vars(), legal_frames.max(frame + 1));
+        let vars = aig.vars();
+        let frames = legal_frames.max(frame + 1);
         let mut needed = vec![false; vars * frames];
         needed[frame * vars + bad.var()] = true;
         for frame in (0..frames).rev() {
             let (earlier, now) = needed.split_at_mut(frame * vars);
-            for lit in aig.constraints.iter().filter(|_| frame < legal_frames) {
-                now[lit.var()] = true;
+            if frame < legal_frames {
+                for lit in &aig.constraints {
+                    now[lit.var()] = true;
+                }
             }
             for (var, [left, right]) in aig.numbered_gates().rev() {
                 if !now[var] {
@@ -38,7 +41,10 @@ impl Reasons {
                     (false, false) => now[if toss() { left } else { right }.var()] = true,
                 }
             }
-            for (index, latch) in aig.latches.iter().enumerate().filter(|_| frame > 0) {
+            if frame == 0 {
+                break;
+            }
+            for (index, latch) in aig.latches.iter().enumerate() {
                 earlier[(frame - 1) * vars + latch.next.var()] |= now[aig.latch(index).var()];
             }
         }
@@ -87,7 +93,8 @@ impl Design {
     /// The inputs and latches that cause a property to fail in the last frame of `witness`, nearest cause first.
     pub fn causes(&self, witness: &Trace, property: usize) -> Vec<Lit> {
         let cone = Cone::under(&self.aig, &[self.aig.bad[property]], &[]);
-        let (aig, last) = (&cone.aig, witness.frames().saturating_sub(1));
+        let aig = &cone.aig;
+        let last = witness.frames().saturating_sub(1);
         let reasons = Reasons::find(aig, &Waves::of(aig, &cone.project(witness)), (last, aig.bad[0]), 0, || false);
         let latest_need = |var| (0..=last).rev().position(|frame| reasons.needs(frame, Lit::of(var)));
         let mut causes: Vec<_> = (1..aig.first_gate()).filter_map(|var| Some((latest_need(var)?, var))).collect();

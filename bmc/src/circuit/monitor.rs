@@ -17,7 +17,9 @@ pub struct Monitor {
 impl Design {
     /// All that `roots` depend on, back to the inputs and to the signals that are observed.
     pub fn monitor(&self, roots: &[Lit], is_observed: impl Fn(Lit) -> bool) -> Monitor {
-        let (mut monitor, mut seen, mut stack) = (Monitor::default(), vec![false; self.aig.vars()], roots.to_vec());
+        let mut monitor = Monitor::default();
+        let mut seen = vec![false; self.aig.vars()];
+        let mut stack = roots.to_vec();
         while let Some(lit) = stack.pop().map(|lit| Lit::of(lit.var())) {
             match self.aig.node(lit.var()) {
                 _ if std::mem::replace(&mut seen[lit.var()], true) => {}

@@ -8,7 +8,8 @@ use std::collections::BTreeSet;
 
 pub(crate) fn design_of(aig: Aig) -> Design {
     let names = |stem: &str, count| (0..count).map(|at| Some(format!("{stem}_{at}x"))).collect();
-    let (input_names, latch_names) = (names("in", aig.inputs), names("state", aig.latches.len()));
+    let input_names = names("in", aig.inputs);
+    let latch_names = names("state", aig.latches.len());
     let mut design = Design {
         input_names,
         latch_names,
@@ -66,8 +67,10 @@ pub(crate) fn machine(random: &mut Random) -> Aig {
         graph.all(lits)
     };
     let all = [&inputs[..], &latches].concat();
-    let (enable, wrap) = (!cube(&mut graph, random, &all, 2), cube(&mut graph, random, &latches, 3));
-    let (mut carry, mut before) = (enable, latches[latches.len() - 1]);
+    let enable = !cube(&mut graph, random, &all, 2);
+    let wrap = cube(&mut graph, random, &latches, 3);
+    let mut carry = enable;
+    let mut before = latches[latches.len() - 1];
     for &latch in &latches {
         let other = cube(&mut graph, random, &all, 2);
         let next = match random.random_range(0..6) {
@@ -110,7 +113,8 @@ pub(crate) fn first_failing_frame(aig: &Aig, bad: Lit, depth: usize) -> Option<u
         for state in std::mem::take(&mut states) {
             for inputs in bits(aig.inputs) {
                 let mut step = Trace::zeros(aig, 1);
-                (step.state, step.bits) = (state.clone(), inputs);
+                step.state = state.clone();
+                step.bits = inputs;
                 let waves = Waves::of(aig, &step);
                 if waves.legal_frames(aig) == 1 {
                     if waves.value(0, bad) {
@@ -137,7 +141,8 @@ pub(crate) fn shuffled(design: &Design, random: &mut Random) -> Design {
     }
     for (index, latch) in aig.latches.iter().enumerate() {
         let place = aig.latch(index).through(&image).var() - 1 - aig.inputs;
-        (other.aig.latches[place], other.latch_names[place]) = (*latch, design.latch_names[index].clone());
+        other.aig.latches[place] = *latch;
+        other.latch_names[place] = design.latch_names[index].clone();
     }
     other.aig.lits_mut().for_each(|lit| *lit = lit.through(&image));
     other.aig.gates.iter_mut().for_each(|fanins| fanins.shuffle(random));
@@ -147,7 +152,8 @@ pub(crate) fn shuffled(design: &Design, random: &mut Random) -> Design {
 /// Changes one pin, one next value, one reset or one constraint.
 pub(crate) fn edited(design: &Design, random: &mut Random) -> Design {
     let mut other = design.clone();
-    let (aig, latch) = (&mut other.aig, random.random_range(0..design.aig.latches.len()));
+    let aig = &mut other.aig;
+    let latch = random.random_range(0..design.aig.latches.len());
     match random.random_range(0..6) {
         0 => aig.latches[latch].reset = [Reset::Zero, Reset::One, Reset::Free][random.random_range(0..3)],
         1 => drop(aig.constraints.pop()),

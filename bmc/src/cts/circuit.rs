@@ -30,7 +30,8 @@ impl Circuit {
             fixed => Lit::FALSE.negated_if(fixed == Reset::One),
         };
         let mut state: Vec<Lit> = aig.latches.iter().map(|latch| start(latch.reset, &mut graph)).collect();
-        let (mut bad, mut legal) = (Vec::new(), Vec::new());
+        let mut bad = Vec::new();
+        let mut legal = Vec::new();
         for frame in 0..frames.end {
             let mut image = vec![Lit::FALSE];
             image.extend((0..aig.inputs).map(|_| graph.input()).chain(state));

@@ -8,7 +8,9 @@ use std::collections::VecDeque;
 /// The variables of a cut of about `size`, in ascending order.
 pub(super) fn gen_cut(circuit: &Circuit, size: usize) -> Vec<usize> {
     // First in, first out is the paper's order of least depth.
-    let (mut gates, mut inputs, mut seen) = (VecDeque::new(), Vec::new(), FxHashSet::default());
+    let mut gates = VecDeque::new();
+    let mut inputs = Vec::new();
+    let mut seen = FxHashSet::default();
     let mut fanins = vec![circuit.z()];
     loop {
         for var in fanins.into_iter().map(Lit::var).filter(|&var| seen.insert(var)) {
@@ -33,7 +35,8 @@ pub(super) fn gen_cut(circuit: &Circuit, size: usize) -> Vec<usize> {
 /// The gates of N_R: those between the cut and the output, in ascending order.
 pub(super) fn gates_above(circuit: &Circuit, cut: &[usize]) -> Vec<usize> {
     let mut seen: FxHashSet<usize> = cut.iter().copied().collect();
-    let (mut above, mut stack) = (Vec::new(), vec![circuit.z().var()]);
+    let mut above = Vec::new();
+    let mut stack = vec![circuit.z().var()];
     while let Some(var) = stack.pop() {
         if let Node::Gate(fanins) = circuit.aig.node(var)
             && seen.insert(var)

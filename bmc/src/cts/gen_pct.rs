@@ -56,7 +56,8 @@ pub(crate) fn gen_pct(
         Projection::Inputs => (1..=circuit.inputs()).collect(),
         Projection::Cut(size) => gen_cut(circuit, size),
     };
-    let (centre, mut effort) = (circuit.simulate(centre), settings.effort);
+    let centre = circuit.simulate(centre);
+    let mut effort = settings.effort;
     let (mut split, ssa) = loop {
         // The order decides which cores the solver finds, so each run explores other points.
         cut.shuffle(random);

@@ -81,7 +81,8 @@ impl Relaxed {
         }
         gates.shuffle(random);
         gates.truncate(GROUPS * GATES_PER_GROUP);
-        let (mut graph, mut image) = (Graph::default(), vec![Lit::FALSE]);
+        let mut graph = Graph::default();
+        let mut image = vec![Lit::FALSE];
         image.extend((0..whole.inputs).map(|_| graph.input()));
         let switches: Vec<Lit> = (0..GROUPS.min(gates.len())).map(|_| graph.input()).collect();
         let switch_of: FxHashMap<usize, Lit> = gates.into_iter().zip(switches.iter().copied().cycle()).collect();
@@ -96,8 +97,8 @@ impl Relaxed {
         let mut unrolling = Unrolling::new(aig.clone(), runner);
         unrolling.constrain(1);
         let mut cut_lits: Vec<SatLit> = (0..roots.len()).map(|root| unrolling.bad(0, root)).collect();
-        let (switches, image) =
-            (cut_lits.split_off(cut.len()), image.iter().map(|lit| lit.through(&numbering)).collect());
+        let switches = cut_lits.split_off(cut.len());
+        let image = image.iter().map(|lit| lit.through(&numbering)).collect();
         Relaxed { aig, image, unrolling, cut: cut_lits, switches }
     }
 
@@ -133,7 +134,8 @@ pub(super) fn extract_test(
 ) -> Vec<(usize, bool)> {
     let mut stack: Vec<usize> =
         cut.iter().copied().chain(circuit.aig.constraints.iter().map(|lit| lit.var())).collect();
-    let (mut seen, mut cube) = (vec![false; circuit.aig.vars()], Vec::new());
+    let mut seen = vec![false; circuit.aig.vars()];
+    let mut cube = Vec::new();
     while let Some(var) = stack.pop() {
         if std::mem::replace(&mut seen[var], true) {
             continue;

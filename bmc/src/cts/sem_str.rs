@@ -31,7 +31,11 @@ pub(super) fn diversify(ssa: &Ssa, vars: usize, mut random: Random) -> impl Iter
     let idle: Vec<usize> = (0..vars).filter(|&var| is_idle[var]).collect();
     ssa.points().enumerate().map(move |(index, point)| {
         let mut point = point.to_vec();
-        idle.iter().filter(|_| index > 0 && random.random()).for_each(|&var| flip(&mut point, var));
+        for &var in &idle {
+            if index > 0 && random.random() {
+                flip(&mut point, var);
+            }
+        }
         point
     })
 }

@@ -54,7 +54,8 @@ impl Ssa {
     }
 
     fn enqueue(&mut self, point: &Point) {
-        let (index, words) = (self.len() as u32, self.words);
+        let index = self.len() as u32;
+        let words = self.words;
         self.bits.extend(point);
         self.index.insert_unique(hash(point), index, |&index| hash(&self.bits[index as usize * words..][..words]));
     }
@@ -92,7 +93,8 @@ impl Ssa {
 
     /// The clause that adds the fewest new points, which keeps the set small.
     fn pick_falsified_clause(&self, point: &mut Point, centre: &Point) -> Option<usize> {
-        let (mut best, mut fewest) = (None, usize::MAX);
+        let mut best = None;
+        let mut fewest = usize::MAX;
         for (index, clause) in self.formula.iter().enumerate() {
             if !clause.is_falsified_by(point) {
                 continue;
@@ -105,7 +107,8 @@ impl Ssa {
             };
             let new = clause.nbhd(centre).filter(is_new).take(fewest).count();
             if new < fewest {
-                (best, fewest) = (Some(index), new);
+                best = Some(index);
+                fewest = new;
             }
             if fewest == 0 {
                 break;

@@ -48,7 +48,8 @@ fn stable(formula: Vec<Clause>, centre: &str) -> Ssa {
 
 #[test]
 fn the_papers_neighbourhoods() {
-    let (p, c) = (point("0110"), clause(&[1, -3]));
+    let p = point("0110");
+    let c = clause(&[1, -3]);
     let nbhd = |centre: &[u64]| -> BTreeSet<String> {
         let neighbour = |var| {
             let mut neighbour = p.clone();
@@ -122,7 +123,9 @@ fn six_gate_circuit() -> Circuit {
     let mut graph = Graph::default();
     let [x1, x2, x3] = [(); 3].map(|()| graph.input());
     let either = graph.or(x1, x2);
-    let (factored, first, second) = (graph.and(either, x3), graph.and(x1, x3), graph.and(x2, x3));
+    let factored = graph.and(either, x3);
+    let first = graph.and(x1, x3);
+    let second = graph.and(x2, x3);
     let expanded = graph.or(first, second);
     let z = graph.xor(factored, expanded);
     Circuit::unroll(&graph.finish(&[z], &[]), 0..1)
@@ -194,8 +197,8 @@ fn parity_miter(inputs: usize) -> Circuit {
 }
 
 fn run(circuit: &Circuit, projection: Projection, max_bytes: usize) -> Result<(Summary, usize), Halt> {
-    let (settings, mut tests) =
-        (Settings { projection, tries: 2, relax: Relax::Random, max_bytes, effort: Conflicts::UNLIMITED }, 0);
+    let settings = Settings { projection, tries: 2, relax: Relax::Random, max_bytes, effort: Conflicts::UNLIMITED };
+    let mut tests = 0;
     let summary = gen_pct(circuit, &[false; 64], &settings, (&mut seeded(0), &Runner::new(1)), |_| tests += 1)?;
     Ok((summary, tests))
 }
@@ -205,8 +208,8 @@ fn a_cut_shrinks_where_the_other_kinds_run_out_of_memory() {
     let circuit = parity_miter(12);
     assert_eq!(run(&circuit, Projection::Inputs, 2000).err(), Some(Halt::OutOfMemory));
     assert_eq!(run(&circuit, Projection::Everything, 2000).err(), Some(Halt::OutOfMemory));
-    let ((roomy, _), (tight, tests)) =
-        (run(&circuit, Projection::Cut(20), usize::MAX).unwrap(), run(&circuit, Projection::Cut(20), 2000).unwrap());
+    let (roomy, _) = run(&circuit, Projection::Cut(20), usize::MAX).unwrap();
+    let (tight, tests) = run(&circuit, Projection::Cut(20), 2000).unwrap();
     assert!(tight.vars < roomy.vars && tight.points <= 100 && tests > 1, "{roomy:?} {tight:?}");
 }
 

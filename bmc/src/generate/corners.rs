@@ -45,15 +45,19 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
         design.aig.gates.push([left, right]);
         Lit::of(design.aig.vars() - 1)
     });
-    let (design, signal) = (&design, all.unwrap_or(Lit::TRUE));
+    let design = &design;
+    let signal = all.unwrap_or(Lit::TRUE);
     let legal = Horizon::find(&design.aig, recipe.depth, runner);
     if legal.trace.frames() == 0 {
         return Err(if legal.is_dead_end { Refusal::NoLegalTest } else { Refusal::OutOfTime });
     }
     let property_cone = PropertyCone::new(design, ("", signal), &legal.trace);
-    let (aig, mut random) = (&property_cone.cone.aig, property_cone.random(recipe));
-    let (program, mut simulator) = (Program::compile(aig), Simulator::default());
-    let (mut hits, mut random_hits) = ((0, 0), (0, 0));
+    let aig = &property_cone.cone.aig;
+    let mut random = property_cone.random(recipe);
+    let program = Program::compile(aig);
+    let mut simulator = Simulator::default();
+    let mut hits = (0, 0);
+    let mut random_hits = (0, 0);
     for _ in 0..(200_000_000 / (aig.vars() * property_cone.shape.frames)).clamp(1, 256) {
         let block = property_cone.legalised(Block::random(property_cone.shape, &mut random), &mut random);
         random_hits = (random_hits.0 + simulator.failing(&program, &block).count(), random_hits.1 + block.live.count());
@@ -63,7 +67,8 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
         return Ok(Corners { tests: property_cone.test_set(found.blocks()), hits, random_hits });
     };
     let miter = Circuit::unroll(aig, 0..property_cone.shape.frames).doubled();
-    let (mut seen, mut barren) = (rustc_hash::FxHashSet::default(), 0);
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut barren = 0;
     // The cut has both copies of each of its signals.
     let projection = Projection::Cut(2 * recipe.cut);
     let settings = Settings {
@@ -77,7 +82,8 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
         let Ok((tests, _)) = property_cone.gen_pct_of(&miter, &centre, &settings, &mut random, runner) else { break };
         let before = found.len();
         for block in tests.blocks() {
-            let (mut live, hashes) = (simulator.failing(&program, block), block.hashes());
+            let mut live = simulator.failing(&program, block);
+            let hashes = block.hashes();
             hits = (hits.0 + live.count(), hits.1 + block.live.count());
             live.iter().for_each(|lane| live.set(lane, seen.insert(hashes[lane])));
             found.append(&Block { live, ..block.clone() });
@@ -98,7 +104,8 @@ pub fn corners(design: &Design, signals: &[Lit], recipe: &Recipe, runner: &Runne
 
 /// A test that hits the signal and stays legal to its end.
 fn first_hit(property_cone: &PropertyCone, runner: &Runner) -> Result<Option<Vec<bool>>, Refusal> {
-    let (aig, frames) = (&property_cone.cone.aig, property_cone.shape.frames);
+    let aig = &property_cone.cone.aig;
+    let frames = property_cone.shape.frames;
     let mut graph = Graph::default();
     let image = graph.copy(aig);
     let never_hit = graph.always(!aig.bad[0].through(&image));

@@ -8,7 +8,8 @@ use crate::sat::Conflicts;
 use crate::sim::{Block, LANES, Lanes, TestList};
 
 pub(super) fn random_tests(property_cone: &PropertyCone, recipe: &Recipe, count: usize) -> Generated {
-    let (mut random, mut list) = (property_cone.random(recipe), TestList::new(property_cone.shape));
+    let mut random = property_cone.random(recipe);
+    let mut list = TestList::new(property_cone.shape);
     for first in (0..count).step_by(LANES) {
         let block = Block { live: Lanes::first(count - first), ..Block::random(property_cone.shape, &mut random) };
         list.append(&property_cone.legalised(block, &mut random));

@@ -28,7 +28,8 @@ impl<'a> PropertyCone<'a> {
     pub fn new(design: &'a Design, (name, bad): (&'a str, Lit), legal: &Trace) -> PropertyCone<'a> {
         let cone = Cone::of(&design.aig, &[bad]);
         let program = (!cone.aig.constraints.is_empty()).then(|| Program::compile(&cone.aig));
-        let (shape, legal) = (Shape::of(&cone.aig, legal.frames()), cone.project(legal));
+        let shape = Shape::of(&cone.aig, legal.frames());
+        let legal = cone.project(legal);
         PropertyCone { design, cone, shape, name, bad, legal, program }
     }
 
@@ -71,7 +72,9 @@ impl<'a> PropertyCone<'a> {
         runner: &Runner,
     ) -> Result<(TestList, Summary), Halt> {
         let mut fill = random::seeded(random.random());
-        let (mut list, mut block, mut count) = (TestList::new(self.shape), Block::empty(self.shape), 0);
+        let mut list = TestList::new(self.shape);
+        let mut block = Block::empty(self.shape);
+        let mut count = 0;
         let most = crate::circuit::limits::MAX_TESTS.min(MOST_BITS / self.shape.rows().max(1));
         let mut seen = rustc_hash::FxHashSet::default();
         let mut flush = |block: Block, fill: &mut Random| {

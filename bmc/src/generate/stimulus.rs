@@ -9,10 +9,12 @@ pub(super) fn tempered(shape: Shape, random: &mut Random) -> Block {
     let mut block = Block::random(shape, random);
     // How much of a test is tempered at all varies too: from a few inputs to all of them, all leaning the same way.
     let degrees = [0, 1, 2].map(|_| Lanes::random(random));
-    let (is_uniform_lean, uniform_lean) = (Lanes::rare(random, 3), Lanes::random(random));
+    let is_uniform_lean = Lanes::rare(random, 3);
+    let uniform_lean = Lanes::random(random);
     for input in 0..shape.inputs {
         let is_tempered = degrees[0] | degrees[1].select(Lanes::random(random), Lanes::rare(random, 2));
-        let (is_slow, is_steady) = (Lanes::rare(random, 2), degrees[2] & Lanes::random(random));
+        let is_slow = Lanes::rare(random, 2);
+        let is_steady = degrees[2] & Lanes::random(random);
         let lean = is_uniform_lean.select(uniform_lean, Lanes::random(random));
         let mut last = lean;
         for frame in 0..shape.frames {

@@ -26,7 +26,8 @@ pub(super) fn build(design: &Design, recipe: &Recipe, runner: &Runner) -> Result
 fn every_test_of_every_method_starts_in_an_initial_state_and_obeys_the_constraints() {
     let mut checked = 0;
     for (seed, design) in holding(60, |design| !design.aig.constraints.is_empty()) {
-        let (aig, cone) = (&design.aig, Cone::of_leaves(&design.aig));
+        let aig = &design.aig;
+        let cone = Cone::of_leaves(&design.aig);
         for method in [Method::Faults, Method::Cts, Method::CtsA, Method::CtsAa, Method::Random] {
             let set = match build(&design, &Recipe { method, ..Recipe::new(DEPTH) }, &Runner::new(1)) {
                 Err(Refusal::NoLegalTest) if first_failing_frame(aig, Lit::TRUE, 1).is_none() => continue,
@@ -63,7 +64,8 @@ pub(super) fn counter(bits: usize, key_bits: usize, limit: usize) -> Design {
             if limit >> bit & 1 == 1 { builder.and(own, lower) } else { builder.or(own, lower) }
         })
     };
-    let (wraps, bad) = (at_least((1 << bits) - 2), at_least(limit));
+    let wraps = at_least((1 << bits) - 2);
+    let bad = at_least(limit);
     let mut carry = step;
     for &bit in &count {
         let sum = builder.xor(bit, carry);
@@ -78,7 +80,8 @@ pub(super) fn counter(bits: usize, key_bits: usize, limit: usize) -> Design {
 #[test]
 fn a_set_reaches_the_edge_of_what_its_property_allows() {
     for (bits, key_bits) in [(4, 1), (5, 1), (4, 12), (5, 12)] {
-        let (runner, depth) = (Runner::new(2), (1 << bits) - 2);
+        let runner = Runner::new(2);
+        let depth = (1 << bits) - 2;
         let set = build(&counter(bits, key_bits, (1 << bits) - 1), &Recipe::new(depth), &runner).unwrap();
         assert!(
             replay(&counter(bits, key_bits, (1 << bits) - 3), &[0], &[set.tests], depth, &runner)[0].is_some(),
@@ -99,7 +102,9 @@ fn a_seed_reproduces_a_set_on_any_number_of_threads() {
 
 #[test]
 fn without_any_budget_there_is_still_a_set_and_the_old_tests_stay() {
-    let (design, recipe, runner) = (counter(4, 12, 15), Recipe::new(14), Runner::new(1));
+    let design = counter(4, 12, 15);
+    let recipe = Recipe::new(14);
+    let runner = Runner::new(1);
     let hurried = runner.within(Duration::ZERO);
     let first = build(&design, &recipe, &hurried).unwrap();
     assert!(!first.tests.is_empty() && !first.is_finished && first.strength.unwrap().undecided > 0);
@@ -164,12 +169,15 @@ impl TestObserver for Log {
 
 #[test]
 fn an_observer_hears_of_finished_sets_and_of_real_failures_only() {
-    let (mut failures, mut sets) = (0, 0);
+    let mut failures = 0;
+    let mut sets = 0;
     for seed in 0..60 {
-        let (design, log) = (design_of(random_aig(&mut seeded(seed))), Log::default());
+        let design = design_of(random_aig(&mut seeded(seed)));
+        let log = Log::default();
         let requests: Vec<_> = (0..design.properties.len()).map(|property| (property, Vec::new())).collect();
         let last = generate_streaming(&design, &requests, &Recipe::new(DEPTH), &Runner::new(2), &log);
-        let (heard, witnesses) = (log.sets.into_inner().unwrap(), log.witnesses.into_inner().unwrap());
+        let heard = log.sets.into_inner().unwrap();
+        let witnesses = log.witnesses.into_inner().unwrap();
         for (property, witness) in &witnesses {
             assert_eq!(design.first_failure(witness, *property), Some(witness.frames() - 1), "seed {seed}");
             failures += 1;
@@ -186,9 +194,12 @@ fn an_observer_hears_of_finished_sets_and_of_real_failures_only() {
 
 #[test]
 fn the_search_near_an_edit_finds_most_of_what_one_test_misses_and_nothing_false() {
-    let (runner, mut missed, mut found) = (Runner::new(1), 0, 0);
+    let runner = Runner::new(1);
+    let mut missed = 0;
+    let mut found = 0;
     for (seed, baseline) in holding(3000, |design| design.aig.inputs > 0) {
-        let (mut random, mut today) = (seeded(seed), baseline.clone());
+        let mut random = seeded(seed);
+        let mut today = baseline.clone();
         let (var, gate) = today.aig.numbered_gates().choose(&mut random).unwrap_or((0, [Lit::TRUE; 2]));
         let Some(index) = var.checked_sub(today.aig.first_gate()) else { continue };
         today.aig.gates[index] = [gate[0], Lit(random.random_range(0..2 * var as u32))];

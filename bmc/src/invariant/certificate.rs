@@ -32,14 +32,17 @@ impl Invariant {
 
     pub(super) fn witness(&self, whole: &Aig) -> Aig {
         let roots: Vec<Lit> = self.tiers.iter().flat_map(|tier| tier.lits()).collect();
-        let (cone, mut graph) = (Cone::of(whole, &roots), Graph::default());
-        let (aig, image) = (&cone.aig, graph.copy(whole));
+        let cone = Cone::of(whole, &roots);
+        let mut graph = Graph::default();
+        let aig = &cone.aig;
+        let image = graph.copy(whole);
         let leaves =
             cone.inputs.iter().map(|&at| whole.input(at)).chain(cone.latches.iter().map(|&at| whole.latch(at)));
         let mut later: Vec<Lit> = [Lit::FALSE].into_iter().chain(leaves).map(|lit| lit.through(&image)).collect();
         graph.copy_gates(aig, &mut later);
 
-        let (mut good, mut has_later) = (vec![self.lemmas_in(&mut graph, aig, &later)], Lit::TRUE);
+        let mut good = vec![self.lemmas_in(&mut graph, aig, &later)];
+        let mut has_later = Lit::TRUE;
         for _ in 1..self.tiers.iter().map(|tier| tier.depth).max().unwrap_or(0) {
             let mut delayed = |lit: Lit| {
                 let latch = graph.latch(Reset::Zero);
@@ -59,10 +62,12 @@ impl Invariant {
                 if_there.push(!graph.xor(state, latch.next.through(&frame)));
                 if_not.extend((latch.reset != Reset::Free).then(|| state.negated_if(latch.reset == Reset::Zero)));
             }
-            let (leads_on, is_initial) = (graph.all(if_there), graph.all(if_not));
+            let leads_on = graph.all(if_there);
+            let is_initial = graph.all(if_not);
             let may_be_first = graph.or(!has_later, is_initial);
             good.push(graph.mux(has_frame, leads_on, may_be_first));
-            (later, has_later) = (frame, has_frame);
+            later = frame;
+            has_later = has_frame;
         }
         let good = graph.all(good);
         graph.finish(&[!good], &whole.constraints.iter().map(|lit| lit.through(&image)).collect::<Vec<_>>())

@@ -79,7 +79,8 @@ impl<'a> Check<'a> {
     fn new(aig: &'a Aig, known: &'a [Arc<Tier>], tier: &'a Tier) -> Check<'a> {
         let mut equals = FxHashMap::<usize, Vec<_>>::default();
         let mut note = |&[left, right]: &[Lit; 2], standing| {
-            let (high, low) = (left.max(right), left.min(right));
+            let high = left.max(right);
+            let low = left.min(right);
             equals.entry(high.var()).or_default().push((low.negated_if(high.is_negated()), standing));
         };
         for known in known {
@@ -103,7 +104,8 @@ impl<'a> Check<'a> {
     }
 
     fn run(&self, runner: &Runner, on_refuted: &mut OnRefuted) -> Result<(), Judgement> {
-        let (aig, tier) = (self.aig, self.tier);
+        let aig = self.aig;
+        let tier = self.tier;
         let profile = if tier.len() == tier.excluded.len() { Profile::Proof } else { Profile::ShortCalls };
         let formula = || Formula::new(Solver::with_profile(profile, runner));
         let first = |latch: usize| match aig.latches[latch].reset {
@@ -124,7 +126,8 @@ impl<'a> Check<'a> {
         first: impl Fn(usize) -> Option<Lit>,
         on_refuted: &mut OnRefuted,
     ) -> Result<(), Judgement> {
-        let (mut before, mut now) = (vec![Lit::FALSE; self.aig.vars()], vec![Lit::FALSE; self.aig.vars()]);
+        let mut before = vec![Lit::FALSE; self.aig.vars()];
+        let mut now = vec![Lit::FALSE; self.aig.vars()];
         for frame in 0..count {
             if formula.is_stopped() {
                 return Err(Judgement::Stopped);
@@ -151,7 +154,8 @@ impl<'a> Check<'a> {
                     Node::Gate([left, right]) => formula.and(left.through(&now), right.through(&now)),
                 };
                 for &(lower, standing) in self.equals.get(&var).into_iter().flatten() {
-                    let (own, other) = (now[var], lower.through(&now));
+                    let own = now[var];
+                    let other = lower.through(&now);
                     if state(formula, &[own, !other], standing)? && state(formula, &[!own, other], standing)? {
                         now[var] = other;
                     }

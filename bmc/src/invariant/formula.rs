@@ -93,7 +93,10 @@ impl Formula {
         while let Some(lit) = lits.pop() {
             let node = &mut self.nodes[lit.var()];
             let was_written = std::mem::replace(&mut node.is_written[usize::from(lit.is_negated())], true);
-            let Some(fanins) = node.fanins.filter(|_| !was_written) else { continue };
+            if was_written {
+                continue;
+            }
+            let Some(fanins) = node.fanins else { continue };
             for mut clause in self.meaning(lit, fanins, DEEPEST) {
                 lits.extend(&clause);
                 clause.push(!lit);
@@ -119,7 +122,8 @@ impl Formula {
     /// How a literal appears in the clauses of a gate that reads it.
     fn in_reader(&self, lit: Lit, depth: usize) -> Clauses {
         let node = &self.nodes[lit.var()];
-        let fanins = node.fanins.filter(|_| node.readers == 1 && node.variable.is_none() && depth > 0);
+        let can_be_inlined = node.readers == 1 && node.variable.is_none() && depth > 0;
+        let fanins = if can_be_inlined { node.fanins } else { None };
         let is_small = |clauses: &Clauses| {
             clauses.len() <= MOST_CLAUSES && clauses.iter().all(|clause| clause.len() <= LONGEST_CLAUSE)
         };
@@ -159,9 +163,11 @@ mod tests {
 
     #[test]
     fn a_clause_can_be_broken_exactly_if_the_truth_tables_say_so() {
-        let (runner, mut counts) = (Runner::new(1), [0; 2]);
+        let runner = Runner::new(1);
+        let mut counts = [0; 2];
         for seed in 0..300 {
-            let (mut formula, mut random) = (Formula::new(Solver::new(&runner)), seeded(seed));
+            let mut formula = Formula::new(Solver::new(&runner));
+            let mut random = seeded(seed);
             let column = |bit: usize| (0..64).map(|row: u64| (row >> bit & 1) << row).sum();
             let mut signals: Vec<Function> = (0..6).map(|bit| (formula.fresh(), column(bit))).collect();
             let mut allowed = u64::MAX;

@@ -78,8 +78,8 @@ impl Matching<'_> {
             signals
                 .filter_map(|(at, signal)| if let Stored::Gate(fanins) = signal { Some((at, *fanins)) } else { None })
         };
-        let (then, now) =
-            (readers(stored.len(), gates()), readers(self.is_taken.len(), self.today.aig.numbered_gates()));
+        let then = readers(stored.len(), gates());
+        let now = readers(self.is_taken.len(), self.today.aig.numbered_gates());
         for (at, fanins) in gates() {
             if self.found[at].is_none() {
                 self.found[at] = self.take(fanins).or_else(|| self.stand_in(at, fanins, &then[at], &now));

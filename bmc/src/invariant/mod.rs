@@ -48,7 +48,8 @@ impl Tier {
 impl Invariant {
     /// The lemmas of some [texts](Self::to_text) that the checker confirms for `design` before the runner stops.
     pub fn recall(design: &Design, texts: &[&str], runner: &Runner) -> Invariant {
-        let (mut recall, mut tiers) = (Recall::new(bind(design, texts)), Vec::new());
+        let mut recall = Recall::new(bind(design, texts));
+        let mut tiers = Vec::new();
         while !recall.is_done() && !runner.is_stopped() {
             tiers.extend(recall.advance(&design.aig, &tiers, runner));
         }

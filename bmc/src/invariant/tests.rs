@@ -10,7 +10,8 @@ use std::sync::Arc;
 /// Whether the witness circuit's property holds at first, is inductive over one frame, and implies what it should.
 pub(crate) fn is_certified(aig: &Aig, invariant: &Invariant) -> bool {
     let mut witness = invariant.witness(aig);
-    let (runner, first) = (Runner::new(1), witness.clone());
+    let runner = Runner::new(1);
+    let first = witness.clone();
     witness.latches.iter_mut().for_each(|latch| latch.reset = Reset::Free);
     // The witness begins with the design's leaves, so the design's gates can be laid over them.
     let mut graph = Graph::default();
@@ -61,15 +62,16 @@ fn is_true(aig: &Aig, tier: &Tier) -> bool {
 
 #[test]
 fn of_random_claims_the_checker_confirms_only_true_ones_and_their_certificates_are_valid() {
-    let (runner, mut counts) = (Runner::new(1), [0; 3]);
+    let runner = Runner::new(1);
+    let mut counts = [0; 3];
     for seed in 0..600 {
         let mut random = seeded(seed);
         let aig = if seed % 2 == 0 { machine(&mut random) } else { random_aig(&mut random) };
         let mut invariant = Invariant::default();
         for _ in 0..12 {
             let tier = guess(&aig, &mut random);
-            let (is_true, is_confirmed) =
-                (is_true(&aig, &tier), judge(&aig, &invariant.tiers, &tier, &runner) == Judgement::Confirmed);
+            let is_true = is_true(&aig, &tier);
+            let is_confirmed = judge(&aig, &invariant.tiers, &tier, &runner) == Judgement::Confirmed;
             assert!(is_true || !is_confirmed, "seed {seed}: {tier:?}");
             counts[usize::from(is_true) + usize::from(is_confirmed)] += 1;
             let tiers = [invariant.tiers.clone(), vec![Arc::new(tier)]].concat();
@@ -85,8 +87,10 @@ fn of_random_claims_the_checker_confirms_only_true_ones_and_their_certificates_a
 
 #[test]
 fn a_constraint_is_no_help_to_an_equality_in_its_own_frame_nor_to_anything_in_an_earlier_one() {
-    let (mut graph, runner) = (Graph::default(), Runner::new(1));
-    let (input, is_late) = (graph.input(), graph.latch(Reset::Zero));
+    let mut graph = Graph::default();
+    let runner = Runner::new(1);
+    let input = graph.input();
+    let is_late = graph.latch(Reset::Zero);
     graph.set_next(is_late, Lit::TRUE);
     let aig = graph.finish(&[!is_late], &[input, !is_late]);
     let equality = Tier { depth: 1, equalities: vec![[input, Lit::TRUE]], ..Tier::default() };
@@ -96,24 +100,28 @@ fn a_constraint_is_no_help_to_an_equality_in_its_own_frame_nor_to_anything_in_an
 
 #[test]
 fn a_stopped_checker_confirms_nothing() {
-    let (aig, runner) = (machine(&mut seeded(0)), Runner::new(1));
+    let aig = machine(&mut seeded(0));
+    let runner = Runner::new(1);
     runner.cancel();
     assert_eq!(judge(&aig, &[], &Tier::default(), &runner), Judgement::Stopped);
 }
 
 #[test]
 fn a_text_binds_to_the_same_design_in_any_order_and_no_damage_to_it_gets_past_the_checker() {
-    let (runner, mut lemmas) = (Runner::new(1), 0);
+    let runner = Runner::new(1);
+    let mut lemmas = 0;
     for seed in 0..200 {
         let mut random = seeded(seed);
-        let (design, mut invariant) = (design_of(machine(&mut random)), Invariant::default());
+        let design = design_of(machine(&mut random));
+        let mut invariant = Invariant::default();
         for _ in 0..30 {
             let tier = guess(&design.aig, &mut random);
             if judge(&design.aig, &invariant.tiers, &tier, &runner) == Judgement::Confirmed {
                 invariant.tiers.extend((!invariant.tiers.iter().any(|old| **old == tier)).then(|| Arc::new(tier)));
             }
         }
-        let (text, other) = (invariant.to_text(&design), shuffled(&design, &mut random));
+        let text = invariant.to_text(&design);
+        let other = shuffled(&design, &mut random);
         let clauses = |invariant: &Invariant| invariant.tiers.iter().map(|tier| tier.clauses.len()).sum::<usize>();
         assert_eq!(clauses(&Invariant::recall(&other, &[&text], &runner)), clauses(&invariant), "seed {seed}");
         lemmas += invariant.lemmas();
@@ -153,7 +161,8 @@ fn lemmas_about_what_follows_an_edited_gate_are_still_found() {
 
 #[test]
 fn of_random_claims_the_largest_inductive_part_is_recalled() {
-    let (runner, mut in_part) = (Runner::new(1), 0);
+    let runner = Runner::new(1);
+    let mut in_part = 0;
     for seed in 0..800 {
         let mut random = seeded(seed);
         let design = design_of(machine(&mut random));
@@ -190,7 +199,8 @@ fn a_property_that_an_edit_breaks_leaves_the_others_of_its_tier_proved() {
         let clauses = vec![vec![!first], vec![!second]];
         (Tier { depth: 1, clauses, excluded: design.aig.bad.clone(), ..Tier::default() }, design)
     };
-    let ((tier, before), (_, after)) = (two_chains(Lit::FALSE), two_chains(Lit::TRUE));
+    let (tier, before) = two_chains(Lit::FALSE);
+    let (_, after) = two_chains(Lit::TRUE);
     let text = Invariant { tiers: vec![Arc::new(tier)] }.to_text(&before);
     let proved = |design| [0, 1].map(|at| Invariant::recall(design, &[&text], &Runner::new(1)).proves(design, at));
     assert_eq!([proved(&before), proved(&after)], [[true, true], [true, false]]);

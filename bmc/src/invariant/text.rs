@@ -71,7 +71,8 @@ pub(crate) fn bind(design: &Design, texts: &[&str]) -> Vec<Tier> {
     if texts.is_empty() {
         return Vec::new();
     }
-    let (mut tiers, gates) = (Vec::new(), Gates::new(&design.aig));
+    let mut tiers = Vec::new();
+    let gates = Gates::new(&design.aig);
     for tier in texts.iter().flat_map(|text| bind_one(design, &gates, text)) {
         tiers.extend((!tiers.contains(&tier)).then_some(tier));
     }
@@ -79,7 +80,8 @@ pub(crate) fn bind(design: &Design, texts: &[&str]) -> Vec<Tier> {
 }
 
 fn bind_one(design: &Design, gates: &Gates, text: &str) -> Vec<Tier> {
-    let (aig, mut lines) = (&design.aig, text.lines());
+    let aig = &design.aig;
+    let mut lines = text.lines();
     if lines.next() != Some(HEADER) {
         return Vec::new();
     }

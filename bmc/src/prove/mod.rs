@@ -207,7 +207,8 @@ pub(crate) fn reach(whole: &Aig, questions: &[(Lit, Range<usize>)], runner: &Run
 
 /// Whether each of `bad` is reached in any frame.
 pub(crate) fn reach_ever(design: &Design, bad: &[Lit], runner: &Runner) -> Vec<Verdict> {
-    let (whole, most_frames) = (&design.aig, design.max_depth());
+    let whole = &design.aig;
+    let most_frames = design.max_depth();
     let goals =
         bad.iter().map(|&bad| GoalState::new(bad, &(0..1)).with_induction(Induction::Required, most_frames)).collect();
     verdicts(&Proof::of(whole, goals), runner)

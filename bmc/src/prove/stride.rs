@@ -24,8 +24,12 @@ impl Stride {
 
     /// Deals out its frames among `frames` in turn, if each half gets some.
     pub fn halves(self, frames: Range<usize>) -> Option<[Stride; 2]> {
-        let (first, step) = (self.first_in(frames.clone())?, 2 * self.step);
-        let second = self.first_in(first + 1..frames.end).filter(|_| step <= LONGEST_STEP)?;
+        let first = self.first_in(frames.clone())?;
+        let step = 2 * self.step;
+        if step > LONGEST_STEP {
+            return None;
+        }
+        let second = self.first_in(first + 1..frames.end)?;
         Some([first, second].map(|first| Stride { first, step }))
     }
 }

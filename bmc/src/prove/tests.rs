@@ -8,7 +8,8 @@ const DEPTH: usize = 7;
 
 #[test]
 fn proofs_agree_with_exhaustive_simulation() {
-    let (mut holding, mut late) = (0, 0);
+    let mut holding = 0;
+    let mut late = 0;
     for seed in 0..1500 {
         let design = design_of(random_aig(&mut seeded(seed)));
         let goals: Vec<Goal> = (0..design.properties.len()).map(|property| Goal::new(property, 0..DEPTH)).collect();
@@ -122,7 +123,8 @@ fn easy_goals_end_while_endless_ones_go_on() {
     // The endless ones come first, and the middling ones must leave the group too.
     let (design, goals) = pigeon_lofts([16; 10].into_iter().chain([7; 2]).chain([3; 44]));
     for jobs in [1, 2] {
-        let (proof, mut holding) = (Proof::new(&design, &goals), 0);
+        let proof = Proof::new(&design, &goals);
+        let mut holding = 0;
         let outcomes = proof.run(&Runner::new(jobs), |_, progress| {
             holding += usize::from(matches!(progress, Progress::Done(Outcome { verdict: Verdict::Holds, .. })));
             if holding == 46 {
@@ -160,7 +162,8 @@ fn news_comes_in_order_and_ends_with_the_outcome() {
 #[test]
 fn a_shortened_goal_interrupts_the_solver_and_holds_so_far() {
     let mut builder = crate::Builder::default();
-    let (fits, started) = (pigeons(&mut builder, 16), builder.latch(None, Reset::Zero));
+    let fits = pigeons(&mut builder, 16);
+    let started = builder.latch(None, Reset::Zero);
     builder.set_next(started, Lit::TRUE);
     let bad = builder.and(started, fits);
     builder.property(None, bad);
@@ -191,7 +194,8 @@ fn only_the_goal_that_needs_memory_gives_up_for_it() {
 /// The design, in which each property also fails if some pigeons fit. They never do, but seeing that takes a solver
 /// several turns, so sweeping has its say.
 fn slowed(aig: &Aig) -> Design {
-    let (loft, mut graph) = (pigeon_lofts([6]).0.aig, Graph::default());
+    let loft = pigeon_lofts([6]).0.aig;
+    let mut graph = Graph::default();
     let image = graph.copy(aig);
     let fits = loft.bad[0].through(&graph.copy(&loft));
     let bad: Vec<Lit> = aig.bad.iter().map(|bad| graph.or(bad.through(&image), fits)).collect();
@@ -200,11 +204,13 @@ fn slowed(aig: &Aig) -> Design {
 
 #[test]
 fn proofs_that_last_long_enough_to_sweep_agree_with_exhaustive_simulation() {
-    let (mut holding, mut late) = (0, 0);
+    let mut holding = 0;
+    let mut late = 0;
     for seed in 0..150 {
         let mut random = seeded(seed);
         let aig = restructured(&random_aig(&mut random), &mut random);
-        let (design, expected) = (slowed(&aig), first_failing_frame(&aig, aig.bad[0], DEPTH));
+        let design = slowed(&aig);
+        let expected = first_failing_frame(&aig, aig.bad[0], DEPTH);
         match prove(&design, &[Goal::new(0, 0..DEPTH)], &Runner::new(1 + seed as usize % 2)).remove(0) {
             Verdict::Holds => assert_eq!(expected, None, "seed {seed}"),
             Verdict::Fails(witness) => {
@@ -244,12 +250,15 @@ fn sweeping_ends_a_proof_that_unrolling_never_would() {
 
 #[test]
 fn a_second_thread_tells_of_a_failure_behind_a_frame_that_nobody_can_prove() {
-    let (loft, mut graph) = (pigeon_lofts([24]).0.aig, Graph::default());
-    let (fits, has_begun) = (loft.bad[0].through(&graph.copy(&loft)), graph.latch(Reset::Zero));
+    let loft = pigeon_lofts([24]).0.aig;
+    let mut graph = Graph::default();
+    let fits = loft.bad[0].through(&graph.copy(&loft));
+    let has_begun = graph.latch(Reset::Zero);
     graph.set_next(has_begun, Lit::TRUE);
     let bad = graph.or(fits, has_begun);
     let design = design_of(graph.finish(&[bad], &[]));
-    let (proof, mut frames) = (Proof::new(&design, &[Goal::new(0, 0..4)]), None);
+    let proof = Proof::new(&design, &[Goal::new(0, 0..4)]);
+    let mut frames = None;
     let outcomes = proof.run(&Runner::new(2), |goal, progress| {
         if let Progress::Witness(witness) = progress {
             frames = Some((witness.frames(), design.first_failure(&witness, 0)));

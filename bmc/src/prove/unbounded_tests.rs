@@ -41,9 +41,12 @@ fn assert_right(design: &Design, depth: usize, outcomes: &[Outcome], seed: u64) 
 
 #[test]
 fn verdicts_agree_with_a_search_of_all_states_also_with_hints_from_before_an_edit() {
-    let (mut proved, mut beyond) = (0, 0);
+    let mut proved = 0;
+    let mut beyond = 0;
     for (seed, aig, mut random) in circuits() {
-        let (design, depth, jobs) = (design_of(aig), 1 + seed as usize % 3, 1 + seed as usize / 2 % 2);
+        let design = design_of(aig);
+        let depth = 1 + seed as usize % 3;
+        let jobs = 1 + seed as usize / 2 % 2;
         let outcomes = prove_all(&design, depth, Induction::Required, &[], jobs);
         assert_right(&design, depth, &outcomes, seed);
         beyond += outcomes
@@ -70,9 +73,12 @@ fn verdicts_agree_with_a_search_of_all_states_also_with_hints_from_before_an_edi
 /// In a proof the first answer ends the others, so each engine is also run alone.
 #[test]
 fn each_engine_alone_agrees_with_a_search_of_all_states() {
-    let (runner, mut deep_inductions, mut with_lemmas) = (Runner::new(1), 0, 0);
+    let runner = Runner::new(1);
+    let mut deep_inductions = 0;
+    let mut with_lemmas = 0;
     for (seed, aig, _) in circuits() {
-        let (bad, merged) = (aig.bad[0], Arc::new(Merged::new(&aig, Vec::new())));
+        let bad = aig.bad[0];
+        let merged = Arc::new(Merged::new(&aig, Vec::new()));
         let first_failure = first_failure_ever(&aig, bad);
         let assert_proves = |tier: Tier| {
             assert_eq!((first_failure, judge(&aig, &[], &tier, &runner)), (None, Judgement::Confirmed), "seed {seed}");
@@ -100,8 +106,10 @@ fn each_engine_alone_agrees_with_a_search_of_all_states() {
 
 #[test]
 fn ic3_forgets_its_way_to_a_goal_that_another_engine_has_closed() {
-    let (design, runner) = (counter(9), Runner::new(1));
-    let (goals, merged) = (&design.aig.bad, Arc::new(Merged::new(&design.aig, Vec::new())));
+    let design = counter(9);
+    let runner = Runner::new(1);
+    let goals = &design.aig.bad;
+    let merged = Arc::new(Merged::new(&design.aig, Vec::new()));
     for micros in [100, 300, 1000, 3000] {
         let mut engine = Ic3::new(merged.problem(goals.clone()), [].iter(), &runner);
         engine.advance(goals, &runner.for_ticks(Ticks(1000 * micros)), &runner);
@@ -130,7 +138,8 @@ fn a_cheap_attempt_changes_no_bounded_verdict() {
 /// Counts up in every frame. Its properties say that it never reaches its highest value, and that a spare bit stays 0.
 fn counter(bits: usize) -> Design {
     let mut graph = Graph::default();
-    let (spare, mut carry) = (graph.latch(Reset::Zero), Lit::TRUE);
+    let spare = graph.latch(Reset::Zero);
+    let mut carry = Lit::TRUE;
     for _ in 0..bits {
         let bit = graph.latch(Reset::Zero);
         let next = graph.xor(bit, carry);
@@ -142,9 +151,11 @@ fn counter(bits: usize) -> Design {
 
 #[test]
 fn what_is_safe_for_every_frame_within_reach_is_unknown_and_holds_up_no_other_goal() {
-    let (design, runner) = (counter(60), Runner::new(1).for_ticks(Ticks::millis(60_000)));
+    let design = counter(60);
+    let runner = Runner::new(1).for_ticks(Ticks::millis(60_000));
     let goals = [0, 1].map(|at| Goal::new(at, 0..5).with_induction(Induction::Required));
-    let (mut is_proved, mut is_deep) = (false, false);
+    let mut is_proved = false;
+    let mut is_deep = false;
     let outcomes = Proof::new(&design, &goals).run(&runner, |goal, progress| {
         is_proved |= goal == 1 && matches!(progress, super::Progress::Done(_));
         is_deep |= goal == 0 && progress == super::Progress::Safe(50);
@@ -158,7 +169,8 @@ fn what_is_safe_for_every_frame_within_reach_is_unknown_and_holds_up_no_other_go
 /// A latch that stays 0 and two that follow one input, with properties that say so. Then their equality, in two ways.
 fn spare_and_twins() -> (Design, [Tier; 2]) {
     let mut graph = Graph::default();
-    let (input, [left, right, spare]) = (graph.input(), [(); 3].map(|()| graph.latch(Reset::Zero)));
+    let input = graph.input();
+    let [left, right, spare] = [(); 3].map(|()| graph.latch(Reset::Zero));
     [left, right].into_iter().for_each(|twin| graph.set_next(twin, input));
     let differ = graph.xor(left, right);
     let spare_next = graph.and(spare, input);
@@ -170,7 +182,8 @@ fn spare_and_twins() -> (Design, [Tier; 2]) {
 
 #[test]
 fn an_invariant_has_the_swept_lemmas_only_where_it_rests_on_them() {
-    let ((design, [swept, _]), runner) = (spare_and_twins(), Runner::new(1));
+    let (design, [swept, _]) = spare_and_twins();
+    let runner = Runner::new(1);
     // The first follows from itself, and the second from the equality.
     for (property, depth, tiers) in [(0, 1, 1), (1, 0, 2)] {
         let mut knowledge = Knowledge::default();
@@ -196,7 +209,8 @@ fn sweeping_does_not_add_what_an_earlier_invariant_says_in_other_words() {
 /// Machines side by side, which give unrolling and induction a race of many steps.
 #[test]
 fn which_goals_hold_for_ever_is_the_same_in_every_run() {
-    let (mut for_ever, mut bounded) = (0, 0);
+    let mut for_ever = 0;
+    let mut bounded = 0;
     for seed in 0..6 {
         let mut random = seeded(seed);
         let mut graph = Graph::default();

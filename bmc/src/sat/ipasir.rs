@@ -299,7 +299,8 @@ impl Solver {
 
 impl Drop for Solver {
     fn drop(&mut self) {
-        let (handle, is_large) = (self.handle, self.footprint.bytes() > SLOW_TO_FREE);
+        let handle = self.handle;
+        let is_large = self.footprint.bytes() > SLOW_TO_FREE;
         let release = move || {
             // SAFETY: the handle is live, this runs once, and the handle is not used again.
             unsafe { ffi::ipasir_release({ handle }.0) };

@@ -83,8 +83,10 @@ impl Cell {
     /// The conjunction of two cells, each perhaps negated, unless it has too many leaves.
     fn and(parts: [(&Cell, bool); 2]) -> Option<Cell> {
         let [left, right] = parts.map(|(cell, _)| cell.leaves());
-        let (mut leaves, mut len) = ([0; MAX_LEAVES], 0);
-        let (mut taken, mut moved_to) = ([0, 0], [[0; MAX_LEAVES]; 2]);
+        let mut leaves = [0; MAX_LEAVES];
+        let mut len = 0;
+        let mut taken = [0, 0];
+        let mut moved_to = [[0; MAX_LEAVES]; 2];
         while taken != [left.len(), right.len()] {
             let heads = [left.get(taken[0]), right.get(taken[1])].map(|head| head.copied().unwrap_or(u32::MAX));
             if len == MAX_LEAVES {
@@ -146,7 +148,8 @@ impl<'a> Mapper<'a> {
     }
 
     fn enumerate(&mut self, runner: &Runner) {
-        let (mut covers, mut found) = (Covers::default(), Vec::<(f32, Cell)>::new());
+        let mut covers = Covers::default();
+        let mut found = Vec::<(f32, Cell)>::new();
         let mut hurried = false;
         for (var, [left, right]) in self.aig.numbered_gates() {
             hurried |= var % 4096 == 0 && runner.is_stopped();

@@ -19,9 +19,12 @@ pub(crate) struct Transition {
 impl Transition {
     /// With a solver that has the gates, and neither constraints nor initial values.
     pub fn new(aig: Aig, runner: &Runner) -> (Transition, Cdcl) {
-        let (mapped, mut solver, mut covers) = (Mapped::new(aig, runner), Cdcl::new(), Covers::default());
+        let mapped = Mapped::new(aig, runner);
+        let mut solver = Cdcl::new();
+        let mut covers = Covers::default();
         let literals = [!Literal::TRUE].into_iter().chain((1..mapped.signals()).map(|_| solver.fresh())).collect();
-        let (leaves, stamps) = (vec![Vec::new(); mapped.signals()], vec![0; mapped.signals()]);
+        let leaves = vec![Vec::new(); mapped.signals()];
+        let stamps = vec![0; mapped.signals()];
         let mut transition = Transition { mapped, literals, leaves, stamps, stamp: 0 };
         let Transition { mapped, literals, leaves, .. } = &mut transition;
         for (number, cell) in mapped.cells() {

@@ -45,8 +45,10 @@ impl Truth {
     }
 
     pub fn swap(self, first: usize, second: usize) -> Truth {
-        let (low, high) = (first.min(second), first.max(second));
-        let (rising, distance) = (VARIABLES[low] & !VARIABLES[high], (1 << high) - (1 << low));
+        let low = first.min(second);
+        let high = first.max(second);
+        let rising = VARIABLES[low] & !VARIABLES[high];
+        let distance = (1 << high) - (1 << low);
         let kept = self.0 & !(rising | rising << distance);
         Truth(kept | (self.0 & rising) << distance | (self.0 >> distance) & rising)
     }
@@ -93,12 +95,14 @@ fn cover(must: u64, may: u64, vars: usize, prefix: Cube, cubes: &mut Vec<Cube>) 
         return 0;
     }
     let split = (0..vars).rev().find(|&var| Truth(must).depends_on(var) || Truth(may).depends_on(var));
-    let Some(var) = split.filter(|_| may != !0) else {
+    let may_be_true = may == !0;
+    let (Some(var), false) = (split, may_be_true) else {
         cubes.push(prefix);
         return !0;
     };
     let halves = |table| [false, true].map(|value| Truth(table).cofactor(var, value).0);
-    let (must, may) = (halves(must), halves(may));
+    let must = halves(must);
+    let may = halves(may);
     let [low, high] = [0, 1].map(|value| {
         let prefix = Cube { vars: prefix.vars | 1 << var, values: prefix.values | (value as u8) << var };
         cover(must[value] & !may[1 - value], may[value], var, prefix, cubes)
@@ -117,7 +121,8 @@ mod tests {
         let mut random = crate::base::random::seeded(1);
         for _ in 0..300 {
             let function = Truth(random.random::<u64>() & random.random::<u64>());
-            let (first, second) = (random.random_range(0..6), random.random_range(0..6));
+            let first = random.random_range(0..6);
+            let second = random.random_range(0..6);
             let covers = Covers::default().of(function).clone();
             for point in 0..64u8 {
                 let value = function.0 >> point & 1;

@@ -140,7 +140,8 @@ impl Unrolling {
 
     /// The cell as a function of distinct, positive solver variables.
     fn resolve(&self, frame: usize, cell: &Cell) -> Result<(Truth, [SatLit; MAX_LEAVES]), Missing> {
-        let (mut function, mut lits) = (cell.function, [SatLit::TRUE; MAX_LEAVES]);
+        let mut function = cell.function;
+        let mut lits = [SatLit::TRUE; MAX_LEAVES];
         let mut missing = [None; MAX_LEAVES];
         for (position, &leaf) in cell.leaves().iter().enumerate() {
             let Ok(lit) = self.known(frame, Lit::of(leaf as usize)) else {
@@ -156,10 +157,14 @@ impl Unrolling {
                 }
             };
         }
-        match (0..MAX_LEAVES).find_map(|position| missing[position].filter(|_| function.depends_on(position))) {
-            Some(leaf) => Err(Missing(frame, leaf)),
-            None => Ok((function, lits)),
+        for (position, leaf) in missing.into_iter().enumerate() {
+            if let Some(leaf) = leaf
+                && function.depends_on(position)
+            {
+                return Err(Missing(frame, leaf));
+            }
         }
+        Ok((function, lits))
     }
 
     fn define(&mut self, mut function: Truth, mut lits: [SatLit; MAX_LEAVES]) -> SatLit {

@@ -31,7 +31,8 @@ struct Piece {
 impl<'a> BoundTests<'a> {
     /// The cone may have latches beyond those of the design, but no such inputs.
     pub fn new(design: &Design, cone: &Cone, sets: &'a [TestSet], frames: usize) -> BoundTests<'a> {
-        let (latches, inputs) = (Binder::new(&design.latch_names), Binder::new(&design.input_names));
+        let latches = Binder::new(&design.latch_names);
+        let inputs = Binder::new(&design.input_names);
         let free = cone.free_latches();
         let bind = |set: &'a TestSet| {
             let (latch_columns, input_columns) = set.columns.split_at(set.shape.free);
@@ -41,7 +42,8 @@ impl<'a> BoundTests<'a> {
                 inputs: sources(&inputs, input_columns, &cone.inputs),
             }
         };
-        let (mut blocks, mut used) = (Vec::<Vec<Piece>>::new(), LANES / 8);
+        let mut blocks = Vec::<Vec<Piece>>::new();
+        let mut used = LANES / 8;
         for (index, set) in sets.iter().enumerate() {
             for block in 0..set.blocks() {
                 let width = set.tests_in(block).div_ceil(8);
@@ -80,7 +82,7 @@ impl<'a> BoundTests<'a> {
             into.live = into.live | lanes;
             let frames = (0..self.shape.frames).flat_map(|frame| {
                 let stored = move |(column, negated)| (set.shape.row(frame, column), negated);
-                inputs.iter().map(move |source| source.filter(|_| frame < set.shape.frames).map(stored))
+                inputs.iter().map(move |source| if frame < set.shape.frames { source.map(stored) } else { None })
             });
             into.rows.iter_mut().zip(latches.iter().copied().chain(frames)).for_each(|(row, source)| {
                 let Some((stored, negated)) = source else {

@@ -94,7 +94,8 @@ mod x86 {
         for op in program.ops() {
             // SAFETY: a program names only slots below `slots()`, and `Lanes` has the size and alignment of the cast.
             unsafe {
-                let (left, right) = (*slots.add(op.from[0] as usize), *slots.add(op.from[1] as usize));
+                let left = *slots.add(op.from[0] as usize);
+                let right = *slots.add(op.from[1] as usize);
                 let flip = [_mm256_set1_epi32(op.flip[0]), _mm256_set1_epi32(op.flip[1])];
                 let half = |at: usize| {
                     _mm256_and_si256(_mm256_xor_si256(left[at], flip[0]), _mm256_xor_si256(right[at], flip[1]))
@@ -113,7 +114,8 @@ mod x86 {
             // SAFETY: a program names only slots below `slots()`, and `Lanes` has the size and alignment of the cast.
             unsafe {
                 let left = _mm512_xor_si512(*slots.add(op.from[0] as usize), _mm512_set1_epi32(op.flip[0]));
-                let (right, flip) = (*slots.add(op.from[1] as usize), _mm512_set1_epi32(op.flip[1]));
+                let right = *slots.add(op.from[1] as usize);
+                let flip = _mm512_set1_epi32(op.flip[1]);
                 *slots.add(op.to as usize) = _mm512_ternarylogic_epi32::<A_AND_B_XOR_C>(left, right, flip);
             }
         }

@@ -43,7 +43,8 @@ impl Shape {
     }
 
     pub fn frame_words(self, frame: usize) -> Range<usize> {
-        let (first, stride) = (self.state_words().end, self.inputs.div_ceil(64));
+        let first = self.state_words().end;
+        let stride = self.inputs.div_ceil(64);
         first + frame * stride..first + (frame + 1) * stride
     }
 
@@ -110,7 +111,8 @@ fn transpose(square: &mut [Lanes; 64]) {
             for side in [32, 16, 8, 4, 2, 1] {
                 low_halves ^= low_halves << side;
                 for top in (0..64).filter(|row| row & side == 0) {
-                    let (upper, lower) = (square[top].0, square[top | side].0);
+                    let upper = square[top].0;
+                    let lower = square[top | side].0;
                     let swapped: [u64; 8] = std::array::from_fn(|at| (upper[at] >> side ^ lower[at]) & low_halves);
                     square[top] = Lanes(std::array::from_fn(|at| upper[at] ^ swapped[at] << side));
                     square[top | side] = Lanes(lower) ^ Lanes(swapped);

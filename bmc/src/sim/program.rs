@@ -35,7 +35,8 @@ const UNPLACED: Lit = Lit(u32::MAX);
 
 impl Program {
     pub fn compile(aig: &Aig) -> Program {
-        let (first_gate, next_area) = (aig.first_gate(), aig.first_gate());
+        let first_gate = aig.first_gate();
+        let next_area = aig.first_gate();
         let mut readers = vec![0u32; aig.vars()];
         readers[..first_gate].fill(PINNED);
         aig.roots().for_each(|root| readers[root.var()] = PINNED);
@@ -44,7 +45,8 @@ impl Program {
         // A gate that feeds a latch writes straight into the next-value area, in its own polarity.
         let mut place: Vec<Lit> = (0..first_gate).map(Lit::of).collect();
         place.resize(aig.vars(), UNPLACED);
-        let (mut latches, mut copied) = (Vec::with_capacity(aig.latches.len()), Vec::new());
+        let mut latches = Vec::with_capacity(aig.latches.len());
+        let mut copied = Vec::new();
         for (index, latch) in aig.latches.iter().enumerate() {
             let direct = place[latch.next.var()] == UNPLACED;
             if direct {
@@ -63,10 +65,12 @@ impl Program {
             to: to as u32,
         };
         let mut ops = Vec::with_capacity(aig.gates.len() + copied.len());
-        let (mut slots, mut spare) = (next_area + aig.latches.len(), Vec::new());
+        let mut slots = next_area + aig.latches.len();
+        let mut spare = Vec::new();
         for start in (0..aig.gates.len()).step_by(WINDOW) {
             for gate in by_level(aig, start) {
-                let (var, fanins) = (first_gate + gate, aig.gates[gate]);
+                let var = first_gate + gate;
+                let fanins = aig.gates[gate];
                 let from = fanins.map(|fanin| fanin.through(&place));
                 for fanin in fanins {
                     readers[fanin.var()] -= 1;
@@ -111,7 +115,8 @@ fn by_level(aig: &Aig, start: usize) -> impl Iterator<Item = usize> {
     let window = &aig.gates[start..aig.gates.len().min(start + WINDOW)];
     let first_var = aig.first_gate() + start;
     // Entry 0 stands for everything before the window.
-    let (mut level, mut at_level) = ([0u8; WINDOW + 1], [0u64; WINDOW]);
+    let mut level = [0u8; WINDOW + 1];
+    let mut at_level = [0u64; WINDOW];
     for (offset, fanins) in window.iter().enumerate() {
         let [left, right] = fanins.map(|fanin| level[(fanin.var() + 1).saturating_sub(first_var)]);
         at_level[usize::from(left.max(right))] |= 1 << offset;

@@ -65,12 +65,14 @@ fn search_streaming(
     announce: &(dyn Fn(&Aig, usize, &Trace) + Sync),
 ) -> Vec<Option<Trace>> {
     let cone = Cone::of(whole, roots);
-    let (program, bound) = (Program::compile(&cone.aig), BoundTests::new(design, &cone, tests, depth));
+    let program = Program::compile(&cone.aig);
+    let bound = BoundTests::new(design, &cone, tests, depth);
     // Each root takes its witness from the lowest block that breaks it, whichever thread gets there first.
     let lowest: Vec<AtomicUsize> = roots.iter().map(|_| AtomicUsize::new(usize::MAX)).collect();
     let next = AtomicUsize::new(0);
     let scan = |most_blocks: usize| {
-        let (mut simulator, mut block) = (Simulator::default(), Block::empty(Shape::of(&cone.aig, depth)));
+        let mut simulator = Simulator::default();
+        let mut block = Block::empty(Shape::of(&cone.aig, depth));
         let mut hits = Vec::new();
         for index in (0..most_blocks).map(|_| next.fetch_add(1, Relaxed)) {
             let mut open: Vec<usize> = (0..roots.len()).filter(|&root| lowest[root].load(Relaxed) > index).collect();

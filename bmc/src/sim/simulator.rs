@@ -59,7 +59,8 @@ impl Simulator {
     }
 
     fn advance(&mut self, program: &Program) {
-        let (state, latches) = (1 + program.inputs, program.latches.len());
+        let state = 1 + program.inputs;
+        let latches = program.latches.len();
         self.slots.copy_within(state + latches..state + 2 * latches, state);
     }
 

@@ -30,7 +30,8 @@ impl TestList {
 
     /// Returns the index of the new test.
     pub fn push(&mut self, values: impl IntoIterator<Item = bool>) -> usize {
-        let (block, lane) = (self.len / LANES, self.len % LANES);
+        let block = self.len / LANES;
+        let lane = self.len % LANES;
         if lane == 0 {
             self.blocks.push(Block::empty(self.shape));
         }

@@ -84,13 +84,18 @@ impl TestSet {
     /// Looks at nothing after the names of the columns.
     fn with_header(bytes: Vec<u8>) -> Result<TestSet, MalformedTestSet> {
         let mut rest = bytes.as_slice();
-        let (len, frames, free, inputs) = (word(&mut rest)?, word(&mut rest)?, word(&mut rest)?, word(&mut rest)?);
+        let len = word(&mut rest)?;
+        let frames = word(&mut rest)?;
+        let free = word(&mut rest)?;
+        let inputs = word(&mut rest)?;
         if len > MAX_TESTS || frames > MAX_DEPTH {
             return Err(MalformedTestSet("it has more tests or frames than the limit"));
         }
         let mut columns = Vec::new();
         for _ in 0..free + inputs {
-            let (position, unnamed_position, length) = (word(&mut rest)?, word(&mut rest)?, word(&mut rest)?);
+            let position = word(&mut rest)?;
+            let unnamed_position = word(&mut rest)?;
+            let length = word(&mut rest)?;
             let name = rest.split_off(..length).ok_or(CUT_OFF)?;
             let name = std::str::from_utf8(name).map_err(|_| MalformedTestSet("a name is not UTF-8"))?;
             columns.push(Column { name: (length > 0).then(|| name.to_owned()), position, unnamed_position });
@@ -105,13 +110,14 @@ impl TestSet {
         if count >= self.len {
             return self.clone();
         }
-        let (whole_blocks, rest) = (count / LANES, count % LANES);
+        let whole_blocks = count / LANES;
+        let rest = count % LANES;
         let mut bytes = self.bytes[..self.planes_at + whole_blocks * self.shape.rows() * (LANES / 8)].to_vec();
         bytes[..4].copy_from_slice(&(count as u32).to_le_bytes());
         for row in 0..self.shape.rows() {
             let bits = self.row(whole_blocks, row);
             bytes.extend(&bits[..rest / 8]);
-            bytes.extend((rest % 8 > 0).then(|| bits[rest / 8] & ((1 << (rest % 8)) - 1)));
+            bytes.extend((!rest.is_multiple_of(8)).then(|| bits[rest / 8] & ((1 << (rest % 8)) - 1)));
         }
         TestSet { bytes: Arc::new(bytes), len: count, columns: self.columns.clone(), ..*self }
     }
@@ -178,7 +184,8 @@ fn word(rest: &mut &[u8]) -> Result<usize, MalformedTestSet> {
 
 /// `positions` must ascend.
 fn columns(names: &[Option<String>], positions: &[usize]) -> Vec<Column> {
-    let (mut counted, mut unnamed_position) = (0, 0);
+    let mut counted = 0;
+    let mut unnamed_position = 0;
     let column = |&position: &usize| {
         unnamed_position += names[counted..position].iter().filter(|name| name.is_none()).count();
         counted = position;

@@ -9,7 +9,8 @@ const FRAMES: usize = 5;
 
 /// For each frame and property, the tests that break it.
 fn failures(kernel: Kernel, program: &Program, block: &Block) -> Vec<Vec<Lanes>> {
-    let (mut simulator, mut frames) = (Simulator::default(), vec![vec![Lanes::NONE; program.bad.len()]; FRAMES]);
+    let mut simulator = Simulator::default();
+    let mut frames = vec![vec![Lanes::NONE; program.bad.len()]; FRAMES];
     simulator.kernel = kernel;
     simulator.run(program, block, |frame| {
         frames[frame.index] = (0..program.bad.len()).map(|root| frame.bad(root)).collect();
@@ -23,7 +24,8 @@ fn every_kernel_agrees_with_the_portable_one_and_that_with_the_plain_simulator()
     for seed in 0..400 {
         let mut random = seeded(seed);
         let aig = random_aig(&mut random);
-        let (program, block) = (Program::compile(&aig), Block::random(Shape::of(&aig, FRAMES), &mut random));
+        let program = Program::compile(&aig);
+        let block = Block::random(Shape::of(&aig, FRAMES), &mut random);
         let portable = failures(Kernel::PORTABLE, &program, &block);
         Kernel::vectors()
             .for_each(|kernel| assert_eq!(failures(kernel, &program, &block), portable, "{kernel:?}, seed {seed}"));

@@ -46,7 +46,8 @@ impl Classes {
     pub fn refine(&mut self, values: &Values) -> bool {
         let mut successors = FxHashMap::default();
         for &var in &self.followers {
-            let (own, leader) = (Lit::of(var as usize), &mut self.leaders[var as usize]);
+            let own = Lit::of(var as usize);
+            let leader = &mut self.leaders[var as usize];
             let difference = values.of(own) ^ values.of(*leader);
             if difference != 0 {
                 let first =

@@ -68,7 +68,8 @@ pub(super) struct Correspondence {
 impl Correspondence {
     pub fn new(aig: Aig, pass: Pass) -> Correspondence {
         let depth = pass.depth();
-        let (mut random, mut values) = (random::seeded(0), Values::new(&aig));
+        let mut random = random::seeded(0);
+        let mut values = Values::new(&aig);
         let state = initial_state(&aig, &mut random);
         values.evaluate(&aig, &vec![0; aig.inputs], &state);
         let frames = Frames::new(if depth == 0 { Start::AnyState } else { Start::InitialStates });
@@ -77,7 +78,8 @@ impl Correspondence {
             is_compared[aig.first_gate()..].fill(false);
             aig.bad.iter().for_each(|bad| is_compared[bad.var()] = true);
         }
-        let (phase, classes) = (Phase::Simulation(state, 0), Classes::new(&values, &is_compared));
+        let phase = Phase::Simulation(state, 0);
+        let classes = Classes::new(&values, &is_compared);
         Correspondence {
             aig,
             depth,
@@ -99,7 +101,8 @@ impl Correspondence {
     /// Works for about `ticks` more. Once it is done, gives the circuit with the same inputs, latches and roots in
     /// which only the leader of each class is read, and what each variable became there.
     pub fn advance(&mut self, ticks: u64, runner: &Runner) -> Option<(Aig, Vec<Lit>)> {
-        let (last_tick, mut next_poll) = (self.ticks().saturating_add(ticks), 0);
+        let last_tick = self.ticks().saturating_add(ticks);
+        let mut next_poll = 0;
         while self.ticks() < last_tick {
             if self.ticks() >= next_poll {
                 if runner.is_stopped() {
@@ -144,7 +147,8 @@ impl Correspondence {
     /// Settles the next variable of the last frame, or else splits its class.
     fn visit(&mut self, runner: &Runner) {
         self.ticks += TICKS_TO_BUILD_A_GATE;
-        let (var, own) = (self.frames.image.len(), self.frames.build(&self.aig));
+        let var = self.frames.image.len();
+        let own = self.frames.build(&self.aig);
         let Some(leader) = self.classes.leader(var) else { return self.frames.settle(&self.aig, own) };
         let proposed = leader.through(&self.frames.image);
         if self.frames.start == Start::AnyState && self.frames.frame() < self.depth {

@@ -75,7 +75,8 @@ impl Frames {
     /// The first state, and the inputs of all frames. Lane 0 holds the prover's counterexample. Each other lane differs
     /// from it in one choice that matters, since such neighbours split many more classes than random patterns do.
     pub fn counterexample(&self, aig: &Aig, random: &mut Random) -> (Vec<u64>, Vec<u64>) {
-        let (mut words, mut mattering) = (Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut mattering = Vec::new();
         for (at, &choice) in self.choices.iter().enumerate() {
             let value = self.prover.value(choice);
             words.push(value.map_or_else(|| biased(random), spread));
@@ -83,8 +84,10 @@ impl Frames {
                 mattering.push(at);
             }
         }
-        for lane in (1..64).filter(|_| !mattering.is_empty()) {
-            words[mattering[random.random_range(0..mattering.len())]] ^= 1 << lane;
+        if !mattering.is_empty() {
+            for lane in 1..64 {
+                words[mattering[random.random_range(0..mattering.len())]] ^= 1 << lane;
+            }
         }
         words.resize_with(aig.latches.len() + (self.frame + 1) * aig.inputs, || biased(random));
         (words.drain(aig.inputs..aig.first_gate() - 1).collect(), words)

@@ -33,7 +33,8 @@ pub(crate) struct Sweep {
 
 impl Sweep {
     pub fn new(whole: &Aig, roots: &[Lit], passes: &'static [Pass]) -> Sweep {
-        let (cone, origins) = (Cone::of(whole, roots), Cone::variables(whole, roots));
+        let cone = Cone::of(whole, roots);
+        let origins = Cone::variables(whole, roots);
         Sweep { cone, origins, lemmas: Tier::default(), passes, current: None, ticks: 0 }
     }
 
@@ -55,7 +56,8 @@ impl Sweep {
 
     /// Gives an equality for every variable that has lost its own gate or latch, so that each follows from a few others.
     fn go_on_with(&mut self, merged: &Aig, image: &[Lit]) -> Vec<[Lit; 2]> {
-        let (mut origins, mut equalities) = (vec![None; merged.vars()], Vec::new());
+        let mut origins = vec![None; merged.vars()];
+        let mut equalities = Vec::new();
         for (&origin, lit) in self.origins.iter().zip(image) {
             let first = *origins[lit.var()].get_or_insert(origin);
             equalities
@@ -91,7 +93,8 @@ impl Sweep {
         self.ticks += current.ticks() - before;
         let (merged, image) = merged?;
         self.lemmas = Tier { depth: pass.depth(), equalities: self.go_on_with(&merged, &image), ..Tier::default() };
-        (self.passes, self.current) = (&self.passes[1..], None);
+        self.passes = &self.passes[1..];
+        self.current = None;
         tracing::debug!("sweeping ({pass:?}) leaves {} gates", self.cone.aig.gates.len());
         Some(pass)
     }

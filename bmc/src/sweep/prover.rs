@@ -160,7 +160,8 @@ impl Prover {
     }
 
     fn define(&mut self, var: usize) -> Definition {
-        let (definition, output) = (Definition::of(&self.graph, var), self.literal(Lit::of(var)));
+        let definition = Definition::of(&self.graph, var);
+        let output = self.literal(Lit::of(var));
         match definition {
             Definition::Leaf => {}
             Definition::And(fanins) => {

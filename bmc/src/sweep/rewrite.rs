@@ -25,7 +25,8 @@ pub(crate) fn rewritten(aig: &Aig) -> Aig {
             image.push(Lit::FALSE);
             continue;
         }
-        let (mut waiting, mut conjuncts) = (fanins.to_vec(), Vec::new());
+        let mut waiting = fanins.to_vec();
+        let mut conjuncts = Vec::new();
         while let Some(lit) = waiting.pop() {
             match aig.node(lit.var()) {
                 Node::Gate(fanins) if is_inside(lit.var()) => waiting.extend(fanins),

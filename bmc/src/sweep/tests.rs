@@ -14,7 +14,8 @@ const EACH_PASS: [&[Pass]; 5] = [
 
 fn step(aig: &Aig, state: &[bool], inputs: &[bool]) -> (Vec<bool>, Vec<bool>) {
     let mut trace = Trace::zeros(aig, 1);
-    (trace.state, trace.bits) = (state.to_vec(), inputs.to_vec());
+    trace.state = state.to_vec();
+    trace.bits = inputs.to_vec();
     let waves = Waves::of(aig, &trace);
     let roots = aig.bad.iter().chain(&aig.constraints).map(|&root| waves.value(0, root)).collect();
     (roots, aig.latches.iter().map(|latch| waves.value(0, latch.next)).collect())
@@ -54,7 +55,8 @@ fn transparent(random: &mut Random) -> Aig {
 
 #[test]
 fn every_pass_keeps_every_signal_in_every_reachable_state() {
-    let (runner, mut sizes) = (Runner::new(1), [0; EACH_PASS.len()]);
+    let runner = Runner::new(1);
+    let mut sizes = [0; EACH_PASS.len()];
     for seed in 0..1000 {
         let aig = transparent(&mut seeded(seed));
         for (passes, size) in EACH_PASS.into_iter().zip(&mut sizes) {
@@ -73,7 +75,8 @@ fn every_pass_keeps_every_signal_in_every_reachable_state() {
 
 #[test]
 fn a_sweep_that_is_given_the_lemmas_of_another_begins_where_that_ended() {
-    let (runner, mut equalities) = (Runner::new(1), 0);
+    let runner = Runner::new(1);
+    let mut equalities = 0;
     for seed in 0..300 {
         let aig = transparent(&mut seeded(seed));
         let mut first = Sweep::new(&aig, &aig.bad, &[Pass::Signals(1)]);
@@ -89,7 +92,8 @@ fn a_sweep_that_is_given_the_lemmas_of_another_begins_where_that_ended() {
 
 #[test]
 fn rewriting_keeps_every_root_and_saves_gates() {
-    let (mut before, mut after) = (0, 0);
+    let mut before = 0;
+    let mut after = 0;
     for seed in 0..3000 {
         let mut random = seeded(seed);
         let mut aig = restructured(&random_aig(&mut random), &mut random);

@@ -52,9 +52,10 @@ impl Block {
 fn declared_member(declaration: &str) -> Option<&str> {
     let declarator = declaration.split('=').next()?;
     let is_other = |word| ["using", "friend", "static", "operator", "enum", "class", "struct", "union"].contains(&word);
-    let name =
-        words(declarator).next_back().filter(|_| !declarator.contains('(') && !words(declarator).any(is_other))?;
-    Some(name.trim_end_matches('_'))
+    if declarator.contains('(') || words(declarator).any(is_other) {
+        return None;
+    }
+    Some(words(declarator).next_back()?.trim_end_matches('_'))
 }
 
 /// As `Class:member`. Those of a nested class count for the outer one.

@@ -18,7 +18,8 @@ struct Emitter<'a> {
 }
 
 pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
-    let (clock, mut names) = (periods.and_then(|periods| periods.clock), Names::new(&netlist));
+    let clock = periods.and_then(|periods| periods.clock);
+    let mut names = Names::new(&netlist);
     let lits = vec![Lit::FALSE; netlist.graph.len()];
     let mut emitter = Emitter { netlist: &netlist, builder: Builder::default(), lits, origins: Vec::new(), clock };
     let mut order: Vec<usize> = (0..netlist.nets.len()).collect();
@@ -50,7 +51,8 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
     let statements = properties.iter().map(statement).collect();
     let mut origins = vec![SiteId::default(); emitter.origins.len() + 1];
     emitter.origins.iter().for_each(|&(own, site)| origins[image(own).var()] = site);
-    let (signals, clock) = (signals(&netlist, &order, lit), clock.map(lit));
+    let signals = signals(&netlist, &order, lit);
+    let clock = clock.map(lit);
     let Netlist { top, parameters, skipped, left_out, free, warnings, sites, lines, mut nets, .. } = netlist;
     let assignments = order.iter().map(|&net| std::mem::take(&mut nets[net].assignments)).collect();
     Circuit {
@@ -121,7 +123,8 @@ impl Emitter<'_> {
     }
 
     fn mux(&mut self, select: Lit, then: Lit, otherwise: Lit, site: SiteId) -> Lit {
-        let (high, low) = (self.and(select, then, site), self.and(!select, otherwise, site));
+        let high = self.and(select, then, site);
+        let low = self.and(!select, otherwise, site);
         !self.and(!high, !low, site)
     }
 
@@ -185,7 +188,8 @@ impl Emitter<'_> {
     }
 
     fn check(&mut self, check: &Check) {
-        let (mut enable, mut hit) = (Lit::FALSE, Lit::FALSE);
+        let mut enable = Lit::FALSE;
+        let mut hit = Lit::FALSE;
         for execution in &check.executions {
             let site = self.netlist.graph.site_of(execution.hit);
             let counts = self.and(self.operand(execution.tick), !self.operand(execution.disable), site);

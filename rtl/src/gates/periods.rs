@@ -113,7 +113,9 @@ fn clock_inputs(netlist: &Netlist, edge: Bit) -> Vec<Bit> {
 }
 
 pub fn conjuncts(graph: &Graph, root: Bit) -> Vec<Bit> {
-    let (mut stack, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
+    let mut stack = vec![root];
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
     while let Some(bit) = stack.pop() {
         match graph.node(bit) {
             _ if !seen.insert(bit) => {}
@@ -133,7 +135,8 @@ fn influences(netlist: &Netlist, clock: Bit) -> Vec<Influence> {
         netlist.registers.iter().filter_map(|register| Some((register.data.index(), register.latch?))).collect();
     let mut all: Vec<Influence> = Vec::with_capacity(netlist.graph.len());
     for index in 0..netlist.graph.len() {
-        let (node, value) = (netlist.graph.node(Bit::of(index)), |bit| forced(&all, bit));
+        let node = netlist.graph.node(Bit::of(index));
+        let value = |bit| forced(&all, bit);
         let forced = match node {
             _ if index == clock.index() => Some(clock.is_negated()),
             Node::Zero => Some(false),
@@ -171,7 +174,8 @@ impl HighPhase<'_> {
     /// `None` if it depends on something that may change with the edge, and so may glitch.
     fn steady_value(&mut self, bit: Bit) -> Option<Bit> {
         let value = self.value(bit);
-        let (mut stack, mut seen) = (vec![value], FxHashSet::default());
+        let mut stack = vec![value];
+        let mut seen = FxHashSet::default();
         while let Some(bit) = stack.pop() {
             if bit.index() >= self.influences.len() && seen.insert(bit.index()) {
                 let node = Some(self.netlist.graph.node(bit)).filter(|node| node.is_gate())?;

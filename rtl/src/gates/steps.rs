@@ -78,7 +78,9 @@ fn take_clocked(execution: &mut Execution) -> Execution {
 /// `None` if a clock depends on a register of its own, which flattening then reports as a loop.
 fn last_phases(netlist: &Netlist) -> Option<Vec<usize>> {
     let makers = |edges: &Vec<Bit>| {
-        let (mut stack, mut seen, mut clocks) = (edges.clone(), FxHashSet::default(), Vec::new());
+        let mut stack = edges.clone();
+        let mut seen = FxHashSet::default();
+        let mut clocks = Vec::new();
         while let Some(bit) = stack.pop() {
             match netlist.graph.node(bit) {
                 _ if !seen.insert(bit.index()) => {}
@@ -194,7 +196,8 @@ impl Stepper<'_> {
                 *value = netlist.graph.mux(tick(old.clock), data, *value);
             }
             let timed = |port: &Port| {
-                let (is_written, data) = (found(netlist, port.is_written), found(netlist, port.data));
+                let is_written = found(netlist, port.is_written);
+                let data = found(netlist, port.data);
                 (tick(port.clock), Port { is_written, data, ..*port })
             };
             let ports: Vec<(Bit, Port)> = old.ports.iter().map(timed).collect();

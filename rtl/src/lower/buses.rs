@@ -136,7 +136,8 @@ impl<'d> Buses<'d> {
             let (low, high): (Vec<Bit>, Vec<Bit>) =
                 drivers.iter().map(|driver| driver.drives(graph, strength).into()).unzip();
             let is_alone = low.iter().zip(&high).filter(|&pair| pair != (&Bit::ZERO, &Bit::ZERO)).count() < 2;
-            let (low, high) = (graph.any(&low), graph.any(&high));
+            let low = graph.any(&low);
+            let high = graph.any(&high);
             let if_high = if is_alone { Bit::ONE } else { graph.mux(low, wired.unwrap_or(unknown), Bit::ONE) };
             let is_always_driven = drivers.iter().any(|driver| driver.is_always_on(strength));
             let otherwise = if is_always_driven { Bit::ZERO } else { graph.and(!low, value) };
@@ -218,7 +219,8 @@ impl<'d> Buses<'d> {
 
     /// Whether a `z` has a way to the bit. All on the way is noted as never `z` if not.
     fn may_float(&mut self, lowering: &Lowering, root: Bit) -> bool {
-        let (mut stack, mut seen) = (vec![root], FxHashSet::default());
+        let mut stack = vec![root];
+        let mut seen = FxHashSet::default();
         while let Some(bit) = stack.pop() {
             if bit.is_negated() || self.floating.get(&bit) == Some(&Bit::ZERO) || !seen.insert(bit) {
                 continue;
@@ -227,7 +229,8 @@ impl<'d> Buses<'d> {
                 (Node::HighZ, _) => return true,
                 (Node::Mux(_, then, otherwise), _) => stack.extend([then, otherwise]),
                 (_, Some((variable, position))) => {
-                    let (declared, drives) = (&lowering.tree[variable], drives_of(self.drives, bit));
+                    let declared = &lowering.tree[variable];
+                    let drives = drives_of(self.drives, bit);
                     let representative = lowering.signals.representative(bit);
                     let has_two_states = lowering.tree.default_of(variable, position).is_some();
                     let is_chosen =

@@ -61,7 +61,9 @@ impl<'a> Run<'_, 'a, '_> {
         let reads = self.reads.wires.len();
         let value = self.value(subject)?;
         let value = self.with_faults(value, false);
-        let (mut arms, mut cubes, mut is_plain) = (Vec::new(), Vec::new(), true);
+        let mut arms = Vec::new();
+        let mut cubes = Vec::new();
+        let mut is_plain = true;
         let mut items = items.iter();
         for (labels, body) in items.by_ref() {
             let mut found = Vec::new();
@@ -83,11 +85,14 @@ impl<'a> Run<'_, 'a, '_> {
                     self.label(&value, subject.is_signed, label, kind, arm)?
                 };
                 is_plain &= cube.is_some() || is_matched == Bit::ZERO;
-                cubes.extend(cube.filter(|_| is_matched != Bit::ZERO));
+                if is_matched != Bit::ZERO {
+                    cubes.extend(cube);
+                }
                 found.push(is_matched);
             }
             match self.graph().any(&found) {
-                Bit::ZERO => self.pass_over(Some(body).filter(|_| self.reads.wires.len() > reads)),
+                Bit::ZERO if self.reads.wires.len() > reads => self.pass_over(body),
+                Bit::ZERO => {}
                 is_matched => arms.push(Arm { is_matched, body: Some(body) }),
             }
             if arms.last().is_some_and(|arm| arm.is_matched == Bit::ONE) {
@@ -102,7 +107,7 @@ impl<'a> Run<'_, 'a, '_> {
             arms.push(Arm { is_matched: Bit::ONE, body: default });
         } else if self.reads.wires.len() > reads {
             // A default that only guards against `x` is no mistake.
-            items.for_each(|(_, body)| self.pass_over(Some(body)));
+            items.for_each(|(_, body)| self.pass_over(body));
         }
         match &arms[..] {
             [only] => only.body.map_or(Ok(()), |body| self.statement(body)),
@@ -120,9 +125,10 @@ impl<'a> Run<'_, 'a, '_> {
     ) -> Lowered<(Bit, Option<Cube>)> {
         match label {
             Member::Value { value } if value.width == subject.len() as u64 => {
-                let (label, graph) = (self.value(value)?, self.graph());
+                let label = self.value(value)?;
+                let graph = self.graph();
                 let has_wild_subject = subject.iter().any(|&bit| is_wildcard(graph, bit, kind));
-                let cube = Cube::of(graph, arm, subject, &label, kind).filter(|_| !has_wild_subject);
+                let cube = if has_wild_subject { None } else { Cube::of(graph, arm, subject, &label, kind) };
                 Ok((matches(graph, subject, &label, kind), cube))
             }
             _ => Ok((self.is_member(subject, is_signed, label, kind)?, None)),
@@ -131,7 +137,8 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// The last arm is taken where no other is.
     fn arms(&mut self, arms: &[Arm<'a>], are_exclusive: bool) -> Lowered<()> {
-        let (start, mut is_open) = (self.state.jump(), Bit::ONE);
+        let start = self.state.jump();
+        let mut is_open = Bit::ONE;
         let mut ends: Vec<(Bit, State)> = Vec::new();
         for (at, arm) in arms.iter().enumerate() {
             let is_taken = match at + 1 == arms.len() {

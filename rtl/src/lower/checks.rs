@@ -74,7 +74,8 @@ impl Checks {
 impl Run<'_, '_, '_> {
     /// An `initial` block is checked at the first tick that `--reset` does not exempt.
     pub fn is_first_checked_tick(&mut self, kind: Kind, trigger: Trigger) -> Bit {
-        let (exempt, netlist) = (self.lowering.checks.disable_for(kind), &mut self.lowering.netlist);
+        let exempt = self.lowering.checks.disable_for(kind);
+        let netlist = &mut self.lowering.netlist;
         let was_exempt = trigger.delay(netlist, exempt, Some(Bit::ONE));
         netlist.graph.and(was_exempt, !exempt)
     }
@@ -103,7 +104,8 @@ impl Run<'_, '_, '_> {
         if self.process.mode == Mode::Settled {
             self.lowering.warn(self.place, DELAY_IS_SKIPPED);
         }
-        let (guard, is_off) = (self.guard(), self.is_switched_off(id)?);
+        let guard = self.guard();
+        let is_off = self.is_switched_off(id)?;
         let enable = self.graph().all(&[guard, trigger.gate, !is_off]);
         let hit = self.graph().and(enable, holds.negated_if(kind != Kind::Cover));
         let checks = &mut self.lowering.checks;
@@ -139,10 +141,12 @@ impl Lowering<'_, '_> {
     /// A check without executions. Its name holds no line number, so that it lasts across edits. As in Yosys, a label
     /// is known by its instance alone, unless it is repeated there.
     fn described(&self, assertion: &Assertion, is_repeated: bool) -> Check {
-        let (tree, text) = (self.tree, self.files.text_of(assertion.span));
+        let tree = self.tree;
+        let text = self.files.text_of(assertion.span);
         let scope = if is_repeated { assertion.scope } else { tree.instance_of(assertion.scope) };
         let name = tree.name_in(scope, assertion.label.as_ref().unwrap_or(&text));
-        let (kind, location) = (assertion.directive.kind(), self.files.locate(assertion.span.start));
+        let kind = assertion.directive.kind();
+        let location = self.files.locate(assertion.span.start);
         let instance = tree.path(tree.instance_of(assertion.scope));
         Check { kind, name, is_label: assertion.label.is_some(), instance, location, text, executions: Vec::new() }
     }
@@ -169,7 +173,8 @@ impl Lowering<'_, '_> {
 
     pub fn name_checks(&mut self) -> Lowered<()> {
         self.warn_of_questions_for_x();
-        let (tree, mut ruled_out) = (self.tree, Vec::new());
+        let tree = self.tree;
+        let mut ruled_out = Vec::new();
         let mut all: Vec<_> = tree.assertions.iter().zip(std::mem::take(&mut self.checks.accounts)).collect();
         all.sort_by_cached_key(|(assertion, _)| {
             let file = self.files.of(assertion.span.start).map(|file| file.path.clone());

@@ -60,7 +60,8 @@ impl<'a> Run<'_, 'a, '_> {
             self.require_no_effects(expression)?;
             self.lowering.checks.note_names(expression);
         }
-        let (mode, reads) = (self.process.mode, self.reads.wires.len());
+        let mode = self.process.mode;
+        let reads = self.reads.wires.len();
         self.nesting.assertion = Some(concurrent.id);
         let execution = self.in_view(View::Sampled, |run| run.concurrent_execution(concurrent));
         self.nesting.assertion = None;
@@ -128,7 +129,8 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// `None` if all that it asks is liveness.
     fn concurrent_execution(&mut self, concurrent: &'a Concurrent) -> Result<Option<Execution>, Failure> {
-        let (kind, header) = (self.lowering.tree[concurrent.id].directive.kind(), Header::of(&concurrent.property));
+        let kind = self.lowering.tree[concurrent.id].directive.kind();
+        let header = Header::of(&concurrent.property);
         let trigger = self.clock_of(header.clock, concurrent.default_clock.as_deref())?;
         // A clock flows neither out of parentheses nor out of an instance (IEEE 1800 16.13.3).
         let has_context = matches!(self.process.mode, Mode::Clocked(_)) || concurrent.default_clock.is_some();
@@ -153,12 +155,14 @@ impl<'a> Run<'_, 'a, '_> {
         let [start, disable] = self.wait_for_the_future(&parts, trigger, [start, disable])?;
         let captured = self.varying_automatics(&parts);
 
-        let (mut terms, mut expressions) = (Terms::default(), Expressions::default());
+        let mut terms = Terms::default();
+        let mut expressions = Expressions::default();
         let mut translator = Translator::new(self, &mut terms, &mut expressions, trigger);
         let capture = translator.capture(&captured)?;
         // A cover is reached where its negation fails, and the same goes for an antecedent.
         let stated = translator.formula(&concurrent.property, kind != Kind::Cover)?;
-        let (is_liveness, idle) = (translator.has_liveness, translator.idleness(&concurrent.property)?);
+        let is_liveness = translator.has_liveness;
+        let idle = translator.idleness(&concurrent.property)?;
         let formula = if kind == Kind::Cover { terms.junction(false, stated, idle) } else { stated };
         let [formula, idle] =
             [formula, idle].map(|then| capture.map_or(then, |capture| terms.after(true, capture, then)));
@@ -212,7 +216,8 @@ impl<'a> Run<'_, 'a, '_> {
         let ends = self.in_view(View::Sampled, |run| {
             let trigger = run.clock_of(Header::of(body).clock, call.default_clock.as_deref())?;
             run.process.mode = Mode::Clocked(trigger);
-            let (mut terms, mut expressions) = (Terms::default(), Expressions::default());
+            let mut terms = Terms::default();
+            let mut expressions = Expressions::default();
             let never = Translator::new(run, &mut terms, &mut expressions, trigger).formula(body, false)?;
             run.monitor(&mut terms, &expressions, never, [Bit::ONE, Bit::ZERO], trigger)
         });

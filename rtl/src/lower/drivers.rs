@@ -45,7 +45,9 @@ impl Lowering<'_, '_> {
                 let wire = self.signals.wire(variable, bit);
                 let target =
                     DrivenBit { variable, declared, position: bit, wire, drives: drives_of(&drives, wire), owner };
-                if let Some((net, _)) = owner.filter(|_| is_scratch(target.drives)) {
+                if let Some((net, _)) = owner
+                    && is_scratch(target.drives)
+                {
                     let net = &mut self.netlist.nets[net as usize];
                     net.is_scratch = !net.is_port();
                 }
@@ -75,7 +77,8 @@ impl Lowering<'_, '_> {
     }
 
     pub fn role(&self, variable: VariableId, drives: &[Drive]) -> Role {
-        let (declared, wire) = (&self.tree[variable], self.signals.wire(variable, 0));
+        let declared = &self.tree[variable];
+        let wire = self.signals.wire(variable, 0);
         let is_outermost_interface = self.tree.ancestors(declared.scope).all(|scope| scope != ScopeId::TOP)
             && self.tree[declared.scope].module.is_some();
         let chosen = drives_of(drives, wire).first().and_then(|drive| self.signals.chosen.get(&drive.cell.value));
@@ -167,7 +170,9 @@ impl Lowering<'_, '_> {
     /// Returns its state.
     fn add_register(&mut self, target: &DrivenBit, clock: Clock, first: Option<Bit>) -> Bit {
         let register = self.netlist.register(clock, first);
-        (register.data, register.kept, register.owner) = (target.wire, target.wire, target.owner);
+        register.data = target.wire;
+        register.kept = target.wire;
+        register.owner = target.owner;
         let state = register.state;
         if let Some(requested) = self.signals.requested_state(target.wire) {
             self.netlist.graph.connect(requested, state);
@@ -229,7 +234,8 @@ impl Lowering<'_, '_> {
         if matches!(&target.declared.shape, Shape::Packed { dimensions, .. } if dimensions.is_empty()) {
             return None;
         }
-        let (graph, races) = (&mut self.netlist.graph, &mut self.signals.races);
+        let graph = &mut self.netlist.graph;
+        let races = &mut self.signals.races;
         if clocks.iter().any(|&clock| clock != clocks[0]) {
             let port = |(drive, &clock): (&Drive, &Clock)| {
                 let yields = *races.entry(drive.cell.is_assigned).or_insert_with(|| graph.leaf(Node::Input));

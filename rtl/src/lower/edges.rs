@@ -89,7 +89,8 @@ impl<'a> Lowering<'a, '_> {
         run.all(&procedure.body)?;
         let reads = run.reads.wires;
         let reads: Vec<Bit> = self.wires_of(&reads).collect();
-        let (mut signals, mut first_reads) = (Vec::new(), Vec::new());
+        let mut signals = Vec::new();
+        let mut first_reads = Vec::new();
         for event in procedure.events {
             let mut run = self.run(procedure.item, Mode::Continuous);
             signals.push(if run.is_global_clock(event) { Bit::ZERO } else { run.edges(event)?[0].positive() });
@@ -103,7 +104,8 @@ impl<'a> Lowering<'a, '_> {
     /// `copies` are wires that the procedure reads, each with the signal of an event that it equals.
     fn clocked_by(&mut self, procedure: &Clocked<'a>, uses: &Uses, copies: &[(Bit, Bit)]) -> Lowered<()> {
         let clock_signals = uses.clocks();
-        let (mut clocks, mut resets) = (Vec::new(), Vec::new());
+        let mut clocks = Vec::new();
+        let mut resets = Vec::new();
         for (event, signal) in procedure.events.iter().zip(&uses.signals) {
             if clock_signals.contains(signal) { clocks.push(event) } else { resets.push(event) }
         }

@@ -50,7 +50,8 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::Concat { parts } => self.concatenation(parts)?,
             ExprKind::Repeat { parts } => self.concatenation(parts)?.into_iter().cycle().take(width).collect(),
             ExprKind::Stream { slice, parts } => {
-                let (joined, mut stream) = (self.concatenation(parts)?, vec![Bit::ZERO; width]);
+                let joined = self.concatenation(parts)?;
+                let mut stream = vec![Bit::ZERO; width];
                 for (from, to) in stream_blocks(width, *slice) {
                     stream[to..][..from.len()].copy_from_slice(&joined[from]);
                 }
@@ -156,7 +157,8 @@ impl<'a> Run<'_, 'a, '_> {
             let result = self.logical(op, left, right, has_effects)?;
             return Ok(self.graph().driven(result));
         }
-        let (a, b) = (self.value(left)?, self.value(right)?);
+        let a = self.value(left)?;
+        let b = self.value(right)?;
         self.reserve(cost(op, &a, &b))?;
         if let CaseEquality | CaseInequality = op {
             let graph = self.graph();
@@ -174,7 +176,8 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// Both as wide as the wider.
     pub fn beside(&mut self, subject: &[Bit], is_signed: bool, other: &'a Expr) -> Lowered<(Word, Word, bool)> {
-        let (value, is_signed) = (self.value(other)?, is_signed && other.is_signed);
+        let value = self.value(other)?;
+        let is_signed = is_signed && other.is_signed;
         let width = subject.len().max(value.len());
         Ok((resized(subject, width, is_signed), resized(&value, width, is_signed), is_signed))
     }
@@ -197,8 +200,10 @@ impl<'a> Run<'_, 'a, '_> {
                 Ok(!is_outside)
             }
             Member::Elements { array, width, is_signed: has_signed_elements } => {
-                let (common, is_signed) = (subject.len().max(*width as usize), is_signed && *has_signed_elements);
-                let (array, subject) = (self.value(array)?, resized(subject, common, is_signed));
+                let common = subject.len().max(*width as usize);
+                let is_signed = is_signed && *has_signed_elements;
+                let array = self.value(array)?;
+                let subject = resized(subject, common, is_signed);
                 let graph = self.graph();
                 let each = |element| matches(graph, &subject, &resized(element, common, is_signed), kind);
                 let found: Word = array.chunks((*width as usize).max(1)).map(each).collect();
@@ -209,8 +214,10 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// Assigns the value if the target's type has it, and tells whether it does (IEEE 1800 6.24.2).
     fn dynamic_cast(&mut self, target: &'a Expr, value: &'a Expr, members: Option<&[ConstantId]>) -> Lowered<Bit> {
-        let (word, width) = (self.value(value)?, self.width_of(target)?);
-        let (common, is_signed) = (word.len().max(width), value.is_signed && target.is_signed);
+        let word = self.value(value)?;
+        let width = self.width_of(target)?;
+        let common = word.len().max(width);
+        let is_signed = value.is_signed && target.is_signed;
         let is_member = |&member: &ConstantId| {
             let member = resized(&self.constant(member, 0..width), common, is_signed);
             self.graph().equal(&resized(&word, common, is_signed), &member)
@@ -231,7 +238,8 @@ impl<'a> Run<'_, 'a, '_> {
         is_forward: bool,
         values: &[ConstantId],
     ) -> Lowered<Word> {
-        let (now, count) = (self.value(value)?, count.map_or(Ok(1), |count| self.integer(count))?);
+        let now = self.value(value)?;
+        let count = count.map_or(Ok(1), |count| self.integer(count))?;
         let members: Vec<Word> = values.iter().map(|&member| self.constant(member, 0..now.len())).collect();
         let shift = (if is_forward { count } else { -count }).rem_euclid(members.len().max(1) as i64) as usize;
         let graph = self.graph();

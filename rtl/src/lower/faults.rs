@@ -55,7 +55,8 @@ impl Run<'_, '_, '_> {
 impl Lowering<'_, '_> {
     /// The items that drive a wire which a clock depends on within a frame. `drivers` has the item of each wire.
     pub fn makers_of_clocks(&self, drivers: &[(Bit, Place)]) -> FxHashSet<Place> {
-        let (mut seen, mut stack) = (FxHashSet::default(), self.netlist.clocks.concat());
+        let mut seen = FxHashSet::default();
+        let mut stack = self.netlist.clocks.concat();
         while let Some(bit) = stack.pop().map(Bit::positive) {
             match self.netlist.graph.node(bit) {
                 _ if !seen.insert(bit) => {}
@@ -70,7 +71,8 @@ impl Lowering<'_, '_> {
         let mut all: Vec<_> = self.faults.take().into_iter().flat_map(|faults| faults.inputs).collect();
         all.sort_by_key(|(place, _)| (place.file, place.offset));
         for ((_, (site, bits)), number) in all.into_iter().filter(|(_, (_, bits))| !bits.is_empty()).zip(0..) {
-            let (path, range) = (vec![FAULT_SCOPE.to_owned(), format!("{number}")], (bits.len() as i64 - 1, 0));
+            let path = vec![FAULT_SCOPE.to_owned(), format!("{number}")];
+            let range = (bits.len() as i64 - 1, 0);
             self.netlist.nets.push(Net {
                 path,
                 bits,

@@ -16,12 +16,14 @@ impl<'a> Lowering<'a, '_> {
     pub fn level_sensitive(&mut self, item: &Item, events: Option<&'a [Event]>, body: &[&'a Statement]) -> Lowered<()> {
         let listed = if self.sources.is_for_symbiyosys { &[] } else { events.unwrap_or_default() };
         let is_awake = if listed.is_empty() { Bit::ONE } else { self.netlist.graph.leaf(Node::Wire(None)) };
-        let (first_node, steps) = (self.netlist.graph.len(), self.steps);
+        let first_node = self.netlist.graph.len();
+        let steps = self.steps;
         let mut run = self.run(item, Mode::Level);
         run.process.is_awake = is_awake;
         run.process.may_skip_delays = events.is_some();
         run.all(body)?;
-        let (reads, has_check) = (std::mem::take(&mut run.reads.wires), run.process.last_check.is_some());
+        let reads = std::mem::take(&mut run.reads.wires);
+        let has_check = run.process.last_check.is_some();
         let assignments = run.into_assignments();
 
         let assigns = |variable: VariableId| assignments.binary_search_by_key(&variable, |one| one.variable).is_ok();
@@ -48,7 +50,8 @@ impl<'a> Lowering<'a, '_> {
 
     /// The value of a bit that its procedure reads before it assigns it.
     fn without_feedback(&mut self, place: Place, assigned: Assigned, first_node: usize) -> Bit {
-        let (wire, value) = (self.signals.wire(assigned.variable, assigned.bit), assigned.cell.value);
+        let wire = self.signals.wire(assigned.variable, assigned.bit);
+        let value = assigned.cell.value;
         let held = self.signals.state_of(&mut self.netlist.graph, wire);
         let mut holding =
             Holding { graph: &mut self.netlist.graph, wire, held, first_node, known: FxHashMap::default() };
@@ -88,13 +91,15 @@ impl<'a> Lowering<'a, '_> {
             &format!("{name} is read but not waited for, so the block keeps old values, as in a simulator"),
         );
         let before: Vec<Bit> = now.iter().map(|&bit| self.netlist.previous(bit, false)).collect();
-        let (is_first, is_same) = (self.netlist.first_frame(), self.netlist.graph.equal(&now, &before));
+        let is_first = self.netlist.first_frame();
+        let is_same = self.netlist.graph.equal(&now, &before);
         Ok(self.netlist.graph.or(is_first, !is_same))
     }
 
     /// `@*` and a continuous assignment wait for the arguments of a function, and not for what else it reads.
     pub fn note_reads_in_calls(&mut self, place: Place, roots: &[&Expr]) {
-        let (mut named, mut within) = (BTreeSet::new(), BTreeSet::new());
+        let mut named = BTreeSet::new();
+        let mut within = BTreeSet::new();
         for root in roots {
             root.walk(&mut |expression| match expression.kind {
                 ExprKind::Variable { id } => named.extend([id]),

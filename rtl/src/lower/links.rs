@@ -23,7 +23,8 @@ impl Links {
 
     /// The nodes that the bit depends on within a frame, itself among them.
     pub fn cone(&self, graph: &Graph, bit: Bit) -> FxHashSet<Bit> {
-        let (mut stack, mut cone) = (vec![bit], FxHashSet::default());
+        let mut stack = vec![bit];
+        let mut cone = FxHashSet::default();
         while let Some(bit) = stack.pop().map(Bit::positive) {
             if cone.insert(bit) {
                 stack.extend(graph.node(bit).fanins().chain(self.0.get(&bit).copied()));

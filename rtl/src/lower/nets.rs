@@ -47,7 +47,9 @@ impl Lowering<'_, '_> {
         {
             return vec![None; declared.width as usize];
         }
-        let (scope, mut found, mut owners) = (self.tree.path(declared.scope), Vec::new(), Vec::new());
+        let scope = self.tree.path(declared.scope);
+        let mut found = Vec::new();
+        let mut owners = Vec::new();
         words(declared.name.clone(), &declared.shape, Layout::default(), &mut found);
         let assignments = self.assignments.remove(&variable).unwrap_or_default();
         for Word { name, range, layout } in found {

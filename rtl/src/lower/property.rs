@@ -293,13 +293,15 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
             Property::Binary { op, left, right } => self.composite(*op, left, right)?,
             Property::Clocked { events, body } => self.require_own_clock(events).and_then(|()| self.sequence(body))?,
             Property::Instance { locals, body } => {
-                let (start, mut body) = (self.declare(locals)?, self.sequence(body)?);
+                let start = self.declare(locals)?;
+                let mut body = self.sequence(body)?;
                 if locals.iter().any(|local| local.handed_to.is_some()) {
                     let action = self.action(Effect::Outputs(locals))?;
                     body = self.terms.on_match(body, action);
                 }
                 let Some(start) = start else { return Ok(body) };
-                let (started, is_empty) = (self.terms.fuse(start, body), self.terms.matches_empty(body));
+                let started = self.terms.fuse(start, body);
+                let is_empty = self.terms.matches_empty(body);
                 self.terms.either(started, if is_empty { Sequence::EMPTY } else { Sequence::NEVER })
             }
             Property::Unsupported { what } => return unsupported(&format!("{what} has no monitor")),
@@ -309,8 +311,10 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
 
     fn composite(&mut self, op: Infix, left: &'a Property, right: &'a Property) -> Translated<Sequence> {
         let outer = std::mem::take(&mut self.accesses);
-        let (left, mine) = (self.sequence(left)?, std::mem::take(&mut self.accesses));
-        let (right, theirs) = (self.sequence(right)?, self.accesses);
+        let left = self.sequence(left)?;
+        let mine = std::mem::take(&mut self.accesses);
+        let right = self.sequence(right)?;
+        let theirs = self.accesses;
         self.accesses = [0, 1].map(|kind| outer[kind] | mine[kind] | theirs[kind]);
         if op != Infix::Or && (mine[0] & theirs[1]) | (mine[1] & theirs[0]) != 0 {
             return unsupported("one side of an `and` or `intersect` assigns a local variable that the other reads");
@@ -331,8 +335,8 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
 
     /// Up to the tick in which the right side of an implication starts.
     fn antecedent(&mut self, op: Infix, left: &'a Property) -> Translated<Sequence> {
-        let (left, overlaps) =
-            (self.sequence(left)?, matches!(op, Infix::OverlappedImplication | Infix::OverlappedFollowedBy));
+        let left = self.sequence(left)?;
+        let overlaps = matches!(op, Infix::OverlappedImplication | Infix::OverlappedFollowedBy);
         Ok(self.terms.concat(left, if overlaps { Sequence::EMPTY } else { Sequence::TICK }))
     }
 
@@ -345,7 +349,8 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
             }
             _ => return Ok(Vec::new()),
         };
-        let (mut branches, mut is_open) = (Vec::new(), Sequence::TICK);
+        let mut branches = Vec::new();
+        let mut is_open = Sequence::TICK;
         for (test, body) in arms {
             let [is_taken, is_passed] = self.boolean(test)?.map(|own| self.terms.fuse(is_open, own));
             branches.push((is_taken, body));
@@ -368,8 +373,8 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
                 let is_strong = matches!(op, Prefix::SNextTime | Prefix::SAlways | Prefix::SEventually);
                 let is_endless = *op == Prefix::Always && count.is_none_or(|count| count.most.is_none());
                 self.has_liveness |= if is_positive { is_strong } else { is_endless };
-                let (body, is_each) =
-                    (self.formula(body, is_positive)?, !matches!(op, Prefix::Eventually | Prefix::SEventually));
+                let body = self.formula(body, is_positive)?;
+                let is_each = !matches!(op, Prefix::Eventually | Prefix::SEventually);
                 return Ok(self.terms.during(is_each == is_positive, ticks(*op, *count), body));
             }
             Property::Binary {
@@ -401,7 +406,8 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
                         .lowering
                         .warn(self.run.place, "`accept_on` and `reject_on` are read at the ticks of the clock only");
                 }
-                let (condition, body) = (self.condition(Test::Truth(condition))?, self.formula(body, is_positive)?);
+                let condition = self.condition(Test::Truth(condition))?;
+                let body = self.formula(body, is_positive)?;
                 return Ok(self.terms.abort(condition, *accepts == is_positive, body));
             }
             Property::If { .. } | Property::Case { .. } => {
@@ -431,8 +437,8 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
                 [(left, right), (right, left)].map(|(a, b)| self.connective(Infix::Implies, a, b, is_positive));
             return Ok(self.terms.junction(is_positive, forward?, backward?));
         }
-        let (left, right) =
-            (self.formula(left, is_positive != (op == Infix::Implies))?, self.formula(right, is_positive)?);
+        let left = self.formula(left, is_positive != (op == Infix::Implies))?;
+        let right = self.formula(right, is_positive)?;
         Ok(match op {
             Infix::And => self.terms.junction(is_positive, left, right),
             Infix::Or | Infix::Implies => self.terms.junction(!is_positive, left, right),

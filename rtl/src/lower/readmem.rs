@@ -39,11 +39,13 @@ impl Layout {
 
     /// The lowest bit of word number `inner` at an address. Within an address, words come in ascending order.
     fn offset(&self, address: i64, mut inner: i64) -> usize {
-        let (mut offset, mut stride) = (0, self.word_width as i64);
+        let mut offset = 0;
+        let mut stride = self.word_width as i64;
         for &(left, right) in self.dimensions[1..].iter().rev() {
             let size = (left - right).abs() + 1;
             offset += (left.min(right) + inner % size - right).abs() * stride;
-            (inner, stride) = (inner / size, stride * size);
+            inner /= size;
+            stride *= size;
         }
         (offset + (address - self.dimensions[0].1).abs() * stride) as usize
     }
@@ -90,7 +92,7 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::Variable { id } => Layout::of(&self.lowering.tree[id].shape).map(|layout| (id, layout)),
             _ => None,
         };
-        let Some((memory, layout)) = memory.filter(|_| self.process.mode == Mode::Initial) else {
+        let (Some((memory, layout)), Mode::Initial) = (memory, self.process.mode) else {
             return no_model(call.place, &format!("{} other than into a whole memory at the start", call.name));
         };
         let file = self.open_named_file(call)?;
@@ -103,11 +105,13 @@ impl<'a> Run<'_, 'a, '_> {
             Some(Some(given)) => self.integer(given),
             _ => Ok(default),
         };
-        let (first, last) = (bound(2, left.min(right))?, bound(3, left.max(right))?);
+        let first = bound(2, left.min(right))?;
+        let last = bound(3, left.max(right))?;
         let is_wanted = |address: i64| {
             [(first, last), (left, right)].iter().all(|&(a, b)| (a.min(b)..=a.max(b)).contains(&address))
         };
-        let (mut address, mut inner) = (first, 0);
+        let mut address = first;
+        let mut inner = 0;
         for (offset, entry) in entries {
             match entry {
                 Entry::Address(given) if is_wanted(given) => (address, inner) = (given, 0),

@@ -72,10 +72,12 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
     }
 
     pub fn in_view<T>(&mut self, view: View, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (outer, was_trial) = (std::mem::replace(&mut self.reading.view, view), self.process.is_trial);
+        let outer = std::mem::replace(&mut self.reading.view, view);
+        let was_trial = self.process.is_trial;
         self.process.is_trial |= view == View::Declared;
         let result = work(self);
-        (self.reading.view, self.process.is_trial) = (outer, was_trial);
+        self.reading.view = outer;
+        self.process.is_trial = was_trial;
         result
     }
 
@@ -166,7 +168,8 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
     fn read_current(&mut self, variable: VariableId, bits: Range<usize>) -> Word {
         let mut word = Vec::with_capacity(bits.len());
         for (cell, bit) in self.state.read(Bank::Blocking, variable, bits.clone()).into_iter().zip(bits) {
-            let (signals, graph) = (&mut self.lowering.signals, &mut self.lowering.netlist.graph);
+            let signals = &mut self.lowering.signals;
+            let graph = &mut self.lowering.netlist.graph;
             let wire = signals.wire(variable, bit);
             let cell = if signals.cut.contains(&wire) { Cell::UNASSIGNED } else { cell };
             word.push(match cell.is_assigned {
@@ -197,11 +200,12 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         let declared = &self.lowering.tree[variable];
         let bank = if is_nonblocking && !declared.is_local() { Bank::Scheduled } else { self.bank(variable) };
         if !declared.is_local() && self.process.mode != Mode::Initial {
-            let (sites, site) =
-                (self.lowering.assignments.entry(variable).or_default(), self.lowering.netlist.graph.site);
+            let sites = self.lowering.assignments.entry(variable).or_default();
+            let site = self.lowering.netlist.graph.site;
             sites.extend((!sites.contains(&site)).then_some(site));
         }
-        let (graph, mut values) = (&mut self.lowering.netlist.graph, value.iter());
+        let graph = &mut self.lowering.netlist.graph;
+        let mut values = value.iter();
         self.state.update(bank, variable, declared.width as usize, start..start + value.len(), |cell| {
             let value = graph.settled(*values.next().expect("one for each cell"));
             *cell = Cell { is_assigned: when, value }.over(graph, *cell);
@@ -214,7 +218,8 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
 
     /// Runs something that splits the path and joins it again. Unless a part has jumped away, the guard is as before.
     pub fn rejoining<T>(&mut self, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
-        let (guard, jumped) = (self.state.guard, self.jumped_paths());
+        let guard = self.state.guard;
+        let jumped = self.jumped_paths();
         let result = work(self)?;
         if self.jumped_paths() == jumped {
             self.state.guard = guard;
@@ -229,7 +234,8 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         condition: Bit,
         work: impl FnOnce(&mut Self) -> Lowered<T>,
     ) -> Lowered<(State, T)> {
-        let (place, guard) = (self.place, self.graph().and(start.guard, condition));
+        let place = self.place;
+        let guard = self.graph().and(start.guard, condition);
         self.state = start.clone();
         self.state.guard = guard;
         let result = work(self)?;

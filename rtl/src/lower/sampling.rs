@@ -91,8 +91,8 @@ impl<'a> Run<'_, 'a, '_> {
         if has_automatic && self.reading.lag.is_some() {
             return no_model(self.place, "an automatic variable within two sampled value functions");
         }
-        let (mode, outer_lag) =
-            (std::mem::replace(&mut self.process.mode, Mode::Clocked(lag.trigger)), self.reading.lag);
+        let mode = std::mem::replace(&mut self.process.mode, Mode::Clocked(lag.trigger));
+        let outer_lag = self.reading.lag;
         if has_automatic {
             self.reading.lag = Some(lag);
         }
@@ -115,8 +115,10 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     pub fn change(&mut self, call: &'a SystemCall) -> Lowered<Bit> {
-        let (expression, trigger) = (self.argument(call, 0)?, self.sampling_clock(call)?);
-        let (now, before) = (self.sampled(expression)?, self.past(expression, Lag { trigger, ticks: 1 })?);
+        let expression = self.argument(call, 0)?;
+        let trigger = self.sampling_clock(call)?;
+        let now = self.sampled(expression)?;
+        let before = self.past(expression, Lag { trigger, ticks: 1 })?;
         Ok(self.compare(call.name.trim_end_matches("_gclk"), &before, &now))
     }
 
@@ -131,7 +133,8 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     pub fn coming_change(&mut self, call: &'a SystemCall) -> Lowered<Bit> {
-        let (now, next) = (self.sampled(self.argument(call, 0)?)?, self.future(call)?);
+        let now = self.sampled(self.argument(call, 0)?)?;
+        let next = self.future(call)?;
         Ok(self.compare(call.name.trim_end_matches("_gclk"), &now, &next))
     }
 

@@ -31,14 +31,16 @@ impl Select {
     /// The indices at which a select of `width` bits overlaps the base.
     fn overlapping(&self, width: u64) -> std::ops::RangeInclusive<i64> {
         let [selected, all] = [width, self.base.width].map(|bits| (bits / self.element_width.max(1)) as i64);
-        let (first, last) = (1 - selected - self.bias, all - 1 - self.bias);
+        let first = 1 - selected - self.bias;
+        let last = all - 1 - self.bias;
         if self.is_descending { first..=last } else { -last..=-first }
     }
 }
 
 /// The part of `width` bits from `start` that lies in `0..limit`, and how many bits come before it.
 fn clipped(start: i64, width: usize, limit: usize) -> Option<(Range<usize>, usize)> {
-    let (low, high) = (start.max(0), (start + width as i64).min(limit as i64));
+    let low = start.max(0);
+    let high = (start + width as i64).min(limit as i64);
     (low < high).then(|| (low as usize..high as usize, (low - start) as usize))
 }
 
@@ -81,13 +83,15 @@ impl<'a> Run<'_, 'a, '_> {
         let Some(index) = self.index(select)? else { return Ok(self.out_of_range(select, bits.len())) };
         if let Some(index) = words::as_integer(&index, select.index.is_signed) {
             let (inside, skipped) = inside(index).unwrap_or((0..0, 0));
-            let (mut word, missing) = (self.out_of_range(select, skipped), bits.len() - skipped - inside.len());
+            let mut word = self.out_of_range(select, skipped);
+            let missing = bits.len() - skipped - inside.len();
             word.extend(self.part(&select.base, inside)?);
             word.extend(self.out_of_range(select, missing));
             return Ok(word);
         }
         self.reserve(base_width)?;
-        let (base, outside) = (self.value(&select.base)?, self.out_of_range(select, bits.len()));
+        let base = self.value(&select.base)?;
+        let outside = self.out_of_range(select, bits.len());
         let element = |index: i64| {
             let mut word = outside.clone();
             if let Some((inside, skipped)) = inside(index) {
@@ -188,7 +192,8 @@ impl<'a> Run<'_, 'a, '_> {
         is_nonblocking: bool,
         is_compound: bool,
     ) -> Lowered<Word> {
-        let (width, is_statement) = (self.width_of(target)?, std::mem::take(&mut self.nesting.is_at_statement));
+        let width = self.width_of(target)?;
+        let is_statement = std::mem::take(&mut self.nesting.is_at_statement);
         let is_local = matches!(target.kind, ExprKind::Variable { id } if self.lowering.tree[id].is_local());
         let with_faults = |run: &mut Self, word| if is_statement { run.with_faults(word, !is_local) } else { word };
         if is_compound {

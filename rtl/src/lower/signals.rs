@@ -92,7 +92,8 @@ impl Signals {
     }
 
     pub fn alias(&mut self, kept: Bit, other: Bit) {
-        let (kept, other) = (self.representative(kept), self.representative(other));
+        let kept = self.representative(kept);
+        let other = self.representative(other);
         if kept != other {
             // The earlier is the one nearer the top.
             self.aliases.insert(kept.max(other), kept.min(other));

@@ -148,7 +148,8 @@ impl State {
         self.guard = graph.or(self.guard, other.guard);
         let only_in_base = base.pages.iter().filter(|(key, _)| !other.pages.contains_key(key));
         for (key, any) in other.pages.iter().chain(only_in_base) {
-            let (theirs, before) = (other.pages.get(key), base.pages.get(key));
+            let theirs = other.pages.get(key);
+            let before = base.pages.get(key);
             if theirs.zip(before).is_some_and(|(theirs, before)| Rc::ptr_eq(theirs, before)) {
                 continue;
             }
@@ -174,7 +175,8 @@ impl State {
             for at in 0..banks.iter().flatten().map(|page| page.len()).max().unwrap_or(0) {
                 let [blocking, scheduled] =
                     banks.each_ref().map(|page| page.as_ref().map_or(Cell::UNASSIGNED, |page| page[at]));
-                let (cell, is_blocking) = (scheduled.over(graph, blocking), scheduled.is_assigned == Bit::ZERO);
+                let cell = scheduled.over(graph, blocking);
+                let is_blocking = scheduled.is_assigned == Bit::ZERO;
                 if cell.is_assigned != Bit::ZERO {
                     assignments.push(Assigned { variable, bit: page as usize * PAGE + at, cell, is_blocking });
                 }

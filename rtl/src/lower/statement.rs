@@ -123,7 +123,9 @@ impl<'a> Run<'_, 'a, '_> {
         match condition.constant() {
             _ if sides.iter().all(Option::is_none) => Ok(()),
             Some(known) => {
-                self.pass_over(sides[usize::from(known)].filter(|_| reads_signals));
+                if reads_signals && let Some(untaken) = sides[usize::from(known)] {
+                    self.pass_over(untaken);
+                }
                 side(self, known)
             }
             None => self.branch(condition, &mut side).map(drop),
@@ -131,8 +133,11 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     /// Notes a branch that depends on signals and yet is never taken, which makes its assertions vacuous.
-    pub fn pass_over(&mut self, branch: Option<&Statement>) {
-        for id in branch.filter(|_| !self.process.is_trial).map(Statement::assertions).unwrap_or_default() {
+    pub fn pass_over(&mut self, branch: &Statement) {
+        if self.process.is_trial {
+            return;
+        }
+        for id in branch.assertions() {
             self.lowering.checks.note_unreachable(id);
         }
     }
@@ -146,7 +151,8 @@ impl<'a> Run<'_, 'a, '_> {
     ) -> Lowered<()> {
         let place = self.place;
         self.labelled(Label::Break, |run| {
-            let (mut turn, mut uncertain) = (0, 0);
+            let mut turn = 0;
+            let mut uncertain = 0;
             while run.state.is_live {
                 let guard = run.state.guard;
                 run.count_step()?;

@@ -54,7 +54,8 @@ impl Run<'_, '_, '_> {
     }
 
     pub fn note_assignment(&mut self, variable: VariableId, is_nonblocking: bool) {
-        let (declared, place) = (&self.lowering.tree[variable], self.place);
+        let declared = &self.lowering.tree[variable];
+        let place = self.place;
         let Some(own) = self.use_of(variable) else { return };
         if (is_nonblocking || declared.initializer.is_some()) && own.refusal.is_none() {
             let advice = "call it from one clocked procedure, or declare it `automatic`";

@@ -76,7 +76,8 @@ impl<'a> Run<'_, 'a, '_> {
 
     fn random(&mut self, call: &'a SystemCall, width: usize) -> Lowered<Word> {
         if let ("$random", [Some(seed)]) = (call.name.as_str(), &call.arguments[..]) {
-            let (pieces, next) = (self.pieces(seed)?, self.graph().free_word(seed.width as usize));
+            let pieces = self.pieces(seed)?;
+            let next = self.graph().free_word(seed.width as usize);
             self.store(&pieces, &next, false)?;
         } else {
             self.discard_arguments(call)?;
@@ -94,14 +95,16 @@ impl<'a> Run<'_, 'a, '_> {
         let drawn = graph.free_word(width);
         let [below_first, below_second] = bounds.each_ref().map(|bound| graph.less(&drawn, bound, false));
         let [above_first, above_second] = bounds.each_ref().map(|bound| graph.less(bound, &drawn, false));
-        let (is_below, is_above) = (graph.and(below_first, below_second), graph.and(above_first, above_second));
+        let is_below = graph.and(below_first, below_second);
+        let is_above = graph.and(above_first, above_second);
         let is_outside = graph.or(is_below, is_above);
         Ok(graph.choose(is_outside, &bounds[0], &drawn))
     }
 
     pub fn reduction(&mut self, reduction: &'a Reduction, width: usize) -> Lowered<Word> {
         let Reduction { method, array, left, right, item, term } = reduction;
-        let (array, item_width) = (self.value(array)?, self.lowering.tree[*item].width as usize);
+        let array = self.value(array)?;
+        let item_width = self.lowering.tree[*item].width as usize;
         let mut terms = Vec::new();
         for (element, position) in array.chunks(item_width.max(1)).rev().zip(0..) {
             self.count_step()?;

@@ -87,7 +87,9 @@ impl<'a> Flattener<'a> {
     fn connect_registers(&mut self) -> Result<(), Error> {
         while let Some(&origin) = self.origins.get(self.connected) {
             if let Some(old) = origin {
-                let (clock, data, kept) = (self.clock(old.clock)?, self.bit(old.data)?, self.bit(old.kept)?);
+                let clock = self.clock(old.clock)?;
+                let data = self.bit(old.data)?;
+                let kept = self.bit(old.kept)?;
                 let latch = old.latch.map(|(open, input)| Ok((self.bit(open)?, self.bit(input)?))).transpose()?;
                 let ports = old.ports.iter().map(|port| self.port(port)).collect::<Result<_, _>>()?;
                 let new = &mut self.new.registers[self.connected];

@@ -158,7 +158,8 @@ impl Graph {
 
     /// Makes a leaf a wire with this driver.
     pub fn connect(&mut self, wire: Bit, driver: Bit) {
-        (self.nodes[wire.index()], self.sites[wire.index()]) = (Node::Wire(Some(driver)), self.site);
+        self.nodes[wire.index()] = Node::Wire(Some(driver));
+        self.sites[wire.index()] = self.site;
     }
 
     /// The bit as a variable holds it: an `x` is then some value, and no longer a pattern.
@@ -183,7 +184,8 @@ impl Graph {
     }
 
     pub fn and(&mut self, left: Bit, right: Bit) -> Bit {
-        let (low, high) = (left.min(right), left.max(right));
+        let low = left.min(right);
+        let high = left.max(right);
         if low == Bit::ZERO || low == !high {
             return Bit::ZERO;
         }
@@ -207,7 +209,8 @@ impl Graph {
     }
 
     pub fn xor(&mut self, left: Bit, right: Bit) -> Bit {
-        let (low, high) = (left.min(right).positive(), left.max(right).positive());
+        let low = left.min(right).positive();
+        let high = left.max(right).positive();
         let plain = match low {
             Bit::ZERO => high,
             _ if low == high => Bit::ZERO,
@@ -240,7 +243,8 @@ impl Graph {
             [only] => *only,
             _ => {
                 let (low, high) = bits.split_at(bits.len().next_power_of_two() / 2);
-                let (low, high) = (self.reduce(low, empty, gate), self.reduce(high, empty, gate));
+                let low = self.reduce(low, empty, gate);
+                let high = self.reduce(high, empty, gate);
                 gate(self, low, high)
             }
         }

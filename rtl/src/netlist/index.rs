@@ -1,6 +1,6 @@
 //! An index that may vary, for reading and writing parts of a word.
 
-use super::words::{Word, trimmed};
+use super::words::{Word, sign, trimmed};
 use super::{Bit, Graph};
 use std::ops::RangeInclusive;
 
@@ -20,7 +20,7 @@ impl Index {
     pub fn new(graph: &mut Graph, word: &[Bit], is_signed: bool, wanted: RangeInclusive<i64>) -> Index {
         let word = trimmed(word, is_signed);
         let (low, high) = word.split_at(word.len().min(WIDEST));
-        let extension = low.last().copied().filter(|_| is_signed).unwrap_or(Bit::ZERO);
+        let extension = sign(low, is_signed);
         let is_near = graph.equal(high, &vec![extension; high.len()]);
         let weight = |at: usize| if is_signed && at + 1 == low.len() { -1 << at } else { 1 << at };
         Index { digits: low.iter().enumerate().rev().map(|(at, &bit)| (bit, weight(at))).collect(), is_near, wanted }

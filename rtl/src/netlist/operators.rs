@@ -1,6 +1,6 @@
 //! Each operator of the language, by name.
 
-use super::words::{Word, as_integer, inverted, trimmed};
+use super::words::{Word, as_integer, inverted, sign, trimmed};
 use super::{Bit, Graph, Node};
 use crate::tree::{BinaryOp, CaseKind, UnaryOp};
 
@@ -72,11 +72,11 @@ impl Graph {
             GreaterThan | LessThanEqual => vec![self.less(b, a, is_signed).negated_if(op == LessThanEqual)],
             LogicalShiftLeft | ArithmeticShiftLeft => self.shift_left(a, b),
             LogicalShiftRight | ArithmeticShiftRight => {
-                let sign = a.last().copied().filter(|_| op == ArithmeticShiftRight && is_left_signed);
-                self.shift_right(a, b, sign.unwrap_or(Bit::ZERO))
+                self.shift_right(a, b, sign(a, op == ArithmeticShiftRight && is_left_signed))
             }
             LogicalEquivalence | LogicalAnd | LogicalOr | LogicalImplication => {
-                let (a, b) = (self.any(a), self.any(b));
+                let a = self.any(a);
+                let b = self.any(b);
                 vec![match op {
                     LogicalEquivalence => !self.xor(a, b),
                     LogicalAnd => self.and(a, b),

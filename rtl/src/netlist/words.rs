@@ -12,14 +12,16 @@ pub fn constant(value: i64, width: usize) -> Word {
 /// Its value, if it is constant and not beyond 2^62 either way.
 pub fn as_integer(word: &[Bit], is_signed: bool) -> Option<i64> {
     let word = trimmed(word, is_signed);
+    if word.len() >= 63 {
+        return None;
+    }
     let start = if is_signed && *word.last()? == Bit::ONE { -1 } else { 0 };
-    let value = word.iter().rev().try_fold(start, |value: i64, bit| Some(value << 1 | i64::from(bit.constant()?)));
-    value.filter(|_| word.len() < 63)
+    word.iter().rev().try_fold(start, |value: i64, bit| Some(value << 1 | i64::from(bit.constant()?)))
 }
 
 pub fn resized(word: &[Bit], width: usize, extends_sign: bool) -> Word {
     let mut resized = word[..width.min(word.len())].to_vec();
-    resized.resize(width, word.last().copied().filter(|_| extends_sign).unwrap_or(Bit::ZERO));
+    resized.resize(width, sign(word, extends_sign));
     resized
 }
 
@@ -37,8 +39,12 @@ pub fn inverted(word: &[Bit]) -> Word {
     word.iter().map(|&bit| !bit).collect()
 }
 
-fn sign(word: &[Bit], is_signed: bool) -> Bit {
-    word.last().copied().filter(|_| is_signed).unwrap_or(Bit::ZERO)
+/// The bit that extends it.
+pub(super) fn sign(word: &[Bit], is_signed: bool) -> Bit {
+    match word.last() {
+        Some(&highest) if is_signed => highest,
+        _ => Bit::ZERO,
+    }
 }
 
 impl Graph {
@@ -83,7 +89,8 @@ impl Graph {
             [Bit::ZERO, a, b] => self.and(a, b),
             [Bit::ONE, a, b] => self.or(a, b),
             _ => {
-                let (made, passed) = (self.and(left, right), self.and(differ, carry));
+                let made = self.and(left, right);
+                let passed = self.and(differ, carry);
                 self.or(made, passed)
             }
         }
@@ -123,7 +130,8 @@ impl Graph {
             self.negate_if(sign, short)
         });
         let (quotient, remainder) = self.long_division(trimmed(&top, false), trimmed(&bottom, false));
-        let (is_negative, is_zero) = (self.xor(signs[0], signs[1]), !self.any(divisor));
+        let is_negative = self.xor(signs[0], signs[1]);
+        let is_zero = !self.any(divisor);
         let [quotient, remainder] = [(quotient, is_negative), (remainder, signs[0])].map(|(magnitude, is_negative)| {
             let signed = self.negate_if(is_negative, &resized(&magnitude, dividend.len(), false));
             self.unless(is_zero, signed)
@@ -134,11 +142,13 @@ impl Graph {
     /// Unsigned words of any widths. The remainder is never wider than the divisor, which keeps each row short.
     fn long_division(&mut self, dividend: &[Bit], divisor: &[Bit]) -> (Word, Word) {
         let negated = inverted(&resized(divisor, divisor.len() + 1, false));
-        let (mut quotient, mut rest) = (dividend.to_vec(), constant(0, divisor.len()));
+        let mut quotient = dividend.to_vec();
+        let mut rest = constant(0, divisor.len());
         for digit in quotient.iter_mut().rev() {
             rest.insert(0, *digit);
             let (difference, fits) = self.add_with_carry(&rest, &negated, Bit::ONE);
-            (*digit, rest) = (fits, self.choose(fits, &difference[..divisor.len()], &rest));
+            *digit = fits;
+            rest = self.choose(fits, &difference[..divisor.len()], &rest);
         }
         (quotient, rest)
     }
@@ -148,7 +158,8 @@ impl Graph {
         let one = constant(1, base.len());
         let is_negative = sign(exponent, has_signed_exponent);
         let digits = trimmed(&exponent[..exponent.len() - usize::from(has_signed_exponent)], false);
-        let (mut result, mut square) = (one.clone(), base.to_vec());
+        let mut result = one.clone();
+        let mut square = base.to_vec();
         for (at, &digit) in digits.iter().enumerate() {
             if at > 0 {
                 square = self.multiply(&square, &square);
@@ -160,11 +171,13 @@ impl Graph {
         }
         // With a negative exponent, only 1 and -1 do not give 0, and 0 gives x (table 11-4).
         let is_minus_one = if is_signed { self.all(base) } else { Bit::ZERO };
-        let (is_one, is_zero) = (self.equal(base, &one), !self.any(base));
+        let is_one = self.equal(base, &one);
+        let is_zero = !self.any(base);
         let is_unit = self.or(is_one, is_minus_one);
         let mut reciprocal = vec![self.and(is_minus_one, exponent[0]); base.len()];
         reciprocal[0] = is_unit;
-        let (result, is_undefined) = (self.choose(is_negative, &reciprocal, &result), self.and(is_negative, is_zero));
+        let result = self.choose(is_negative, &reciprocal, &result);
+        let is_undefined = self.and(is_negative, is_zero);
         self.unless(is_undefined, result)
     }
 
@@ -195,9 +208,11 @@ impl Graph {
         let mut less = Bit::ZERO;
         for (at, (&mine, &theirs)) in left.iter().zip(right).enumerate() {
             let is_sign = is_signed && at + 1 == left.len();
-            let (mine, theirs) = (!mine.negated_if(is_sign), theirs.negated_if(is_sign));
+            let mine = !mine.negated_if(is_sign);
+            let theirs = theirs.negated_if(is_sign);
             // The majority of the three, without an exclusive or.
-            let (both, either) = (self.and(mine, theirs), self.or(mine, theirs));
+            let both = self.and(mine, theirs);
+            let either = self.or(mine, theirs);
             let carried = self.and(either, less);
             less = if mine == !theirs { less } else { self.or(both, carried) };
         }
@@ -224,7 +239,8 @@ impl Graph {
 
     /// The least `n` with `2^n >= word`, and 0 for 0.
     pub fn ceiling_log2(&mut self, word: &[Bit], width: usize) -> Word {
-        let (below, is_positive) = (self.subtract(word, &constant(1, word.len())), self.any(word));
+        let below = self.subtract(word, &constant(1, word.len()));
+        let is_positive = self.any(word);
         let mut log = constant(0, width);
         for (&bit, length) in below.iter().zip(1..) {
             let counts = self.and(bit, is_positive);
@@ -241,9 +257,11 @@ mod tests {
 
     #[test]
     fn seeded_wide_arithmetic_agrees_with_the_processor() {
-        let (mut random, mut graph) = (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0), Graph::default());
+        let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0);
+        let mut graph = Graph::default();
         for _ in 0..3000 {
-            let (width, is_signed) = (random.random_range(1..=100usize), random.random());
+            let width = random.random_range(1..=100usize);
+            let is_signed = random.random();
             let word = |value: i128| (0..width).map(|bit| Bit::from(value >> bit & 1 == 1)).collect::<Word>();
             let [a, b] = [(); 2].map(|()| {
                 let bits = random.random::<i128>() >> random.random_range(0..128) << (128 - width);

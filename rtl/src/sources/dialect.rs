@@ -17,9 +17,11 @@ pub fn standardised(text: &str) -> Option<String> {
     if !may_need {
         return None;
     }
-    let (code, mut standard) = (lexer::code(text), text.to_owned());
+    let code = lexer::code(text);
+    let mut standard = text.to_owned();
     for pair in code.windows(2) {
-        let (first, second) = (pair[0], pair[1]);
+        let first = pair[0];
+        let second = pair[1];
         let (end, replacement) = match (first.text, second.text) {
             ("restrict", "(") => (first.end(), "assume  ".to_owned()),
             // The standard's function needs a `global clocking`. The bridge supplies this one.
@@ -33,7 +35,8 @@ pub fn standardised(text: &str) -> Option<String> {
 }
 
 pub fn with_escaped_keywords(text: &str) -> String {
-    let (mut escaped, mut copied) = (String::new(), 0);
+    let mut escaped = String::new();
+    let mut copied = 0;
     for token in lexer::code(text) {
         if LATER_KEYWORDS.split(' ').any(|keyword| keyword == token.text) {
             escaped.extend([&text[copied..token.start], "\\", token.text, " "]);

@@ -56,7 +56,10 @@ impl Reader<'_> {
                         let limits = format!("the limits are {DEEPEST_NESTING} levels and {MOST_LISTS} lists");
                         return Err(refuse(&word, format!("file lists are nested too far; {limits}")));
                     }
-                    let start = list.parent().filter(|_| option == "-F").unwrap_or(self.working_folder);
+                    let start = match list.parent() {
+                        Some(own_folder) if option == "-F" => own_folder,
+                        _ => self.working_folder,
+                    };
                     self.read(&list, start, nesting + 1)?;
                 }
                 "-y" => self.sources.libraries.folders.push(folder.join(argument()?)),
@@ -96,7 +99,10 @@ impl Reader<'_> {
 
 /// Without comments and without the quotes around a path. Those within a define are part of its value.
 fn words(text: &str) -> Vec<Word> {
-    let (mut words, mut rest, mut line, mut column) = (Vec::new(), text, 1, 1);
+    let mut words = Vec::new();
+    let mut rest = text;
+    let mut line = 1;
+    let mut column = 1;
     while let Some(first) = rest.chars().next() {
         let length = if rest.starts_with("//") || first == '#' {
             rest.find('\n').unwrap_or(rest.len())
@@ -117,7 +123,11 @@ fn words(text: &str) -> Vec<Word> {
             word.len()
         };
         for char in rest[..length].chars() {
-            (line, column) = if char == '\n' { (line + 1, 1) } else { (line, column + 1) };
+            column += 1;
+            if char == '\n' {
+                line += 1;
+                column = 1;
+            }
         }
         rest = &rest[length..];
     }
@@ -126,7 +136,8 @@ fn words(text: &str) -> Vec<Word> {
 
 /// With the values of `$NAME`, `${NAME}` and `$(NAME)` from the environment.
 fn with_variables(word: &str) -> Result<String, String> {
-    let (mut expanded, mut rest) = (String::new(), word);
+    let mut expanded = String::new();
+    let mut rest = word;
     while let Some((before, after)) = rest.split_once('$') {
         let bracketed = |open: char, close: char| after.strip_prefix(open)?.split_once(close);
         let bare =

@@ -26,7 +26,10 @@ impl Token<'_> {
 
 pub fn tokens(source: &str) -> Vec<Token<'_>> {
     let is_word = |char: char| char.is_ascii_alphanumeric() || "_$`'".contains(char);
-    let (mut tokens, mut at, mut line, mut line_start) = (Vec::new(), 0, 1, 0);
+    let mut tokens = Vec::new();
+    let mut at = 0;
+    let mut line = 1;
+    let mut line_start = 0;
     while let Some(first) = source[at..].chars().next() {
         let rest = &source[at..];
         let until = |found: Option<usize>| found.unwrap_or(rest.len());
@@ -42,7 +45,8 @@ pub fn tokens(source: &str) -> Vec<Token<'_>> {
             tokens.push(Token { class, text: &rest[..length], start: at, place: (line, at - line_start + 1) });
         }
         for (offset, _) in rest[..length].match_indices('\n') {
-            (line, line_start) = (line + 1, at + offset + 1);
+            line += 1;
+            line_start = at + offset + 1;
         }
         at += length;
     }

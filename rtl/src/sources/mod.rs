@@ -132,10 +132,13 @@ impl Sources {
         let mut extensions: Vec<&str> = self.libraries.extensions.iter().map(String::as_str).collect();
         let usual = [".sv", ".v"].into_iter().filter(|usual| !self.libraries.extensions.iter().any(|own| own == usual));
         extensions.extend(usual);
+        if !is_identifier(module) {
+            return Vec::new();
+        }
         let folders = self.libraries.folders.iter().cloned().chain(self.search_path());
         let in_folder =
             |folder: PathBuf| extensions.iter().map(move |extension| folder.join(format!("{module}{extension}")));
-        folders.filter(|_| is_identifier(module)).flat_map(in_folder).collect()
+        folders.flat_map(in_folder).collect()
     }
 
     pub(crate) fn checked_top(&self) -> Result<Option<&str>, Error> {
@@ -202,7 +205,8 @@ impl Value {
     fn read(text: &str) -> Option<Value> {
         let is_made_of =
             |text: &str, extra: &str| text.chars().all(|char| char.is_ascii_alphanumeric() || extra.contains(char));
-        let (digits, inner) = (text.strip_prefix('-').unwrap_or(text), text.trim_matches('"'));
+        let digits = text.strip_prefix('-').unwrap_or(text);
+        let inner = text.trim_matches('"');
         if digits.starts_with(|first: char| first.is_ascii_digit() || first == '\'') && is_made_of(digits, "_'") {
             Some(Value::Number(text.to_owned()))
         } else if text.split("::").all(is_identifier) {

@@ -194,9 +194,12 @@ impl<'t, 'c> Deriver<'t, 'c> {
 
     fn search_for_match(&mut self, start: Sequence) -> Result<bool, Stop> {
         // Each open term with the place of the one that led to it.
-        let (mut found, mut seen, mut stack) = (vec![(start, None)], FxHashSet::default(), vec![0]);
+        let mut found = vec![(start, None)];
+        let mut seen = FxHashSet::default();
+        let mut stack = vec![0];
         while let Some(at) = stack.pop() {
-            let (sequence, known) = (found[at].0, self.can_match.get(&found[at].0).copied());
+            let sequence = found[at].0;
+            let known = self.can_match.get(&found[at].0).copied();
             let next = if known.is_none() { self.step(sequence, Scope::EMPTY)? } else { Vec::new() };
             if known == Some(true) || next.iter().any(|&(rest, _)| self.terms.matches_empty(rest)) {
                 let way = std::iter::successors(Some(at), |&at| found[at].1);
@@ -298,7 +301,9 @@ impl<'t, 'c> Deriver<'t, 'c> {
 
     /// In one form for equal clauses, and empty if no future meets it.
     fn normal(&mut self, clause: Clause) -> Result<Clause, Stop> {
-        let (mut normal, mut awaited, mut is_possible) = (Vec::new(), BTreeMap::<_, Vec<Sequence>>::new(), false);
+        let mut normal = Vec::new();
+        let mut awaited = BTreeMap::<_, Vec<Sequence>>::new();
+        let mut is_possible = false;
         for (formula, scope) in clause {
             let is_own_possible = self.is_possible(formula)?;
             is_possible |= is_own_possible;

@@ -58,7 +58,8 @@ pub fn build(
     context: &mut dyn Context,
 ) -> Result<Monitor, Failure> {
     let mut attempt = |carrier| {
-        let (deriver, (states, numbers, moves)) = (Deriver::new(terms, Scopes::new(context)), Default::default());
+        let deriver = Deriver::new(terms, Scopes::new(context));
+        let (states, numbers, moves) = Default::default();
         let mut explorer = Explorer { deriver, trigger, carrier, states, numbers, moves };
         let monitor = explorer.explore(formula).map(|()| explorer.registers(start, disable));
         (monitor, explorer.deriver.scopes.have_values())
@@ -137,7 +138,8 @@ impl Explorer<'_, '_> {
         for (_, scope) in clause.iter_mut().filter(|(_, scope)| *scope != Scope::EMPTY) {
             let mut values = self.deriver.scopes.values(*scope).clone();
             for (local, word) in &mut values {
-                let (netlist, trigger) = (self.deriver.scopes.context.netlist(), self.trigger);
+                let netlist = self.deriver.scopes.context.netlist();
+                let trigger = self.trigger;
                 match &mut self.carrier {
                     Carrier::Delays(ages) => {
                         for bit in word.iter_mut().filter(|bit| bit.constant().is_none()) {
@@ -174,7 +176,8 @@ impl Explorer<'_, '_> {
         let mut sources = vec![Vec::new(); self.states.len() + 1];
         let index = |state: Option<usize>| state.map_or(0, |state| state + 1);
         self.moves.iter().for_each(|one| sources[index(one.to)].extend(one.from));
-        let (mut can_fail, mut stack) = (vec![false; sources.len()], vec![None]);
+        let mut can_fail = vec![false; sources.len()];
+        let mut stack = vec![None];
         while let Some(state) = stack.pop() {
             if !std::mem::replace(&mut can_fail[index(state)], true) {
                 stack.extend(sources[index(state)].iter().copied().map(Some));
@@ -185,7 +188,9 @@ impl Explorer<'_, '_> {
 
     fn registers(&mut self, start: Bit, disable: Bit) -> Monitor {
         self.drop_harmless_states();
-        let (trigger, moves, netlist) = (self.trigger, &self.moves, self.deriver.scopes.context.netlist());
+        let trigger = self.trigger;
+        let moves = &self.moves;
+        let netlist = self.deriver.scopes.context.netlist();
         let mut states = BTreeMap::new();
         for state in moves.iter().filter_map(|one| one.to) {
             states.entry(state).or_insert_with(|| netlist.register(trigger.clock, Some(Bit::ZERO)).state);
@@ -201,16 +206,19 @@ impl Explorer<'_, '_> {
         let mut arrivals = BTreeMap::<Option<usize>, Vec<Bit>>::new();
         moves.iter().zip(&taken).for_each(|(one, &is_taken)| arrivals.entry(one.to).or_default().push(is_taken));
         for (&number, &state) in &states {
-            let (arrives, kept) = (netlist.graph.any(&arrivals[&Some(number)]), netlist.graph.and(state, !disable));
+            let arrives = netlist.graph.any(&arrivals[&Some(number)]);
+            let kept = netlist.graph.and(state, !disable);
             let data = netlist.graph.mux(trigger.gate, arrives, kept);
             let register = netlist.register_of(state);
-            (register.data, register.kept) = (data, kept);
+            register.data = data;
+            register.kept = kept;
         }
         let fails = netlist.graph.any(arrivals.get(&None).map_or(&[], Vec::as_slice));
         let number = |state: Option<usize>| state.map(|state| state as u32);
         let transition =
             |(one, is_taken): (&Move, Bit)| Transition { from: number(one.from), to: number(one.to), is_taken };
-        let transitions = moves.iter().zip(taken).filter(|_| !states.is_empty()).map(transition).collect();
+        let transitions =
+            if states.is_empty() { Vec::new() } else { moves.iter().zip(taken).map(transition).collect() };
         Monitor { fails: netlist.graph.and(fails, trigger.gate), has_choice, transitions }
     }
 }
@@ -236,7 +244,8 @@ fn share(
     let mut wins: Vec<Bit> = Vec::new();
     for members in loads.values() {
         let wants = graph.any(&members.iter().map(|&at| taken[at]).collect::<Vec<_>>());
-        let (is_held, insists) = (graph.any(&wins), if wins.is_empty() { Bit::ZERO } else { graph.leaf(Node::Input) });
+        let is_held = graph.any(&wins);
+        let insists = if wins.is_empty() { Bit::ZERO } else { graph.leaf(Node::Input) };
         let may = graph.or(!is_held, insists);
         let takes_over = graph.and(wants, may);
         wins.iter_mut().for_each(|earlier| *earlier = graph.and(*earlier, !takes_over));

@@ -38,8 +38,9 @@ fn binary_op(kind: &str) -> Option<BinaryOp> {
 impl Importer<'_, '_, '_> {
     pub fn cell(&mut self, cell: &Cell) -> Result<(), Error> {
         let [a, b, select] = ["A", "B", "S"].map(|port| self.port(cell, port));
-        let (width, is_a_signed, is_b_signed) =
-            (cell.port("Y").len(), cell.bit("A_SIGNED", 0), cell.bit("B_SIGNED", 0));
+        let width = cell.port("Y").len();
+        let is_a_signed = cell.bit("A_SIGNED", 0);
+        let is_b_signed = cell.bit("B_SIGNED", 0);
         let graph = &mut self.netlist.graph;
         let value = match (cell.kind.as_str(), unary_op(&cell.kind), binary_op(&cell.kind)) {
             (_, Some(op @ (UnaryOp::Plus | UnaryOp::Minus | UnaryOp::BitwiseNot)), _) => {
@@ -74,7 +75,8 @@ impl Importer<'_, '_, '_> {
 
     /// A part of `word` from a position that may be negative.
     fn shift(&mut self, cell: &Cell, word: &[Bit], position: &[Bit]) -> Word {
-        let (graph, width) = (&mut self.netlist.graph, cell.port("Y").len());
+        let graph = &mut self.netlist.graph;
+        let width = cell.port("Y").len();
         let (word, outside) = match cell.kind.as_str() {
             "$shiftx" => (word.to_vec(), graph.free_word(width)),
             _ => (resized(word, width.max(word.len()), cell.bit("A_SIGNED", 0)), words::constant(0, width)),
@@ -99,14 +101,16 @@ impl Importer<'_, '_, '_> {
     }
 
     fn registers(&mut self, cell: &Cell) -> Result<(), Error> {
-        let (clock, [data, loaded]) = (self.clock_of(cell), ["D", "AD"].map(|port| self.port(cell, port)));
+        let clock = self.clock_of(cell);
+        let [data, loaded] = ["D", "AD"].map(|port| self.port(cell, port));
         let [reset, load, set, clear, open] = ["ARST", "ALOAD", "SET", "CLR", "EN"].map(|port| self.active(cell, port));
         let mut outputs = Vec::new();
         for (at, wire) in self.port(cell, "Q").into_iter().enumerate() {
             let on_reset =
                 cell.parameter("ARST_VALUE").chars().rev().nth(at).map(|digit| self.bit(NetlistBit::Constant(digit)));
             let register = self.netlist.register(clock, self.initial.get(&wire).copied());
-            (register.kept, register.owner) = (wire, self.owners.get(&wire).copied());
+            register.kept = wire;
+            register.owner = self.owners.get(&wire).copied();
             register.latch = open.first().map(|&open| (open, data[at]));
             // Each overrides those before it. Yosys says that a reset leaves a bit alone by loading it with itself.
             let overrides = [
@@ -116,7 +120,8 @@ impl Importer<'_, '_, '_> {
                 set.get(at).map(|&set| (set, Bit::ONE)),
                 clear.get(at).map(|&clear| (clear, Bit::ZERO)),
             ];
-            let (state, graph) = (register.state, &mut self.netlist.graph);
+            let state = register.state;
+            let graph = &mut self.netlist.graph;
             let mut overridden =
                 |bit| overrides.into_iter().flatten().fold(bit, |rest, (when, value)| graph.mux(when, value, rest));
             outputs.push(overridden(state));

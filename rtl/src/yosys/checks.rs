@@ -17,7 +17,8 @@ fn flavor(cell: &Cell) -> &str {
 
 impl Importer<'_, '_, '_> {
     pub fn checks(&mut self) -> Result<(), Error> {
-        let (module, copies) = (self.module, self.copies);
+        let module = self.module;
+        let copies = self.copies;
         let named = |wanted: &'static str, kind| {
             assertions::name_all(copies, kind, module.cells.iter().filter(|(_, cell)| flavor(cell) == wanted))
         };
@@ -60,7 +61,9 @@ impl Importer<'_, '_, '_> {
                 _ => return self.refuse(cell, "the clock of this assertion is unclear".to_owned()),
             }
         } else if let Some((own, early_enable, early_condition)) = self.undelayed(enable, condition) {
-            (clock, enable, condition) = (own, early_enable, early_condition);
+            clock = own;
+            enable = early_enable;
+            condition = early_condition;
         }
         let worst = Bit::from(kind != Kind::Assertion);
         let condition = self.without_x(condition, worst, DEEPEST_NESTING, &mut FxHashMap::default());
@@ -70,8 +73,8 @@ impl Importer<'_, '_, '_> {
 
     /// Older versions put a register before both pins in a clocked block. This is its clock and what the two load.
     fn undelayed(&self, enable: Bit, condition: Bit) -> Option<(Clock, Bit, Bit)> {
-        let (&(clock, early_enable), &(_, early_condition)) =
-            (self.hidden_loads.get(&enable)?, self.hidden_loads.get(&condition)?);
+        let &(clock, early_enable) = self.hidden_loads.get(&enable)?;
+        let &(_, early_condition) = self.hidden_loads.get(&condition)?;
         (self.initial.get(&enable) == Some(&Bit::ZERO)).then_some((clock, early_enable, early_condition))
     }
 

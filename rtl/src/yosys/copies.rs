@@ -70,7 +70,9 @@ impl<'a, 'f> Copies<'a, 'f> {
     fn rewrite(&mut self, number: usize) -> Result<String, Error> {
         let text = self.files.all[number].text.clone();
         let code = lexer::code(&text);
-        let (mut rewritten, mut copied, mut in_attribute) = (String::new(), 0, false);
+        let mut rewritten = String::new();
+        let mut copied = 0;
+        let mut in_attribute = false;
         for (at, token) in code.iter().enumerate() {
             let near = |offset: isize| {
                 at.checked_add_signed(offset).and_then(|at| code.get(at)).map_or("", |token| token.text)
@@ -119,7 +121,8 @@ impl<'a, 'f> Copies<'a, 'f> {
 
     /// Those that are declared, and the words that stand where the name of an instantiated one would.
     fn modules(&self) -> (BTreeSet<String>, BTreeSet<String>) {
-        let (mut declared, mut used) = (BTreeSet::new(), BTreeSet::new());
+        let mut declared = BTreeSet::new();
+        let mut used = BTreeSet::new();
         for code in self.files.all.iter().map(|file| lexer::code(&file.text)) {
             let text = |at: usize| code.get(at).map_or("", |token| token.text);
             for at in (0..code.len()).filter(|&at| lexer::is_identifier(text(at))) {

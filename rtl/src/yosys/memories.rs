@@ -28,10 +28,12 @@ impl Importer<'_, '_, '_> {
 
         let mut bits = self.initial_contents(memory, &ports("$meminit", "PRIORITY"))?;
         let first_net = self.netlist.nets.len() as u32;
-        for (bit, at) in bits.iter_mut().zip(0..).filter(|_| !writes.is_empty()) {
-            let register = self.netlist.register(clocks[0], bit.constant().map(Bit::from));
-            (*bit, register.owner) =
-                (register.state, Some((first_net + at / memory.width as u32, at % memory.width as u32)));
+        if !writes.is_empty() {
+            for (bit, at) in bits.iter_mut().zip(0..) {
+                let register = self.netlist.register(clocks[0], bit.constant().map(Bit::from));
+                *bit = register.state;
+                register.owner = Some((first_net + at / memory.width as u32, at % memory.width as u32));
+            }
         }
         let words: Vec<Word> = bits.chunks(memory.width.max(1)).map(<[Bit]>::to_vec).collect();
         for (bits, address) in words.iter().zip(memory.start_offset..) {
@@ -41,7 +43,8 @@ impl Importer<'_, '_, '_> {
         }
         writes.into_iter().try_for_each(|write| self.write_port(write, memory, &words))?;
         for read in ports("$memrd", "") {
-            let (index, graph) = (self.address(read, memory)?, &mut self.netlist.graph);
+            let index = self.address(read, memory)?;
+            let graph = &mut self.netlist.graph;
             let outside = graph.free_word(memory.width);
             let value =
                 index.select_or(graph, &|address| words[(address - memory.start_offset) as usize].clone(), &outside);
@@ -72,11 +75,12 @@ impl Importer<'_, '_, '_> {
     }
 
     fn write_port(&mut self, write: &Cell, memory: &Memory, words: &[Word]) -> Result<(), Error> {
-        let (index, [data, enable]) = (self.address(write, memory)?, ["DATA", "EN"].map(|port| self.port(write, port)));
+        let index = self.address(write, memory)?;
+        let [data, enable] = ["DATA", "EN"].map(|port| self.port(write, port));
         for (is_addressed, address) in index.decode(&mut self.netlist.graph) {
             for (at, &state) in words[(address - memory.start_offset) as usize].iter().enumerate() {
-                let (is_written, before) =
-                    (self.netlist.graph.and(is_addressed, enable[at]), self.netlist.register_of(state).data);
+                let is_written = self.netlist.graph.and(is_addressed, enable[at]);
+                let before = self.netlist.register_of(state).data;
                 self.netlist.register_of(state).data = self.netlist.graph.mux(is_written, data[at], before);
             }
         }
@@ -85,7 +89,8 @@ impl Importer<'_, '_, '_> {
 
     fn address(&mut self, port: &Cell, memory: &Memory) -> Result<Index, Error> {
         self.enter(port);
-        let (address, last) = (self.port(port, "ADDR"), memory.start_offset + memory.size as i64 - 1);
+        let address = self.port(port, "ADDR");
+        let last = memory.start_offset + memory.size as i64 - 1;
         if address.len() < 63
             && last >= 1 << address.len().saturating_sub(1)
             && address.last().is_some_and(|&top| self.is_sign(top))

@@ -54,15 +54,18 @@ impl<'a> Bench<'a> {
     }
 
     fn text(&self) -> String {
-        let (width, cycles) = (self.stimulus[0].len(), self.stimulus.len());
-        let (mut low, mut ports) = (0, vec![]);
+        let width = self.stimulus[0].len();
+        let cycles = self.stimulus.len();
+        let mut low = 0;
+        let mut ports = vec![];
         for input in &self.inputs {
             ports.push(format!(".{}(in[{low} +: {}])", input.path[0], input.bits.len()));
             low += input.bits.len();
         }
         let is_clock = |signal: &&Signal| signal.role == Role::Input && Some(signal.bits[0].lit) == self.circuit.clock;
         ports.extend(self.circuit.signals.iter().filter(is_clock).map(|clock| format!(".{}(clock)", clock.path[0])));
-        let (mut wires, mut writes) = (String::new(), String::new());
+        let mut wires = String::new();
+        let mut writes = String::new();
         for (output, at) in self.outputs.iter().zip(0..) {
             wires += &format!("  wire [{}:0] out{at};\n", output.bits.len() - 1);
             ports.push(format!(".{}(out{at})", output.path[0]));
@@ -143,7 +146,8 @@ impl<'a> Bench<'a> {
 
     /// The first mismatch of each output that has one, and how many outputs ever change.
     pub fn compare(&self, simulator: Simulator, folder: &Path, arguments: &[&str]) -> (Vec<Mismatch>, usize) {
-        let (text, ours) = (self.simulated(simulator, folder, arguments), self.ours());
+        let text = self.simulated(simulator, folder, arguments);
+        let ours = self.ours();
         let theirs: Vec<Vec<&str>> =
             text.lines().filter_map(|line| Some(line.strip_prefix("outputs ")?.split(' ').collect())).collect();
         assert_eq!(theirs.len(), ours.len());

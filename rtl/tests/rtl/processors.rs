@@ -13,7 +13,8 @@ const CYCLES_PER_RESET: usize = 400;
 /// Mostly of RV32IM, on few registers so that results are used, and with aligned addresses.
 fn instruction(random: &mut Random) -> u32 {
     let [destination, first, second, function]: [u32; 4] = std::array::from_fn(|_| random.random_range(0..8));
-    let (common, immediate) = (destination << 7 | function << 12 | first << 15, random.random::<u32>() << 20);
+    let common = destination << 7 | function << 12 | first << 15;
+    let immediate = random.random::<u32>() << 20;
     match random.random_range(0..64) {
         0..20 if function & 3 == 1 => 0x13 | common | immediate & if function == 5 { 0x41f0_0000 } else { 0x01f0_0000 },
         0..20 => 0x13 | common | immediate,
@@ -62,12 +63,14 @@ fn agrees(top: &str, parameters: &[&str], list: &str) {
     std::fs::write(&path, list.replace("@", &format!("{packages}/pythondata_cpu_"))).unwrap();
     let mut sources = Sources::default();
     sources.lists.push(FileList { path, folder: Path::new(&packages).to_owned() });
-    (sources.top, sources.is_for_simulation) = (Some(top.to_owned()), true);
+    sources.top = Some(top.to_owned());
+    sources.is_for_simulation = true;
     sources.parameters = parameters.iter().map(|&parameter| parameter.to_owned()).collect();
     let circuit =
         Model::read(&sources, &mut Disk).and_then(Model::into_circuit).unwrap_or_else(|error| panic!("{error}"));
 
-    let (mut random, cycles) = (Random::seed_from_u64(0), count_from("CTSWATCH_CYCLES", 100_000) as usize);
+    let mut random = Random::seed_from_u64(0);
+    let cycles = count_from("CTSWATCH_CYCLES", 100_000) as usize;
     let bench = Bench::new(&circuit, cycles, |cycle, name| input(&mut random, cycle, name));
     let (mismatches, changing) = bench.compare(Simulator::Verilator, folder.path(), &["-f", "core.f"]);
     println!("{top}: {} gates, {changing} outputs change in {cycles} cycles", circuit.design.gate_count());

@@ -112,13 +112,15 @@ fn bad_options() {
 /// slang finds most of the damage. What it lets through must be lowered or refused without a panic.
 #[test]
 fn seeded_damage_to_the_examples_never_panics() {
-    let (mut random, mut read) = (Random::seed_from_u64(0), 0);
+    let mut random = Random::seed_from_u64(0);
+    let mut read = 0;
     for name in ["fifo", "arbiter", "bridge"] {
         let text =
             std::fs::read_to_string(format!("{}/../examples/{name}/{name}.sv", env!("CARGO_MANIFEST_DIR"))).unwrap();
         let words: Vec<&str> = text.split_inclusive(|char: char| !char.is_alphanumeric() && char != '_').collect();
         for _ in 0..300 {
-            let (mut damaged, at) = (words.clone(), random.random_range(0..words.len()));
+            let mut damaged = words.clone();
+            let at = random.random_range(0..words.len());
             let alike: Vec<&str> =
                 words.iter().copied().filter(|word| word.chars().last() == words[at].chars().last()).collect();
             damaged[at] = alike[random.random_range(0..alike.len())];

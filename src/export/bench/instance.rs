@@ -32,7 +32,8 @@ impl Bench<'_> {
 
     pub(super) fn instance(&self) -> Result<String> {
         let Some(rtl) = &self.0.loaded.rtl else { return Ok(String::new()) };
-        let (mut text, mut ports) = (String::new(), BTreeMap::<&str, String>::new());
+        let mut text = String::new();
+        let mut ports = BTreeMap::<&str, String>::new();
         for net in self.0.loaded.nets().iter().filter(|net| net.is_port) {
             let (name, indices) = split_port(net)?;
             let array = format!("port{}", ports.len());
@@ -55,7 +56,9 @@ impl Bench<'_> {
         let parameters = if parameters.is_empty() { String::new() } else { format!(" #({})", parameters.join(", ")) };
         text += &format!("  {}{parameters} dut (\n{}\n  );\n", identifier(&rtl.top), ports.join(",\n"));
         for (net, at) in self.0.loaded.nets().iter().filter(|net| net.is_forced).zip(0..) {
-            let (high, name, value) = (net.bits.len() - 1, reference(net), self.stimulus(net));
+            let high = net.bits.len() - 1;
+            let name = reference(net);
+            let value = self.stimulus(net);
             let follow = format!("initial forever begin force {name} = any{at}; @(any{at}); end");
             text += &self.guarded(net, format!("  wire [{high}:0] any{at} = {value};\n  {follow}\n"));
         }

@@ -40,7 +40,8 @@ impl Bench<'_> {
     }
 
     fn checker(&self) -> String {
-        let (mut text, mut copied) = (String::from("  wire n0 = 1'b0;\n"), BTreeSet::new());
+        let mut text = String::from("  wire n0 = 1'b0;\n");
+        let mut copied = BTreeSet::new();
         for leaf in &self.0.monitor.leaves {
             let value = match self.0.probes[&leaf.var()] {
                 Probe::Input(at) => format!("in[{at}]"),
@@ -74,7 +75,8 @@ impl Bench<'_> {
             .map(|&(latch, _)| format!("      take(1); {} {assign} taken[0];\n", literal(latch)));
         let mut text = format!("      take(32); frames {assign} taken[31:0];\n") + &latches.collect::<String>();
         for (net, at) in self.0.state.iter().zip(0..) {
-            let (name, width) = (reference(net), net.bits.len());
+            let name = reference(net);
+            let width = net.bits.len();
             let is_free = |bit: &Option<Bit>| bit.is_none_or(|bit| bit.start.is_some() || !bit.is_register);
             let free = service::traces::digits(net.bits.iter().rev().map(is_free));
             let mut lines = match (net.is_free_state(), free.contains('0')) {

@@ -36,7 +36,8 @@ pub fn string(text: &str) -> String {
 /// One bit of a net, counted from its lowest.
 pub fn select(net: &Net, bit: usize) -> String {
     let dimensions = if net.layout.packed.is_empty() { &[net.range][..] } else { &net.layout.packed };
-    let (mut indices, mut rest) = (String::new(), bit as i64);
+    let mut indices = String::new();
+    let mut rest = bit as i64;
     for &(left, right) in dimensions.iter().rev() {
         let size = (left - right).abs() + 1;
         indices.insert_str(0, &format!("[{}]", right + rest % size * (left - right).signum()));

@@ -79,7 +79,8 @@ pub fn files(
 }
 
 fn monitor(Harness { loaded, monitor, probes, properties, .. }: &Harness) -> Value {
-    let (mut inputs, mut probed) = (Vec::new(), BTreeMap::<usize, Vec<[usize; 2]>>::new());
+    let mut inputs = Vec::new();
+    let mut probed = BTreeMap::<usize, Vec<[usize; 2]>>::new();
     for leaf in &monitor.leaves {
         match probes[&leaf.var()] {
             Probe::Input(at) => inputs.push([leaf.var(), at]),

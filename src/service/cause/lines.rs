@@ -39,10 +39,12 @@ impl Diff {
         let code = |hashes: &[u32]| -> (Vec<u32>, Vec<usize>) {
             hashes.iter().copied().zip(1..).filter(|&(hash, _)| hash != 0).unzip()
         };
-        let ((old_code, was), (new_code, is)) = (code(old), code(new));
+        let (old_code, was) = code(old);
+        let (new_code, is) = code(new);
         let mut diff = Diff::default();
         for change in similar::capture_diff_slices(Algorithm::Myers, &old_code, &new_code) {
-            let (from, to) = (change.old_range(), change.new_range());
+            let from = change.old_range();
+            let to = change.new_range();
             let lines = if to.is_empty() {
                 // As far from the code before it as it was.
                 let before = |numbers: &[usize], at: usize| at.checked_sub(1).map_or(0, |last| numbers[last]);

@@ -70,7 +70,8 @@ impl<'a> Edit<'a> {
     pub fn cause(&'a self, was: usize, property: PropertyId, witness: &Trace) -> Option<Cause<'a>> {
         let found =
             bmc::divergence([&self.baseline, &self.today.design], [was, property.index()], &self.bits, witness)?;
-        let (frame, old_bad) = (witness.frames() - 1, self.baseline.signals(SignalKind::Property)[was].lit);
+        let frame = witness.frames() - 1;
+        let old_bad = self.baseline.signals(SignalKind::Property)[was].lit;
         let held_at_the_baseline = !found.baseline.value(frame, old_bad);
         Some(Cause {
             edit: self,
@@ -154,7 +155,9 @@ impl Cause<'_> {
         if self.differences.is_empty() && self.held_at_the_baseline {
             return self.in_the_assertion();
         }
-        let (edit, mut ranked, mut seen) = (self.edit, Vec::new(), BTreeSet::new());
+        let edit = self.edit;
+        let mut ranked = Vec::new();
+        let mut seen = BTreeSet::new();
         for one in
             self.differences.iter().filter(|one| seen.insert((edit.owners[one.signal], one.is_alias, one.is_origin)))
         {
@@ -166,7 +169,8 @@ impl Cause<'_> {
         ranked.sort_by_key(|(rank, ..)| *rank);
         let mut lines = BTreeSet::new();
         let describe = |(_, one, file, line, column): (_, &Difference, &str, usize, usize)| {
-            let (position, frame) = (edit.owners[one.signal], one.frame);
+            let position = edit.owners[one.signal];
+            let frame = one.frame;
             let net: &Net = &edit.today.nets()[position];
             Divergence {
                 signal: net.name(),

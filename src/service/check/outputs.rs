@@ -26,14 +26,16 @@ pub(super) fn compare(input: &Input, known: &Known, results: &Results) -> Output
     if !input.mode.compares_with_baseline() || !all_hold(input, results) {
         return Outputs::Unexamined;
     }
-    let (design, entry) = (input.design(), &known.stored.entry);
+    let design = input.design();
+    let entry = &known.stored.entry;
     let outputs = design.signals(SignalKind::Output);
     let baseline = entry.design.outputs_baseline.as_ref();
     let baseline = baseline.filter(|blob| !outputs.is_empty() && entry.blob(blob) != Some(input.snapshot()));
     let Some(old) = baseline.and_then(|blob| known.stored.design(blob)) else { return Outputs::Same };
 
     let comparison = Comparison::new(&old, design, &known.stored.tests, input.depth(), input.runner);
-    let (mut buses, mut changed) = (BTreeSet::new(), Vec::new());
+    let mut buses = BTreeSet::new();
+    let mut changed = Vec::new();
     for (output, witness) in comparison.changed_outputs() {
         let name = outputs[output].name.clone().unwrap_or_else(|| format!("o{output}"));
         if buses.insert(name.split('[').next().map(str::to_owned)) {

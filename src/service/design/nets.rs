@@ -93,7 +93,8 @@ impl Net {
 
     pub fn digits(&self, waves: &Waves, frame: usize) -> impl Iterator<Item = char> {
         let digit = move |bit: &Bit| {
-            char::from(b'0' + u8::from(waves.value(frame, bit.start.filter(|_| frame == 0).unwrap_or(bit.lit))))
+            let lit = if frame == 0 { bit.start.unwrap_or(bit.lit) } else { bit.lit };
+            char::from(b'0' + u8::from(waves.value(frame, lit)))
         };
         self.bits.iter().rev().map(move |bit| bit.as_ref().map_or('x', digit))
     }
@@ -133,7 +134,9 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
             let symbol =
                 signal.name.filter(|name| !name.trim().is_empty()).unwrap_or_else(|| format!("{letter}{index}"));
             for alias in symbol.split_whitespace() {
-                if let Some(register) = alias.strip_prefix("init:").filter(|_| kind == SignalKind::Input) {
+                if kind == SignalKind::Input
+                    && let Some(register) = alias.strip_prefix("init:")
+                {
                     starts.insert(register.to_owned(), signal.lit);
                     continue;
                 }
@@ -162,7 +165,7 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
     }
     let net = |((name, _), Gathered { role, is_register, bits }): ((String, bool), Gathered)| {
         let high = bits.keys().next_back().copied().unwrap_or(0);
-        let low = bits.keys().next().copied().filter(|_| role != Role::Internal).unwrap_or(0);
+        let low = if role == Role::Internal { 0 } else { bits.keys().next().copied().unwrap_or(0) };
         let is_path = role == Role::Internal && name.split('.').all(|part| !part.is_empty());
         let path = if is_path { name.split('.').map(str::to_owned).collect() } else { vec![name] };
         Net {

@@ -100,7 +100,8 @@ fn public_name(path: &[String]) -> Option<String> {
 /// Returns the input that is the clock, if there is just one, and whether its rising edge counts.
 pub fn apply_ywa(design: &mut Design, text: &str) -> Result<Option<(usize, bool)>> {
     let map: WitnessMap = serde_json::from_str(text)?;
-    let (inputs, properties) = (design.count(SignalKind::Input), design.count(SignalKind::Property));
+    let inputs = design.count(SignalKind::Input);
+    let properties = design.count(SignalKind::Property);
     ensure!(
         map.input_count.is_none_or(|count| count == inputs),
         "`input_count` is not {inputs}: this map belongs to another AIGER file"

@@ -100,7 +100,8 @@ impl Verilog {
     }
 
     fn placed(&self, error: rtl::Error) -> anyhow::Error {
-        let (name, text) = (self.name(), error.to_string());
+        let name = self.name();
+        let text = error.to_string();
         if error.location().is_some() || text.starts_with(&name) { anyhow!(text) } else { anyhow!("{name}: {text}") }
     }
 

@@ -23,7 +23,9 @@ pub(super) fn read(
     files: &mut Files,
     runner: &Runner,
 ) -> Result<Result<Model, rtl::Error>> {
-    let (sources, files, program) = (design.sources(), &mut design.mounted(files), &mut Program { path, runner });
+    let sources = design.sources();
+    let files = &mut design.mounted(files);
+    let program = &mut Program { path, runner };
     let model = match design.script.as_ref().zip(design.folder.as_ref()) {
         Some((script, folder)) => Model::read_with_script(&sources, (script, Path::new(&folder.root)), files, program),
         None => Model::read_with_yosys(&sources, files, program),

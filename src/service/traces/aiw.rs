@@ -48,7 +48,9 @@ pub fn write_companions(loaded: &Loaded, folder: &Path) -> Result<()> {
     let places = |kind| -> HashMap<_, usize> {
         loaded.design.signals(kind).into_iter().map(|signal| signal.lit).zip(0..).collect()
     };
-    let (mut inputs, mut latches, mut map) = (places(SignalKind::Input), places(SignalKind::Latch), String::new());
+    let mut inputs = places(SignalKind::Input);
+    let mut latches = places(SignalKind::Latch);
+    let mut map = String::new();
     // Yosys removes what nothing observes, and crashes on a name in the map that it does not have.
     let observed = observed(&loaded.design);
     let mut nets: Vec<_> = loaded.nets().iter().collect();

@@ -37,7 +37,8 @@ pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> S
     let nets: Vec<&Net> = (!has_clock).then_some(&added).into_iter().chain(loaded.nets()).collect();
     let codes: Vec<String> = (0..nets.len()).map(code).collect();
     let mut text = header(loaded.rtl.as_ref().map_or(scope, |rtl| &rtl.top), &nets, &codes);
-    let (mut shown, mut value) = (vec![String::new(); nets.len()], String::new());
+    let mut shown = vec![String::new(); nets.len()];
+    let mut value = String::new();
     for half in 0..2 * frames {
         writeln!(text, "#{}", 5 * half).ok();
         for ((net, code), shown) in nets.iter().zip(&codes).zip(&mut shown) {

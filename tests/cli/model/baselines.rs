@@ -49,7 +49,7 @@ impl Baselines {
     /// Keeps the baselines that explain these findings. Returns whether any does.
     pub fn explain(&mut self, check: &Check, outcome: Outcome, findings: &BTreeSet<&str>) -> bool {
         let explains = |baseline: &Option<Baseline>| {
-            let (required, allowed) = check.findings(baseline.filter(|_| !check.is_accept), outcome);
+            let (required, allowed) = check.findings(if check.is_accept { None } else { *baseline }, outcome);
             required.iter().all(|kind| findings.contains(kind)) && findings.iter().all(|kind| allowed.contains(kind))
         };
         let left: BTreeSet<_> = self.0.iter().copied().filter(explains).collect();
@@ -101,7 +101,8 @@ impl Check {
                 (vec![], vec!["fixed"])
             };
         };
-        let (today, property) = (self.machine, self.property);
+        let today = self.machine;
+        let property = self.property;
         let Some(bad) = today.bad[property] else { return (vec!["vanished"], vec!["vanished"]) };
         let old_bad = old.bad[property].expect("a baseline has its property");
 
@@ -117,7 +118,7 @@ impl Check {
         } else {
             let is_audited = matches!(outcome, Outcome::Holds | Outcome::Disputed);
             let shows = |frame: Option<usize>| is_audited && frame.is_some_and(|frame| frame < self.depth);
-            let weakened = today.first_visit(old_bad).filter(|_| held > 0 && bad != old_bad);
+            let weakened = if held > 0 && bad != old_bad { today.first_visit(old_bad) } else { None };
             let is_stricter = today.assumed & !old.assumed != 0;
             let hidden = today.assuming(old.assumed).first_visit(bad);
             [
@@ -132,8 +133,9 @@ impl Check {
     }
 
     fn successor(&self, old: Option<Baseline>, outcome: Outcome) -> Option<Baseline> {
+        let old = if self.is_accept { None } else { old };
         if self.machine.bad[self.property].is_none() {
-            return old.filter(|_| !self.is_accept);
+            return old;
         }
         let (held, depth) = match outcome {
             Outcome::Unknown => (0, 0),
@@ -141,7 +143,7 @@ impl Check {
             _ => (self.depth, self.depth),
         };
         let new = Baseline { machine: self.machine.cone(self.property), held, depth };
-        let Some(old) = old.filter(|_| !self.is_accept) else { return Some(new) };
+        let Some(old) = old else { return Some(new) };
         Some(match outcome {
             Outcome::Holds if depth >= old.depth => new,
             _ if new.machine == old.machine => {

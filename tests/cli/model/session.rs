@@ -58,7 +58,8 @@ impl Session {
     pub fn new(seed: u64, machine: Machine) -> Session {
         let nothing =
             |_| Knowledge { baselines: Baselines::new(), failures: BTreeSet::new(), deepest_set: 0, decided: None };
-        let (properties, log) = (NAMES.map(nothing), format!("seed {seed}\n"));
+        let properties = NAMES.map(nothing);
+        let log = format!("seed {seed}\n");
         let mut session =
             Session { sandbox: Sandbox::new(), today: machine, last_checked: vec![None], properties, log };
         session.save(machine);
@@ -131,7 +132,8 @@ impl Session {
         for (property, known) in self.properties.iter_mut().enumerate() {
             known.decided.take_if(|decided| *decided != (self.today, command.depth));
             if command.name == "accept" && command.only.is_none() && self.today.bad[property].is_none() {
-                (known.failures, known.deepest_set) = Default::default();
+                known.failures = Default::default();
+                known.deepest_set = Default::default();
             }
         }
     }
@@ -141,8 +143,10 @@ impl Session {
     }
 
     fn compare_property(&mut self, command: &Command, property: usize, report: &Value) {
-        let (check, findings) = (self.check_of(command, property), findings_of(report, property));
-        let (row, cone) = (row_of(report, property), self.today.cone(property));
+        let check = self.check_of(command, property);
+        let findings = findings_of(report, property);
+        let row = row_of(report, property);
+        let cone = self.today.cone(property);
         assert_eq!(row.is_some(), self.today.bad[property].is_some());
         let outcome = row.map_or(Outcome::Unknown, |row| self.outcome_of(row, &findings, property, command.depth));
 
@@ -207,7 +211,8 @@ impl Session {
 
         let depth = number(&report["depth"]).unwrap();
         for property in (0..NAMES.len()).filter(|&property| self.today.bad[property].is_some()) {
-            let (row, findings) = (row_of(&report, property).unwrap(), findings_of(&report, property));
+            let row = row_of(&report, property).unwrap();
+            let findings = findings_of(&report, property);
             let outcome = self.outcome_of(row, &findings, property, depth);
             let check = Check { machine: self.today, property, depth, is_accept: false };
             let known = &mut self.properties[property];

@@ -17,7 +17,8 @@ fn numbering_does_not_matter() {
 
 #[test]
 fn equal_hashes_mean_equal_verdicts() {
-    let (mut hits, mut changed_verdicts) = (0, 0);
+    let mut hits = 0;
+    let mut changed_verdicts = 0;
     for seed in 0..3000 {
         let mut random = seeded(seed);
         let design = design_of(random_aig(&mut random));

@@ -90,7 +90,8 @@ impl Attempt {
         if self.frames < self.promising {
             self.frames = self.promising;
         } else {
-            (self.patience, self.frames) = (self.patience - 1, self.frames + leap(depth));
+            self.patience -= 1;
+            self.frames += leap(depth);
         }
     }
 }
@@ -119,14 +120,16 @@ impl Job<'_> {
 
         let known_safe =
             |(_, aim): (usize, Aim)| aim.listed.map_or(0, |fault| self.faults.entries[fault].safe_frames as usize);
-        let (depth, safe_frames) = (self.netlist.shape.frames, group.open().map(known_safe).min().unwrap_or(0));
+        let depth = self.netlist.shape.frames;
+        let safe_frames = group.open().map(known_safe).min().unwrap_or(0);
         let (frames, stride) = match approach.manner {
             Manner::FrameByFrame => (safe_frames + 1, depth.div_ceil(32)),
             Manner::Deep => (promising + 2, 2 * leap(depth)),
             Manner::Local => (promising.max(1), leap(depth).div_ceil(2)),
         };
         let solver = TestSolver::new(self.netlist, &group.lists, &start, fixed);
-        let (call_began, patience) = (0, PATIENCE);
+        let call_began = 0;
+        let patience = PATIENCE;
         self.resume(Attempt { approach, group, solver, frames, stride, promising, safe_frames, call_began, patience });
     }
 
@@ -147,7 +150,8 @@ impl Job<'_> {
 
     /// Calls the solver until its work has reached `pause_at`.
     fn pursue(&mut self, attempt: &mut Attempt, pause_at: Work) -> Stop {
-        let (depth, most_work) = (self.netlist.shape.frames, CALLS * attempt.approach.effort);
+        let depth = self.netlist.shape.frames;
+        let most_work = CALLS * attempt.approach.effort;
         while attempt.group.open().next().is_some() && !self.runner.is_stopped() {
             if attempt.solver.work() >= pause_at {
                 return Stop::Paused;

@@ -50,13 +50,17 @@ impl Job<'_> {
         if places.is_empty() {
             return aims;
         }
-        let (parents, mut is_open) = (self.parents(&catches), vec![true; aims.len()]);
+        let parents = self.parents(&catches);
+        let mut is_open = vec![true; aims.len()];
         for _ in (0..TRIES).take_while(|_| !self.runner.is_stopped()) {
             let children = self.children(&parents);
             let trials: Vec<Trial> = places.iter().map(|&at| aims[at].fault).zip(&children).collect();
             let frames = self.simulator.detect(&trials);
             for ((&at, child), frame) in places.iter().zip(children).zip(frames) {
-                if let Some(frame) = frame.filter(|_| std::mem::take(&mut is_open[at])) {
+                if let Some(frame) = frame
+                    && is_open[at]
+                {
+                    is_open[at] = false;
                     let test = self.keep(child);
                     self.note_caught(aims[at], Detection { test, frame: frame as u32 });
                 }

@@ -14,9 +14,11 @@ pub(super) fn care_bits(
 ) -> Vec<Pattern> {
     let netlist = simulator.netlist;
     let aig = &netlist.aig;
-    let (block, injections) = (simulator.block(trials.iter().map(|trial| trial.1)), injections(trials));
+    let block = simulator.block(trials.iter().map(|trial| trial.1));
+    let injections = injections(trials);
     let mut care = Block { live: block.live, ..Block::empty(block.shape) };
-    let (mut needed, mut latches) = (vec![Lanes::NONE; aig.vars()], vec![Lanes::NONE; aig.latches.len()]);
+    let mut needed = vec![Lanes::NONE; aig.vars()];
+    let mut latches = vec![Lanes::NONE; aig.latches.len()];
     let tosses: [Lanes; 16] = std::array::from_fn(|_| Lanes::random(random));
     simulator.rewind(&block, &injections, |frame, values| {
         for (lane, _) in frames.iter().enumerate().filter(|(_, failing)| **failing == frame) {
@@ -28,7 +30,8 @@ pub(super) fn care_bits(
                 for (latch, &lanes) in aig.latches.iter().zip(&latches) {
                     needed[latch.next.var()] = needed[latch.next.var()] | lanes;
                 }
-                let (first_gate, mut faults) = (aig.first_gate(), &injections[..]);
+                let first_gate = aig.first_gate();
+                let mut faults = &injections[..];
                 for var in (1..aig.vars()).rev() {
                     let mut lanes = needed[var];
                     while let Some((fault, earlier)) = faults.split_last()
@@ -65,7 +68,8 @@ pub(super) fn care_bits(
 /// A 1 needs both fanins and a 0 needs one that is 0: by choice one that is needed anyway.
 #[inline(always)]
 fn justify([left, right]: [Lit; 2], lanes: Lanes, toss: Lanes, values: &[Lanes], needed: &mut [Lanes]) {
-    let (left_value, right_value) = (value(values, left), value(values, right));
+    let left_value = value(values, left);
+    let right_value = value(values, right);
     let picks_left = needed[left.var()] | !needed[right.var()] & toss;
     let both_zero = !left_value & !right_value;
     needed[left.var()] = needed[left.var()] | lanes & (right_value | both_zero & picks_left);

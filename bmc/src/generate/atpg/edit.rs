@@ -15,7 +15,9 @@ pub(super) struct Edit {
 impl Edit {
     /// The netlist is that of `cone`, of which the first `gates` gates are today's own.
     pub fn find(baseline: &Design, today: &Design, (cone, gates): (&Cone, usize), netlist: &Netlist) -> Edit {
-        let (old_aig, aig, mut graph) = (&baseline.aig, &netlist.aig, Graph::default());
+        let old_aig = &baseline.aig;
+        let aig = &netlist.aig;
+        let mut graph = Graph::default();
         let new = graph.copy(aig);
         let inputs = counterparts(&baseline.input_names, &today.input_names, &cone.inputs);
         let latches = counterparts(&baseline.latch_names, &today.latch_names, &cone.latches);

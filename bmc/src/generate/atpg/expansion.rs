@@ -40,7 +40,9 @@ pub(super) struct Expansion {
 impl Expansion {
     pub fn new(netlist: &Netlist, faults: &[Fault], fixed: Option<Fixed>) -> Expansion {
         let (changes, hashed, state, selectors, choices, bad) = Default::default();
-        let (shape, nodes, readers) = (netlist.shape, vec![LEAF], vec![0]);
+        let shape = netlist.shape;
+        let nodes = vec![LEAF];
+        let readers = vec![0];
         let mut this = Expansion { shape, fixed, changes, hashed, state, nodes, readers, selectors, choices, bad };
         for fault in faults {
             let selector = this.push(LEAF);
@@ -61,7 +63,8 @@ impl Expansion {
     }
 
     pub fn add_frame(&mut self, netlist: &Netlist) {
-        let (aig, frame) = (&netlist.aig, self.bad.len());
+        let aig = &netlist.aig;
+        let frame = self.bad.len();
         let mut image = Vec::with_capacity(aig.vars());
         image.push(Lit::FALSE);
         image.extend((0..aig.inputs).map(|input| self.choice(self.shape.bit(frame, input))));
@@ -104,7 +107,8 @@ impl Expansion {
 
     #[inline]
     fn and(&mut self, left: Lit, right: Lit) -> Lit {
-        let (low, high) = (left.min(right), left.max(right));
+        let low = left.min(right);
+        let high = left.max(right);
         if low == Lit::FALSE || low == !high {
             return Lit::FALSE;
         }
@@ -126,7 +130,8 @@ impl Expansion {
             (Lit::TRUE, _) => !self.and(!select, !otherwise),
             (_, Lit::TRUE) => !self.and(select, !then),
             _ => {
-                let (high, low) = (self.and(select, then), self.and(!select, otherwise));
+                let high = self.and(select, then);
+                let low = self.and(!select, otherwise);
                 !self.and(!high, !low)
             }
         }

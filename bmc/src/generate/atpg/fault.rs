@@ -47,7 +47,8 @@ impl Fault {
     /// Every dropped term, stuck signal, wrong polarity and changed reset value at one variable. A changed constant in
     /// a comparison is a wrong polarity. A signal with one reader has no faults beyond those of that reader's pin.
     pub fn local(netlist: &Netlist, var: usize, is_stem: bool) -> Vec<(Fault, Excitation)> {
-        let (own, node) = (Lit::of(var), netlist.aig.node(var));
+        let own = Lit::of(var);
+        let node = netlist.aig.node(var);
         let reads = |left, right, excitation| (Fault::single(var, [left, right], false), excitation);
         let mut faults = Vec::new();
         match node {
@@ -89,7 +90,8 @@ impl Fault {
     pub fn wrong_signal(netlist: &Netlist, var: usize, random: &mut Random) -> Option<Fault> {
         let Node::Gate(mut fanins) = netlist.aig.node(var) else { return None };
         let first = if random.random() { 1 } else { var.saturating_sub(NEIGHBOURHOOD).max(1) };
-        let (pin, source) = (random.random_range(0..2), Lit(random.random_range(2 * first as u32..2 * var as u32)));
+        let pin = random.random_range(0..2);
+        let source = Lit(random.random_range(2 * first as u32..2 * var as u32));
         let is_other = fanins[pin].var() != source.var();
         fanins[pin] = source;
         (is_other && netlist.is_site(source.var())).then(|| Fault::single(var, fanins, false))

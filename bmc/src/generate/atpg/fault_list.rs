@@ -63,9 +63,11 @@ impl FaultList {
         netlist.fanins(netlist.bad.var()).for_each(|lit| sites[lit.var()].is_stem = true);
         netlist.fanins(netlist.legal.var()).for_each(|lit| sites[lit.var()].is_stem = true);
 
-        let (order, shards) = (depth_first(netlist), shards.max(1));
+        let order = depth_first(netlist);
+        let shards = shards.max(1);
         let one_in = order.len().div_ceil(shards * MOST_SITES) as u64;
-        let (mut entries, mut unlisted) = (Vec::new(), 0);
+        let mut entries = Vec::new();
+        let mut unlisted = 0;
         for (number, run) in order.chunks(RUN).enumerate().skip(shard).step_by(shards) {
             for &var in run {
                 let local = Fault::local(netlist, var, sites[var].is_stem);
@@ -113,7 +115,7 @@ impl FaultList {
     fn note_sensitive(&mut self, netlist: &Netlist, var: usize, detection: Detection) {
         let earliest = |lead: Option<Detection>| lead.filter(|lead| lead.frame < detection.frame).or(Some(detection));
         let site = &mut self.sites[var];
-        site.lead = earliest(site.lead.filter(|_| site.is_sensitive));
+        site.lead = if site.is_sensitive { earliest(site.lead) } else { Some(detection) };
         site.is_sensitive = true;
         for fanin in netlist.fanins(var) {
             let site = &mut self.sites[fanin.var()];
@@ -126,7 +128,8 @@ impl FaultList {
     /// What a probe cannot do, no fault can whose only way out leads through its site. Returns the number of faults
     /// that are now known to be harmless.
     pub fn note_safe(&mut self, netlist: &Netlist, fault: usize, frames: u32) -> usize {
-        let (mut dominated, mut harmless) = (Vec::new(), 0);
+        let mut dominated = Vec::new();
+        let mut harmless = 0;
         let mut raise = |entry: &mut Entry| {
             harmless += usize::from(entry.safe_frames < self.frames && frames >= self.frames);
             entry.safe_frames = entry.safe_frames.max(frames);
@@ -160,8 +163,10 @@ impl FaultList {
 
 /// The sites, frame by frame back from the property, and depth first within a frame.
 fn depth_first(netlist: &Netlist) -> Vec<usize> {
-    let (mut order, mut is_seen) = (Vec::new(), vec![false; netlist.aig.vars()]);
-    let (mut this_frame, mut earlier) = (vec![netlist.bad], VecDeque::new());
+    let mut order = Vec::new();
+    let mut is_seen = vec![false; netlist.aig.vars()];
+    let mut this_frame = vec![netlist.bad];
+    let mut earlier = VecDeque::new();
     while let Some(var) = this_frame.pop().or_else(|| earlier.pop_front()).map(|lit| lit.var()) {
         if std::mem::replace(&mut is_seen[var], true) {
             continue;

@@ -30,7 +30,8 @@ pub(super) fn value(values: &[Lanes], lit: Lit) -> Lanes {
 
 /// The faults of at most [`LANES`] trials, in the order in which a frame meets them.
 pub(super) fn injections(trials: &[Trial]) -> Vec<Injection> {
-    let (mut injections, mut first) = (Vec::new(), 0);
+    let mut injections = Vec::new();
+    let mut first = 0;
     for alike in trials.chunk_by(|a, b| a.0 == b.0) {
         let lanes = Lanes::first(first + alike.len()) & !Lanes::first(first);
         injections.extend(alike[0].0.changes().map(|change| (change, lanes)));
@@ -55,8 +56,10 @@ impl<'a> FaultSimulator<'a> {
     pub fn detect(&mut self, trials: &[Trial]) -> Vec<Option<usize>> {
         let mut frames = vec![None; trials.len()];
         for (trials, frames) in trials.chunks(LANES).zip(frames.chunks_mut(LANES)) {
-            let (block, injections) = (self.block(trials.iter().map(|trial| trial.1)), injections(trials));
-            let (mut state, mut open) = (self.initial_state(&block), block.live);
+            let block = self.block(trials.iter().map(|trial| trial.1));
+            let injections = injections(trials);
+            let mut state = self.initial_state(&block);
+            let mut open = block.live;
             for frame in 0..block.shape.frames {
                 self.step(&block, frame, &injections, &mut state);
                 let failing = open & value(&self.values, self.netlist.bad);
@@ -75,7 +78,8 @@ impl<'a> FaultSimulator<'a> {
         let mut state = self.initial_state(block);
         let is_large = state.len() * size_of::<Lanes>() * block.shape.frames > MOST_STATE_BYTES;
         let stride = if is_large { block.shape.frames.isqrt() } else { 1 };
-        let (mut checkpoints, mut end) = (Vec::new(), 0);
+        let mut checkpoints = Vec::new();
+        let mut end = 0;
         while end < block.shape.frames {
             checkpoints.extend((end % stride == 0).then(|| state.clone()));
             self.step(block, end, injections, &mut state);
@@ -111,14 +115,16 @@ impl<'a> FaultSimulator<'a> {
 
     /// Evaluates one frame, and moves `state` on to the next.
     fn step(&mut self, block: &Block, frame: usize, injections: &[Injection], state: &mut [Lanes]) {
-        let (aig, values) = (&self.netlist.aig, &mut self.values[..]);
+        let aig = &self.netlist.aig;
+        let values = &mut self.values[..];
         self.work += 2 * (values.len() + 2 * injections.len()) as u64;
         values[1..=aig.inputs].copy_from_slice(block.frame(frame));
         values[1 + aig.inputs..aig.first_gate()].copy_from_slice(state);
         vectorized(
             #[inline(always)]
             || {
-                let (first_gate, mut done) = (aig.first_gate(), 0);
+                let first_gate = aig.first_gate();
+                let mut done = 0;
                 for Injection { change, lanes } in injections {
                     let var = change.site.var();
                     let needed = (var + 1).saturating_sub(first_gate);

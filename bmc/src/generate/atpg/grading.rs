@@ -51,7 +51,8 @@ impl Job<'_> {
 
     /// Grades several generations of mutants of the tests that catch some faults, one in each lane.
     pub fn grade_mutants(&mut self, catches: &[Catch]) {
-        let (mut parents, mut grader) = (self.parents(catches), self.grader());
+        let mut parents = self.parents(catches);
+        let mut grader = self.grader();
         for _ in 0..GENERATIONS {
             if self.runner.is_stopped() || self.simulator.work > self.most_work {
                 break;

@@ -41,7 +41,8 @@ impl Group {
     /// The open aims that a test for these selectors may catch. Among pairs, its own comes first.
     pub fn akin_to(&self, selectors: &[usize]) -> Vec<(usize, Aim)> {
         let ([firsts, seconds], &[first, second]) = (&self.lists[..], selectors) else { return self.open().collect() };
-        let (width, column) = (seconds.len(), second - firsts.len());
+        let width = seconds.len();
+        let column = second - firsts.len();
         let own = first * width + column;
         let others = (first * width..(first + 1) * width).chain((column..self.aims.len()).step_by(width));
         let places = std::iter::once(own).chain(others.filter(|&at| at != own));

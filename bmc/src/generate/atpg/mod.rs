@@ -93,9 +93,10 @@ impl<'a> Atpg<'a> {
         bytes: usize,
         runner: &Runner,
     ) -> Atpg<'a> {
-        let (netlist, mut random) =
-            (Netlist::new(&property_cone.cone.aig, property_cone.shape.frames), property_cone.random(recipe));
-        let (faults, mut pool) = (FaultList::new(&netlist, recipe.share, random.random()), Pool::new(&netlist));
+        let netlist = Netlist::new(&property_cone.cone.aig, property_cone.shape.frames);
+        let mut random = property_cone.random(recipe);
+        let faults = FaultList::new(&netlist, recipe.share, random.random());
+        let mut pool = Pool::new(&netlist);
         let mut admit = |block: Block, origin, random: &mut Random| {
             // Steering is the dear part, and old tests seldom need it.
             let needed_frames = if origin == Origin::Previous && runner.is_stopped() { usize::MAX } else { 0 };
@@ -142,7 +143,8 @@ impl<'a> Atpg<'a> {
         let done = runner.map(tasks, |((tactic, task), random)| (tactic, self.run(task, random, runner)));
         let (tactics, mut results): (Vec<_>, Vec<Results>) = done.into_iter().unzip();
 
-        let failing = results.iter_mut().find_map(|results| results.counterexample.take()).filter(|_| !self.has_failed);
+        let found = results.iter_mut().find_map(|results| results.counterexample.take());
+        let failing = if self.has_failed { None } else { found };
         self.has_failed |= failing.is_some();
         let known = self.pool.len();
         let counts: Vec<usize> = results.iter().map(|results| results.tests.len()).collect();

@@ -15,7 +15,8 @@ pub(crate) struct Parent<'a> {
 
 /// Gives the bits that do not matter new values: uniform ones, mostly 0, mostly 1, or nearly the old ones.
 pub(super) fn refill(test: &mut Pattern, care: &Pattern, random: &mut Random) {
-    let (style, old) = (random.random_range(0..6), test.clone());
+    let style = random.random_range(0..6);
+    let old = test.clone();
     test.fill(care, |word| {
         let uniform = random.next_u64();
         let mut rare = || uniform & random.next_u64() & random.next_u64();
@@ -40,17 +41,20 @@ pub(crate) fn mutate(shape: Shape, parent: &Parent, mate: &Pattern, random: &mut
             6..9 => {
                 // Neighbouring bits tend to be one bus.
                 let first = care_bit(parent.care, random).unwrap_or(0).saturating_sub(random.random_range(0..4));
-                let (width, ones) = (2 << random.random_range(0..5), [0, 1, 1, 1, 2][random.random_range(0..5)]);
+                let width = 2 << random.random_range(0..5);
+                let ones = [0, 1, 1, 1, 2][random.random_range(0..5)];
                 (first..(first + width).min(64 * shape.words()))
                     .for_each(|bit| child.set(bit, random.random_ratio(ones, 2)));
             }
             9 => {
-                let (input, value) = (random.random_range(0..shape.inputs), random.random());
+                let input = random.random_range(0..shape.inputs);
+                let value = random.random();
                 let last = random.random_range(frame..shape.frames);
                 (frame..=last).for_each(|frame| child.set(shape.bit(frame, input), value));
             }
             10 | 11 => {
-                let (from, to) = (shape.frame_words(frame).start, shape.words());
+                let from = shape.frame_words(frame).start;
+                let to = shape.words();
                 let repeated = random.random_range(1..=3.min(shape.frames - frame));
                 child.0.copy_within(
                     from..to - repeated * shape.frame_words(0).len(),

@@ -31,7 +31,8 @@ pub fn search_near_edit(
     depth: usize,
     runner: &Runner,
 ) -> Vec<Option<Trace>> {
-    let (bad, mut whole) = (today.bad_of(properties), today.aig.clone());
+    let bad = today.bad_of(properties);
+    let mut whole = today.aig.clone();
     let any_bad = bad.iter().fold(Lit::FALSE, |any, &lit| {
         whole.gates.push([!any, !lit]);
         !Lit::of(whole.vars() - 1)
@@ -86,7 +87,8 @@ impl NearEdit<'_> {
         if edit.sites.is_empty() {
             return None;
         }
-        let (miter, mut blocks) = (Program::compile(&edit.miter), tests.iter());
+        let miter = Program::compile(&edit.miter);
+        let mut blocks = tests.iter();
         for count in PASSES {
             for block in blocks.by_ref().take(count).take_while(|_| !self.runner.is_stopped()) {
                 let tests = self.netlist.patterns(&block, &mut self.random);
@@ -103,8 +105,10 @@ impl NearEdit<'_> {
     }
 
     fn note_critical(&mut self, sites: &[usize], block: &Block, tests: &[Pattern]) {
-        let (vars, netlist) = (self.netlist.aig.vars(), self.netlist);
-        let (mut paths, mut wanted) = (CriticalPaths::new(vars), vec![false; vars]);
+        let vars = self.netlist.aig.vars();
+        let netlist = self.netlist;
+        let mut paths = CriticalPaths::new(vars);
+        let mut wanted = vec![false; vars];
         sites.iter().for_each(|&var| wanted[var] = true);
         paths.trace(&mut self.simulator, block, &wanted);
         let critical = sites.iter().filter(|&&var| paths.is_critical(var));
@@ -123,7 +127,8 @@ impl NearEdit<'_> {
     }
 
     fn note_differing(&mut self, miter: &Program, block: &Block, tests: &[Pattern]) {
-        let (mut open, mut found) = (block.live, Vec::new());
+        let mut open = block.live;
+        let mut found = Vec::new();
         Simulator::default().run(miter, block, |frame| {
             found.extend((frame.bad(0) & open).iter().map(|lane| (lane, frame.index)));
             open = open & !frame.bad(0);
@@ -172,7 +177,9 @@ impl NearEdit<'_> {
     /// A near test, and the frames of it that are worth altering.
     fn lead(&mut self) -> Option<(Pattern, Range<usize>)> {
         let earliest = self.critical.choose_multiple(&mut self.random, 4).min_by_key(|critical| critical.frame);
-        if let Some(critical) = earliest.filter(|_| self.differing.is_empty() || self.random.random_ratio(3, 4)) {
+        if let Some(critical) = earliest
+            && (self.differing.is_empty() || self.random.random_ratio(3, 4))
+        {
             let first =
                 self.random.random_range(critical.frame / 4..=critical.frame.saturating_sub(2).max(critical.frame / 4));
             return Some((critical.test.clone(), first..critical.frame + 2));

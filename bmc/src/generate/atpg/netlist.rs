@@ -30,7 +30,8 @@ impl Netlist {
             lit.0 += 2 * added_below;
         }
         aig.latches.extend([Latch { next: Lit::FALSE, reset: Reset::One }; 2]);
-        let (at_start, was_legal) = (aig.latch(cone.latches.len()), aig.latch(cone.latches.len() + 1));
+        let at_start = aig.latch(cone.latches.len());
+        let was_legal = aig.latch(cone.latches.len() + 1);
 
         // A fault is a change to a gate, so each latch gets a gate that it alone reads.
         let readers = readers(&aig);
@@ -48,7 +49,8 @@ impl Netlist {
         let own_bad = aig.bad[0];
         let bad = and(&mut aig, own_bad, legal);
         aig.bad = vec![bad];
-        let (shape, noise) = (Shape::of(&aig, frames), aig.input(cone.inputs));
+        let shape = Shape::of(&aig, frames);
+        let noise = aig.input(cone.inputs);
         Netlist { aig, shape, noise, at_start, legal, bad, has_constraints: !cone.constraints.is_empty() }
     }
 

@@ -28,7 +28,8 @@ impl CriticalPaths {
         let aig = &netlist.aig;
         self.places.fill(NOWHERE);
         self.critical.clear();
-        let (mut failing, mut latches) = (Lanes::NONE, vec![Lanes::NONE; aig.latches.len()]);
+        let mut failing = Lanes::NONE;
+        let mut latches = vec![Lanes::NONE; aig.latches.len()];
         simulator.rewind(block, &[], |_, values| {
             let bad = value(values, netlist.bad);
             failing = failing | bad & block.live;
@@ -49,10 +50,12 @@ impl CriticalPaths {
                             continue;
                         }
                         self.observable[var] = Lanes::NONE;
-                        let (mut left, mut right) = (values[var], Lanes::ALL);
+                        let mut left = values[var];
+                        let mut right = Lanes::ALL;
                         if var >= first_gate {
                             let fanins = aig.gates[var - first_gate];
-                            (left, right) = (value(values, fanins[0]), value(values, fanins[1]));
+                            left = value(values, fanins[0]);
+                            right = value(values, fanins[1]);
                             self.observe(fanins[0].var(), lanes & right);
                             self.observe(fanins[1].var(), lanes & left);
                         }

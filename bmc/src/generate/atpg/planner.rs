@@ -69,8 +69,11 @@ impl Planner {
         self.tactics.begin_round(&self.paused, situation, random);
         let mut room = self.most_attempts.unwrap_or(usize::MAX) - self.paused.iter().map(Vec::len).sum::<usize>();
 
-        let (shares, mut used) = (self.shares(), self.accounts.map(|account| account.used));
-        let (mut able, mut round, mut total) = (TACTICS.to_vec(), Vec::new(), 0.0);
+        let shares = self.shares();
+        let mut used = self.accounts.map(|account| account.used);
+        let mut able = TACTICS.to_vec();
+        let mut round = Vec::new();
+        let mut total = 0.0;
         while round.len() < full_jobs || (total < wanted && round.len() < MOST_JOBS) {
             let least_served = able.iter().copied().min_by(|&a, &b| used[a as usize].total_cmp(&used[b as usize]));
             let Some(tactic) = least_served else { break };

@@ -52,7 +52,8 @@ pub(super) struct Pool {
 
 impl Pool {
     pub fn new(netlist: &Netlist) -> Pool {
-        let (shape, stored) = (netlist.shape, netlist.first_frames(netlist.shape.frames));
+        let shape = netlist.shape;
+        let stored = netlist.first_frames(netlist.shape.frames);
         let constraints = netlist.has_constraints.then_some(netlist.legal).into_iter().collect();
         let constraints = Program::compile(&Aig { bad: Vec::new(), constraints, ..netlist.aig.clone() });
         Pool { tests: Vec::new(), records: Vec::new(), shape, stored, by_hash: FxHashMap::default(), constraints }

@@ -90,7 +90,8 @@ impl Job<'_> {
         let aims = self.missed(aims, 24, Job::likeliest_tests);
         self.results.sampled_easily = drawn - aims.len();
         if let (Model::JointPair, Some(approach)) = (model, approach) {
-            let (salt, faults) = (self.random.random(), aims.into_iter().map(|aim| aim.fault));
+            let salt = self.random.random();
+            let faults = aims.into_iter().map(|aim| aim.fault);
             let (firsts, seconds) = faults.partition(|fault| mix(salt, fault.site() as u64).is_multiple_of(2));
             let pairs = Group::of_pairs(firsts, seconds);
             // Escapes are weighed against what as many random edits would break.
@@ -110,7 +111,9 @@ impl Job<'_> {
     }
 
     fn draw(&mut self, model: Model, sites: &[usize]) -> Vec<Aim> {
-        let (netlist, random, mut drawn) = (self.netlist, &mut self.random, Vec::new());
+        let netlist = self.netlist;
+        let random = &mut self.random;
+        let mut drawn = Vec::new();
         for &var in sites {
             let local = self.faults.sites[var].faults.clone().skip(1).map(|fault| &self.faults.entries[fault]);
             let caught: Vec<Fault> =

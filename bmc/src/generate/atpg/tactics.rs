@@ -172,7 +172,10 @@ impl Tactics {
     /// `effort` is for the solver, if that is to have a turn.
     fn sample(&mut self, tactic: Tactic, effort: Option<Work>, situation: &Situation) -> Option<Task> {
         let survey = self.survey(tactic);
-        let sites = survey.next_sites().filter(|_| !situation.is_crowded)?;
+        let sites = survey.next_sites()?;
+        if situation.is_crowded {
+            return None;
+        }
         let approach = effort.map(|effort| Approach { effort, manner: Manner::Deep });
         Some(Task::Sample { model: survey.model, sites, approach })
     }
@@ -211,7 +214,8 @@ impl Tactics {
 
     /// How late a tactic takes an open fault, if at all.
     fn rank(&self, tactic: Tactic, fault: usize, situation: &Situation) -> Option<usize> {
-        let (site, is_probe) = (situation.faults.site_of(fault), situation.faults.is_probe(fault));
+        let site = situation.faults.site_of(fault);
+        let is_probe = situation.faults.is_probe(fault);
         let attempts = |tactic: Tactic, fault: usize| self.queues[tactic as usize].attempts[fault];
         let own = attempts(tactic, fault);
         if tactic != Tactic::Probes {

@@ -74,7 +74,8 @@ impl Job<'_> {
         most: usize,
         candidates: impl Fn(&Self, Fault) -> Vec<u32>,
     ) -> Vec<Aim> {
-        let (detections, mut missed) = (self.try_tests(&aims, most, candidates), Vec::new());
+        let detections = self.try_tests(&aims, most, candidates);
+        let mut missed = Vec::new();
         for (aim, detection) in aims.into_iter().zip(detections) {
             match detection {
                 Some(detection) => self.note_caught(aim, detection),
@@ -91,7 +92,8 @@ impl Job<'_> {
         most: usize,
         candidates: impl Fn(&Self, Fault) -> Vec<u32>,
     ) -> Vec<Option<Detection>> {
-        let (mut pairs, mut detections) = (Vec::new(), vec![None; aims.len()]);
+        let mut pairs = Vec::new();
+        let mut detections = vec![None; aims.len()];
         for (at, aim) in aims.iter().enumerate() {
             let mut tests = candidates(self, aim.fault);
             tests.sort_unstable();

@@ -141,7 +141,9 @@ impl TestSolver {
 
     fn encode(&mut self, root: Lit) -> Literal {
         self.literals.resize(self.expansion.nodes.len(), None);
-        let (mut waiting, mut fanins, mut clause) = (vec![root.var()], Vec::new(), Vec::new());
+        let mut waiting = vec![root.var()];
+        let mut fanins = Vec::new();
+        let mut clause = Vec::new();
         while let Some(&node) = waiting.last() {
             if self.literals[node].is_some() {
                 waiting.pop();
@@ -177,12 +179,12 @@ impl TestSolver {
         fanins.extend(self.expansion.nodes[node]);
         let mut at = 0;
         while at < fanins.len() && fanins.len() < WIDEST {
-            match self.inner_gate(fanins[at]).filter(|_| self.mux(fanins[at].var()).is_none()) {
-                Some([left, right]) => {
+            match self.inner_gate(fanins[at]) {
+                Some([left, right]) if self.mux(fanins[at].var()).is_none() => {
                     fanins[at] = left;
                     fanins.push(right);
                 }
-                None => at += 1,
+                _ => at += 1,
             }
         }
         Cell::And
@@ -196,7 +198,8 @@ impl TestSolver {
 
     fn mux(&self, node: usize) -> Option<[Lit; 3]> {
         let [high, low] = self.expansion.nodes[node];
-        let (high, low) = (self.inner_gate(!high)?, self.inner_gate(!low)?);
+        let high = self.inner_gate(!high)?;
+        let low = self.inner_gate(!low)?;
         let pairs = [(0, 0), (0, 1), (1, 0), (1, 1)];
         let (select, unselect) = pairs.into_iter().find(|&(first, second)| high[first] == !low[second])?;
         Some([high[select], high[1 - select], low[1 - unselect]])
@@ -217,7 +220,9 @@ fn define(solver: &mut Cdcl, cell: Cell, fanins: &mut Vec<Literal>) -> Literal {
             solver.add(fanins);
         }
         Cell::Mux => {
-            let (select, then, otherwise) = (fanins[0], fanins[1], fanins[2]);
+            let select = fanins[0];
+            let then = fanins[1];
+            let otherwise = fanins[2];
             for negate in [false, true] {
                 let [then, otherwise, output] = [then, otherwise, output].map(|lit| lit.negated_if(negate));
                 solver.add(&[!select, then, output]);

@@ -16,7 +16,9 @@ use crate::sim::{Block, BoundTests, LANES, Pattern, TestSet};
 
 /// The netlist with a fault built in.
 fn faulty(netlist: &Netlist, fault: Fault) -> Aig {
-    let (aig, mut graph, mut image) = (&netlist.aig, Graph::default(), vec![Lit::FALSE]);
+    let aig = &netlist.aig;
+    let mut graph = Graph::default();
+    let mut image = vec![Lit::FALSE];
     image.extend((0..aig.inputs).map(|_| graph.input()));
     let latches: Vec<Lit> = aig.latches.iter().map(|latch| graph.latch(latch.reset)).collect();
     image.extend(&latches);
@@ -85,14 +87,16 @@ fn the_fault_simulator_agrees_with_the_plain_one_and_care_bits_force_the_failure
 
 #[test]
 fn the_solver_finds_a_test_for_just_the_faults_that_brute_force_can_catch() {
-    let (runner, mut counts) = (Runner::new(1), [0, 0]);
+    let runner = Runner::new(1);
+    let mut counts = [0, 0];
     for seed in 0..40 {
         let mut random = seeded(seed);
         let (netlist, faults) = netlist_with_faults(&mut random);
         let mut solver =
             TestSolver::new(&netlist, std::slice::from_ref(&faults), &netlist.shape.random_pattern(&mut random), None);
         let mut is_caught = vec![false; faults.len()];
-        for frames in [2, DEPTH].into_iter().filter(|_| !faults.is_empty()) {
+        let depths: &[usize] = if faults.is_empty() { &[] } else { &[2, DEPTH] };
+        for &frames in depths {
             assert!(solver.deepen(&netlist, 0, frames, &runner));
             while let Search::Found(mut cube) = solver.search(u64::MAX, &mut random, &runner) {
                 refill(&mut cube.values, &cube.care, &mut random);
@@ -117,7 +121,8 @@ fn the_solver_finds_a_test_for_just_the_faults_that_brute_force_can_catch() {
 
 #[test]
 fn the_solver_finds_just_the_pairs_that_brute_force_can_catch() {
-    let (runner, mut counts) = (Runner::new(1), [0, 0]);
+    let runner = Runner::new(1);
+    let mut counts = [0, 0];
     for seed in 0..30 {
         let mut random = seeded(seed);
         let netlist = Netlist::new(&random_aig(&mut random), DEPTH);
@@ -134,7 +139,8 @@ fn the_solver_finds_just_the_pairs_that_brute_force_can_catch() {
             solver.rule_out(&group.selectors(at));
         }
         for (at, aim) in pairs {
-            let (aig, is_caught) = (faulty(&netlist, aim.fault), group.open().all(|(open, _)| open != at));
+            let aig = faulty(&netlist, aim.fault);
+            let is_caught = group.open().all(|(open, _)| open != at);
             assert_eq!(is_caught, first_failing_frame(&aig, aig.bad[0], DEPTH).is_some(), "seed {seed}");
             counts[usize::from(is_caught)] += 1;
         }
@@ -145,7 +151,8 @@ fn the_solver_finds_just_the_pairs_that_brute_force_can_catch() {
 /// The netlist of the first property, and a set as its tests.
 fn bound(design: &Design, set: TestSet) -> (Netlist, Vec<Pattern>) {
     let cone = Cone::of(&design.aig, &design.aig.bad[..1]);
-    let (netlist, frames) = (Netlist::new(&cone.aig, set.frames()), set.frames());
+    let netlist = Netlist::new(&cone.aig, set.frames());
+    let frames = set.frames();
     let blocks: Vec<Block> = BoundTests::new(design, &cone, &[set], frames).iter().collect();
     let tests = blocks.iter().flat_map(|block| netlist.patterns(block, &mut seeded(0))).collect();
     (netlist, tests)
@@ -163,8 +170,10 @@ fn the_strength_agrees_with_brute_force_with_or_without_random_tests() {
         let without = [vec![], vec![Part::Simulation], vec![Part::Probes]][seed as usize % 3].clone();
         let recipe = Recipe { without, may_end_early: true, ..Recipe::new(DEPTH) };
         let Ok(set) = build(&design, &recipe, &Runner::new(1)) else { continue };
-        let (strength, (netlist, tests)) = (set.strength.unwrap(), bound(&design, set.tests));
-        let (mut caught, mut harmless) = (0, 0);
+        let strength = set.strength.unwrap();
+        let (netlist, tests) = bound(&design, set.tests);
+        let mut caught = 0;
+        let mut harmless = 0;
         for fault in local_faults(&netlist) {
             let aig = faulty(&netlist, fault);
             harmless += usize::from(first_failing_frame(&aig, aig.bad[0], netlist.shape.frames).is_none());

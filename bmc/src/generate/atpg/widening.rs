@@ -33,7 +33,8 @@ impl Job<'_> {
     fn keep_best(&mut self, cube: &Cube, aims: &[Aim]) -> Vec<bool> {
         let fills: Vec<Pattern> = (0..(LANES / aims.len()).clamp(2, 16)).map(|_| self.filled(cube)).collect();
         let trials: Vec<Trial> = aims.iter().flat_map(|aim| fills.iter().map(|fill| (aim.fault, fill))).collect();
-        let (frames, mut are_caught) = (self.simulator.detect(&trials), vec![false; aims.len()]);
+        let frames = self.simulator.detect(&trials);
+        let mut are_caught = vec![false; aims.len()];
         assert!(frames.iter().any(Option::is_some), "{FORCED}");
         loop {
             let catches = |fill: usize| -> Vec<(usize, usize)> {

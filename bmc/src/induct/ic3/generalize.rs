@@ -88,7 +88,8 @@ impl Frames {
             if needed.iter().any(|lit| lits.contains(lit) && !shared.contains(lit)) {
                 break;
             }
-            (lits, blocked_in_a_row) = (shared, 0);
+            lits = shared;
+            blocked_in_a_row = 0;
         }
         Ok(None)
     }

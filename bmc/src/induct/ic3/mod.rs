@@ -156,7 +156,8 @@ impl Ic3 {
 
     fn work_on(&mut self, level: usize, number: usize) -> Step<Option<Finding>> {
         let Obligation { cube, steps_to_bad, successor, .. } = &self.obligations[number];
-        let (mut lits, steps_to_bad) = (cube.to_vec(), *steps_to_bad);
+        let mut lits = cube.to_vec();
+        let steps_to_bad = *steps_to_bad;
         if has_start(self.frames.aig(), cube) {
             self.queue.clear();
             let trace = self.trace(number);
@@ -169,7 +170,8 @@ impl Ic3 {
             higher
         } else if self.frames.leads_to(level - 1, &lits, true)? {
             let (cube, inputs) = self.frames.predecessor(level - 1, &lits)?;
-            let (successor, steps_to_bad) = (Some(number), steps_to_bad + 1);
+            let successor = Some(number);
+            let steps_to_bad = steps_to_bad + 1;
             self.obligations[number].predecessors += 1.0;
             self.oblige(level - 1, Obligation { cube, inputs, successor, steps_to_bad, predecessors: 0.0 });
             return Ok(None);
@@ -210,7 +212,8 @@ impl Ic3 {
     }
 
     fn trace(&self, first: usize) -> Trace {
-        let (aig, start) = (self.frames.aig(), &self.obligations[first]);
+        let aig = self.frames.aig();
+        let start = &self.obligations[first];
         let mut trace = Trace::zeros(aig, start.steps_to_bad + 1);
         let chain = std::iter::successors(Some(start), |one| Some(&self.obligations[one.successor?]));
         let inputs = chain.enumerate().flat_map(|(frame, one)| one.inputs.iter().map(move |&lit| (frame, lit)));

@@ -82,7 +82,8 @@ impl Bmc {
                 continue;
             }
             slice.spend(TICKS_FOR_A_FRAME);
-            let (goal, frame) = (member.goal, member.frame);
+            let goal = member.goal;
+            let frame = member.frame;
             if due != Some(frame) || !state.wants(frame) {
                 self.pass_over(&member, state);
                 self.queue.push_back(Member { frame: frame + 1, ..member });

@@ -54,7 +54,7 @@ impl Unroller {
         self.bmc.take_if(|bmc| !bmc.resume(runner));
         let has_news = self.considered.as_ref().map(Arc::as_ptr) != view.simplified.as_ref().map(Arc::as_ptr);
         self.considered.clone_from(&view.simplified);
-        if let Some(bmc) = self.bmc.take_if(|_| !has_news) {
+        if !has_news && let Some(bmc) = self.bmc.take() {
             return bmc;
         }
         let goals: Vec<usize> = view.goals.keys().copied().collect();

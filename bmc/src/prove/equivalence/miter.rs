@@ -13,7 +13,8 @@ const TICKS_FOR_A_SIGNAL: u64 = 10_000;
 const SIMULATIONS: usize = 8;
 
 pub(super) fn check(matching: &LikelyMatch, pairs: &[Pair], runner: &Runner) -> Vec<bool> {
-    let (old, miter) = (matching.old, miter(matching, pairs));
+    let old = matching.old;
+    let miter = miter(matching, pairs);
     if runner.is_stopped() {
         return vec![false; pairs.len()];
     }
@@ -65,7 +66,8 @@ fn miter(&LikelyMatch { old, today, ref inputs, ref latches }: &LikelyMatch, pai
 
 /// Which alarms random patterns raise.
 fn simulate(miter: &Aig) -> Vec<bool> {
-    let (mut random, mut values) = (random::seeded(0), Values::new(miter));
+    let mut random = random::seeded(0);
+    let mut values = Values::new(miter);
     let mut is_alarmed = vec![false; miter.bad.len()];
     for _ in 0..SIMULATIONS {
         values.evaluate(miter, &(0..miter.inputs).map(|_| biased(&mut random)).collect::<Vec<_>>(), &[]);

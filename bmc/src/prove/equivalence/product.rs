@@ -27,11 +27,15 @@ fn product(&LikelyMatch { old, today, ref inputs, ref latches }: &LikelyMatch, p
     let is_first_frame = graph.latch(Reset::One);
     graph.set_next(is_first_frame, Lit::FALSE);
 
-    let (mut old_image, mut held_latches) = (vec![Lit::FALSE], Vec::new());
+    let mut old_image = vec![Lit::FALSE];
+    let mut held_latches = Vec::new();
     old_image.extend(inputs.iter().map(|partner| partner.unwrap_or(Lit::FALSE).through(&new_image)));
     for (latch, partner) in old.latches.iter().zip(latches) {
         let held = graph.latch(if latch.reset == Reset::One { Reset::One } else { Reset::Zero });
-        let start = partner.filter(|_| latch.reset == Reset::Free).map_or(held, |partner| partner.through(&new_image));
+        let start = match partner {
+            Some(partner) if latch.reset == Reset::Free => partner.through(&new_image),
+            _ => held,
+        };
         old_image.push(graph.mux(is_first_frame, start, held));
         held_latches.push(held);
     }

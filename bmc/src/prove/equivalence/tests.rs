@@ -12,7 +12,9 @@ fn each_with_itself(design: &Design) -> Vec<(usize, usize)> {
 
 #[test]
 fn a_carried_property_fails_no_sooner_than_before() {
-    let (runner, mut shown, mut sooner) = (Runner::new(1), [0; CHECKS.len()], 0);
+    let runner = Runner::new(1);
+    let mut shown = [0; CHECKS.len()];
+    let mut sooner = 0;
     for seed in 0..2500 {
         let mut random = seeded(seed);
         let old = design_of(random_aig(&mut random));
@@ -82,7 +84,8 @@ fn pipeline(is_retimed: bool) -> Aig {
 
 #[test]
 fn retiming_carries_unless_the_runner_has_stopped() {
-    let ([old, today], runner) = ([false, true].map(pipeline).map(design_of), Runner::new(1));
+    let [old, today] = [false, true].map(pipeline).map(design_of);
+    let runner = Runner::new(1);
     assert_eq!(carry_over(&old, &today, &[(0, 0)], &runner), [true]);
     runner.cancel();
     assert_eq!(carry_over(&old, &today, &[(0, 0)], &runner), [false]);
@@ -93,7 +96,8 @@ fn a_change_that_only_one_input_of_millions_shows_does_not_carry() {
     let [old, today] = [false, true].map(|has_back_door| {
         let mut graph = Graph::default();
         let key: Vec<Lit> = (0..32).map(|bit| graph.input().negated_if(bit % 2 == 0)).collect();
-        let (opened, is_key) = (graph.latch(Reset::Zero), graph.all(key));
+        let opened = graph.latch(Reset::Zero);
+        let is_key = graph.all(key);
         let next = if has_back_door { graph.or(opened, is_key) } else { opened };
         graph.set_next(opened, next);
         design_of(graph.finish(&[opened], &[]))

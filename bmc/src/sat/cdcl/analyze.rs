@@ -69,7 +69,9 @@ impl Cdcl {
     fn resolve(&self, (mut reason, last): Conflict, analysis: &mut Analysis) {
         analysis.clause.clear();
         analysis.clause.push(Literal::TRUE);
-        let (mut unresolved, mut trail, mut extra) = (0, self.trail.iter().rev(), Some(last));
+        let mut unresolved = 0;
+        let mut trail = self.trail.iter().rev();
+        let mut extra = Some(last);
         loop {
             for lit in self.antecedents(&reason).iter().copied().chain(extra.take()) {
                 let level = self.level_of(lit.var());

@@ -7,7 +7,8 @@ impl Cdcl {
     pub fn core(&mut self) -> Vec<Literal> {
         let mut core: Vec<Literal> = self.failed_assumption.into_iter().collect();
         let mut stack: Vec<usize> = self.falsified.iter().map(|lit| lit.var()).collect();
-        let (mut is_seen, mut seen) = (std::mem::take(&mut self.analysis.is_seen), Vec::new());
+        let mut is_seen = std::mem::take(&mut self.analysis.is_seen);
+        let mut seen = Vec::new();
         is_seen.resize(self.assignments.len(), false);
         while let Some(var) = stack.pop() {
             if self.level_of(var) == 0 || std::mem::replace(&mut is_seen[var], true) {

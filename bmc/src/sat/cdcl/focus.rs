@@ -55,11 +55,13 @@ impl Cdcl {
 
     fn begin_focus(&mut self, is_scattered: bool) {
         self.focus.stamps.resize(self.assignments.len(), 0);
-        (self.focus.current, self.focus.is_scattered) = (self.focus.current + 1, is_scattered);
+        self.focus.current += 1;
+        self.focus.is_scattered = is_scattered;
     }
 
     pub(super) fn next_variable(&mut self) -> Option<usize> {
-        let (focus, values) = (&self.focus, &self.values);
+        let focus = &self.focus;
+        let values = &self.values;
         let is_passed = |var: usize| if focus.holds(var) { values[2 * var] != 0 } else { focus.is_scattered };
         self.queue.next(is_passed).filter(|&var| focus.holds(var))
     }

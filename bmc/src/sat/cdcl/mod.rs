@@ -300,7 +300,8 @@ impl Cdcl {
         self.falsified.clear();
         self.failed_assumption = None;
         let last_tick = self.ticks.saturating_add(most_ticks);
-        let (mut conflicts, mut restarts) = (0, 1);
+        let mut conflicts = 0;
+        let mut restarts = 1;
         while !self.is_refuted {
             if let Some(conflict) = self.propagate() {
                 self.learn(conflict);
@@ -323,7 +324,9 @@ impl Cdcl {
                     break;
                 }
                 self.decide(assumption);
-            } else if let Some(clause) = clause.filter(|_| self.level() == assumptions.len()) {
+            } else if let Some(clause) = clause
+                && self.level() == assumptions.len()
+            {
                 let open = clause.iter().copied().filter(|&lit| !self.is_false(lit));
                 let Some(lit) = open.max_by_key(|&lit| (self.is_true(lit), self.queue.stamp(lit.var()))) else {
                     self.falsified.extend(clause);

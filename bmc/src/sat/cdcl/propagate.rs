@@ -41,13 +41,17 @@ impl Cdcl {
     #[inline(always)]
     fn visit_long(&mut self, falsified: Literal) -> Option<Conflict> {
         let list = self.long.lists[falsified.index()];
-        let (start, end) = (list.start as usize, (list.start + list.len) as usize);
-        let (mut next, mut kept, mut conflict) = (start, start, None);
+        let start = list.start as usize;
+        let end = (list.start + list.len) as usize;
+        let mut next = start;
+        let mut kept = start;
+        let mut conflict = None;
         self.ticks += u64::from(list.len);
         while next < end {
             let Watch { blocker, clause } = self.long.all[next];
             self.long.all[kept] = Watch { blocker, clause };
-            (next, kept) = (next + 1, kept + 1);
+            next += 1;
+            kept += 1;
             if self.is_true(blocker) {
                 continue;
             }
@@ -58,7 +62,9 @@ impl Cdcl {
             if self.values[last.index()] > 0 {
                 self.long.all[kept - 1].blocker = last;
             } else if let Some(at) = (2..len).find(|&at| self.values[lits[at].index()] >= 0) {
-                (lits[0], lits[1], lits[at]) = (last, lits[at], falsified);
+                lits[0] = last;
+                lits[1] = lits[at];
+                lits[at] = falsified;
                 self.long.push(lits[1], Watch { blocker: last, clause });
                 kept -= 1;
             } else if self.is_false(last) {

@@ -13,7 +13,8 @@ impl Cdcl {
         learned.sort_unstable_by_key(|&clause| (glue(clause), !clause));
         let worst_kept = learned.get(learned.len() / 2).map(|&clause| (glue(clause), !clause));
 
-        let (mut kept, mut moved_to) = (Vec::with_capacity(self.clauses.len()), vec![None; self.clauses.len()]);
+        let mut kept = Vec::with_capacity(self.clauses.len());
+        let mut moved_to = vec![None; self.clauses.len()];
         for clause in all {
             let lits = self.literals(clause);
             let is_wanted = glue(clause) == 0 || Some((glue(clause), !clause)) <= worst_kept;

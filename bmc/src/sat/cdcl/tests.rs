@@ -6,10 +6,14 @@ use rand::Rng;
 /// Random clauses near the threshold, added in instalments, with the IPASIR solver as the judge.
 #[test]
 fn answers_agree_with_the_ipasir_solver_and_models_satisfy_every_clause() {
-    let (runner, mut answers, mut reductions) = (Runner::new(1), [0, 0], 0);
+    let runner = Runner::new(1);
+    let mut answers = [0, 0];
+    let mut reductions = 0;
     for seed in 0..150 {
-        let (mut random, vars) = (seeded(seed), 5 + seed as usize);
-        let (mut ours, mut theirs) = (Cdcl::new(), Solver::new(&runner));
+        let mut random = seeded(seed);
+        let vars = 5 + seed as usize;
+        let mut ours = Cdcl::new();
+        let mut theirs = Solver::new(&runner);
         ours.most_learned = 20;
         let pairs: Vec<_> = (0..vars).map(|_| (ours.fresh(), theirs.fresh())).collect();
         let mut draw = |count: usize| -> (Vec<_>, Vec<_>) {
@@ -40,9 +44,12 @@ fn answers_agree_with_the_ipasir_solver_and_models_satisfy_every_clause() {
 
 #[test]
 fn a_focus_refutes_only_what_is_false_and_satisfies_the_clauses_within_it() {
-    let (runner, mut answers) = (Runner::new(1), [0, 0]);
+    let runner = Runner::new(1);
+    let mut answers = [0, 0];
     for seed in 0..100 {
-        let (mut random, mut ours, mut theirs) = (seeded(seed), Cdcl::new(), Solver::new(&runner));
+        let mut random = seeded(seed);
+        let mut ours = Cdcl::new();
+        let mut theirs = Solver::new(&runner);
         let pairs: Vec<_> = (0..40).map(|_| (ours.fresh(), theirs.fresh())).collect();
         let mut draw = |count: usize, from: usize, to: usize| -> (Vec<_>, Vec<_>) {
             let mut literal = || (pairs[random.random_range(from..to)], random.random::<bool>());
@@ -55,7 +62,8 @@ fn a_focus_refutes_only_what_is_false_and_satisfies_the_clauses_within_it() {
                 theirs.add(other);
                 clauses.push(own);
             }
-            let (from, to) = (round % 4, 40 - round % 7);
+            let from = round % 4;
+            let to = 40 - round % 7;
             let (assumed, also_assumed) = draw(3, from, to);
             ours.focus(pairs[from..to].iter().map(|pair| pair.0));
             let answer = ours.solve(&assumed, u64::MAX, &runner);
@@ -73,7 +81,8 @@ fn a_focus_refutes_only_what_is_false_and_satisfies_the_clauses_within_it() {
 
 #[test]
 fn a_preferred_model_is_the_one_that_is_found() {
-    let (mut random, mut solver) = (seeded(0), Cdcl::new());
+    let mut random = seeded(0);
+    let mut solver = Cdcl::new();
     let planted: Vec<Literal> = (0..300).map(|_| solver.fresh().negated_if(random.random())).collect();
     for _ in 0..1500 {
         let [first, second, third] = [(); 3].map(|()| planted[random.random_range(0..planted.len())]);

@@ -40,7 +40,8 @@ impl<T: Copy> Watches<T> {
     pub fn push(&mut self, lit: Literal, watch: T) {
         let list = &mut self.lists[lit.index()];
         if list.len == list.capacity {
-            let (old, start) = (list.start as usize..(list.start + list.len) as usize, self.all.len());
+            let old = list.start as usize..(list.start + list.len) as usize;
+            let start = self.all.len();
             *list = List { start: start as u32, len: list.len, capacity: (2 * list.capacity).max(4) };
             self.all.extend_from_within(old);
             self.all.resize(start + list.capacity as usize, watch);
@@ -72,6 +73,7 @@ impl<T: Copy> Watches<T> {
             all.extend_from_slice(&self.all[list.start as usize..][..list.len as usize]);
             *list = List { start, len: list.len, capacity: list.len };
         }
-        (self.packed, self.all) = (all.len(), all);
+        self.packed = all.len();
+        self.all = all;
     }
 }

@@ -6,7 +6,8 @@ use crate::{Builder, Method, Recipe, generate};
 
 #[test]
 fn a_witness_still_fails_after_signals_are_reordered() {
-    let (runner, mut replayed) = (Runner::new(1), 0);
+    let runner = Runner::new(1);
+    let mut replayed = 0;
     for seed in 0..600 {
         let mut random = seeded(seed);
         let design = design_of(random_aig(&mut random));
@@ -72,7 +73,8 @@ fn the_first_tests_of_a_set_are_the_same_whether_it_is_cut_or_read_in_part() {
     // So many names that the first read does not reach the end of them.
     let design = lock(0..1500, true);
     let cone = Cone::of_leaves(&design.aig);
-    let (shape, mut random) = (Shape::of(&cone.aig, 1), seeded(1));
+    let shape = Shape::of(&cone.aig, 1);
+    let mut random = seeded(1);
     let mut block = |tests| {
         let mut block = Block::empty(shape);
         block.rows.fill_with(|| crate::sim::Lanes::random(&mut random));

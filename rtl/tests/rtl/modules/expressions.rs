@@ -35,8 +35,10 @@ impl Generator {
         let Variable { name, width, range: (lowest, is_ascending), .. } = variable;
         let least = if *is_ascending { lowest + 1 - *width as i64 } else { *lowest };
         let size = 1 + self.below(*width);
-        let (places, start) = (width - size + 1, least + self.below(width - size + 1) as i64);
-        let (last, stray) = (start + size as i64 - 1, if may_stray { 3 } else { 0 });
+        let places = width - size + 1;
+        let start = least + self.below(width - size + 1) as i64;
+        let last = start + size as i64 - 1;
+        let stray = if may_stray { 3 } else { 0 };
         match self.below(5) {
             0 => format!("{name}[{start}]"),
             1 if *is_ascending => format!("{name}[{start}:{last}]"),
@@ -63,19 +65,22 @@ impl Generator {
             let found = std::iter::repeat_with(|| self.variable()).take(9).find(|one| one.width < 60);
             found.map_or("4'sd5".to_owned(), |one| one.name)
         };
-        let (dividend, divisor) = (narrow(), narrow());
+        let dividend = narrow();
+        let divisor = narrow();
         format!("{{({dividend} - 3'sd2) {} ({divisor} == 0 ? 3'sd3 : {divisor})}}", self.pick(&["/", "%"]))
     }
 
     pub fn expression(&mut self, depth: usize) -> String {
-        let Some(depth) = depth.checked_sub(1).filter(|_| self.below(8) > 0) else {
+        if depth == 0 || self.below(8) == 0 {
             return match self.below(8) {
                 0 | 1 => self.literal(),
                 2 => self.sized(0),
                 _ => self.variable().name,
             };
-        };
-        let (first, choices) = (self.expression(depth), if self.has_systemverilog { 30 } else { 20 });
+        }
+        let depth = depth - 1;
+        let first = self.expression(depth);
+        let choices = if self.has_systemverilog { 30 } else { 20 };
         match self.below(choices) {
             0 | 1 => format!("({}({first}))", self.pick(&UNARY)),
             2..=9 => format!("({first} {} {})", self.pick(&BINARY), self.expression(depth)),
@@ -115,7 +120,8 @@ impl Generator {
     }
 
     fn systemverilog(&mut self, first: String, depth: usize) -> String {
-        let (small, low) = (format!("4'({})", self.index(16)), self.below(12));
+        let small = format!("4'({})", self.index(16));
+        let low = self.below(12);
         match self.below(8) {
             0 => format!("{}'({})", self.width(), self.sized(depth)),
             1 => format!("{}'({})", self.pick(&["signed", "unsigned", "int", "byte", "longint"]), self.sized(depth)),

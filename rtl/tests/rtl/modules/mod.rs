@@ -38,7 +38,8 @@ struct Generator {
 
 impl Variable {
     fn declaration(&self) -> String {
-        let (low, more) = (self.range.0, self.width as i64 - 1);
+        let low = self.range.0;
+        let more = self.width as i64 - 1;
         let high = if self.range.1 { low - more } else { low + more };
         format!("{}[{high}:{low}] {}", if self.is_signed { "signed " } else { "" }, self.name)
     }
@@ -60,7 +61,9 @@ impl Generator {
 
     fn variables(&mut self, stem: &str, count: usize) -> Vec<Variable> {
         let variable = |at| {
-            let (width, is_signed, is_ascending) = (self.width(), self.below(3) == 0, self.below(5) == 0);
+            let width = self.width();
+            let is_signed = self.below(3) == 0;
+            let is_ascending = self.below(5) == 0;
             let least = if self.below(3) == 0 { self.below(5) as i64 } else { 0 };
             Variable {
                 name: format!("{stem}{at}"),
@@ -82,11 +85,15 @@ impl Generator {
     }
 
     fn function(&mut self) -> String {
-        let (formals, locals, result) = (self.variables("a", 2), self.variables("t", 2), self.variables("f", 1));
+        let formals = self.variables("a", 2);
+        let locals = self.variables("t", 2);
+        let result = self.variables("f", 1);
         let i0 = Variable { name: "i0".to_owned(), ..self.variables("", 1).remove(0) };
-        (self.readable, self.in_function) = ([&formals[..], std::slice::from_ref(&i0)].concat(), true);
+        self.readable = [&formals[..], std::slice::from_ref(&i0)].concat();
+        self.in_function = true;
         let body = self.procedure(&locals) + &format!("    f0 = {};\n", self.expression(2));
-        (self.in_function, self.can_call) = (false, true);
+        self.in_function = false;
+        self.can_call = true;
         let formals: Vec<String> =
             formals.iter().chain([&i0]).map(|formal| format!("input {}", formal.declaration())).collect();
         format!(
@@ -128,7 +135,8 @@ impl Generator {
         }
         text +=
             &format!("  always @* begin : combinational\n    integer k0, k1, k2;\n{}  end\n", self.procedure(&logic));
-        (self.targets, self.is_clocked) = (registers.clone(), true);
+        self.targets = registers.clone();
+        self.is_clocked = true;
         let reset = format!("if (rst) r0 <= {}; else ", self.literal());
         let (event, reset) = if self.below(3) == 0 { (" or posedge rst", reset) } else { ("", String::new()) };
         text += &format!(
@@ -141,7 +149,8 @@ impl Generator {
 }
 
 fn module(seed: u64, simulator: Simulator) -> (String, usize) {
-    let (random, has_systemverilog) = (Random::seed_from_u64(seed), simulator == Simulator::Verilator);
+    let random = Random::seed_from_u64(seed);
+    let has_systemverilog = simulator == Simulator::Verilator;
     let (readable, targets, is_clocked, can_call, in_function, loops) = Default::default();
     Generator { random, has_systemverilog, readable, targets, is_clocked, can_call, in_function, loops }
         .module(&format!("m{seed}"))
@@ -149,7 +158,9 @@ fn module(seed: u64, simulator: Simulator) -> (String, usize) {
 
 /// The seeds of the modules that differ.
 fn differing(seeds: Range<u64>, simulator: Simulator) -> Vec<u64> {
-    let (mut text, mut ports, mut instances) = (String::new(), String::new(), String::new());
+    let mut text = String::new();
+    let mut ports = String::new();
+    let mut instances = String::new();
     for seed in seeds.clone() {
         let (module, width) = module(seed, simulator);
         text += &module;
@@ -160,7 +171,8 @@ fn differing(seeds: Range<u64>, simulator: Simulator) -> Vec<u64> {
         "module top(input clk, input rst, input [{}:0] in0, in1, in2, in3{ports});\n{instances}endmodule\n",
         WIDEST - 1
     );
-    let (circuit, folder) = (Project::of(&text).read(), tempfile::tempdir().unwrap());
+    let circuit = Project::of(&text).read();
+    let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("top.sv"), text).unwrap();
 
     let mut random = Random::seed_from_u64(seeds.start);

@@ -13,7 +13,8 @@ impl Generator {
 
     fn target(&mut self) -> String {
         // Verilator wraps an index that is out of range.
-        let (variable, may_stray) = (self.pick(&self.targets.clone()), !self.has_systemverilog);
+        let variable = self.pick(&self.targets.clone());
+        let may_stray = !self.has_systemverilog;
         match self.below(7) {
             0 | 1 => self.select(&variable, may_stray),
             2 if self.is_clocked && (may_stray || self.loops == 0) => {
@@ -25,7 +26,8 @@ impl Generator {
     }
 
     fn assignment(&mut self) -> String {
-        let (name, operator) = (self.pick(&self.targets.clone()).name, if self.is_clocked { "<=" } else { "=" });
+        let name = self.pick(&self.targets.clone()).name;
+        let operator = if self.is_clocked { "<=" } else { "=" };
         match self.below(if self.has_systemverilog && !self.is_clocked { 8 } else { 5 }) {
             5 => format!("{name} {}= {};", self.pick(&["+", "-", "&", "|", "^", "*"]), self.expression(2)),
             6 => format!("{name}{};", self.pick(&["++", "--"])),
@@ -37,7 +39,8 @@ impl Generator {
     fn case(&mut self, depth: usize) -> String {
         let keyword = self.pick(&["case", "case", "casez", "casex"]);
         let is_inside = keyword == "case" && self.has_systemverilog && self.below(2) == 0;
-        let (width, subject) = (1 + self.below(3), self.pick(&self.readable.clone()));
+        let width = 1 + self.below(3);
+        let subject = self.pick(&self.readable.clone());
         let is_narrow = subject.width >= width && !subject.range.1 && (is_inside || self.below(4) > 0);
         let subject = match is_narrow {
             true => format!("{}[{} +: {width}]", subject.name, subject.range.0),
@@ -60,7 +63,8 @@ impl Generator {
     }
 
     fn repetition(&mut self, depth: usize) -> String {
-        let (counter, turns) = (format!("k{}", self.loops), 1 + self.below(3));
+        let counter = format!("k{}", self.loops);
+        let turns = 1 + self.below(3);
         // A count that varies has few enough bits to be seen to end.
         let limit = if self.below(3) == 0 { format!("({} & 3)", self.index(4)) } else { turns.to_string() };
         self.loops += 1;

@@ -148,7 +148,8 @@ impl Waveform {
             Sequence::Goto(boolean, range) => goto(boolean, *range),
             Sequence::Count(boolean, range) => then(goto(boolean, *range), |at, local| waiting(boolean, at, local)),
             Sequence::Binary(op, left, right) => {
-                let (mine, theirs) = (of(left)(start, local), of(right)(start, local));
+                let mine = of(left)(start, local);
+                let theirs = of(right)(start, local);
                 match *op {
                     "or" => union(mine, theirs),
                     "intersect" => both(mine, theirs),

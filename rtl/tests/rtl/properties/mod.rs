@@ -53,10 +53,13 @@ fn waveform_text(name: &str, values: &[bool]) -> String {
 fn check_batch(seed: u64) -> (usize, usize) {
     let mut random = Random::seed_from_u64(seed);
     let mut wave = |chance: f64| (0..FRAMES).map(|_| random.random_bool(chance)).collect::<Vec<bool>>();
-    let (signals, starts, stops) = (SIGNALS.map(|_| wave(0.65)), wave(0.3), wave(0.12));
+    let signals = SIGNALS.map(|_| wave(0.65));
+    let starts = wave(0.3);
+    let stops = wave(0.12);
     let mut generator = Generator(random);
     let case = |_| {
-        let (is_cover, is_disabled) = (generator.0.random_ratio(1, 6), generator.0.random_ratio(1, 4));
+        let is_cover = generator.0.random_ratio(1, 6);
+        let is_disabled = generator.0.random_ratio(1, 4);
         Case {
             property: if is_cover { Property::Sequence(generator.solid(3, true)) } else { generator.property(3) },
             is_cover,
@@ -72,7 +75,9 @@ fn check_batch(seed: u64) -> (usize, usize) {
     text.extend(cases.iter().enumerate().map(|(number, case)| case.text(number)));
     let circuit = Project::of(&(text + "endmodule\n")).read();
 
-    let (waveform, verdicts, mut counts) = (Waveform::new(signals), verdicts(&circuit, FRAMES), (0, 0));
+    let waveform = Waveform::new(signals);
+    let verdicts = verdicts(&circuit, FRAMES);
+    let mut counts = (0, 0);
     for (number, case) in cases.iter().enumerate() {
         let name = format!("p{number}");
         let at = circuit.design.properties().iter().position(|property| property.name().ends_with(&name));
@@ -99,7 +104,7 @@ fn check_batch(seed: u64) -> (usize, usize) {
         let expected = case.expected(&waveform, [&starts, &stops]);
         // Where the solver chooses an attempt, it need not be the earliest.
         let key = |failure: Option<(usize, usize)>| {
-            failure.map(|(frame, start)| (frame, Some(start).filter(|_| !case.text(0).contains(", v ="))))
+            failure.map(|(frame, start)| (frame, (!case.text(0).contains(", v =")).then_some(start)))
         };
         assert_eq!(key(found), key(expected), "seed {seed}\n{header}{}", case.text(number));
         counts = (counts.0 + 1, counts.1 + usize::from(found.is_some()));

@@ -17,7 +17,8 @@ pub struct Stored {
 impl Stored {
     pub fn new(mut entry: Entry) -> Stored {
         upgrade(&mut entry);
-        let (mut sets, mut tests) = (BTreeMap::new(), Vec::new());
+        let mut sets = BTreeMap::new();
+        let mut tests = Vec::new();
         for batch in in_order_of_replay(&entry) {
             match entry.take_blob(&batch.blob).map(TestSet::from_bytes) {
                 Some(Ok(set)) => {

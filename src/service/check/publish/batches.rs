@@ -98,7 +98,8 @@ fn keep_within_the_limit(commit: &Commit, records: &mut Records, written: &mut W
                 continue;
             };
             let mut cut = batch_of(entry, BatchKind::Generated, &tests.first(old.tests * share / total));
-            (cut.built_for, cut.strength) = (old.built_for.clone(), old.strength);
+            cut.built_for = old.built_for.clone();
+            cut.strength = old.strength;
             record.batches.retain(|batch| batch != old);
             record.add_batch(cut.clone());
             if let Some((_, own)) = written.0.get_mut(property).filter(|(_, own)| own == old) {

@@ -46,7 +46,8 @@ pub(super) fn of_the_run(commit: &Commit, written: &Written) -> Option<String> {
     if commit.input.mode.accepts() {
         return Some("accepted as the baseline".to_owned());
     }
-    let (sets, tests) = (written.batches().count(), written.batches().map(|batch| batch.tests).sum());
+    let sets = written.batches().count();
+    let tests = written.batches().map(|batch| batch.tests).sum();
     let is_last = matches!(commit.occasion, Occasion::Ended(Stage::Tests) | Occasion::Cancellation);
     (is_last && sets > 0).then(|| format!("built {} for {}", count(tests, "test"), count(sets, "property")))
 }

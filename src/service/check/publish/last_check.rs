@@ -27,7 +27,8 @@ pub(super) fn keep(commit: &Commit, own: Report, today: &Blob, entry: &mut Entry
     } else if let Some(earlier) = earlier {
         kept.content = earlier.content;
     }
-    (entry.design.checked, entry.design.depth) = (Some(input.claim()), input.depth());
+    entry.design.checked = Some(input.claim());
+    entry.design.depth = input.depth();
     entry.design.report = serde_json::to_value(&kept)?;
     Ok(Some(kept))
 }
@@ -35,7 +36,8 @@ pub(super) fn keep(commit: &Commit, own: Report, today: &Blob, entry: &mut Entry
 /// A user who asks for less depth than the last check had gets it. But of two checks that ran side by side, the
 /// deeper one stands.
 fn stays(commit: &Commit, entry: &Entry) -> bool {
-    let (claim, read) = (commit.input.claim(), &commit.known.stored.entry.design);
+    let claim = commit.input.claim();
+    let read = &commit.known.stored.entry.design;
     let Some(last) = entry.design.checked else { return false };
     let was_seen = (read.checked, read.moment) == (Some(last), entry.design.moment);
     match claim.against(&last, Age::Current) {
@@ -50,15 +52,17 @@ fn stays(commit: &Commit, entry: &Entry) -> bool {
 fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool) -> Report {
     let Commit { input, known, .. } = commit;
     let own_rows: BTreeMap<PropertyId, &Row> = own.rows().map(|row| (row.id, row)).collect();
-    let (own_findings, earlier_findings) =
-        (own.findings_by_property(), earlier.map(Report::findings_by_property).unwrap_or_default());
+    let own_findings = own.findings_by_property();
+    let earlier_findings = earlier.map(Report::findings_by_property).unwrap_or_default();
 
-    let (mut properties, mut findings) = (Vec::new(), Vec::new());
+    let mut properties = Vec::new();
+    let mut findings = Vec::new();
     let is_asked = |&property: &PropertyId| input.job.asks_about(&input.loaded[property]);
     let old_rows: BTreeMap<PropertyId, &Row> =
         earlier.iter().flat_map(|earlier| earlier.rows()).map(|row| (row.id, row)).collect();
     for property in input.loaded.ids().filter(is_asked) {
-        let (name, unknown) = (input.name(property), unknown_row(input, known, property));
+        let name = input.name(property);
+        let unknown = unknown_row(input, known, property);
         let old = earlier.and_then(|earlier| Some((*old_rows.get(&property)?, earlier.depth)));
         let rival = old.map(|(row, depth)| at_depth(row, depth, own.depth));
         let prevails = |mine: &&&Row| match rival.as_ref().map(|rival| rank(mine).cmp(&rank(rival))) {

@@ -81,7 +81,8 @@ fn put_back_the_rest(Commit { input, .. }: &Commit, rest: impl Iterator<Item = P
 /// Proofs and counterexamples are true of their logic whenever they come.
 pub(super) fn note_proofs(commit: &Commit, records: &mut Records, entry: &mut Entry) {
     // A proof's invariant grows, so most properties can share its last.
-    let (design, verdicts) = (commit.input.design(), &commit.results.verdicts);
+    let design = commit.input.design();
+    let verdicts = &commit.results.verdicts;
     let largest = verdicts.values().filter_map(|verdict| verdict.invariant.as_ref()).max_by_key(|one| one.lemmas());
     let mut blobs = BTreeMap::new();
     for (&property, verdict) in verdicts {
@@ -129,9 +130,11 @@ pub(super) fn note_verdicts(commit: &Commit, today: &Blob, lines: Option<Blob>, 
         let failure =
             verdict.witness.as_ref().or(verdict.deeper_witness.as_ref()).map(|one| Claim::new(logic, one.frames()));
         if let Some(failure) = failure.filter(|failure| !has_failure(record, failure)) {
-            (record.failed_at, record.failure) = (verdict.frame(), Some(failure));
+            record.failed_at = verdict.frame();
+            record.failure = Some(failure);
         } else if fixed.contains(&property) {
-            (record.failed_at, record.failure) = (None, None);
+            record.failed_at = None;
+            record.failure = None;
         }
         if verdict.witness.is_none() {
             note_proved(
@@ -164,18 +167,21 @@ fn note_proved(commit: &Commit, proved: Proved, record: &mut PropertyRecord) {
 
 /// Today's design as a property's baseline.
 fn baseline_of(commit: &Commit, today: &Blob, property: PropertyId, is_misdefined: bool) -> Baseline {
-    let (verdict, depth) = (&commit.results.verdicts[&property], commit.input.depth());
+    let verdict = &commit.results.verdicts[&property];
+    let depth = commit.input.depth();
     let holds = verdict.status(depth) == Status::Holds;
     let is_vacuous = commit.results.audits.get(&property).is_some_and(|audit| audit.is_vacuous);
     let mut baseline =
         Baseline::new(today.clone(), property.index(), commit.known.fingerprints.logic(property).into(), holds);
     baseline.held_for_ever = verdict.is_unbounded;
     baseline.accepts_vacuity = is_vacuous && !is_misdefined;
-    (baseline.held_depth, baseline.depth) = match verdict.frame() {
-        Some(frame) => (0, frame + 1),
-        None if verdict.is_unbounded => (verdict.safe_frames, commit.input.audit_depth(commit.known)),
-        None if holds => (verdict.safe_frames, depth),
-        None => (0, 0),
+    baseline.held_depth =
+        if verdict.frame().is_none() && (holds || verdict.is_unbounded) { verdict.safe_frames } else { 0 };
+    baseline.depth = match verdict.frame() {
+        Some(frame) => frame + 1,
+        None if verdict.is_unbounded => commit.input.audit_depth(commit.known),
+        None if holds => depth,
+        None => 0,
     };
     baseline
 }
@@ -191,8 +197,10 @@ fn note_baseline(commit: &Commit, new: Baseline, is_misdefined: bool, is_dispute
     if new.held && is_audited && !is_misdefined && new.claim().against(&old.claim(), Age::Current) != Standing::Yields {
         *old = new;
     } else if new.held && is_same_logic {
-        (old.held, old.held_depth) = (true, old.held_depth.max(new.held_depth));
-        (old.depth, old.held_for_ever) = (old.depth.max(new.depth), old.held_for_ever || new.held_for_ever);
+        old.held = true;
+        old.held_depth = old.held_depth.max(new.held_depth);
+        old.depth = old.depth.max(new.depth);
+        old.held_for_ever = old.held_for_ever || new.held_for_ever;
     } else if is_disputed || !new.held {
         // Whatever replaces the baseline must be able to see what this check saw.
         old.depth = old.depth.max(new.depth);
@@ -212,7 +220,8 @@ fn note_cover_baseline(commit: &Commit, mut new: Baseline, record: &mut Property
 
 /// The outputs keep their baseline while they differ from it, and a test that shows the difference.
 pub(super) fn note_outputs(commit: &Commit, today: &Blob, records: &mut Records, entry: &mut Entry) {
-    let (input, is_evidence) = (commit.input, |batch: &Batch| batch.kind == BatchKind::Evidence);
+    let input = commit.input;
+    let is_evidence = |batch: &Batch| batch.kind == BatchKind::Evidence;
     let old = Claim { depth: entry.design.outputs_depth, ..input.claim() };
     let is_deep_enough = input.claim().against(&old, Age::Current) != Standing::Yields;
     let is_sound =
@@ -221,7 +230,8 @@ pub(super) fn note_outputs(commit: &Commit, today: &Blob, records: &mut Records,
         return;
     }
     if is_sound || input.mode.accepts() {
-        (entry.design.outputs_baseline, entry.design.outputs_depth) = (Some(today.clone()), input.depth());
+        entry.design.outputs_baseline = Some(today.clone());
+        entry.design.outputs_depth = input.depth();
         records.values_mut().for_each(|record| record.batches.retain(|batch| !is_evidence(batch)));
     } else if let Some(Outputs::Changed(changed)) = commit.outputs {
         entry.design.outputs_depth = old.depth.max(input.depth());

@@ -96,11 +96,17 @@ fn time_to_finish(needs: &[Duration], machine: Machine, mut demands: Vec<Demand>
         assert!(given <= machine.cores && now < Duration::from_secs(100_000), "{demands:?}");
         now += TICK;
         for at in (0..demands.len()).rev() {
-            (demands[at].state, turns[at]) = match orders[at] {
-                Wait => (State::Waiting, Duration::ZERO),
-                Pause => (State::Paused, turns[at]),
-                Run(_) => (State::Proving, turns[at] + TICK),
-            };
+            match orders[at] {
+                Wait => {
+                    demands[at].state = State::Waiting;
+                    turns[at] = Duration::ZERO;
+                }
+                Pause => demands[at].state = State::Paused,
+                Run(_) => {
+                    demands[at].state = State::Proving;
+                    turns[at] += TICK;
+                }
+            }
             demands[at].longest_turn = demands[at].longest_turn.max(turns[at]);
             if turns[at] >= needs[at] {
                 demands.remove(at);
