@@ -12,6 +12,7 @@ import catch_rate
 import causes
 import daemon
 import hard_designs
+import projects
 import rtl_edits
 import scale
 import speed
@@ -25,6 +26,8 @@ LONG = [
     daemon.latency,
     daemon.improving,
     daemon.endurance,
+    projects.project,
+    projects.growth,
     rtl_edits.rtl_edits,
     causes.causes,
     unbounded.unbounded,

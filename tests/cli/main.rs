@@ -13,6 +13,7 @@ mod exports;
 mod findings;
 mod main_job;
 mod manual;
+mod memories;
 mod model;
 mod order;
 mod page;

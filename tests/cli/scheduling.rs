@@ -31,8 +31,8 @@ fn designs_wait_for_a_core_and_each_is_reported_once() {
         let report = watcher.stage("proof");
         assert_eq!(row_of(&report, "in_range")["status"], "holds");
         assert!(proved.insert(report["design"].to_string()), "{report}");
-        // On one core a check has one thread. Four may be paused, and one may be stopping.
-        assert!(watcher.threads() <= 6);
+        // A check has a thread that computes and one that stores. Four checks may be paused, and one may be stopping.
+        assert!(watcher.threads() <= 2 * 6);
     }
 }
 

@@ -4,13 +4,17 @@
 
 use super::{Finding, Problem};
 use crate::base::{Runner, Ticks};
-use crate::circuit::{Lit, Reset};
+use crate::circuit::{Aig, Lit, Node, Reset};
 use crate::invariant::Tier;
 use crate::sat::{Answer, Conflicts, Profile, SatLit, Unrolling};
 use rustc_hash::FxHashSet;
 
 /// To list the goals for one question.
 const TICKS_FOR_A_GOAL: Ticks = Ticks(100);
+/// Each question costs as much as it has assumptions. So among more goals than this, each is first tried on its own.
+const FEW_GOALS: usize = 32;
+/// Those tries end at a depth once this many more have failed than succeeded.
+const MOST_VAIN_TRIES: usize = 2;
 
 pub(crate) struct KInduction {
     pub problem: Problem,
@@ -19,11 +23,39 @@ pub(crate) struct KInduction {
     deepest: usize,
     /// For each goal, by its bad state in the cone: a switch that assumes it in the frames before the last.
     switches: Vec<(Lit, SatLit)>,
+    /// The goals that plainly hold in frame 0. They need not wait for the bounded proof, which may take many in turn.
+    safe_at_reset: FxHashSet<Lit>,
     /// The goals that do not follow at this depth.
     dropped: FxHashSet<Lit>,
     /// Those that follow from all that were `assumed`.
     passed: FxHashSet<Lit>,
     assumed: Vec<Lit>,
+    /// The goals that have been tried on their own at this depth.
+    tried_alone: FxHashSet<Lit>,
+    /// Those of them that follow from themselves.
+    passed_alone: FxHashSet<Lit>,
+}
+
+/// For each variable, its value in frame 0 if the reset values alone decide that.
+fn values_at_reset(aig: &Aig) -> Vec<Option<bool>> {
+    let mut values: Vec<Option<bool>> = Vec::with_capacity(aig.vars());
+    for var in 0..aig.vars() {
+        values.push(match aig.node(var) {
+            Node::Constant => Some(false),
+            Node::Input(_) => None,
+            Node::Latch(latch) => match aig.latches[latch].reset {
+                Reset::Zero => Some(false),
+                Reset::One => Some(true),
+                Reset::Free => None,
+            },
+            Node::Gate(fanins) => match fanins.map(|lit| values[lit.var()].map(|value| value != lit.is_negated())) {
+                [Some(false), _] | [_, Some(false)] => Some(false),
+                [Some(true), other] => other,
+                [None, _] => None,
+            },
+        });
+    }
+    values
 }
 
 impl KInduction {
@@ -33,15 +65,21 @@ impl KInduction {
         let mut unrolling = Unrolling::with_profile(aig, Profile::Proof, runner);
         let goals = &problem.cone.aig.bad[..problem.goals.len()];
         let switches = goals.iter().map(|&bad| (bad, unrolling.solver.fresh())).collect();
+        let values = values_at_reset(&problem.cone.aig);
+        let safe = goals.iter().zip(&problem.goals).filter(|(bad, _)| values[bad.var()] == Some(bad.is_negated()));
+        let safe_at_reset = safe.map(|(_, &goal)| goal).collect();
         let mut engine = KInduction {
             problem,
             unrolling,
             depth: 0,
             deepest,
             switches,
+            safe_at_reset,
             dropped: FxHashSet::default(),
             passed: FxHashSet::default(),
             assumed: Vec::new(),
+            tried_alone: FxHashSet::default(),
+            passed_alone: FxHashSet::default(),
         };
         engine.add_facts();
         engine.deepen();
@@ -74,6 +112,26 @@ impl KInduction {
         self.add_facts();
         self.dropped.clear();
         self.assumed.clear();
+        self.tried_alone.clear();
+        self.passed_alone.clear();
+    }
+
+    fn try_alone(&mut self, is_hoped: &FxHashSet<Lit>, slice: &Runner) {
+        for &(bad, switch) in &self.switches {
+            if self.tried_alone.len() >= 2 * self.passed_alone.len() + MOST_VAIN_TRIES || slice.is_stopped() {
+                return;
+            }
+            if !is_hoped.contains(&bad) || self.tried_alone.contains(&bad) {
+                continue;
+            }
+            let assumptions = [switch, self.unrolling.lit(self.depth, bad)];
+            match self.unrolling.solver.solve_in_slice(&assumptions, &mut { Conflicts::UNLIMITED }, slice) {
+                Answer::Unsat => drop(self.passed_alone.insert(bad)),
+                Answer::Sat => {}
+                Answer::Unknown => return,
+            }
+            self.tried_alone.insert(bad);
+        }
     }
 
     /// Works until `slice` stops, or no goal has its base case. `safe_for` gives the open goals that are safe for so
@@ -83,7 +141,12 @@ impl KInduction {
             if self.depth > self.deepest || self.unrolling.solver.is_out_of_memory() {
                 return Finding::GivesUp;
             }
-            let open = safe_for(self.depth);
+            let mut open = safe_for(self.depth);
+            if self.depth == 1 {
+                let has_base: FxHashSet<Lit> = open.into_iter().collect();
+                open = safe_for(0);
+                open.retain(|goal| has_base.contains(goal) || self.safe_at_reset.contains(goal));
+            }
             let (hoped, goals): (Vec<Lit>, Vec<Lit>) =
                 self.problem.among(&open).filter(|(bad, _)| !self.dropped.contains(bad)).unzip();
             slice.spend(TICKS_FOR_A_GOAL.for_each(self.switches.len()));
@@ -92,7 +155,11 @@ impl KInduction {
                 self.assumed.clone_from(&hoped);
                 self.passed.clear();
             }
-            let Some(&next) = hoped.iter().find(|bad| !self.passed.contains(bad)) else {
+            if hoped.len() > FEW_GOALS {
+                self.try_alone(&is_hoped, slice);
+            }
+            let is_open = |bad: &&Lit| !self.passed.contains(bad) && !self.passed_alone.contains(bad);
+            let Some(&next) = hoped.iter().find(is_open) else {
                 if open.is_empty() {
                     break;
                 } else if hoped.is_empty() {
@@ -105,6 +172,9 @@ impl KInduction {
                 }
                 return Finding::Proof(Tier { depth: self.depth, excluded: goals, ..Tier::default() });
             };
+            if slice.is_stopped() {
+                break;
+            }
             let last: Vec<SatLit> = hoped.iter().map(|&bad| self.unrolling.lit(self.depth, bad)).collect();
             let switches = self.switches.iter().filter(|(bad, _)| is_hoped.contains(bad)).map(|&(_, switch)| switch);
             let assumptions: Vec<SatLit> = switches.chain([self.unrolling.lit(self.depth, next)]).collect();

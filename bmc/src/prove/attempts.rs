@@ -49,6 +49,10 @@ impl Attempt {
         self.inductor.is_ic3() && self.goals.len() == 1
     }
 
+    fn is_over_one_frame(&self) -> bool {
+        self.inductor.needed_frames() == 1
+    }
+
     fn is_ready(&self, ledger: &Ledger) -> bool {
         self.goals.iter().any(|&goal| ledger[goal].safe_frames >= self.inductor.needed_frames())
     }
@@ -70,6 +74,8 @@ pub(super) struct Attempts {
     /// Attempts at one goal each, waiting or not. `None` until they are made.
     singles: Option<usize>,
     spent: Ticks,
+    /// What k-induction had spent when it last proved goals at its first depth.
+    paid_off_over_one_frame: Ticks,
     /// That of IC3, if it has the clauses of an earlier invariant.
     head_start: Option<Ticks>,
     seeds: Arc<[Vec<Lit>]>,
@@ -90,6 +96,7 @@ impl Attempts {
             recall_step: runner.time_left().map_or(longest, |left| (Ticks::like(left) / 3).clamp(shortest, longest)),
             singles: None,
             spent: Ticks::ZERO,
+            paid_off_over_one_frame: Ticks::ZERO,
             head_start: (!seeds.is_empty()).then_some(HEAD_START),
             seeds,
             variables,
@@ -139,10 +146,30 @@ impl Attempts {
         recall.into_iter().chain(ready.map(|(at, attempt)| (Some(at), self.lag(attempt)))).min_by_key(|&(_, lag)| lag)
     }
 
+    fn setup_of(&self, attempt: &Attempt) -> Ticks {
+        if attempt.inductor.spent == Ticks::ZERO { SETUP.for_each(self.variables) } else { Ticks::ZERO }
+    }
+
+    fn over_one_frame(&self, ledger: &Ledger) -> Option<usize> {
+        self.waiting.iter().position(|attempt| attempt.is_over_one_frame() && attempt.is_ready(ledger))
+    }
+
+    pub fn account_of_one_frame(&self, ledger: &Ledger) -> Option<Ticks> {
+        let attempt = &self.waiting[self.over_one_frame(ledger)?];
+        Some(attempt.inductor.spent - self.paid_off_over_one_frame + self.setup_of(attempt))
+    }
+
+    /// With its effort. A first step has as much to work with as it takes to begin.
+    pub fn take_one_frame(&mut self, ledger: &Ledger, usual: Ticks) -> Option<(Attempt, Ticks)> {
+        let attempt = self.waiting.remove(self.over_one_frame(ledger)?);
+        self.running += 1;
+        let effort = usual.max(self.setup_of(&attempt));
+        Some((attempt, effort))
+    }
+
     pub fn account(&self, ledger: &Ledger, may_recall: bool) -> Option<policy::Induction> {
         let (at, lag) = self.neediest(ledger, may_recall)?;
-        let is_new = at.is_some_and(|at| self.waiting[at].inductor.spent == Ticks::ZERO);
-        let setup = if is_new { SETUP.for_each(self.variables) } else { Ticks::ZERO };
+        let setup = at.map_or(Ticks::ZERO, |at| self.setup_of(&self.waiting[at]));
         let has_head_start = at.is_none() && self.spent_on_recall < HEAD_START;
         Some(policy::Induction { spent: self.spent + setup, lag, has_head_start })
     }
@@ -181,8 +208,15 @@ impl Attempts {
 
     /// Work that has proved goals has paid for itself.
     pub fn refund(&mut self, attempt: &mut Attempt) {
-        self.spent = self.spent - (attempt.inductor.spent - attempt.refunded);
-        attempt.refunded = attempt.inductor.spent;
+        if attempt.is_over_one_frame() {
+            self.paid_off_over_one_frame = attempt.inductor.spent;
+        }
+        self.refund_step(attempt, attempt.inductor.spent - attempt.refunded);
+    }
+
+    pub fn refund_step(&mut self, attempt: &mut Attempt, spent: Ticks) {
+        self.spent = self.spent - spent;
+        attempt.refunded += spent;
     }
 
     pub fn put_back(&mut self, mut attempt: Attempt) {

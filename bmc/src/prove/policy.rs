@@ -13,6 +13,9 @@ const INDUCTION_EARLY: Ticks = Ticks::millis(1000);
 /// It gets one in so many parts of what unrolling will cost in all, and has that early: at half the pace of unrolling.
 /// So it adds little to a proof that needs all its frames, and a short way round takes about three times its length.
 const PARTS_OF_THE_FORECAST: u64 = 20;
+/// Induction over one frame costs about as much as a frame, fails quickly, and where it succeeds saves all the others.
+/// So it has a credit of its own: it keeps pace with unrolling, up to one in so many parts of the forecast.
+const PARTS_FOR_ONE_FRAME: u64 = 5;
 /// Sweeping gets twice what unrolling spends until then.
 const SWEEPING_EARLY: Ticks = Ticks::millis(30);
 /// It gets one in so many parts of all that unrolling has spent.
@@ -29,6 +32,8 @@ pub(super) struct Situation {
     /// `None` unless the kind has an engine that can take a step.
     pub induction: Option<Induction>,
     pub sweeping: Option<Sweeping>,
+    /// What k-induction has spent, with what it needs to begin, while it can take a step at its first depth.
+    pub one_frame: Option<Ticks>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,6 +69,7 @@ pub(super) enum Choice {
     Unroll,
     WorkAhead,
     Induct,
+    InductOverOneFrame,
     Sweep,
 }
 
@@ -72,13 +78,16 @@ pub(super) fn choose(situation: &Situation) -> Option<Choice> {
 }
 
 fn by_credit(situation: &Situation) -> Option<Choice> {
-    let Situation { unrolling, induction, sweeping, has_idle_core, .. } = *situation;
+    let Situation { unrolling, induction, sweeping, one_frame, has_idle_core, .. } = *situation;
     let for_induction = INDUCTION_AT_ONCE
         + unrolling.spent.min(INDUCTION_EARLY) / 4
         + (unrolling.spent / 2).min(unrolling.forecast / PARTS_OF_THE_FORECAST);
+    let for_one_frame = unrolling.spent.min(unrolling.forecast / PARTS_FOR_ONE_FRAME);
     let for_sweeping = unrolling.spent.min(SWEEPING_EARLY) * 2 + unrolling.spent / PARTS_FOR_SWEEPING;
     if induction.is_some_and(|induction| induction.has_head_start || induction.spent < for_induction) {
         Some(Choice::Induct)
+    } else if one_frame.is_some_and(|spent| spent < for_one_frame) {
+        Some(Choice::InductOverOneFrame)
     } else if sweeping.is_some_and(|sweeping| sweeping.paid < for_sweeping) {
         Some(Choice::Sweep)
     } else if unrolling.is_ready {
@@ -122,6 +131,7 @@ mod tests {
                 unrolling: Unrolling { spent: unrolling, forecast: unrolling, is_ready: true, can_work_ahead: true },
                 induction: Some(Induction { spent: induction, lag: induction / 4, has_head_start: false }),
                 sweeping: Some(Sweeping { paid: sweeping, spent: sweeping, vain_passes: 0 }),
+                one_frame: None,
             };
             let kinds = [Choice::Unroll, Choice::Induct, Choice::Sweep];
             spent[kinds.iter().position(|&kind| Some(kind) == choose(&situation)).unwrap()] += 1;
@@ -146,6 +156,20 @@ mod tests {
             })
         };
         assert_eq!([30_000, 3000].map(Ticks::millis).map(choice), [Some(Choice::Induct), Some(Choice::Unroll)]);
+    }
+
+    #[test]
+    fn induction_over_one_frame_goes_on_when_other_induction_has_used_up_its_credit() {
+        let choice = |spent| {
+            let forecast = Ticks::millis(8000);
+            choose(&Situation {
+                unrolling: Unrolling { spent: Ticks::millis(2000), forecast, is_ready: true, can_work_ahead: false },
+                induction: Some(Induction { spent: Ticks::millis(900), ..Induction::default() }),
+                one_frame: Some(Ticks::millis(spent)),
+                ..Situation::default()
+            })
+        };
+        assert_eq!([1500, 1700].map(choice), [Some(Choice::InductOverOneFrame), Some(Choice::Unroll)]);
     }
 
     #[test]

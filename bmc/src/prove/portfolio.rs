@@ -52,6 +52,14 @@ struct Sweeping {
     paid: Ticks,
 }
 
+/// What pays for a step of induction.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Credit {
+    Common,
+    /// That of induction over one frame.
+    Own,
+}
+
 impl<'a> Portfolio<'a> {
     pub(super) fn new(proof: &Proof<'a>, mut ledger: Ledger<'a>, runner: &Runner) -> Portfolio<'a> {
         ledger.review_all();
@@ -96,6 +104,7 @@ impl<'a> Portfolio<'a> {
             has_idle_core: offer.idle_cores > 0,
             unrolling: self.unrollers.account(),
             induction: if may_induct { self.attempts.account(&self.ledger, !self.is_checking) } else { None },
+            one_frame: if may_induct { self.attempts.account_of_one_frame(&self.ledger) } else { None },
             sweeping: self.sweeping.sweeper.as_ref().map(|sweeper| policy::Sweeping {
                 paid: self.sweeping.paid,
                 spent: sweeper.spent,
@@ -218,13 +227,20 @@ impl<'a> Portfolio<'a> {
                 self.is_checking = true;
                 Step::new(recaller, self.view(&[]), effort, &self.runner, Self::after_recall)
             }
-            Next::Attempt(Attempt { goals, inductor, refunded }, effort) => {
-                let view = self.view(&goals);
-                Step::new(inductor, view, effort, &self.runner, move |own: &mut Self, done| {
-                    own.after_attempt(done, goals, refunded)
-                })
-            }
+            Next::Attempt(attempt, effort) => self.attempt(attempt, effort, Credit::Common),
         })
+    }
+
+    fn induct_over_one_frame(&mut self, usual: Ticks) -> Option<Step<'a, Self>> {
+        let (attempt, effort) = self.attempts.take_one_frame(&self.ledger, usual)?;
+        Some(self.attempt(attempt, effort, Credit::Own))
+    }
+
+    fn attempt(&self, attempt: Attempt, effort: Ticks, credit: Credit) -> Step<'a, Self> {
+        let Attempt { goals, inductor, refunded } = attempt;
+        let view = self.view(&goals);
+        let after = move |own: &mut Self, done| own.after_attempt(done, goals, refunded, credit);
+        Step::new(inductor, view, effort, &self.runner, after)
     }
 
     fn after_recall(&mut self, done: Done<Recaller, Fact>) {
@@ -233,11 +249,14 @@ impl<'a> Portfolio<'a> {
         self.absorb(done.facts);
     }
 
-    fn after_attempt(&mut self, done: Done<Inductor, Fact>, goals: Vec<usize>, refunded: Ticks) {
+    fn after_attempt(&mut self, done: Done<Inductor, Fact>, goals: Vec<usize>, refunded: Ticks, credit: Credit) {
         let has_claimed = matches!(done.facts[..], [Fact::Claim(_)]);
         self.absorb(done.facts);
         self.attempts.end_step(done.spent);
-        let attempt = Attempt { goals, inductor: done.engine, refunded };
+        let mut attempt = Attempt { goals, inductor: done.engine, refunded };
+        if credit == Credit::Own {
+            self.attempts.refund_step(&mut attempt, done.spent);
+        }
         match self.claims.back_mut() {
             Some(pending) if has_claimed => pending.claimant = Some(attempt),
             _ if attempt.inductor.has_given_up => {}
@@ -275,6 +294,7 @@ impl<'a> Plan<'a> for Portfolio<'a> {
             Choice::Unroll => self.unroll(false, offer.effort),
             Choice::WorkAhead => self.unroll(true, offer.effort),
             Choice::Induct => self.induct(offer.effort),
+            Choice::InductOverOneFrame => self.induct_over_one_frame(offer.effort),
             Choice::Sweep => self.sweep(offer.effort),
         })?;
         self.steps_under_way += 1;

@@ -38,6 +38,8 @@ pub(super) struct Unrollers {
     waiting: Vec<(Group, Unroller)>,
     running: usize,
     singles: usize,
+    /// How many groups there were at first.
+    first_groups: usize,
     spent: Ticks,
     forecast: Forecast,
     /// Memory has run out once. From then on one solver lives at a time, so that a goal gives up only for its own size.
@@ -60,6 +62,7 @@ impl Unrollers {
         let groups = first_groups(whole, &ledger.bad_of(&open), cores).into_iter();
         let waiting = groups.map(|group| unbegun(group.into_iter().map(|at| open[at]).collect(), 0, Ticks::ZERO));
         Unrollers {
+            first_groups: waiting.len(),
             waiting: waiting.collect(),
             running: 0,
             singles: 0,
@@ -88,10 +91,16 @@ impl Unrollers {
     pub fn account(&self) -> policy::Unrolling {
         policy::Unrolling {
             spent: self.spent,
-            forecast: self.forecast.total,
+            forecast: self.forecast.total.max(self.with_groups_to_come()),
             is_ready: self.neediest(false).is_some(),
             can_work_ahead: self.neediest(true).is_some(),
         }
+    }
+
+    /// What unrolling will have spent once the groups that have not begun have had as much as the others.
+    fn with_groups_to_come(&self) -> Ticks {
+        let unbegun = self.waiting.iter().filter(|(group, _)| group.spent == Ticks::ZERO && group.round == 0).count();
+        self.spent.for_each(self.first_groups) / self.first_groups.saturating_sub(unbegun).max(1) as u64
     }
 
     fn neediest(&self, is_ahead: bool) -> Option<usize> {

@@ -22,7 +22,7 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
     let mut names = Names::new(&netlist);
     let lits = vec![Lit::FALSE; netlist.graph.len()];
     let mut emitter = Emitter { netlist: &netlist, builder: Builder::default(), lits, origins: Vec::new(), clock };
-    let mut order: Vec<usize> = (0..netlist.nets.len()).collect();
+    let mut order: Vec<usize> = (0..netlist.nets.len()).filter(|&net| !netlist.nets[net].is_withheld).collect();
     order.sort_by_key(|&net| &netlist.nets[net].path);
 
     emitter.leaves(&mut names, &order);

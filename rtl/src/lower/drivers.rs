@@ -39,7 +39,11 @@ impl Lowering<'_, '_> {
             if declared.width > super::MOST_BITS {
                 continue;
             }
-            let owners = self.add_nets(variable, self.role(variable, &drives));
+            let owners = if self.has_stand_in(variable) {
+                vec![None]
+            } else {
+                self.add_nets(variable, self.role(variable, &drives))
+            };
             let mut conflict = None;
             for (bit, owner) in owners.into_iter().enumerate() {
                 let wire = self.signals.wire(variable, bit);

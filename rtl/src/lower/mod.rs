@@ -19,6 +19,7 @@ mod faults;
 mod items;
 mod levels;
 mod links;
+mod memories;
 mod nets;
 mod procedure;
 mod property;
@@ -83,6 +84,7 @@ struct Lowering<'a, 'f> {
     sites: FxHashMap<(ScopeId, Place), SiteId>,
     assignments: FxHashMap<VariableId, Vec<SiteId>>,
     faults: Option<Faults>,
+    stand_ins: memories::Reads,
     steps: usize,
 }
 
@@ -90,6 +92,8 @@ struct Lowering<'a, 'f> {
 struct Plan<'a> {
     switches: &'a Switches,
     tracks_z: bool,
+    /// The memories that get a stand-in.
+    stand_ins: &'a [VariableId],
     faults: Option<Faults>,
 }
 
@@ -104,17 +108,35 @@ struct Pass {
 
 pub fn lower(mut tree: Tree, sources: &Sources, files: &mut SourceFiles) -> Result<Netlist, Error> {
     let switches = &Switches::add_to(&mut tree);
-    let mut pass = lower_with(&tree, sources, files, Plan { switches, tracks_z: false, faults: None });
-    let tracks_z = pass.wants_z;
-    if tracks_z || !pass.kept_statics.is_empty() {
+    let mut stand_ins = if sources.omits_unread_memories { memories::large(&tree) } else { Vec::new() };
+    let mut tracks_z = false;
+    let mut is_first = true;
+    let pass = loop {
+        let pass = lower_with(&tree, sources, files, Plan { switches, tracks_z, stand_ins: &stand_ins, faults: None });
+        let before = stand_ins.len();
+        match &pass.netlist {
+            Ok(netlist) => {
+                let needed = netlist.needed_memories();
+                stand_ins.retain(|memory| !needed.contains(&memory.0));
+            }
+            // A stand-in may be the cause.
+            Err(_) => stand_ins.clear(),
+        }
+        if stand_ins.len() < before {
+            continue;
+        }
+        if !std::mem::take(&mut is_first) || (!pass.wants_z && pass.kept_statics.is_empty()) {
+            break pass;
+        }
+        tracks_z = pass.wants_z;
         pass.kept_statics.iter().for_each(|variable| tree.variables[variable.0 as usize].storage = Storage::Static);
-        pass = lower_with(&tree, sources, files, Plan { switches, tracks_z, faults: None });
-    }
+    };
     let mut netlist = pass.netlist?;
+    netlist.withhold_what_reads_stand_ins();
     if sources.has_faults {
         let mut with_faults = |spares_constants| {
             let faults = Some(Faults::sparing(pass.clock_makers.clone(), spares_constants));
-            lower_with(&tree, sources, files, Plan { switches, tracks_z, faults }).netlist
+            lower_with(&tree, sources, files, Plan { switches, tracks_z, stand_ins: &[], faults }).netlist
         };
         netlist = with_faults(false).or_else(|_| with_faults(true))?;
     }
@@ -138,6 +160,9 @@ fn lower_with(tree: &Tree, sources: &Sources, files: &mut SourceFiles, plan: Pla
     let lowered = lowered.and_then(|()| lowering.statics.refusal().map_or(Ok(()), Err));
     let clock_makers = lowering.makers_of_clocks(&drivers);
     lowering.add_fault_nets();
+    if lowered.is_ok() {
+        lowering.list_stand_ins();
+    }
 
     let Lowering { mut netlist, files, warnings, refusals, statics, .. } = lowering;
     netlist.warnings = warnings.into_lines();
@@ -193,6 +218,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
             sites: FxHashMap::default(),
             assignments: FxHashMap::default(),
             faults: plan.faults,
+            stand_ins: plan.stand_ins.iter().map(|&memory| (memory, Word::new())).collect(),
             steps: 0,
         }
     }

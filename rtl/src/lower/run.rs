@@ -123,6 +123,9 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
             let pieces: Vec<Piece> = window(referenced, bits.start as i64, bits.len(), 0).collect();
             return self.read_pieces(&pieces, bits.len());
         }
+        if self.lowering.has_stand_in(variable) {
+            return Ok(self.read_stand_in(variable, &[], bits.len()));
+        }
         if declared.is_local() {
             return Ok(self.read_local(variable, bits));
         }
@@ -198,6 +201,10 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
 
     pub fn write(&mut self, variable: VariableId, start: usize, value: &[Bit], when: Bit, is_nonblocking: bool) {
         let declared = &self.lowering.tree[variable];
+        if self.lowering.has_stand_in(variable) && (start, value.len()) != (0, 1) {
+            let mixed = self.mix(value);
+            return self.write(variable, 0, &[mixed], when, is_nonblocking);
+        }
         let bank = if is_nonblocking && !declared.is_local() { Bank::Scheduled } else { self.bank(variable) };
         if !declared.is_local() && self.process.mode != Mode::Initial {
             let sites = self.lowering.assignments.entry(variable).or_default();

@@ -89,6 +89,11 @@ impl<'a> Run<'_, 'a, '_> {
             word.extend(self.out_of_range(select, missing));
             return Ok(word);
         }
+        if let Some(memory) = self.lowering.stand_in_of(&select.base) {
+            // The other indices may have effects.
+            self.part(&select.base, 0..0)?;
+            return Ok(self.read_stand_in(memory, &index, bits.len()));
+        }
         self.reserve(base_width)?;
         let base = self.value(&select.base)?;
         let outside = self.out_of_range(select, bits.len());
@@ -142,6 +147,11 @@ impl<'a> Run<'_, 'a, '_> {
     fn selected_pieces(&mut self, select: &'a Select, width: usize) -> Lowered<Vec<Piece>> {
         let base = self.pieces(&select.base)?;
         let Some(index) = self.index(select)? else { return Ok(Vec::new()) };
+        if self.lowering.stand_in_of(&select.base).is_some() {
+            let hits = self.mix(&index);
+            let pieces = window(&base, 0, width, 0);
+            return Ok(pieces.map(|piece| Piece { when: self.graph().and(piece.when, hits), ..piece }).collect());
+        }
         let graph = self.graph();
         let cases = match words::as_integer(&index, select.index.is_signed) {
             Some(index) => vec![(Bit::ONE, index)],

@@ -26,6 +26,7 @@ impl Netlist {
     /// Leaves out what no net and no check reads. Fails on a combinational loop.
     pub fn flattened(mut self, refusals: &[Error]) -> Result<Netlist, Error> {
         let mut checks = self.checks.clone();
+        let mut stand_ins = std::mem::take(&mut self.stand_ins);
         let mut flattener = Flattener {
             old: &self,
             refusals,
@@ -47,6 +48,10 @@ impl Netlist {
         let reach = Reach { netlist: &self, image: &|bit| flattener.image(bit).ok() };
         reach.refuse_unmodelled(refusals)?;
         let warnings = reach.warnings();
+        for one in &mut stand_ins {
+            let images = one.bits.iter().filter_map(|&bit| flattener.image(bit).ok());
+            one.bits = images.filter(|image| image.constant().is_none()).collect();
+        }
         let Flattener { mut new, .. } = flattener;
         self.warnings.extend(warnings);
 
@@ -59,7 +64,7 @@ impl Netlist {
             register.owner = register.owner.and_then(|(net, bit)| Some((numbers[net as usize]?, bit)));
         }
         let Netlist { graph, registers, clocks, nets, delays, .. } = new;
-        Ok(Netlist { graph, registers, clocks, nets, delays, checks, suspects: Vec::new(), ..self })
+        Ok(Netlist { graph, registers, clocks, nets, delays, checks, stand_ins, suspects: Vec::new(), ..self })
     }
 }
 

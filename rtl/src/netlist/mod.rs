@@ -7,12 +7,14 @@ mod graph;
 mod index;
 pub mod operators;
 mod reach;
+mod stand_ins;
 mod three_state;
 pub mod words;
 
 pub use graph::{Bit, Graph, Node, SiteId};
 pub use index::Index;
 pub use reach::Suspect;
+pub use stand_ins::StandIn;
 pub use words::Word;
 
 use crate::circuit::{Kind, Layout, Role, Skipped};
@@ -47,6 +49,9 @@ pub struct Netlist {
     /// Flattening turns these into warnings.
     #[serde(skip)]
     pub suspects: Vec<Suspect>,
+    /// The lowering takes these away before it ends.
+    #[serde(skip)]
+    pub stand_ins: Vec<StandIn>,
     #[serde(skip)]
     delays: FxHashMap<(Trigger, Bit, Option<Bit>), Bit>,
 }
@@ -120,6 +125,8 @@ pub struct Net {
     /// A variable that a procedure uses for its own ends. It is kept only if something else reads it.
     pub is_scratch: bool,
     pub feeds_clock: bool,
+    /// It depends on a memory that has not been lowered, so its value is not known.
+    pub is_withheld: bool,
     /// The statements that assign its variable.
     pub assignments: Vec<SiteId>,
 }

@@ -55,6 +55,9 @@ pub struct Sources {
     /// New default values, as Yosys's `chparam` sets them: `NAME=VALUE` for one module, or for all that have NAME.
     #[doc(hidden)]
     pub defaults: Vec<(Option<String>, String)>,
+    /// A large memory that no check depends on is left out with a warning, and so are the signals that read it.
+    #[doc(hidden)]
+    pub omits_unread_memories: bool,
     pub(crate) libraries: Libraries,
 }
 

@@ -70,6 +70,7 @@ impl Verilog {
         sources.is_for_symbiyosys = self.is_for_symbiyosys;
         sources.has_free_clocks = self.has_free_clocks;
         sources.has_faults = self.has_faults;
+        sources.omits_unread_memories = !self.has_faults && !self.is_for_simulation;
         sources.assumed = paths(&self.assumed);
         sources.unrestricted = paths(&self.unrestricted);
         sources
