@@ -29,14 +29,15 @@ def time_saves(folder: Path, name: str, arguments: list[object], file: Path, lin
         for save in range(SAVES):
             times.append(daemon.milliseconds_to_replay(file, versions[save % 2].encode(), name))
             daemon.wait("tests", name)
-    megabytes = ctswatch(folder, "recheck", "--replay-only").megabytes
+    replays = [ctswatch(folder, "recheck", "--replay-only") for _ in range(5)]
+    seconds = median(replay.seconds for replay in replays)
     tests = sum(found["tests"] for found in built.rows)
-    row(name, len(built.rows), tests, round(median(times)), round(max(times)), round(megabytes))
+    row(name, len(built.rows), tests, round(median(times)), round(max(times)), seconds, round(replays[0].megabytes))
 
 
 def saves() -> None:
-    """From the end of a save to the daemon's report of replay, and the memory of a replay."""
-    row("Design", "Assertions", "Tests", "Median (ms)", "Worst (ms)", "Memory (MB)")
+    """From the end of a save to the daemon's report of replay, and what `recheck --replay-only` takes."""
+    row("Design", "Assertions", "Tests", "Median (ms)", "Worst (ms)", "--replay-only (s)", "Memory (MB)")
     for name, arguments, line, edited in [
         ("fifo", ["fifo.sv"], "push && !full", "push"),
         ("arbiter", ["arbiter.sv"], "request & mask", "request"),
