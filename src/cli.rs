@@ -54,6 +54,12 @@ pub fn paths_in_order(words: impl IntoIterator<Item = OsString>) -> Vec<PathBuf>
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Write a first ctswatch.toml, with guesses at the top modules, clocks, resets and the environment's assertions
+    Init {
+        /// Folders, file lists, SymbiYosys files or sources. Default: the working folder
+        #[arg(value_name = "PATH")]
+        paths: Vec<PathBuf>,
+    },
     /// Prove the properties; the store's tests and baselines are left alone
     Prove {
         /// An AIGER file, or the Verilog files of one design

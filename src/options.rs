@@ -3,6 +3,7 @@
 use clap::{Args, ValueEnum};
 use conflate::Merge;
 use serde::{Deserialize, Deserializer, Serialize};
+use service::job::Waiver;
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -38,7 +39,12 @@ pub struct Options {
     #[serde(rename = "properties")]
     #[merge(strategy = conflate::vec::overwrite_empty)]
     pub property: Vec<String>,
-    /// Wall time for building tests once the proof has ended, or for grading lines, for each design [default: 30]
+    /// Check and list the properties that match, but do not let them decide the exit status; remembered for the design
+    #[arg(long, global = true, value_name = "GLOB", value_parser = waiver)]
+    #[serde(deserialize_with = "waivers")]
+    #[merge(strategy = conflate::vec::prepend)]
+    pub waive: Vec<Waiver>,
+    /// Time for building tests once the proof has ended, or for grading lines, for each design [default: 30]
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub budget: Option<Seconds>,
     /// Give up on the proof after this long
@@ -104,7 +110,7 @@ pub struct Options {
     #[serde(rename = "defines", deserialize_with = "assignments")]
     #[merge(strategy = conflate::vec::prepend)]
     pub define: Vec<String>,
-    /// A parameter of the top module
+    /// A parameter of the top module, or as PORT.NAME of an interface among its ports
     #[arg(long, short = 'P', global = true, alias = "parameter", value_name = "NAME=VALUE", help_heading = "Verilog")]
     #[serde(rename = "parameters", deserialize_with = "assignments")]
     #[merge(strategy = conflate::vec::prepend)]
@@ -135,6 +141,21 @@ pub struct Options {
     #[arg(long, global = true, value_name = "N", value_parser = positive, help_heading = "Verilog")]
     #[serde(alias = "reset-frames")]
     pub reset_frames: Option<NonZeroUsize>,
+    /// Assume this property, as if it stood in the top module
+    #[arg(long, global = true, value_name = "PROPERTY", allow_hyphen_values = true, help_heading = "Verilog")]
+    #[serde(deserialize_with = "one_or_more")]
+    #[merge(strategy = conflate::vec::prepend)]
+    pub assume: Vec<String>,
+    /// Assume the assertions that match
+    #[arg(long, global = true, value_name = "GLOB", help_heading = "Verilog")]
+    #[serde(alias = "as-assumption", deserialize_with = "one_or_more")]
+    #[merge(strategy = conflate::vec::prepend)]
+    pub as_assumption: Vec<String>,
+    /// This input is a clock with a period of N frames [default: 1]
+    #[arg(long, global = true, value_name = "NAME[=N]", help_heading = "Verilog")]
+    #[serde(alias = "clocks", deserialize_with = "clocks")]
+    #[merge(strategy = conflate::vec::prepend)]
+    pub clock: Vec<String>,
     /// Let the outputs of this module take any value
     #[arg(long, global = true, value_name = "MODULE", help_heading = "Verilog")]
     #[serde(deserialize_with = "one_or_more")]
@@ -249,12 +270,58 @@ fn one_or_more<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) 
     })
 }
 
-/// A table as `NAME=VALUE` for each of its keys.
-fn assignments<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
-    let assignment = |(name, value): (String, toml::Value)| match value {
-        toml::Value::String(text) => format!("{name}={text}"),
-        toml::Value::Boolean(flag) => format!("{name}={}", u8::from(flag)),
-        other => format!("{name}={other}"),
+fn waiver(glob: &str) -> Result<Waiver, std::convert::Infallible> {
+    Ok(Waiver { property: glob.to_owned(), reason: None })
+}
+
+fn waivers<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Waiver>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum One {
+        Glob(String),
+        Whole(Waiver),
+    }
+    #[derive(Deserialize)]
+    #[serde(
+        untagged,
+        expecting = "a glob, a list of globs and of { property = GLOB, reason = TEXT }, or a table of globs and reasons"
+    )]
+    enum Written {
+        // A struct would take a list of two strings too.
+        More(Vec<One>),
+        One(One),
+        Reasons(BTreeMap<String, String>),
+    }
+    let whole = |one| match one {
+        One::Glob(property) => Waiver { property, reason: None },
+        One::Whole(waiver) => waiver,
     };
-    Ok(BTreeMap::deserialize(deserializer)?.into_iter().map(assignment).collect())
+    Ok(match Written::deserialize(deserializer)? {
+        Written::More(all) => all.into_iter().map(whole).collect(),
+        Written::One(only) => vec![whole(only)],
+        Written::Reasons(all) => {
+            all.into_iter().map(|(property, reason)| Waiver { property, reason: Some(reason) }).collect()
+        }
+    })
+}
+
+fn clocks<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    let written = toml::Value::deserialize(deserializer)?;
+    let clocks = if written.is_table() { assignments(written) } else { one_or_more(written) };
+    clocks.map_err(|error| serde::de::Error::custom(error.message()))
+}
+
+/// A table as `NAME=VALUE` for each of its keys. TOML reads `PORT.NAME` as a table within the table.
+fn assignments<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    fn assignments_of((name, value): (String, toml::Value)) -> Vec<String> {
+        match value {
+            toml::Value::String(text) => vec![format!("{name}={text}")],
+            toml::Value::Boolean(flag) => vec![format!("{name}={}", u8::from(flag))],
+            toml::Value::Table(inner) => {
+                inner.into_iter().flat_map(assignments_of).map(|inner| format!("{name}.{inner}")).collect()
+            }
+            other => vec![format!("{name}={other}")],
+        }
+    }
+    Ok(BTreeMap::deserialize(deserializer)?.into_iter().flat_map(assignments_of).collect())
 }

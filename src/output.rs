@@ -103,10 +103,18 @@ pub fn warn_all<'a>(messages: impl IntoIterator<Item = &'a str>) {
 
 /// With its place first, if it has one, where editors and CI look for it.
 pub fn error_text(message: &str) -> String {
-    match split_place(message) {
-        Some((place, cause)) => format!("{}: {RED}error{RED:#}: {}\n", plain(place), plain_lines(cause)),
-        None => format!("{RED}error{RED:#}: {}\n", plain_lines(message)),
+    let mut text = String::new();
+    for (line, number) in message.split('\n').zip(0..) {
+        // The text that an error quotes is indented.
+        text += &match split_place(line) {
+            Some((place, cause)) if !line.starts_with(' ') => {
+                format!("{}: {RED}error{RED:#}: {}\n", plain(place), plain(cause))
+            }
+            _ if number == 0 => format!("{RED}error{RED:#}: {}\n", plain(line)),
+            _ => format!("{}\n", plain_lines(line)),
+        };
     }
+    text
 }
 
 pub fn error(error: &anyhow::Error) {

@@ -29,6 +29,8 @@ mod generate;
 mod audit;
 
 pub use aiger::{ReadError, decode_text};
+#[doc(hidden)]
+pub use audit::first_enabled;
 pub use audit::{Comparison, Doubt, Vacuity, contradiction, is_ever_enabled, vacuity};
 pub use audit::{Coverage, Difference, Divergence, coverage, divergence};
 pub use base::Runner;

@@ -39,6 +39,24 @@ inline bool setDefault(ModuleDeclarationSyntax& module, std::string_view name, c
     return false;
 }
 
+/// The only member of the only module of a tree. Null if it has more or less, as after a text that closes what it
+/// stands in.
+inline MemberSyntax* onlyMember(SyntaxTree& tree) {
+    auto& units = tree.root().as<CompilationUnitSyntax>().members;
+    auto* module = units.size() == 1 ? units[0]->as_if<ModuleDeclarationSyntax>() : nullptr;
+    return module && module->members.size() == 1 ? module->members[0] : nullptr;
+}
+
+inline void appendMembers(ModuleDeclarationSyntax& module, std::span<MemberSyntax* const> added,
+                          BumpAllocator& memory) {
+    std::vector<MemberSyntax*> members(module.members.begin(), module.members.end());
+    for (auto* member : added) {
+        member->parent = &module;
+        members.push_back(member);
+    }
+    module.members = SyntaxList<MemberSyntax>(memory, members);
+}
+
 inline bool isMessage(const InvocationExpressionSyntax& call) {
     const auto name = call.left->getFirstToken().valueText();
     const std::array beginnings{"$display", "$write", "$strobe",  "$monitor", "$fdisplay",

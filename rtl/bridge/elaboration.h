@@ -1,4 +1,4 @@
-// From a request to slang's elaborated tree, or to the first error.
+// From a request to slang's elaborated tree, or to its errors.
 #pragma once
 
 #include "amendments.h"
@@ -98,10 +98,16 @@ private:
         return found == diagnostics.end() ? nullptr : &*found;
     }
 
-    /// Writes the first error, or else notes the warnings. Returns whether there is no error.
+    /// Writes the errors, or else notes the warnings. Returns whether there is no error.
     bool accept(const Diagnostics& diagnostics, std::string_view stage) {
         if (const auto* error = firstError(diagnostics)) {
-            writer.variant("Error", stage, engine.formatMessage(*error), error->location);
+            auto further = [&](const Diagnostic& other) {
+                if (&other != error && treatment(other) == Treatment::Refused) {
+                    writer.fields(other.location, engine.formatMessage(other));
+                }
+            };
+            writer.variant("Error", stage, engine.formatMessage(*error), error->location,
+                           writer.list(diagnostics, further));
             return false;
         }
         for (const auto& diagnostic : diagnostics) {
@@ -216,6 +222,67 @@ private:
         return tree->diagnostics().empty() ? tree->root().as_if<ExpressionSyntax>() : nullptr;
     }
 
+    /// Parses a buffer as a part of one member of a module, with the macros of the sources.
+    SyntaxTree& parseWithin(std::string_view before, const SourceBuffer& text, std::string_view after) {
+        const std::array buffers{sources.assignText("module option; " + std::string(before)), text,
+                                 sources.assignText(std::string(after) + "; endmodule")};
+        optionTrees.push_back(SyntaxTree::fromBuffers(buffers, sources, parseOptions, trees[0]->getDefinedMacros()));
+        return *optionTrees.back();
+    }
+
+    /// What the options add to the top module, or nothing after it has written an error. slang makes the interface at
+    /// a port of the top so that a `$static_assert` about its parameter holds.
+    std::optional<std::vector<MemberSyntax*>> additions(const std::vector<std::string>& ofPorts) {
+        std::vector<MemberSyntax*> members;
+        for (const auto& path : request.assumptions.all()) {
+            const auto text = sources.readSource(path.view()).value();
+            auto& tree = parseWithin("assume property (", text, ")");
+            if (!accept(tree.diagnostics(), "Syntax")) {
+                return std::nullopt;
+            }
+            auto* member = onlyMember(tree);
+            const auto* assumption = member ? member->as_if<ConcurrentAssertionMemberSyntax>() : nullptr;
+            if (!assumption || assumption->statement->closeParen.location().buffer() == text.id) {
+                writer.variant("Error", "Syntax", "this is more than one property", SourceLocation(text.id, 0),
+                               std::span<const int>());
+                return std::nullopt;
+            }
+            members.push_back(member);
+        }
+        for (auto assignment : ofPorts) {
+            assignment.insert(assignment.find('='), "=");
+            auto& tree = parseWithin("$static_assert(", sources.assignText(assignment), ")");
+            if (!tree.diagnostics().empty()) {
+                writer.variant("BadExpression", assignment);
+                return std::nullopt;
+            }
+            members.push_back(onlyMember(tree));
+        }
+        return members;
+    }
+
+    /// Returns whether the top module has got the members, and so must be compiled again.
+    bool addToTop(const InstanceSymbol& top, std::vector<MemberSyntax*>& members) {
+        const auto module = std::ranges::find(survey.modules, top.getDefinition().getSyntax());
+        if (members.empty() || module == survey.modules.end()) {
+            return false;
+        }
+        appendMembers(**module, std::exchange(members, {}), memory);
+        return true;
+    }
+
+    static const Symbol* findParameter(const InstanceSymbol& top, std::string_view name) {
+        const auto dot = name.find('.');
+        if (dot == std::string_view::npos) {
+            return top.body.find(name);
+        }
+        const auto* symbol = top.body.find(name.substr(0, dot));
+        const auto* port = symbol ? symbol->as_if<InterfacePortSymbol>() : nullptr;
+        const auto* connected = port ? port->getConnection().first : nullptr;
+        const auto* instance = connected ? connected->as_if<InstanceSymbol>() : nullptr;
+        return instance ? instance->body.find(name.substr(dot + 1)) : nullptr;
+    }
+
     /// Returns each module with the assignment that it took, or nothing after it has written an error.
     std::optional<std::multimap<std::string_view, std::string>> setDefaults(const OuterBinds& outer) {
         std::multimap<std::string_view, std::string> taken;
@@ -279,7 +346,7 @@ private:
     bool hasParameters(const InstanceSymbol& top, const std::vector<std::string>& assignments) {
         return std::ranges::all_of(assignments, [&](const std::string& assignment) {
             const auto name = assignment.substr(0, assignment.find('='));
-            const auto* symbol = top.body.find(name);
+            const auto* symbol = findParameter(top, name);
             const auto* parameter = symbol ? symbol->as_if<ParameterSymbol>() : nullptr;
             if (!parameter || parameter->isLocalParam()) {
                 writer.variant("UnknownParameter", name, top.name);
@@ -292,16 +359,19 @@ private:
     void elaborate() {
         auto& outer = outerBinds.emplace(survey, request.top.view());
         std::vector<std::string> parameters;
+        std::vector<std::string> ofPorts;
         for (const auto& parameter : request.parameters.all()) {
-            parameters.push_back(override(parameter.view(), outer));
+            const bool isOfPort = parameter.view().find('.') < parameter.view().find('=');
+            (isOfPort ? ofPorts : parameters).push_back(override(parameter.view(), outer));
         }
         const auto defaults = setDefaults(outer);
-        if (!defaults) {
+        auto added = defaults ? additions(ofPorts) : std::nullopt;
+        if (!defaults || !added) {
             return;
         }
         std::vector<const InstanceSymbol*> tops;
         std::vector<const Expression*> expressions;
-        do {
+        for (bool isSettled = false; !isSettled;) {
             compile(parameters, outer);
             const auto all = compilation->getRoot().topInstances;
             tops.assign(all.begin(), all.end());
@@ -310,11 +380,15 @@ private:
                 return writer.variant("SeveralTops",
                                       writer.list(tops, [&](const auto* top) { writer.value(top->name); }));
             }
+            if (!tops.empty() && addToTop(*tops[0], *added)) {
+                continue;
+            }
             // Before slang checks the design, after which it binds nothing more.
-            if (!tops.empty() && !bindOptions(*tops[0], expressions)) {
+            if (!tops.empty() && !(hasParameters(*tops[0], ofPorts) && bindOptions(*tops[0], expressions))) {
                 return;
             }
-        } while (workAround(compilation->getSemanticDiagnostics(), outer));
+            isSettled = !workAround(compilation->getSemanticDiagnostics(), outer);
+        }
         if (!accept(compilation->getSemanticDiagnostics(), "Meaning")) {
             return;
         }

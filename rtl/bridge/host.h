@@ -36,12 +36,14 @@ struct Request {
     Texts libraries;
     Texts includeFolders;
     Texts defines;
-    /// Each is NAME=VALUE.
+    /// Each is NAME=VALUE or PORT.NAME=VALUE.
     Texts parameters;
     /// Each is the name of a module or none, a space, and NAME=VALUE.
     Texts defaults;
     Texts blackBoxes;
     Texts freeSignals;
+    /// Files that each hold the property of one `--assume`.
+    Texts assumptions;
     /// Empty if not given, as is the next.
     Text top;
     Text reset;

@@ -26,6 +26,9 @@ pub struct Circuit {
     pub has_one_clock: bool,
     /// That clock's input, negated if its falling edge counts. No gate reads it.
     pub clock: Option<Lit>,
+    /// The clocks whose period is several frames.
+    #[doc(hidden)]
+    pub slow_clocks: Vec<SlowClock>,
     /// Sorted by path.
     pub signals: Vec<Signal>,
     /// One for each property of the design.
@@ -35,12 +38,27 @@ pub struct Circuit {
     /// What is in the text and is no part of the design as it was read.
     #[doc(hidden)]
     pub left_out: Vec<Skipped>,
+    /// The assertions that an option has made assumptions of.
+    #[doc(hidden)]
+    pub assumed: Vec<Skipped>,
     /// The signals, and the instances with their modules, that were cut out.
     pub free: Vec<String>,
     /// What the user should know about the model.
     pub warnings: Vec<String>,
     /// The way back to the source.
     pub map: SourceMap,
+}
+
+/// A clock that rises at the end of frame 0, and of every so many frames after.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct SlowClock<Level = Lit> {
+    /// Its value in a frame.
+    pub level: Level,
+    /// In frames.
+    pub period: usize,
+    /// Only its rising edges matter to the design.
+    pub is_plain: bool,
 }
 
 /// A variable or a net, or one word of an array.
@@ -59,6 +77,9 @@ pub struct Signal {
     pub role: Role,
     /// It is an input that one of several clocks is made from.
     pub feeds_clock: bool,
+    /// It only passes on, through a port, what is driven elsewhere.
+    #[doc(hidden)]
+    pub is_wired: bool,
 }
 
 /// One bit of a signal.
@@ -126,6 +147,12 @@ pub struct Statement {
     pub instance: Vec<String>,
     /// As written, with spaces by a fixed rule.
     pub text: String,
+    /// A hash that stays while only the design around an assertion changes, if one could be taken.
+    #[doc(hidden)]
+    pub definition: Option<u64>,
+    /// It reads only inputs, or the inputs alone can break it whenever it is checked.
+    #[doc(hidden)]
+    pub is_up_to_the_inputs: bool,
     pub(crate) monitors: Vec<Monitor>,
 }
 

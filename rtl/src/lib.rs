@@ -36,12 +36,12 @@ mod yosys;
 
 mod gates;
 
-pub use circuit::{COVER_PREFIX, Circuit, Kind, Layout, Role, Signal, SignalBit, Skipped, Statement};
+pub use circuit::{COVER_PREFIX, Circuit, Kind, Layout, Role, Signal, SignalBit, Skipped, SlowClock, Statement};
 pub use error::Error;
 pub use place::Location;
 pub use source_map::SourceMap;
 pub use sources::lexer::is_identifier;
-pub use sources::{FileList, FileSystem, Sources};
+pub use sources::{FileList, FileSystem, Setup, Sources, checker_text};
 pub use yosys::Yosys;
 
 use serde::{Deserialize, Serialize};

@@ -31,7 +31,7 @@ pub struct Reply {
 #[derive(Debug, Deserialize)]
 pub enum Answer {
     Tree { tree: Box<Tree> },
-    Error { stage: Analysis, cause: String, place: Place },
+    Error { stage: Analysis, cause: String, place: Place, further: Vec<(Place, String)> },
     SeveralTops { names: Vec<String> },
     BadExpression { text: String },
     UnknownParameter { name: String, module: String },
@@ -67,7 +67,7 @@ struct File {
 
 #[repr(C)]
 struct Request {
-    lists: [Texts; 8],
+    lists: [Texts; 9],
     top: Text,
     reset: Text,
     only_parses: bool,
@@ -104,6 +104,8 @@ pub fn elaborate(sources: &Sources, options: &Options, files: &mut SourceFiles) 
     }
     let mut folders = sources.search_path();
     folders.extend(std::env::current_dir());
+    let assumptions: Vec<_> =
+        sources.setup.assumptions.iter().zip(1..).map(|(text, number)| files.of_assumption(number, text)).collect();
     let lists = [
         texts(&sources.files),
         texts(&sources.libraries.files),
@@ -113,6 +115,7 @@ pub fn elaborate(sources: &Sources, options: &Options, files: &mut SourceFiles) 
         texts(&options.defaults),
         texts(&sources.black_boxes),
         texts(&sources.free),
+        texts(&assumptions),
     ];
     let mut host = Host { sources, files, failure: None, answer: None };
     let request = Request {
@@ -162,7 +165,9 @@ extern "C" fn read_file(host: *mut c_void, path: Text) -> File {
 
 extern "C" fn find_module(host: *mut c_void, name: Text) -> File {
     in_callback(host, name, |host, name| {
-        let opened = host.files.first_of(host.sources.candidates_for(&String::from_utf8_lossy(name)));
+        let name = String::from_utf8_lossy(name);
+        let opened = host.files.first_of(host.sources.candidates_for(&name));
+        let opened = opened.map(|own| own.or_else(|| host.files.of_checker(&name)));
         host.file(opened)
     })
 }

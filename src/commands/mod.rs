@@ -3,6 +3,7 @@
 mod check;
 mod corners;
 mod export;
+mod init;
 mod printer;
 mod report;
 mod shard;
@@ -16,6 +17,7 @@ use anyhow::{Context, Result, bail};
 use service::check::Mode;
 use service::paths;
 use service::report::Exit;
+use service::text::shell_word;
 use std::path::PathBuf;
 
 pub fn run(Cli { command, options }: Cli) -> Result<Exit> {
@@ -28,6 +30,7 @@ pub fn run(Cli { command, options }: Cli) -> Result<Exit> {
             check::run(&project()?, &designs, if replay_only { Mode::ReplayOnly } else { Mode::Recheck })
         }
         Command::Accept { designs } => check::run(&project()?, &designs, Mode::Accept),
+        Command::Init { paths } => init::run(&project()?, &paths),
         Command::Watch(arguments) => crate::watch::run(project()?, arguments),
         Command::Status { designs } => status::status(&project()?, &designs),
         Command::History { designs } => status::history(&project()?, &designs),
@@ -49,13 +52,28 @@ pub fn run(Cli { command, options }: Cli) -> Result<Exit> {
     }
 }
 
+/// Says of the others that they are not checked.
+fn still_there(known: Vec<Target>) -> Vec<Target> {
+    let (gone, rest): (Vec<Target>, _) = known.into_iter().partition(Target::is_gone);
+    for Target { name, .. } in gone {
+        let command = format!("ctswatch store forget {}", shell_word(&name));
+        output::warn(&format!(
+            "{name} is not checked, because its file is gone; `{command}` removes it from the store"
+        ));
+    }
+    rest
+}
+
 /// The designs that the arguments name, or without any, those that a command in this mode works on.
 fn targets(project: &Project, arguments: &[PathBuf], mode: Mode) -> Result<Vec<Target>> {
     let is_about_known = matches!(mode, Mode::Recheck | Mode::ReplayOnly);
     let targets = match arguments {
         _ if project.has_file_lists() => project.targets(arguments, true)?,
         [] if mode == Mode::Accept => bail!("`accept` needs the name of a design"),
-        [] if is_about_known => project.known()?,
+        [] if is_about_known => match project.known()? {
+            none if none.is_empty() => none,
+            known => return Ok(still_there(known)),
+        },
         [] => project.listed()?,
         _ => project.targets(arguments, !is_about_known)?,
     };

@@ -14,11 +14,13 @@ pub(super) struct Printer<'a> {
     spinner: Spinner,
     /// Of the last stage that ended.
     last: Option<Report>,
+    /// Of a stage that was under way.
+    last_partial: Option<Report>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(design: &'a str, is_json: bool, mode: Mode) -> Printer<'a> {
-        Printer { design, is_json, mode, spinner: Spinner::default(), last: None }
+        Printer { design, is_json, mode, spinner: Spinner::default(), last: None, last_partial: None }
     }
 
     pub fn into_last_report(self) -> Option<Report> {
@@ -49,6 +51,11 @@ impl<'a> Printer<'a> {
             News::Stage(report) if !report.partial => {
                 self.spinner.around(|| self.print_stage(&report, self.last.as_ref()));
                 self.last = Some(report);
+            }
+            News::Stage(report) => {
+                let earlier = self.last_partial.as_ref().or(self.last.as_ref());
+                self.spinner.around(|| self.print_early(&present::new_causes(&report, earlier)));
+                self.last_partial = Some(report);
             }
             _ => {}
         }

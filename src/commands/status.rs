@@ -17,7 +17,7 @@ use store::Entry;
 /// A design that only `ctswatch.toml` knows has no entry. Asking for one by name is an error.
 pub(super) fn entries(project: &Project, arguments: &[PathBuf]) -> Result<Vec<(Target, Option<Entry>)>> {
     let targets = if arguments.is_empty() && !project.has_file_lists() {
-        project.known()?
+        super::still_there(project.known()?)
     } else {
         super::targets(project, arguments, Mode::Recheck)?
     };

@@ -3,6 +3,7 @@
 //! Icarus cannot parse most assertions, and exits with 0 when one fails. So logic that exists only under `FORMAL` is
 //! rebuilt in the bench. For an AIGER design, that is all of it.
 
+use anyhow::{Result, bail};
 use bmc::{Lit, Monitor, SignalKind};
 use service::design::{Bit, Loaded, Net, Role};
 use std::collections::{BTreeSet, HashMap};
@@ -47,6 +48,14 @@ impl<'a> Harness<'a> {
         let monitor = design.monitor(&roots, |lit| probes.contains_key(&lit.var()));
         let state = nets.iter().filter(|net| net.is_register || net.role == Role::AnyConst).collect();
         Harness { loaded, simulated, properties, monitor, probes, state }
+    }
+
+    /// A bench gives a slow clock one short pulse in each period.
+    pub fn check_clocks(&self) -> Result<()> {
+        if self.loaded.rtl.iter().flat_map(|rtl| &rtl.slow_clocks).any(|clock| !clock.is_plain) {
+            bail!("a bench cannot drive a --clock whose falling edge or level the design uses; export `vcd` instead");
+        }
+        Ok(())
     }
 
     pub fn is_simulated(&self, net: &Net) -> bool {

@@ -71,7 +71,10 @@ pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result
         files.entry(file).or_default().insert(number, line);
     }
     let with_text = |(path, lines): (&str, _)| {
-        let text = bmc::decode_text(&read_limited(Path::new(path)).with_context(|| path.to_owned())?);
+        let text = match rtl::checker_text(path) {
+            Some(text) => text.to_owned(),
+            None => bmc::decode_text(&read_limited(Path::new(path)).with_context(|| path.to_owned())?),
+        };
         Ok(SourceFile { path: path.to_owned(), text, lines })
     };
     files.into_iter().map(with_text).collect()
@@ -80,7 +83,9 @@ pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result
 /// A caught line counts its faults, and one that no design checks 0. An undecided one is left out.
 pub fn lcov(sections: &[Section]) -> String {
     let mut files = BTreeMap::<PathBuf, BTreeMap<usize, (usize, bool)>>::new();
-    for file in sections.iter().flat_map(|section| &section.files) {
+    for file in
+        sections.iter().flat_map(|section| &section.files).filter(|file| rtl::checker_text(&file.path).is_none())
+    {
         for (&number, line) in &file.lines {
             let lines = files.entry(paths::absolute(Path::new(&file.path))).or_default();
             let (caught, is_undecided) = lines.entry(number).or_default();

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{name: string, index: number, status: string, frame?: number, start?: number, unbounded?: boolean,
- *   audited?: boolean, safe_frames?: number, by: string, tests: number, source?: string}} Row
+ *   audited?: boolean, waived?: boolean, safe_frames?: number, by: string, tests: number, source?: string}} Row
  * @typedef {{signal: string, frame: number, source: string}} Divergence
  * @typedef {{kind: string, property: ?string, output?: string, message: string, diverges?: Divergence[]}} Finding
  * @typedef {{name: string, source: ?string, reason: string}} Skipped
@@ -53,6 +53,7 @@ const time = (seconds) =>
 /** @type {(row: Row, depth: number) => [string, string]} The words, and their class. */
 const verdict = (row, depth) => {
   const reach = row.unbounded ? "for ever" : `to frame ${depth - 1}`;
+  if (row.waived) return [`${verdict({ ...row, waived: false }, depth)[0]}, waived`, "dim"];
   if (row.status === "fails") return [`fails at frame ${row.frame}`, "bad"];
   if (row.status === "covered") return [`covered at frame ${row.frame}`, "good"];
   if (row.status === "passes") return ["passes replay, which is no proof", "dim"];

@@ -32,7 +32,7 @@ pub fn write_junit<'a>(path: &Path, results: impl IntoIterator<Item = &'a Result
 
 fn cases(report: &Report) -> Vec<Case> {
     let failure = |finding: &Finding| {
-        (finding.kind.exit() != Exit::Fine).then(|| ("failure", word(finding.kind), finding.message.clone()))
+        (finding.exit() != Exit::Fine).then(|| ("failure", word(finding.kind), finding.message.clone()))
     };
     let of_row = |row: &Row| {
         let (problem, remark) = match row.status {
@@ -55,8 +55,18 @@ fn cases(report: &Report) -> Vec<Case> {
             Status::Holds if row.unbounded => (None, Some("holds for ever".to_owned())),
             Status::Holds => (None, Some(format!("holds for {} frames", report.depth))),
         };
+        let problem = match problem {
+            Some((_, _, message)) if row.waived => Some(("skipped", "waived".into(), message)),
+            problem => problem,
+        };
         let messages = report.findings_of(row).map(|finding| finding.message.clone());
-        let remarks = remark.into_iter().chain(messages).chain(row.witness.clone()).chain(row.vcd.clone()).collect();
+        let remarks = remark
+            .into_iter()
+            .chain(row.waived_because.clone())
+            .chain(messages)
+            .chain(row.witness.clone())
+            .chain(row.vcd.clone())
+            .collect();
         Case { name: row.name.clone(), problem: report.findings_of(row).find_map(failure).or(problem), remarks }
     };
     let apart = report.findings.iter().filter(|finding| !finding.is_about_a_row()).map(|finding| Case {
@@ -66,7 +76,11 @@ fn cases(report: &Report) -> Vec<Case> {
     });
     let skipped = report.skipped.iter().map(|skipped| Case {
         name: skipped.name.clone(),
-        problem: Some((if skipped.safety { "error" } else { "skipped" }, "skipped".into(), skipped.reason.clone())),
+        problem: Some((
+            if skipped.safety && !skipped.waived { "error" } else { "skipped" },
+            "skipped".into(),
+            skipped.reason.clone(),
+        )),
         remarks: skipped.source.iter().map(ToString::to_string).collect(),
     });
     let cases = report.rows().map(of_row).chain(skipped).chain(apart).collect();

@@ -1,10 +1,12 @@
 //! Reports for people, and as JUnit.
 
+mod findings;
 mod junit;
 mod names;
 mod sets;
 mod verdicts;
 
+pub use findings::environment_globs;
 pub use junit::write_junit;
 pub use sets::tests_summary;
-pub use verdicts::{failure_line, property_cells, replay_summary, shown_names, stage_text, verdicts};
+pub use verdicts::{failure_line, new_causes, property_cells, replay_summary, shown_names, stage_text, verdicts};

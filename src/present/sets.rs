@@ -2,8 +2,8 @@
 
 use super::verdicts::{MOST_ROWS, shown_names};
 use crate::output::{BOLD, DIM, YELLOW};
-use service::report::{Report, Row};
-use service::text::{count, plain, table};
+use service::report::{Report, Row, Strength};
+use service::text::{count, plain, some_of, table};
 
 /// The sets of some rows. Empty if there are none.
 pub fn tests_summary(report: &Report, rows: &[&Row]) -> String {
@@ -11,7 +11,6 @@ pub fn tests_summary(report: &Report, rows: &[&Row]) -> String {
         return String::new();
     }
     let names = shown_names(report);
-    let is_unbreakable = |row: &Row| row.strength.is_some_and(|strength| strength.caught + strength.undecided == 0);
     let cells = |row: &&Row| {
         let mut cells = vec![plain(names.of(&row.name)).into_owned(), count(row.tests, "test")];
         if let Some(faults) = row.strength {
@@ -20,10 +19,6 @@ pub fn tests_summary(report: &Report, rows: &[&Row]) -> String {
                 format!("{} harmless", faults.harmless),
                 format!("{} undecided", faults.undecided),
             ]);
-            cells.extend(
-                is_unbreakable(row)
-                    .then(|| format!("{YELLOW}no modelled fault can break it: does it check anything?{YELLOW:#}")),
-            );
         }
         if let Some(ssa) = row.ssa {
             cells.push(format!(
@@ -42,10 +37,16 @@ pub fn tests_summary(report: &Report, rows: &[&Row]) -> String {
         count(total, "test"),
         count(rows.len(), "property")
     );
-    text += &table(
-        &rows.iter().filter(|row| rows.len() <= MOST_ROWS || is_unbreakable(row)).map(cells).collect::<Vec<_>>(),
-        "  ",
-    );
+    if rows.len() <= MOST_ROWS {
+        text += &table(&rows.iter().map(cells).collect::<Vec<_>>(), "  ");
+    }
+    let is_news = |row: &&&Row| row.strength.is_some_and(Strength::is_unbreakable) && !row.was_unbreakable;
+    let unbreakable: Vec<&str> = rows.iter().filter(is_news).map(|row| names.of(&row.name)).collect();
+    if !unbreakable.is_empty() {
+        let question = if unbreakable.len() == 1 { "does it check anything?" } else { "do they check anything?" };
+        text +=
+            &format!("  {YELLOW}No modelled fault can break {}: {question}{YELLOW:#}\n", plain(&some_of(&unbreakable)));
+    }
     if rows.len() <= MOST_ROWS && rows.iter().any(|row| row.strength.is_some()) {
         text += &format!("  {DIM}Strength is an estimate under a fault model, not a guarantee.{DIM:#}\n");
     }

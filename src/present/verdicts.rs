@@ -1,17 +1,18 @@
 //! Verdicts and findings, for people: the counts, then what is wrong.
 
+use super::findings::{headline, of_the_environment, other_findings, traces};
 use super::names::{self, Names};
 use super::tests_summary;
 use crate::output::{self, BOLD, DIM, GREEN, RED, YELLOW};
 use service::design::SourceLine;
 use service::report::word;
-use service::report::{Divergence, Exit, Failure, Finding, Reason, Report, Row, Skipped, Stage, Status};
-use service::text::{count, plain, table};
+use service::report::{Divergence, Exit, Failure, Reason, Report, Row, Skipped, Stage, Status};
+use service::text::{count, plain, some_of, table};
 use service::traces::short_value;
 
 /// Past this many properties, those with nothing to say are only counted.
 pub(super) const MOST_ROWS: usize = 20;
-const MOST_OF_A_KIND: usize = 10;
+pub(super) const MOST_OF_A_KIND: usize = 10;
 
 const MOST_CAUSES: usize = 3;
 /// Columns that the rest of a row takes.
@@ -29,6 +30,7 @@ pub fn shown_names(report: &Report) -> Names<'_> {
 pub fn property_cells(row: &Row, names: &Names, depth: usize) -> Vec<String> {
     let reach = if row.unbounded { "for ever".to_owned() } else { format!("to frame {}", depth.saturating_sub(1)) };
     let status = match (row.status, row.frame, row.safe_frames) {
+        (Status::Fails, frame, _) if row.waived => format!("fails at frame {}", frame.unwrap_or(0)),
         (Status::Fails, frame, _) => format!("{RED}FAILS{RED:#} at frame {}", frame.unwrap_or(0)),
         (Status::Holds, ..) if row.is_unaudited() => {
             format!("{GREEN}holds{GREEN:#} {reach}, {YELLOW}not audited{YELLOW:#}")
@@ -42,27 +44,56 @@ pub fn property_cells(row: &Row, names: &Names, depth: usize) -> Vec<String> {
     };
     vec![
         plain(names.of(&row.name)).into_owned(),
-        status,
+        if row.waived { format!("{status}, {YELLOW}waived{YELLOW:#}") } else { status },
         if row.tests == 0 { String::new() } else { count(row.tests, "test") },
     ]
 }
 
 pub fn failure_line(Failure { design, property, source, frame, by }: &Failure) -> String {
     let property = &names::alone(property, source.as_ref(), name_width());
-    format!("{BOLD}{}{BOLD:#}: {}: {} {RED}FAILS{RED:#} at frame {frame}\n", plain(design), word(by), plain(property))
+    let place = source.as_ref().map(ToString::to_string).filter(|place| !property.contains(place));
+    let place = place.map_or(String::new(), |place| format!(" ({})", plain(&place)));
+    format!(
+        "{BOLD}{}{BOLD:#}: {}: {} {RED}FAILS{RED:#} at frame {frame}{place}\n",
+        plain(design),
+        word(by),
+        plain(property)
+    )
+}
+
+/// The likeliest cause of each regression, where `earlier` has not given that line. It need not wait for the proof.
+pub fn new_causes(report: &Report, earlier: Option<&Report>) -> String {
+    fn likeliest(report: &Report) -> impl Iterator<Item = &Divergence> {
+        report.findings.iter().filter(|finding| !finding.waived).filter_map(|finding| finding.diverges.first())
+    }
+    let names = shown_names(report);
+    let mut told: Vec<&SourceLine> = earlier.into_iter().flat_map(likeliest).map(|cause| &cause.source).collect();
+    let mut text = String::new();
+    for cause in likeliest(report) {
+        if !told.contains(&&cause.source) && told.len() < MOST_CAUSES {
+            told.push(&cause.source);
+            text += &cause_line(cause, &names);
+        }
+    }
+    text
 }
 
 /// What can be said before the proof starts, beyond the [`failure_line`]s.
 pub fn replay_summary(report: &Report) -> String {
     let head = format!("{BOLD}{}{BOLD:#}: replay:", plain(&report.design));
-    let failing: Vec<&Row> = report.properties.iter().filter(|row| row.status == Status::Fails).collect();
+    let failing: Vec<&Row> = report.properties.iter().filter(|row| row.is_failure()).collect();
     if failing.is_empty() {
-        return format!("{head} the stored tests pass {DIM}(not a proof){DIM:#}\n");
+        let but = if report.properties.iter().any(|row| row.status == Status::Fails) {
+            ", but for what is waived"
+        } else {
+            ""
+        };
+        return format!("{head} the stored tests pass{but} {DIM}(not a proof){DIM:#}\n");
     }
     let line = |row: &&Row| Some(format!("{head} see {}\n", plain(row.vcd.as_ref().or(row.witness.as_ref())?)));
     let more =
         (failing.len() > MOST_OF_A_KIND).then(|| format!("{head} {} more fail\n", failing.len() - MOST_OF_A_KIND));
-    failing.iter().take(MOST_OF_A_KIND).filter_map(line).chain(more).collect()
+    failing.iter().take(MOST_OF_A_KIND).filter_map(line).chain(more).collect::<String>() + &new_causes(report, None)
 }
 
 /// Each kind of row that there is, the worst first.
@@ -78,12 +109,15 @@ fn counts(report: &Report) -> String {
         (Status::Covered, false, GREEN, ["covered"; 2], ""),
     ];
     let counted = kinds.into_iter().filter_map(|(status, is_unbounded, style, verbs, reach)| {
-        let number = report.rows().filter(|row| (row.status, row.unbounded) == (status, is_unbounded)).count();
+        let number =
+            report.rows().filter(|row| !row.waived && (row.status, row.unbounded) == (status, is_unbounded)).count();
         (number > 0).then(|| format!("{number} {style}{}{style:#}{reach}", verbs[usize::from(number > 1)]))
     });
-    let misdefined = report.findings.iter().filter(|finding| finding.kind.exit() == Exit::Misdefined).count();
-    let others =
-        [(misdefined, "misdefined"), (report.skipped.len(), "skipped")].into_iter().filter(|&(number, _)| number > 0);
+    let misdefined = report.findings.iter().filter(|finding| finding.exit() == Exit::Misdefined).count();
+    let waived = report.rows().filter(|row| row.waived).count();
+    let others = [(misdefined, "misdefined"), (waived, "waived"), (report.skipped.len(), "skipped")]
+        .into_iter()
+        .filter(|&(number, _)| number > 0);
     counted
         .chain(others.map(|(number, word)| format!("{number} {YELLOW}{word}{YELLOW:#}")))
         .collect::<Vec<_>>()
@@ -93,18 +127,20 @@ fn counts(report: &Report) -> String {
 pub fn verdicts(report: &Report) -> String {
     let names = shown_names(report);
     let is_long = report.rows().count() > MOST_ROWS;
-    let is_fine =
-        |row: &Row| matches!(row.status, Status::Passes | Status::Holds | Status::Covered) && !row.is_unaudited();
+    let is_fine = |row: &Row| {
+        matches!(row.status, Status::Passes | Status::Holds | Status::Covered) && !row.is_unaudited() && !row.waived
+    };
     let cells = |row: &&Row| {
         let by = match row.status {
             Status::Unknown if row.reason == Some(Reason::Memory) => "reached the limit on memory".to_owned(),
             Status::Unknown | Status::Passes => String::new(),
             _ => format!("{DIM}by {}{DIM:#}", word(row.by)),
         };
-        [property_cells(row, &names, report.depth), vec![by]].concat()
+        let reason = row.waived_because.iter().map(|reason| plain(reason).into_owned());
+        property_cells(row, &names, report.depth).into_iter().chain([by]).chain(reason).collect()
     };
     let mut rows: Vec<&Row> = report.rows().filter(|row| !is_long || !is_fine(row)).collect();
-    rows.sort_by_key(|row| (row.status != Status::Fails, is_fine(row)));
+    rows.sort_by_key(|row| (!row.is_failure(), is_fine(row)));
     let last_frame = report.depth.saturating_sub(1);
     let mut text = format!("{BOLD}{}{BOLD:#}: frames 0 to {last_frame}: {}\n", plain(&report.design), counts(report));
     text += &table(&rows.iter().take(2 * MOST_ROWS).map(cells).collect::<Vec<_>>(), "  ");
@@ -127,7 +163,7 @@ pub fn verdicts(report: &Report) -> String {
     if report.properties.iter().any(|row| row.status == Status::Passes) {
         text += &format!("  {DIM}Passing replay is not a proof.{DIM:#}\n");
     }
-    text + &failures(report, &names) + &other_findings(report, &names)
+    text + &failures(report, &names) + &of_the_environment(report) + &other_findings(report, &names)
 }
 
 /// Those that share a cause, or else are one assertion in several instances, are explained once.
@@ -135,7 +171,7 @@ fn failures(report: &Report, names: &Names) -> String {
     let findings = report.findings_by_property();
     let findings_of = |row: &Row| findings.get(row.name.as_str()).into_iter().flatten().copied();
     let causes_of = |row: &Row| findings_of(row).flat_map(|finding| &finding.diverges);
-    let mut failing: Vec<&Row> = report.properties.iter().filter(|row| row.status == Status::Fails).collect();
+    let mut failing: Vec<&Row> = report.properties.iter().filter(|row| row.is_failure()).collect();
     failing.sort_by_key(|row| row.frame);
     let mut groups = Vec::<(Option<&SourceLine>, Vec<&Row>)>::new();
     for row in failing {
@@ -190,26 +226,6 @@ fn cause_line(Divergence { signal, frame, source, column, value, baseline }: &Di
     )
 }
 
-fn other_findings(report: &Report, names: &Names) -> String {
-    let mut text = String::new();
-    let mut others: Vec<&Finding> =
-        report.findings.iter().filter(|finding| finding.kind.exit() != Exit::Fails).collect();
-    others.sort_by_key(|finding| finding.kind);
-    for same in others.chunk_by(|a, b| a.kind == b.kind) {
-        text += "\n";
-        text.extend(
-            same.iter()
-                .take(MOST_OF_A_KIND)
-                .map(|finding| headline(finding, names) + &traces(&finding.witness, &finding.vcd)),
-        );
-        text.extend(
-            (same.len() > MOST_OF_A_KIND)
-                .then(|| format!("  and {} more; --json lists them\n", same.len() - MOST_OF_A_KIND)),
-        );
-    }
-    text
-}
-
 /// What is skipped, with the instances of one statement in one line, and what was cut out of the design.
 fn left_out(report: &Report) -> String {
     let mut statements = Vec::<(&Skipped, usize)>::new();
@@ -221,32 +237,19 @@ fn left_out(report: &Report) -> String {
             None => statements.push((one, 0)),
         }
     }
-    let line = |&(Skipped { name, source, reason, .. }, others): &(&Skipped, usize)| {
+    let line = |&(Skipped { name, source, reason, waived, .. }, others): &(&Skipped, usize)| {
         let name = &names::alone(name, source.as_ref(), name_width());
         let others = if others > 0 { format!(" and {others} more") } else { String::new() };
         let source = source.as_ref().map_or(String::new(), |source| format!(" ({})", plain(&source.to_string())));
-        format!("  {YELLOW}skipped{YELLOW:#}: {}{others}{source}: {}\n", plain(name), plain(reason))
+        let waived = if *waived { ", waived" } else { "" };
+        format!("  {YELLOW}skipped{waived}{YELLOW:#}: {}{others}{source}: {}\n", plain(name), plain(reason))
     };
     let more: usize = statements.iter().skip(MOST_OF_A_KIND).map(|(_, others)| 1 + others).sum();
     let more = (more > 0).then(|| format!("  and {more} more are skipped; --json lists them\n"));
+    let assumed: Vec<&str> = report.assumed.iter().map(|one| one.name.as_str()).collect();
+    let assumed = (!assumed.is_empty()).then(|| format!("  assumed: {}\n", plain(&some_of(&assumed))));
     let free = (!report.free.is_empty()).then(|| format!("  any value: {}\n", plain(&report.free.join(", "))));
-    statements.iter().take(MOST_OF_A_KIND).map(line).chain(more).chain(free).collect()
-}
-
-fn headline(finding: &Finding, names: &Names) -> String {
-    let message = finding.message.replacen(finding.about(), names.of(finding.about()), 1);
-    let style = match finding.kind.exit() {
-        Exit::Fails => RED,
-        Exit::Misdefined => YELLOW,
-        _ => BOLD,
-    };
-    format!("  {style}{}{style:#}: {}\n", word(finding.kind), plain(&message))
-}
-
-fn traces(witness: &Option<String>, vcd: &Option<String>) -> String {
-    let line =
-        |(label, path): (&str, &Option<String>)| Some(format!("    {DIM}{label}{DIM:#} {}\n", plain(path.as_ref()?)));
-    [("waveform", vcd), ("witness ", witness)].into_iter().filter_map(line).collect()
+    statements.iter().take(MOST_OF_A_KIND).map(line).chain(more).chain(free).chain(assumed).collect()
 }
 
 /// What a stage adds to the `last` one.

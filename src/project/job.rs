@@ -2,6 +2,7 @@
 
 use super::{Project, Remembered, Target};
 use crate::options::{Method, Options, Part};
+use service::branch::Repository;
 use service::check::Mode;
 use service::job::{Job, Reading, Selection};
 use service::source::{Source, sby};
@@ -15,6 +16,7 @@ impl Project {
     pub fn order(&self, target: &Target, mode: Mode, tell: impl Fn(News) + Send + Sync + 'static) -> Order {
         let project = self.clone();
         let own = target.clone();
+        let asked = self.clone();
         Order {
             design: target.name.clone(),
             storage: Storage::Disk(self.store.clone()),
@@ -22,6 +24,7 @@ impl Project {
             most_cores: target.threads(),
             is_in_background: false,
             job: Box::new(move |entry| project.job(&own, entry)),
+            gone: Box::new(move || asked.gone().unwrap_or_default()),
             tell: Box::new(tell),
         }
     }
@@ -57,6 +60,9 @@ impl Project {
             selection: Selection::Globs(options.property.clone()),
             improves: options.improve.unwrap_or(job.improves),
             memory_mebibytes: options.memory.map(NonZeroUsize::get),
+            waivers: remembered.waivers().to_vec(),
+            needs_verilog: remembered.setup() != rtl::Setup::default(),
+            repository: Repository::around(&self.root).or_else(|| Repository::around(&target.path)),
             top: remembered.top,
             ..job
         }

@@ -3,8 +3,11 @@
 mod config;
 mod job;
 mod remembered;
+mod tree;
 
+pub use config::FILE_NAME;
 pub use remembered::Remembered;
+pub use tree::Tree;
 
 use crate::options::Options;
 use anyhow::{Context, Result, bail};
@@ -54,11 +57,16 @@ impl Target {
         threads(self.options.jobs)
     }
 
+    /// Only the store knows it, and its file is no more.
+    pub fn is_gone(&self) -> bool {
+        !self.is_listed && self.path.symlink_metadata().is_err_and(|error| error.kind() == std::io::ErrorKind::NotFound)
+    }
+
     /// A design for each chosen task, if it is a SymbiYosys file that has tasks, and otherwise itself.
     fn tasks(self, files: &FileTable) -> Vec<Target> {
         let names = match &self.options.task[..] {
             _ if !is_sby(&self.path) || self.command.is_some() => Vec::new(),
-            [] => sby::tasks(&self.path, files),
+            [] => sby::tasks(&self.path, self.is_found, files),
             chosen => chosen.to_vec(),
         };
         let task =
@@ -164,8 +172,23 @@ impl Project {
         Ok(targets)
     }
 
+    /// The names of the stored designs whose file is no more.
+    pub fn gone(&self) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        for name in self.store.designs()?.into_iter().filter(|name| !self.root.join(name).exists()) {
+            if self.stored(&name)?.is_some_and(|target| target.is_gone()) {
+                names.push(name);
+            }
+        }
+        Ok(names)
+    }
+
     /// The designs that a file or a name stands for.
     pub fn resolve(&self, argument: &Path) -> Result<Vec<Target>> {
+        self.designs_of(argument, false)
+    }
+
+    fn designs_of(&self, argument: &Path, is_found: bool) -> Result<Vec<Target>> {
         let path = absolute(argument);
         let mut listed = self.listed()?;
         listed.retain(|target| target.path == path || Path::new(&target.name) == argument);
@@ -177,20 +200,37 @@ impl Project {
         let under_other_name = self.config.designs.iter().find(|listed| listed.path == path);
         let task = argument.to_str().and_then(|name| name.rsplit_once(':')).filter(|(file, _)| is_sby(Path::new(file)));
         Ok(match (by_name, task) {
-            (Some(stored), _) => vec![Target { is_found: false, ..stored }],
+            (Some(stored), _) => vec![Target { is_found, ..stored }],
             (None, Some((file, task))) => {
-                let mut target = self.target(absolute(Path::new(file)), None);
+                let mut target = Target { is_found, ..self.target(absolute(Path::new(file)), None) };
                 target.options.task = vec![task.to_owned()];
                 target.tasks(&self.files)
             }
-            (None, None) => self.target(path, under_other_name).tasks(&self.files),
+            (None, None) => {
+                let is_found = is_found && under_other_name.is_none();
+                Target { is_found, ..self.target(path, under_other_name) }.tasks(&self.files)
+            }
         })
     }
 
     /// The designs of a file that has turned up in a folder.
     pub fn found(&self, path: &Path) -> Result<Vec<Target>> {
-        let targets = self.resolve(path)?.into_iter();
-        Ok(targets.map(|target| Target { is_found: !target.is_listed, ..target }).collect())
+        self.designs_of(path, true)
+    }
+
+    pub fn is_never_searched(&self, path: &Path) -> bool {
+        // SymbiYosys works in a folder with copies of the design.
+        path == self.store.path()
+            || path.join("config.sby").is_file()
+            || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    }
+
+    /// The designs that an entry of `ctswatch.toml` would be, with nothing else said of them.
+    pub fn if_listed(&self, path: &Path, options: &Options, is_found: bool) -> Vec<Target> {
+        let path = absolute(path);
+        let name = self.name_of(&path);
+        Target { name, path, command: None, options: options.clone(), task: None, is_listed: true, is_found }
+            .tasks(&self.files)
     }
 
     pub fn has_file_lists(&self) -> bool {

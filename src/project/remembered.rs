@@ -2,7 +2,7 @@
 
 use super::Target;
 use serde::{Deserialize, Serialize};
-use service::job::digest_of;
+use service::job::{Waiver, digest_of};
 use service::paths::{self, absolute};
 use service::source::{Source, Verilog, is_aiger, is_sby, is_verilog, sby};
 use std::path::{Path, PathBuf};
@@ -34,7 +34,7 @@ pub struct Remembered {
     pub(super) is_found: bool,
 }
 
-/// What the user has changed about the design's behaviour.
+/// What the user has changed about the design's behaviour, and about what counts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 struct Cuts {
@@ -46,6 +46,14 @@ struct Cuts {
     black_boxes: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     free: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    assumptions: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    as_assumptions: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    clocks: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    waivers: Vec<Waiver>,
 }
 
 fn kept(root: &Path, path: &Path) -> String {
@@ -78,6 +86,8 @@ impl Remembered {
         let named =
             |new: &[String], old| newer(new.to_vec(), old).into_iter().filter(|name| !name.is_empty()).collect();
         let reset = options.reset.clone().or(old.cuts.reset).filter(|reset| !reset.is_empty());
+        let mut waivers = newer(options.waive.clone(), old.cuts.waivers);
+        waivers.retain(|waiver| !waiver.property.is_empty());
         let was_named = !old.path.is_empty() && !old.is_found;
         let mut remembered = Remembered {
             path: kept(&target.path),
@@ -93,6 +103,10 @@ impl Remembered {
                 reset,
                 black_boxes: named(&options.blackbox, old.cuts.black_boxes),
                 free: named(&options.free, old.cuts.free),
+                assumptions: named(&options.assume, old.cuts.assumptions),
+                as_assumptions: named(&options.as_assumption, old.cuts.as_assumptions),
+                clocks: named(&options.clock, old.cuts.clocks),
+                waivers,
             },
             order: Vec::new(),
             is_found: target.is_found && !was_named,
@@ -117,6 +131,15 @@ impl Remembered {
             position => position,
         });
         if order == usual { Vec::new() } else { order.into_iter().cloned().collect() }
+    }
+
+    pub(super) fn setup(&self) -> rtl::Setup {
+        let Cuts { assumptions, as_assumptions, clocks, .. } = self.cuts.clone();
+        rtl::Setup { assumptions, as_assumptions, clocks }
+    }
+
+    pub(super) fn waivers(&self) -> &[Waiver] {
+        &self.cuts.waivers
     }
 
     /// A path that is given is taken as it is, since its text may have lost bytes.
@@ -146,6 +169,7 @@ impl Remembered {
             reset: self.cuts.reset.clone().map(|reset| (reset, self.cuts.reset_frames.unwrap_or(1))),
             black_boxes: self.cuts.black_boxes.clone(),
             free: self.cuts.free.clone(),
+            setup: self.setup(),
             yosys: options.yosys.clone().map(Into::into),
             ..Verilog::default()
         };

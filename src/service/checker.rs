@@ -41,6 +41,8 @@ pub struct Order {
     /// Nobody waits for it. It has a low priority, says which files it needs even after an error, and uses idle time.
     pub is_in_background: bool,
     pub job: Box<JobOf>,
+    /// Names the stored designs whose files are gone. It is asked only if the store does not know this one.
+    pub gone: Box<dyn Fn() -> Vec<String> + Send + Sync>,
     /// Called on the threads of the check. It is dropped when all work on the order is over.
     pub tell: Box<dyn Fn(News) + Send + Sync>,
 }
@@ -186,7 +188,8 @@ impl<'a> Relay<'a> {
             job.timeout = Some(for_round(job.timeout.unwrap_or(FIRST_INDUCTION), round));
             job.budget = for_round(job.budget, round);
         }
-        check::run(&job, opened, mode, &self.turn.runner, self)
+        let gone = if opened.is_none() && mode != Mode::Prove { (order.gone)() } else { Vec::new() };
+        check::run(&job, opened, &gone, mode, &self.turn.runner, self)
     }
 
     fn lacked_memory(&self) -> bool {

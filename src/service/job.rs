@@ -1,15 +1,16 @@
 //! A design with every option settled.
 
+use crate::branch::Repository;
 use crate::design::{Loaded, Property, PropertyId, Subject};
 use crate::files::{FileTable, Files};
 use crate::memory;
 use crate::report::Expected;
 use crate::source::{Source, sby};
 use crate::storage::Storage;
-use crate::text::file_name;
+use crate::text::{file_name, some_of};
 use anyhow::{Result, bail};
 use bmc::Runner;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 use std::time::Duration;
 use store::{Digest, Entry};
@@ -41,6 +42,11 @@ pub struct Job {
     /// The first frames, in which SymbiYosys would check no assertion.
     pub skipped_frames: usize,
     pub selection: Selection,
+    pub waivers: Vec<Waiver>,
+    /// An option was given that only Verilog can take, and that would change the verdicts.
+    pub needs_verilog: bool,
+    /// The baselines follow its branches.
+    pub repository: Option<Repository>,
     /// Whether a check in the background goes on with it when idle.
     pub improves: bool,
     /// Where witnesses and waveforms go, if not into the store.
@@ -63,6 +69,21 @@ pub enum Selection {
     /// None means all.
     Globs(Vec<String>),
     Names(std::collections::BTreeSet<String>),
+}
+
+/// The properties that match are checked and listed, and do not decide the exit status.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Waiver {
+    pub property: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+impl Waiver {
+    fn matches(&self, name: &str) -> bool {
+        WildMatch::new(&self.property).matches(name)
+    }
 }
 
 pub fn digest_of(options: &impl Serialize) -> Digest {
@@ -92,6 +113,9 @@ impl Job {
             expected: None,
             skipped_frames: 0,
             selection: Selection::Globs(Vec::new()),
+            waivers: Vec::new(),
+            needs_verilog: false,
+            repository: None,
             improves: true,
             traces: None,
         }
@@ -162,6 +186,23 @@ impl Job {
         self.checks_assertions() || property.is_cover()
     }
 
+    pub fn waiver_of(&self, name: &str) -> Option<&Waiver> {
+        self.waivers.iter().find(|waiver| waiver.matches(name))
+    }
+
+    /// An option that does nothing would leave the user believing that it does.
+    fn check_setup(&self, loaded: &Loaded) -> Result<()> {
+        if self.needs_verilog && loaded.rtl.is_none() {
+            bail!("{}: --assume, --as-assumption and --clock need a design in Verilog", self.name);
+        }
+        let skipped = loaded.skipped().iter().map(|skipped| skipped.name.as_str());
+        let names: Vec<&str> = loaded.properties.iter().map(|property| property.name.as_str()).chain(skipped).collect();
+        if let Some(idle) = self.waivers.iter().find(|waiver| !names.iter().any(|name| waiver.matches(name))) {
+            bail!("{}: --waive: no property matches {}; it has {}", self.name, idle.property, some_of(&names));
+        }
+        Ok(())
+    }
+
     /// Also checks that the design is within the limits at this depth.
     pub fn choose(&self, loaded: &Loaded) -> Result<Vec<PropertyId>> {
         let design = &loaded.design;
@@ -173,6 +214,7 @@ impl Job {
                 design.max_depth()
             );
         }
+        self.check_setup(loaded)?;
         let is_chosen = |property: &&Property| self.selection.has(&property.key) && self.asks_about(property);
         let chosen: Vec<PropertyId> = loaded.properties.iter().filter(is_chosen).map(|property| property.id).collect();
         if chosen.is_empty() && !self.checks_assertions() {

@@ -16,6 +16,8 @@ pub mod cancel;
 
 mod process;
 
+pub mod branch;
+
 pub mod files;
 
 pub mod design;

@@ -25,6 +25,9 @@ pub struct Report {
     /// Those of the text that are no part of the design as it was read.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_out: Vec<Skipped>,
+    /// The assertions that an option has made assumptions of.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumed: Vec<Skipped>,
     /// The signals and instances that take any value because the user cut them out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub free: Vec<String>,
@@ -62,6 +65,8 @@ pub struct Skipped {
     pub reason: String,
     /// It is an assertion that a finite trace could break.
     pub safety: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub waived: bool,
 }
 
 /// The first word of a failure, before it has a waveform or has been shortened.
@@ -127,6 +132,17 @@ pub struct Row {
     /// Whether this run built its set, and if so whether that ended within the budget.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub finished: Option<bool>,
+    /// It does not decide the exit status.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub waived: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub waived_because: Option<String>,
+    /// It fails, and is up to the inputs alone.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub environment: bool,
+    /// An earlier check has found already that no fault breaks it.
+    #[serde(skip)]
+    pub was_unbreakable: bool,
     /// Lines that show a failure to a person.
     #[serde(skip)]
     pub explanation: String,
@@ -161,6 +177,13 @@ pub enum By {
     Cache,
 }
 
+impl Strength {
+    /// No modelled fault can break the property, which may therefore check nothing.
+    pub fn is_unbreakable(self) -> bool {
+        self.caught + self.undecided == 0
+    }
+}
+
 /// An estimate under a fault model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Strength {
@@ -191,6 +214,12 @@ pub struct Finding {
     /// For a regression, the likeliest cause first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub diverges: Vec<Divergence>,
+    /// Its property is.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub waived: bool,
+    /// It is a hint that the last check gave too.
+    #[serde(skip)]
+    pub is_repeated: bool,
 }
 
 /// A signal that differs from the baseline on a failing trace.
@@ -218,6 +247,7 @@ pub enum FindingKind {
     Vanished,
     CoverLost,
     Uncovered,
+    Unreached,
     Unguarded,
     Fixed,
 }
@@ -279,8 +309,13 @@ impl FindingKind {
             | FindingKind::Vacuous
             | FindingKind::Vanished
             | FindingKind::CoverLost => Exit::Misdefined,
-            FindingKind::Uncovered | FindingKind::Unguarded | FindingKind::Fixed => Exit::Fine,
+            FindingKind::Uncovered | FindingKind::Unreached | FindingKind::Unguarded | FindingKind::Fixed => Exit::Fine,
         }
+    }
+
+    /// It stays true until the design changes, and needs nothing done.
+    pub fn is_hint(self) -> bool {
+        matches!(self, FindingKind::Uncovered | FindingKind::Unreached | FindingKind::Unguarded)
     }
 
     /// The property holds only because it checks less than it did.
@@ -307,7 +342,13 @@ impl Finding {
             witness: None,
             vcd: None,
             diverges: Vec::new(),
+            waived: false,
+            is_repeated: false,
         }
+    }
+
+    pub fn exit(&self) -> Exit {
+        if self.waived { Exit::Fine } else { self.kind.exit() }
     }
 
     /// The name of its property or its output.
@@ -344,8 +385,17 @@ impl Row {
             strength: None,
             ssa: None,
             finished: None,
+            waived: false,
+            waived_because: None,
+            environment: false,
+            was_unbreakable: false,
             explanation: String::new(),
         }
+    }
+
+    /// It fails, and that counts.
+    pub fn is_failure(&self) -> bool {
+        self.status == Status::Fails && !self.waived
     }
 
     /// It holds, but whether for the right reasons is not known.
@@ -367,6 +417,7 @@ impl Report {
             covers: Vec::new(),
             skipped: Vec::new(),
             left_out: Vec::new(),
+            assumed: Vec::new(),
             free: Vec::new(),
             must_cover: false,
             expected: None,
@@ -412,6 +463,7 @@ impl Report {
     pub fn exit_of(&self, row: &Row) -> Exit {
         let is_cover = self.covers.first().is_some_and(|first| first.id <= row.id);
         match row.status {
+            _ if row.waived => Exit::Fine,
             Status::Fails => Exit::Fails,
             Status::Uncovered if self.must_cover => Exit::Fails,
             // Replay promises nothing about a cover that its tests miss.
@@ -436,8 +488,8 @@ impl Report {
 
     /// The exit status if a pass is expected.
     pub fn outcome(&self) -> Exit {
-        let skipped = self.skipped.iter().filter(|skipped| skipped.safety).map(|_| Exit::Unknown);
-        let findings = self.findings.iter().map(|finding| finding.kind.exit());
+        let skipped = self.skipped.iter().filter(|skipped| skipped.safety && !skipped.waived).map(|_| Exit::Unknown);
+        let findings = self.findings.iter().map(Finding::exit);
         self.rows().map(|row| self.exit_of(row)).chain(skipped).chain(findings).max().unwrap_or_default()
     }
 
@@ -463,7 +515,7 @@ impl Report {
     /// Whether it has a failure, or a finding that sets the exit status, that `earlier` has not.
     pub fn has_bad_news(&self, earlier: Option<&Report>) -> bool {
         fn bad(report: &Report) -> impl Iterator<Item = (&str, FindingKind)> {
-            let findings = report.findings.iter().filter(|finding| finding.kind.exit() != Exit::Fine);
+            let findings = report.findings.iter().filter(|finding| finding.exit() != Exit::Fine);
             findings.map(|finding| (finding.about(), finding.kind))
         }
         let known: BTreeSet<_> = earlier.into_iter().flat_map(bad).collect();

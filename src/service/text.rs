@@ -85,3 +85,9 @@ pub fn table(rows: &[Vec<String>], indent: &str) -> String {
     }
     text
 }
+
+/// As one word for a shell, whatever it holds.
+pub fn shell_word(text: &str) -> String {
+    let is_plain = !text.is_empty() && text.chars().all(|char| char.is_ascii_alphanumeric() || "_-./:".contains(char));
+    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}

@@ -86,7 +86,8 @@ impl Display {
         let has_bad_news = report.has_bad_news(before.as_ref());
         self.around_table(|| {
             output::warn_all(report.warnings_since(before.as_ref()));
-            let needs_explaining = !report.findings.is_empty() && report.stage == Stage::Proof;
+            let needs_explaining = report.findings.iter().any(|finding| !finding.is_repeated && !finding.waived)
+                && report.stage == Stage::Proof;
             match report.stage {
                 // Bad news must not wait for the end of a long proof.
                 _ if report.partial && !has_bad_news => {}
@@ -94,7 +95,7 @@ impl Display {
                 _ if report.partial => output::print(&present::verdicts(&report)),
                 // The table says the rest.
                 Stage::Proof | Stage::Tests if is_live && !needs_explaining && !has_bad_news => {}
-                Stage::Replay if is_live => {}
+                Stage::Replay if is_live => output::print(&present::new_causes(&report, None)),
                 Stage::Replay => output::print(&present::replay_summary(&report)),
                 _ => output::print(&present::stage_text(&report, before.as_ref())),
             }

@@ -20,13 +20,14 @@ fn troubles(report: &Report) -> Troubles {
     // While the proof goes on, that a verdict is unknown is no news.
     let is_under_way = report.partial && report.stage == Stage::Replay;
     let status = |row: &Row| match row.status {
+        _ if row.waived => None,
         Status::Fails => Some(Status::Fails),
         Status::Unknown if !is_under_way => Some(Status::Unknown),
         Status::Holds if !is_under_way && row.is_unaudited() => Some(Status::Unknown),
         _ => None,
     };
     let rows = report.properties.iter().filter_map(|row| Some((Some(&row.name), word(status(row)?))));
-    let findings = report.findings.iter().filter(|finding| finding.kind.exit() == Exit::Misdefined);
+    let findings = report.findings.iter().filter(|finding| finding.exit() == Exit::Misdefined);
     for (name, trouble) in rows.chain(findings.map(|finding| (finding.property.as_ref(), word(finding.kind)))) {
         troubles.entry(name.cloned().unwrap_or_default()).or_default().insert(trouble);
     }

@@ -7,7 +7,6 @@ mod display;
 mod hook;
 mod message;
 mod roster;
-mod tree;
 mod triggers;
 
 use crate::cli::WatchArgs;

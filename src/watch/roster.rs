@@ -1,8 +1,7 @@
 //! Which designs to watch: those that were named, and those that turn up in folders.
 
-use super::tree::Tree;
 use super::triggers::leading_to;
-use crate::project::{Project, Target};
+use crate::project::{Project, Target, Tree};
 use anyhow::{Result, bail};
 use service::files::{Files, read_limited};
 use service::paths::{self, absolute};
@@ -79,17 +78,11 @@ impl Roster {
     /// Whether a change may have brought or taken a design. `is_known` says that a design reads the path.
     pub fn is_concerned(&self, path: &Path, is_structural: bool, is_known: bool) -> bool {
         let is_inside = path.parent().is_some_and(|folder| self.folders.contains(folder));
-        let is_folder = || is_structural && !self.is_skipped(path) && (path.is_dir() || self.folders.contains(path));
+        let is_folder =
+            || is_structural && !self.project.is_never_searched(path) && (path.is_dir() || self.folders.contains(path));
         self.triggers.contains(path)
             || (is_sby(path) && (is_inside || is_known))
             || (is_inside && (is_folder() || (!is_known && (is_aiger(path) || is_verilog(path)))))
-    }
-
-    fn is_skipped(&self, path: &Path) -> bool {
-        // SymbiYosys works in a folder with copies of the design.
-        path == self.project.store.path()
-            || path.join("config.sby").is_file()
-            || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
     }
 
     /// All the designs, by name. `is_part` tells a Verilog file that belongs to another design.
@@ -98,7 +91,7 @@ impl Roster {
         if self.named.iter().any(|target| is_sby(&target.path)) {
             self.named = self.find_named(&self.project).unwrap_or_else(|_| self.named.clone());
         }
-        let Tree { folders, files, links } = Tree::walk(&self.roots, |path| self.is_skipped(path));
+        let Tree { folders, files, links } = Tree::walk(&self.roots, |path| self.project.is_never_searched(path));
         let is_design = |path: &&PathBuf| {
             is_aiger(path) || is_sby(path) || (is_verilog(path) && !is_part(path) && has_assertion(path))
         };

@@ -1,5 +1,6 @@
 //! Everything that the store holds about one design.
 
+use crate::branches::Branch;
 use crate::records::{Blob, DesignRecord, PropertyRecord};
 use std::collections::BTreeMap;
 
@@ -51,7 +52,14 @@ impl Entry {
         let baselines = baselines.flat_map(|baseline| baseline.lines.iter().chain([&baseline.design]));
         let proved = self.properties.iter().filter_map(|property| Some(&property.proved.as_ref()?.design));
         let invariants = self.properties.iter().flat_map(|property| &property.invariants);
-        batches.chain(baselines).chain(proved).chain(invariants).chain(&self.design.outputs_baseline).collect()
+        let branches = self.design.other_branches.iter().flat_map(Branch::references);
+        batches
+            .chain(baselines)
+            .chain(proved)
+            .chain(invariants)
+            .chain(&self.design.outputs_baseline)
+            .chain(branches)
+            .collect()
     }
 
     /// Forgets each reference whose bytes are not here, and names it in `damage`.
@@ -62,6 +70,9 @@ impl Entry {
             is_whole
         };
         self.design.outputs_baseline.take_if(|blob| !is_whole(blob, &|| "the baseline of the outputs".into()));
+        self.design.other_branches.retain(|branch| {
+            branch.references().all(|blob| is_whole(blob, &|| format!("the baselines of branch {}", branch.name)))
+        });
         for PropertyRecord { name, batches, baseline, proved, invariants, .. } in &mut self.properties {
             batches.retain(|batch| is_whole(&batch.blob, &|| format!("{} tests of property {name}", batch.tests)));
             invariants.retain(|invariant| is_whole(invariant, &|| format!("an invariant of property {name}")));

@@ -15,6 +15,7 @@
 //! ```
 #![warn(clippy::print_stdout, clippy::print_stderr)]
 
+mod branches;
 mod claim;
 mod database;
 mod entry;

@@ -1,5 +1,6 @@
 //! The records, which are stored as JSON. A field may be added with a default; none may change its meaning.
 
+use crate::branches::Branch;
 use crate::claim::{Claim, Digest};
 use serde::{Deserialize, Serialize};
 
@@ -41,6 +42,13 @@ pub struct DesignRecord {
     pub checked: Option<Claim>,
     /// Orders checks by when they read the design.
     pub moment: u64,
+    /// The branch of version control that its baselines belong to.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub branch: Option<String>,
+    /// The baselines of other branches, the one that was left last at the end.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) other_branches: Vec<Branch>,
 }
 
 /// Where some tests came from. Replay takes the kinds in this order.
@@ -119,6 +127,14 @@ pub struct Baseline {
     /// Hashes of the lines of its sources, which tell what has been edited since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lines: Option<Blob>,
+    /// A hash of what the property said in the source, apart from the design around it.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub definition: Option<u64>,
+    /// Its enabling condition did not occur within the depth.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_unreached: bool,
 }
 
 impl Baseline {
@@ -134,6 +150,8 @@ impl Baseline {
             depth: 0,
             held_for_ever: false,
             lines: None,
+            definition: None,
+            is_unreached: false,
         }
     }
 

@@ -113,12 +113,12 @@ fn creating_the_file_of_a_missing_module() {
 }
 
 #[test]
-fn switching_branches() {
+fn restoring_from_another_branch() {
     let commit = "git add rtl; git -c user.name=test -c user.email=test@example.org commit -qm save";
     let setup = format!(
         "git init -qb broken; mkdir rtl; cp broken rtl/d.aig; {commit}; git switch -qc good; cp good rtl/d.aig; {commit}"
     );
-    follows(&setup, "git switch -q $new", &[]);
+    follows(&setup, "git restore --source $new rtl", &[]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The binary, driven as a user drives it. Tests that need the public corpus are ignored unless asked for.
 
 mod bad_input;
+mod branches;
 mod cause;
 mod certificates;
 mod circuits;
@@ -19,12 +20,14 @@ mod order;
 mod page;
 mod programs;
 mod project;
+mod quiet;
 mod replay;
 mod reuse;
 mod sandbox;
 mod sby_meaning;
 mod sby_vocabulary;
 mod scheduling;
+mod setup;
 mod side_by_side;
 mod signals;
 mod survival;

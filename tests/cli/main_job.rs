@@ -180,7 +180,7 @@ fn strength_is_reported_and_an_unbreakable_property_stands_out() {
     let strength = sandbox.json(&["recheck"]).row("in_range")["strength"].clone();
     assert!(strength["caught"].as_u64() > Some(0) && strength["harmless"].as_u64() > Some(0), "{strength}");
     sandbox.write("constant.aag", "aag 1 1 0 0 0 1\n2\n0\n");
-    sandbox.run(&["build", "constant.aag"]).exits(0).says("no modelled fault can break it").says("estimate");
+    sandbox.run(&["build", "constant.aag"]).exits(0).says("No modelled fault can break b0").says("estimate");
 }
 
 #[test]

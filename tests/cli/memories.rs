@@ -22,7 +22,7 @@ fn design(rest: &str) -> Sandbox {
 fn a_memory_that_no_property_reads_is_named_and_no_value_from_it_is_shown() {
     let sandbox = design("never: assert property (@(posedge clk) !written);");
     let run = sandbox.json(&["prove", "top.sv", "--depth", "3"]).exits(1);
-    let warning = "top.sv:2:14: no property reads the large memory m, so waveforms lack it and all that reads it, \
+    let warning = "top.sv:2: no property reads the large memory m, so waveforms lack it and all that reads it, \
         and no change is looked for in q";
     assert_eq!(run.report()["warnings"][0], warning);
     assert_eq!(run.row("never")["frame"], 1);

@@ -39,6 +39,37 @@ fn a_found_script_runs_no_program_until_it_is_named() {
 }
 
 #[test]
+fn a_python_block_makes_tasks_and_lines_but_only_once_its_file_is_named() {
+    let (sandbox, _) = project();
+    let text = "[tasks]
+--pycode-begin--
+open('ran', 'w')
+output('deep slow')
+output('shallow')
+--pycode-end--
+[options]
+mode bmc
+--pycode-begin--
+output('depth %d' % (7 if 'slow' in tags else len(task or '') - 4))
+--pycode-end--
+[script]
+read -formal top.v
+[files]
+top.v
+";
+    sandbox.write("t.sby", text);
+    let watcher = Watcher::start(&sandbox, &["."]);
+    let error = watcher.next()["error"].to_string();
+    assert!(error.contains("t.sby:2:1: a Python block runs only if"), "{error}");
+    watcher.stop("TERM");
+    sandbox.run(&["init"]).exits(0).says("lists 1 design, and as comments 1");
+    sandbox.shell("rm ctswatch.toml; test ! -e ran").exits(0);
+
+    sandbox.run(&["prove", "t.sby"]).exits(0).says("t.sby:deep: frames 0 to 6").says("t.sby:shallow: frames 0 to 2");
+    assert!(sandbox.path("ran").exists());
+}
+
+#[test]
 fn a_listed_script_runs_its_program_in_a_watched_folder() {
     let (sandbox, program) = project();
     write_script(&sandbox, &program);

@@ -84,10 +84,11 @@ fn junit_has_a_case_for_each_property_and_for_those_that_are_gone() {
 }
 
 #[test]
-fn a_deleted_design_is_an_error_until_it_is_forgotten() {
+fn a_deleted_design_is_a_warning_until_it_is_forgotten() {
     let sandbox = Sandbox::built("a.aig", GOOD.aiger());
     sandbox.shell("mv a.aig b.aig; ctswatch build b.aig --budget 0").exits(0);
-    sandbox.run(&["recheck"]).exits(2).says("a.aig: No such file");
+    sandbox.run(&["recheck"]).exits(0).says("a.aig is not checked");
+    sandbox.run(&["recheck", "a.aig"]).exits(2).says("a.aig: No such file");
     sandbox.run(&["store", "forget", "a.aig"]).exits(0);
     assert_eq!(sandbox.json(&["recheck"]).exits(0).report()["design"], "b.aig");
     sandbox.run(&["store", "forget", "a.aig"]).exits(2);

@@ -98,7 +98,9 @@ fn what_cannot_be_honoured_is_refused_with_its_line() {
     for (options, cause) in [
         ("mode live", "d.sby:2"),
         ("mode bmc\ndepth many", "d.sby:3"),
-        ("mode bmc\n--pycode-begin--\noutput('depth 3')\n--pycode-end--", "Python"),
+        ("mode bmc\n--pycode-begin--\n\noutput(depth)\n--pycode-end--", "line 5: NameError"),
+        ("mode bmc\n--pycode-begin--\noutput('depth 3')", "has no --pycode-end--"),
+        ("mode bmc\n--pycode-begin--\noutput('depth 3\\nwait on')\n--pycode-end--\ndepth many", "d.sby:6"),
         ("mode bmc\n[file ../outside.v]\nmodule outside; endmodule", "without `..`"),
     ] {
         single(options, "").run(&["prove", "d.sby"]).exits(2).says(cause);

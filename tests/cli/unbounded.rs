@@ -80,7 +80,7 @@ fn a_condition_that_first_occurs_beyond_the_depth_is_not_vacuous() {
     let sandbox = Sandbox::new();
     let recheck = ["recheck", "top.sv", "--depth", "5", "--budget", "0", "--unbounded"];
     sandbox.write("top.sv", DESIGN.replace("count != 50 && shadow != 23", "count == 30 |-> shadow == 33"));
-    sandbox.json(&recheck[..6]).exits(3).finds(&["vacuous"]);
+    sandbox.json(&recheck[..6]).exits(0).finds(&["unreached"]);
     sandbox.json(&recheck).exits(0).finds(&[]);
     sandbox.write("top.sv", DESIGN.replace("count != 50 && shadow != 23", "count == 50 |-> shadow == 13"));
     sandbox.json(&recheck).exits(3).finds(&["vacuous"]);

@@ -65,6 +65,7 @@ impl Client {
             most_cores: self.cores,
             is_in_background: self.is_in_background,
             job: Box::new(move |_| job.clone()),
+            gone: Box::new(Vec::new),
             tell: Box::new(move |news| drop(sender.send(news))),
         })]);
         Heard(receiver)

@@ -11,7 +11,7 @@ mod vacuity;
 
 pub use coverage::{Coverage, coverage};
 pub use divergence::{Difference, Divergence, divergence};
-pub use vacuity::{Vacuity, contradiction, is_ever_enabled, vacuity};
+pub use vacuity::{Vacuity, contradiction, first_enabled, is_ever_enabled, vacuity};
 
 use crate::base::Runner;
 use crate::change::{CertainMatch, Composite, shape};

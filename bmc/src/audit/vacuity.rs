@@ -41,7 +41,11 @@ pub fn vacuity(
     if answer != Ok(None) {
         return vec![answer; properties.len()];
     }
-    let enable = |at: usize| design.properties[properties[at]].enable.filter(|&enable| enable != Lit::TRUE);
+    // `a |-> 0` says that its condition never occurs.
+    let is_needed = |at: usize, enable: Lit| {
+        enable == Lit::FALSE || (enable != Lit::TRUE && enable != design.aig.bad[properties[at]])
+    };
+    let enable = |at: usize| design.properties[properties[at]].enable.filter(|&enable| is_needed(at, enable));
     let (guarded, enables): (Vec<usize>, Vec<Lit>) =
         (0..properties.len()).filter_map(|at| Some((at, enable(at)?))).unzip();
     let seen = search(design, &design.aig, &enables, tests, depth, runner);
@@ -61,6 +65,11 @@ pub fn vacuity(
 /// For each of `properties`, whether a trace of any length that meets its enabling condition is found before the runner
 /// stops.
 pub fn is_ever_enabled(design: &Design, properties: &[usize], runner: &Runner) -> Vec<bool> {
+    first_enabled(design, properties, runner).iter().map(|verdict| matches!(verdict, Verdict::Fails(_))).collect()
+}
+
+/// For each of `properties`, the verdict for every frame on the claim that its enabling condition never occurs.
+pub fn first_enabled(design: &Design, properties: &[usize], runner: &Runner) -> Vec<Verdict> {
     let enables: Vec<Lit> = properties.iter().map(|&at| design.properties[at].enable.unwrap_or(Lit::TRUE)).collect();
-    reach_ever(design, &enables, runner).iter().map(|verdict| matches!(verdict, Verdict::Fails(_))).collect()
+    reach_ever(design, &enables, runner)
 }

@@ -40,12 +40,22 @@ pub(super) fn proof_tests(
         Some(lane) => drawn.test(lane).collect(),
         None => property_cone.anchor().test(0).collect(),
     };
-    let outcome = property_cone.gen_pct(0..property_cone.shape.frames, &centre, &settings, &mut random, runner);
-    let (tests, summary) = outcome.map_err(|halt| match halt {
+    let frames = property_cone.shape.frames;
+    let mut build = |frames| property_cone.gen_pct(frames, &centre, &settings, &mut random, runner);
+    let (mut tests, mut summary) = build(0..frames).map_err(|halt| match halt {
         Halt::Satisfiable => Refusal::PropertyFails,
         Halt::OutOfMemory => Refusal::OutOfMemory,
         Halt::OutOfTime => Refusal::OutOfTime,
     })?;
+    // A small cut under the OR of all frames holds little but their outputs, which no test can set. Under the output of
+    // one frame it reaches the design's own signals.
+    if projection == Projection::Cut(recipe.cut)
+        && frames > 1
+        && let Ok((more, last)) = build(frames - 1..frames)
+    {
+        more.blocks().iter().for_each(|block| tests.append(block));
+        summary.points += last.points;
+    }
     let ssa = SsaSize { variables: summary.vars, points: summary.points, is_complete: recipe.method == Method::Cts };
     Ok(Generated {
         tests: property_cone.test_set(tests.blocks()),

@@ -48,7 +48,10 @@ pub fn elaborate(sources: &Sources, files: &mut SourceFiles) -> Result<(Tree, Om
             }
             // The standard knows no YOSYS, so an error that our macro hides is always told.
             Err(error) if options.defines.iter().any(|define| define == "YOSYS=1") => {
-                omissions.warnings.push(format!("{}, {condition}; so that is defined", Error { line: None, ..error }));
+                omissions.warnings.push(format!(
+                    "{}, {condition}; so that is defined",
+                    Error { line: None, further: Vec::new(), ..error }
+                ));
             }
             Err(_) => {}
         }

@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use super::periods::Periods;
-use crate::circuit::{COVER_PREFIX, Circuit, Kind, Monitor, Role, Signal, SignalBit, Statement};
+use crate::circuit::{COVER_PREFIX, Circuit, Kind, Monitor, Role, Signal, SignalBit, SlowClock, Statement};
 use crate::netlist::{Bit, Check, Netlist, Node, SiteId};
 use crate::source_map::SourceMap;
 use bmc::{Builder, Lit, Reset};
@@ -45,6 +45,8 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
             location: check.location.clone(),
             instance: check.instance.clone(),
             text: check.text.clone(),
+            definition: check.definition,
+            is_up_to_the_inputs: check.is_up_to_the_inputs,
             monitors: monitors.collect(),
         }
     };
@@ -53,7 +55,10 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
     emitter.origins.iter().for_each(|&(own, site)| origins[image(own).var()] = site);
     let signals = signals(&netlist, &order, lit);
     let clock = clock.map(lit);
-    let Netlist { top, parameters, skipped, left_out, free, warnings, sites, lines, mut nets, .. } = netlist;
+    let slow = periods.iter().flat_map(|periods| &periods.slow_clocks);
+    let slow_clocks =
+        slow.map(|&SlowClock { level, period, is_plain }| SlowClock { level: lit(level), period, is_plain }).collect();
+    let Netlist { top, parameters, skipped, left_out, assumed, free, warnings, sites, lines, mut nets, .. } = netlist;
     let assignments = order.iter().map(|&net| std::mem::take(&mut nets[net].assignments)).collect();
     Circuit {
         design,
@@ -61,10 +66,12 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
         parameters,
         has_one_clock: periods.is_some(),
         clock,
+        slow_clocks,
         signals,
         statements,
         skipped,
         left_out,
+        assumed,
         free,
         warnings,
         map: SourceMap { sites, origins, assignments, lines },
@@ -83,6 +90,7 @@ fn signals(netlist: &Netlist, order: &[usize], lit: impl Fn(Bit) -> Lit) -> Vec<
         layout: net.layout.clone(),
         role: net.role,
         feeds_clock: net.feeds_clock,
+        is_wired: net.is_wired,
     };
     let mut signals: Vec<Option<Signal>> = netlist.nets.iter().map(signal).map(Some).collect();
     for register in &netlist.registers {

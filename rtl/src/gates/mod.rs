@@ -1,6 +1,8 @@
 //! From a netlist to a circuit: decides what a frame is, and then builds AND gates and latches.
 
+mod declared;
 mod emit;
+mod environment;
 mod names;
 mod periods;
 mod reset;
@@ -13,12 +15,19 @@ use crate::text::some_of;
 use periods::Periods;
 
 const SEVERAL_CLOCKS: &str = "the design has several clocks or edges, or a clock that is gated without a latch or read \
-    as data, so its clocks are free inputs and a clock period takes at least two frames; consider a greater --depth";
+    as data, so its clocks are free inputs and a clock period takes at least two frames; consider --clock, or a greater --depth";
 const JOINT_CLOCKS: &str = "`multiclock` is off, so as in SymbiYosys every register is loaded in every frame, though the \
     design has several clocks or edges, or a clock that is gated or read as data";
 
 pub fn build(mut netlist: Netlist) -> Result<Circuit, Error> {
     warn_of_dead_clocks(&mut netlist);
+    environment::mark(&mut netlist);
+    if !netlist.declared_clocks.is_empty() {
+        // Logic that nothing reads has no say in it.
+        let (netlist, periods) = declared::apply(netlist.clone())
+            .or_else(|error| observed_part(netlist).and_then(declared::apply).map_err(|_| error))?;
+        return Ok(emit::circuit(netlist, Some(&periods)));
+    }
     let periods = match netlist.clocking {
         Clocking::Free => None,
         Clocking::Inferred => infer_periods(&mut netlist)?,
@@ -30,6 +39,9 @@ pub fn build(mut netlist: Netlist) -> Result<Circuit, Error> {
         }
     };
     let Some(periods) = periods else {
+        if netlist.has_sequence_without_clock {
+            return Err(sequence_without_clock());
+        }
         steps::apply(&mut netlist);
         if netlist.clocking == Clocking::Inferred {
             netlist.warnings.push(format!("{}: {SEVERAL_CLOCKS}", netlist.top));
@@ -38,6 +50,10 @@ pub fn build(mut netlist: Netlist) -> Result<Circuit, Error> {
     };
     periods.apply(&mut netlist);
     Ok(emit::circuit(netlist, Some(&periods)))
+}
+
+fn sequence_without_clock() -> Error {
+    Error::new("an --assume that spans several ticks needs its clock here, as in `@(posedge clk) a |=> b`")
 }
 
 /// Logic that nothing reads has no say in it, and is dropped if it would.

@@ -3,7 +3,7 @@
 //! A frame has the values from just before the active edge, when the clock is low. A clock that is gated by a latch,
 //! which is transparent then, and by an AND ticks in some frames only. Any other use of a clock rules periods out.
 
-use crate::circuit::Role;
+use crate::circuit::{Role, SlowClock};
 use crate::netlist::{Bit, Clock, Clocking, Graph, Net, Netlist, Node, Port, Register};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +11,15 @@ pub struct Periods {
     /// The input whose rising edge ends a frame.
     pub clock: Option<Bit>,
     /// For each clock of the netlist, the frames in which it ticks.
-    ticks: Vec<Bit>,
+    pub ticks: Vec<Bit>,
+    pub slow_clocks: Vec<SlowClock<Bit>>,
+}
+
+/// What one input does as a clock.
+pub struct Domain {
+    /// For each clock of the netlist that ticks only when the input rises, whether it then does.
+    pub ticks: Vec<Option<Bit>>,
+    pub is_read_as_data: bool,
 }
 
 /// What the clock does to a node.
@@ -26,10 +34,9 @@ struct Influence {
 
 impl Periods {
     pub fn find(netlist: &mut Netlist) -> Option<Periods> {
-        let edges = |clock: &Vec<Bit>| clock.iter().copied().filter(|edge| edge.constant().is_none()).collect();
-        let clocks: Vec<Vec<Bit>> = netlist.clocks.iter().map(edges).collect();
+        let clocks = live_edges(netlist);
         let Some(&some_edge) = clocks.iter().flatten().next() else {
-            return Some(Periods { clock: None, ticks: vec![Bit::ZERO; clocks.len()] });
+            return Some(Periods { clock: None, ticks: vec![Bit::ZERO; clocks.len()], slow_clocks: Vec::new() });
         };
         if netlist.has_global_clock && netlist.clocking == Clocking::Inferred {
             return None;
@@ -42,7 +49,11 @@ impl Periods {
         let varies = |edge: &Bit| edge.constant().is_none();
         let mut edges = netlist.clocks.iter().flatten().copied().filter(varies);
         let clock = edges.find_map(|edge| clock_inputs(netlist, edge).into_iter().next());
-        Periods { clock, ticks: netlist.clocks.iter().map(|edges| Bit::from(edges.iter().any(varies))).collect() }
+        Periods {
+            clock,
+            ticks: netlist.clocks.iter().map(|edges| Bit::from(edges.iter().any(varies))).collect(),
+            slow_clocks: Vec::new(),
+        }
     }
 
     pub fn has_gated_clock(&self) -> bool {
@@ -50,21 +61,15 @@ impl Periods {
     }
 
     fn of(netlist: &mut Netlist, clocks: &[Vec<Bit>], clock: Bit) -> Option<Periods> {
-        let influences = influences(netlist, clock);
-        let loaded = netlist.registers.iter().flat_map(Register::loads);
-        if loaded
-            .chain(netlist.executions().flat_map(|one| one.bits()))
-            .any(|bit| influences[bit.index()].is_clock_data)
-        {
+        let domain = Domain::of(netlist, clocks, clock);
+        if domain.is_read_as_data {
             return None;
         }
-        let mut high = HighPhase { netlist, influences: &influences, clock, known: FxHashMap::default() };
-        let tick = |edges: &Vec<Bit>| match edges[..] {
-            [] => Some(Bit::ZERO),
-            [edge] if forced(&influences, edge) == Some(false) => high.steady_value(edge),
-            _ => None,
-        };
-        Some(Periods { clock: Some(clock), ticks: clocks.iter().map(tick).collect::<Option<_>>()? })
+        Some(Periods {
+            clock: Some(clock),
+            ticks: domain.ticks.into_iter().collect::<Option<_>>()?,
+            slow_clocks: Vec::new(),
+        })
     }
 
     /// Leaves only registers and checks that act in every frame.
@@ -92,6 +97,30 @@ impl Periods {
                 source.role = Role::AnySeq;
             }
         }
+    }
+}
+
+/// For each clock, its edges that are not constant.
+pub fn live_edges(netlist: &Netlist) -> Vec<Vec<Bit>> {
+    let edges = |clock: &Vec<Bit>| clock.iter().copied().filter(|edge| edge.constant().is_none()).collect();
+    netlist.clocks.iter().map(edges).collect()
+}
+
+impl Domain {
+    /// `clock` is negated for its falling edge.
+    pub fn of(netlist: &mut Netlist, clocks: &[Vec<Bit>], clock: Bit) -> Domain {
+        let influences = influences(netlist, clock);
+        let loaded = netlist.registers.iter().flat_map(Register::loads);
+        let is_read_as_data = loaded
+            .chain(netlist.executions().flat_map(|one| one.bits()))
+            .any(|bit| influences[bit.index()].is_clock_data);
+        let mut high = HighPhase { netlist, influences: &influences, clock, known: FxHashMap::default() };
+        let tick = |edges: &Vec<Bit>| match edges[..] {
+            [] => Some(Bit::ZERO),
+            [edge] if forced(&influences, edge) == Some(false) => high.steady_value(edge),
+            _ => None,
+        };
+        Domain { ticks: clocks.iter().map(tick).collect(), is_read_as_data }
     }
 }
 
@@ -137,17 +166,7 @@ fn influences(netlist: &Netlist, clock: Bit) -> Vec<Influence> {
     for index in 0..netlist.graph.len() {
         let node = netlist.graph.node(Bit::of(index));
         let value = |bit| forced(&all, bit);
-        let forced = match node {
-            _ if index == clock.index() => Some(clock.is_negated()),
-            Node::Zero => Some(false),
-            Node::And(left, right) if value(left) == Some(false) || value(right) == Some(false) => Some(false),
-            Node::And(left, right) => value(left).and(value(right)),
-            Node::Xor(left, right) => value(left).zip(value(right)).map(|(left, right)| left != right),
-            Node::Mux(select, then, otherwise) => {
-                value(select).and_then(|select| value(if select { then } else { otherwise }))
-            }
-            _ => None,
-        };
+        let forced = if index == clock.index() { Some(clock.is_negated()) } else { node.forced(value) };
         let any = |flag: fn(&Influence) -> bool| {
             index == clock.index() || node.fanins().any(|fanin| flag(&all[fanin.index()]))
         };

@@ -3,13 +3,13 @@
 use super::context::Mode;
 use super::run::Run;
 use super::statement::DELAY_IS_SKIPPED;
-use super::{Lowered, Lowering, refuse};
+use super::{Lowered, Lowering, naming, refuse};
 use crate::circuit::{Kind, Skipped};
 use crate::netlist::{Bit, Check, Clock, Execution, Node, RESET_ASSUMPTION, Trigger};
 use crate::place::Place;
 use crate::text::some_of;
 use crate::tree::{Assertion, AssertionId, Directive, Expr, ScopeId, Tree, VariableId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 pub const SEVERAL_CLOCKS: &str = "it has several clocks";
 pub const AFTER_A_DELAY: &str = "it comes after a delay or an event within its procedure";
@@ -108,6 +108,8 @@ impl Run<'_, '_, '_> {
         let is_off = self.is_switched_off(id)?;
         let enable = self.graph().all(&[guard, trigger.gate, !is_off]);
         let hit = self.graph().and(enable, holds.negated_if(kind != Kind::Cover));
+        // `if (…) assert (0)` says that its condition never occurs, so it is checked whatever that is.
+        let enable = if holds == Bit::ZERO { Bit::ONE } else { enable };
         let checks = &mut self.lowering.checks;
         checks.add(id, Execution::immediate(trigger.clock, enable, hit, checks.disable_for(kind)));
         Ok(())
@@ -133,22 +135,31 @@ impl Lowering<'_, '_> {
             location: None,
             text: text.clone(),
             executions: vec![execution],
+            definition: None,
+            is_up_to_the_inputs: false,
         });
         self.checks.in_reset = in_reset;
         Ok(())
     }
 
-    /// A check without executions. Its name holds no line number, so that it lasts across edits. As in Yosys, a label
-    /// is known by its instance alone, unless it is repeated there.
-    fn described(&self, assertion: &Assertion, is_repeated: bool) -> Check {
+    /// A check without executions.
+    fn described(&self, assertion: &Assertion, name: String) -> Check {
         let tree = self.tree;
         let text = self.files.text_of(assertion.span);
-        let scope = if is_repeated { assertion.scope } else { tree.instance_of(assertion.scope) };
-        let name = tree.name_in(scope, assertion.label.as_ref().unwrap_or(&text));
         let kind = assertion.directive.kind();
         let location = self.files.locate(assertion.span.start);
         let instance = tree.path(tree.instance_of(assertion.scope));
-        Check { kind, name, is_label: assertion.label.is_some(), instance, location, text, executions: Vec::new() }
+        Check {
+            kind,
+            name,
+            is_label: assertion.label.is_some(),
+            instance,
+            location,
+            text,
+            executions: Vec::new(),
+            definition: None,
+            is_up_to_the_inputs: false,
+        }
     }
 
     /// slang has seen an immediate `restrict` as an `assume`, so only the text tells.
@@ -175,23 +186,31 @@ impl Lowering<'_, '_> {
         self.warn_of_questions_for_x();
         let tree = self.tree;
         let mut ruled_out = Vec::new();
-        let mut all: Vec<_> = tree.assertions.iter().zip(std::mem::take(&mut self.checks.accounts)).collect();
-        all.sort_by_cached_key(|(assertion, _)| {
+        let mut all: Vec<_> = tree
+            .assertions
+            .iter()
+            .zip(naming::names(tree, self.files))
+            .zip(std::mem::take(&mut self.checks.accounts))
+            .collect();
+        all.sort_by_cached_key(|((assertion, _), _)| {
             let file = self.files.of(assertion.span.start).map(|file| file.path.clone());
             (file, assertion.span.start.offset, tree.name_in(tree.instance_of(assertion.scope), ""))
         });
-        let label = |assertion: &Assertion| Some((tree.instance_of(assertion.scope), assertion.label.clone()?));
-        let mut uses = FxHashMap::<_, usize>::default();
-        tree.assertions.iter().filter_map(label).for_each(|label| *uses.entry(label).or_default() += 1);
-        for (assertion, Account { mut executions, is_unreachable, mut skipped }) in all {
-            let check = self.described(assertion, label(assertion).is_some_and(|label| uses[&label] > 1));
+        for ((assertion, name), Account { mut executions, is_unreachable, mut skipped }) in all {
+            let check = self.described(assertion, name);
             if let Some(instance) = self.black_boxes[assertion.scope.0 as usize] {
                 let module = tree[instance].module.as_deref().unwrap_or_default();
                 skipped = Some((format!("it is inside the black box {module}"), false));
             } else if self.is_left_out(assertion, &check.text) {
                 skipped = Some(("the script reads it with -norestrict".to_owned(), false));
             } else if let (Kind::Assumption, Some((reason, false))) = (check.kind, &skipped) {
-                return refuse(assertion.span.start, format!("this assumption cannot be applied: {reason}"));
+                return refuse(
+                    assertion.span.start,
+                    format!(
+                        "{} cannot be applied: {reason}",
+                        if assertion.is_from_option() { "an --assume" } else { "this assumption" }
+                    ),
+                );
             }
             if let Some((reason, is_liveness)) = skipped {
                 let Check { kind, name, location, .. } = check.clone();

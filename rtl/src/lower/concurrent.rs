@@ -7,7 +7,7 @@ use super::run::Run;
 use super::sampling::{Lag, future_call};
 use super::{Lowered, no_model};
 use crate::circuit::Kind;
-use crate::netlist::{Bit, Execution, Trigger};
+use crate::netlist::{Bit, Clock, Execution, Trigger};
 use crate::sva::{self, Failure, Formula, Monitor, Terms};
 use crate::tree::{Concurrent, Event, Expr, ExprKind, Property, SystemCall};
 
@@ -63,7 +63,14 @@ impl<'a> Run<'_, 'a, '_> {
         let mode = self.process.mode;
         let reads = self.reads.wires.len();
         self.nesting.assertion = Some(concurrent.id);
+        let registers = self.lowering.netlist.registers.len();
         let execution = self.in_view(View::Sampled, |run| run.concurrent_execution(concurrent));
+        if self.lowering.tree[concurrent.id].is_from_option() {
+            let netlist = &mut self.lowering.netlist;
+            netlist.has_sequence_without_clock |= netlist.registers[registers..]
+                .iter()
+                .any(|register| register.clock == Clock::EveryFrame && !register.marks_first_frame());
+        }
         self.nesting.assertion = None;
         self.reading.lag = None;
         self.process.mode = mode;

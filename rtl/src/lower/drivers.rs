@@ -55,6 +55,11 @@ impl Lowering<'_, '_> {
                     let net = &mut self.netlist.nets[net as usize];
                     net.is_scratch = !net.is_port();
                 }
+                if let Some((net, 0)) = owner {
+                    let is_connected = matches!(target.drives, [Drive { source: Source::Connection, .. }]);
+                    self.netlist.nets[net as usize].is_wired =
+                        is_connected || self.signals.representative(wire) != wire;
+                }
                 self.netlist.graph.site =
                     target.drives.first().map_or(self.netlist.graph.site_of(wire), |drive| drive.site);
                 let driver = self.driver(&target, &mut buses).unwrap_or_else(|| {

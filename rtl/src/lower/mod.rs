@@ -11,6 +11,7 @@ mod checks;
 mod concurrent;
 mod context;
 mod cuts;
+mod definitions;
 mod drivers;
 mod edges;
 mod effects;
@@ -20,6 +21,7 @@ mod items;
 mod levels;
 mod links;
 mod memories;
+mod naming;
 mod nets;
 mod procedure;
 mod property;
@@ -107,6 +109,7 @@ struct Pass {
 }
 
 pub fn lower(mut tree: Tree, sources: &Sources, files: &mut SourceFiles) -> Result<Netlist, Error> {
+    let assumed = naming::assume_chosen(&mut tree, sources, files)?;
     let switches = &Switches::add_to(&mut tree);
     let mut stand_ins = if sources.omits_unread_memories { memories::large(&tree) } else { Vec::new() };
     let mut tracks_z = false;
@@ -144,6 +147,7 @@ pub fn lower(mut tree: Tree, sources: &Sources, files: &mut SourceFiles) -> Resu
     let places: FxHashSet<Place> = tree.items.iter().map(|item| item.place).chain(nets.map(|net| net.place)).collect();
     let mut blocks: Vec<_> = places.into_iter().filter_map(|place| files.locate(place)).collect();
     blocks.sort();
+    netlist.assumed = assumed;
     netlist.lines = Lines { blocks, hashes: files.line_hashes() };
     Ok(netlist)
 }
@@ -152,6 +156,9 @@ fn lower_with(tree: &Tree, sources: &Sources, files: &mut SourceFiles, plan: Pla
     let mut lowering = Lowering::new(tree, sources, files, plan);
     tree.warnings.iter().for_each(|(place, message)| lowering.warn(*place, message));
     let lowered = lowering.run_all().and_then(|()| lowering.name_checks());
+    if lowered.is_ok() {
+        lowering.hash_definitions();
+    }
     let mut drivers = Vec::new();
     if sources.has_faults {
         drivers.extend(lowering.signals.drives.iter().map(|drive| (drive.wire, drive.place)));
@@ -196,6 +203,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
         netlist.top.clone_from(&tree.top);
         netlist.graph.three_state.is_tracked = plan.tracks_z;
         netlist.clocking = Clocking::of(sources);
+        netlist.declared_clocks.clone_from(&sources.setup.clocks);
         let assignments = tree.parameters.iter().filter_map(|parameter| parameter.split_once('='));
         netlist.parameters = assignments.map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
         Lowering {

@@ -106,6 +106,20 @@ impl Node {
         fanins.into_iter().take(count)
     }
 
+    /// Its value, if those fanins whose values are known decide it.
+    pub fn forced(self, value: impl Fn(Bit) -> Option<bool>) -> Option<bool> {
+        match self {
+            Node::Zero => Some(false),
+            Node::And(left, right) if value(left) == Some(false) || value(right) == Some(false) => Some(false),
+            Node::And(left, right) => value(left).and(value(right)),
+            Node::Xor(left, right) => value(left).zip(value(right)).map(|(left, right)| left != right),
+            Node::Mux(select, then, otherwise) => {
+                value(select).and_then(|select| value(if select { then } else { otherwise }))
+            }
+            _ => None,
+        }
+    }
+
     pub fn is_gate(self) -> bool {
         matches!(self, Node::And(..) | Node::Xor(..) | Node::Mux(..))
     }

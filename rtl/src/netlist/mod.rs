@@ -33,6 +33,10 @@ pub struct Netlist {
     pub clocking: Clocking,
     /// Something ticks with `$global_clock`, at every step of the other clocks.
     pub has_global_clock: bool,
+    /// Each is `NAME` or `NAME=PERIOD`.
+    pub declared_clocks: Vec<String>,
+    /// An `--assume` spans several ticks, and does not say of which clock.
+    pub has_sequence_without_clock: bool,
     pub graph: Graph,
     pub registers: Vec<Register>,
     /// The signals whose rising edges make each clock tick.
@@ -43,6 +47,8 @@ pub struct Netlist {
     pub lines: Lines,
     pub skipped: Vec<Skipped>,
     pub left_out: Vec<Skipped>,
+    /// The assertions that an option has made assumptions of.
+    pub assumed: Vec<Skipped>,
     /// The signals and the instances that the user has cut out.
     pub free: Vec<String>,
     pub warnings: Vec<String>,
@@ -125,6 +131,8 @@ pub struct Net {
     /// A variable that a procedure uses for its own ends. It is kept only if something else reads it.
     pub is_scratch: bool,
     pub feeds_clock: bool,
+    /// It only passes on, through a port, what is driven elsewhere.
+    pub is_wired: bool,
     /// It depends on a memory that has not been lowered, so its value is not known.
     pub is_withheld: bool,
     /// The statements that assign its variable.
@@ -150,6 +158,9 @@ pub struct Check {
     pub text: String,
     /// One for each time that the statement is run.
     pub executions: Vec<Execution>,
+    /// A hash that stays while only the design around an assertion changes.
+    pub definition: Option<u64>,
+    pub is_up_to_the_inputs: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! The files of one reading of a design. Each is read once, so that a save meanwhile cannot mix two versions of it.
 
-use super::{dialect, lexer};
+use super::{ASSUME_OPTION, checkers, dialect, lexer};
 use crate::error::{Error, Refusal};
 use crate::place::{Location, Place, Span};
 use rustc_hash::FxHashMap;
@@ -25,6 +25,8 @@ pub struct SourceFile {
     /// What slang reads, where that differs. It has the same length.
     standard: Option<String>,
     line_starts: OnceCell<Vec<usize>>,
+    /// It is the text of an option or one of our checkers, and no file of the user's.
+    pub is_made_up: bool,
 }
 
 pub struct SourceFiles<'a> {
@@ -35,7 +37,14 @@ pub struct SourceFiles<'a> {
 
 impl SourceFile {
     fn new(path: PathBuf, shown: String, text: String) -> SourceFile {
-        SourceFile { path, shown, standard: dialect::standardised(&text), text, line_starts: OnceCell::new() }
+        SourceFile {
+            path,
+            shown,
+            standard: dialect::standardised(&text),
+            text,
+            line_starts: OnceCell::new(),
+            is_made_up: false,
+        }
     }
 
     pub fn for_slang(&self) -> &str {
@@ -82,6 +91,29 @@ impl<'a> SourceFiles<'a> {
         Ok(number)
     }
 
+    /// slang takes only absolute paths, and no real file lies under a device.
+    fn made_up(&mut self, shown: String, key: &str, text: &str) -> u32 {
+        let path = Path::new("/dev/null").join(key);
+        if let Some(&Some(known)) = self.numbers.get(&path) {
+            return known;
+        }
+        let number = self.all.len() as u32;
+        self.all.push(SourceFile { is_made_up: true, ..SourceFile::new(path.clone(), shown, text.to_owned()) });
+        self.numbers.insert(path, Some(number));
+        number
+    }
+
+    /// The path of a file that holds the property of one `--assume`.
+    pub(crate) fn of_assumption(&mut self, number: usize, text: &str) -> PathBuf {
+        let file = self.made_up(ASSUME_OPTION.to_owned(), &format!("assumption{number}"), text);
+        self.all[file as usize].path.clone()
+    }
+
+    pub(crate) fn of_checker(&mut self, module: &str) -> Option<u32> {
+        let (shown, text) = checkers::named(module)?;
+        Some(self.made_up(shown, module, text))
+    }
+
     /// Looks at all of them before it fails, so that a watcher knows them all.
     pub fn require<'p>(&mut self, paths: impl Iterator<Item = &'p PathBuf>) -> Result<(), Error> {
         let mut require = |path: &PathBuf| match self.open(path)? {
@@ -113,7 +145,7 @@ impl<'a> SourceFiles<'a> {
     /// For each name that files are shown by. Those within a SymbiYosys file share one, and leave each other's lines blank.
     pub(crate) fn line_hashes(&self) -> Vec<(String, Vec<u32>)> {
         let mut all = std::collections::BTreeMap::<&str, Vec<u32>>::new();
-        for file in &self.all {
+        for file in self.all.iter().filter(|file| !file.is_made_up) {
             let hashes = all.entry(&file.shown).or_default();
             for (at, line) in file.text.lines().enumerate() {
                 let code = line.split("//").next().unwrap_or(line).bytes().filter(|byte| !byte.is_ascii_whitespace());
@@ -144,7 +176,8 @@ impl<'a> SourceFiles<'a> {
     }
 
     pub(crate) fn explain(&self, refusal: Refusal) -> Error {
-        self.with_line(Error::at(self.locate(refusal.place), refusal.cause))
+        let line = self.of(refusal.place).map(|file| file.line(file.locate(refusal.place.offset).line).to_owned());
+        Error { line, ..Error::at(self.locate(refusal.place), refusal.cause) }
     }
 
     pub fn with_line(&self, error: Error) -> Error {

@@ -1,10 +1,12 @@
 //! What a design is read from: its options, its file lists and its files.
 
+mod checkers;
 mod dialect;
 mod file_list;
 mod files;
 pub mod lexer;
 
+pub use checkers::checker_text;
 pub use files::{FileSystem, SourceFile, SourceFiles};
 
 use crate::error::Error;
@@ -27,7 +29,7 @@ pub struct Sources {
     pub include: Vec<PathBuf>,
     /// Each is `NAME` or `NAME=VALUE`. Of two for one name the later counts, as also for the next.
     pub defines: Vec<String>,
-    /// `NAME=VALUE`, for the top module.
+    /// `NAME=VALUE` for the top module, or `PORT.NAME=VALUE` for an interface among its ports.
     pub parameters: Vec<String>,
     /// An expression over the top module's signals that is true in the first frames, and how many those are.
     pub reset: Option<(String, usize)>,
@@ -58,7 +60,25 @@ pub struct Sources {
     /// A large memory that no check depends on is left out with a warning, and so are the signals that read it.
     #[doc(hidden)]
     pub omits_unread_memories: bool,
+    /// What the user has said of the design's surroundings.
+    #[doc(hidden)]
+    pub setup: Setup,
     pub(crate) libraries: Libraries,
+}
+
+/// Stands for the file and for the name of an assumption that an option makes.
+pub(crate) const ASSUME_OPTION: &str = "--assume";
+
+/// What sets a block up without an edit of its text.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Setup {
+    /// Properties that are assumed as if they stood in the top module.
+    pub assumptions: Vec<String>,
+    /// The assertions whose names match one of these globs are assumed.
+    pub as_assumptions: Vec<String>,
+    /// Each is `NAME` or `NAME=PERIOD`.
+    pub clocks: Vec<String>,
 }
 
 /// A file list.
@@ -196,7 +216,7 @@ impl Sources {
 }
 
 fn checked_parameter(parameter: &str) -> Result<(&str, Value), Error> {
-    let assignment = parameter.split_once('=').filter(|(name, _)| is_identifier(name));
+    let assignment = parameter.split_once('=').filter(|(name, _)| name.splitn(2, '.').all(is_identifier));
     assignment.and_then(|(name, value)| Some((name, Value::read(value)?))).ok_or_else(|| {
         Error::new(format!(
             "the parameter `{parameter}` is not NAME=VALUE with a Verilog number or a word as its value"

@@ -177,6 +177,13 @@ pub struct Assertion {
     pub form: Form,
 }
 
+impl Assertion {
+    /// The keyword of an `--assume` stands in no file.
+    pub fn is_from_option(&self) -> bool {
+        self.span.start.file.is_none()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub enum Form {
     Concurrent,

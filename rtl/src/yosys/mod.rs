@@ -13,7 +13,7 @@ pub use copies::Copies;
 use crate::circuit::Role;
 use crate::error::Error;
 use crate::netlist::{Bit, Clock, Clocking, Net, Netlist, Node, Site, SiteId, Word};
-use crate::sources::{SourceFiles, Sources, Value};
+use crate::sources::{Setup, SourceFiles, Sources, Value};
 use json::{Cell, Module, NetlistBit};
 use rustc_hash::{FxHashMap, FxHashSet};
 use script::Synthesis;
@@ -64,6 +64,9 @@ fn import(copies: &Copies, Synthesis { top, module, warnings }: Synthesis) -> Re
     let sources = copies.sources;
     if sources.reset.is_some() || !sources.black_boxes.is_empty() || !sources.free.is_empty() {
         return Err(Error::new("--reset, --blackbox and --free do not work through Yosys"));
+    }
+    if sources.setup != Setup::default() || sources.checked_parameters()?.keys().any(|name| name.contains('.')) {
+        return Err(Error::new("--assume, --as-assumption, --clock and -P for a port do not work through Yosys"));
     }
     let written = |(name, value): (&str, Value)| match value {
         Value::Number(number) => (name.to_owned(), number),

@@ -25,7 +25,10 @@ impl Bench<'_> {
         let bit = |(position, bit)| match clock_in(net) {
             Some((clock, true)) if clock == position => "clock".to_owned(),
             Some((clock, false)) if clock == position => "~clock".to_owned(),
-            _ => self.0.input_of(bit).map_or("1'b0".to_owned(), |at| format!("in[{at}]")),
+            _ => match self.0.loaded.slow_clock(bit) {
+                Some(slow) => format!("clock & last_frame % {} == 0", slow.period),
+                None => self.0.input_of(bit).map_or("1'b0".to_owned(), |at| format!("in[{at}]")),
+            },
         };
         format!("{{{}}}", net.bits.iter().enumerate().rev().map(bit).collect::<Vec<_>>().join(", "))
     }
@@ -33,6 +36,10 @@ impl Bench<'_> {
     pub(super) fn instance(&self) -> Result<String> {
         let Some(rtl) = &self.0.loaded.rtl else { return Ok(String::new()) };
         let mut text = String::new();
+        if !rtl.slow_clocks.is_empty() {
+            text += "  // It is steady while the clock is high, so the slower clocks have no glitch.\n";
+            text += "  reg [31:0] last_frame = 0;\n  always @(negedge tick) last_frame <= frame;\n";
+        }
         let mut ports = BTreeMap::<&str, String>::new();
         for net in self.0.loaded.nets().iter().filter(|net| net.is_port) {
             let (name, indices) = split_port(net)?;

@@ -99,6 +99,7 @@ impl Bench<'_> {
     }
 
     pub fn text(&self, tests: &[Trace]) -> Result<String> {
+        self.0.check_clocks()?;
         let stream = self.stream(tests);
         let word = |(bits, at): (&[bool], usize)| {
             let digits = bits

@@ -25,6 +25,7 @@ pub fn files(
 ) -> Result<[(&'static str, String); 3]> {
     let (source, rtl) =
         source.zip(harness.loaded.rtl.as_ref()).context("cocotb needs Verilog; export `verilog` instead")?;
+    harness.check_clocks()?;
     let source = source.in_order()?;
     let from_out = |all: &mut dyn Iterator<Item = &OsString>| -> Vec<String> {
         let real = all.filter_map(|path| source.on_disk(Path::new(path)));
@@ -49,6 +50,7 @@ pub fn files(
             "path": net.path,
             "inputs": inputs,
             "clock": clock,
+            "periods": net.bits.iter().map(|bit| harness.loaded.slow_clock(bit).map(|slow| slow.period)).collect::<Vec<_>>(),
             "feeds_clock": net.feeds_clock,
             "is_forced": net.is_forced,
         })

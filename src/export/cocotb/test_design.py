@@ -71,19 +71,27 @@ class Monitor:
         return failing
 
 
+def holds_clock(port: dict[str, Any]) -> bool:
+    return bool(port["clock"]) or any(port["periods"])
+
+
 class Driver:
     def __init__(self, dut: Handle) -> None:
         self.ports = [(find(dut, port["path"]), port) for port in DATA["ports"]]
         self.registers = [(find(dut, register["path"]), register) for register in DATA["registers"]]
         self.initial = [digits(handle, len(register["free"])) for handle, register in self.registers]
-        self.has_clock = any(port["clock"] for _, port in self.ports)
+        self.has_clock = any(holds_clock(port) for _, port in self.ports)
         self.inputs = ""
         self.is_after_edge = False
+        self.frame = 0
 
     def write(self, handle: Handle, port: dict[str, Any]) -> None:
         bits = [at is not None and self.inputs[at] == "1" for at in port["inputs"]]
         if port["clock"]:
             bits[port["clock"]["bit"]] = self.is_after_edge == port["clock"]["is_rising"]
+        for at, period in enumerate(port["periods"]):
+            if period:
+                bits[at] = self.is_after_edge and self.frame % period == 0
         value = sum(bit << at for at, bit in enumerate(bits))
         handle.value = Force(value) if port["is_forced"] else value
 
@@ -98,12 +106,13 @@ class Driver:
         """The other bits of a port that holds the clock stay as they are."""
         self.is_after_edge = is_after_edge
         for handle, port in self.ports:
-            if port["clock"]:
+            if holds_clock(port):
                 self.write(handle, port)
         await Timer(SETTLE, "step")
 
     async def start(self, test: dict[str, Any]) -> None:
         """The inputs come first, so that their edges cannot disturb the state."""
+        self.frame = 0
         await self.drive(test["frames"][0])
         for (handle, register), initial, chosen in zip(self.registers, self.initial, test["registers"], strict=True):
             bits = zip(register["free"], initial, chosen, strict=True)
@@ -117,6 +126,7 @@ class Driver:
         await (self.set_clock(True) if self.has_clock else self.drive(inputs, only_clocks=True))
         await self.drive(inputs)
         await self.set_clock(False)
+        self.frame += 1
 
 
 @cocotb.test()  # type: ignore[untyped-decorator]

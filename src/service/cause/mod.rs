@@ -162,7 +162,8 @@ impl Cause<'_> {
             self.differences.iter().filter(|one| seen.insert((edit.owners[one.signal], one.is_alias, one.is_origin)))
         {
             for (evidence, file, line, column) in edit.suspects(one.signal) {
-                let rank = (evidence == Evidence::Assigns, one.is_alias, !one.is_origin, evidence, one.frame);
+                let is_wired = edit.today.nets()[edit.owners[one.signal]].is_wired;
+                let rank = (evidence == Evidence::Assigns, one.is_alias, !one.is_origin, evidence, one.frame, is_wired);
                 ranked.push((rank, one, file, line, column));
             }
         }

@@ -5,6 +5,7 @@ use super::observer::Observer;
 use crate::design::PropertyId;
 use crate::report::{By, Failure};
 use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The report has the rest.
@@ -14,11 +15,13 @@ pub(super) struct Alarm<'a> {
     input: &'a Input<'a>,
     observer: &'a dyn Observer,
     failing: Mutex<BTreeSet<PropertyId>>,
+    /// Also for a property that is waived, which is not announced.
+    has_rung: AtomicBool,
 }
 
 impl<'a> Alarm<'a> {
     pub fn new(input: &'a Input<'a>, observer: &'a dyn Observer) -> Alarm<'a> {
-        Alarm { input, observer, failing: Mutex::default() }
+        Alarm { input, observer, failing: Mutex::default(), has_rung: AtomicBool::new(false) }
     }
 
     fn failing(&self) -> MutexGuard<'_, BTreeSet<PropertyId>> {
@@ -28,7 +31,12 @@ impl<'a> Alarm<'a> {
     pub fn ring(&self, property: PropertyId, frame: usize, by: By) {
         let mut failing = self.failing();
         let property = &self.input.loaded[property];
-        if !property.is_cover() && failing.insert(property.id) && failing.len() <= MOST_ANNOUNCED {
+        if property.is_cover() {
+            return;
+        }
+        self.has_rung.store(true, Ordering::Relaxed);
+        let is_waived = self.input.job.waiver_of(&property.name).is_some();
+        if !is_waived && failing.insert(property.id) && failing.len() <= MOST_ANNOUNCED {
             self.observer.failure(Failure {
                 design: self.input.job.name.clone(),
                 property: property.name.clone(),
@@ -40,6 +48,6 @@ impl<'a> Alarm<'a> {
     }
 
     pub fn has_rung(&self) -> bool {
-        !self.failing().is_empty()
+        self.has_rung.load(Ordering::Relaxed)
     }
 }

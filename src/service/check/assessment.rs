@@ -165,7 +165,7 @@ impl Case<'_> {
         if input.mode.accepts() || is_found_again || self.verdict.witness.is_some() {
             return false;
         }
-        if earlier == FindingKind::Vacuous {
+        if matches!(earlier, FindingKind::Vacuous | FindingKind::Unreached) {
             return self.is_audit_cut_short() && known.stored.entry.design.depth == input.depth();
         }
         let was_not_asked =
@@ -227,7 +227,14 @@ pub(super) fn reached_within(baseline: &Baseline) -> Option<usize> {
 }
 
 fn vanished(input: &Input, known: &Known) -> Vec<Concern> {
-    let gone = known.orphans().filter(|record| input.job.selection.has(&record.name));
+    let assumed = input.loaded.rtl.iter().flat_map(|rtl| &rtl.assumed);
+    // Properties of one name are told apart by a number after `#`.
+    let is_assumed = |key: &str| {
+        assumed
+            .clone()
+            .any(|one| key.strip_prefix(&one.name).is_some_and(|rest| rest.is_empty() || rest.starts_with('#')))
+    };
+    let gone = known.orphans().filter(|record| input.job.selection.has(&record.name) && !is_assumed(&record.name));
     let concern = |key: &String| Concern {
         kind: FindingKind::Vanished,
         about: About::Gone(key.clone()),

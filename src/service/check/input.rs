@@ -7,7 +7,7 @@ use crate::design::{Loaded, PropertyId};
 use crate::files::Files;
 use crate::job::Job;
 use crate::report::Report;
-use anyhow::{Result, bail};
+use anyhow::Result;
 use bmc::{Design, Doubt, Runner, Vacuity};
 use std::sync::OnceLock;
 use std::time::SystemTime;
@@ -46,6 +46,11 @@ impl Mode {
         self.uses_store() && !self.accepts()
     }
 
+    /// Whether somebody is likely to be waiting for it, to go on editing.
+    pub(super) fn is_after_an_edit(self) -> bool {
+        self == Mode::Recheck
+    }
+
     /// Whether it goes on with the last check, of the very same design.
     pub(super) fn is_sequel(self) -> bool {
         matches!(self, Mode::Improve { .. })
@@ -64,6 +69,8 @@ pub(super) struct Input<'a> {
     pub content: Digest,
     /// When they were read.
     pub moment: u64,
+    /// The one that was checked out then.
+    pub branch: Option<String>,
     snapshot: OnceLock<(Vec<u8>, Digest)>,
     contradiction: OnceLock<Option<Vacuity>>,
 }
@@ -85,9 +92,11 @@ impl<'a> Input<'a> {
         observer.read(&files);
         let loaded = snapshot?.load(runner)?;
         tracing::info!("read {}: {} gates", job.name, loaded.design.gate_count());
-        if mode == Mode::ReplayOnly && entry.is_none() {
-            bail!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name);
-        }
+        let branch = match &job.repository {
+            _ if is_sequel => entry.and_then(|entry| entry.design.branch.clone()),
+            Some(repository) if mode.uses_store() => repository.branch(),
+            _ => None,
+        };
 
         let chosen = job.choose(&loaded)?;
         let input = Input {
@@ -98,6 +107,7 @@ impl<'a> Input<'a> {
             chosen,
             content: files.digest(),
             moment,
+            branch,
             snapshot: OnceLock::new(),
             contradiction: OnceLock::new(),
         };
@@ -105,6 +115,13 @@ impl<'a> Input<'a> {
             return Err(Cancelled.into());
         }
         Ok(input)
+    }
+
+    /// Makes the baselines of an entry those of the branch that the design was read on.
+    pub fn enter_branch(&self, entry: &mut Entry) {
+        if let Some(branch) = &self.branch {
+            entry.enter_branch(branch);
+        }
     }
 
     fn continues(&self, entry: &Entry) -> bool {

@@ -21,6 +21,7 @@ mod outputs;
 mod proof;
 mod prospects;
 mod publish;
+mod renaming;
 mod replay;
 mod results;
 mod sets;
@@ -50,18 +51,28 @@ struct Check<'a> {
     alarm: &'a Alarm<'a>,
 }
 
-/// `opened` is what the store has for the design. `runner` has no deadline, and cancelling it ends the check.
+/// `opened` is what the store has for the design. If that is nothing, it may be one of those that are `gone`, under a
+/// new name. `runner` has no deadline, and cancelling it ends the check.
 pub(crate) fn run(
     job: &Job,
     opened: Option<Opened>,
+    gone: &[String],
     mode: Mode,
     runner: &Runner,
     observer: &dyn Observer,
 ) -> Result<Prospects> {
     let input = Input::read(job, opened.as_ref().map(Opened::records), mode, runner, observer)?;
+    let opened = match opened {
+        Some(opened) => Some(opened),
+        None => renaming::inherit(&input, gone)?.map(Opened::whole),
+    };
+    if mode == Mode::ReplayOnly && opened.is_none() {
+        bail!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name);
+    }
     let alarm = Alarm::new(&input, observer);
     let first_look = opened.as_ref().and_then(|opened| replay::first_look(&input, opened, &alarm));
-    let stored = Stored::new(opened.map(Opened::finish).transpose()?.unwrap_or_default());
+    let mut stored = Stored::new(opened.map(Opened::finish).transpose()?.unwrap_or_default());
+    input.enter_branch(&mut stored.entry);
     let replayed = replay::replay(&input, &stored, first_look, &alarm);
 
     let fingerprints = Fingerprints::new(&input.loaded.design, runner);

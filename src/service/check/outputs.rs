@@ -55,7 +55,8 @@ fn all_hold(input: &Input, results: &Results) -> bool {
             audit.shortage.is_none() && !audit.objections.iter().any(|objection| objection.kind.hides_failures())
         })
     };
+    let is_waived = |&property: &PropertyId| input.job.waiver_of(input.name(property)).is_some();
     let holds = |property: &PropertyId| results.verdicts[property].status(input.depth()) == Status::Holds;
     input.chosen.len() == input.design().properties().len()
-        && input.assertions().all(|property| holds(&property) && is_cleared(&property))
+        && input.assertions().all(|property| is_waived(&property) || (holds(&property) && is_cleared(&property)))
 }

@@ -19,8 +19,11 @@ pub struct Rtl {
     pub top: String,
     pub parameters: Vec<(String, String)>,
     pub has_one_clock: bool,
+    pub slow_clocks: Vec<rtl::SlowClock>,
     pub skipped: Vec<Skipped>,
     pub left_out: Vec<Skipped>,
+    /// The assertions that an option has made assumptions of.
+    pub assumed: Vec<Skipped>,
     /// The signals and instances that were cut out.
     pub free: Vec<String>,
     pub map: rtl::SourceMap,
@@ -79,6 +82,8 @@ impl Loaded {
             statements,
             skipped,
             left_out,
+            assumed,
+            slow_clocks,
             free,
             map,
             mut warnings,
@@ -90,7 +95,8 @@ impl Loaded {
         let mut seen = std::collections::BTreeSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         let nets: Vec<Net> = signals.into_iter().map(|signal| Net::of(signal, clock)).collect();
-        let rtl = Some(Rtl { top, parameters, has_one_clock, skipped, left_out, free, map, faults });
+        let rtl =
+            Some(Rtl { top, parameters, has_one_clock, slow_clocks, skipped, left_out, assumed, free, map, faults });
         let properties = properties_of(&design, statements);
         Loaded { design, properties, warnings, rtl, clock: None, nets: nets.into(), best_nets: OnceLock::new() }
     }
@@ -100,16 +106,21 @@ impl Loaded {
         self.nets.get_or_init(|| nets::from_symbols(&self.design, self.clock))
     }
 
-    /// Of the aliases of a signal, the one nearest the top.
+    /// Of the aliases of a signal, the one that its driver has, and of those the one nearest the top.
     pub fn net_of(&self, lit: Lit) -> Option<&Net> {
         let nets = self.nets();
         let best = self.best_nets.get_or_init(|| {
             let mut order: Vec<usize> = (0..nets.len()).collect();
-            order.sort_by_key(|&at| (nets[at].path.len(), !nets[at].is_port, !nets[at].is_register));
+            order.sort_by_key(|&at| (nets[at].is_wired, nets[at].path.len(), !nets[at].is_port, !nets[at].is_register));
             let lits = |at: usize| nets[at].bits.iter().flatten().flat_map(|bit| [Some(bit.lit), bit.start]).flatten();
             order.into_iter().rev().flat_map(|at| lits(at).map(move |lit| (lit.var(), at))).collect()
         });
         best.get(&lit.var()).map(|&at| &nets[at])
+    }
+
+    /// The clock with a period of several frames that this bit is.
+    pub fn slow_clock(&self, bit: &Option<Bit>) -> Option<&rtl::SlowClock> {
+        self.rtl.as_ref()?.slow_clocks.iter().find(|clock| bit.is_some_and(|bit| bit.lit == clock.level))
     }
 
     pub fn ids(&self) -> impl Iterator<Item = PropertyId> {

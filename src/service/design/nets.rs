@@ -23,6 +23,8 @@ pub struct Net {
     pub clock: Option<(usize, bool)>,
     /// It is no port, and nothing in the design drives it, so a test bench must force it.
     pub is_forced: bool,
+    /// It only passes on, through a port, what is driven elsewhere.
+    pub is_wired: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,6 +79,7 @@ impl Net {
             role,
             is_input: signal.role == rtl::Role::Input,
             feeds_clock: signal.feeds_clock,
+            is_wired: signal.is_wired,
             is_port: matches!(signal.role, rtl::Role::Input | rtl::Role::Output),
             is_register: signal.bits.iter().any(|bit| bit.is_register),
         }
@@ -176,6 +179,7 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
             role,
             is_input: matches!(role, Role::Input | Role::Clock { .. }),
             feeds_clock: false,
+            is_wired: false,
             is_port: role != Role::Internal,
             clock: None,
             is_forced: false,

@@ -62,6 +62,11 @@ impl Property {
         self.kind == Kind::Cover
     }
 
+    /// See [`rtl::Statement::definition`].
+    pub fn definition(&self) -> Option<u64> {
+        self.statement.as_ref()?.definition
+    }
+
     pub fn place(&self) -> Option<&rtl::Location> {
         self.statement.as_ref()?.location.as_ref()
     }

@@ -6,7 +6,7 @@ mod sidecar;
 mod verilog;
 mod yosys;
 
-pub use verilog::Verilog;
+pub use verilog::{Unfit, Verilog};
 
 use crate::design::Loaded;
 use crate::files::{FileTable, Files};
@@ -81,9 +81,7 @@ impl Source {
         match self {
             Source::Verilog(design) => drop(rtl::find_files(&design.sources(), &mut files)),
             Source::Task(task) => {
-                // Nothing is run here, and the files of a script that is refused are still no designs of their own.
-                let task = sby::Task { is_found: false, ..(**task).clone() };
-                if let Ok(design) = task.design(&mut files) {
+                if let Ok(design) = task.likely_design(&mut files) {
                     rtl::find_files(&design.sources(), &mut design.mounted(&mut files)).ok();
                 }
             }

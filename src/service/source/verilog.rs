@@ -5,7 +5,7 @@ use super::{child, yosys};
 use crate::design::Loaded;
 use crate::files::{FileTable, Files};
 use crate::paths;
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
 use bmc::Runner;
 use rtl::Model;
 use serde::{Deserialize, Serialize};
@@ -34,10 +34,20 @@ pub struct Verilog {
     pub order: Vec<OsString>,
     pub is_for_symbiyosys: bool,
     pub defaults: Vec<(Option<String>, String)>,
+    pub setup: rtl::Setup,
     pub yosys: Option<OsString>,
     /// For a SymbiYosys task, its files, and its script if Yosys must run that.
     pub folder: Option<Folder>,
     pub script: Option<String>,
+}
+
+/// Sources that have no error, and yet are not one design to check.
+#[derive(Debug, thiserror::Error)]
+pub enum Unfit {
+    #[error("{text}")]
+    SeveralTops { names: Vec<String>, text: String },
+    #[error("{text}")]
+    NoAssertion { text: String },
 }
 
 impl rtl::FileSystem for Files {
@@ -69,6 +79,7 @@ impl Verilog {
         sources.is_for_simulation = self.is_for_simulation;
         sources.is_for_symbiyosys = self.is_for_symbiyosys;
         sources.has_free_clocks = self.has_free_clocks;
+        sources.setup = self.setup.clone();
         sources.has_faults = self.has_faults;
         sources.omits_unread_memories = !self.has_faults && !self.is_for_simulation;
         sources.assumed = paths(&self.assumed);
@@ -103,7 +114,11 @@ impl Verilog {
     fn placed(&self, error: rtl::Error) -> anyhow::Error {
         let name = self.name();
         let text = error.to_string();
-        if error.location().is_some() || text.starts_with(&name) { anyhow!(text) } else { anyhow!("{name}: {text}") }
+        let text = if error.location().is_some() || text.starts_with(&name) { text } else { format!("{name}: {text}") };
+        match error.possible_tops() {
+            [] => anyhow!(text),
+            names => Unfit::SeveralTops { names: names.to_vec(), text }.into(),
+        }
     }
 
     pub(super) fn read(&self, files: &mut Files, runner: &Runner) -> Result<Model> {
@@ -121,7 +136,9 @@ impl Verilog {
             circuit.skipped.iter().any(|skipped| skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness);
         if circuit.statements.is_empty() && !has_skipped_safety {
             let but = if circuit.skipped.is_empty() { "" } else { " but of liveness" };
-            bail!("{}: module {} has no assertion{but}, so nothing would be checked", self.name(), circuit.top);
+            let text =
+                format!("{}: module {} has no assertion{but}, so nothing would be checked", self.name(), circuit.top);
+            return Err(Unfit::NoAssertion { text }.into());
         }
         Ok(Loaded::from_verilog(circuit))
     }
@@ -129,7 +146,8 @@ impl Verilog {
     /// The wires that any simulator has without `FORMAL`, or `None` if the design cannot be read so.
     pub fn simulated_wires(&self, table: &FileTable, runner: &Runner) -> Option<BTreeSet<String>> {
         let wires = |simulator: &str| -> Result<BTreeSet<String>> {
-            let mut plain = Verilog { is_for_simulation: true, ..self.clone() };
+            // The set-up may name what only `FORMAL` has.
+            let mut plain = Verilog { is_for_simulation: true, setup: rtl::Setup::default(), ..self.clone() };
             plain.defines.push(simulator.to_owned());
             Ok(plain.read(&mut Files::of(table), runner)?.signal_names().collect())
         };

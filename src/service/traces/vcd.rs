@@ -30,6 +30,7 @@ pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> S
         is_port: true,
         is_input: true,
         feeds_clock: false,
+        is_wired: false,
         is_register: false,
         clock: None,
         is_forced: false,

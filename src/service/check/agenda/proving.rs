@@ -20,6 +20,8 @@ const FIRST_COMPARISON: Ticks = Ticks::millis(1000);
 const GROWTH: u64 = 3;
 /// The search would hold up an invariant that most likely still proves its properties, so the prover has this first.
 const BEFORE_SEARCHING_WITH_HINTS: Ticks = Ticks::millis(2000);
+/// Once every assertion fails, the engineer wants to get on. Only `prove` promises the first frame.
+const MOST_FOR_SHORTER_TRACES: Ticks = Ticks::millis(1000);
 
 pub(super) struct Proving<'a> {
     check: Check<'a>,
@@ -37,6 +39,8 @@ pub(super) struct Proving<'a> {
     /// What the prover has before the search.
     search_due: Ticks,
     prover: Option<Prover<'a>>,
+    /// What the prover had spent when the last property got its trace.
+    all_failed_after: Option<Ticks>,
 }
 
 #[derive(Clone, Copy)]
@@ -86,6 +90,7 @@ impl<'a> Proving<'a> {
             searcher: Helper::Waiting(Searcher(check)),
             search_due: if has_hints { BEFORE_SEARCHING_WITH_HINTS } else { Ticks::ZERO },
             prover: None,
+            all_failed_after: None,
         };
         proving.dismiss_needless_helpers();
         proving
@@ -166,7 +171,22 @@ impl<'a> Proving<'a> {
         Some(step?.within(|own: &mut Self, taken| {
             taken.finish(own.prover.as_mut().expect("it has given this step"));
             own.hear_prover();
+            own.end_long_search_for_shorter_traces();
         }))
+    }
+
+    fn end_long_search_for_shorter_traces(&mut self) {
+        let input = self.check.input;
+        if !input.mode.is_after_an_edit() || self.verdicts.values().any(|verdict| verdict.witness.is_none()) {
+            return;
+        }
+        let spent = self.spent_proving();
+        if spent >= *self.all_failed_after.get_or_insert(spent) + MOST_FOR_SHORTER_TRACES
+            && let Some(prover) = &self.prover
+        {
+            self.verdicts.keys().for_each(|&property| prover.withdraw(property, |_| true));
+            self.hear_prover();
+        }
     }
 
     fn hear_prover(&mut self) {

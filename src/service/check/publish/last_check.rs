@@ -82,6 +82,8 @@ fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool
             properties.push(Row {
                 source: unknown.source,
                 column: unknown.column,
+                waived: unknown.waived,
+                waived_because: unknown.waived_because,
                 tests: set.tests,
                 strength: set.strength,
                 ..rival

@@ -23,13 +23,15 @@ use super::sets::Holdings;
 use super::verdict::{Verdict, Verdicts};
 use crate::cancel::{Cancelled, unless_cancelled};
 use crate::design::PropertyId;
-use crate::report::{Report, Stage};
+use crate::report::{FindingKind, Report, Stage};
 use anyhow::{Result, bail};
 use batches::Written;
 use bmc::{Method, Refusal};
 use causes::Causes;
 use certificates::Certificates;
 use commit::{Commit, Occasion};
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::time::Duration;
 use traces::Traces;
 
@@ -46,6 +48,7 @@ pub(super) struct Publisher<'a> {
     certificates: Certificates,
     /// Read when it is first needed.
     last_check: Option<LastCheck>,
+    hints_given: OnceCell<BTreeSet<(FindingKind, String)>>,
     /// Known once the proof has ended.
     outputs: Option<Outputs>,
     written: Written,
@@ -71,6 +74,7 @@ impl<'a> Publisher<'a> {
             causes: Causes::default(),
             certificates: Certificates::default(),
             last_check: None,
+            hints_given: OnceCell::new(),
             outputs: None,
             written: Written::default(),
             holdings: Holdings::default(),
@@ -163,9 +167,23 @@ impl<'a> Publisher<'a> {
         for concern in &assessment.concerns {
             let mut finding = summary::finding(self.input, verdicts, concern, &mut self.traces);
             finding.diverges.extend(self.causes.of(&self.input.loaded, known, verdicts, concern));
+            finding.waived = finding.is_about_a_row() && self.input.job.waiver_of(finding.about()).is_some();
+            finding.is_repeated =
+                finding.kind.is_hint() && self.hints_given(known).contains(&(finding.kind, finding.about().to_owned()));
             report.findings.push(finding);
         }
         report.warnings.extend(self.traces.warning());
+    }
+
+    /// Those of the last check, whatever design that was of.
+    fn hints_given(&self, known: &Known) -> &BTreeSet<(FindingKind, String)> {
+        self.hints_given.get_or_init(|| {
+            let last = Report::stored(&known.stored.entry).filter(|last| !last.partial);
+            last.into_iter()
+                .flat_map(|last| last.findings)
+                .map(|finding| (finding.kind, finding.about().to_owned()))
+                .collect()
+        })
     }
 
     fn publish(&mut self, known: &Known, results: &Results, occasion: Occasion) -> Published {

@@ -173,6 +173,9 @@ fn baseline_of(commit: &Commit, today: &Blob, property: PropertyId, is_misdefine
     let is_vacuous = commit.results.audits.get(&property).is_some_and(|audit| audit.is_vacuous);
     let mut baseline =
         Baseline::new(today.clone(), property.index(), commit.known.fingerprints.logic(property).into(), holds);
+    baseline.definition = commit.input.loaded[property].definition();
+    baseline.is_unreached =
+        commit.results.audits.get(&property).is_some_and(|audit| audit.is_vacuous || audit.is_unreached);
     baseline.held_for_ever = verdict.is_unbounded;
     baseline.accepts_vacuity = is_vacuous && !is_misdefined;
     baseline.held_depth =

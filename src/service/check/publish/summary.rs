@@ -9,6 +9,7 @@ use crate::check::known::Known;
 use crate::check::sets;
 use crate::check::verdict::{Verdict, Verdicts};
 use crate::design::PropertyId;
+use crate::job::Job;
 use crate::report::{Finding, Reason, Report, Row, Skipped, Ssa, Stage, Status};
 use crate::source::sby;
 use store::Batch;
@@ -51,6 +52,12 @@ pub(super) fn of_results(commit: &Commit, traces: &mut Traces) -> Report {
     report
 }
 
+/// One that has held is the design's after all, or else has lost an assumption.
+fn is_the_environments(input: &Input, known: &Known, property: PropertyId) -> bool {
+    input.loaded[property].statement.as_ref().is_some_and(|statement| statement.is_up_to_the_inputs)
+        && known.baseline(property).is_none_or(|baseline| !baseline.held)
+}
+
 pub(super) fn finding(input: &Input, verdicts: &Verdicts, concern: &Concern, traces: &mut Traces) -> Finding {
     let named = |name: &str| Finding::new(concern.kind, name, concern.message.clone());
     let (finding, property) = match &concern.about {
@@ -70,19 +77,20 @@ pub(super) fn finding(input: &Input, verdicts: &Verdicts, concern: &Concern, tra
     Finding { witness: files.witness, vcd: files.vcd, ..finding }
 }
 
-fn unchecked(statement: &rtl::Skipped, safety: bool) -> Skipped {
+fn unchecked(job: &Job, statement: &rtl::Skipped, safety: bool) -> Skipped {
     Skipped {
         name: statement.name.clone(),
         source: statement.location.as_ref().map(Into::into),
         reason: statement.reason.clone(),
         safety,
+        waived: job.waiver_of(&statement.name).is_some(),
     }
 }
 
 fn skipped(Input { job, loaded, .. }: &Input) -> Vec<Skipped> {
     let unmodelled = loaded.skipped().iter().filter(|skipped| job.selection.has(&skipped.name)).map(|skipped| {
         let is_safety = skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness;
-        unchecked(skipped, is_safety && job.checks_assertions())
+        unchecked(job, skipped, is_safety && job.checks_assertions())
     });
     let unasked =
         loaded.properties.iter().filter(|property| !job.asks_about(property) && job.selection.has(&property.name));
@@ -91,6 +99,7 @@ fn skipped(Input { job, loaded, .. }: &Input) -> Vec<Skipped> {
         source: property.place().map(Into::into),
         reason: "the task's mode is cover".to_owned(),
         safety: false,
+        waived: false,
     });
     unmodelled.chain(unasked).collect()
 }
@@ -103,7 +112,8 @@ fn empty(input: &Input, known: &Known, stage: Stage) -> Report {
         must_cover: matches!(input.job.goal, sby::Mode::Cover { .. }),
         expected: input.job.expected,
         skipped: skipped(input),
-        left_out: rtl.iter().flat_map(|rtl| &rtl.left_out).map(|one| unchecked(one, false)).collect(),
+        left_out: rtl.iter().flat_map(|rtl| &rtl.left_out).map(|one| unchecked(input.job, one, false)).collect(),
+        assumed: rtl.iter().flat_map(|rtl| &rtl.assumed).map(|one| unchecked(input.job, one, false)).collect(),
         free: rtl.map(|rtl| rtl.free.clone()).unwrap_or_default(),
         warnings: input.loaded.warnings.iter().cloned().chain(damage).collect(),
         content: Some(input.content),
@@ -115,9 +125,15 @@ fn empty(input: &Input, known: &Known, stage: Stage) -> Report {
 pub(super) fn unknown_row(input: &Input, known: &Known, property: PropertyId) -> Row {
     let tests = known.record(property).map_or(0, |record| record.tests());
     let place = input.loaded[property].place();
+    let waiver = input.job.waiver_of(input.name(property));
+    let strengths =
+        known.record(property).into_iter().flat_map(|record| &record.batches).filter_map(|batch| batch.strength);
     Row {
         source: place.map(Into::into),
         column: place.map(|place| place.column),
+        waived: waiver.is_some(),
+        waived_because: waiver.and_then(|waiver| waiver.reason.clone()),
+        was_unbreakable: strengths.map(|[caught, _, undecided]| caught + undecided).max() == Some(0),
         ..Row::unknown(input.name(property), property, tests)
     }
 }
@@ -142,6 +158,7 @@ fn row_of(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict,
 fn row_after_replay(commit: &Commit, property: PropertyId, traces: &mut Traces) -> Row {
     let verdict = &commit.results.verdicts[&property];
     let mut row = row_of(commit.input, commit.known, property, verdict, traces);
+    row.environment = row.is_failure() && is_the_environments(commit.input, commit.known, property);
     row.audited = commit.assessment.unaudited.contains(&property).then_some(false);
     if verdict.falls_short(commit.input, property) {
         row.safe_frames = Some(verdict.safe_frames);

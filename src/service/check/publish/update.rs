@@ -34,6 +34,9 @@ fn change(commit: &Commit, mut report: Report, entry: &mut Entry, written: &Writ
         bail!("{}: the design changed while it was being accepted; accept it again", commit.input.job.name);
     }
     upgrade(entry);
+    if age == Age::Current {
+        commit.input.enter_branch(entry);
+    }
     let today = entry.add_blob(commit.input.snapshot().to_vec());
     let disputed = commit.assessment.concerned(FindingKind::hides_failures);
 
@@ -62,7 +65,8 @@ fn change(commit: &Commit, mut report: Report, entry: &mut Entry, written: &Writ
 }
 
 fn age(commit: &Commit, entry: &Entry) -> Age {
-    let is_other_design = entry.design.checked.is_some_and(|last| !last.is_about_the_same(&commit.input.claim()));
+    let is_other_design = entry.design.checked.is_some_and(|last| !last.is_about_the_same(&commit.input.claim()))
+        || entry.design.branch != commit.input.branch;
     if is_other_design && entry.design.moment > commit.input.moment { Age::Outdated } else { Age::Current }
 }
 

@@ -4,6 +4,7 @@ mod folder;
 mod outline;
 mod parts;
 mod programs;
+mod python;
 mod script;
 mod sections;
 mod settings;
@@ -19,6 +20,7 @@ use crate::files::{FileTable, Files};
 use crate::paths;
 use anyhow::{Result, anyhow, bail};
 use parts::Parts;
+use python::Blocks;
 use rtl::FileSystem;
 use script::Reading;
 use sections::Line;
@@ -38,9 +40,17 @@ pub struct Task {
 }
 
 /// Empty if it has none, or cannot be read, which its check will then say.
-pub fn tasks(path: &Path, table: &FileTable) -> Vec<String> {
-    let text = table.read(path).map(|bytes| bmc::decode_text(&bytes)).unwrap_or_default();
-    sections::tasks(&text).unwrap_or_default().into_iter().map(str::to_owned).collect()
+pub fn tasks(path: &Path, is_found: bool, table: &FileTable) -> Vec<String> {
+    sections::tasks(&text_or_nothing(path, None, is_found, table)).into_iter().map(str::to_owned).collect()
+}
+
+fn blocks_of(is_found: bool) -> Blocks {
+    if is_found { Blocks::Refused } else { Blocks::Run }
+}
+
+fn text_or_nothing(path: &Path, task: Option<&str>, is_found: bool, table: &FileTable) -> String {
+    let text = table.read(path).map(|bytes| bmc::decode_text(&bytes));
+    text.and_then(|text| python::expanded(path, &text, task, blocks_of(is_found))).unwrap_or_default()
 }
 
 struct Lookup<'a>(&'a Folder, &'a mut Files);
@@ -59,14 +69,28 @@ impl script::Names for Lookup<'_> {
 impl Task {
     /// The defaults, if the file cannot be read.
     pub fn settings(&self, table: &FileTable) -> Settings {
-        let text = table.read(&self.path).map(|bytes| bmc::decode_text(&bytes)).unwrap_or_default();
+        let text = text_or_nothing(&self.path, self.name.as_deref(), self.is_found, table);
         let parts = Parts::of(&self.path, &text, self.name.as_deref());
         parts.and_then(|parts| Options::of(&parts.options)?.settings()).unwrap_or_default()
     }
 
     pub(super) fn design(&self, files: &mut Files) -> Result<Verilog> {
+        self.design_with(blocks_of(self.is_found), files)
+    }
+
+    /// For finding its files. Those of a task that is refused are still no designs of their own.
+    pub(super) fn likely_design(&self, files: &mut Files) -> Result<Verilog> {
+        let blocks = if self.is_found { Blocks::Skipped } else { Blocks::Run };
         let text = bmc::decode_text(&files.read(&self.path)?);
-        self.design_in(&text, files).map_err(|error| {
+        let name = self.name.clone().or_else(|| sections::tasks(&text).first().map(|&first| first.to_owned()));
+        // The script is only put together here, and not run.
+        Task { is_found: false, name, ..self.clone() }.design_with(blocks, files)
+    }
+
+    fn design_with(&self, blocks: Blocks, files: &mut Files) -> Result<Verilog> {
+        let text = bmc::decode_text(&files.read(&self.path)?);
+        let text = python::expanded(&self.path, &text, self.name.as_deref(), blocks);
+        text.and_then(|text| self.design_in(&text, files)).map_err(|error| {
             let has_line = error.to_string().starts_with(|first: char| first.is_ascii_digit());
             anyhow!("{}:{}{error}", paths::shown(&self.path), if has_line { "" } else { " " })
         })

@@ -17,7 +17,7 @@ pub struct Parts<'a> {
 impl<'a> Parts<'a> {
     /// `text` is that of the file at `path`.
     pub fn of(path: &Path, text: &'a str, task: Option<&str>) -> Result<Parts<'a>> {
-        let tasks = sections::tasks(text)?;
+        let tasks = sections::tasks(text);
         if task.map_or(!tasks.is_empty(), |name| !tasks.contains(&name)) {
             bail!("there is no task {}; the tasks are: {}", task.unwrap_or("without a name"), tasks.join(", "));
         }

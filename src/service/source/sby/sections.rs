@@ -7,6 +7,9 @@ use std::collections::BTreeSet;
 /// The sections in which a comment may follow anything, the next header included.
 const WITH_COMMENTS: [&str; 4] = ["options", "engines", "files", "autotune"];
 
+/// Parts the lines that a Python block gives, which all have the number of its first.
+pub const LINE_WITHIN_A_LINE: &str = "\u{1e}";
+
 #[derive(Clone, Copy, Debug)]
 pub struct Line<'a> {
     pub number: usize,
@@ -64,18 +67,16 @@ fn with_tasks_marked(text: &str) -> impl Iterator<Item = (Line<'_>, bool)> {
 }
 
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
-    text.lines().zip(1..).map(|(text, number)| Line { number, text })
+    text.lines()
+        .zip(1..)
+        .flat_map(|(text, number)| text.split(LINE_WITHIN_A_LINE).map(move |text| Line { number, text }))
 }
 
 fn is_name(word: &str) -> bool {
     !word.contains(['(', ')', '?', '*', '.', '[', ']', '|'])
 }
 
-fn declarations(text: &str) -> Result<Vec<Declaration<'_>>> {
-    if let Some(line) = lines(text).find(|line| line.text.trim() == "--pycode-begin--") {
-        return Err(line
-            .error("a Python block (--pycode-begin--) is not run; write out what it makes, as `sby --dumpcfg` does"));
-    }
+fn declarations(text: &str) -> Vec<Declaration<'_>> {
     let section = with_tasks_marked(text).filter_map(|(line, in_tasks)| in_tasks.then_some(line));
     let declared = section.filter(|line| !line.is_blank() && !line.text.starts_with('[')).map(|line| {
         let (tasks, tags) =
@@ -83,21 +84,21 @@ fn declarations(text: &str) -> Result<Vec<Declaration<'_>>> {
         let tags = tags.split_whitespace().filter(|tag| *tag != "default");
         Declaration { line, tasks: tasks.split_whitespace().collect(), tags: tags.collect() }
     });
-    Ok(declared.collect())
+    declared.collect()
 }
 
 /// In the order of the file.
-pub fn tasks(text: &str) -> Result<Vec<&str>> {
-    let (mut tasks, mut seen): (Vec<&str>, _) =
-        (declarations(text)?.into_iter().flat_map(|one| one.tasks).collect(), BTreeSet::new());
+pub fn tasks(text: &str) -> Vec<&str> {
+    let mut tasks: Vec<&str> = declarations(text).into_iter().flat_map(|one| one.tasks).collect();
+    let mut seen = BTreeSet::new();
     tasks.retain(|task| is_name(task) && seen.insert(*task));
-    Ok(tasks)
+    tasks
 }
 
 /// All the tags, and those that the task has. Its own name is one.
 fn tags<'a>(text: &'a str, task: Option<&str>) -> Result<[BTreeSet<&'a str>; 2]> {
     let [mut all, mut active] = [BTreeSet::new(), BTreeSet::new()];
-    for Declaration { line, tasks, tags } in declarations(text)? {
+    for Declaration { line, tasks, tags } in declarations(text) {
         let pattern = |word: &str| match is_name(word) {
             true => regex_lite::Regex::new(&format!("^{}$", regex_lite::escape(word))),
             false => regex_lite::Regex::new(&format!("^(?:{word})$")),
@@ -113,6 +114,10 @@ fn tags<'a>(text: &'a str, task: Option<&str>) -> Result<[BTreeSet<&'a str>; 2]>
         }
     }
     Ok([all, active])
+}
+
+pub fn active_tags<'a>(text: &'a str, task: Option<&str>) -> Result<BTreeSet<&'a str>> {
+    tags(text, task).map(|[_, active]| active)
 }
 
 /// All but `[tasks]`. A line is without its tag.

@@ -1,16 +1,16 @@
 //! Questions about definitions: what a model checker passes in silence.
 
-use super::input::{Input, Mode};
+mod vacuity;
+
+use super::input::Input;
 use super::known::Known;
-use crate::design::{PropertyId, indices};
+use crate::design::PropertyId;
 use crate::report::FindingKind;
-use bmc::{Comparison, Doubt, Runner, Ticks, Trace, Vacuity};
+use bmc::{Comparison, Doubt, Runner, Ticks, Trace};
 use std::collections::BTreeMap;
 use store::{Baseline, Blob};
 
 pub(super) const OR_ACCEPT: &str = "or run `ctswatch accept` if that is meant.";
-/// The search for an enabling condition might never end.
-const MOST_PAST_THE_DEPTH: Ticks = Ticks::millis(5000);
 
 /// A property that has its verdict.
 #[derive(Clone, Debug)]
@@ -25,6 +25,8 @@ pub(super) struct Audit {
     pub objections: Vec<Objection>,
     /// Also where the user has accepted that.
     pub is_vacuous: bool,
+    /// Its enabling condition does not occur within the depth, and may later.
+    pub is_unreached: bool,
     /// Why the old definition could not be put to today's design at all.
     pub mismatch: Option<String>,
     /// Why a question went unanswered.
@@ -73,7 +75,7 @@ impl Audit {
 /// One audit for each of `decided`. Vacuity takes at most `effort`, and the comparisons share as much again.
 pub(super) fn audit(input: &Input, known: &Known, decided: &[Decided], effort: Ticks, runner: &Runner) -> Vec<Audit> {
     let mut audits = vec![Audit::default(); decided.len()];
-    ask_about_vacuity(input, known, decided, &runner.for_ticks(effort), &mut audits);
+    vacuity::ask(input, known, decided, effort, runner, &mut audits);
     if !input.mode.compares_with_baseline() {
         return audits;
     }
@@ -137,58 +139,6 @@ fn by_baseline<'a>(
     changed
 }
 
-fn ask_about_vacuity(input: &Input, known: &Known, decided: &[Decided], runner: &Runner, audits: &mut [Audit]) {
-    let holding: Vec<usize> = (0..decided.len()).filter(|&at| decided[at].witness.is_none()).collect();
-    let properties: Vec<PropertyId> = holding.iter().map(|&at| decided[at].property).collect();
-    let mut answers = match input.mode {
-        _ if properties.is_empty() => Vec::new(),
-        Mode::Prove => vec![input.contradiction(runner); properties.len()],
-        _ => bmc::vacuity(input.design(), &indices(&properties), &known.stored.tests, input.depth(), runner),
-    };
-    if input.job.is_unbounded {
-        look_past_the_depth(input, &properties, runner, &mut answers);
-    }
-    for (at, answer) in holding.into_iter().zip(answers) {
-        let property = decided[at].property;
-        let is_accepted =
-            input.mode.accepts() || known.baseline(property).is_some_and(|baseline| baseline.accepts_vacuity);
-        let objection = |vacuity| vacuous(input.name(property), input.depth(), vacuity);
-        audits[at].is_vacuous = matches!(answer, Ok(Some(_)));
-        audits[at].note(answer.map(|vacuity| if is_accepted { None } else { vacuity.map(objection) }), runner);
-    }
-}
-
-/// A proof for every frame also speaks of a condition that first occurs beyond the depth.
-fn look_past_the_depth(
-    input: &Input,
-    properties: &[PropertyId],
-    runner: &Runner,
-    answers: &mut [Result<Option<Vacuity>, Doubt>],
-) {
-    let unmet = properties.iter().zip(answers).filter(|(_, answer)| **answer == Ok(Some(Vacuity::NeverEnabled)));
-    let (properties, answers): (Vec<PropertyId>, Vec<_>) = unmet.unzip();
-    let found = bmc::is_ever_enabled(input.design(), &indices(&properties), &runner.for_ticks(MOST_PAST_THE_DEPTH));
-    for (answer, is_enabled) in answers.into_iter().zip(found) {
-        if is_enabled {
-            *answer = Ok(None);
-        } else if runner.is_stopped() {
-            *answer = Err(Doubt::OutOfTime);
-        }
-    }
-}
-
-fn vacuous(name: &str, depth: usize, vacuity: Vacuity) -> Objection {
-    let message = match vacuity {
-        Vacuity::Assumptions(frame) => format!(
-            "No trace meets the assumptions up to frame {frame}, so {name} is not checked from there on; loosen them, {OR_ACCEPT}"
-        ),
-        _ => format!(
-            "The condition under which {name} is checked never occurs in {depth} frames; mend it, raise --depth, {OR_ACCEPT}"
-        ),
-    };
-    Objection { kind: FindingKind::Vacuous, message, witness: None }
-}
-
 /// What can be asked about one property beside its baseline.
 struct Questions<'a> {
     input: &'a Input<'a>,
@@ -203,9 +153,17 @@ impl Questions<'_> {
         self.input.name(self.property)
     }
 
+    /// Whether its source says what it said, so that only the design around it has changed.
+    fn keeps_its_text(&self) -> bool {
+        self.baseline.definition.is_some() && self.baseline.definition == self.input.loaded[self.property].definition()
+    }
+
     fn redefined(&self, witness: &Trace) -> Answer {
         let has_regressed = witness.frames() <= self.baseline.held_depth;
-        if !has_regressed || !self.comparison.redefined(self.baseline.index, self.property.index(), witness)? {
+        if !has_regressed
+            || self.keeps_its_text()
+            || !self.comparison.redefined(self.baseline.index, self.property.index(), witness)?
+        {
             return Ok(None);
         }
         let message = format!(
@@ -217,7 +175,7 @@ impl Questions<'_> {
 
     fn weakened(&self) -> Answer {
         // Without named wires, a fix to the logic just before a failing property looks like a new definition.
-        if !self.baseline.held && self.input.loaded.rtl.is_none() {
+        if self.keeps_its_text() || (!self.baseline.held && self.input.loaded.rtl.is_none()) {
             return Ok(None);
         }
         let Some(witness) = self.comparison.weakened(self.baseline.index, self.property.index())? else {

@@ -1,10 +1,10 @@
-//! What is under the watched folders, through symbolic links too.
+//! What is under some folders, through symbolic links too.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
-pub(super) struct Tree {
+pub struct Tree {
     /// By their real paths.
     pub folders: BTreeSet<PathBuf>,
     pub files: Vec<PathBuf>,

@@ -1,0 +1,94 @@
+//! A hash of what each assertion says, in terms of the variables that it reads.
+//!
+//! It is taken before the variables have their drivers. Later a constant or an alias may swallow a variable, and an
+//! edit of the design would then look like one of the assertion.
+
+use super::Lowering;
+use crate::circuit::Kind;
+use crate::netlist::{Bit, Check, Netlist, Node};
+use rustc_hash::FxHashMap;
+use std::hash::{BuildHasher, Hash};
+
+/// A larger definition gets no hash. It holds much of the design, so few edits would leave it alone.
+const MOST_NODES: usize = 20_000;
+
+/// The same in every run, since it is stored. If a release changes it, the audit only has to ask the gates.
+fn hash(value: impl Hash) -> u64 {
+    rustc_hash::FxBuildHasher.hash_one(value)
+}
+
+struct Shapes<'a> {
+    netlist: &'a Netlist,
+    /// For each node, a hash of its gates down to the variables and the registers.
+    of_nodes: Vec<u64>,
+}
+
+impl Shapes<'_> {
+    fn of(&self, bit: Bit) -> u64 {
+        hash((self.of_nodes[bit.index()], bit.is_negated()))
+    }
+
+    /// In an order that does not depend on how the nodes are numbered.
+    fn operands(&self, bit: Bit) -> Vec<Bit> {
+        let node = self.netlist.graph.node(bit);
+        let mut operands: Vec<Bit> = match node {
+            Node::Wire(driver) => driver.into_iter().collect(),
+            Node::Register(index) => {
+                let register = &self.netlist.registers[index as usize];
+                self.netlist.inputs_of(register).chain(register.first).collect()
+            }
+            _ => node.fanins().collect(),
+        };
+        if matches!(node, Node::And(..) | Node::Xor(..)) {
+            operands.sort_by_key(|&operand| self.of(operand));
+        }
+        operands
+    }
+
+    /// Lists the nodes as a walk meets them, so that the loops of a monitor count too.
+    fn of_check(&self, check: &Check) -> Option<u64> {
+        let mut stack: Vec<Bit> = Vec::new();
+        for execution in &check.executions {
+            stack.extend([execution.hit, execution.disable].iter().chain(self.netlist.edges(execution.clock)));
+        }
+        let mut numbers = FxHashMap::default();
+        let mut listing = Vec::new();
+        while let Some(bit) = stack.pop() {
+            let next = numbers.len();
+            let number = *numbers.entry(bit.index()).or_insert(next);
+            listing.push((number, self.of(bit)));
+            if number == next {
+                stack.extend(self.operands(bit));
+            }
+            if number > MOST_NODES {
+                return None;
+            }
+        }
+        Some(hash(listing))
+    }
+}
+
+impl Lowering<'_, '_> {
+    pub fn hash_definitions(&mut self) {
+        let tree = self.tree;
+        let names: Vec<u64> = tree.variables.iter().map(|one| hash(tree.name_in(one.scope, &one.name))).collect();
+        let mut shapes = Shapes { netlist: &self.netlist, of_nodes: Vec::new() };
+        for bit in (0..self.netlist.graph.len()).map(Bit::of) {
+            let node = self.netlist.graph.node(bit);
+            let shape = match self.signals.owner_of(bit) {
+                Some((variable, position)) => hash((names[variable.0 as usize], position)),
+                None if node.is_gate() => {
+                    let operands: Vec<u64> = shapes.operands(bit).into_iter().map(|one| shapes.of(one)).collect();
+                    hash((std::mem::discriminant(&node), operands))
+                }
+                None => hash(std::mem::discriminant(&node)),
+            };
+            shapes.of_nodes.push(shape);
+        }
+        let of_assertion = |check: &Check| if check.kind == Kind::Assertion { shapes.of_check(check) } else { None };
+        let definitions: Vec<Option<u64>> = self.netlist.checks.iter().map(of_assertion).collect();
+        for (check, definition) in self.netlist.checks.iter_mut().zip(definitions) {
+            check.definition = definition;
+        }
+    }
+}

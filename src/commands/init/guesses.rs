@@ -1,0 +1,120 @@
+//! How a design is likely meant to be used: its clocks, its resets, and what it expects of its inputs.
+
+use super::Entry;
+use crate::options::Options;
+use crate::present;
+use crate::project::Project;
+use anyhow::Result;
+use bmc::Runner;
+use service::check::Mode;
+use service::design::{Loaded, Net, Role};
+use service::job::Job;
+use service::source::is_sby;
+use service::storage::Storage;
+use service::{News, Order, Request, Service, Time};
+use std::time::Duration;
+
+/// An assertion that the inputs alone break fails at once, so a short proof shows it.
+const DEPTH: usize = 8;
+const TIMEOUT: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Guesses {
+    pub top: Option<String>,
+    /// That of a design which has only one, and so needs no `clock`.
+    pub only_clock: Option<String>,
+    pub clocks: Vec<String>,
+    /// The design can be read with those clocks tied together.
+    pub can_tie_clocks: bool,
+    pub reset: Option<String>,
+    pub as_assumptions: Vec<String>,
+}
+
+/// The entry as it would be read, with nothing stored and nothing written. A SymbiYosys file is known by its first task.
+pub(super) fn job(project: &Project, entry: &Entry) -> Job {
+    job_with(project, entry, &entry.options)
+}
+
+fn job_with(project: &Project, entry: &Entry, options: &Options) -> Job {
+    let targets = project.if_listed(&entry.path, options, entry.is_found);
+    Job { storage: Storage::in_memory(), ..project.job(&targets[0], None) }
+}
+
+pub(super) fn of_the_ports(project: &Project, entry: &Entry, loaded: &Loaded, runner: &Runner) -> Guesses {
+    // A SymbiYosys file has said all this itself.
+    let (Some(rtl), false) = (&loaded.rtl, is_sby(&entry.path)) else { return Guesses::default() };
+    let inputs = || loaded.nets().iter().filter(|net| net.is_input && net.bits.len() == 1);
+    let resets: Vec<String> =
+        inputs().filter(|net| net.role == Role::Input && !net.feeds_clock).filter_map(active_reset).collect();
+    let mut guesses = Guesses {
+        top: Some(rtl.top.clone()),
+        only_clock: inputs().find(|net| matches!(net.role, Role::Clock { .. })).map(Net::name),
+        clocks: inputs().filter(|net| net.feeds_clock).map(Net::name).collect(),
+        reset: (!resets.is_empty()).then(|| resets.join(" && ")),
+        ..Guesses::default()
+    };
+    let tied = Options { clock: guesses.clocks.clone(), ..entry.options.clone() };
+    guesses.can_tie_clocks = !guesses.clocks.is_empty() && job_with(project, entry, &tied).load(runner).is_ok();
+    guesses
+}
+
+/// The expression that is true while this input resets, if its name says that it does.
+fn active_reset(net: &Net) -> Option<String> {
+    const STEMS: [&str; 2] = ["reset", "rst"];
+    /// Letters that are commonly joined to the front: asynchronous, synchronous, of a bus, of a side, inverted, input.
+    const PREFIXES: [&str; 10] = ["", "a", "s", "h", "p", "w", "r", "n", "i", "sys"];
+    const LOW: [&str; 5] = ["n", "ni", "b", "l", "bar"];
+    let name = net.path.last()?.to_lowercase();
+    let words: Vec<&str> = name.split('_').collect();
+    let (at, before, after) = words.iter().enumerate().find_map(|(at, word)| {
+        let (before, after) = STEMS.iter().find_map(|stem| word.split_once(stem))?;
+        (PREFIXES.contains(&before) && (["", "i"].contains(&after) || LOW.contains(&after)))
+            .then_some((at, before, after))
+    })?;
+    let rest = &words[at + 1..];
+    // As `reset_value` or `rst_done`, which are about a reset and are none.
+    if !net.path.iter().all(|part| rtl::is_identifier(part))
+        || rest.iter().any(|word| !LOW.contains(word) && !["i", "in"].contains(word))
+    {
+        return None;
+    }
+    let is_low = before == "n"
+        || LOW.contains(&after)
+        || rest.iter().any(|word| LOW.contains(word))
+        || words[..at].last() == Some(&"n");
+    Some(format!("{}{}", if is_low { "!" } else { "" }, net.name()))
+}
+
+/// Proves a few frames under the other guesses, and notes the failures that are up to the inputs.
+pub(super) fn add_assumptions(project: &Project, entry: &mut Entry) -> Result<()> {
+    let Ok(guesses @ Guesses { top: Some(_), .. }) = &entry.guesses else { return Ok(()) };
+    let mut options = entry.options.clone();
+    options.reset = options.reset.or(guesses.reset.clone());
+    if guesses.can_tie_clocks {
+        options.clock.clone_from(&guesses.clocks);
+    }
+    let mut job = job_with(project, entry, &options);
+    job.recipe.depth = DEPTH;
+    job.timeout = Some(TIMEOUT);
+
+    let service = Service::start(project.limits(), Time::Real)?;
+    let (sender, news) = std::sync::mpsc::channel();
+    service.submit([Request::Check(Order {
+        design: job.name.clone(),
+        storage: job.storage.clone(),
+        mode: Mode::Prove,
+        most_cores: project.jobs(),
+        is_in_background: false,
+        job: Box::new(move |_| job.clone()),
+        gone: Box::new(Vec::new),
+        tell: Box::new(move |news| drop(sender.send(news))),
+    })]);
+    for news in news {
+        match (news, &mut entry.guesses) {
+            (News::Stage(report), Ok(guesses)) => guesses.as_assumptions = present::environment_globs(&report),
+            (News::Failed(failure), guesses) => *guesses = Err(failure.error),
+            _ => {}
+        }
+    }
+    Ok(())
+}
