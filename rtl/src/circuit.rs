@@ -147,13 +147,22 @@ pub struct Statement {
     pub instance: Vec<String>,
     /// As written, with spaces by a fixed rule.
     pub text: String,
-    /// A hash that stays while only the design around an assertion changes, if one could be taken.
+    /// That of an assertion, unless it is very large.
     #[doc(hidden)]
-    pub definition: Option<u64>,
+    pub definition: Option<Definition>,
     /// It reads only inputs, or the inputs alone can break it whenever it is checked.
     #[doc(hidden)]
     pub is_up_to_the_inputs: bool,
     pub(crate) monitors: Vec<Monitor>,
+}
+
+/// What an assertion says, apart from the design around it.
+#[doc(hidden)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Definition {
+    pub hash: u64,
+    /// The dotted names of the variables that it reads.
+    pub reads: Vec<String>,
 }
 
 /// A statement that is not checked, or not all of it.

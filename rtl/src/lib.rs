@@ -36,7 +36,9 @@ mod yosys;
 
 mod gates;
 
-pub use circuit::{COVER_PREFIX, Circuit, Kind, Layout, Role, Signal, SignalBit, Skipped, SlowClock, Statement};
+pub use circuit::{
+    COVER_PREFIX, Circuit, Definition, Kind, Layout, Role, Signal, SignalBit, Skipped, SlowClock, Statement,
+};
 pub use error::Error;
 pub use place::Location;
 pub use source_map::SourceMap;

@@ -10,8 +10,9 @@ pub struct SourceMap {
     pub(crate) sites: Vec<Site>,
     /// For each variable of the design.
     pub(crate) origins: Vec<SiteId>,
-    /// For each signal.
+    /// For each signal, as is the next.
     pub(crate) assignments: Vec<Vec<SiteId>>,
+    pub(crate) beginnings: Vec<Vec<SiteId>>,
     pub(crate) lines: Lines,
 }
 
@@ -28,6 +29,12 @@ impl SourceMap {
     /// The statements that assign a signal, which is given by its position.
     pub fn assignments(&self, signal: usize) -> impl Iterator<Item = &Location> {
         self.assignments[signal].iter().filter_map(|site| self.sites[site.0 as usize].location.as_ref())
+    }
+
+    /// The declaration of a signal, and then the statements that give it a first value.
+    #[doc(hidden)]
+    pub fn beginnings(&self, signal: usize) -> impl Iterator<Item = &Location> {
+        self.beginnings[signal].iter().filter_map(|site| self.sites[site.0 as usize].location.as_ref())
     }
 
     /// The first line of the procedure, assignment or connection that a line lies in or follows.

@@ -37,7 +37,8 @@ struct Side<'a> {
 }
 
 /// Runs a `witness` of today's design on the baseline. `property` and each of `signals` is given as it was and as it
-/// is. `None` if an input of the baseline that has a name is gone.
+/// is. `None` if an input of the baseline that has a name is gone, and the property fails there whether that is all
+/// zeros or all ones.
 pub fn divergence(
     [baseline, today]: [&Design; 2],
     property: [usize; 2],
@@ -45,7 +46,8 @@ pub fn divergence(
     witness: &Trace,
 ) -> Option<Divergence> {
     let new_waves = Waves::of(&today.aig, witness);
-    let old_waves = Waves::of(&baseline.aig, &carried_back(baseline, today, &new_waves, witness.frames())?);
+    let old_waves =
+        Waves::of(&baseline.aig, &carried_back(baseline, today, property[0], &new_waves, witness.frames())?);
     let sides = [(0, baseline, old_waves), (1, today, new_waves)].map(|(side, design, waves)| {
         let mut names = FxHashMap::<usize, Vec<usize>>::default();
         signals.iter().enumerate().for_each(|(at, lits)| names.entry(lits[side].var()).or_default().push(at));
@@ -96,22 +98,41 @@ pub fn divergence(
 }
 
 /// The choices of today's run as the baseline's. An `x`, which is named with a `$`, may have come or gone.
-fn carried_back(baseline: &Design, today: &Design, waves: &Waves, frames: usize) -> Option<Trace> {
+fn carried_back(baseline: &Design, today: &Design, property: usize, waves: &Waves, frames: usize) -> Option<Trace> {
     let aig = &baseline.aig;
     let leaves = CertainMatch::new(baseline, today).leaves;
     let is_x = |input: usize| baseline.input_names[input].as_ref().is_some_and(|name| name.starts_with('$'));
-    if (0..aig.inputs).any(|input| leaves[aig.input(input).var()].is_none() && !is_x(input)) {
-        return None;
-    }
+    let is_gone = |input: usize| leaves[aig.input(input).var()].is_none() && !is_x(input);
     let value = |frame: usize, own: Lit| leaves[own.var()].is_some_and(|lit| waves.value(frame, lit));
-    let mut trace = Trace::zeros(aig, frames);
-    for latch in (0..aig.latches.len()).filter(|&latch| aig.latches[latch].reset == Reset::Free) {
-        trace.state[latch] = value(0, aig.latch(latch));
+    let with_gone_inputs = |level: bool| {
+        let mut trace = Trace::zeros(aig, frames);
+        for latch in (0..aig.latches.len()).filter(|&latch| aig.latches[latch].reset == Reset::Free) {
+            trace.state[latch] = value(0, aig.latch(latch));
+        }
+        for frame in 0..frames {
+            for (at, bit) in trace.inputs_mut(frame).iter_mut().enumerate() {
+                *bit = if is_gone(at) { level } else { value(frame, aig.input(at)) };
+            }
+        }
+        trace
+    };
+    if !(0..aig.inputs).any(is_gone) {
+        return Some(with_gone_inputs(false));
     }
-    for frame in 0..frames {
-        trace.inputs_mut(frame).iter_mut().enumerate().for_each(|(at, bit)| *bit = value(frame, aig.input(at)));
-    }
-    Some(trace)
+    // An input that is dropped was mostly tied off in effect, so the level under which the latches agree best is meant.
+    let disagreements = |trace: &Trace| {
+        let old = Waves::of(aig, trace);
+        let latches =
+            (0..aig.latches.len()).map(|latch| aig.latch(latch)).filter(|latch| leaves[latch.var()].is_some());
+        let count =
+            latches.map(|latch| (0..frames).filter(|&frame| old.value(frame, latch) != value(frame, latch)).count());
+        old.first_failure(aig, aig.bad[property]).is_none().then(|| count.sum::<usize>())
+    };
+    let traces = [false, true].map(with_gone_inputs).into_iter();
+    traces
+        .filter_map(|trace| Some((disagreements(&trace)?, trace)))
+        .min_by_key(|(count, _)| *count)
+        .map(|(_, trace)| trace)
 }
 
 impl Side<'_> {

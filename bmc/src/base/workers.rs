@@ -138,7 +138,8 @@ impl<P> Drop for EndNotice<'_, P> {
 impl Runner {
     /// Applies `task` to each item, on this thread and on one more for each further core. Items start in order, which
     /// callers rely on to share time fairly.
-    pub(crate) fn map<I: Send, T: Send>(&self, items: Vec<I>, task: impl Fn(I) -> T + Sync) -> Vec<T> {
+    #[doc(hidden)]
+    pub fn map<I: Send, T: Send>(&self, items: Vec<I>, task: impl Fn(I) -> T + Sync) -> Vec<T> {
         let threads = self.jobs().min(items.len());
         if threads <= 1 {
             return items.into_iter().map(task).collect();

@@ -172,7 +172,13 @@ impl Unrollers {
             return;
         }
         let left = ledger[goal].frames_left();
-        let Some([own, other]) = unroller.stride.halves(left.start.max(unroller.frame())..left.end) else { return };
+        let Some([mut own, mut other]) = unroller.stride.halves(left.start.max(unroller.frame())..left.end) else {
+            return;
+        };
+        // The last frame mostly costs as much as all the others, so it must not wait for the first solver to get there.
+        if !works_ahead(unroller) && own.first_in(left.end - 1..left.end).is_some() {
+            std::mem::swap(&mut own, &mut other);
+        }
         let (mut helpers_group, mut helper) = unbegun(vec![goal], group.round, group.spent_for_each_goal);
         helpers_group.spent = group.spent;
         helper.stride = other;

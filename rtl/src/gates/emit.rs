@@ -45,7 +45,7 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
             location: check.location.clone(),
             instance: check.instance.clone(),
             text: check.text.clone(),
-            definition: check.definition,
+            definition: check.definition.clone(),
             is_up_to_the_inputs: check.is_up_to_the_inputs,
             monitors: monitors.collect(),
         }
@@ -60,6 +60,7 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
         slow.map(|&SlowClock { level, period, is_plain }| SlowClock { level: lit(level), period, is_plain }).collect();
     let Netlist { top, parameters, skipped, left_out, assumed, free, warnings, sites, lines, mut nets, .. } = netlist;
     let assignments = order.iter().map(|&net| std::mem::take(&mut nets[net].assignments)).collect();
+    let beginnings = order.iter().map(|&net| std::mem::take(&mut nets[net].beginnings)).collect();
     Circuit {
         design,
         top,
@@ -74,7 +75,7 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
         assumed,
         free,
         warnings,
-        map: SourceMap { sites, origins, assignments, lines },
+        map: SourceMap { sites, origins, assignments, beginnings, lines },
     }
 }
 

@@ -4,9 +4,11 @@
 //! edit of the design would then look like one of the assertion.
 
 use super::Lowering;
-use crate::circuit::Kind;
+use crate::circuit::{Definition, Kind};
 use crate::netlist::{Bit, Check, Netlist, Node};
+use crate::tree::VariableId;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash};
 
 /// A larger definition gets no hash. It holds much of the design, so few edits would leave it alone.
@@ -45,8 +47,8 @@ impl Shapes<'_> {
         operands
     }
 
-    /// Lists the nodes as a walk meets them, so that the loops of a monitor count too.
-    fn of_check(&self, check: &Check) -> Option<u64> {
+    /// The hash and the nodes. It lists them as a walk meets them, so that the loops of a monitor count too.
+    fn of_check(&self, check: &Check) -> Option<(u64, Vec<Bit>)> {
         let mut stack: Vec<Bit> = Vec::new();
         for execution in &check.executions {
             stack.extend([execution.hit, execution.disable].iter().chain(self.netlist.edges(execution.clock)));
@@ -64,7 +66,7 @@ impl Shapes<'_> {
                 return None;
             }
         }
-        Some(hash(listing))
+        Some((hash(listing), numbers.into_keys().map(Bit::of).collect()))
     }
 }
 
@@ -85,8 +87,14 @@ impl Lowering<'_, '_> {
             };
             shapes.of_nodes.push(shape);
         }
-        let of_assertion = |check: &Check| if check.kind == Kind::Assertion { shapes.of_check(check) } else { None };
-        let definitions: Vec<Option<u64>> = self.netlist.checks.iter().map(of_assertion).collect();
+        let of_assertion = |check: &Check| {
+            let (hash, nodes) = if check.kind == Kind::Assertion { shapes.of_check(check)? } else { return None };
+            let variables: BTreeSet<VariableId> =
+                nodes.into_iter().filter_map(|node| Some(self.signals.owner_of(node)?.0)).collect();
+            let reads = variables.into_iter().map(|variable| tree.name_in(tree[variable].scope, &tree[variable].name));
+            Some(Definition { hash, reads: reads.collect() })
+        };
+        let definitions: Vec<Option<Definition>> = self.netlist.checks.iter().map(of_assertion).collect();
         for (check, definition) in self.netlist.checks.iter_mut().zip(definitions) {
             check.definition = definition;
         }

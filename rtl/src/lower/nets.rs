@@ -52,6 +52,9 @@ impl Lowering<'_, '_> {
         let mut owners = Vec::new();
         words(declared.name.clone(), &declared.shape, Layout::default(), &mut found);
         let assignments = self.assignments.remove(&variable).unwrap_or_default();
+        // Its wires were made at its declaration.
+        let mut beginnings = vec![self.netlist.graph.site_of(self.signals.wire(variable, 0))];
+        beginnings.extend(self.first_assignments.remove(&variable).unwrap_or_default());
         for Word { name, range, layout } in found {
             let width = range.0.abs_diff(range.1) as usize + 1;
             let bits: Vec<Bit> =
@@ -65,6 +68,7 @@ impl Lowering<'_, '_> {
                 layout,
                 role,
                 assignments: assignments.clone(),
+                beginnings: beginnings.clone(),
                 ..Net::default()
             });
         }

@@ -206,8 +206,10 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
             return self.write(variable, 0, &[mixed], when, is_nonblocking);
         }
         let bank = if is_nonblocking && !declared.is_local() { Bank::Scheduled } else { self.bank(variable) };
-        if !declared.is_local() && self.process.mode != Mode::Initial {
-            let sites = self.lowering.assignments.entry(variable).or_default();
+        if !declared.is_local() {
+            let is_first = self.process.mode == Mode::Initial;
+            let all = if is_first { &mut self.lowering.first_assignments } else { &mut self.lowering.assignments };
+            let sites = all.entry(variable).or_default();
             let site = self.lowering.netlist.graph.site;
             sites.extend((!sites.contains(&site)).then_some(site));
         }

@@ -17,7 +17,7 @@ pub use reach::Suspect;
 pub use stand_ins::StandIn;
 pub use words::Word;
 
-use crate::circuit::{Kind, Layout, Role, Skipped};
+use crate::circuit::{Definition, Kind, Layout, Role, Skipped};
 use crate::place::Location;
 use crate::sources::Sources;
 use rustc_hash::FxHashMap;
@@ -137,6 +137,8 @@ pub struct Net {
     pub is_withheld: bool,
     /// The statements that assign its variable.
     pub assignments: Vec<SiteId>,
+    /// Its declaration, and then the statements that give it a first value.
+    pub beginnings: Vec<SiteId>,
 }
 
 /// What tells which part of the design a line belongs to, and whether it has changed.
@@ -158,8 +160,7 @@ pub struct Check {
     pub text: String,
     /// One for each time that the statement is run.
     pub executions: Vec<Execution>,
-    /// A hash that stays while only the design around an assertion changes.
-    pub definition: Option<u64>,
+    pub definition: Option<Definition>,
     pub is_up_to_the_inputs: bool,
 }
 

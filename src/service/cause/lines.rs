@@ -1,7 +1,7 @@
 //! The lines that were edited since a baseline, and where the others are now.
 
 use crate::design::Loaded;
-use rtl::SourceMap;
+use rtl::{Location, SourceMap};
 use serde::{Deserialize, Serialize};
 use similar::{Algorithm, DiffOp};
 use std::collections::{BTreeMap, HashMap};
@@ -16,12 +16,24 @@ struct Outline {
     assignments: BTreeMap<String, Vec<(usize, usize)>>,
 }
 
+/// Stores have outlines with no place for these, so they stand among the assignments, under a name that no net has.
+fn key_of_first_values(net: &str) -> String {
+    format!("initial {net}")
+}
+
 pub fn outline(loaded: &Loaded) -> Option<Vec<u8>> {
     let map = &loaded.rtl.as_ref()?.map;
     let files = map.line_hashes().to_vec();
     let positions: HashMap<&str, usize> = files.iter().map(|(file, _)| file.as_str()).zip(0..).collect();
-    let places = |net| map.assignments(net).filter_map(|at| Some((*positions.get(&*at.file)?, at.line))).collect();
-    let assignments = loaded.nets().iter().zip(0..).map(|(net, at)| (net.name(), places(at))).collect();
+    let place = |at: &Location| Some((*positions.get(&*at.file)?, at.line));
+    let mut assignments = BTreeMap::new();
+    for (at, net) in loaded.nets().iter().enumerate() {
+        assignments.insert(net.name(), map.assignments(at).filter_map(place).collect());
+        let first_values: Vec<_> = map.beginnings(at).skip(1).filter_map(place).collect();
+        if !first_values.is_empty() {
+            assignments.insert(key_of_first_values(&net.name()), first_values);
+        }
+    }
     postcard::to_stdvec(&Outline { assignments, files }).ok()
 }
 
@@ -86,8 +98,13 @@ impl<'a> Changes<'a> {
         self.files.get(file).map_or(&[], |(_, diff)| &diff.edited)
     }
 
+    /// The same for those that gave it a first value.
+    pub fn former_first_values(&self, net: &str) -> impl Iterator<Item = (&'a str, usize)> + use<'a, '_> {
+        self.former_assignments(&key_of_first_values(net))
+    }
+
     /// Today's places of the statements that assigned a net at the baseline.
-    pub fn former_assignments(&self, net: &str) -> impl Iterator<Item = (&'a str, usize)> {
+    pub fn former_assignments(&self, net: &str) -> impl Iterator<Item = (&'a str, usize)> + use<'a, '_> {
         self.assignments.get(net).into_iter().flatten().filter_map(|(position, line)| {
             let (file, (_, diff)) = self.files.iter().find(|(_, (at, _))| at == position)?;
             Some((*file, *diff.moved.get(line)?))

@@ -6,12 +6,12 @@ mod lines;
 
 pub use lines::outline;
 
-use crate::design::{Loaded, Net, PropertyId, SourceLine};
+use crate::design::{Loaded, PropertyId, SourceLine};
 use crate::report::Divergence;
 use bmc::{Design, Difference, Lit, SignalKind, Trace, Waves};
 use lines::Changes;
 use rtl::{Location, SourceMap};
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 const MOST_SHOWN: usize = 5;
 /// Edited lines of one procedure that may be named for one signal.
@@ -26,6 +26,8 @@ pub struct Edit<'a> {
     bits: Vec<[Lit; 2]>,
     /// For each of those, the position of its net.
     owners: Vec<usize>,
+    /// Today's variables among those bits.
+    matched: HashSet<usize>,
     changes: Changes<'a>,
 }
 
@@ -47,6 +49,8 @@ enum Evidence {
     Edited,
     /// It was edited, and lies this many lines from an assignment in the same procedure.
     EditedNearby(usize),
+    /// It was edited, and bears on the signal in some other way: by its declaration, or by logic that has no name.
+    EditedAfar,
     Assigns,
 }
 
@@ -63,7 +67,16 @@ impl<'a> Edit<'a> {
         let pair = |((wire, old), net): ((bmc::Signal, Option<Lit>), usize)| Some(([old?, wire.lit], net));
         let (bits, owners): (Vec<_>, _) =
             today.design.signals(SignalKind::Wire).into_iter().zip(old).zip(nets).filter_map(pair).unzip();
-        (!bits.is_empty()).then(|| Edit { today, map, baseline, bits, owners, changes: Changes::new(map, outline) })
+        let matched = bits.iter().map(|[_, today]: &[Lit; 2]| today.var()).collect();
+        (!bits.is_empty()).then(|| Edit {
+            today,
+            map,
+            baseline,
+            bits,
+            owners,
+            matched,
+            changes: Changes::new(map, outline),
+        })
     }
 
     /// `was` is the position that the property had in the baseline.
@@ -104,8 +117,48 @@ impl<'a> Edit<'a> {
         suspects
     }
 
+    /// The edited lines among a net's first values and its declaration.
+    fn edited_beginnings(&self, net: usize, evidence: Evidence) -> Vec<Suspect<'a>> {
+        let own = self.map.beginnings(net).map(|at| (at.file.as_str(), at.line, at.column));
+        let former =
+            self.changes.former_first_values(&self.today.nets()[net].name()).map(|(file, line)| (file, line, 1));
+        let edited = former.chain(own).filter(|(file, line, _)| self.changes.edited(file).contains(line));
+        edited.map(|(file, line, column)| (evidence, file, line, column)).take(MOST_FOR_A_SIGNAL).collect()
+    }
+
+    /// The edited lines that make the logic between a bit and the nearest signals that the baseline has too.
+    fn edited_below(&self, root: Lit) -> Vec<Suspect<'a>> {
+        let logic =
+            self.today.design.monitor(&[root], |lit| lit.var() != root.var() && self.matched.contains(&lit.var()));
+        let made = logic.gates.iter().map(|(gate, _)| gate).chain(logic.latches.iter().map(|(latch, _)| latch));
+        let places: BTreeSet<&Location> = made.filter_map(|&lit| Some(self.map.origin(lit)?.1)).collect();
+        let suspects = self.edited_among(&Vec::from_iter(places), std::iter::empty());
+        suspects.into_iter().map(|(_, file, line, column)| (Evidence::EditedAfar, file, line, column)).collect()
+    }
+
+    /// The positions of the nets that a property reads by name.
+    fn nets_read_by(&self, property: PropertyId) -> Vec<usize> {
+        let reads = self.today[property].reads();
+        let is_read = |name: String| {
+            reads
+                .iter()
+                .any(|read| name.strip_prefix(read).is_some_and(|rest| rest.is_empty() || rest.starts_with('[')))
+        };
+        let nets = self.today.nets();
+        (0..nets.len()).filter(|&net| is_read(nets[net].name())).collect()
+    }
+
+    /// Whether the property's own procedure is as it was, and a signal that it reads is declared anew. Its gates then
+    /// differ, though it says what it said.
+    pub fn has_only_redeclared(&self, property: PropertyId) -> bool {
+        let is_redeclared =
+            |net| self.map.beginnings(net).next().is_some_and(|at| self.changes.edited(&at.file).contains(&at.line));
+        self.edited_among(self.today[property].place().as_slice(), std::iter::empty()).is_empty()
+            && self.nets_read_by(property).into_iter().any(is_redeclared)
+    }
+
     /// The lines that may have made a bit differ.
-    fn suspects(&self, bit: usize) -> Vec<Suspect<'a>> {
+    fn suspects(&self, &Difference { signal: bit, frame, is_origin, .. }: &Difference) -> Vec<Suspect<'a>> {
         let own: Vec<&Location> = self.map.assignments(self.owners[bit]).collect();
         let last_gate = self.map.origin(self.bits[bit][1]).map(|(_, at)| at);
         let edited_gate = last_gate.filter(|at| self.changes.edited(&at.file).contains(&at.line));
@@ -113,6 +166,11 @@ impl<'a> Edit<'a> {
         let mut suspects =
             self.edited_among(&[&own, edited_gate.as_slice()].concat(), self.changes.former_assignments(&name));
         let driver = own.iter().copied().find(|&at| Some(at) == last_gate).or(own.first().copied()).or(last_gate);
+        let evidence = if frame == 0 { Evidence::Edited } else { Evidence::EditedAfar };
+        suspects.splice(..0, self.edited_beginnings(self.owners[bit], evidence));
+        if suspects.is_empty() && is_origin {
+            suspects = self.edited_below(self.bits[bit][1]);
+        }
         if suspects.is_empty() {
             suspects.extend(driver.map(|at| (Evidence::Assigns, at.file.as_str(), at.line, at.column)));
         }
@@ -150,10 +208,50 @@ impl Cause<'_> {
         self.edit.edited_among(place.as_slice(), std::iter::empty()).into_iter().map(describe).collect()
     }
 
+    /// Where the gates show nothing, as after constants have swallowed the assertion or a signal has lost a bit.
+    fn among_what_it_reads(&self, waves: &Waves) -> Vec<Divergence> {
+        let edit = self.edit;
+        let mut found = Vec::new();
+        for position in edit.nets_read_by(self.property) {
+            let net = &edit.today.nets()[position];
+            let differs = |&frame: &usize| self.baseline_value(position, frame) != Some(net.value(waves, frame));
+            let own: Vec<&Location> = edit.map.assignments(position).collect();
+            let assigning = edit.edited_among(&own, edit.changes.former_assignments(&net.name()));
+            let frame = (0..=self.frame).rev().find(differs);
+            for (evidence, file, line, column) in
+                assigning.into_iter().chain(edit.edited_beginnings(position, Evidence::EditedAfar))
+            {
+                let divergence = self.divergence(position, frame.unwrap_or(self.frame), (file, line, column), waves);
+                found.push(((frame.is_none(), evidence), divergence));
+            }
+        }
+        found.sort_by_key(|(rank, _)| *rank);
+        found.into_iter().map(|(_, divergence)| divergence).take(MOST_SHOWN).collect()
+    }
+
+    fn divergence(
+        &self,
+        net: usize,
+        frame: usize,
+        (file, line, column): (&str, usize, usize),
+        waves: &Waves,
+    ) -> Divergence {
+        let own = &self.edit.today.nets()[net];
+        Divergence {
+            signal: own.name(),
+            frame,
+            source: SourceLine { file: file.to_owned(), line },
+            column,
+            value: own.value(waves, frame),
+            baseline: self.baseline_value(net, frame),
+        }
+    }
+
     /// The likeliest first, and one for each line. `waves` are today's.
     pub fn divergences(&self, waves: &Waves) -> Vec<Divergence> {
         if self.differences.is_empty() && self.held_at_the_baseline {
-            return self.in_the_assertion();
+            let own = self.in_the_assertion();
+            return if own.is_empty() { self.among_what_it_reads(waves) } else { own };
         }
         let edit = self.edit;
         let mut ranked = Vec::new();
@@ -161,7 +259,7 @@ impl Cause<'_> {
         for one in
             self.differences.iter().filter(|one| seen.insert((edit.owners[one.signal], one.is_alias, one.is_origin)))
         {
-            for (evidence, file, line, column) in edit.suspects(one.signal) {
+            for (evidence, file, line, column) in edit.suspects(one) {
                 let is_wired = edit.today.nets()[edit.owners[one.signal]].is_wired;
                 let rank = (evidence == Evidence::Assigns, one.is_alias, !one.is_origin, evidence, one.frame, is_wired);
                 ranked.push((rank, one, file, line, column));
@@ -170,17 +268,7 @@ impl Cause<'_> {
         ranked.sort_by_key(|(rank, ..)| *rank);
         let mut lines = BTreeSet::new();
         let describe = |(_, one, file, line, column): (_, &Difference, &str, usize, usize)| {
-            let position = edit.owners[one.signal];
-            let frame = one.frame;
-            let net: &Net = &edit.today.nets()[position];
-            Divergence {
-                signal: net.name(),
-                frame,
-                source: SourceLine { file: file.to_owned(), line },
-                column,
-                value: net.value(waves, frame),
-                baseline: self.baseline_value(position, frame),
-            }
+            self.divergence(edit.owners[one.signal], one.frame, (file, line, column), waves)
         };
         ranked
             .into_iter()

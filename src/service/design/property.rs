@@ -62,9 +62,17 @@ impl Property {
         self.kind == Kind::Cover
     }
 
-    /// See [`rtl::Statement::definition`].
+    /// A hash that stays while only the design around it changes.
     pub fn definition(&self) -> Option<u64> {
-        self.statement.as_ref()?.definition
+        Some(self.statement.as_ref()?.definition.as_ref()?.hash)
+    }
+
+    /// The dotted names of the variables that it reads, as far as they are known.
+    pub fn reads(&self) -> &[String] {
+        self.statement
+            .as_ref()
+            .and_then(|statement| statement.definition.as_ref())
+            .map_or(&[], |definition| &definition.reads)
     }
 
     pub fn place(&self) -> Option<&rtl::Location> {

@@ -96,6 +96,7 @@ impl<'a> Publisher<'a> {
     pub fn replay(&mut self, known: &Known, verdicts: &Verdicts) -> Result<()> {
         // Replay is incomplete after a cancellation.
         unless_cancelled(self.input.runner)?;
+        self.traces.prepare(verdicts, self.input.runner);
         let mut report = summary::of_replay(self.input, known, verdicts, &mut self.traces);
         self.add_findings(known, verdicts, &Assessment::of_replay(self.input, known, verdicts), &mut report);
         self.show(&report, verdicts);
@@ -165,6 +166,9 @@ impl<'a> Publisher<'a> {
 
     fn add_findings(&mut self, known: &Known, verdicts: &Verdicts, assessment: &Assessment, report: &mut Report) {
         for concern in &assessment.concerns {
+            if self.causes.is_mistaken(&self.input.loaded, known, concern) {
+                continue;
+            }
             let mut finding = summary::finding(self.input, verdicts, concern, &mut self.traces);
             finding.diverges.extend(self.causes.of(&self.input.loaded, known, verdicts, concern));
             finding.waived = finding.is_about_a_row() && self.input.job.waiver_of(finding.about()).is_some();

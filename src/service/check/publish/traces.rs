@@ -1,5 +1,6 @@
 //! Witnesses and waveforms as files, each written once.
 
+use crate::check::verdict::Verdicts;
 use crate::design::{Kind, Loaded, PropertyId};
 use crate::job::Job;
 use crate::paths;
@@ -7,7 +8,7 @@ use crate::report::{Finding, word};
 use crate::text::file_name;
 use crate::traces::{aiw, explain, vcd};
 use anyhow::Result;
-use bmc::{Trace, Waves};
+use bmc::{Runner, Trace};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
@@ -24,6 +25,25 @@ pub(super) struct TraceFiles {
     pub start: Option<usize>,
 }
 
+/// A failure as people are shown it.
+struct Drawing {
+    vcd: String,
+    explanation: String,
+    start: Option<usize>,
+}
+
+impl Drawing {
+    fn of(job: &Job, loaded: &Loaded, property: PropertyId, witness: &Trace) -> Drawing {
+        // One more clock edge, at which a simulator would raise a clocked assertion.
+        let held = witness.held();
+        let waves = loaded.design.simulate(&held);
+        let statement = loaded[property].statement.as_ref();
+        let start = statement.and_then(|statement| statement.attempt_start(&waves, witness.frames() - 1));
+        let explanation = explain(loaded, property, witness, &waves, start);
+        Drawing { vcd: vcd::waveform(loaded, &job.scope(), &waves, held.frames()), explanation, start }
+    }
+}
+
 pub(super) struct Traces<'a> {
     job: &'a Job,
     loaded: &'a Loaded,
@@ -32,6 +52,8 @@ pub(super) struct Traces<'a> {
     written: BTreeMap<String, (usize, TraceFiles)>,
     /// The stems of the waveforms. Covers must not use up those of failures.
     drawn: BTreeMap<Kind, BTreeSet<String>>,
+    /// Those of replay, which are about to be asked for.
+    prepared: BTreeMap<PropertyId, Drawing>,
     trouble: Option<String>,
     is_closed: bool,
 }
@@ -44,6 +66,7 @@ impl<'a> Traces<'a> {
             folder: None,
             written: BTreeMap::new(),
             drawn: BTreeMap::new(),
+            prepared: BTreeMap::new(),
             trouble: None,
             is_closed: false,
         }
@@ -58,15 +81,23 @@ impl<'a> Traces<'a> {
         self.trouble.as_ref().map(|cause| format!("traces cannot be written in the store: {cause}"))
     }
 
+    /// Draws the first failures on all cores, since the answer to a save waits for them.
+    pub fn prepare(&mut self, verdicts: &Verdicts, runner: &Runner) {
+        let failures = verdicts.iter().filter_map(|(&property, verdict)| Some((property, verdict.witness.as_ref()?)));
+        let draw = |(property, witness)| (property, Drawing::of(self.job, self.loaded, property, witness));
+        self.prepared = runner.map(failures.take(MOST_WAVEFORMS).collect(), draw).into_iter().collect();
+    }
+
     pub fn of_failure(&mut self, property: PropertyId, witness: &Trace) -> TraceFiles {
         let stem = file_name(&self.loaded[property].key);
         self.once(stem, witness, |traces, stem| {
             let mut files = traces.write_witness(stem, witness, Some(property));
-            // One more clock edge, at which a simulator would raise a clocked assertion.
-            if let Some(waves) = traces.draw(stem, traces.loaded[property].kind, &witness.held(), &mut files) {
-                let statement = traces.loaded[property].statement.as_ref();
-                files.start = statement.and_then(|statement| statement.attempt_start(&waves, witness.frames() - 1));
-                files.explanation = explain(traces.loaded, property, witness, &waves, files.start);
+            let prepared = traces.prepared.remove(&property);
+            if traces.may_draw(stem, traces.loaded[property].kind) {
+                let drawing = prepared.unwrap_or_else(|| Drawing::of(traces.job, traces.loaded, property, witness));
+                files.vcd = traces.write(&format!("{stem}.vcd"), &drawing.vcd);
+                files.explanation = drawing.explanation;
+                files.start = drawing.start;
             }
             files
         })
@@ -75,7 +106,11 @@ impl<'a> Traces<'a> {
     pub fn of_finding(&mut self, finding: &Finding, property: Option<PropertyId>, witness: &Trace) -> TraceFiles {
         self.once(format!("{}+{}", file_name(finding.about()), word(finding.kind)), witness, |traces, stem| {
             let mut files = traces.write_witness(stem, witness, property);
-            traces.draw(stem, Kind::Assertion, witness, &mut files);
+            if traces.may_draw(stem, Kind::Assertion) {
+                let waves = traces.loaded.design.simulate(witness);
+                let text = vcd::waveform(traces.loaded, &traces.job.scope(), &waves, witness.frames());
+                files.vcd = traces.write(&format!("{stem}.vcd"), &text);
+            }
             files
         })
     }
@@ -99,16 +134,12 @@ impl<'a> Traces<'a> {
         }
     }
 
-    fn draw(&mut self, stem: &str, kind: Kind, trace: &Trace, files: &mut TraceFiles) -> Option<Waves> {
+    fn may_draw(&mut self, stem: &str, kind: Kind) -> bool {
         let drawn = self.drawn.entry(kind).or_default();
-        if !drawn.contains(stem) && drawn.len() >= MOST_WAVEFORMS {
-            return None;
+        if drawn.len() < MOST_WAVEFORMS {
+            drawn.insert(stem.to_owned());
         }
-        drawn.insert(stem.to_owned());
-        let waves = self.loaded.design.simulate(trace);
-        let text = vcd::waveform(self.loaded, &self.job.scope(), &waves, trace.frames());
-        files.vcd = self.write(&format!("{stem}.vcd"), &text);
-        Some(waves)
+        drawn.contains(stem)
     }
 
     /// A read-only store or a full disk must not cost the user the witness, let alone the verdict.
