@@ -163,6 +163,8 @@ pub struct Definition {
     pub hash: u64,
     /// The dotted names of the variables that it reads.
     pub reads: Vec<String>,
+    /// The same, after following the ports of instances back.
+    pub origins: Vec<String>,
 }
 
 /// A statement that is not checked, or not all of it.

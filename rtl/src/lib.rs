@@ -121,3 +121,14 @@ pub fn has_assertion(source: &str) -> bool {
     let code = sources::lexer::code(source);
     ["module", "assert"].iter().all(|word| code.iter().any(|token| token.text == *word))
 }
+
+/// The modules, interfaces and packages of a source file, going by its words alone.
+#[doc(hidden)]
+pub fn declared_units(source: &str) -> Vec<&str> {
+    let words: Vec<&str> = sources::lexer::code(source)
+        .iter()
+        .map(|token| token.text)
+        .filter(|word| !["automatic", "static"].contains(word))
+        .collect();
+    words.windows(2).filter(|pair| ["module", "interface", "package"].contains(&pair[0])).map(|pair| pair[1]).collect()
+}

@@ -89,10 +89,11 @@ fn only_an_assertion_that_is_up_to_the_inputs_is_the_environments() {
         ("!a || state", false),
         ("a |=> !state", false),
         ("answer |-> a", false),
+        ("a |=> $stable(copy)", false),
         ("answer == (a && b)", false),
     ] {
         let sandbox = with(&format!(
-            "module top(input clk, rst, a, b); reg state = 0; always @(posedge clk) state <= a; wire answer = a ^ b;
+            "module top(input clk, rst, a, b); reg state = 0; always @(posedge clk) state <= a; wire answer = a ^ b, copy = b;
              p: assert property (@(posedge clk) disable iff (rst) {property}); endmodule"
         ));
         assert_eq!(
@@ -198,7 +199,7 @@ fn the_checkers_catch_what_they_are_for() {
 #[test]
 fn init_lists_the_outermost_designs_with_their_folders_and_never_overwrites() {
     let sandbox = Sandbox::new();
-    sandbox.write("lib/level.sv", LEVEL.replace("module top", "`include \"own/limits.svh\"\nmodule level"));
+    sandbox.write("lib/parts.sv", LEVEL.replace("module top", "`include \"own/limits.svh\"\nmodule level"));
     sandbox.write("include/own/limits.svh", "");
     sandbox.write(
         "rtl/\"wrapper\".sv",
@@ -210,6 +211,7 @@ fn init_lists_the_outermost_designs_with_their_folders_and_never_overwrites() {
     let written = sandbox.read("ctswatch.toml");
     for line in [
         "include = [\"include\", \"lib\"]",
+        "sources = [\"lib/parts.sv\"]",
         "reset = \"!aresetn\"",
         "\"u.not_when_full\"",
         "# path = \"other/broken.sv\"",

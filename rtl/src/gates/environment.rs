@@ -2,7 +2,7 @@
 //!
 //! Only the structure is asked. `push |-> !full` and `request |-> grant` have the same, and neither is pointed out.
 
-use crate::circuit::{Kind, Role};
+use crate::circuit::{Definition, Role};
 use crate::netlist::{Bit, Execution, Netlist, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,16 +25,20 @@ struct Support {
 struct Reader<'a> {
     netlist: &'a Netlist,
     meanings: Vec<Meaning>,
+    /// The variable of each input, by its node.
+    ports: FxHashMap<usize, String>,
 }
 
 /// Marks the assertions that read only inputs, or that the inputs alone can break whenever they are checked. The
 /// registers must still have their clocks.
 pub fn mark(netlist: &mut Netlist) {
     let mut meanings = vec![Meaning::Unnamed; netlist.graph.len()];
+    let mut ports = FxHashMap::default();
     for net in &netlist.nets {
         for bit in net.bits.iter().filter(|bit| bit.constant().is_none()) {
             if net.role == Role::Input {
                 meanings[bit.index()] = Meaning::Input;
+                ports.insert(bit.index(), net.path.join("."));
             } else if meanings[bit.index()] == Meaning::Unnamed {
                 meanings[bit.index()] = Meaning::Signal;
             }
@@ -45,12 +49,14 @@ pub fn mark(netlist: &mut Netlist) {
         let is_signal = register.data.constant().is_none();
         meanings[register.state.index()] = if is_signal { Meaning::Signal } else { Meaning::Unnamed };
     }
-    let reader = Reader { netlist, meanings };
+    let reader = Reader { netlist, meanings, ports };
     let answers: Vec<bool> = netlist
         .checks
         .iter()
         .map(|check| {
-            check.kind == Kind::Assertion && check.executions.iter().all(|one| reader.is_up_to_the_inputs(one))
+            check.definition.as_ref().is_some_and(|definition| {
+                check.executions.iter().all(|one| reader.is_up_to_the_inputs(one, definition))
+            })
         })
         .collect();
     for (check, answer) in netlist.checks.iter_mut().zip(answers) {
@@ -59,11 +65,24 @@ pub fn mark(netlist: &mut Netlist) {
 }
 
 impl Reader<'_> {
-    fn is_up_to_the_inputs(&self, &Execution { hit, enable, disable, .. }: &Execution) -> bool {
+    fn is_up_to_the_inputs(
+        &self,
+        &Execution { hit, enable, disable, .. }: &Execution,
+        definition: &Definition,
+    ) -> bool {
         let now = self.support([hit], false);
         if now.inputs.is_empty() || !now.signals.is_subset(&self.support([enable, disable], true).signals) {
             return false;
         }
+        // An output that only passes an input on today is still the design's.
+        let is_read_as_input = |input: &usize| {
+            let is_part_of = |origin: &String| {
+                self.ports[input]
+                    .strip_prefix(origin)
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with(['[', '.']))
+            };
+            definition.origins.iter().any(is_part_of)
+        };
         let reads_only_inputs = self.support([hit], true).signals.is_empty();
         // An input that the design answers at once may be right, and the answer wrong.
         let answered = self.gates_below(now.signals.iter().copied());
@@ -73,9 +92,11 @@ impl Reader<'_> {
                 .any(|value| self.is_forced_low(hit, input, value) && self.is_forced_low(enable, input, value))
         };
         let resets = self.support([disable], false).inputs;
-        now.inputs
-            .difference(&resets)
-            .any(|&input| answered.binary_search(&input).is_err() && (reads_only_inputs || !switches_off(input)))
+        now.inputs.difference(&resets).any(|&input| {
+            is_read_as_input(&input)
+                && answered.binary_search(&input).is_err()
+                && (reads_only_inputs || !switches_off(input))
+        })
     }
 
     fn support(&self, roots: impl IntoIterator<Item = Bit>, passes_monitors: bool) -> Support {

@@ -4,10 +4,11 @@
 //! edit of the design would then look like one of the assertion.
 
 use super::Lowering;
+use super::signals::Source;
 use crate::circuit::{Definition, Kind};
 use crate::netlist::{Bit, Check, Netlist, Node};
 use crate::tree::VariableId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash};
 
@@ -71,6 +72,31 @@ impl Shapes<'_> {
 }
 
 impl Lowering<'_, '_> {
+    /// The dotted names of the variables that these nodes are wires of.
+    fn names_among(&self, nodes: &[Bit]) -> Vec<String> {
+        let tree = self.tree;
+        let variables: BTreeSet<VariableId> =
+            nodes.iter().filter_map(|&node| Some(self.signals.owner_of(node)?.0)).collect();
+        variables.into_iter().map(|variable| tree.name_in(tree[variable].scope, &tree[variable].name)).collect()
+    }
+
+    /// Where the wires among these nodes begin, if ports are followed back and assignments are not.
+    fn through_ports(&self, mut open: Vec<Bit>, connections: &FxHashMap<Bit, Bit>) -> Vec<Bit> {
+        let mut seen = FxHashSet::default();
+        let mut found = Vec::new();
+        while let Some(node) = open.pop().map(Bit::positive) {
+            match connections.get(&node) {
+                _ if !seen.insert(node) => {}
+                Some(&outer) => open.push(outer),
+                None => {
+                    found.push(node);
+                    open.extend(self.netlist.graph.node(node).fanins());
+                }
+            }
+        }
+        found
+    }
+
     pub fn hash_definitions(&mut self) {
         let tree = self.tree;
         let names: Vec<u64> = tree.variables.iter().map(|one| hash(tree.name_in(one.scope, &one.name))).collect();
@@ -87,12 +113,15 @@ impl Lowering<'_, '_> {
             };
             shapes.of_nodes.push(shape);
         }
+        let connected = self.signals.drives.iter().filter(|drive| drive.source == Source::Connection);
+        let connections: FxHashMap<Bit, Bit> = connected.map(|drive| (drive.wire, drive.cell.value)).collect();
         let of_assertion = |check: &Check| {
             let (hash, nodes) = if check.kind == Kind::Assertion { shapes.of_check(check)? } else { return None };
-            let variables: BTreeSet<VariableId> =
-                nodes.into_iter().filter_map(|node| Some(self.signals.owner_of(node)?.0)).collect();
-            let reads = variables.into_iter().map(|variable| tree.name_in(tree[variable].scope, &tree[variable].name));
-            Some(Definition { hash, reads: reads.collect() })
+            Some(Definition {
+                hash,
+                reads: self.names_among(&nodes),
+                origins: self.names_among(&self.through_ports(nodes, &connections)),
+            })
         };
         let definitions: Vec<Option<Definition>> = self.netlist.checks.iter().map(of_assertion).collect();
         for (check, definition) in self.netlist.checks.iter_mut().zip(definitions) {

@@ -10,13 +10,15 @@ use service::cancel::unless_cancelled;
 use service::files::{Files, read_limited};
 use service::paths::{self, absolute, has_extension};
 use service::source::{Unfit, is_aiger, is_sby, is_verilog};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 struct Search<'a> {
     project: &'a Project,
     runner: &'a Runner,
     spinner: &'a Spinner,
+    /// The file of each module, interface and package under the folders.
+    declarations: BTreeMap<String, PathBuf>,
     entries: Vec<Entry>,
 }
 
@@ -27,7 +29,7 @@ pub(super) fn find(project: &Project, paths: &[PathBuf], runner: &Runner, spinne
     let (mut folders, files): (Vec<PathBuf>, Vec<_>) =
         paths.iter().map(|path| absolute(path)).partition(|path| path.is_dir());
     let (sources, others): (Vec<PathBuf>, Vec<_>) = files.into_iter().partition(|path| is_verilog(path));
-    let mut search = Search { project, runner, spinner, entries: Vec::new() };
+    let mut search = Search { project, runner, spinner, declarations: BTreeMap::new(), entries: Vec::new() };
     let flags = &project.flags;
 
     let mut lists = flags.file_list.iter().chain(&flags.relative_file_list);
@@ -72,6 +74,11 @@ impl Search<'_> {
             .and_then(|read| read.load(self.runner));
         unless_cancelled(self.runner)?;
         entry.files = files.paths().filter(|path| files.has_read(path)).map(Path::to_owned).collect();
+        if loaded.is_err()
+            && let Some(more) = self.with_further_sources(&entry, &files)
+        {
+            return self.add(path, more, is_found);
+        }
         entry.guesses = match loaded {
             Ok(loaded) => Ok(guesses::of_the_ports(self.project, &entry, &loaded, self.runner)),
             Err(error) => match error.downcast_ref() {
@@ -92,6 +99,22 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// The options with the files that declare what was looked for in vain under its own name, if there are any.
+    fn with_further_sources(&self, entry: &Entry, files: &Files) -> Option<Options> {
+        let sought = files.paths().filter(|path| is_verilog(path) && !files.has_read(path));
+        let declaring = sought.filter_map(|path| self.declarations.get(path.file_stem()?.to_str()?));
+        let further: BTreeSet<&PathBuf> =
+            declaring.filter(|file| !files.has_read(file) && !entry.options.source.contains(file)).collect();
+        if further.is_empty() || !is_verilog(&entry.path) {
+            return None;
+        }
+        let mut options = entry.options.clone();
+        options.source.extend(further.into_iter().cloned());
+        // The other files bring modules that could be the top too.
+        options.top = options.top.or_else(|| Some(entry.path.file_stem()?.to_str()?.to_owned()));
+        Some(options)
+    }
+
     /// The paths in a list start at the working folder or at the list, and only trying tells which.
     fn add_list(&mut self, list: &Path) -> Result<()> {
         let flags = &self.project.flags;
@@ -109,6 +132,11 @@ impl Search<'_> {
 
     fn add_folders(&mut self, folders: &[PathBuf]) -> Result<()> {
         let files = Tree::walk(folders, |path| self.project.is_never_searched(path)).files;
+        for path in files.iter().filter(|path| is_verilog(path)) {
+            let text = read_limited(path).map(|bytes| bmc::decode_text(&bytes)).unwrap_or_default();
+            self.declarations
+                .extend(rtl::declared_units(&text).into_iter().map(|name| (name.to_owned(), path.clone())));
+        }
         // A header is often included with the name of its folder.
         let reach = |path: &Path| if has_extension(path, &["vh", "svh"]) { 2 } else { usize::from(is_verilog(path)) };
         let places: BTreeSet<&Path> =

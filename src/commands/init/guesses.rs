@@ -14,8 +14,7 @@ use service::storage::Storage;
 use service::{News, Order, Request, Service, Time};
 use std::time::Duration;
 
-/// An assertion that the inputs alone break fails at once, so a short proof shows it.
-const DEPTH: usize = 8;
+/// An assertion that the inputs alone break is quick to refute.
 const TIMEOUT: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Debug, Default)]
@@ -85,7 +84,7 @@ fn active_reset(net: &Net) -> Option<String> {
     Some(format!("{}{}", if is_low { "!" } else { "" }, net.name()))
 }
 
-/// Proves a few frames under the other guesses, and notes the failures that are up to the inputs.
+/// Proves for a moment under the other guesses, and notes the failures that are up to the inputs.
 pub(super) fn add_assumptions(project: &Project, entry: &mut Entry) -> Result<()> {
     let Ok(guesses @ Guesses { top: Some(_), .. }) = &entry.guesses else { return Ok(()) };
     let mut options = entry.options.clone();
@@ -94,7 +93,6 @@ pub(super) fn add_assumptions(project: &Project, entry: &mut Entry) -> Result<()
         options.clock.clone_from(&guesses.clocks);
     }
     let mut job = job_with(project, entry, &options);
-    job.recipe.depth = DEPTH;
     job.timeout = Some(TIMEOUT);
 
     let service = Service::start(project.limits(), Time::Real)?;
@@ -111,6 +109,13 @@ pub(super) fn add_assumptions(project: &Project, entry: &mut Entry) -> Result<()
     })]);
     for news in news {
         match (news, &mut entry.guesses) {
+            (News::Stage(report), guesses)
+                if report.covers.is_empty()
+                    && !report.properties.is_empty()
+                    && report.properties.iter().all(|row| row.environment) =>
+            {
+                *guesses = Err("all its assertions are about its inputs".to_owned());
+            }
             (News::Stage(report), Ok(guesses)) => guesses.as_assumptions = present::environment_globs(&report),
             (News::Failed(failure), guesses) => *guesses = Err(failure.error),
             _ => {}

@@ -54,7 +54,8 @@ pub fn run(project: &Project, paths: &[PathBuf]) -> Result<Exit> {
             &serde_json::json!({"schema": SCHEMA, "file": FILE_NAME, "designs": listed, "unread": unread}),
         );
     } else {
-        let others = if unread > 0 { format!(", and as comments {unread} that cannot be read") } else { String::new() };
+        let others =
+            if unread > 0 { format!(", and as comments {unread} that cannot be checked") } else { String::new() };
         output::print(&format!(
             "{FILE_NAME} lists {}{others}. Check its guesses, and run `ctswatch watch`.\n",
             count(listed, "design")

@@ -17,7 +17,7 @@ pub(super) fn of(entries: &[Entry]) -> String {
         match &entry.guesses {
             Ok(guesses) => text += &(table + &guessed_keys(entry, guesses)),
             Err(error) => {
-                text += &comment(&format!("This cannot be read: {}", error.lines().next().unwrap_or_default()));
+                text += &comment(&format!("This cannot be checked: {}", error.lines().next().unwrap_or_default()));
                 text.extend(table.lines().map(comment));
             }
         }

@@ -135,7 +135,11 @@ impl Verilog {
         let has_skipped_safety =
             circuit.skipped.iter().any(|skipped| skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness);
         if circuit.statements.is_empty() && !has_skipped_safety {
-            let but = if circuit.skipped.is_empty() { "" } else { " but of liveness" };
+            let but = match (circuit.skipped.is_empty(), circuit.assumed.is_empty()) {
+                (false, _) => " but of liveness",
+                (true, false) => " but those that --as-assumption matches",
+                (true, true) => "",
+            };
             let text =
                 format!("{}: module {} has no assertion{but}, so nothing would be checked", self.name(), circuit.top);
             return Err(Unfit::NoAssertion { text }.into());
