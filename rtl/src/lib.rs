@@ -16,6 +16,8 @@ mod error;
 
 mod sources;
 
+mod source_map;
+
 mod circuit;
 
 mod tree;
@@ -25,8 +27,6 @@ mod slang;
 mod elaborate;
 
 mod netlist;
-
-mod source_map;
 
 mod sva;
 

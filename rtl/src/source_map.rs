@@ -1,8 +1,28 @@
 //! From a circuit back to the lines that made it.
 
-use crate::netlist::{Lines, Site, SiteId};
 use crate::place::Location;
 use bmc::Lit;
+use serde::{Deserialize, Serialize};
+
+/// A statement or a declaration in an instance.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Site {
+    pub instance: String,
+    pub location: Option<Location>,
+}
+
+/// An index into a design's sites.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SiteId(pub u32);
+
+/// What tells which part of the design a line belongs to, and whether it has changed.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Lines {
+    /// Where each item begins, in ascending order.
+    pub blocks: Vec<Location>,
+    /// For each file and line. A line without code has 0.
+    pub hashes: Vec<(String, Vec<u32>)>,
+}
 
 /// Where the gates and the signals of a [`Circuit`](crate::Circuit) come from.
 #[derive(Clone, Debug)]

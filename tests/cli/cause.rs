@@ -96,6 +96,45 @@ fn nothing_is_said_where_the_inputs_cannot_be_matched() {
 }
 
 #[test]
+fn a_dropped_first_value_a_dropped_input_and_a_folded_assertion_have_their_lines() {
+    let design = "module top(input clk, all, step);
+  reg was;
+  initial was = 0;
+  reg [1:0] count = 0;
+  wire is_full = count == 2;
+  wire has_room = !is_full;
+  always @(posedge clk) was <= step && all;
+  always @(posedge clk) if (was && !is_full) count <= count + 1;
+  always @* starts_low: assert (!$initstate || !was);
+  always @* bounded: assert (count < 3);
+  always @* agrees: assert (has_room != is_full);
+endmodule
+";
+    for (edits, line) in [
+        (&[("  initial was = 0;", "")][..], "top.sv:3"),
+        (&[("clk, all,", "clk,"), ("step && all", "step"), ("was && !is_full", "was")], "top.sv:8"),
+        (&[("= !is_full", "= is_full")], "top.sv:6"),
+    ] {
+        let sandbox = Sandbox::built("top.sv", design);
+        edits.iter().for_each(|(from, to)| sandbox.edit("top.sv", from, to));
+        let report = sandbox.json(&["recheck", "--budget", "0"]).exits(1).finds(&["regression"]).report();
+        assert_eq!(first_cause(&report)["source"], line, "{report}");
+    }
+}
+
+#[test]
+fn a_wider_signal_does_not_redefine_the_assertion_that_reads_it() {
+    let design = "module top(input clk, input [3:0] in);
+  reg [1:0] kept = 0;
+  always @(posedge clk) kept <= in & 4'b1100;
+  always @* empty: assert (kept == 0);
+endmodule
+";
+    let sandbox = Sandbox::built("top.sv", design);
+    sandbox.recheck("top.sv", design.replace("[1:0]", "[3:0]")).exits(1).finds(&["regression"]);
+}
+
+#[test]
 fn failures_and_errors_come_as_a_compilers_and_those_with_one_cause_are_explained_once() {
     let sandbox = Sandbox::built("top.sv", DESIGN);
     sandbox.edit("top.sv", "4'd9", "4'd10");

@@ -42,7 +42,7 @@ fn a_found_script_runs_no_program_until_it_is_named() {
 fn a_python_block_makes_tasks_and_lines_but_only_once_its_file_is_named() {
     let (sandbox, _) = project();
     let text = "[tasks]
---pycode-begin--
+--pycode-begin--\x20
 open('ran', 'w')
 output('deep slow')
 output('shallow')

@@ -37,8 +37,8 @@ struct Side<'a> {
 }
 
 /// Runs a `witness` of today's design on the baseline. `property` and each of `signals` is given as it was and as it
-/// is. `None` if an input of the baseline that has a name is gone, and the property fails there whether that is all
-/// zeros or all ones.
+/// is. `None` if an input of the baseline that has a name is gone and another has come, or if the
+/// property fails at the baseline whether the one that is gone is all zeros or all ones.
 pub fn divergence(
     [baseline, today]: [&Design; 2],
     property: [usize; 2],
@@ -100,9 +100,10 @@ pub fn divergence(
 /// The choices of today's run as the baseline's. An `x`, which is named with a `$`, may have come or gone.
 fn carried_back(baseline: &Design, today: &Design, property: usize, waves: &Waves, frames: usize) -> Option<Trace> {
     let aig = &baseline.aig;
-    let leaves = CertainMatch::new(baseline, today).leaves;
-    let is_x = |input: usize| baseline.input_names[input].as_ref().is_some_and(|name| name.starts_with('$'));
-    let is_gone = |input: usize| leaves[aig.input(input).var()].is_none() && !is_x(input);
+    let CertainMatch { leaves, is_new_input, .. } = CertainMatch::new(baseline, today);
+    let is_x =
+        |design: &Design, input: usize| design.input_names[input].as_ref().is_some_and(|name| name.starts_with('$'));
+    let is_gone = |input: usize| leaves[aig.input(input).var()].is_none() && !is_x(baseline, input);
     let value = |frame: usize, own: Lit| leaves[own.var()].is_some_and(|lit| waves.value(frame, lit));
     let with_gone_inputs = |level: bool| {
         let mut trace = Trace::zeros(aig, frames);
@@ -118,6 +119,10 @@ fn carried_back(baseline: &Design, today: &Design, property: usize, waves: &Wave
     };
     if !(0..aig.inputs).any(is_gone) {
         return Some(with_gone_inputs(false));
+    }
+    // It may have been renamed, and a level in its place would then blame all that reads it.
+    if (0..today.aig.inputs).any(|input| is_new_input[input] && !is_x(today, input)) {
+        return None;
     }
     // An input that is dropped was mostly tied off in effect, so the level under which the latches agree best is meant.
     let disagreements = |trace: &Trace| {

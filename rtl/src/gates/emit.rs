@@ -3,8 +3,8 @@
 use super::names::Names;
 use super::periods::Periods;
 use crate::circuit::{COVER_PREFIX, Circuit, Kind, Monitor, Role, Signal, SignalBit, SlowClock, Statement};
-use crate::netlist::{Bit, Check, Netlist, Node, SiteId};
-use crate::source_map::SourceMap;
+use crate::netlist::{Bit, Check, Netlist, Node};
+use crate::source_map::{SiteId, SourceMap};
 use bmc::{Builder, Lit, Reset};
 
 struct Emitter<'a> {

@@ -6,8 +6,9 @@ use super::Lowering;
 use super::context::Mode;
 use super::run::Run;
 use crate::circuit::{FAULT_SCOPE, Role};
-use crate::netlist::{Bit, Net, Node, SiteId, Word};
+use crate::netlist::{Bit, Net, Node, Word};
 use crate::place::Place;
+use crate::source_map::SiteId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]

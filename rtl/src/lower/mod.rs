@@ -38,8 +38,9 @@ mod system;
 mod warnings;
 
 use crate::error::{Error, Refusal};
-use crate::netlist::{Clocking, Lines, Netlist, Node, Site, SiteId, Word};
+use crate::netlist::{Clocking, Netlist, Node, Word};
 use crate::place::Place;
+use crate::source_map::{Lines, Site, SiteId};
 use crate::sources::{SourceFiles, Sources};
 use crate::tree::{FunctionId, ScopeId, Storage, Tree, VariableId};
 use actions::Actions;

@@ -2,8 +2,9 @@
 
 use super::state::Cell;
 use crate::circuit::Role;
-use crate::netlist::{Bit, Clock, Graph, Node, SiteId};
+use crate::netlist::{Bit, Clock, Graph, Node};
 use crate::place::Place;
+use crate::source_map::SiteId;
 use crate::tree::{Storage, Strengths, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -3,6 +3,7 @@
 //! Invariant: a gate reads only earlier nodes. A wire may be driven by a later one, which is how loops can arise.
 
 use super::three_state::ThreeState;
+use crate::source_map::SiteId;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use std::ops::Not;
@@ -35,10 +36,6 @@ pub enum Node {
     /// True while `--reset` goes on past its frames, until each clock has ticked this often. With one clock, never.
     LongerReset(u32),
 }
-
-/// An index into the netlist's sites.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct SiteId(pub u32);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Graph {

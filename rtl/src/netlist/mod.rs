@@ -11,7 +11,7 @@ mod stand_ins;
 mod three_state;
 pub mod words;
 
-pub use graph::{Bit, Graph, Node, SiteId};
+pub use graph::{Bit, Graph, Node};
 pub use index::Index;
 pub use reach::Suspect;
 pub use stand_ins::StandIn;
@@ -19,6 +19,7 @@ pub use words::Word;
 
 use crate::circuit::{Definition, Kind, Layout, Role, Skipped};
 use crate::place::Location;
+use crate::source_map::{Lines, Site, SiteId};
 use crate::sources::Sources;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -141,15 +142,6 @@ pub struct Net {
     pub beginnings: Vec<SiteId>,
 }
 
-/// What tells which part of the design a line belongs to, and whether it has changed.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Lines {
-    /// Where each item begins, in ascending order.
-    pub blocks: Vec<Location>,
-    /// For each file and line. A line without code has 0.
-    pub hashes: Vec<(String, Vec<u32>)>,
-}
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Check {
     pub kind: Kind,
@@ -189,13 +181,6 @@ pub struct Transition {
     /// `None` is the hit.
     pub to: Option<u32>,
     pub is_taken: Bit,
-}
-
-/// A statement or a declaration in an instance.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Site {
-    pub instance: String,
-    pub location: Option<Location>,
 }
 
 impl Clocking {

@@ -12,7 +12,8 @@ pub use copies::Copies;
 
 use crate::circuit::Role;
 use crate::error::Error;
-use crate::netlist::{Bit, Clock, Clocking, Net, Netlist, Node, Site, SiteId, Word};
+use crate::netlist::{Bit, Clock, Clocking, Net, Netlist, Node, Word};
+use crate::source_map::{Site, SiteId};
 use crate::sources::{Setup, SourceFiles, Sources, Value};
 use json::{Cell, Module, NetlistBit};
 use rustc_hash::{FxHashMap, FxHashSet};

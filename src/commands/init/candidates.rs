@@ -62,6 +62,14 @@ fn speaks_of_assertions(path: &Path) -> bool {
         || read_limited(path).is_ok_and(|bytes| bmc::decode_text(&bytes).to_lowercase().contains("assert"))
 }
 
+/// The unit that a file is named for, or else its last one: parts usually come before their user.
+fn main_unit(path: &Path) -> Option<String> {
+    let text = bmc::decode_text(&read_limited(path).ok()?);
+    let units = rtl::declared_units(&text);
+    let named = units.iter().find(|&&unit| path.file_stem().is_some_and(|stem| stem == unit));
+    named.or(units.last()).map(|&unit| unit.to_owned())
+}
+
 impl Search<'_> {
     fn add(&mut self, path: &Path, options: Options, is_found: bool) -> Result<()> {
         self.spinner.say(&format!("reading {}", paths::shown(path)));
@@ -111,7 +119,7 @@ impl Search<'_> {
         let mut options = entry.options.clone();
         options.source.extend(further.into_iter().cloned());
         // The other files bring modules that could be the top too.
-        options.top = options.top.or_else(|| Some(entry.path.file_stem()?.to_str()?.to_owned()));
+        options.top = options.top.or_else(|| main_unit(&entry.path));
         Some(options)
     }
 

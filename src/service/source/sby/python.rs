@@ -28,14 +28,14 @@ pub fn expanded(path: &Path, text: &str, task: Option<&str>, blocks: Blocks) -> 
     let mut result = String::new();
     let mut lines = text.lines().zip(1..).map(|(text, number)| Line { number, text });
     while let Some(line) = lines.next() {
-        if line.text != BEGIN {
+        if line.text.trim_end() != BEGIN {
             result.extend([line.text, "\n"]);
             continue;
         }
         let mut code = Vec::new();
         loop {
             match lines.next() {
-                Some(Line { text: END, .. }) => break,
+                Some(last) if last.text.trim_end() == END => break,
                 Some(inner) => code.push(inner.text),
                 None => return Err(line.error(format!("this Python block has no {END}"))),
             }
