@@ -22,6 +22,8 @@ mod induct;
 
 mod prove;
 
+mod diff;
+
 mod cts;
 
 mod generate;
@@ -29,21 +31,23 @@ mod generate;
 mod audit;
 
 pub use aiger::{ReadError, decode_text};
-#[doc(hidden)]
-pub use audit::first_enabled;
 pub use audit::{Comparison, Doubt, Vacuity, contradiction, is_ever_enabled, vacuity};
 pub use audit::{Coverage, Difference, Divergence, coverage, divergence};
+#[doc(hidden)]
+pub use audit::{divergence_at, first_enabled};
 pub use base::Runner;
 #[doc(hidden)]
 pub use base::{Done, Engine, InOrder, Offer, Plan, Step, Taken, Ticks, Workers};
 pub use change::pair_properties;
 #[doc(hidden)]
-pub use change::pair_wires;
+pub use change::{Port, Presence, Version, pair_ports, pair_wires};
 pub use circuit::limits::{MAX_DEPTH, MAX_FILE_BYTES};
 pub use circuit::{Builder, Design, Lit, Monitor, Property, Reset, Signal, SignalKind, Trace, Waves};
 pub use circuit::{Fingerprint, fingerprints};
 #[doc(hidden)]
 pub use circuit::{twins, witness_of_twin};
+#[doc(hidden)]
+pub use diff::{Answer, Diff, Disagreement, Question, Sameness};
 pub use generate::{Corners, TestObserver, corners, generate_streaming, search_near_edit};
 pub use generate::{Generated, MAX_SSA_BYTES, Method, Part, Recipe, Refusal, SsaSize, Strength, generate};
 #[doc(hidden)]

@@ -1,7 +1,8 @@
 //! Where today's design leaves the baseline on a failing trace.
 
-use crate::change::CertainMatch;
+use crate::change::{CertainMatch, Port};
 use crate::circuit::{Aig, Cone, Design, Lit, Node, Reset, Trace, Waves};
+use crate::diff::Disagreement;
 use rustc_hash::FxHashMap;
 
 /// Both designs on one trace.
@@ -48,6 +49,37 @@ pub fn divergence(
     let new_waves = Waves::of(&today.aig, witness);
     let old_waves =
         Waves::of(&baseline.aig, &carried_back(baseline, today, property[0], &new_waves, witness.frames())?);
+    let last = witness.frames() - 1;
+    let mut roots = vec![(0, last, baseline.aig.bad[property[0]].var()), (1, last, today.aig.bad[property[1]].var())];
+    // The baseline may fail on this trace too, and have been safe only because an assumption ruled it out.
+    let mut constraints = (0..=last).flat_map(|frame| baseline.aig.constraints.iter().map(move |&lit| (frame, lit)));
+    let broken = constraints.find(|&(frame, lit)| !old_waves.value(frame, lit));
+    roots.extend(broken.map(|(frame, lit)| (0, frame, lit.var())));
+    Some(trace_back([(baseline, old_waves), (today, new_waves)], witness.frames(), roots, signals))
+}
+
+/// The same for an output that differs. `signals` are given as they were and as they are.
+#[doc(hidden)]
+pub fn divergence_at(
+    [old, today]: [&Design; 2],
+    port: &Port,
+    signals: &[[Lit; 2]],
+    difference: &Disagreement,
+) -> Divergence {
+    let last = difference.frame();
+    let differing = port.bits.iter().zip(&difference.differing_bits).filter(|(_, differs)| **differs);
+    let roots = differing.flat_map(|([was, is], _)| [(0, last, was.var()), (1, last, is.var())]).collect();
+    let runs = [(old, old.simulate(&difference.old)), (today, today.simulate(&difference.today))];
+    trace_back(runs, last + 1, roots, signals)
+}
+
+/// Each root is a side, a frame and a variable.
+fn trace_back(
+    [(baseline, old_waves), (today, new_waves)]: [(&Design, Waves); 2],
+    frames: usize,
+    roots: Vec<(usize, usize, usize)>,
+    signals: &[[Lit; 2]],
+) -> Divergence {
     let sides = [(0, baseline, old_waves), (1, today, new_waves)].map(|(side, design, waves)| {
         let mut names = FxHashMap::<usize, Vec<usize>>::default();
         signals.iter().enumerate().for_each(|(at, lits)| names.entry(lits[side].var()).or_default().push(at));
@@ -58,13 +90,8 @@ pub fn divergence(
     };
 
     // Back from the failure in both designs, through the values that decide each gate, and past no signal that agrees.
-    let last = witness.frames() - 1;
-    let mut is_seen = sides.each_ref().map(|side| vec![false; side.aig.vars() * witness.frames()]);
-    let mut stack: Vec<_> = (0..2).map(|side| (side, last, sides[side].aig.bad[property[side]].var())).collect();
-    // The baseline may fail on this trace too, and have been safe only because an assumption ruled it out.
-    let mut constraints = (0..=last).flat_map(|frame| baseline.aig.constraints.iter().map(move |&lit| (frame, lit)));
-    let broken = constraints.find(|&(frame, lit)| !sides[0].waves.value(frame, lit));
-    stack.extend(broken.map(|(frame, lit)| (0, frame, lit.var())));
+    let mut is_seen = sides.each_ref().map(|side| vec![false; side.aig.vars() * frames]);
+    let mut stack = roots;
     let mut first_frames = FxHashMap::<usize, (bool, usize)>::default();
     while let Some((side, frame, var)) = stack.pop() {
         if var == 0 || std::mem::replace(&mut is_seen[side][frame * sides[side].aig.vars() + var], true) {
@@ -85,7 +112,7 @@ pub fn divergence(
 
     let inherits = [0, 1].map(|side| {
         let roots: Vec<Lit> = first_frames.keys().map(|&signal| signals[signal][side]).collect();
-        sides[side].inherited(&roots, witness.frames(), differs)
+        sides[side].inherited(&roots, frames, differs)
     });
     let difference = |(signal, (is_alias, frame)): (usize, (bool, usize))| {
         let is_inherited = |side: usize| inherits[side][frame * sides[side].aig.vars() + signals[signal][side].var()];
@@ -94,7 +121,7 @@ pub fn divergence(
     let mut differences: Vec<Difference> = first_frames.into_iter().map(difference).collect();
     differences.sort_by_key(|one| (one.frame, signals[one.signal][1].var(), one.signal));
     let [old, _] = sides;
-    Some(Divergence { baseline: old.waves, differences })
+    Divergence { baseline: old.waves, differences }
 }
 
 /// The choices of today's run as the baseline's. An `x`, which is named with a `$`, may have come or gone.

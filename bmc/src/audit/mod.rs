@@ -10,7 +10,7 @@ mod restructuring;
 mod vacuity;
 
 pub use coverage::{Coverage, coverage};
-pub use divergence::{Difference, Divergence, divergence};
+pub use divergence::{Difference, Divergence, divergence, divergence_at};
 pub use vacuity::{Vacuity, contradiction, first_enabled, is_ever_enabled, vacuity};
 
 use crate::base::Runner;

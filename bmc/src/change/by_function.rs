@@ -19,7 +19,7 @@ pub(crate) struct LikelyMatch<'a> {
 }
 
 /// For each old signal.
-type Partners = Vec<Option<Partner>>;
+pub(super) type Partners = Vec<Option<Partner>>;
 
 impl<'a> LikelyMatch<'a> {
     pub fn guess(old: &'a Design, today: &'a Design, runner: &Runner) -> LikelyMatch<'a> {
@@ -28,27 +28,37 @@ impl<'a> LikelyMatch<'a> {
         let mut latches = by_name(&real_names(&old.latch_names), &real_names(&today.latch_names));
         let old = &old.aig;
         let today = &today.aig;
-        if latches.contains(&None) {
-            let [old_colours, new_colours] = colours(old, today, &inputs, &latches, runner);
-            by_order(&mut latches, &old_colours, &new_colours);
-        }
+        load_alike(old, today, &inputs, &mut latches, runner);
         let input = |partner: Option<_>| partner.map(|(at, negated)| today.input(at).negated_if(negated));
-        let latch = |(was, partner): (usize, Option<(usize, bool)>)| {
-            let (at, negated) = partner?;
-            let starts_alike = match (old.latches[was].reset, today.latches[at].reset) {
-                (Reset::Free, _) => true,
-                (_, Reset::Free) => false,
-                (was, is) => (was != is) == negated,
-            };
-            starts_alike.then_some(today.latch(at).negated_if(negated))
-        };
-        let latches = latches.into_iter().enumerate().map(latch).collect();
+        let latches = starts_alike(old, today, latches);
         LikelyMatch { old, today, inputs: inputs.into_iter().map(input).collect(), latches }
     }
 }
 
+/// Pairs the latches that have no partner yet by what they load.
+pub(super) fn load_alike(old: &Aig, today: &Aig, inputs: &Partners, latches: &mut Partners, runner: &Runner) {
+    if latches.contains(&None) {
+        let [old_colours, new_colours] = colours(old, today, inputs, latches, runner);
+        by_order(latches, &old_colours, &new_colours);
+    }
+}
+
+/// Each old latch's partner, if the old one can start with any value that this has.
+pub(super) fn starts_alike(old: &Aig, today: &Aig, latches: Partners) -> Vec<Option<Lit>> {
+    let latch = |(was, partner): (usize, Option<Partner>)| {
+        let (at, negated) = partner?;
+        let starts_alike = match (old.latches[was].reset, today.latches[at].reset) {
+            (Reset::Free, _) => true,
+            (_, Reset::Free) => false,
+            (was, is) => (was != is) == negated,
+        };
+        starts_alike.then_some(today.latch(at).negated_if(negated))
+    };
+    latches.into_iter().enumerate().map(latch).collect()
+}
+
 /// Among the signals without a partner, pairs the first old one of each colour with today's first, and so on.
-fn by_order(partners: &mut Partners, old_colours: &[u64], new_colours: &[u64]) {
+pub(super) fn by_order(partners: &mut Partners, old_colours: &[u64], new_colours: &[u64]) {
     let taken: FxHashSet<usize> = partners.iter().flatten().map(|&(at, _)| at).collect();
     let mut waiting = FxHashMap::<u64, Vec<usize>>::default();
     for at in (0..new_colours.len()).rev().filter(|at| !taken.contains(at)) {

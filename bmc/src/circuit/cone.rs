@@ -92,7 +92,9 @@ impl Cone {
     /// The part of a trace of the whole circuit that the cone sees.
     pub fn project(&self, trace: &Trace) -> Trace {
         let mut part = Trace::zeros(&self.aig, trace.frames());
-        part.state = self.latches.iter().map(|&latch| trace.state[latch]).collect();
+        for (value, &latch) in part.state.iter_mut().zip(&self.latches) {
+            *value = trace.state[latch];
+        }
         for frame in 0..trace.frames() {
             for (value, &input) in part.inputs_mut(frame).iter_mut().zip(&self.inputs) {
                 *value = trace.inputs(frame)[input];

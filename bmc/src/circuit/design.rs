@@ -57,11 +57,13 @@ pub struct Property {
     pub(crate) enable: Option<Lit>,
     /// Its symbol only describes it, and changes when it does.
     pub(crate) is_unlabelled: bool,
+    /// It stands for the outputs, and `enable` says when they count.
+    pub(crate) watches_outputs: bool,
 }
 
 impl Property {
     pub(crate) fn new(symbol: Option<String>, enable: Option<Lit>) -> Property {
-        Property { symbol, name: String::new(), enable, is_unlabelled: false }
+        Property { symbol, name: String::new(), enable, is_unlabelled: false, watches_outputs: false }
     }
 
     /// A name that is unique in the design: the symbol, or `b` and the index.

@@ -14,6 +14,7 @@ pub(crate) mod testing;
 mod trace;
 mod twins;
 mod values;
+mod watch;
 
 pub(crate) use aig::{Aig, Latch, Node};
 pub use aig::{Lit, Reset};

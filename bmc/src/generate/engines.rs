@@ -76,8 +76,7 @@ impl<'a> Generator<'a> {
     /// The methods other than the default end in this step.
     fn start(&mut self, bytes: usize, runner: &Runner) -> Option<Result<Generated, Refusal>> {
         let Setting { design, recipe, legal } = &*self.setting;
-        let property_cone =
-            PropertyCone::new(design, (design.properties[self.property].name(), design.aig.bad[self.property]), legal);
+        let property_cone = PropertyCone::of_property(design, self.property, legal);
         runner.spend(TICKS_TO_START.for_each(property_cone.cone.aig.vars()));
         match recipe.method {
             Method::Faults => {

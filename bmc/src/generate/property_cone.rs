@@ -16,6 +16,8 @@ pub(crate) struct PropertyCone<'a> {
     pub design: &'a Design,
     pub cone: Cone,
     pub shape: Shape,
+    /// For each variable of the cone, whether it gets no faults. Empty if all do.
+    pub is_spared: Vec<bool>,
     name: &'a str,
     bad: Lit,
     legal: Trace,
@@ -26,11 +28,31 @@ pub(crate) struct PropertyCone<'a> {
 impl<'a> PropertyCone<'a> {
     /// `legal` is a legal trace of the design. Tests get its length.
     pub fn new(design: &'a Design, (name, bad): (&'a str, Lit), legal: &Trace) -> PropertyCone<'a> {
-        let cone = Cone::of(&design.aig, &[bad]);
+        PropertyCone::with(design, (name, bad), (Cone::of(&design.aig, &[bad]), Vec::new()), legal)
+    }
+
+    pub fn of_property(design: &'a Design, index: usize, legal: &Trace) -> PropertyCone<'a> {
+        let property = &design.properties[index];
+        let named = (property.name(), design.aig.bad[index]);
+        match property.enable {
+            Some(is_checked) if property.watches_outputs => {
+                PropertyCone::with(design, named, design.beside_itself(is_checked), legal)
+            }
+            _ => PropertyCone::new(design, named, legal),
+        }
+    }
+
+    /// The cone may have latches beyond those of the design, if none of them is free.
+    fn with(
+        design: &'a Design,
+        (name, bad): (&'a str, Lit),
+        (cone, is_spared): (Cone, Vec<bool>),
+        legal: &Trace,
+    ) -> PropertyCone<'a> {
         let program = (!cone.aig.constraints.is_empty()).then(|| Program::compile(&cone.aig));
         let shape = Shape::of(&cone.aig, legal.frames());
         let legal = cone.project(legal);
-        PropertyCone { design, cone, shape, name, bad, legal, program }
+        PropertyCone { design, cone, shape, is_spared, name, bad, legal, program }
     }
 
     /// A stream that does not depend on which other properties there are.

@@ -93,7 +93,8 @@ impl<'a> Atpg<'a> {
         bytes: usize,
         runner: &Runner,
     ) -> Atpg<'a> {
-        let netlist = Netlist::new(&property_cone.cone.aig, property_cone.shape.frames);
+        let netlist =
+            Netlist::new(&property_cone.cone.aig, property_cone.shape.frames).sparing(&property_cone.is_spared);
         let mut random = property_cone.random(recipe);
         let faults = FaultList::new(&netlist, recipe.share, random.random());
         let mut pool = Pool::new(&netlist);

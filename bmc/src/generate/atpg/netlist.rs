@@ -19,6 +19,10 @@ pub(crate) struct Netlist {
     pub legal: Lit,
     pub bad: Lit,
     pub has_constraints: bool,
+    /// For each variable, whether it gets no faults although the cone has it. Empty if there is none.
+    is_spared: Vec<bool>,
+    /// The gates of the cone.
+    own_gates: usize,
 }
 
 impl Netlist {
@@ -38,20 +42,49 @@ impl Netlist {
         for latch in 0..cone.latches.len() {
             let next = aig.latches[latch].next;
             if next.var() < aig.first_gate() || readers[next.var()] > 1 {
-                aig.latches[latch].next = and(&mut aig, next, Lit::TRUE);
+                aig.latches[latch].next = aig.push_gate(next, Lit::TRUE);
             }
         }
 
         let constraints = std::mem::take(&mut aig.constraints);
-        let is_legal_now = constraints.into_iter().fold(Lit::TRUE, |all, lit| and(&mut aig, all, lit));
-        let legal = and(&mut aig, was_legal, is_legal_now);
+        let is_legal_now = constraints.into_iter().fold(Lit::TRUE, |all, lit| aig.push_gate(all, lit));
+        let legal = aig.push_gate(was_legal, is_legal_now);
         aig.latches[cone.latches.len() + 1].next = legal;
         let own_bad = aig.bad[0];
-        let bad = and(&mut aig, own_bad, legal);
+        let bad = aig.push_gate(own_bad, legal);
         aig.bad = vec![bad];
         let shape = Shape::of(&aig, frames);
         let noise = aig.input(cone.inputs);
-        Netlist { aig, shape, noise, at_start, legal, bad, has_constraints: !cone.constraints.is_empty() }
+        Netlist {
+            aig,
+            shape,
+            noise,
+            at_start,
+            legal,
+            bad,
+            has_constraints: !cone.constraints.is_empty(),
+            is_spared: Vec::new(),
+            own_gates: cone.gates.len(),
+        }
+    }
+
+    /// `is_spared` is empty, or says for each variable of the cone whether it gets no faults.
+    pub fn sparing(mut self, is_spared: &[bool]) -> Netlist {
+        if is_spared.is_empty() {
+            return self;
+        }
+        let (inputs, rest) = is_spared.split_at(self.noise.var());
+        let (latches, gates) = rest.split_at(rest.len() - self.own_gates);
+        self.is_spared = [inputs, &[true], latches, &[true; 2], gates].concat();
+        let end_of_gates = self.is_spared.len();
+        self.is_spared.resize(self.aig.vars(), true);
+        // A gate that was added for a latch goes with it.
+        for (latch, &is_spared) in
+            self.aig.latches.iter().zip(latches).filter(|(latch, _)| latch.next.var() >= end_of_gates)
+        {
+            self.is_spared[latch.next.var()] = is_spared;
+        }
+        self
     }
 
     /// The tests of a block for the cone, with random noise.
@@ -78,7 +111,7 @@ impl Netlist {
     /// Whether a variable is the design's, and so can have a fault.
     pub fn is_site(&self, var: usize) -> bool {
         let added = [0, self.noise.var(), self.at_start.var(), self.at_start.var() + 1];
-        var < self.legal.var() && !added.contains(&var)
+        var < self.legal.var() && !added.contains(&var) && self.is_spared.get(var) != Some(&true)
     }
 
     /// What a gate or a latch reads.
@@ -95,11 +128,6 @@ impl Netlist {
     pub fn size(&self) -> u64 {
         (self.aig.vars() * self.shape.frames) as u64
     }
-}
-
-fn and(aig: &mut Aig, left: Lit, right: Lit) -> Lit {
-    aig.gates.push([left, right]);
-    Lit::of(aig.vars() - 1)
 }
 
 /// For each variable, the number of places that read it, up to 255.
