@@ -22,6 +22,21 @@ inline void Writer::span(const SyntaxNode* written, SourceRange range) {
     fields(keyword, end, sources.isMacroLoc(keyword));
 }
 
+/// The text of an expression that has an automatic check.
+inline void Writer::checkedText(const Expression& expression, bool isChecked) {
+    if (request.hasAutomaticChecks && isChecked) {
+        return span(nullptr, expression.sourceRange);
+    }
+    value(std::nullopt);
+}
+
+inline void Writer::promise(UniquePriorityCheck check, const Expression& subject) {
+    if (request.hasAutomaticChecks && check != UniquePriorityCheck::None) {
+        return fields(toString(check), [&] { span(nullptr, subject.sourceRange); });
+    }
+    value(std::nullopt);
+}
+
 inline std::string_view Writer::fateOf(const SyntaxNode& assertion, const Survey& survey) const {
     if (elaborated.contains(&assertion)) {
         return "Read";

@@ -199,7 +199,7 @@ inline bool Writer::comparisonWithReal(const BinaryExpression& comparison) {
         };
         fields(kind, width, true);
     };
-    variant("Binary", toString(op), [&] { side(isMirrored); }, [&] { side(!isMirrored); }, true);
+    variant("Binary", toString(op), [&] { side(isMirrored); }, [&] { side(!isMirrored); }, true, std::nullopt);
     return true;
 }
 

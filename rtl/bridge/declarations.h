@@ -190,10 +190,22 @@ inline void Writer::variable(const ValueSymbol& symbol) {
         defaults.clear();
         appendDefault(*element, defaults);
     }
+    auto members = [&] {
+        const auto* states = request.hasAutomaticChecks ? type.getCanonicalType().as_if<EnumType>() : nullptr;
+        fields([&] {
+            if (states) {
+                for (const auto& member : states->values()) {
+                    std::string digits;
+                    appendDigits(member.getValue(), digits);
+                    fields(member.name, constants.of(digits));
+                }
+            }
+        });
+    };
     fields(
         scopeNumber(*current), symbol.name, symbol.location, width, constants.of(defaults), [&] { shape(type); },
         storageOf(symbol), port ? std::optional(toString(port->direction)) : std::nullopt, attributes, initializer,
-        [&] { strengths(net ? net->getDriveStrength() : Strengths()); }, net && net->isImplicit);
+        [&] { strengths(net ? net->getDriveStrength() : Strengths()); }, net && net->isImplicit, members);
 }
 
 inline void Writer::shape(const Type& type) {

@@ -91,7 +91,9 @@ inline void Writer::operands(const Expression& expression) {
         if (binary.left().type->isFloating() && comparisonWithReal(binary)) {
             return;
         }
-        return variant("Binary", toString(binary.op), binary.left(), binary.right(), hasEffects);
+        const bool divides = binary.op == BinaryOperator::Divide || binary.op == BinaryOperator::Mod;
+        return variant("Binary", toString(binary.op), binary.left(), binary.right(), hasEffects,
+                       [&] { checkedText(binary, divides); });
     }
     case ExpressionKind::ConditionalOp: {
         const auto& choice = expression.as<ConditionalExpression>();
@@ -136,7 +138,7 @@ inline void Writer::operands(const Expression& expression) {
         return variant("Repeat", expression.as<ReplicatedAssignmentPatternExpression>().elements());
     case ExpressionKind::ElementSelect: {
         const auto& element = expression.as<ElementSelectExpression>();
-        return select(element.value(), element.selector(), 0, 0);
+        return select(element, element.value(), element.selector(), 0, 0);
     }
     case ExpressionKind::RangeSelect: {
         const auto& part = expression.as<RangeSelectExpression>();
@@ -148,7 +150,7 @@ inline void Writer::operands(const Expression& expression) {
         const bool isUp = kind == RangeSelectionKind::Simple
                               ? part.value().type->hasFixedRange() && !part.value().type->getFixedRange().isDescending()
                               : kind == RangeSelectionKind::IndexedUp;
-        return select(part.value(), part.left(), isUp ? 0 : -more, isUp ? more : 0);
+        return select(part, part.value(), part.left(), isUp ? 0 : -more, isUp ? more : 0);
     }
     case ExpressionKind::MemberAccess: {
         const auto& access = expression.as<MemberAccessExpression>();
@@ -209,14 +211,16 @@ inline void Writer::clockingInput(const ClockVarSymbol& signal, SourceLocation p
 }
 
 /// The elements from `index + lowest` to `index + highest`.
-inline void Writer::select(const Expression& base, const Expression& index, int64_t lowest, int64_t highest) {
+inline void Writer::select(const Expression& whole, const Expression& base, const Expression& index, int64_t lowest,
+                           int64_t highest) {
     if (!hasBits(*base.type)) {
         return unsupported("a value of the type " + base.type->toString(), base.sourceRange.start());
     }
     const auto range = base.type->getFixedRange();
     const bool isDescending = range.isDescending();
     variant("Select", base, index, widthOf(*base.type) / range.fullWidth(), isDescending,
-            isDescending ? lowest - range.right : range.right - highest, base.type->isFourState());
+            isDescending ? lowest - range.right : range.right - highest, base.type->isFourState(),
+            [&] { checkedText(whole); });
 }
 
 inline void Writer::conversion(const ConversionExpression& conversion) {

@@ -48,6 +48,8 @@ struct Request {
     Text top;
     Text reset;
     bool onlyParses;
+    /// The tree is to have what only the automatic checks need.
+    bool hasAutomaticChecks;
 
     void* host;
     File (*readFile)(void* host, Text path);

@@ -64,14 +64,16 @@ inline void Writer::action(const Statement& statement) {
         if (branch.conditions.size() != 1 || branch.conditions[0].pattern) {
             return refuse("pattern matching");
         }
-        return variant("If", branch.conditions[0].expr, branch.ifTrue, branch.ifFalse);
+        return variant("If", branch.conditions[0].expr, branch.ifTrue, branch.ifFalse,
+                       [&] { promise(branch.check, *branch.conditions[0].expr); });
     }
     case StatementKind::Case: {
         const auto& choice = statement.as<CaseStatement>();
         auto arm = [&](const CaseStatement::ItemGroup& group) {
             fields(list(group.expressions, [&](const Expression* label) { member(*label); }), group.stmt);
         };
-        return variant("Case", toString(choice.condition), choice.expr, list(choice.items, arm), choice.defaultCase);
+        return variant("Case", toString(choice.condition), choice.expr, list(choice.items, arm), choice.defaultCase,
+                       [&] { promise(choice.check, choice.expr); });
     }
     case StatementKind::ForLoop: {
         const auto& counted = statement.as<ForLoopStatement>();

@@ -92,6 +92,8 @@ private:
 
     // accounts.h
     void span(const SyntaxNode* written, SourceRange range);
+    void checkedText(const Expression& expression, bool isChecked = true);
+    void promise(UniquePriorityCheck check, const Expression& subject);
     [[nodiscard]] std::string_view fateOf(const SyntaxNode& assertion, const Survey& survey) const;
     void unusedModules(const Survey& survey);
     void noteOutsiders(const Survey& survey, const OuterBinds& outer, std::string_view top);
@@ -139,7 +141,8 @@ private:
     void operation(const Expression& expression);
     void clockingInput(const ClockVarSymbol& signal, SourceLocation place);
     void operands(const Expression& expression);
-    void select(const Expression& base, const Expression& index, int64_t lowest, int64_t highest);
+    void select(const Expression& whole, const Expression& base, const Expression& index, int64_t lowest,
+                int64_t highest);
     void conversion(const ConversionExpression& conversion);
     void member(const Expression& member);
     void unsupported(std::string_view what, SourceLocation location) { variant("Unsupported", what, location); }

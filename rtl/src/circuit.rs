@@ -24,7 +24,7 @@ pub struct Circuit {
     pub parameters: Vec<(String, String)>,
     /// Whether a frame is one period of the only clock. Otherwise the clocks are inputs like any other.
     pub has_one_clock: bool,
-    /// That clock's input, negated if its falling edge counts. No gate reads it.
+    /// That clock's input, negated if its falling edge counts. Only outputs may read it.
     pub clock: Option<Lit>,
     /// The clocks whose period is several frames.
     #[doc(hidden)]
@@ -45,8 +45,33 @@ pub struct Circuit {
     pub free: Vec<String>,
     /// What the user should know about the model.
     pub warnings: Vec<String>,
+    /// So many of its first inputs are ports.
+    #[doc(hidden)]
+    pub input_ports: usize,
+    /// True in the frames of `--reset`, in which nothing is checked.
+    #[doc(hidden)]
+    pub in_reset: Lit,
+    /// The expression that `--reset auto` has found.
+    #[doc(hidden)]
+    pub found_reset: Option<String>,
+    /// Where no reset is given, the inputs that are named as one.
+    #[doc(hidden)]
+    pub likely_reset: Option<LikelyReset>,
+    /// An output reads a memory that was left out, and so is missing.
+    #[doc(hidden)]
+    pub lacks_outputs: bool,
     /// The way back to the source.
     pub map: SourceMap,
+}
+
+/// Inputs that are named as resets.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct LikelyReset {
+    /// True while they reset, in Verilog.
+    pub expression: String,
+    /// Each is true while it resets.
+    pub inputs: Vec<Lit>,
 }
 
 /// A clock that rises at the end of frame 0, and of every so many frames after.
@@ -153,6 +178,9 @@ pub struct Statement {
     /// It reads only inputs, or the inputs alone can break it whenever it is checked.
     #[doc(hidden)]
     pub is_up_to_the_inputs: bool,
+    /// The source does not have it: the language asks for it.
+    #[doc(hidden)]
+    pub is_automatic: bool,
     pub(crate) monitors: Vec<Monitor>,
 }
 

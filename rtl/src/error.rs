@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 /// Shows as `file:line:column: cause`, with the text of that line below. Further errors of the same reading follow.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Error {
-    pub(crate) location: Option<Location>,
+    /// Boxed, so that a `Result` stays small.
+    pub(crate) location: Option<Box<Location>>,
     pub(crate) cause: String,
     pub(crate) line: Option<String>,
     pub(crate) further: Vec<Error>,
@@ -31,6 +32,7 @@ impl Error {
     }
 
     pub(crate) fn at(location: Option<Location>, cause: impl Into<String>) -> Error {
+        let location = location.map(Box::new);
         Error { location, cause: cause.into(), line: None, further: Vec::new(), possible_tops: Vec::new() }
     }
 
@@ -50,7 +52,7 @@ impl Error {
 
     /// `None` if it is about the design as a whole, or about an option.
     pub fn location(&self) -> Option<&Location> {
-        self.location.as_ref()
+        self.location.as_deref()
     }
 }
 

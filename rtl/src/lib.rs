@@ -37,7 +37,8 @@ mod yosys;
 mod gates;
 
 pub use circuit::{
-    COVER_PREFIX, Circuit, Definition, Kind, Layout, Role, Signal, SignalBit, Skipped, SlowClock, Statement,
+    COVER_PREFIX, Circuit, Definition, Kind, Layout, LikelyReset, Role, Signal, SignalBit, Skipped, SlowClock,
+    Statement,
 };
 pub use error::Error;
 pub use place::Location;
@@ -118,8 +119,18 @@ pub fn find_files(sources: &Sources, files: &mut dyn FileSystem) -> Result<(), E
 
 /// Whether a source file has a module and something to check, going by its words alone.
 pub fn has_assertion(source: &str) -> bool {
+    has_words(source, ["module", "assert"])
+}
+
+/// Whether a source file has a module with an output, going by its words alone. A test bench has none.
+#[doc(hidden)]
+pub fn has_output(source: &str) -> bool {
+    has_words(source, ["module", "output"])
+}
+
+fn has_words(source: &str, words: [&str; 2]) -> bool {
     let code = sources::lexer::code(source);
-    ["module", "assert"].iter().all(|word| code.iter().any(|token| token.text == *word))
+    words.iter().all(|word| code.iter().any(|token| token.text == *word))
 }
 
 /// The modules, interfaces and packages of a source file, going by its words alone.

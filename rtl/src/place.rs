@@ -10,12 +10,12 @@ pub(crate) struct Place {
     pub offset: usize,
 }
 
-/// The text of an assertion.
+/// The text of an assertion, or of an expression.
 #[derive(Clone, Copy, Debug, Deserialize)]
 pub(crate) struct Span {
     /// Of its keyword, or of the macro call that made it.
     pub start: Place,
-    /// Of its closing parenthesis, or the end of that call.
+    /// Of an assertion's closing parenthesis, or else just after the text.
     pub end: Place,
     pub is_from_macro: bool,
 }

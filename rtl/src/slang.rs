@@ -71,6 +71,7 @@ struct Request {
     top: Text,
     reset: Text,
     only_parses: bool,
+    has_automatic_checks: bool,
     host: *mut c_void,
     read_file: extern "C" fn(*mut c_void, Text) -> File,
     find_module: extern "C" fn(*mut c_void, Text) -> File,
@@ -121,8 +122,9 @@ pub fn elaborate(sources: &Sources, options: &Options, files: &mut SourceFiles) 
     let request = Request {
         lists: lists.each_ref().map(|list| Texts { data: list.as_ptr(), size: list.len() }),
         top: Text::of(sources.checked_top()?.unwrap_or_default()),
-        reset: Text::of(sources.reset.as_ref().map_or("", |(expression, _)| expression)),
+        reset: Text::of(sources.written_reset().unwrap_or_default()),
         only_parses: options.only_parses,
+        has_automatic_checks: sources.has_automatic_checks,
         host: (&raw mut host).cast(),
         read_file,
         find_module,

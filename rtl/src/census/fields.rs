@@ -35,8 +35,9 @@ pub const FIELDS: &[Group] = &[
          ExpressionStatement:expr TimedStatement:timing,stmt ProceduralCheckerStatement:instances
          ImmediateAssertionStatement:cond,ifTrue,ifFalse,assertionKind,isDeferred,isFinal
          ConcurrentAssertionStatement:propertySpec,ifTrue,ifFalse,assertionKind
-         ConditionalStatement:expr,conditions,ifTrue,ifFalse
-         CaseStatement:expressions,stmt,expr,items,defaultCase,condition InvalidStatement:child StatementList:list
+         ConditionalStatement:expr,conditions,ifTrue,ifFalse,check
+         CaseStatement:expressions,stmt,expr,items,defaultCase,condition,check InvalidStatement:child
+         StatementList:list
          BlockStatement:body,blockSymbol,blockKind TimingControl:kind SignalEventControl:expr,iffCondition,edge
          EventListControl:events",
     ),
@@ -113,10 +114,6 @@ pub const FIELDS: &[Group] = &[
          PortConnection:wildcardRange,exprSyntax,implicitNameRange SystemTimingCheckSymbol:isResolved,def
          EnumType:systemId PackedStructType:systemId PackedUnionType:systemId UnpackedStructType:systemId
          UnpackedUnionType:systemId",
-    ),
-    harmless(
-        "`unique` and `priority` ask a simulator for a warning. The first arm that matches is taken all the same.",
-        "CaseStatement:check ConditionalStatement:check",
     ),
     harmless(
         "It is a hint to other tools.",

@@ -2,14 +2,19 @@
 
 use super::names::Names;
 use super::periods::Periods;
-use crate::circuit::{COVER_PREFIX, Circuit, Kind, Monitor, Role, Signal, SignalBit, SlowClock, Statement};
-use crate::netlist::{Bit, Check, Netlist, Node};
+use super::unknowns::Unknowns;
+use crate::circuit::{
+    COVER_PREFIX, Circuit, Kind, LikelyReset, Monitor, Role, Signal, SignalBit, SlowClock, Statement,
+};
+use crate::netlist::{Bit, Check, Netlist, Node, RESET_ASSUMPTION, Register, ResetInput};
 use crate::source_map::{SiteId, SourceMap};
 use bmc::{Builder, Lit, Reset};
+use rustc_hash::FxHashMap;
 
-struct Emitter<'a> {
-    netlist: &'a Netlist,
-    builder: Builder,
+pub struct Emitter<'a> {
+    pub netlist: &'a Netlist,
+    pub builder: Builder,
+    pub unknowns: Unknowns,
     /// For each node. That of a longer reset stays false.
     lits: Vec<Lit>,
     /// The site of each variable of the builder.
@@ -21,15 +26,20 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
     let clock = periods.and_then(|periods| periods.clock);
     let mut names = Names::new(&netlist);
     let lits = vec![Lit::FALSE; netlist.graph.len()];
-    let mut emitter = Emitter { netlist: &netlist, builder: Builder::default(), lits, origins: Vec::new(), clock };
+    let unknowns = Unknowns::of(&netlist);
+    let mut emitter =
+        Emitter { netlist: &netlist, builder: Builder::default(), unknowns, lits, origins: Vec::new(), clock };
     let mut order: Vec<usize> = (0..netlist.nets.len()).filter(|&net| !netlist.nets[net].is_withheld).collect();
     order.sort_by_key(|&net| &netlist.nets[net].path);
 
-    emitter.leaves(&mut names, &order);
+    let input_ports = emitter.leaves(&mut names, &order);
+    emitter.unknown_leaves(&mut names);
     emitter.gates();
     emitter.wires(&names, &order);
     let of_kind = |kind: Kind| netlist.checks.iter().filter(move |check| check.kind == kind);
-    let properties: Vec<&Check> = of_kind(Kind::Assertion).chain(of_kind(Kind::Cover)).collect();
+    let mut properties: Vec<&Check> = of_kind(Kind::Assertion).chain(of_kind(Kind::Cover)).collect();
+    // Those of the source keep their numbers.
+    properties.sort_by_key(|check| check.is_automatic);
     properties.iter().copied().chain(of_kind(Kind::Assumption)).for_each(|check| emitter.check(check));
 
     let (design, image) = std::mem::take(&mut emitter.builder).finish_mapped();
@@ -47,6 +57,7 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
             text: check.text.clone(),
             definition: check.definition.clone(),
             is_up_to_the_inputs: check.is_up_to_the_inputs,
+            is_automatic: check.is_automatic,
             monitors: monitors.collect(),
         }
     };
@@ -58,7 +69,28 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
     let slow = periods.iter().flat_map(|periods| &periods.slow_clocks);
     let slow_clocks =
         slow.map(|&SlowClock { level, period, is_plain }| SlowClock { level: lit(level), period, is_plain }).collect();
-    let Netlist { top, parameters, skipped, left_out, assumed, free, warnings, sites, lines, mut nets, .. } = netlist;
+    let reset = netlist.checks.iter().find(|check| check.name == RESET_ASSUMPTION);
+    let in_reset = reset.map_or(Lit::FALSE, |check| lit(check.executions[0].enable));
+    let named = if reset.is_none() { netlist.named_resets() } else { Vec::new() };
+    let likely_reset = (!named.is_empty()).then(|| LikelyReset {
+        expression: ResetInput::conjunction(&named),
+        inputs: named.iter().map(|reset| lit(reset.is_active)).collect(),
+    });
+    let lacks_outputs = netlist.nets.iter().any(|net| net.role == Role::Output && net.is_withheld);
+    let Netlist {
+        top,
+        parameters,
+        found_reset,
+        skipped,
+        left_out,
+        assumed,
+        free,
+        warnings,
+        sites,
+        lines,
+        mut nets,
+        ..
+    } = netlist;
     let assignments = order.iter().map(|&net| std::mem::take(&mut nets[net].assignments)).collect();
     let beginnings = order.iter().map(|&net| std::mem::take(&mut nets[net].beginnings)).collect();
     Circuit {
@@ -75,6 +107,11 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
         assumed,
         free,
         warnings,
+        input_ports,
+        in_reset,
+        found_reset,
+        likely_reset,
+        lacks_outputs,
         map: SourceMap { sites, origins, assignments, beginnings, lines },
     }
 }
@@ -105,13 +142,17 @@ fn signals(netlist: &Netlist, order: &[usize], lit: impl Fn(Bit) -> Lit) -> Vec<
     order.iter().filter_map(|&net| signals[net].take()).collect()
 }
 
+pub fn reset_of(register: &Register) -> Reset {
+    register.first.map_or(Reset::Free, |first| if first == Bit::ONE { Reset::One } else { Reset::Zero })
+}
+
 impl Emitter<'_> {
     fn lit(&self, bit: Bit) -> Lit {
         self.lits[bit.index()].negated_if(bit.is_negated())
     }
 
     /// As a gate or a latch reads it. Within a frame the clock is low.
-    fn operand(&self, bit: Bit) -> Lit {
+    pub fn operand(&self, bit: Bit) -> Lit {
         match self.clock {
             Some(clock) if clock.index() == bit.index() => Lit::FALSE.negated_if(clock != bit),
             _ => self.lit(bit),
@@ -119,26 +160,48 @@ impl Emitter<'_> {
     }
 
     /// Notes the site of what the builder has just made, which is numbered in a row.
-    fn place(&mut self, made: Lit, site: SiteId) -> Lit {
+    pub fn place(&mut self, made: Lit, site: SiteId) -> Lit {
         if made.var() > self.origins.len() {
             self.origins.push((made, site));
         }
         made
     }
 
-    fn and(&mut self, left: Lit, right: Lit, site: SiteId) -> Lit {
+    pub fn and(&mut self, left: Lit, right: Lit, site: SiteId) -> Lit {
         let gate = self.builder.and(left, right);
         self.place(gate, site)
     }
 
-    fn mux(&mut self, select: Lit, then: Lit, otherwise: Lit, site: SiteId) -> Lit {
+    pub fn or(&mut self, left: Lit, right: Lit, site: SiteId) -> Lit {
+        !self.and(!left, !right, site)
+    }
+
+    pub fn xor(&mut self, left: Lit, right: Lit, site: SiteId) -> Lit {
+        self.mux(left, !right, right, site)
+    }
+
+    /// A gate over what `read` gives for its fanins.
+    pub fn gate(&mut self, gate: Node, read: impl Fn(&Self, Bit) -> Lit, site: SiteId) -> Lit {
+        match gate {
+            Node::And(left, right) => self.and(read(self, left), read(self, right), site),
+            Node::Xor(left, right) => self.xor(read(self, left), read(self, right), site),
+            Node::Mux(select, then, otherwise) => {
+                self.mux(read(self, select), read(self, then), read(self, otherwise), site)
+            }
+            Node::IsUnknown(operand) => self.is_unknown(operand),
+            Node::DependsOnUnknown(operand) => self.depends_on_unknown(operand, site),
+            _ => unreachable!("{gate:?} is no gate"),
+        }
+    }
+
+    pub fn mux(&mut self, select: Lit, then: Lit, otherwise: Lit, site: SiteId) -> Lit {
         let high = self.and(select, then, site);
         let low = self.and(!select, otherwise, site);
         !self.and(!high, !low, site)
     }
 
-    /// The ports come first, by name.
-    fn leaves(&mut self, names: &mut Names, order: &[usize]) {
+    /// The ports come first, by name. Returns the number of their bits.
+    fn leaves(&mut self, names: &mut Names, order: &[usize]) -> usize {
         let graph = &self.netlist.graph;
         let add_input = |emitter: &mut Self, bit: Bit, name: &str| {
             let input = emitter.builder.input(Some(name));
@@ -152,45 +215,65 @@ impl Emitter<'_> {
                 }
             }
         }
+        let ports = self.origins.len();
         for bit in (0..graph.len()).map(Bit::of) {
             if graph.node(bit) == Node::Input && self.lits[bit.index()] == Lit::FALSE {
                 add_input(self, bit, &names.of_input(bit));
             }
         }
         for register in &self.netlist.registers {
-            let reset =
-                register.first.map_or(Reset::Free, |first| if first == Bit::ONE { Reset::One } else { Reset::Zero });
-            let latch = self.builder.latch(names.of_register(register).as_deref(), reset);
+            let latch = self.builder.latch(names.of_register(register).as_deref(), reset_of(register));
             self.lits[register.state.index()] = self.place(latch, graph.site_of(register.state));
         }
+        ports
     }
 
     fn gates(&mut self) {
         let graph = &self.netlist.graph;
-        for bit in (0..graph.len()).map(Bit::of) {
+        for bit in (0..graph.len()).map(Bit::of).filter(|&bit| graph.node(bit).is_gate()) {
             let site = graph.site_of(bit);
-            self.lits[bit.index()] = match graph.node(bit) {
-                Node::And(left, right) => self.and(self.operand(left), self.operand(right), site),
-                Node::Xor(left, right) => self.mux(self.operand(left), !self.operand(right), self.operand(right), site),
-                Node::Mux(select, then, otherwise) => {
-                    self.mux(self.operand(select), self.operand(then), self.operand(otherwise), site)
-                }
-                _ => continue,
-            };
+            self.lits[bit.index()] = self.gate(graph.node(bit), Self::operand, site);
+            self.track(bit, site);
         }
         for register in &self.netlist.registers {
             self.builder.set_next(self.lit(register.state), self.operand(register.data));
         }
+        self.unknown_next_states();
+    }
+
+    /// The gates between the clock and the outputs once more, reading the clock's input. Else an output that passes the
+    /// clock on could not be told from a constant.
+    fn with_the_clock(&mut self) -> FxHashMap<usize, Lit> {
+        let Netlist { graph, nets, .. } = self.netlist;
+        let Some(clock) = self.clock.map(Bit::positive) else { return FxHashMap::default() };
+        let is_read = graph.cone(nets.iter().filter(|net| net.role == Role::Output).flat_map(|net| net.bits.clone()));
+        let mut lits = FxHashMap::from_iter([(clock.index(), self.lit(clock))]);
+        if !is_read[clock.index()] {
+            return lits;
+        }
+        for bit in (0..graph.len()).filter(|&node| is_read[node]).map(Bit::of) {
+            if graph.node(bit).fanins().any(|fanin| lits.contains_key(&fanin.index())) {
+                let read = |emitter: &Self, fanin: Bit| emitter.among(&lits, fanin);
+                let gate = self.gate(graph.node(bit), read, graph.site_of(bit));
+                lits.insert(bit.index(), gate);
+            }
+        }
+        lits
+    }
+
+    fn among(&self, lits: &FxHashMap<usize, Lit>, bit: Bit) -> Lit {
+        lits.get(&bit.index()).map_or(self.lit(bit), |lit| lit.negated_if(bit.is_negated()))
     }
 
     fn wires(&mut self, names: &Names, order: &[usize]) {
+        let with_the_clock = self.with_the_clock();
         for &index in order {
             let net = &self.netlist.nets[index];
             for (at, &bit) in net.bits.iter().enumerate() {
                 let name = net.bit_name(&names.dotted[index], at);
                 self.builder.wire(&name, self.lit(bit));
                 if net.role == Role::Output {
-                    self.builder.output(Some(&name), self.operand(bit));
+                    self.builder.output(Some(&name), self.among(&with_the_clock, bit));
                 }
             }
         }

@@ -7,6 +7,7 @@ mod names;
 mod periods;
 mod reset;
 mod steps;
+mod unknowns;
 
 use crate::circuit::{Circuit, Kind};
 use crate::error::Error;

@@ -58,13 +58,23 @@ impl<'a> Names<'a> {
     /// An `x` is named after what it serves.
     pub fn of_input(&mut self, input: Bit) -> String {
         self.symbol(input).unwrap_or_else(|| {
-            let owner = match self.owners[input.index()] {
-                Some(Owner::Net(net, bit)) => self.of_bit(net, bit),
-                Some(Owner::Check(check)) => self.netlist.checks[check as usize].name.clone(),
-                None => String::new(),
-            };
+            let owner = self.owner_of(input);
             self.derive("x", &owner)
         })
+    }
+
+    /// For the second choice of an `x`, or of a register's first value.
+    pub fn of_other_choice(&mut self, leaf: Bit) -> String {
+        let owner = self.owner_of(leaf);
+        self.derive("other", &owner)
+    }
+
+    fn owner_of(&self, leaf: Bit) -> String {
+        match self.owners[leaf.index()] {
+            Some(Owner::Net(net, bit)) => self.of_bit(net, bit),
+            Some(Owner::Check(check)) => self.netlist.checks[check as usize].name.clone(),
+            None => String::new(),
+        }
     }
 
     /// The registers of properties have no names: the audit tells them from the design's by that.

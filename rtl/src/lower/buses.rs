@@ -100,7 +100,7 @@ impl<'d> Buses<'d> {
             });
         }
         if let Some(&outside) = lowering.signals.outside.get(&wire) {
-            let [is_on, value] = [(); 2].map(|()| lowering.netlist.graph.leaf(Node::Input));
+            let [is_on, value] = [(); 2].map(|()| lowering.netlist.given_input());
             let graph = &mut lowering.netlist.graph;
             let strong: Vec<Bit> = drivers.iter().flat_map(|driver| driver.drives(graph, Strength::Strong)).collect();
             let is_taken = if outside == Outside::Yields { graph.any(&strong) } else { Bit::ZERO };

@@ -118,10 +118,12 @@ impl Run<'_, '_, '_> {
 
 impl Lowering<'_, '_> {
     pub fn assume_reset(&mut self) -> Lowered<()> {
-        let (Some(expression), Some((text, frames))) = (&self.tree.reset, &self.sources.reset) else { return Ok(()) };
+        let Some((text, frames)) = &self.sources.reset else { return Ok(()) };
+        let expression = &self.tree.reset;
         let mut run = Run::new(self, Mode::Continuous, ScopeId::TOP, Place::default());
         run.reserve(frames.saturating_mul(8))?;
-        let holds = run.truth(expression)?;
+        // A reset that is to be found gets its inputs later.
+        let holds = expression.as_ref().map_or(Ok(Bit::ZERO), |expression| run.truth(expression))?;
         let in_reset = (0..*frames).fold(Bit::ZERO, |shorter, _| self.netlist.previous(shorter, true));
         let goes_on = self.netlist.graph.leaf(Node::LongerReset(*frames as u32));
         let in_reset = self.netlist.graph.or(in_reset, goes_on);
@@ -132,6 +134,7 @@ impl Lowering<'_, '_> {
             kind: Kind::Assumption,
             name: RESET_ASSUMPTION.to_owned(),
             is_label: true,
+            is_automatic: false,
             location: None,
             text: text.clone(),
             executions: vec![execution],
@@ -153,6 +156,7 @@ impl Lowering<'_, '_> {
             kind,
             name,
             is_label: assertion.label.is_some(),
+            is_automatic: false,
             instance,
             location,
             text,

@@ -46,6 +46,8 @@ pub enum Label {
 /// The procedure or the assignment that is run.
 pub struct Process {
     pub mode: Mode,
+    /// Where it stands.
+    pub scope: ScopeId,
     /// Where it begins.
     pub item: Place,
     /// Its assertions do not count, since the same statements are run again.
@@ -60,9 +62,10 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn new(mode: Mode, item: Place) -> Process {
+    pub fn new(mode: Mode, scope: ScopeId, item: Place) -> Process {
         Process {
             mode,
+            scope,
             item,
             is_trial: false,
             is_awake: Bit::ONE,
@@ -104,6 +107,8 @@ pub struct Nesting {
     pub calls: Vec<Call>,
     /// When the present function is called.
     pub caller_guard: Bit,
+    /// What the `?:`, `&&` and `||` around it ask before they evaluate it. Only automatic checks keep this up.
+    pub is_evaluated: Bit,
     /// The indices of the items of the `with` clauses.
     pub item_indices: Vec<(VariableId, i64)>,
     /// Where paths can jump to, each with the paths that have.
@@ -119,6 +124,7 @@ impl Default for Nesting {
             implied: Vec::new(),
             calls: Vec::new(),
             caller_guard: Bit::ONE,
+            is_evaluated: Bit::ONE,
             item_indices: Vec::new(),
             jumps: Vec::new(),
             is_at_statement: false,

@@ -127,7 +127,7 @@ impl Lowering<'_, '_> {
                 buses.resolve(self, wire)?
             }
             _ if outside == Some(Outside::Contends) || (outside.is_some() && drives.is_empty()) => {
-                self.netlist.graph.leaf(Node::Input)
+                self.netlist.given_input()
             }
             [] => self.undriven(target),
             [Drive { timing: Timing::Continuous, cell, .. }] => cell.value,

@@ -5,6 +5,7 @@ use super::{Lowered, MOST_BITS, no_model, refuse};
 use crate::netlist::operators::{cost, matches};
 use crate::netlist::words::{self, resized};
 use crate::netlist::{Bit, Node, Word};
+use crate::place::Span;
 use crate::tree::{BinaryOp, CaseKind, ConstantId, Expr, ExprKind, Member, UnaryOp};
 use std::ops::Range;
 
@@ -30,7 +31,9 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::Implied => self.nesting.implied.last().cloned().unwrap_or_default(),
             ExprKind::Discard { value } => self.discard(value).map(|()| Vec::new())?,
             ExprKind::Unary { op, operand } => self.unary(*op, operand)?,
-            ExprKind::Binary { op, left, right, has_effects } => self.binary(*op, left, right, *has_effects)?,
+            ExprKind::Binary { op, left, right, has_effects, span } => {
+                self.binary(*op, [left, right], *has_effects, *span)?
+            }
             ExprKind::Conditional { condition, then, otherwise, has_effects } => {
                 let condition = self.truth(condition)?;
                 self.conditional(condition, *has_effects, |run, is_true| {
@@ -124,9 +127,22 @@ impl<'a> Run<'_, 'a, '_> {
         let (then, otherwise) = match condition.constant() {
             Some(known) => return side(self, known),
             None if has_effects => self.branch(condition, side)?,
-            None => (side(self, true)?, side(self, false)?),
+            None => {
+                (self.only_if(condition, |run| side(run, true))?, self.only_if(!condition, |run| side(run, false))?)
+            }
         };
         Ok(self.graph().choose(condition, &then, &otherwise))
+    }
+
+    /// For a value that is of use only where the condition is true.
+    fn only_if(&mut self, condition: Bit, work: impl FnOnce(&mut Self) -> Lowered<Word>) -> Lowered<Word> {
+        let outer = self.nesting.is_evaluated;
+        if self.lowering.sources.has_automatic_checks {
+            self.nesting.is_evaluated = self.graph().and(outer, condition);
+        }
+        let value = work(self);
+        self.nesting.is_evaluated = outer;
+        value
     }
 
     fn unary(&mut self, op: UnaryOp, operand: &'a Expr) -> Lowered<Word> {
@@ -151,7 +167,14 @@ impl<'a> Run<'_, 'a, '_> {
         })
     }
 
-    fn binary(&mut self, op: BinaryOp, left: &'a Expr, right: &'a Expr, has_effects: bool) -> Lowered<Word> {
+    /// `division` is its text, if its divisor is to be checked.
+    fn binary(
+        &mut self,
+        op: BinaryOp,
+        [left, right]: [&'a Expr; 2],
+        has_effects: bool,
+        division: Option<Span>,
+    ) -> Lowered<Word> {
         use BinaryOp::*;
         if let LogicalAnd | LogicalOr | LogicalImplication = op {
             let result = self.logical(op, left, right, has_effects)?;
@@ -160,6 +183,7 @@ impl<'a> Run<'_, 'a, '_> {
         let a = self.value(left)?;
         let b = self.value(right)?;
         self.reserve(cost(op, &a, &b))?;
+        division.into_iter().for_each(|span| self.check_divisor(span, &b));
         if let CaseEquality | CaseInequality = op {
             let graph = self.graph();
             let asks =

@@ -4,6 +4,7 @@
 //! run, `drivers` decides for each bit whether it is logic, a latch or a register.
 
 mod actions;
+mod automatic;
 mod buses;
 mod call;
 mod case;
@@ -37,6 +38,7 @@ mod switches;
 mod system;
 mod warnings;
 
+use crate::circuit::Kind;
 use crate::error::{Error, Refusal};
 use crate::netlist::{Clocking, Netlist, Node, Word};
 use crate::place::Place;
@@ -70,6 +72,7 @@ struct Lowering<'a, 'f> {
     netlist: Netlist,
     signals: Signals,
     checks: Checks,
+    automatic: automatic::AutomaticChecks,
     actions: Actions<'a>,
     statics: Statics,
     switches: &'a Switches,
@@ -113,11 +116,35 @@ struct Pass {
 pub fn lower(mut tree: Tree, sources: &Sources, files: &mut SourceFiles) -> Result<Netlist, Error> {
     let assumed = naming::assume_chosen(&mut tree, sources, files)?;
     let switches = &Switches::add_to(&mut tree);
-    let mut stand_ins = if sources.omits_unread_memories { memories::large(&tree) } else { Vec::new() };
+    let mut netlist = lower_until_settled(&mut tree, switches, sources, files)?;
+    if sources.has_automatic_reset() && !netlist.assume_plain_resets() {
+        netlist = lower_until_settled(&mut tree, switches, &Sources { reset: None, ..sources.clone() }, files)?;
+        let warning = "--reset auto finds no input that plainly is a reset, so none is assumed";
+        netlist.warnings.push(format!("{}: {warning}", netlist.top));
+    }
+    let nets = tree.variables.iter().filter(|declared| declared.is_net() && declared.initializer.is_some());
+    let places: FxHashSet<Place> = tree.items.iter().map(|item| item.place).chain(nets.map(|net| net.place)).collect();
+    let mut blocks: Vec<_> = places.into_iter().filter_map(|place| files.locate(place)).collect();
+    blocks.sort();
+    netlist.assumed = assumed;
+    netlist.lines = Lines { blocks, hashes: files.line_hashes() };
+    Ok(netlist)
+}
+
+/// One lowering may show that the next needs more.
+fn lower_until_settled(
+    tree: &mut Tree,
+    switches: &Switches,
+    sources: &Sources,
+    files: &mut SourceFiles,
+) -> Result<Netlist, Error> {
+    // Without a check of its own, a design is read for its outputs.
+    let has_checks = tree.assertions.iter().any(|assertion| assertion.directive.kind() != Kind::Assumption);
+    let mut stand_ins = if sources.omits_unread_memories && has_checks { memories::large(tree) } else { Vec::new() };
     let mut tracks_z = false;
     let mut is_first = true;
     let pass = loop {
-        let pass = lower_with(&tree, sources, files, Plan { switches, tracks_z, stand_ins: &stand_ins, faults: None });
+        let pass = lower_with(tree, sources, files, Plan { switches, tracks_z, stand_ins: &stand_ins, faults: None });
         let before = stand_ins.len();
         match &pass.netlist {
             Ok(netlist) => {
@@ -141,16 +168,10 @@ pub fn lower(mut tree: Tree, sources: &Sources, files: &mut SourceFiles) -> Resu
     if sources.has_faults {
         let mut with_faults = |spares_constants| {
             let faults = Some(Faults::sparing(pass.clock_makers.clone(), spares_constants));
-            lower_with(&tree, sources, files, Plan { switches, tracks_z, stand_ins: &[], faults }).netlist
+            lower_with(tree, sources, files, Plan { switches, tracks_z, stand_ins: &[], faults }).netlist
         };
         netlist = with_faults(false).or_else(|_| with_faults(true))?;
     }
-    let nets = tree.variables.iter().filter(|declared| declared.is_net() && declared.initializer.is_some());
-    let places: FxHashSet<Place> = tree.items.iter().map(|item| item.place).chain(nets.map(|net| net.place)).collect();
-    let mut blocks: Vec<_> = places.into_iter().filter_map(|place| files.locate(place)).collect();
-    blocks.sort();
-    netlist.assumed = assumed;
-    netlist.lines = Lines { blocks, hashes: files.line_hashes() };
     Ok(netlist)
 }
 
@@ -170,6 +191,7 @@ fn lower_with(tree: &Tree, sources: &Sources, files: &mut SourceFiles, plan: Pla
     let clock_makers = lowering.makers_of_clocks(&drivers);
     lowering.add_fault_nets();
     if lowered.is_ok() {
+        lowering.add_automatic_checks();
         lowering.list_stand_ins();
     }
 
@@ -215,6 +237,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
             netlist,
             signals: Signals::default(),
             checks: Checks::new(tree),
+            automatic: Default::default(),
             actions: Actions::default(),
             statics: Statics::default(),
             switches: plan.switches,

@@ -28,7 +28,7 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         Run {
             lowering,
             state: State::default(),
-            process: Process::new(mode, place),
+            process: Process::new(mode, scope, place),
             reading: Reading::default(),
             reads: Reads::default(),
             nesting: Nesting::default(),

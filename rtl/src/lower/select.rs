@@ -6,7 +6,7 @@ use super::run::Run;
 use super::{Lowered, no_model};
 use crate::netlist::{Bit, Index, Node, Word, words};
 use crate::tree::{Expr, ExprKind, Select, VariableId};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 /// Bits of a variable that an assignment writes if `when` is true.
 #[derive(Clone, Debug)]
@@ -29,11 +29,22 @@ impl Select {
     }
 
     /// The indices at which a select of `width` bits overlaps the base.
-    fn overlapping(&self, width: u64) -> std::ops::RangeInclusive<i64> {
-        let [selected, all] = [width, self.base.width].map(|bits| (bits / self.element_width.max(1)) as i64);
-        let first = 1 - selected - self.bias;
-        let last = all - 1 - self.bias;
-        if self.is_descending { first..=last } else { -last..=-first }
+    fn overlapping(&self, width: u64) -> RangeInclusive<i64> {
+        self.indices(1 - self.elements(width), self.elements(self.base.width) - 1)
+    }
+
+    /// The indices at which all of it lies in the base.
+    pub fn within(&self, width: u64) -> RangeInclusive<i64> {
+        self.indices(0, self.elements(self.base.width) - self.elements(width))
+    }
+
+    fn elements(&self, bits: u64) -> i64 {
+        (bits / self.element_width.max(1)) as i64
+    }
+
+    /// The indices at which it begins with an element from `first` to `last`.
+    fn indices(&self, first: i64, last: i64) -> RangeInclusive<i64> {
+        if self.is_descending { first - self.bias..=last - self.bias } else { self.bias - last..=self.bias - first }
     }
 }
 
@@ -67,8 +78,9 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     /// `None` if it is written with an `x` or a `z`.
-    fn index(&mut self, select: &'a Select) -> Lowered<Option<Word>> {
+    fn index(&mut self, select: &'a Select, width: u64) -> Lowered<Option<Word>> {
         let index = self.value(&select.index)?;
+        self.check_index(select, &index, width);
         let graph = self.graph();
         Ok((!index.iter().any(|&bit| matches!(graph.node(bit), Node::Unknown | Node::HighZ))).then_some(index))
     }
@@ -80,7 +92,7 @@ impl<'a> Run<'_, 'a, '_> {
     fn selected(&mut self, select: &'a Select, width: u64, bits: Range<usize>) -> Lowered<Word> {
         let base_width = self.width_of(&select.base)?;
         let inside = |index: i64| clipped(select.offset(index) + bits.start as i64, bits.len(), base_width);
-        let Some(index) = self.index(select)? else { return Ok(self.out_of_range(select, bits.len())) };
+        let Some(index) = self.index(select, width)? else { return Ok(self.out_of_range(select, bits.len())) };
         if let Some(index) = words::as_integer(&index, select.index.is_signed) {
             let (inside, skipped) = inside(index).unwrap_or((0..0, 0));
             let mut word = self.out_of_range(select, skipped);
@@ -146,7 +158,7 @@ impl<'a> Run<'_, 'a, '_> {
 
     fn selected_pieces(&mut self, select: &'a Select, width: usize) -> Lowered<Vec<Piece>> {
         let base = self.pieces(&select.base)?;
-        let Some(index) = self.index(select)? else { return Ok(Vec::new()) };
+        let Some(index) = self.index(select, width as u64)? else { return Ok(Vec::new()) };
         if self.lowering.stand_in_of(&select.base).is_some() {
             let hits = self.mix(&index);
             let pieces = window(&base, 0, width, 0);

@@ -41,14 +41,23 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::Break => self.jump_if(Bit::ONE, Label::Break),
             StatementKind::Continue => self.jump_if(Bit::ONE, Label::Continue),
             StatementKind::Disable { scope } => self.jump_if(Bit::ONE, Label::Scope(*scope)),
-            StatementKind::If { .. } | StatementKind::Case { .. } if self.lowering.is_inert(statement) => Ok(()),
-            StatementKind::If { condition, then, otherwise } => {
+            StatementKind::If { promise: None, .. } | StatementKind::Case { promise: None, .. }
+                if self.lowering.is_inert(statement) =>
+            {
+                Ok(())
+            }
+            StatementKind::If { condition, then, otherwise, promise } => {
+                promise.map_or(Ok(()), |promise| self.check_if(promise, statement))?;
                 let reads = self.reads.wires.len();
                 let condition = self.truth(condition)?;
                 let condition = self.with_faults(vec![condition], false)[0];
                 self.either(condition, self.reads.wires.len() > reads, [Some(then), otherwise.as_deref()])
             }
-            StatementKind::Case { kind, subject, arms, default } => self.case(*kind, subject, arms, default.as_deref()),
+            StatementKind::Case { kind, subject, arms, default, promise } => {
+                promise
+                    .map_or(Ok(()), |promise| self.check_case(promise, (*kind, subject), arms, default.is_some()))?;
+                self.case(*kind, subject, arms, default.as_deref())
+            }
             StatementKind::Loop(header) => self.general_loop(header),
             StatementKind::Repeat { count, body } => self.repeat(count, body),
             StatementKind::Foreach { counters, body } => self.labelled(Label::Break, |run| run.foreach(counters, body)),

@@ -87,6 +87,7 @@ fn add_variable(tree: &mut Tree, name: &str, control: ControlId) -> VariableId {
         initializer: None,
         strengths: Strengths::USUAL,
         is_implicit: false,
+        members: Vec::new(),
         is_hidden: true,
     });
     VariableId(tree.variables.len() as u32 - 1)

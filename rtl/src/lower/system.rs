@@ -25,6 +25,11 @@ impl<'a> Run<'_, 'a, '_> {
             "$readmemh" => self.read_memory(call, 4).map(|()| Vec::new())?,
             "$readmemb" => self.read_memory(call, 1).map(|()| Vec::new())?,
             "$isunknown" => {
+                if let [Some(operand)] = &call.arguments[..]
+                    && let Some(answer) = self.is_unknown(operand)?
+                {
+                    return Ok(vec![answer]);
+                }
                 self.note_question_for_x();
                 self.discard_arguments(call)?
             }

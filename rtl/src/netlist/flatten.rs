@@ -52,6 +52,7 @@ impl Netlist {
             let images = one.bits.iter().filter_map(|&bit| flattener.image(bit).ok());
             one.bits = images.filter(|image| image.constant().is_none()).collect();
         }
+        let given_inputs = self.given_inputs.iter().filter_map(|&bit| flattener.image(bit).ok()).collect();
         let Flattener { mut new, .. } = flattener;
         self.warnings.extend(warnings);
 
@@ -64,7 +65,18 @@ impl Netlist {
             register.owner = register.owner.and_then(|(net, bit)| Some((numbers[net as usize]?, bit)));
         }
         let Netlist { graph, registers, clocks, nets, delays, .. } = new;
-        Ok(Netlist { graph, registers, clocks, nets, delays, checks, stand_ins, suspects: Vec::new(), ..self })
+        Ok(Netlist {
+            graph,
+            registers,
+            clocks,
+            nets,
+            delays,
+            checks,
+            stand_ins,
+            given_inputs,
+            suspects: Vec::new(),
+            ..self
+        })
     }
 }
 
@@ -169,6 +181,8 @@ impl<'a> Flattener<'a> {
                 (left, right) => self.new.graph.and(left?, right?),
             },
             Node::Xor(left, right) => self.new.graph.xor(self.image(left)?, self.image(right)?),
+            Node::IsUnknown(operand) => self.new.graph.is_unknown(self.image(operand)?),
+            Node::DependsOnUnknown(operand) => self.new.graph.depends_on_unknown(self.image(operand)?),
             Node::Mux(select, then, otherwise) => match self.image(select)? {
                 Bit::ONE => self.image(then)?,
                 Bit::ZERO => self.image(otherwise)?,

@@ -35,6 +35,10 @@ pub enum Node {
     Unmodelled(u32),
     /// True while `--reset` goes on past its frames, until each clock has ticked this often. With one clock, never.
     LongerReset(u32),
+    /// True where a simulator would have `x` for the bit.
+    IsUnknown(Bit),
+    /// The same, and other values of what is unknown would give it another value.
+    DependsOnUnknown(Bit),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -98,6 +102,7 @@ impl Node {
         let (fanins, count) = match self {
             Node::And(left, right) | Node::Xor(left, right) => ([left, right, right], 2),
             Node::Mux(select, then, otherwise) => ([select, then, otherwise], 3),
+            Node::IsUnknown(operand) | Node::DependsOnUnknown(operand) => ([operand; 3], 1),
             _ => ([Bit::ZERO; 3], 0),
         };
         fanins.into_iter().take(count)
@@ -118,7 +123,7 @@ impl Node {
     }
 
     pub fn is_gate(self) -> bool {
-        matches!(self, Node::And(..) | Node::Xor(..) | Node::Mux(..))
+        matches!(self, Node::And(..) | Node::Xor(..) | Node::Mux(..) | Node::IsUnknown(_) | Node::DependsOnUnknown(_))
     }
 }
 
@@ -190,8 +195,18 @@ impl Graph {
             Node::And(left, right) => self.and(image(left), image(right)),
             Node::Xor(left, right) => self.xor(image(left), image(right)),
             Node::Mux(select, then, otherwise) => self.mux(image(select), image(then), image(otherwise)),
+            Node::IsUnknown(operand) => self.is_unknown(image(operand)),
+            Node::DependsOnUnknown(operand) => self.depends_on_unknown(image(operand)),
             _ => unreachable!("{gate:?} is no gate"),
         }
+    }
+
+    pub fn is_unknown(&mut self, bit: Bit) -> Bit {
+        if bit.constant().is_some() { Bit::ZERO } else { self.gate(Node::IsUnknown(bit.positive())) }
+    }
+
+    pub fn depends_on_unknown(&mut self, bit: Bit) -> Bit {
+        if bit.constant().is_some() { Bit::ZERO } else { self.gate(Node::DependsOnUnknown(bit.positive())) }
     }
 
     pub fn and(&mut self, left: Bit, right: Bit) -> Bit {

@@ -7,6 +7,7 @@ mod graph;
 mod index;
 pub mod operators;
 mod reach;
+mod resets;
 mod stand_ins;
 mod three_state;
 pub mod words;
@@ -14,6 +15,7 @@ pub mod words;
 pub use graph::{Bit, Graph, Node};
 pub use index::Index;
 pub use reach::Suspect;
+pub use resets::ResetInput;
 pub use stand_ins::StandIn;
 pub use words::Word;
 
@@ -53,6 +55,10 @@ pub struct Netlist {
     /// The signals and the instances that the user has cut out.
     pub free: Vec<String>,
     pub warnings: Vec<String>,
+    /// The expression that `--reset auto` has found.
+    pub found_reset: Option<String>,
+    /// Inputs that are no ports, and yet are choices and no `x`.
+    pub given_inputs: Word,
     /// Flattening turns these into warnings.
     #[serde(skip)]
     pub suspects: Vec<Suspect>,
@@ -147,6 +153,8 @@ pub struct Check {
     pub kind: Kind,
     pub name: String,
     pub is_label: bool,
+    /// The source does not have it.
+    pub is_automatic: bool,
     pub instance: Vec<String>,
     pub location: Option<Location>,
     pub text: String,
@@ -333,6 +341,13 @@ impl Netlist {
     pub fn register_of(&mut self, state: Bit) -> &mut Register {
         let Node::Register(index) = self.graph.node(state) else { unreachable!("{state:?} is no register") };
         &mut self.registers[index as usize]
+    }
+
+    /// An input for what somebody outside drives.
+    pub fn given_input(&mut self) -> Bit {
+        let input = self.graph.leaf(Node::Input);
+        self.given_inputs.push(input);
+        input
     }
 
     /// The value of `bit` in the frame before.

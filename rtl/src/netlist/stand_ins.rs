@@ -72,7 +72,7 @@ impl Netlist {
     fn sources_of(&self, bit: Bit) -> Word {
         match self.graph.node(bit) {
             Node::Register(index) => self.inputs_of(&self.registers[index as usize]).collect(),
-            node => node.fanins().into_iter().collect(),
+            node => node.fanins().collect(),
         }
     }
 }

@@ -171,6 +171,14 @@ impl<'a> SourceFiles<'a> {
         lexer::spaced(&lexer::code(&text[written]))
     }
 
+    /// An expression as it is written, on one line and without comments. One from a macro shows as the macro's call.
+    pub(crate) fn text_within(&self, span: Span) -> String {
+        let Some(text) = self.of(span.start).map(|file| &file.text) else { return String::new() };
+        let start = text.floor_char_boundary(span.start.offset);
+        let end = if span.end.file == span.start.file { span.end.offset.max(start) } else { start };
+        lexer::spaced(&lexer::code(&text[start..text.floor_char_boundary(end)]))
+    }
+
     pub(crate) fn locate(&self, place: Place) -> Option<Location> {
         Some(self.of(place)?.locate(place.offset))
     }
@@ -186,6 +194,6 @@ impl<'a> SourceFiles<'a> {
             let lines = self.all.iter().filter(|file| file.shown == location.file).map(|file| file.line(location.line));
             lines.max_by_key(|line| line.len()).map(str::to_owned)
         };
-        Error { line: error.location.as_ref().and_then(line), ..error }
+        Error { line: error.location.as_deref().and_then(line), ..error }
     }
 }

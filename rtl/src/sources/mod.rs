@@ -32,6 +32,7 @@ pub struct Sources {
     /// `NAME=VALUE` for the top module, or `PORT.NAME=VALUE` for an interface among its ports.
     pub parameters: Vec<String>,
     /// An expression over the top module's signals that is true in the first frames, and how many those are.
+    /// `auto` stands for the inputs that plainly are resets.
     pub reset: Option<(String, usize)>,
     /// Modules whose outputs take any value.
     pub black_boxes: Vec<String>,
@@ -60,11 +61,17 @@ pub struct Sources {
     /// A large memory that no check depends on is left out with a warning, and so are the signals that read it.
     #[doc(hidden)]
     pub omits_unread_memories: bool,
+    /// Adds the checks that the language asks for, and answers `$isunknown` in assertions.
+    #[doc(hidden)]
+    pub has_automatic_checks: bool,
     /// What the user has said of the design's surroundings.
     #[doc(hidden)]
     pub setup: Setup,
     pub(crate) libraries: Libraries,
 }
+
+/// In the place of a reset's expression, it asks for the inputs that plainly are resets.
+const AUTOMATIC_RESET: &str = "auto";
 
 /// Stands for the file and for the name of an assumption that an option makes.
 pub(crate) const ASSUME_OPTION: &str = "--assume";
@@ -113,6 +120,15 @@ pub(crate) enum Value {
 }
 
 impl Sources {
+    /// The expression of the reset, unless that is to be found.
+    pub(crate) fn written_reset(&self) -> Option<&str> {
+        self.reset.as_ref().map(|(expression, _)| expression.as_str()).filter(|&text| text != AUTOMATIC_RESET)
+    }
+
+    pub(crate) fn has_automatic_reset(&self) -> bool {
+        self.reset.is_some() && self.written_reset().is_none()
+    }
+
     /// The same design, with what its lists say in their place.
     pub fn expanded(&self, files: &mut dyn FileSystem) -> Result<Sources, Error> {
         let mut listed = Sources { libraries: self.libraries.clone(), ..Sources::default() };

@@ -1,7 +1,7 @@
 //! Expressions.
 
 use super::{ConstantId, ControlId, Event, FunctionId, Property, VariableId};
-use crate::place::Place;
+use crate::place::{Place, Span};
 use serde::Deserialize;
 
 #[derive(Debug, Deserialize)]
@@ -34,6 +34,8 @@ pub enum ExprKind {
         left: Box<Expr>,
         right: Box<Expr>,
         has_effects: bool,
+        /// Of a division that is to be checked.
+        span: Option<Span>,
     },
     Conditional {
         condition: Box<Expr>,
@@ -148,6 +150,8 @@ pub struct Select {
     pub is_descending: bool,
     pub bias: i64,
     pub has_four_states: bool,
+    /// Of the whole select, if it is to be checked.
+    pub span: Option<Span>,
 }
 
 /// A method of an array with a `with` clause.

@@ -10,7 +10,7 @@ mod walk;
 
 pub use expression::{Argument, BinaryOp, Expr, ExprKind, Member, Reduction, Select, SystemCall, UnaryOp};
 pub use property::{Count, Infix, LocalVariable, Prefix, Property, Repetition};
-pub use statement::{CaseKind, Concurrent, Delay, Edge, Event, Loop, Statement, StatementKind};
+pub use statement::{CaseKind, Concurrent, Delay, Edge, Event, Loop, Promise, PromiseKind, Statement, StatementKind};
 
 use crate::circuit::Kind;
 use crate::place::{Place, Span};
@@ -89,6 +89,8 @@ pub struct Variable {
     pub strengths: Strengths,
     /// It is a net that is not declared.
     pub is_implicit: bool,
+    /// Those of its enumerated type, if its states are to be covered.
+    pub members: Vec<(String, ConstantId)>,
     /// It is ours, and the source has no name for it.
     #[serde(skip)]
     pub is_hidden: bool,

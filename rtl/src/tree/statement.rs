@@ -1,7 +1,7 @@
 //! Statements.
 
 use super::{AssertionId, Expr, Member, Property, ScopeId, VariableId};
-use crate::place::Place;
+use crate::place::{Place, Span};
 use serde::Deserialize;
 
 #[derive(Debug, Deserialize)]
@@ -37,12 +37,14 @@ pub enum StatementKind {
         condition: Expr,
         then: Box<Statement>,
         otherwise: Option<Box<Statement>>,
+        promise: Option<Promise>,
     },
     Case {
         kind: CaseKind,
         subject: Expr,
         arms: Vec<(Vec<Member>, Statement)>,
         default: Option<Box<Statement>>,
+        promise: Option<Promise>,
     },
     Loop(Loop),
     Repeat {
@@ -82,6 +84,21 @@ pub enum Delay {
     Long,
     /// Until ticks of a clock have passed.
     Cycles,
+}
+
+/// What a keyword says of the conditions of its statement. The tree has it only if it is to be checked.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub struct Promise {
+    pub kind: PromiseKind,
+    /// Of the subject, or of the first condition.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub enum PromiseKind {
+    Unique,
+    Unique0,
+    Priority,
 }
 
 #[derive(Debug, Deserialize)]

@@ -76,6 +76,7 @@ fn check(kind: Kind, cell_name: &str, source: Option<Source>) -> Check {
         if is_label { name.rsplit_once('.').map_or("", |(path, _)| path).to_owned() } else { instance(cell_name) };
     let instance = outer.split_terminator('.').map(str::to_owned).collect();
     Check {
+        is_automatic: false,
         kind,
         name,
         is_label,

@@ -63,6 +63,9 @@ pub fn read_scripted(
 
 fn import(copies: &Copies, Synthesis { top, module, warnings }: Synthesis) -> Result<Netlist, Error> {
     let sources = copies.sources;
+    if sources.has_automatic_checks {
+        return Err(Error::new("--auto does not work through Yosys"));
+    }
     if sources.reset.is_some() || !sources.black_boxes.is_empty() || !sources.free.is_empty() {
         return Err(Error::new("--reset, --blackbox and --free do not work through Yosys"));
     }
