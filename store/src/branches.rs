@@ -2,7 +2,7 @@
 
 use crate::claim::Claim;
 use crate::entry::Entry;
-use crate::records::{Baseline, Blob};
+use crate::records::{Baseline, Blob, OutputsNotes};
 use serde::{Deserialize, Serialize};
 
 /// Each keeps a whole design.
@@ -15,6 +15,8 @@ pub(crate) struct Branch {
     properties: Vec<Standard>,
     outputs_baseline: Option<Blob>,
     outputs_depth: usize,
+    #[serde(default, skip_serializing_if = "OutputsNotes::is_empty")]
+    outputs_notes: OutputsNotes,
 }
 
 /// The part of a property's record that belongs to one branch.
@@ -22,6 +24,8 @@ pub(crate) struct Branch {
 struct Standard {
     name: String,
     is_anonymous: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_automatic: bool,
     logic: String,
     baseline: Baseline,
     failed_at: Option<usize>,
@@ -31,7 +35,10 @@ struct Standard {
 impl Branch {
     pub fn references(&self) -> impl Iterator<Item = &Blob> {
         let baselines = self.properties.iter().map(|property| &property.baseline);
-        baselines.flat_map(|baseline| baseline.lines.iter().chain([&baseline.design])).chain(&self.outputs_baseline)
+        baselines
+            .flat_map(|baseline| baseline.lines.iter().chain([&baseline.design]))
+            .chain(&self.outputs_baseline)
+            .chain(&self.outputs_notes.lines)
     }
 }
 
@@ -58,6 +65,7 @@ impl Entry {
             Some(Standard {
                 name: record.name.clone(),
                 is_anonymous: record.is_anonymous,
+                is_automatic: record.is_automatic,
                 logic: record.logic.clone(),
                 baseline: record.baseline.clone()?,
                 failed_at: record.failed_at,
@@ -69,12 +77,14 @@ impl Entry {
             properties: standards.collect(),
             outputs_baseline: self.design.outputs_baseline.clone(),
             outputs_depth: self.design.outputs_depth,
+            outputs_notes: self.design.outputs_notes.clone(),
         }
     }
 
     fn restore(&mut self, branch: Branch) {
         self.design.outputs_baseline = branch.outputs_baseline;
         self.design.outputs_depth = branch.outputs_depth;
+        self.design.outputs_notes = branch.outputs_notes;
         for record in &mut self.properties {
             record.baseline = None;
             record.failed_at = None;
@@ -83,6 +93,7 @@ impl Entry {
         for standard in branch.properties {
             let record = self.property_mut(&standard.name);
             record.is_anonymous = standard.is_anonymous;
+            record.is_automatic = standard.is_automatic;
             record.logic = standard.logic;
             record.baseline = Some(standard.baseline);
             record.failed_at = standard.failed_at;

@@ -58,6 +58,7 @@ impl Entry {
             .chain(proved)
             .chain(invariants)
             .chain(&self.design.outputs_baseline)
+            .chain(&self.design.outputs_notes.lines)
             .chain(branches)
             .collect()
     }
@@ -70,6 +71,7 @@ impl Entry {
             is_whole
         };
         self.design.outputs_baseline.take_if(|blob| !is_whole(blob, &|| "the baseline of the outputs".into()));
+        self.design.outputs_notes.lines.take_if(|blob| !is_whole(blob, &|| "the source lines of the outputs".into()));
         self.design.other_branches.retain(|branch| {
             branch.references().all(|blob| is_whole(blob, &|| format!("the baselines of branch {}", branch.name)))
         });

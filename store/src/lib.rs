@@ -37,6 +37,8 @@ pub use opened::Opened;
 pub use pack::{Merged, Pack, Shard};
 #[doc(hidden)]
 pub use proofs::Proofs;
+#[doc(hidden)]
+pub use records::OutputsNotes;
 pub use records::{Baseline, Batch, BatchKind, Blob, DesignRecord, Event, PropertyRecord, Proved};
 pub use store::Store;
 pub use upkeep::{Collected, Verified};

@@ -38,6 +38,10 @@ pub struct DesignRecord {
     pub outputs_baseline: Option<Blob>,
     /// The depth that a check needs in order to replace that baseline.
     pub outputs_depth: usize,
+    /// What else is known of that baseline.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "OutputsNotes::is_empty")]
+    pub outputs_notes: OutputsNotes,
     /// What the report is about. Release 0.1 did not say.
     pub checked: Option<Claim>,
     /// Orders checks by when they read the design.
@@ -49,6 +53,24 @@ pub struct DesignRecord {
     /// The baselines of other branches, the one that was left last at the end.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) other_branches: Vec<Branch>,
+}
+
+/// What the gates of a baseline of the outputs do not say.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct OutputsNotes {
+    /// Hashes of the lines of its sources.
+    pub lines: Option<Blob>,
+    /// Its ports and its clock. Only the client knows what that means.
+    pub interface: serde_json::Value,
+}
+
+impl OutputsNotes {
+    pub(crate) fn is_empty(&self) -> bool {
+        *self == OutputsNotes::default()
+    }
 }
 
 /// Where some tests came from. Replay takes the kinds in this order.
@@ -135,6 +157,10 @@ pub struct Baseline {
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_unreached: bool,
+    /// Unless it held, a failure is no news.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub accepts_failure: bool,
 }
 
 impl Baseline {
@@ -152,6 +178,7 @@ impl Baseline {
             lines: None,
             definition: None,
             is_unreached: false,
+            accepts_failure: false,
         }
     }
 
@@ -189,6 +216,10 @@ pub struct PropertyRecord {
     pub name: String,
     /// Whether a tool made up the name.
     pub is_anonymous: bool,
+    /// The source does not have it, so it is not missed when it goes.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_automatic: bool,
     /// The hash of its logic at the last check.
     pub logic: String,
     /// The frame in which it failed at the last check that decided it.
