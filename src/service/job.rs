@@ -1,11 +1,11 @@
 //! A design with every option settled.
 
 use crate::branch::Repository;
-use crate::design::{Loaded, Property, PropertyId, Subject};
+use crate::design::{Kind, Loaded, Property, PropertyId, Subject};
 use crate::files::{FileTable, Files};
 use crate::memory;
 use crate::report::Expected;
-use crate::source::{Source, sby};
+use crate::source::{Source, Unfit, sby};
 use crate::storage::Storage;
 use crate::text::{file_name, some_of};
 use anyhow::{Result, bail};
@@ -43,6 +43,8 @@ pub struct Job {
     pub skipped_frames: usize,
     pub selection: Selection,
     pub waivers: Vec<Waiver>,
+    /// Its outputs are watched although it has assertions.
+    pub watches_outputs: bool,
     /// An option was given that only Verilog can take, and that would change the verdicts.
     pub needs_verilog: bool,
     /// The baselines follow its branches.
@@ -114,6 +116,7 @@ impl Job {
             skipped_frames: 0,
             selection: Selection::Globs(Vec::new()),
             waivers: Vec::new(),
+            watches_outputs: false,
             needs_verilog: false,
             repository: None,
             improves: true,
@@ -121,8 +124,35 @@ impl Job {
         }
     }
 
+    /// As a check that uses the store has it.
     pub fn load(&self, runner: &Runner) -> Result<Loaded> {
-        self.source.load(&self.files, runner)
+        self.complete(self.source.load(&self.files, runner)?, true)
+    }
+
+    /// Has the outputs watched where they are to be, and refuses a design in which nothing would be checked.
+    pub fn complete(&self, mut loaded: Loaded, has_baseline: bool) -> Result<Loaded> {
+        // To SymbiYosys, a task without an assertion is a mistake.
+        let is_task = matches!(self.source, Source::Task(_));
+        if has_baseline && (self.watches_outputs || (!loaded.has_own_checks() && !is_task)) {
+            loaded.watch_outputs();
+        }
+        let is_idle = loaded.properties.is_empty() && !loaded.has_own_checks();
+        let (true, Some(rtl)) = (is_idle, &loaded.rtl) else { return Ok(loaded) };
+        let but = match (rtl.skipped.is_empty(), rtl.assumed.is_empty()) {
+            (false, _) => " but of liveness",
+            (true, false) => " but those that --as-assumption matches",
+            (true, true) => "",
+        };
+        let advice = match (loaded.output_names().is_empty(), is_task) {
+            (true, _) => "",
+            (false, true) => "; --auto adds checks, and --outputs watches its outputs",
+            (false, false) => {
+                "; --auto adds checks, `diff` compares its outputs with another version's, and `build` or `watch` do so on each edit"
+            }
+        };
+        let text =
+            format!("{}: module {} has no assertion{but}, so nothing would be checked{advice}", self.name, rtl.top);
+        Err(Unfit::NoAssertion { text }.into())
     }
 
     /// The files that it seems to need, without the cost of elaborating it.
@@ -191,21 +221,23 @@ impl Job {
     }
 
     /// An option that does nothing would leave the user believing that it does.
-    fn check_setup(&self, loaded: &Loaded) -> Result<()> {
+    pub fn check_setup(&self, loaded: &Loaded, are_outputs_compared: bool) -> Result<()> {
         if self.needs_verilog && loaded.rtl.is_none() {
-            bail!("{}: --assume, --as-assumption and --clock need a design in Verilog", self.name);
+            bail!("{}: --assume, --as-assumption, --clock and --auto need a design in Verilog", self.name);
         }
         let skipped = loaded.skipped().iter().map(|skipped| skipped.name.as_str());
-        let names: Vec<&str> = loaded.properties.iter().map(|property| property.name.as_str()).chain(skipped).collect();
+        let outputs = if are_outputs_compared { loaded.output_names() } else { Vec::new() };
+        let outputs = outputs.iter().map(String::as_str);
+        let properties = loaded.properties.iter().filter(|property| property.kind != Kind::Outputs);
+        let names: Vec<&str> =
+            properties.map(|property| property.name.as_str()).chain(skipped).chain(outputs).collect();
         if let Some(idle) = self.waivers.iter().find(|waiver| !names.iter().any(|name| waiver.matches(name))) {
             bail!("{}: --waive: no property matches {}; it has {}", self.name, idle.property, some_of(&names));
         }
         Ok(())
     }
 
-    /// Also checks that the design is within the limits at this depth.
-    pub fn choose(&self, loaded: &Loaded) -> Result<Vec<PropertyId>> {
-        let design = &loaded.design;
+    pub fn check_depth(&self, design: &bmc::Design) -> Result<()> {
         if self.depth() > design.max_depth() {
             bail!(
                 "{}: depth {} is beyond the limit of {} for a design of this size",
@@ -214,8 +246,17 @@ impl Job {
                 design.max_depth()
             );
         }
-        self.check_setup(loaded)?;
-        let is_chosen = |property: &&Property| self.selection.has(&property.key) && self.asks_about(property);
+        Ok(())
+    }
+
+    /// Also checks that the design is within the limits at this depth.
+    pub fn choose(&self, loaded: &Loaded) -> Result<Vec<PropertyId>> {
+        self.check_depth(&loaded.design)?;
+        self.check_setup(loaded, loaded.watcher().is_some())?;
+        let is_chosen = |property: &&Property| match property.kind {
+            Kind::Outputs => loaded.output_names().iter().any(|name| self.selection.has_output(name)),
+            _ => self.selection.has(&property.key) && self.asks_about(property),
+        };
         let chosen: Vec<PropertyId> = loaded.properties.iter().filter(is_chosen).map(|property| property.id).collect();
         if chosen.is_empty() && !self.checks_assertions() {
             bail!("{}: the mode is cover, and there is no cover to reach", self.name);
@@ -231,6 +272,13 @@ impl Job {
 }
 
 impl Selection {
+    pub fn has_output(&self, port: &str) -> bool {
+        match self {
+            Selection::Globs(_) => self.has(port),
+            Selection::Names(names) => names.contains(&Subject::Outputs.key()),
+        }
+    }
+
     /// A cover can be chosen by its name or by its key.
     pub fn has(&self, name: &str) -> bool {
         match self {

@@ -34,6 +34,10 @@ pub mod storage;
 
 pub mod job;
 
+mod trace_folder;
+
+pub mod outputs;
+
 pub mod check;
 
 mod scheduler;

@@ -8,7 +8,7 @@ pub use lines::outline;
 
 use crate::design::{Loaded, PropertyId, SourceLine};
 use crate::report::Divergence;
-use bmc::{Design, Difference, Lit, SignalKind, Trace, Waves};
+use bmc::{Design, Difference, Disagreement, Lit, Port, SignalKind, Trace, Waves};
 use lines::Changes;
 use rtl::{Location, SourceMap};
 use std::collections::{BTreeSet, HashSet};
@@ -35,10 +35,10 @@ pub struct Edit<'a> {
 pub struct Cause<'a> {
     edit: &'a Edit<'a>,
     baseline: Waves,
-    property: PropertyId,
+    /// The one that fails, if it held at the baseline. An output that differs has none.
+    property: Option<PropertyId>,
     /// In which it fails.
     frame: usize,
-    held_at_the_baseline: bool,
     differences: Vec<Difference>,
 }
 
@@ -86,14 +86,15 @@ impl<'a> Edit<'a> {
         let frame = witness.frames() - 1;
         let old_bad = self.baseline.signals(SignalKind::Property)[was].lit;
         let held_at_the_baseline = !found.baseline.value(frame, old_bad);
-        Some(Cause {
-            edit: self,
-            baseline: found.baseline,
-            property,
-            frame,
-            held_at_the_baseline,
-            differences: found.differences,
-        })
+        let property = held_at_the_baseline.then_some(property);
+        Some(Cause { edit: self, baseline: found.baseline, property, frame, differences: found.differences })
+    }
+
+    /// For an output that differs.
+    pub fn cause_at(&'a self, port: &Port, difference: &Disagreement) -> Cause<'a> {
+        let found = bmc::divergence_at([&self.baseline, &self.today.design], port, &self.bits, difference);
+        let frame = difference.frame();
+        Cause { edit: self, baseline: found.baseline, property: None, frame, differences: found.differences }
     }
 
     /// The likeliest of the edited lines that are among `own`, or lie in a procedure with one of them or of `former`.
@@ -194,11 +195,11 @@ impl Cause<'_> {
     }
 
     /// Where no signal differs, the edit is to the assertion or to the conditions that it stands under.
-    fn in_the_assertion(&self) -> Vec<Divergence> {
+    fn in_the_assertion(&self, property: PropertyId) -> Vec<Divergence> {
         let today = self.edit.today;
-        let place = today[self.property].place();
+        let place = today[property].place();
         let describe = |(_, file, line, column): Suspect| Divergence {
-            signal: today[self.property].key.clone(),
+            signal: today[property].key.clone(),
             frame: self.frame,
             source: SourceLine { file: file.to_owned(), line },
             column,
@@ -209,10 +210,10 @@ impl Cause<'_> {
     }
 
     /// Where the gates show nothing, as after constants have swallowed the assertion or a signal has lost a bit.
-    fn among_what_it_reads(&self, waves: &Waves) -> Vec<Divergence> {
+    fn among_what_it_reads(&self, property: PropertyId, waves: &Waves) -> Vec<Divergence> {
         let edit = self.edit;
         let mut found = Vec::new();
-        for position in edit.nets_read_by(self.property) {
+        for position in edit.nets_read_by(property) {
             let net = &edit.today.nets()[position];
             let differs = |&frame: &usize| self.baseline_value(position, frame) != Some(net.value(waves, frame));
             let own: Vec<&Location> = edit.map.assignments(position).collect();
@@ -249,9 +250,9 @@ impl Cause<'_> {
 
     /// The likeliest first, and one for each line. `waves` are today's.
     pub fn divergences(&self, waves: &Waves) -> Vec<Divergence> {
-        if self.differences.is_empty() && self.held_at_the_baseline {
-            let own = self.in_the_assertion();
-            return if own.is_empty() { self.among_what_it_reads(waves) } else { own };
+        if let (true, Some(property)) = (self.differences.is_empty(), self.property) {
+            let own = self.in_the_assertion(property);
+            return if own.is_empty() { self.among_what_it_reads(property, waves) } else { own };
         }
         let edit = self.edit;
         let mut ranked = Vec::new();

@@ -1,6 +1,7 @@
 //! What verdicts and audits mean beside the baselines. The store, the tests and the report all follow from this.
 
 use super::audit::{Audit, OR_ACCEPT};
+use super::automatic::is_excused;
 use super::input::Input;
 use super::known::{Known, LastCheck};
 use super::outputs::{ChangedOutput, Outputs};
@@ -86,6 +87,8 @@ impl Assessment {
         }
         if input.mode.compares_with_baseline() {
             assessment.concerns.extend(vanished(input, known));
+        }
+        if input.mode.compares_with_baseline() && input.loaded.watcher().is_none() {
             assessment.concerns.extend(unguarded(input, known, last, outputs));
         }
         assessment
@@ -182,6 +185,9 @@ fn baseline<'a>(input: &Input, known: &Known<'a>, property: PropertyId) -> Optio
 /// `regression` or `failing`, if an assertion fails.
 fn failure(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict) -> Option<Concern> {
     let frame = verdict.frame()?;
+    if is_excused(input, known, property) {
+        return None;
+    }
     let name = input.name(property);
     let baseline = baseline(input, known, property);
     let held_depth = baseline.map_or(0, |old| old.held_depth);
@@ -234,7 +240,9 @@ fn vanished(input: &Input, known: &Known) -> Vec<Concern> {
             .clone()
             .any(|one| key.strip_prefix(&one.name).is_some_and(|rest| rest.is_empty() || rest.starts_with('#')))
     };
-    let gone = known.orphans().filter(|record| input.job.selection.has(&record.name) && !is_assumed(&record.name));
+    let gone = known
+        .orphans()
+        .filter(|record| !record.is_automatic && input.job.selection.has(&record.name) && !is_assumed(&record.name));
     let concern = |key: &String| Concern {
         kind: FindingKind::Vanished,
         about: About::Gone(key.clone()),

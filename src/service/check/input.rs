@@ -90,7 +90,7 @@ impl<'a> Input<'a> {
         let mut files = Files::of(&job.files);
         let snapshot = job.source.read(&mut files, runner);
         observer.read(&files);
-        let loaded = snapshot?.load(runner)?;
+        let loaded = job.complete(snapshot?.load(runner)?, mode.uses_store())?;
         tracing::info!("read {}: {} gates", job.name, loaded.design.gate_count());
         let branch = match &job.repository {
             _ if is_sequel => entry.and_then(|entry| entry.design.branch.clone()),
@@ -159,9 +159,14 @@ impl<'a> Input<'a> {
         &self.loaded[property].name
     }
 
-    /// The chosen properties that are no covers.
+    /// Those among the chosen properties.
     pub fn assertions(&self) -> impl Iterator<Item = PropertyId> {
-        self.chosen.iter().copied().filter(|&property| !self.loaded[property].is_cover())
+        self.chosen.iter().copied().filter(|&property| self.loaded[property].is_assertion())
+    }
+
+    /// The property that stands for the outputs, if it is chosen. It is then the last.
+    pub fn watcher(&self) -> Option<PropertyId> {
+        self.loaded.watcher().filter(|watcher| self.chosen.last() == Some(watcher))
     }
 
     /// Whether no trace meets the assumptions. The solver is asked until it has answered once.

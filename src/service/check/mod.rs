@@ -4,6 +4,7 @@
 //! read -> replay -> report
 //!           |
 //!           +-> search near the edit -> prove -> audit -> store, report
+//!           +-> compare the outputs ------------------> store, report
 //!           +-> build tests, beside the proof ----------> store, report
 //! ```
 //!
@@ -14,6 +15,7 @@ mod agenda;
 mod alarm;
 mod assessment;
 mod audit;
+mod automatic;
 mod input;
 mod known;
 mod observer;
@@ -26,6 +28,7 @@ mod replay;
 mod results;
 mod sets;
 mod verdict;
+mod watched;
 
 pub use input::Mode;
 pub use known::{Fingerprints, Known, Stored};
@@ -34,6 +37,7 @@ pub(crate) use observer::Observer;
 pub(crate) use prospects::Prospects;
 
 use crate::job::Job;
+use crate::outputs::Comparison;
 use agenda::{Agenda, Milestone};
 use alarm::Alarm;
 use anyhow::{Result, bail};
@@ -42,6 +46,7 @@ use input::Input;
 use publish::Publisher;
 use store::Opened;
 use verdict::Verdicts;
+use watched::Watched;
 
 /// What every engine of a check reads.
 #[derive(Clone, Copy)]
@@ -69,17 +74,22 @@ pub(crate) fn run(
     if mode == Mode::ReplayOnly && opened.is_none() {
         bail!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name);
     }
-    let alarm = Alarm::new(&input, observer);
+    let alarm = Alarm::new(&input, opened.as_ref().map(Opened::records), observer);
     let first_look = opened.as_ref().and_then(|opened| replay::first_look(&input, opened, &alarm));
     let mut stored = Stored::new(opened.map(Opened::finish).transpose()?.unwrap_or_default());
     input.enter_branch(&mut stored.entry);
     let replayed = replay::replay(&input, &stored, first_look, &alarm);
 
+    let watched = Watched::of(&input, &stored);
+    let earlier = watched.as_ref().and_then(Watched::earlier);
+    let mut comparison = earlier.map(|earlier| Comparison::new(job, &input.loaded, earlier, runner));
+    comparison.iter_mut().for_each(|comparison| replay::compare(&input, &stored, comparison));
+
     let fingerprints = Fingerprints::new(&input.loaded.design, runner);
-    let mut publisher = Publisher::new(&input, observer);
+    let mut publisher = Publisher::new(&input, watched.as_ref(), observer);
     if let Some(verdicts) = &replayed {
         let known = Known::for_replay(&input.loaded, &stored, &fingerprints, alarm.has_rung());
-        publisher.replay(&known, verdicts)?;
+        publisher.replay(&known, verdicts, comparison.as_ref().map(Comparison::so_far))?;
         if mode == Mode::ReplayOnly {
             return refuse_skipped_failure(&input, verdicts).map(|()| Prospects::default());
         }
@@ -91,7 +101,7 @@ pub(crate) fn run(
 
     observer.activity(Activity::Proving);
     let check = Check { input: &input, known: &known, alarm: &alarm };
-    agenda::run(check, verdicts, |agenda| follow(agenda, check, &mut publisher, observer))
+    agenda::run(check, verdicts, comparison, |agenda| follow(agenda, check, &mut publisher, observer))
 }
 
 /// Publishes what the engines find, until the check is over.

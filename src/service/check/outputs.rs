@@ -1,5 +1,6 @@
 //! Outputs that have changed without any property noticing.
 
+use super::automatic::is_excused;
 use super::input::Input;
 use super::known::Known;
 use super::results::Results;
@@ -23,7 +24,8 @@ pub(super) struct ChangedOutput {
 }
 
 pub(super) fn compare(input: &Input, known: &Known, results: &Results) -> Outputs {
-    if !input.mode.compares_with_baseline() || !all_hold(input, results) {
+    // Watched outputs have rows of their own.
+    if !input.mode.compares_with_baseline() || input.loaded.watcher().is_some() || !all_hold(input, known, results) {
         return Outputs::Unexamined;
     }
     let design = input.design();
@@ -49,13 +51,15 @@ pub(super) fn compare(input: &Input, known: &Known, results: &Results) -> Output
     }
 }
 
-fn all_hold(input: &Input, results: &Results) -> bool {
+fn all_hold(input: &Input, known: &Known, results: &Results) -> bool {
     let is_cleared = |property: &PropertyId| {
         results.audits.get(property).is_some_and(|audit| {
             audit.shortage.is_none() && !audit.objections.iter().any(|objection| objection.kind.hides_failures())
         })
     };
-    let is_waived = |&property: &PropertyId| input.job.waiver_of(input.name(property)).is_some();
+    let is_waived = |&property: &PropertyId| {
+        input.job.waiver_of(input.name(property)).is_some() || is_excused(input, known, property)
+    };
     let holds = |property: &PropertyId| results.verdicts[property].status(input.depth()) == Status::Holds;
     input.chosen.len() == input.design().properties().len()
         && input.assertions().all(|property| is_waived(&property) || (holds(&property) && is_cleared(&property)))

@@ -19,6 +19,9 @@ pub(super) fn recall(input: &Input, known: &Known, replayed: Option<Verdicts>) -
     if !input.mode.uses_store() {
         return verdicts;
     }
+    if let Some(verdict) = input.watcher().and_then(|watcher| verdicts.get_mut(&watcher)) {
+        verdict.hold_for_ever(None, input.depth());
+    }
     known.fingerprints.prepare(&input.chosen);
     recall_from(&Proofs::of(&known.stored.entry), input, known, &mut verdicts);
     if verdicts.iter().any(|(&property, verdict)| goal(input, known, property, verdict).is_some()) {
@@ -48,7 +51,7 @@ pub(super) fn could_be_unbounded(input: &Input, known: &Known, property: Propert
 
 /// Whether the prover must go on past the depth.
 pub(super) fn requires_induction(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict) -> bool {
-    if verdict.witness.is_some() || verdict.invariant.is_some() || input.loaded[property].is_cover() {
+    if verdict.witness.is_some() || verdict.invariant.is_some() || !input.loaded[property].is_assertion() {
         false
     } else if verdict.is_unbounded {
         input.job.certificates.is_some()

@@ -5,7 +5,7 @@ use super::assessment::Assessment;
 use super::proof;
 use super::results::Results;
 use super::sets::{self, Holdings};
-use crate::report::Status;
+use crate::report::{OutputStatus, Status};
 use bmc::Method;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +36,11 @@ impl Prospects {
                 _ => input.depth() + usize::from(!is_unaudited) + usize::from(verdict.is_unbounded),
             };
             prospects.achievement += sets::strength(&fitting).map_or(0, |faults| faults.caught);
+        }
+        for output in results.compared.iter().flat_map(|compared| &compared.outputs) {
+            let is_unknown = output.status == OutputStatus::Unknown;
+            prospects.could_be_better |= is_unknown && input.job.timeout.is_some() && !output.answer.is_out_of_memory;
+            prospects.achievement += if is_unknown { output.answer.safe_frames } else { input.depth() + 1 };
         }
         prospects
     }

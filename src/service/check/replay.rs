@@ -7,6 +7,7 @@ use super::input::{Input, Mode};
 use super::known::{Stored, in_order_of_replay};
 use super::verdict::{Verdict, Verdicts};
 use crate::design::{PropertyId, indices};
+use crate::outputs::Comparison;
 use crate::report::By;
 use bmc::{TestSet, Trace};
 use store::Opened;
@@ -57,11 +58,21 @@ pub(super) fn replay(input: &Input, stored: &Stored, first_look: Option<Witnesse
     Some(input.chosen.iter().copied().zip(verdicts).collect())
 }
 
+/// Runs them on the baseline too, and notes the outputs that differ.
+pub(super) fn compare(input: &Input, stored: &Stored, comparison: &mut Comparison) {
+    comparison.replay(&stored.tests, input.depth(), input.runner);
+    for set in stored.counterexamples().filter(|set| input.job.is_unbounded && set.frames() > input.depth()) {
+        comparison.replay(std::slice::from_ref(&set), set.frames(), input.runner);
+    }
+}
+
 fn run(input: &Input, tests: &[TestSet], alarm: &Alarm) -> Witnesses {
     let ring = |property, frame| alarm.ring(property, frame, By::Replay);
     let found = |index, frame| ring(PropertyId::at(index), frame);
-    let witnesses =
-        bmc::replay_streaming(input.design(), &indices(&input.chosen), tests, input.depth(), input.runner, found);
+    // The property that stands for the outputs never fails, and has the largest cone.
+    let properties = indices(&input.chosen[..input.chosen.len() - usize::from(input.watcher().is_some())]);
+    let mut witnesses = bmc::replay_streaming(input.design(), &properties, tests, input.depth(), input.runner, found);
+    witnesses.resize(input.chosen.len(), None);
     for (&property, witness) in input.chosen.iter().zip(&witnesses) {
         witness.iter().for_each(|witness| ring(property, witness.frames() - 1));
     }

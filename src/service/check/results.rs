@@ -3,6 +3,7 @@
 use super::audit::Audit;
 use super::verdict::Verdicts;
 use crate::design::PropertyId;
+use crate::outputs::Compared;
 use bmc::{Generated, Refusal, TestSet};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -33,4 +34,6 @@ pub(super) struct Results {
     pub verdicts: Verdicts,
     pub audits: BTreeMap<PropertyId, Audit>,
     pub sets: Sets,
+    /// Of watched outputs, unless they need no comparison.
+    pub compared: Option<Compared>,
 }

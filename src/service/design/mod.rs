@@ -8,7 +8,7 @@ pub use line::SourceLine;
 pub use nets::{Bit, Net, Role};
 pub use property::{Kind, Property, PropertyId, Subject, indices};
 
-use bmc::{Design, Lit};
+use bmc::{Design, Lit, SignalKind};
 use rtl::Skipped;
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -27,6 +27,16 @@ pub struct Rtl {
     /// The signals and instances that were cut out.
     pub free: Vec<String>,
     pub map: rtl::SourceMap,
+    /// So many of the first inputs are ports.
+    pub input_ports: usize,
+    /// True in the frames of `--reset`.
+    pub in_reset: Lit,
+    /// What `--reset auto` has taken.
+    pub found_reset: Option<String>,
+    /// What it would take, by the names alone, where no reset is given.
+    pub likely_reset: Option<rtl::LikelyReset>,
+    /// An output reads a memory that was left out, and so is missing.
+    pub lacks_outputs: bool,
     /// Each statement with the inputs that put faults into it, if it was read with them.
     pub faults: Vec<(rtl::Location, Vec<Lit>)>,
 }
@@ -70,6 +80,13 @@ impl Loaded {
         }
     }
 
+    /// A design as the store has it: gates and names, and nothing of its source.
+    pub fn from_snapshot(design: Design) -> Loaded {
+        let nets = nets::from_wires(&design);
+        let loaded = Loaded::from_aiger(design, None);
+        if nets.is_empty() { loaded } else { Loaded { nets: nets.into(), ..loaded } }
+    }
+
     pub fn from_verilog(circuit: rtl::Circuit) -> Loaded {
         let faults = circuit.faults().map(|(place, inputs)| (place.clone(), inputs)).collect();
         let rtl::Circuit {
@@ -86,6 +103,11 @@ impl Loaded {
             slow_clocks,
             free,
             map,
+            input_ports,
+            in_reset,
+            found_reset,
+            likely_reset,
+            lacks_outputs,
             mut warnings,
             ..
         } = circuit;
@@ -95,8 +117,23 @@ impl Loaded {
         let mut seen = std::collections::BTreeSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         let nets: Vec<Net> = signals.into_iter().map(|signal| Net::of(signal, clock)).collect();
-        let rtl =
-            Some(Rtl { top, parameters, has_one_clock, slow_clocks, skipped, left_out, assumed, free, map, faults });
+        let rtl = Some(Rtl {
+            top,
+            parameters,
+            has_one_clock,
+            slow_clocks,
+            skipped,
+            left_out,
+            assumed,
+            free,
+            map,
+            input_ports,
+            in_reset,
+            found_reset,
+            likely_reset,
+            lacks_outputs,
+            faults,
+        });
         let properties = properties_of(&design, statements);
         Loaded { design, properties, warnings, rtl, clock: None, nets: nets.into(), best_nets: OnceLock::new() }
     }
@@ -121,6 +158,50 @@ impl Loaded {
     /// The clock with a period of several frames that this bit is.
     pub fn slow_clock(&self, bit: &Option<Bit>) -> Option<&rtl::SlowClock> {
         self.rtl.as_ref()?.slow_clocks.iter().find(|clock| bit.is_some_and(|bit| bit.lit == clock.level))
+    }
+
+    /// Whether its source has anything to check, be it only something that is skipped.
+    pub fn has_own_checks(&self) -> bool {
+        let is_safety = |skipped: &Skipped| skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness;
+        let is_own = |property: &Property| !property.is_automatic && property.kind != Kind::Outputs;
+        self.properties.iter().any(is_own) || self.skipped().iter().any(is_safety)
+    }
+
+    /// Adds the property that stands for the outputs, if there are any.
+    pub fn watch_outputs(&mut self) {
+        if self.design.count(SignalKind::Output) == 0 {
+            return;
+        }
+        self.design.watch_outputs(&Subject::Outputs.key(), self.is_checked());
+        let index = self.properties.len();
+        let property = Property::new(index, &self.design.properties()[index], None);
+        self.properties.push(Property { kind: Kind::Outputs, name: Subject::Outputs.name().to_owned(), ..property });
+    }
+
+    /// The property that stands for the outputs, if they are watched.
+    pub fn watcher(&self) -> Option<PropertyId> {
+        self.properties.last().filter(|last| last.kind == Kind::Outputs).map(|last| last.id)
+    }
+
+    /// True in the frames in which the outputs count.
+    pub fn is_checked(&self) -> Lit {
+        self.rtl.as_ref().map_or(Lit::TRUE, |rtl| !rtl.in_reset)
+    }
+
+    pub fn version(&self) -> bmc::Version<'_> {
+        let input_ports = self.rtl.as_ref().map_or(self.design.count(SignalKind::Input), |rtl| rtl.input_ports);
+        bmc::Version { design: &self.design, input_ports }
+    }
+
+    /// Of whole ports.
+    pub fn output_names(&self) -> Vec<String> {
+        bmc::pair_ports(&self.design, &self.design).into_iter().map(|port| port.name).collect()
+    }
+
+    pub fn declaration_of_output(&self, name: &str) -> Option<&rtl::Location> {
+        let map = &self.rtl.as_ref()?.map;
+        let is_it = |net: &Net| net.is_port && !net.is_input && net.name().split('[').next() == Some(name);
+        map.beginnings(self.nets().iter().position(is_it)?).next()
     }
 
     pub fn ids(&self) -> impl Iterator<Item = PropertyId> {

@@ -85,6 +85,24 @@ impl Net {
         }
     }
 
+    /// A vector of which no more is known.
+    pub fn plain(path: Vec<String>, bits: Vec<Option<Bit>>, role: Role) -> Net {
+        Net {
+            path,
+            range: (bits.len() as i64 - 1, 0),
+            bits,
+            layout: rtl::Layout::default(),
+            role,
+            is_input: matches!(role, Role::Input | Role::Clock { .. }),
+            feeds_clock: false,
+            is_wired: false,
+            is_port: role != Role::Internal,
+            clock: None,
+            is_forced: false,
+            is_register: false,
+        }
+    }
+
     pub fn name(&self) -> String {
         self.path.join(".")
     }
@@ -171,24 +189,27 @@ pub(super) fn from_symbols(design: &Design, clock: Option<(usize, bool)>) -> Vec
         let low = if role == Role::Internal { 0 } else { bits.keys().next().copied().unwrap_or(0) };
         let is_path = role == Role::Internal && name.split('.').all(|part| !part.is_empty());
         let path = if is_path { name.split('.').map(str::to_owned).collect() } else { vec![name] };
-        Net {
-            path,
-            bits: (low..=high).map(|at| bits.get(&at).copied()).collect(),
-            range: (high, low),
-            layout: rtl::Layout::default(),
-            role,
-            is_input: matches!(role, Role::Input | Role::Clock { .. }),
-            feeds_clock: false,
-            is_wired: false,
-            is_port: role != Role::Internal,
-            clock: None,
-            is_forced: false,
-            is_register,
-        }
+        let bits = (low..=high).map(|at| bits.get(&at).copied()).collect();
+        Net { range: (high, low), is_register, ..Net::plain(path, bits, role) }
     };
     let mut nets: Vec<Net> = nets.into_iter().map(net).collect();
     nets.sort_by(|a, b| a.path.cmp(&b.path));
     nets
+}
+
+/// The nets of a design from Verilog, of which only the names of the bits are left. Those come in their order.
+pub(super) fn from_wires(design: &Design) -> Vec<Net> {
+    let wires = design.signals(SignalKind::Wire);
+    fn bus(wire: &bmc::Signal) -> &str {
+        let name = wire.name.as_deref().unwrap_or_default();
+        name.strip_suffix(']').and_then(|name| name.rsplit_once('[')).map_or(name, |(bus, _)| bus)
+    }
+    let net = |bits: &[bmc::Signal]| {
+        let path = bus(&bits[0]).split('.').map(str::to_owned).collect();
+        let bits = bits.iter().map(|bit| Some(Bit { lit: bit.lit, start: None, is_register: false })).collect();
+        Net::plain(path, bits, Role::Internal)
+    };
+    wires.chunk_by(|one, next| bus(one) == bus(next)).map(net).collect()
 }
 
 fn is_unread(design: &Design, input: Lit) -> bool {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// A property by its position in its design. Covers come after assertions.
+/// A property by its position in its design. Covers come after assertions, and automatic checks after both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct PropertyId(usize);
@@ -28,6 +28,8 @@ pub enum Kind {
     Assertion,
     /// To the engines it is a property that fails when it is reached.
     Cover,
+    /// It stands for all the outputs, and has the tests that observe them. To the engines it never fails.
+    Outputs,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +42,8 @@ pub struct Property {
     pub key: String,
     /// A tool has made its name up, which may therefore pass to another property after an edit.
     pub is_anonymous: bool,
+    /// The language asks for it, and the source does not have it.
+    pub is_automatic: bool,
     /// What the source says of it, if that is Verilog.
     pub statement: Option<rtl::Statement>,
 }
@@ -54,12 +58,17 @@ impl Property {
             name: if is_cover { Subject::of(key).name() } else { key }.to_owned(),
             key: key.to_owned(),
             is_anonymous: in_circuit.is_anonymous(),
+            is_automatic: statement.as_ref().is_some_and(|statement| statement.is_automatic),
             statement,
         }
     }
 
     pub fn is_cover(&self) -> bool {
         self.kind == Kind::Cover
+    }
+
+    pub fn is_assertion(&self) -> bool {
+        self.kind == Kind::Assertion
     }
 
     /// A hash that stays while only the design around it changes.
@@ -87,12 +96,18 @@ pub enum Subject<'a> {
     Cover(&'a str),
     /// The tests that hit this signal.
     Corners(&'a str),
+    /// The tests that observe the outputs.
+    Outputs,
 }
 
 const CORNERS_PREFIX: &str = "corners:";
+const OUTPUTS_KEY: &str = "outputs:";
 
 impl<'a> Subject<'a> {
     pub fn of(key: &'a str) -> Subject<'a> {
+        if key == OUTPUTS_KEY {
+            return Subject::Outputs;
+        }
         let cover = key.strip_prefix(rtl::COVER_PREFIX).map(Subject::Cover);
         cover.or(key.strip_prefix(CORNERS_PREFIX).map(Subject::Corners)).unwrap_or(Subject::Assertion(key))
     }
@@ -102,11 +117,14 @@ impl<'a> Subject<'a> {
             Subject::Assertion(name) => name.to_owned(),
             Subject::Cover(name) => format!("{}{name}", rtl::COVER_PREFIX),
             Subject::Corners(signal) => format!("{CORNERS_PREFIX}{signal}"),
+            Subject::Outputs => OUTPUTS_KEY.to_owned(),
         }
     }
 
-    fn name(self) -> &'a str {
-        let (Subject::Assertion(name) | Subject::Cover(name) | Subject::Corners(name)) = self;
-        name
+    pub(super) fn name(self) -> &'a str {
+        match self {
+            Subject::Assertion(name) | Subject::Cover(name) | Subject::Corners(name) => name,
+            Subject::Outputs => "outputs",
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 mod table;
 
-pub use table::{FileTable, read_limited};
+pub use table::{FileTable, Past, read_limited};
 
 use crate::paths;
 use anyhow::{Context, Result};

@@ -1,6 +1,6 @@
-//! Where the texts of designs come from: the disk, or a client that has them in memory. Every reader asks here.
+//! Where the texts of designs come from: the disk, a client that has them in memory, or an earlier version. Every reader asks here.
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -13,11 +13,30 @@ pub struct FileTable {
     texts: Arc<RwLock<BTreeMap<PathBuf, Vec<u8>>>>,
     /// It stands for all there is: no file is opened, and no process is started to read Verilog.
     is_sealed: bool,
+    /// It stands in for the disk, for the paths that it covers.
+    past: Option<Arc<dyn Past>>,
+}
+
+/// Files as they once were, by the paths that they have today.
+pub trait Past: std::fmt::Debug + Send + Sync {
+    /// Whether it is the one to say if there was such a file.
+    fn covers(&self, path: &Path) -> bool;
+
+    fn read(&self, path: &Path) -> Result<Option<Vec<u8>>>;
 }
 
 impl FileTable {
     pub fn sealed() -> FileTable {
         FileTable { is_sealed: true, ..FileTable::default() }
+    }
+
+    /// A table of its own, with none of this one's texts.
+    pub fn in_the_past(&self, past: Arc<dyn Past>) -> FileTable {
+        FileTable { texts: Arc::default(), is_sealed: self.is_sealed, past: Some(past) }
+    }
+
+    fn past_of(&self, path: &Path) -> Option<&dyn Past> {
+        self.past.as_deref().filter(|past| past.covers(path))
     }
 
     pub fn is_sealed(&self) -> bool {
@@ -29,15 +48,20 @@ impl FileTable {
     }
 
     pub fn has(&self, path: &Path) -> bool {
-        self.texts.read().unwrap_or_else(PoisonError::into_inner).contains_key(path)
-            || (!self.is_sealed && path.is_file())
+        let is_elsewhere = || match self.past_of(path) {
+            // An error is for the reading to report.
+            Some(past) => !matches!(past.read(path), Ok(None)),
+            None => !self.is_sealed && path.is_file(),
+        };
+        self.texts.read().unwrap_or_else(PoisonError::into_inner).contains_key(path) || is_elsewhere()
     }
 
     pub fn read(&self, path: &Path) -> Result<Vec<u8>> {
-        match self.texts.read().unwrap_or_else(PoisonError::into_inner).get(path) {
-            Some(text) => Ok(text.clone()),
-            None if self.is_sealed => bail!("there is no such file"),
-            None => read_limited(path),
+        match (self.texts.read().unwrap_or_else(PoisonError::into_inner).get(path), self.past_of(path)) {
+            (Some(text), _) => Ok(text.clone()),
+            (None, Some(past)) => past.read(path)?.context("there was no such file"),
+            (None, None) if self.is_sealed => bail!("there is no such file"),
+            (None, None) => read_limited(path),
         }
     }
 }

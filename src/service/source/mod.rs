@@ -75,6 +75,47 @@ impl Source {
         Some(Source::Verilog(Verilog { has_faults: true, ..self.verilog(table).ok()?? }.into()))
     }
 
+    fn changed(&self, change: impl Fn(&mut Verilog)) -> Source {
+        let mut source = self.clone();
+        match &mut source {
+            Source::Verilog(design) => change(design),
+            Source::Task(task) => change(&mut task.options),
+            Source::Aiger(_) | Source::Command { .. } => {}
+        }
+        source
+    }
+
+    /// The same design, read for its outputs alone.
+    pub fn for_comparison(&self, has_free_clocks: bool) -> Source {
+        self.changed(|design| {
+            design.keeps_outputs = true;
+            design.has_automatic_checks = false;
+            design.has_free_clocks |= has_free_clocks;
+        })
+    }
+
+    pub fn with_top(&self, top: &str) -> Source {
+        self.changed(|design| design.top = Some(top.to_owned()))
+    }
+
+    /// The files that make it up, without those that they include. There is at least one.
+    pub fn main_files(&self, table: &FileTable) -> Result<Vec<PathBuf>> {
+        let design = match (self, self.verilog(table)?) {
+            (Source::Aiger(path), _) => return Ok(vec![path.clone()]),
+            (_, Some(design)) => design,
+            (_, None) => bail!("a design that a command makes can only be compared with its baseline"),
+        };
+        let expanded = design
+            .sources()
+            .expanded(&mut design.mounted(&mut Files::of(table)))
+            .map_err(|error| anyhow!("{error}"))?;
+        let files: Vec<PathBuf> = expanded.files.iter().filter_map(|path| design.on_disk(path)).collect();
+        if files.is_empty() {
+            bail!("the design has no source in a file of its own");
+        }
+        Ok(files.iter().map(|path| paths::absolute(path)).collect())
+    }
+
     /// The files that it seems to need, without the cost of elaborating it.
     pub fn files(&self, table: &FileTable) -> Files {
         let mut files = Files::of(table);

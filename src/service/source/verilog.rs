@@ -29,6 +29,9 @@ pub struct Verilog {
     pub is_for_simulation: bool,
     pub has_free_clocks: bool,
     pub has_faults: bool,
+    pub has_automatic_checks: bool,
+    /// Its outputs matter, and not only what its assertions read.
+    pub keeps_outputs: bool,
     pub assumed: Vec<OsString>,
     pub unrestricted: Vec<OsString>,
     pub order: Vec<OsString>,
@@ -81,7 +84,10 @@ impl Verilog {
         sources.has_free_clocks = self.has_free_clocks;
         sources.setup = self.setup.clone();
         sources.has_faults = self.has_faults;
-        sources.omits_unread_memories = !self.has_faults && !self.is_for_simulation;
+        sources.has_automatic_checks = self.has_automatic_checks;
+        let needs_everything =
+            self.has_faults || self.is_for_simulation || self.has_automatic_checks || self.keeps_outputs;
+        sources.omits_unread_memories = !needs_everything;
         sources.assumed = paths(&self.assumed);
         sources.unrestricted = paths(&self.unrestricted);
         sources
@@ -131,27 +137,19 @@ impl Verilog {
     }
 
     pub(super) fn load(&self, model: Model) -> Result<Loaded> {
-        let circuit = model.into_circuit().map_err(|error| self.placed(error))?;
-        let has_skipped_safety =
-            circuit.skipped.iter().any(|skipped| skipped.kind == rtl::Kind::Assertion && !skipped.is_liveness);
-        if circuit.statements.is_empty() && !has_skipped_safety {
-            let but = match (circuit.skipped.is_empty(), circuit.assumed.is_empty()) {
-                (false, _) => " but of liveness",
-                (true, false) => " but those that --as-assumption matches",
-                (true, true) => "",
-            };
-            let text =
-                format!("{}: module {} has no assertion{but}, so nothing would be checked", self.name(), circuit.top);
-            return Err(Unfit::NoAssertion { text }.into());
-        }
-        Ok(Loaded::from_verilog(circuit))
+        Ok(Loaded::from_verilog(model.into_circuit().map_err(|error| self.placed(error))?))
     }
 
     /// The wires that any simulator has without `FORMAL`, or `None` if the design cannot be read so.
     pub fn simulated_wires(&self, table: &FileTable, runner: &Runner) -> Option<BTreeSet<String>> {
         let wires = |simulator: &str| -> Result<BTreeSet<String>> {
             // The set-up may name what only `FORMAL` has.
-            let mut plain = Verilog { is_for_simulation: true, setup: rtl::Setup::default(), ..self.clone() };
+            let mut plain = Verilog {
+                is_for_simulation: true,
+                has_automatic_checks: false,
+                setup: rtl::Setup::default(),
+                ..self.clone()
+            };
             plain.defines.push(simulator.to_owned());
             Ok(plain.read(&mut Files::of(table), runner)?.signal_names().collect())
         };

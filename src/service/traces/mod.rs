@@ -2,9 +2,11 @@
 
 pub mod aiw;
 mod explain;
+mod reset;
 pub mod vcd;
 
 pub use explain::{explain, short_value, telling_nets};
+pub use reset::needs_reset;
 
 use crate::design::{Net, Role};
 use bmc::Waves;

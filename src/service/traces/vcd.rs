@@ -19,30 +19,32 @@ fn code(index: usize) -> String {
 }
 
 pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> String {
-    let has_clock = loaded.nets().iter().any(|net| clock_in(net).is_some());
-    let name = if loaded.nets().iter().any(|net| net.path == ["clk"]) { "ctswatch_clk" } else { "clk" };
-    let added = Net {
-        path: vec![name.into()],
-        bits: vec![None],
-        range: (0, 0),
-        layout: rtl::Layout::default(),
-        role: Role::Clock { is_rising: true },
-        is_port: true,
-        is_input: true,
-        feeds_clock: false,
-        is_wired: false,
-        is_register: false,
-        clock: None,
-        is_forced: false,
+    side_by_side([(loaded.rtl.as_ref().map_or(scope, |rtl| &rtl.top), loaded, waves)], frames)
+}
+
+/// Each design in a scope of the given name.
+pub fn side_by_side<const N: usize>(runs: [(&str, &Loaded, &Waves); N], frames: usize) -> String {
+    let added_clock = |loaded: &Loaded| {
+        let name = if loaded.nets().iter().any(|net| net.path == ["clk"]) { "ctswatch_clk" } else { "clk" };
+        let has_clock = loaded.nets().iter().any(|net| clock_in(net).is_some());
+        (!has_clock).then(|| Net::plain(vec![name.into()], vec![None], Role::Clock { is_rising: true }))
     };
-    let nets: Vec<&Net> = (!has_clock).then_some(&added).into_iter().chain(loaded.nets()).collect();
-    let codes: Vec<String> = (0..nets.len()).map(code).collect();
-    let mut text = header(loaded.rtl.as_ref().map_or(scope, |rtl| &rtl.top), &nets, &codes);
+    let added = runs.map(|(_, loaded, _)| added_clock(loaded));
+    let mut text = String::from("$version ctswatch $end\n$timescale 1ns $end\n");
+    let mut nets: Vec<(&Net, &Waves)> = Vec::new();
+    let mut codes = Vec::new();
+    for ((scope, loaded, waves), added) in runs.into_iter().zip(&added) {
+        let own: Vec<&Net> = added.iter().chain(loaded.nets()).collect();
+        codes.extend((nets.len()..nets.len() + own.len()).map(code));
+        text += &declarations(scope, &own, &codes[nets.len()..]);
+        nets.extend(own.into_iter().map(|net| (net, waves)));
+    }
+    text += "$enddefinitions $end\n";
     let mut shown = vec![String::new(); nets.len()];
     let mut value = String::new();
     for half in 0..2 * frames {
         writeln!(text, "#{}", 5 * half).ok();
-        for ((net, code), shown) in nets.iter().zip(&codes).zip(&mut shown) {
+        for ((&(net, waves), code), shown) in nets.iter().zip(&codes).zip(&mut shown) {
             value.clear();
             if clock_in(net).is_some() {
                 value += &value_with_clock(net, waves, half / 2, half > 0 && half % 2 == 0);
@@ -64,8 +66,8 @@ pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> S
     text + &format!("#{}\n", (10 * frames).saturating_sub(1))
 }
 
-fn header(top: &str, nets: &[&Net], codes: &[String]) -> String {
-    let mut text = format!("$version ctswatch $end\n$timescale 1ns $end\n$scope module {} $end\n", word(top));
+fn declarations(top: &str, nets: &[&Net], codes: &[String]) -> String {
+    let mut text = format!("$scope module {} $end\n", word(top));
     let mut declared: Vec<_> =
         nets.iter().zip(codes).filter_map(|(net, code)| Some((net.path.split_last()?, net, code))).collect();
     declared.sort_by_key(|((_, scope), ..)| *scope);
@@ -85,5 +87,5 @@ fn header(top: &str, nets: &[&Net], codes: &[String]) -> String {
         )
         .ok();
     }
-    text + &"$upscope $end\n".repeat(open.len() + 1) + "$enddefinitions $end\n"
+    text + &"$upscope $end\n".repeat(open.len() + 1)
 }

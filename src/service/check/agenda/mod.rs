@@ -1,10 +1,11 @@
-//! Proves, audits and builds tests side by side, and says when there is something to store or to tell.
+//! Proves, audits, compares and builds tests side by side, and says when there is something to store or to tell.
 //!
 //! Workers take the steps of one plan, on the cores that the scheduler has given the check. The check's own thread
 //! only watches, so a commit holds up no engine and a long step no commit.
 
 mod auditing;
 mod building;
+mod comparing;
 mod helpers;
 mod plan;
 mod prover;
@@ -15,6 +16,7 @@ use super::Check;
 use super::results::Results;
 use super::sets::Order;
 use super::verdict::Verdicts;
+use crate::outputs::Comparison;
 use anyhow::{Context, Result};
 use bmc::{Plan, Runner, Workers};
 use plan::{Lanes, Tally};
@@ -55,11 +57,12 @@ pub(super) struct Agenda<'w, 'a> {
 pub(super) fn run<'a, T>(
     check: Check<'a>,
     verdicts: Verdicts,
+    comparison: Option<Comparison<'a>>,
     follow: impl FnOnce(&mut Agenda<'_, 'a>) -> Result<T>,
 ) -> Result<T> {
     let runner = check.input.runner.child();
     let has_replayed_failure = verdicts.values().any(|verdict| verdict.witness.is_some());
-    let workers = Workers::new(Lanes::new(check, verdicts, &runner), &runner);
+    let workers = Workers::new(Lanes::new(check, verdicts, comparison, &runner), &runner);
     std::thread::scope(|scope| {
         std::thread::Builder::new().spawn_scoped(scope, || workers.work()).context("cannot start a thread")?;
         follow(&mut Agenda {

@@ -1,23 +1,26 @@
-//! All the work on one design as one plan, in three lanes, and what each lane must hear from the others.
+//! All the work on one design as one plan, in four lanes, and what each lane must hear from the others.
 
 use super::auditing::Auditing;
 use super::building::Building;
+use super::comparing::Comparing;
 use super::proving::Proving;
 use super::shares::{self, Account, Lane};
 use crate::check::Check;
 use crate::check::results::Results;
 use crate::check::sets::Order;
 use crate::check::verdict::Verdicts;
-use bmc::{InOrder, Offer, Plan, Runner, Step, Taken, TestSet};
+use crate::outputs::Comparison;
+use bmc::{InOrder, Offer, Plan, Runner, Step, Taken, TestSet, Ticks};
 
 pub(super) struct Lanes<'a> {
     check: Check<'a>,
     runner: Runner,
     proving: InOrder<'a, Proving<'a>>,
     auditing: Auditing<'a>,
+    comparing: Comparing<'a>,
     /// `None` until it has been told what to build.
     building: Option<Building<'a>>,
-    accounts: [Account; 3],
+    accounts: [Account; 4],
     /// How many of the proof's failures and of the audits the tests have heard of.
     failures_passed_on: usize,
     audits_passed_on: usize,
@@ -31,7 +34,7 @@ pub(super) struct Tally {
 }
 
 impl<'a> Lanes<'a> {
-    pub fn new(check: Check<'a>, verdicts: Verdicts, runner: &Runner) -> Lanes<'a> {
+    pub fn new(check: Check<'a>, verdicts: Verdicts, comparison: Option<Comparison<'a>>, runner: &Runner) -> Lanes<'a> {
         let job = check.input.job;
         // The timeout counts only the time in which the proof or the audit has a core.
         let limited = runner.with_own_time().with_memory_limit(job.memory_limit());
@@ -44,6 +47,7 @@ impl<'a> Lanes<'a> {
             runner: runner.clone(),
             proving: InOrder::new(Proving::new(check, verdicts, &for_proving), for_proving),
             auditing: Auditing::new(check, &limited),
+            comparing: Comparing::new(job, comparison, &limited),
             building: None,
             accounts: Default::default(),
             failures_passed_on: 0,
@@ -56,6 +60,7 @@ impl<'a> Lanes<'a> {
             verdicts: self.proving.plan().verdicts.clone(),
             audits: self.auditing.audits.clone(),
             sets: self.building.as_ref().map(|building| building.sets.clone()).unwrap_or_default(),
+            compared: self.comparing.compared.clone(),
         }
     }
 
@@ -63,18 +68,19 @@ impl<'a> Lanes<'a> {
         let proving = self.proving.plan();
         let sets = self.building.as_ref().map_or(0, |building| building.changes);
         Tally {
-            facts: proving.facts + self.auditing.changed.len() + sets,
-            failing_properties: proving.failures.iter().filter(|failure| failure.is_first).count(),
+            facts: proving.facts + self.auditing.changed.len() + self.comparing.steps + sets,
+            failing_properties: proving.failures.iter().filter(|failure| failure.is_first).count()
+                + self.comparing.differing(),
         }
     }
 
-    /// With its audit.
+    /// With its audit, and the comparison of the outputs.
     pub fn is_proof_over(&self) -> bool {
-        self.proving.is_done() && self.auditing.is_done()
+        self.proving.is_done() && self.auditing.is_done() && self.comparing.is_done()
     }
 
     pub fn are_tests_due(&self) -> bool {
-        let spent = self.accounts[Lane::Proving as usize].spent + self.accounts[Lane::Auditing as usize].spent;
+        let spent = self.accounts.iter().fold(Ticks::ZERO, |sum, account| sum + account.spent);
         self.awaits_an_order() && (self.is_proof_over() || spent >= shares::head_start(self.check.input.job))
     }
 
@@ -89,7 +95,8 @@ impl<'a> Lanes<'a> {
     pub fn build(&mut self, order: Order, previous: Vec<(usize, Vec<TestSet>)>) {
         self.building = Some(Building::new(self.check, order, previous, &self.runner));
         // The head start is not made up for.
-        self.accounts[Lane::Building as usize].spent = self.accounts[Lane::Proving as usize].spent;
+        let [proving, _, _, comparing] = self.accounts;
+        self.accounts[Lane::Building as usize].spent = proving.spent.max(comparing.spent);
     }
 
     /// Lets each lane hear what concerns it.
@@ -115,19 +122,29 @@ impl<'a> Lanes<'a> {
     }
 
     fn next_in(&mut self, lane: Lane, offer: Offer) -> Option<Step<'a, Self>> {
-        let [proving, auditing, building] = self.accounts;
+        let [proving, auditing, building, comparing] = self.accounts;
         match lane {
             Lane::Proving => self.counted(lane, |own| &mut own.proving, offer),
             Lane::Auditing => {
                 // The tests' head start would never end during a step without a limit.
-                self.auditing.is_alone = self.proving.is_done() && self.are_tests_over();
+                self.auditing.is_alone = self.proving.is_done() && self.comparing.is_done() && self.are_tests_over();
                 let idle_cores = if self.proving.is_done() && building.busy_cores == 0 { offer.idle_cores } else { 1 };
                 self.counted(lane, |own| &mut own.auditing, Offer { idle_cores, ..offer })
+            }
+            Lane::Comparing => {
+                let are_properties_done = self.proving.is_done() && self.auditing.is_done();
+                self.comparing.is_alone = are_properties_done && self.are_tests_over();
+                // Tests that are being built keep their half of the cores.
+                let is_beside_tests = self.building.is_some() && !self.are_tests_over();
+                let most = if is_beside_tests { self.runner.jobs().div_ceil(2) } else { usize::MAX };
+                let idle_cores = if are_properties_done { offer.idle_cores.min(most) } else { 1 };
+                self.counted(lane, |own| &mut own.comparing, Offer { idle_cores, ..offer })
             }
             Lane::Building => {
                 let idle_cores =
                     shares::cores_for_tests(offer.idle_cores, self.runner.jobs(), building, self.is_proof_over());
-                self.building.as_mut()?.is_beside_proof = proving.busy_cores + auditing.busy_cores > 0;
+                self.building.as_mut()?.is_beside_proof =
+                    proving.busy_cores + auditing.busy_cores + comparing.busy_cores > 0;
                 self.counted(lane, |own| own.building.as_mut().expect("it has begun"), Offer { idle_cores, ..offer })
             }
         }

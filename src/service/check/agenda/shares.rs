@@ -12,6 +12,7 @@ pub(super) enum Lane {
     Proving,
     Auditing,
     Building,
+    Comparing,
 }
 
 /// What one lane has had.
@@ -22,8 +23,8 @@ pub(super) struct Account {
 }
 
 /// The lanes in the order in which they are asked. The cores are split evenly, and where they are too few, the time.
-pub(super) fn in_order_of_need(account_of: impl Fn(Lane) -> Account) -> [Lane; 3] {
-    let mut lanes = [Lane::Auditing, Lane::Proving, Lane::Building];
+pub(super) fn in_order_of_need(account_of: impl Fn(Lane) -> Account) -> [Lane; 4] {
+    let mut lanes = [Lane::Auditing, Lane::Proving, Lane::Comparing, Lane::Building];
     lanes.sort_by_key(|&lane| account_of(lane));
     lanes
 }
@@ -53,7 +54,7 @@ mod tests {
 
     /// The milliseconds that each lane has after 600 on a made-up clock, where its steps take so many and never end.
     fn spent_on(cores: usize, lengths: [Option<u64>; 3]) -> [u64; 3] {
-        let mut accounts = [Account::default(); 3];
+        let mut accounts = [Account::default(); 4];
         let mut running: Vec<(Lane, u64)> = Vec::new();
         for now in 0..600 {
             for (lane, _) in running.extract_if(.., |&mut (_, end)| end == now) {
@@ -61,13 +62,13 @@ mod tests {
             }
             while running.len() < cores {
                 let mut lanes = in_order_of_need(|lane| accounts[lane as usize]).into_iter();
-                let (lane, length) = lanes.find_map(|lane| Some((lane, lengths[lane as usize]?))).unwrap();
+                let (lane, length) = lanes.find_map(|lane| Some((lane, (*lengths.get(lane as usize)?)?))).unwrap();
                 accounts[lane as usize].busy_cores += 1;
                 running.push((lane, now + length));
             }
             running.iter().for_each(|&(lane, _)| accounts[lane as usize].spent += Ticks(1));
         }
-        accounts.map(|account| account.spent.0)
+        [0, 1, 2].map(|lane| accounts[lane].spent.0)
     }
 
     #[test]

@@ -155,7 +155,9 @@ impl Questions<'_> {
 
     /// Whether its source says what it said, so that only the design around it has changed.
     fn keeps_its_text(&self) -> bool {
-        self.baseline.definition.is_some() && self.baseline.definition == self.input.loaded[self.property].definition()
+        let property = &self.input.loaded[self.property];
+        property.is_automatic
+            || (self.baseline.definition.is_some() && self.baseline.definition == property.definition())
     }
 
     fn redefined(&self, witness: &Trace) -> Answer {

@@ -42,6 +42,8 @@ pub(super) fn ask(
                 );
                 object(input, known, decided[at].property, message, &mut audits[at]);
             }
+            // Nobody wrote it in the hope that its condition would occur.
+            Ok(Some(_)) if input.loaded[decided[at].property].is_automatic => {}
             Ok(Some(_)) => unmet.push(at),
             Err(doubt) => audits[at].note(Err(doubt), limited),
         }

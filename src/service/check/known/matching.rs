@@ -20,7 +20,7 @@ impl<'a> Matching<'a> {
         matching.match_sole_property();
         matching.match_by_logic(fingerprints);
         matching.match_by_definition(stored);
-        matching.part_covers_from_assertions();
+        matching.part_kinds();
         matching.match_by_name(|_| true);
         matching
     }
@@ -43,6 +43,11 @@ impl<'a> Matching<'a> {
         self.loaded.ids().filter(|property| self.places[property.index()].is_none()).collect()
     }
 
+    /// The outputs are known by their key alone.
+    fn open_checks(&self) -> Vec<PropertyId> {
+        self.open().into_iter().filter(|&property| Some(property) != self.loaded.watcher()).collect()
+    }
+
     fn unmatched(&self) -> Vec<(usize, &'a PropertyRecord)> {
         let taken: BTreeSet<usize> = self.places.iter().flatten().copied().collect();
         self.records.iter().enumerate().filter(|(place, _)| !taken.contains(place)).collect()
@@ -61,21 +66,24 @@ impl<'a> Matching<'a> {
         }
     }
 
-    /// An assertion that has become a cover is gone, however alike their logic is.
-    fn part_covers_from_assertions(&mut self) {
+    /// An assertion that has become a cover is gone, however alike their logic is. No automatic check takes its place.
+    fn part_kinds(&mut self) {
         // An AIGER file has no covers, whatever its symbols say.
         if self.loaded.rtl.is_none() {
             return;
         }
         for (property, place) in self.loaded.properties.iter().zip(&mut self.places) {
             let was_cover = |place: usize| matches!(Subject::of(&self.records[place].name), Subject::Cover(_));
-            place.take_if(|place| was_cover(*place) != property.is_cover());
+            let was_automatic = |place: usize| self.records[place].is_automatic;
+            place.take_if(|place| {
+                was_cover(*place) != property.is_cover() || was_automatic(*place) != property.is_automatic
+            });
         }
     }
 
     fn match_sole_property(&mut self) {
         if let ([only], [(place, record)]) = (&self.loaded.properties[..], &self.orphans()[..])
-            && self.places == [None]
+            && self.open_checks() == [only.id]
             && (only.is_anonymous || record.is_anonymous)
         {
             self.places[0] = Some(*place);
@@ -93,7 +101,7 @@ impl<'a> Matching<'a> {
         fingerprints.prepare(&self.open());
         // Among twins, each keeps its name if it can.
         for needs_name in [true, false] {
-            for property in self.open() {
+            for property in self.open_checks() {
                 let Some(twins) = by_logic.get_mut(&Some(fingerprints.logic(property))) else { continue };
                 let name = self.loaded[property].key.as_str();
                 let found = twins.iter().position(|&place| !needs_name || self.records[place].name == name);
@@ -111,7 +119,7 @@ impl<'a> Matching<'a> {
             }
         }
         for (blob, places) in by_baseline {
-            let open = self.open();
+            let open = self.open_checks();
             if open.is_empty() {
                 return;
             }

@@ -11,6 +11,8 @@ pub struct Stored {
     pub entry: Entry,
     /// Every test of the design, in the order of replay.
     pub tests: Vec<TestSet>,
+    /// The design has been checked with `--auto` before.
+    pub has_automatic_baselines: bool,
     sets: BTreeMap<Blob, TestSet>,
 }
 
@@ -30,7 +32,8 @@ impl Stored {
                 None => {}
             }
         }
-        Stored { entry, tests, sets }
+        let has_automatic_baselines = entry.properties.iter().any(|one| one.is_automatic && one.baseline.is_some());
+        Stored { entry, tests, has_automatic_baselines, sets }
     }
 
     pub fn sets_of<'a>(&self, batches: impl IntoIterator<Item = &'a Batch>) -> Vec<TestSet> {

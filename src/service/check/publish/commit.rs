@@ -5,6 +5,7 @@ use crate::check::input::Input;
 use crate::check::known::Known;
 use crate::check::outputs::Outputs;
 use crate::check::results::Results;
+use crate::check::watched::Watched;
 use crate::report::Stage;
 
 /// Why results are published.
@@ -23,6 +24,8 @@ pub(super) struct Commit<'a> {
     pub assessment: &'a Assessment,
     /// `None` while the proof goes on.
     pub outputs: Option<&'a Outputs>,
+    /// `None` unless the outputs are watched.
+    pub watched: Option<&'a Watched>,
     pub occasion: Occasion,
 }
 

@@ -15,7 +15,15 @@ pub(super) fn of_verdicts(before: Option<&Report>, now: &Report) -> Vec<String> 
     // That a verdict is unknown is no news while its proof goes on.
     let verdicts = |report: &'_ Report| -> Vec<String> {
         let is_settled = |row: &&Row| row.status != Status::Unknown || !report.partial;
-        report.rows().filter(is_settled).map(verdict).chain(report.findings.iter().map(finding)).collect()
+        let changed = report.outputs.iter().filter(|row| row.has_changed());
+        let outputs = changed.map(|row| format!("output {}: {}", row.name, word(row.status)));
+        report
+            .rows()
+            .filter(is_settled)
+            .map(verdict)
+            .chain(outputs)
+            .chain(report.findings.iter().map(finding))
+            .collect()
     };
     let known: BTreeSet<String> = before.into_iter().flat_map(verdicts).collect();
     lines.extend(verdicts(now).into_iter().filter(|line| !known.contains(line)));

@@ -57,7 +57,9 @@ fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool
 
     let mut properties = Vec::new();
     let mut findings = Vec::new();
-    let is_asked = |&property: &PropertyId| input.job.asks_about(&input.loaded[property]);
+    let is_asked = |&property: &PropertyId| {
+        input.job.asks_about(&input.loaded[property]) && Some(property) != input.loaded.watcher()
+    };
     let old_rows: BTreeMap<PropertyId, &Row> =
         earlier.iter().flat_map(|earlier| earlier.rows()).map(|row| (row.id, row)).collect();
     for property in input.loaded.ids().filter(is_asked) {
@@ -103,9 +105,22 @@ fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool
     let unchosen =
         earlier.iter().flat_map(|earlier| &earlier.skipped).filter(|one| !input.job.selection.has(&one.name));
     let skipped = own.skipped.iter().chain(unchosen).cloned().collect();
+    // What this check has not asked of the outputs stays as it was.
+    let of_outputs = if commit.watched.is_some() { Some(&own) } else { earlier };
+    let compared_with = of_outputs.and_then(|report| report.compared_with.clone());
+    let mut outputs = own.outputs.clone();
+    outputs.extend(
+        earlier
+            .iter()
+            .flat_map(|earlier| &earlier.outputs)
+            .filter(|row| !input.job.selection.has_output(&row.name))
+            .cloned(),
+    );
     Report {
         properties,
         covers,
+        outputs,
+        compared_with,
         skipped,
         findings,
         partial,

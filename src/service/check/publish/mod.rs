@@ -11,6 +11,7 @@ mod remarks;
 mod summary;
 mod traces;
 mod update;
+mod watched;
 
 use super::assessment::Assessment;
 use super::input::Input;
@@ -21,8 +22,10 @@ use super::proof;
 use super::results::{NoSet, Results};
 use super::sets::Holdings;
 use super::verdict::{Verdict, Verdicts};
+use super::watched::Watched;
 use crate::cancel::{Cancelled, unless_cancelled};
 use crate::design::PropertyId;
+use crate::outputs::Compared;
 use crate::report::{FindingKind, Report, Stage};
 use anyhow::{Result, bail};
 use batches::Written;
@@ -34,6 +37,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::time::Duration;
 use traces::Traces;
+use watched::WatchedRows;
 
 /// The least time between two commits of a running check.
 const LEAST_REST: Duration = Duration::from_secs(1);
@@ -45,6 +49,7 @@ pub(super) struct Publisher<'a> {
     observer: &'a dyn Observer,
     traces: Traces<'a>,
     causes: Causes<'a>,
+    watched: Option<WatchedRows<'a>>,
     certificates: Certificates,
     /// Read when it is first needed.
     last_check: Option<LastCheck>,
@@ -66,12 +71,13 @@ struct Published {
 }
 
 impl<'a> Publisher<'a> {
-    pub fn new(input: &'a Input<'a>, observer: &'a dyn Observer) -> Publisher<'a> {
+    pub fn new(input: &'a Input<'a>, watched: Option<&'a Watched>, observer: &'a dyn Observer) -> Publisher<'a> {
         Publisher {
             input,
             observer,
             traces: Traces::new(input.job, &input.loaded),
             causes: Causes::default(),
+            watched: watched.map(|watched| WatchedRows::new(input, watched)),
             certificates: Certificates::default(),
             last_check: None,
             hints_given: OnceCell::new(),
@@ -93,12 +99,13 @@ impl<'a> Publisher<'a> {
         &self.holdings
     }
 
-    pub fn replay(&mut self, known: &Known, verdicts: &Verdicts) -> Result<()> {
+    pub fn replay(&mut self, known: &Known, verdicts: &Verdicts, compared: Option<Compared>) -> Result<()> {
         // Replay is incomplete after a cancellation.
         unless_cancelled(self.input.runner)?;
         self.traces.prepare(verdicts, self.input.runner);
         let mut report = summary::of_replay(self.input, known, verdicts, &mut self.traces);
         self.add_findings(known, verdicts, &Assessment::of_replay(self.input, known, verdicts), &mut report);
+        self.watched.iter_mut().for_each(|rows| rows.add_to(&mut report, compared.as_ref(), false));
         self.show(&report, verdicts);
         Ok(())
     }
@@ -143,6 +150,7 @@ impl<'a> Publisher<'a> {
         if self.input.mode.builds_tests() && records::is_worth_keeping(known, results) {
             // The next check may be writing the same files by now.
             self.traces.close();
+            self.watched.iter_mut().for_each(WatchedRows::close);
             self.publish(known, results, Occasion::Cancellation).stored.ok();
         }
         Cancelled.into()
@@ -196,24 +204,32 @@ impl<'a> Publisher<'a> {
         let assessment = Assessment::new(input, known, last_check, results, self.outputs.as_ref());
         // The commit borrows them while the rest of the publisher changes.
         let outputs = self.outputs.take();
-        let commit = Commit { input, known, results, assessment: &assessment, outputs: outputs.as_ref(), occasion };
+        let watched = self.watched.as_ref().map(WatchedRows::watched);
+        let commit =
+            Commit { input, known, results, assessment: &assessment, outputs: outputs.as_ref(), watched, occasion };
         let mut report = summary::of_results(&commit, &mut self.traces);
         self.add_findings(known, &results.verdicts, &assessment, &mut report);
+        self.watched.iter_mut().for_each(|rows| rows.add_to(&mut report, results.compared.as_ref(), outputs.is_some()));
         let committed = self.commit(&commit, &report);
         self.outputs = outputs;
 
-        for row in report.rows_mut() {
+        for row in report.rows_with_tests() {
             if let Some(batches) = self.holdings.batches.get(&row.id) {
                 summary::describe_set(self.input, known, batches, row);
             }
         }
         report.warnings.extend(self.damage.iter().map(|damage| format!("damaged in the store and dropped: {damage}")));
         let is_cancelled = occasion == Occasion::Cancellation;
-        let certified = if is_cancelled { Ok(()) } else { self.certificates.write(self.input, results, &mut report) };
+        let certified = if is_cancelled { Ok(()) } else { self.certify(results, &mut report) };
         if self.input.job.is_unbounded {
             report.demand_unbounded();
         }
         Published { assessment, report, stored: committed.and(certified) }
+    }
+
+    fn certify(&mut self, results: &Results, report: &mut Report) -> Result<()> {
+        self.certificates.write(self.input, results, report)?;
+        self.watched.iter().try_for_each(|rows| rows.certify(report, results.compared.as_ref()))
     }
 
     fn commit(&mut self, commit: &Commit, report: &Report) -> Result<()> {

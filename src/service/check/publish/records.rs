@@ -1,7 +1,9 @@
 //! What a check changes in the records of its properties: proofs, failures and baselines.
 
 use super::commit::{Commit, Occasion};
+use super::watched::move_baseline;
 use crate::check::assessment::reached_within;
+use crate::check::automatic::may_begin_failing;
 use crate::check::known::Known;
 use crate::check::outputs::Outputs;
 use crate::check::results::Results;
@@ -54,6 +56,7 @@ pub(super) fn take(commit: &Commit, entry: &mut Entry, age: Age) -> Records {
         if age == Age::Current {
             record.name.clone_from(&property.key);
             record.is_anonymous = property.is_anonymous;
+            record.is_automatic = property.is_automatic;
         }
         records.insert(property.id, record);
     }
@@ -64,12 +67,13 @@ pub(super) fn take(commit: &Commit, entry: &mut Entry, age: Age) -> Records {
     records
 }
 
-/// `accept` forgets properties that are gone. Those that stay give way to today's names.
+/// `accept` forgets properties that are gone, and any check forgets automatic ones. Those that stay give way to today's names.
 fn put_back_the_rest(Commit { input, .. }: &Commit, rest: impl Iterator<Item = PropertyRecord>, entry: &mut Entry) {
     let mut taken: BTreeSet<String> = input.loaded.properties.iter().map(|today| today.key.clone()).collect();
     for mut record in rest {
         let is_accepted = input.mode.accepts() && record.baseline.is_some() && input.job.selection.has(&record.name);
-        if !is_accepted || matches!(Subject::of(&record.name), Subject::Corners(_)) {
+        let is_forgotten = is_accepted || record.is_automatic;
+        if !is_forgotten || matches!(Subject::of(&record.name), Subject::Corners(_)) {
             while !taken.insert(record.name.clone()) {
                 record.name += " (old)";
             }
@@ -126,6 +130,9 @@ pub(super) fn note_verdicts(commit: &Commit, today: &Blob, lines: Option<Blob>, 
         let Some(record) = records.get_mut(&property) else { continue };
         let logic = commit.known.fingerprints.logic(property);
         record.logic = logic.into();
+        if commit.input.watcher() == Some(property) {
+            continue;
+        }
 
         let failure =
             verdict.witness.as_ref().or(verdict.deeper_witness.as_ref()).map(|one| Claim::new(logic, one.frames()));
@@ -176,6 +183,7 @@ fn baseline_of(commit: &Commit, today: &Blob, property: PropertyId, is_misdefine
     baseline.definition = commit.input.loaded[property].definition();
     baseline.is_unreached =
         commit.results.audits.get(&property).is_some_and(|audit| audit.is_vacuous || audit.is_unreached);
+    baseline.accepts_failure = !holds && may_begin_failing(commit.input, commit.known, property);
     baseline.held_for_ever = verdict.is_unbounded;
     baseline.accepts_vacuity = is_vacuous && !is_misdefined;
     baseline.held_depth =
@@ -222,7 +230,13 @@ fn note_cover_baseline(commit: &Commit, mut new: Baseline, record: &mut Property
 }
 
 /// The outputs keep their baseline while they differ from it, and a test that shows the difference.
-pub(super) fn note_outputs(commit: &Commit, today: &Blob, records: &mut Records, entry: &mut Entry) {
+pub(super) fn note_outputs(
+    commit: &Commit,
+    today: &Blob,
+    lines: Option<Blob>,
+    records: &mut Records,
+    entry: &mut Entry,
+) {
     let input = commit.input;
     let is_evidence = |batch: &Batch| batch.kind == BatchKind::Evidence;
     let old = Claim { depth: entry.design.outputs_depth, ..input.claim() };
@@ -232,9 +246,9 @@ pub(super) fn note_outputs(commit: &Commit, today: &Blob, records: &mut Records,
     if commit.occasion != Occasion::Ended(Stage::Proof) {
         return;
     }
-    if is_sound || input.mode.accepts() {
-        entry.design.outputs_baseline = Some(today.clone());
-        entry.design.outputs_depth = input.depth();
+    // Watched outputs that this check has left out keep their baseline.
+    if input.loaded.watcher().is_none() && (is_sound || input.mode.accepts()) {
+        move_baseline(input, today, lines, entry);
         records.values_mut().for_each(|record| record.batches.retain(|batch| !is_evidence(batch)));
     } else if let Some(Outputs::Changed(changed)) = commit.outputs {
         entry.design.outputs_depth = old.depth.max(input.depth());

@@ -4,6 +4,7 @@ use super::commit::{Commit, Occasion};
 use super::remarks;
 use super::traces::Traces;
 use crate::check::assessment::{About, Concern, Evidence};
+use crate::check::automatic::is_excused;
 use crate::check::input::Input;
 use crate::check::known::Known;
 use crate::check::sets;
@@ -55,7 +56,11 @@ pub(super) fn of_results(commit: &Commit, traces: &mut Traces) -> Report {
 /// One that has held is the design's after all, or else has lost an assumption.
 fn is_the_environments(input: &Input, known: &Known, property: PropertyId) -> bool {
     input.loaded[property].statement.as_ref().is_some_and(|statement| statement.is_up_to_the_inputs)
-        && known.baseline(property).is_none_or(|baseline| !baseline.held)
+        && !has_held(known, property)
+}
+
+fn has_held(known: &Known, property: PropertyId) -> bool {
+    known.baseline(property).is_some_and(|baseline| baseline.held)
 }
 
 pub(super) fn finding(input: &Input, verdicts: &Verdicts, concern: &Concern, traces: &mut Traces) -> Finding {
@@ -115,6 +120,7 @@ fn empty(input: &Input, known: &Known, stage: Stage) -> Report {
         left_out: rtl.iter().flat_map(|rtl| &rtl.left_out).map(|one| unchecked(input.job, one, false)).collect(),
         assumed: rtl.iter().flat_map(|rtl| &rtl.assumed).map(|one| unchecked(input.job, one, false)).collect(),
         free: rtl.map(|rtl| rtl.free.clone()).unwrap_or_default(),
+        reset: rtl.and_then(|rtl| rtl.found_reset.clone()),
         warnings: input.loaded.warnings.iter().cloned().chain(damage).collect(),
         content: Some(input.content),
         ..Report::new(&input.job.name, input.depth())
@@ -133,6 +139,7 @@ pub(super) fn unknown_row(input: &Input, known: &Known, property: PropertyId) ->
         column: place.map(|place| place.column),
         waived: waiver.is_some(),
         waived_because: waiver.and_then(|waiver| waiver.reason.clone()),
+        automatic: input.loaded[property].is_automatic,
         was_unbreakable: strengths.map(|[caught, _, undecided]| caught + undecided).max() == Some(0),
         ..Row::unknown(input.name(property), property, tests)
     }
@@ -151,6 +158,8 @@ fn row_of(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict,
         vcd: files.vcd,
         explanation: files.explanation,
         start: files.start,
+        as_at_baseline: status == Status::Fails && !is_cover && is_excused(input, known, property),
+        needs_reset: if is_cover || has_held(known, property) { None } else { files.needs_reset },
         ..unknown_row(input, known, property)
     }
 }

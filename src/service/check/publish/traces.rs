@@ -3,14 +3,12 @@
 use crate::check::verdict::Verdicts;
 use crate::design::{Kind, Loaded, PropertyId};
 use crate::job::Job;
-use crate::paths;
 use crate::report::{Finding, word};
 use crate::text::file_name;
-use crate::traces::{aiw, explain, vcd};
-use anyhow::Result;
+use crate::trace_folder::TraceFolder;
+use crate::traces::{aiw, explain, needs_reset, vcd};
 use bmc::{Runner, Trace};
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
 
 /// A waveform takes a simulation of the whole design, and nobody opens more of them than this.
 const MOST_WAVEFORMS: usize = 32;
@@ -23,6 +21,8 @@ pub(super) struct TraceFiles {
     pub explanation: String,
     /// The frame in which the attempt began.
     pub start: Option<usize>,
+    /// A reset that would have kept it from failing.
+    pub needs_reset: Option<String>,
 }
 
 /// A failure as people are shown it.
@@ -30,6 +30,7 @@ struct Drawing {
     vcd: String,
     explanation: String,
     start: Option<usize>,
+    needs_reset: Option<String>,
 }
 
 impl Drawing {
@@ -40,22 +41,23 @@ impl Drawing {
         let statement = loaded[property].statement.as_ref();
         let start = statement.and_then(|statement| statement.attempt_start(&waves, witness.frames() - 1));
         let explanation = explain(loaded, property, witness, &waves, start);
-        Drawing { vcd: vcd::waveform(loaded, &job.scope(), &waves, held.frames()), explanation, start }
+        let reset = loaded.rtl.as_ref().and_then(|rtl| rtl.likely_reset.as_ref());
+        let needs_reset =
+            if needs_reset(loaded, property, witness) { reset.map(|one| one.expression.clone()) } else { None };
+        Drawing { vcd: vcd::waveform(loaded, &job.scope(), &waves, held.frames()), explanation, start, needs_reset }
     }
 }
 
 pub(super) struct Traces<'a> {
     job: &'a Job,
     loaded: &'a Loaded,
-    folder: Option<PathBuf>,
+    folder: TraceFolder<'a>,
     /// By the stem of the files, with the length of the trace: a new one for a stem is always shorter.
     written: BTreeMap<String, (usize, TraceFiles)>,
     /// The stems of the waveforms. Covers must not use up those of failures.
     drawn: BTreeMap<Kind, BTreeSet<String>>,
     /// Those of replay, which are about to be asked for.
     prepared: BTreeMap<PropertyId, Drawing>,
-    trouble: Option<String>,
-    is_closed: bool,
 }
 
 impl<'a> Traces<'a> {
@@ -63,22 +65,20 @@ impl<'a> Traces<'a> {
         Traces {
             job,
             loaded,
-            folder: None,
+            folder: TraceFolder::new(job, loaded),
             written: BTreeMap::new(),
             drawn: BTreeMap::new(),
             prepared: BTreeMap::new(),
-            trouble: None,
-            is_closed: false,
         }
     }
 
     /// From here on, a trace that has no files gets none.
     pub fn close(&mut self) {
-        self.is_closed = true;
+        self.folder.close();
     }
 
     pub fn warning(&self) -> Option<String> {
-        self.trouble.as_ref().map(|cause| format!("traces cannot be written in the store: {cause}"))
+        self.folder.warning()
     }
 
     /// Draws the first failures on all cores, since the answer to a save waits for them.
@@ -95,9 +95,10 @@ impl<'a> Traces<'a> {
             let prepared = traces.prepared.remove(&property);
             if traces.may_draw(stem, traces.loaded[property].kind) {
                 let drawing = prepared.unwrap_or_else(|| Drawing::of(traces.job, traces.loaded, property, witness));
-                files.vcd = traces.write(&format!("{stem}.vcd"), &drawing.vcd);
+                files.vcd = traces.folder.write(&format!("{stem}.vcd"), &drawing.vcd);
                 files.explanation = drawing.explanation;
                 files.start = drawing.start;
+                files.needs_reset = drawing.needs_reset;
             }
             files
         })
@@ -109,7 +110,7 @@ impl<'a> Traces<'a> {
             if traces.may_draw(stem, Kind::Assertion) {
                 let waves = traces.loaded.design.simulate(witness);
                 let text = vcd::waveform(traces.loaded, &traces.job.scope(), &waves, witness.frames());
-                files.vcd = traces.write(&format!("{stem}.vcd"), &text);
+                files.vcd = traces.folder.write(&format!("{stem}.vcd"), &text);
             }
             files
         })
@@ -118,7 +119,7 @@ impl<'a> Traces<'a> {
     fn once(&mut self, stem: String, trace: &Trace, write: impl FnOnce(&mut Self, &str) -> TraceFiles) -> TraceFiles {
         match self.written.get(&stem) {
             Some((frames, files)) if *frames == trace.frames() => files.clone(),
-            _ if self.is_closed => TraceFiles::default(),
+            _ if self.folder.is_closed() => TraceFiles::default(),
             _ => {
                 let files = write(self, &stem);
                 self.written.insert(stem, (trace.frames(), files.clone()));
@@ -129,7 +130,7 @@ impl<'a> Traces<'a> {
 
     fn write_witness(&mut self, stem: &str, trace: &Trace, property: Option<PropertyId>) -> TraceFiles {
         TraceFiles {
-            witness: self.write(&format!("{stem}.aiw"), &aiw::witness(trace, property.map(PropertyId::index))),
+            witness: self.folder.write(&format!("{stem}.aiw"), &aiw::witness(trace, property.map(PropertyId::index))),
             ..TraceFiles::default()
         }
     }
@@ -140,32 +141,5 @@ impl<'a> Traces<'a> {
             drawn.insert(stem.to_owned());
         }
         drawn.contains(stem)
-    }
-
-    /// A read-only store or a full disk must not cost the user the witness, let alone the verdict.
-    fn write(&mut self, name: &str, text: &str) -> Option<String> {
-        let written = self.write_in_folder(name, text).or_else(|error| {
-            self.trouble = Some(format!("{error:#}"));
-            self.open(tempfile::Builder::new().prefix("ctswatch-traces-").tempdir()?.keep())?;
-            self.write_in_folder(name, text)
-        });
-        written.ok()?
-    }
-
-    fn write_in_folder(&mut self, name: &str, text: &str) -> Result<Option<String>> {
-        let folder = match self.folder.clone() {
-            Some(folder) => folder,
-            None => match self.job.trace_folder()? {
-                Some(folder) => self.open(folder)?,
-                None => return Ok(None),
-            },
-        };
-        paths::write_whole(&folder.join(name), text.as_bytes())?;
-        Ok(Some(paths::shown(&folder.join(name))))
-    }
-
-    fn open(&mut self, folder: PathBuf) -> Result<PathBuf> {
-        aiw::write_companions(self.loaded, &folder)?;
-        Ok(self.folder.insert(folder).clone())
     }
 }

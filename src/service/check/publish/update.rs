@@ -7,7 +7,7 @@ use super::batches::{self, Written};
 use super::commit::Commit;
 use super::records::{self, Records};
 use super::summary::describe_set;
-use super::{history, last_check};
+use super::{history, last_check, watched};
 use crate::cause;
 use crate::check::known::upgrade;
 use crate::check::sets::Holdings;
@@ -45,12 +45,13 @@ fn change(commit: &Commit, mut report: Report, entry: &mut Entry, written: &Writ
     let written = batches::store(commit, written, &disputed, age, &mut records, entry);
     if age == Age::Current {
         let lines = cause::outline(&commit.input.loaded).map(|bytes| entry.add_blob(bytes));
-        records::note_verdicts(commit, &today, lines, &mut records);
-        records::note_outputs(commit, &today, &mut records, entry);
+        records::note_verdicts(commit, &today, lines.clone(), &mut records);
+        let note_outputs = if commit.watched.is_some() { watched::note } else { records::note_outputs };
+        note_outputs(commit, &today, lines, &mut records, entry);
     }
 
     let holdings = holdings(commit, &records, disputed, age);
-    for row in report.rows_mut() {
+    for row in report.rows_with_tests() {
         let batches = holdings.batches.get(&row.id).map_or(&[][..], Vec::as_slice);
         describe_set(commit.input, commit.known, batches, row);
     }

@@ -99,7 +99,7 @@ impl Task {
     fn design_in(&self, text: &str, files: &mut Files) -> Result<Verilog> {
         let Parts { options, script, folder } = Parts::of(&self.path, text, self.name.as_deref())?;
         let options = Options::of(&options)?;
-        let has_free_clocks = options.settings()?.has_free_clocks;
+        let has_free_clocks = options.settings()?.has_free_clocks || self.options.has_free_clocks;
         let design = Verilog { has_free_clocks, is_for_symbiyosys: true, ..self.options.clone() };
 
         let reading = script::read(&script, has_free_clocks, &mut Lookup(&folder, files));

@@ -1,5 +1,9 @@
 //! What a check found, for output alone. These types are the JSON that scripts read: a field may be added, never changed.
 
+mod outputs;
+
+pub use outputs::{ComparedWith, OutputRow, OutputStatus};
+
 use crate::design::{PropertyId, SourceLine};
 use serde::{Deserialize, Serialize, Serializer};
 use std::collections::{BTreeMap, BTreeSet};
@@ -17,9 +21,16 @@ pub struct Report {
     pub partial: bool,
     pub depth: usize,
     pub properties: Vec<Row>,
-    /// Their indices go on from those of the properties.
+    /// No property has the index of one.
     #[serde(default)]
     pub covers: Vec<Row>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outputs: Vec<OutputRow>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub compared_with: Option<ComparedWith>,
+    /// What `--reset auto` has taken.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reset: Option<String>,
     #[serde(default)]
     pub skipped: Vec<Skipped>,
     /// Those of the text that are no part of the design as it was read.
@@ -140,6 +151,15 @@ pub struct Row {
     /// It fails, and is up to the inputs alone.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub environment: bool,
+    /// It is a check of `--auto`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub automatic: bool,
+    /// It is one that failed at the baseline too, and so does not decide the exit status.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub as_at_baseline: bool,
+    /// Its trace starts without this reset, and would not fail after it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub needs_reset: Option<String>,
     /// An earlier check has found already that no fault breaks it.
     #[serde(skip)]
     pub was_unbreakable: bool,
@@ -202,7 +222,7 @@ pub struct Ssa {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
     pub kind: FindingKind,
-    /// Null for `unguarded`, which is about an output.
+    /// Null for one that is about the outputs.
     pub property: Option<String>,
     pub message: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -358,7 +378,7 @@ impl Finding {
 
     /// Whether it is about one of today's properties.
     pub fn is_about_a_row(&self) -> bool {
-        !matches!(self.kind, FindingKind::Vanished | FindingKind::Unguarded)
+        self.property.is_some() && self.kind != FindingKind::Vanished
     }
 }
 
@@ -388,6 +408,9 @@ impl Row {
             waived: false,
             waived_because: None,
             environment: false,
+            automatic: false,
+            as_at_baseline: false,
+            needs_reset: None,
             was_unbreakable: false,
             explanation: String::new(),
         }
@@ -395,7 +418,12 @@ impl Row {
 
     /// It fails, and that counts.
     pub fn is_failure(&self) -> bool {
-        self.status == Status::Fails && !self.waived
+        self.status == Status::Fails && !self.is_excused()
+    }
+
+    /// It does not decide the exit status.
+    pub fn is_excused(&self) -> bool {
+        self.waived || self.as_at_baseline
     }
 
     /// It holds, but whether for the right reasons is not known.
@@ -415,6 +443,9 @@ impl Report {
             depth,
             properties: Vec::new(),
             covers: Vec::new(),
+            outputs: Vec::new(),
+            compared_with: None,
+            reset: None,
             skipped: Vec::new(),
             left_out: Vec::new(),
             assumed: Vec::new(),
@@ -449,6 +480,10 @@ impl Report {
             row.safe_frames = row.safe_frames.or(Some(self.depth));
             row.audited = None;
         }
+        for row in self.outputs.iter_mut().filter(|row| row.status == OutputStatus::Same && !row.unbounded) {
+            row.status = OutputStatus::Unknown;
+            row.safe_frames = Some(self.depth);
+        }
     }
 
     /// The properties and then the covers.
@@ -456,14 +491,20 @@ impl Report {
         self.properties.iter().chain(&self.covers)
     }
 
+    /// Those that can have tests: also that of the outputs.
+    pub fn rows_with_tests(&mut self) -> impl Iterator<Item = &mut Row> {
+        let of_outputs = self.compared_with.as_mut().and_then(|with| with.tests.as_mut());
+        self.properties.iter_mut().chain(&mut self.covers).chain(of_outputs)
+    }
+
     pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut Row> {
         self.properties.iter_mut().chain(&mut self.covers)
     }
 
     pub fn exit_of(&self, row: &Row) -> Exit {
-        let is_cover = self.covers.first().is_some_and(|first| first.id <= row.id);
+        let is_cover = self.covers.binary_search_by_key(&row.id, |cover| cover.id).is_ok();
         match row.status {
-            _ if row.waived => Exit::Fine,
+            _ if row.is_excused() => Exit::Fine,
             Status::Fails => Exit::Fails,
             Status::Uncovered if self.must_cover => Exit::Fails,
             // Replay promises nothing about a cover that its tests miss.
@@ -490,7 +531,8 @@ impl Report {
     pub fn outcome(&self) -> Exit {
         let skipped = self.skipped.iter().filter(|skipped| skipped.safety && !skipped.waived).map(|_| Exit::Unknown);
         let findings = self.findings.iter().map(Finding::exit);
-        self.rows().map(|row| self.exit_of(row)).chain(skipped).chain(findings).max().unwrap_or_default()
+        let outputs = self.outputs.iter().map(|row| self.exit_of_output(row));
+        self.rows().map(|row| self.exit_of(row)).chain(outputs).chain(skipped).chain(findings).max().unwrap_or_default()
     }
 
     pub fn findings_of<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a Finding> {
