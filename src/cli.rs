@@ -8,8 +8,8 @@ use std::num::NonZeroUsize;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-const EXIT_STATUS: &str = "Exit status, the first that applies: 2 bad input or usage; 1 a property fails; 3 a property is \
-misdefined; 4 a verdict is unknown or unaudited; 0 otherwise.";
+const EXIT_STATUS: &str = "Exit status, the first that applies: 2 bad input or usage; 1 a property fails, or `diff` \
+finds a difference; 3 a property is misdefined; 4 a verdict is unknown or unaudited; 0 otherwise.";
 
 /// Watches sequential circuits: replays proof-derived tests on every save, then proves again.
 ///
@@ -34,7 +34,9 @@ pub fn paths_in_order(words: impl IntoIterator<Item = OsString>) -> Vec<PathBuf>
     let command = Cli::command();
     let takes_another_value = |word: &OsStr| {
         let long = word.to_str().and_then(|word| word.strip_prefix("--")).unwrap_or_default();
-        let option = command.get_arguments().find(|option| option.get_long() == Some(long));
+        let mut options =
+            command.get_arguments().chain(command.get_subcommands().flat_map(clap::Command::get_arguments));
+        let option = options.find(|option| option.get_long() == Some(long));
         long != "source"
             && option.is_some_and(|option| option.get_action().takes_values() && !option.is_require_equals_set())
     };
@@ -66,6 +68,8 @@ pub enum Command {
         #[arg(value_name = "DESIGN")]
         designs: Vec<PathBuf>,
     },
+    /// Compare the outputs with those of another version; nothing that is stored changes
+    Diff(DiffArgs),
     /// Prove, build a test set for each property, and store it
     Build {
         /// Default: the designs of ctswatch.toml
@@ -89,7 +93,7 @@ pub enum Command {
     },
     /// Recheck at the start and on every change
     Watch(WatchArgs),
-    /// Make the design as it is now the baseline, which clears its findings about definitions
+    /// Make the design as it is now the baseline, which clears its changed outputs and its findings about definitions
     Accept {
         #[arg(value_name = "DESIGN")]
         designs: Vec<PathBuf>,
@@ -146,6 +150,19 @@ pub struct WatchArgs {
     /// Run this shell command when a verdict changes; it gets CTSWATCH_* variables, and the report on standard input
     #[arg(long, value_name = "COMMAND")]
     pub exec: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub struct DiffArgs {
+    /// An AIGER file, or the Verilog files of one design. Default: every known design
+    #[arg(value_name = "DESIGN")]
+    pub designs: Vec<PathBuf>,
+    /// A file in the place of the first source, a folder with the old sources, or a git revision [default: the baseline]
+    #[arg(long, value_name = "WHAT")]
+    pub old: Option<PathBuf>,
+    /// Also write a page, and a bench that shows the differences, into this folder
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

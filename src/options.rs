@@ -23,6 +23,9 @@ pub struct Options {
     /// A property holds only if it is proved for every frame, and may fail beyond --depth
     #[arg(long, global = true, num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
     pub unbounded: Option<bool>,
+    /// Compare the outputs with the baseline's although the design has assertions; remembered for the design
+    #[arg(long, global = true, num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
+    pub outputs: Option<bool>,
     /// Write a witness circuit and its model for each property that is proved for every frame
     #[arg(long, global = true, value_name = "DIR")]
     pub certificate: Option<PathBuf>,
@@ -134,7 +137,11 @@ pub struct Options {
     #[serde(skip)]
     #[merge(skip)]
     pub order: Vec<PathBuf>,
-    /// Assume this in the first frames, and check nothing there
+    /// Add checks of indices, divisors, unique and priority, unknown outputs and unreachable states
+    #[arg(long, global = true, num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
+    #[arg(help_heading = "Verilog")]
+    pub auto: Option<bool>,
+    /// Assume this in the first frames, and check nothing there; `auto` takes the input that plainly is the reset
     #[arg(long, global = true, value_name = "EXPR", allow_hyphen_values = true, help_heading = "Verilog")]
     pub reset: Option<String>,
     /// How many frames the reset takes [default: 1]

@@ -79,10 +79,15 @@ impl<'a> Series<'a> {
     }
 
     pub fn finish(self) -> Result<Exit> {
-        if let Some(path) = &self.project.flags.junit {
-            present::write_junit(path, &self.results)?;
-        }
-        let exits = self.results.iter().map(|result| result.as_ref().map_or(Exit::BadInput, Report::exit));
-        Ok(exits.max().unwrap_or_default())
+        conclude(self.project, &self.results)
     }
+}
+
+/// Writes the JUnit report if one is wanted, and gives the exit status.
+pub(super) fn conclude(project: &Project, results: &[Result<Report, ErrorReport>]) -> Result<Exit> {
+    if let Some(path) = &project.flags.junit {
+        present::write_junit(path, results)?;
+    }
+    let exits = results.iter().map(|result| result.as_ref().map_or(Exit::BadInput, Report::exit));
+    Ok(exits.max().unwrap_or_default())
 }

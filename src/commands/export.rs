@@ -1,16 +1,17 @@
 //! `export`: stored tests as stimulus for simulators.
 
 use crate::cli::{ExportArgs, Format};
-use crate::export::{bench::Bench, cocotb, harness::Harness, yw};
+use crate::export::{bench::Bench, cocotb, expected::Expected, harness::Harness, yw};
 use crate::interrupt;
 use crate::output;
 use crate::project::Project;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use bmc::{Runner, TestSet, Trace};
 use service::cancel::unless_cancelled;
 use service::check::{Fingerprints, Known, Stored};
 use service::design::{Loaded, PropertyId, Subject, indices};
 use service::job::Job;
+use service::outputs::{Comparison, Earlier};
 use service::paths::{self, write_whole};
 use service::report::{Exit, Report, SCHEMA, word};
 use service::text;
@@ -36,6 +37,8 @@ struct Exporter<'a> {
     job: &'a Job,
     loaded: &'a Loaded,
     known: Known<'a>,
+    /// With the baseline, if the outputs are watched.
+    comparison: Option<Comparison<'a>>,
     arguments: &'a ExportArgs,
     runner: &'a Runner,
     /// The most frames of a test.
@@ -55,8 +58,22 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
     let fingerprints = Fingerprints::new(&loaded.design, &runner);
     let known = Known::new(&loaded, &stored, &fingerprints);
     let depth = reach(&job, &stored).min(loaded.design.max_depth());
-    let exporter = Exporter { job: &job, loaded: &loaded, known, arguments, runner: &runner, depth };
     let properties = job.choose(&loaded)?;
+    let is_watched = loaded.watcher().is_some_and(|watcher| properties.contains(&watcher));
+    // Tests that came in a pack have no baseline, and then the design as it is gives the expected values.
+    let itself = || Earlier::of(Loaded::from_snapshot(loaded.design.clone()));
+    let earlier = is_watched.then(|| Earlier::baseline(&stored.entry).unwrap_or_else(itself));
+    if earlier.as_ref().is_some_and(|earlier| !earlier.has_the_frames_of(&loaded)) {
+        bail!(
+            "{}: the clocks have changed since the baseline, which gives the expected outputs; `accept` first",
+            job.name
+        );
+    }
+    let mut comparison = earlier.as_ref().map(|earlier| Comparison::new(&job, &loaded, earlier, &runner));
+    if let (true, Some(comparison)) = (arguments.failing, &mut comparison) {
+        comparison.replay(&stored.tests, depth, &runner);
+    }
+    let exporter = Exporter { job: &job, loaded: &loaded, known, comparison, arguments, runner: &runner, depth };
     let tests = exporter.tests(&properties);
     if tests.is_empty() {
         output::warn(&format!("{}: the store has no such tests", job.name));
@@ -80,7 +97,10 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
 
 /// A failure beyond the depth is exported in full.
 fn reach(job: &Job, stored: &Stored) -> usize {
-    let fails_beyond = |report: Report| report.properties.iter().any(|row| row.frame >= Some(report.depth));
+    let fails_beyond = |report: Report| {
+        let frames = report.properties.iter().map(|row| row.frame).chain(report.outputs.iter().map(|row| row.frame));
+        frames.max().flatten() >= Some(report.depth)
+    };
     let is_unbounded = job.is_unbounded || Report::stored(&stored.entry).is_some_and(fails_beyond);
     if !is_unbounded {
         return job.depth();
@@ -105,16 +125,24 @@ impl Exporter<'_> {
         let is_wanted = |property: &PropertyId| !(self.arguments.failing && self.loaded[*property].is_cover());
         let properties: Vec<PropertyId> = properties.iter().copied().filter(is_wanted).collect();
         let failures = bmc::replay(design, &indices(&properties), &self.known.stored.tests, self.depth, self.runner);
-        let is_broken = failures.iter().any(Option::is_some);
+        let compared = self.comparison.as_ref().map(Comparison::so_far).unwrap_or_default();
+        let is_broken = failures.iter().any(Option::is_some) || compared.differences().next().is_some();
         let mut tests = Vec::new();
         for (property, failure) in properties.into_iter().zip(failures) {
             let is_wanted = |kind| !self.arguments.failing || kind == BatchKind::Counterexample;
             let batches = self.known.record(property).into_iter().flat_map(|record| &record.batches);
             let sets = self.known.stored.sets_of(batches.filter(|batch| is_wanted(batch.kind)));
-            let key = &self.loaded[property].key;
+            let own = &self.loaded[property];
+            let key = if Some(property) == self.loaded.watcher() { &own.name } else { &own.key };
             let index = property.index();
             // On a broken design `--failing` takes those that still fail. On a mended one, those that once did.
-            if self.arguments.failing && is_broken {
+            if self.arguments.failing && is_broken && Some(property) == self.loaded.watcher() {
+                for (port, difference) in compared.differences() {
+                    tests.extend(
+                        self.numbered(&format!("output-{}", port.name), [(None, difference.today.clone())].into_iter()),
+                    );
+                }
+            } else if self.arguments.failing && is_broken {
                 let failing = self.still_failing(index, &sets, failure).into_iter();
                 tests.extend(self.numbered(key, failing.map(|trace| (Some(index), trace))));
             } else {
@@ -193,13 +221,20 @@ impl Exporter<'_> {
         tests.iter().map(|test| save(format!("{}.{}", test.stem, word(format)), text(test))).collect()
     }
 
+    /// An automatic check that fails at the baseline too would keep a bench from ever passing.
+    fn can_be_judged(&self, property: PropertyId) -> bool {
+        let has_always_failed = self.known.baseline(property).is_some_and(|old| old.accepts_failure && !old.held);
+        self.loaded[property].is_assertion() && !has_always_failed
+    }
+
     /// The names and texts of its files.
     fn bench(&self, tests: &[Test], properties: &[PropertyId]) -> Result<Vec<(&'static str, String)>> {
         let source = self.job.source.verilog(&self.job.files)?;
         let simulated = source.as_ref().and_then(|source| source.simulated_wires(&self.job.files, self.runner));
         let assertions: Vec<PropertyId> =
-            properties.iter().copied().filter(|&property| !self.loaded[property].is_cover()).collect();
-        let harness = Harness::new(self.loaded, &indices(&assertions), simulated);
+            properties.iter().copied().filter(|&property| self.can_be_judged(property)).collect();
+        let expected = self.comparison.as_ref().map(|with| Expected::new(self.loaded, with.diff())).unwrap_or_default();
+        let harness = Harness::new(self.loaded, &indices(&assertions), expected, simulated);
         let traces: Vec<Trace> = tests.iter().map(Test::held).collect();
         let files = match self.arguments.format {
             Format::Cocotb => cocotb::files(&harness, source.as_ref(), &traces, &self.arguments.out).map(Vec::from),

@@ -2,6 +2,7 @@
 
 mod check;
 mod corners;
+mod diff;
 mod export;
 mod init;
 mod printer;
@@ -24,6 +25,7 @@ pub fn run(Cli { command, options }: Cli) -> Result<Exit> {
     let project = || Project::open(options.clone());
     match command {
         Command::Prove { designs } => check::run(&project()?, &designs, Mode::Prove),
+        Command::Diff(arguments) => diff::run(&project()?, &arguments),
         Command::Build { designs, shard: None, .. } => check::run(&project()?, &designs, Mode::Build),
         Command::Build { designs, shard: Some(shard), pack } => shard::run(&project()?, &designs, shard, pack),
         Command::Recheck { designs, replay_only } => {

@@ -54,7 +54,8 @@ impl<'a> Printer<'a> {
             }
             News::Stage(report) => {
                 let earlier = self.last_partial.as_ref().or(self.last.as_ref());
-                self.spinner.around(|| self.print_early(&present::new_causes(&report, earlier)));
+                let news = present::new_causes(&report, earlier) + &present::changed_outputs(&report, earlier);
+                self.spinner.around(|| self.print_early(&news));
                 self.last_partial = Some(report);
             }
             _ => {}

@@ -6,9 +6,10 @@ use crate::project::{Project, Target};
 use anyhow::{Context, Result, anyhow};
 use serde_json::json;
 use service::check::Mode;
+use service::design::Subject;
 use service::files::Files;
 use service::job::Job;
-use service::report::{ErrorReport, Exit, Report, SCHEMA, Status};
+use service::report::{ErrorReport, Exit, OutputStatus, Report, SCHEMA, Status};
 use service::text::{count, plain};
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -46,7 +47,12 @@ pub fn status(project: &Project, arguments: &[PathBuf]) -> Result<Exit> {
             line["stale"] = staleness.is_some().into();
             output::print_json(&line);
         } else {
-            let with_strength: Vec<_> = report.properties.iter().filter(|row| row.strength.is_some()).collect();
+            let with_strength: Vec<_> = report
+                .properties
+                .iter()
+                .chain(report.tests_of_outputs())
+                .filter(|row| row.strength.is_some())
+                .collect();
             output::print(&(present::verdicts(&report) + &present::tests_summary(&report, &with_strength)));
             if let Some(why) = &staleness {
                 output::print(&format!("  {YELLOW}{why}; run `ctswatch recheck`.{YELLOW:#}\n"));
@@ -83,12 +89,16 @@ fn staleness(job: &Job, entry: &Entry, stored: Option<&Report>) -> Option<String
 fn chosen_part(mut report: Report, job: &Job, entry: &Entry) -> Report {
     report.properties.retain(|row| job.selection.has(&row.name));
     report.covers.retain(|row| job.selection.has(&row.name));
+    report.outputs.retain(|row| job.selection.has_output(&row.name));
     report.skipped.retain(|skipped| job.selection.has(&skipped.name));
     report.findings.retain(|finding| finding.property.as_ref().is_none_or(|name| job.selection.has(name)));
     let tests: HashMap<&str, usize> =
         entry.properties.iter().map(|record| (record.name.as_str(), record.tests())).collect();
     for row in &mut report.properties {
         row.tests = tests.get(row.name.as_str()).copied().unwrap_or(0);
+    }
+    if let Some(row) = report.compared_with.as_mut().and_then(|with| with.tests.as_mut()) {
+        row.tests = tests.get(Subject::Outputs.key().as_str()).copied().unwrap_or(0);
     }
     if job.is_unbounded {
         report.demand_unbounded();
@@ -100,8 +110,13 @@ fn chosen_part(mut report: Report, job: &Job, entry: &Entry) -> Report {
 fn suite(mut report: Report, staleness: Option<String>) -> Result<Report, ErrorReport> {
     match staleness {
         None => {}
-        Some(why) if report.rows().next().is_none() => return Err(ErrorReport::new(&report.design, &anyhow!(why))),
-        Some(_) => report.rows_mut().for_each(|row| row.status = row.status.min(Status::Unknown)),
+        Some(why) if report.rows().next().is_none() && report.outputs.is_empty() => {
+            return Err(ErrorReport::new(&report.design, &anyhow!(why)));
+        }
+        Some(_) => {
+            report.rows_mut().for_each(|row| row.status = row.status.min(Status::Unknown));
+            report.outputs.iter_mut().for_each(|row| row.status = row.status.min(OutputStatus::Unknown));
+        }
     }
     Ok(report)
 }

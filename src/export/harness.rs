@@ -3,6 +3,7 @@
 //! Icarus cannot parse most assertions, and exits with 0 when one fails. So logic that exists only under `FORMAL` is
 //! rebuilt in the bench. For an AIGER design, that is all of it.
 
+use super::expected::Expected;
 use anyhow::{Result, bail};
 use bmc::{Lit, Monitor, SignalKind};
 use service::design::{Bit, Loaded, Net, Role};
@@ -13,6 +14,7 @@ pub struct Harness<'a> {
     /// The wires that a simulator has without `FORMAL`. `None` if the design cannot be read that way.
     simulated: Option<BTreeSet<String>>,
     pub properties: Vec<(&'a str, Lit)>,
+    pub expected: Expected<'a>,
     pub monitor: Monitor,
     /// Where the bench reads each variable that it need not compute.
     pub probes: HashMap<usize, Probe>,
@@ -29,7 +31,12 @@ pub enum Probe {
 }
 
 impl<'a> Harness<'a> {
-    pub fn new(loaded: &'a Loaded, properties: &[usize], simulated: Option<BTreeSet<String>>) -> Harness<'a> {
+    pub fn new(
+        loaded: &'a Loaded,
+        properties: &[usize],
+        expected: Expected<'a>,
+        simulated: Option<BTreeSet<String>>,
+    ) -> Harness<'a> {
         let design = &loaded.design;
         let nets = if loaded.rtl.is_some() { loaded.nets() } else { &[] };
         let mut probes = HashMap::new();
@@ -47,7 +54,7 @@ impl<'a> Harness<'a> {
             properties.iter().map(|&(_, bad)| bad).chain(design.constraints().iter().copied()).collect();
         let monitor = design.monitor(&roots, |lit| probes.contains_key(&lit.var()));
         let state = nets.iter().filter(|net| net.is_register || net.role == Role::AnyConst).collect();
-        Harness { loaded, simulated, properties, monitor, probes, state }
+        Harness { loaded, simulated, properties, expected, monitor, probes, state }
     }
 
     /// A bench gives a slow clock one short pulse in each period.

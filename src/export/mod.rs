@@ -2,5 +2,6 @@
 
 pub mod bench;
 pub mod cocotb;
+pub mod expected;
 pub mod harness;
 pub mod yw;

@@ -9,7 +9,8 @@ use service::design::{Loaded, Property, PropertyId, indices};
 use service::files::read_limited;
 use service::job::Job;
 use service::paths;
-use std::collections::BTreeMap;
+use service::report::Report;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 #[derive(Serialize)]
@@ -35,7 +36,10 @@ pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result
     if !job.checks_assertions() {
         return Ok(Vec::new());
     }
-    let loaded = source.load(&job.files, runner).context("its lines cannot be graded")?;
+    let loaded = source
+        .load(&job.files, runner)
+        .and_then(|loaded| job.complete(loaded, true))
+        .context("its lines cannot be graded")?;
     let mut parts = BTreeMap::<(&str, usize), Vec<Lit>>::new();
     for (place, inputs) in loaded.rtl.iter().flat_map(|rtl| &rtl.faults) {
         parts.entry((&place.file, place.line)).or_default().extend(inputs);
@@ -46,7 +50,7 @@ pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result
         bail!("its lines cannot be graded, because a fault in them may move a clock");
     }
     let assertions: Vec<PropertyId> =
-        job.choose(&loaded)?.into_iter().filter(|&property| !loaded[property].is_cover()).collect();
+        job.choose(&loaded)?.into_iter().filter(|&property| loaded[property].is_assertion()).collect();
     let (places, inputs): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
     let grades = bmc::coverage(
         &loaded.design,
@@ -70,14 +74,25 @@ pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result
         };
         files.entry(file).or_default().insert(number, line);
     }
-    let with_text = |(path, lines): (&str, _)| {
+    files.into_iter().map(|(path, lines)| SourceFile::read(path, lines)).collect()
+}
+
+/// The files that the outputs of a report and their causes lie in, as far as they can be read.
+pub fn ungraded(report: &Report) -> Vec<SourceFile> {
+    let places =
+        report.outputs.iter().flat_map(|row| row.source.iter().chain(row.diverges.iter().map(|one| &one.source)));
+    let paths: BTreeSet<&str> = places.map(|place| place.file.as_str()).collect();
+    paths.into_iter().filter_map(|path| SourceFile::read(path, BTreeMap::new()).ok()).collect()
+}
+
+impl SourceFile {
+    fn read(path: &str, lines: BTreeMap<usize, Line>) -> Result<SourceFile> {
         let text = match rtl::checker_text(path) {
             Some(text) => text.to_owned(),
             None => bmc::decode_text(&read_limited(Path::new(path)).with_context(|| path.to_owned())?),
         };
         Ok(SourceFile { path: path.to_owned(), text, lines })
-    };
-    files.into_iter().map(with_text).collect()
+    }
 }
 
 /// A caught line counts its faults, and one that no design checks 0. An undecided one is left out.

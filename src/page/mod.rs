@@ -7,12 +7,13 @@ pub use coverage::lcov;
 
 use crate::present::shown_names;
 use anyhow::Result;
-use bmc::Runner;
+use bmc::{Runner, TestSet};
 use coverage::SourceFile;
 use serde::Serialize;
 use service::check::{Fingerprints, Known, Stored};
-use service::design::PropertyId;
+use service::design::{Loaded, PropertyId};
 use service::job::Job;
+use service::outputs::{Compared, Comparison, Earlier};
 use service::report::Report;
 use std::collections::BTreeMap;
 use store::{Entry, Event};
@@ -44,24 +45,49 @@ impl Section {
         history: &[Event],
         runner: &Runner,
     ) -> Section {
-        let shown = shown_names(&report);
-        let names = report.rows().map(|row| (row.id, shown.of(&row.name).to_owned())).collect();
         let history =
             history.iter().flat_map(|event| event.changes.iter().map(|line| (event.time, line.clone()))).collect();
-        let mut section = Section {
-            report,
-            stale,
-            gaps: Vec::new(),
-            names,
-            texts: BTreeMap::new(),
-            waveforms: Waveforms::default(),
-            files: Vec::new(),
-            history,
-        };
+        let mut section = Section { stale, history, ..Section::bare(report) };
         if let Err(error) = section.add_the_design(job, &Stored::new(entry), runner) {
             section.gaps.push(format!("{error:#}"));
         }
         section
+    }
+
+    fn bare(report: Report) -> Section {
+        let shown = shown_names(&report);
+        Section {
+            names: report.rows().map(|row| (row.id, shown.of(&row.name).to_owned())).collect(),
+            report,
+            stale: None,
+            gaps: Vec::new(),
+            texts: BTreeMap::new(),
+            waveforms: Waveforms::default(),
+            files: Vec::new(),
+            history: Vec::new(),
+        }
+    }
+
+    /// What `diff` has found.
+    pub fn of_comparison(today: &Loaded, earlier: &Earlier, compared: &Compared, report: Report) -> Section {
+        let mut section = Section::bare(report);
+        section.waveforms.add_differences(today, earlier, compared);
+        section.files = coverage::ungraded(&section.report);
+        section
+    }
+
+    /// The traces of the last check are among the stored tests, and those that it has written are the shortest.
+    fn add_differences(&mut self, job: &Job, loaded: &Loaded, stored: &Stored, runner: &Runner) {
+        let Some(last) = self.report.outputs.iter().filter_map(|row| row.frame).max() else { return };
+        let Some(earlier) = Earlier::baseline(&stored.entry) else { return };
+        let mut comparison = Comparison::new(job, loaded, &earlier, runner);
+        comparison.replay(&stored.tests, last + 1, runner);
+        for trace in
+            self.report.outputs.iter().filter_map(|row| waveforms::from_file(job, loaded, row.witness.as_ref()))
+        {
+            comparison.replay(&[TestSet::of_trace(&loaded.design, &trace)], trace.frames(), runner);
+        }
+        self.waveforms.add_differences(loaded, &earlier, &comparison.so_far());
     }
 
     fn add_the_design(&mut self, job: &Job, stored: &Stored, runner: &Runner) -> Result<()> {
@@ -73,8 +99,13 @@ impl Section {
             self.texts = self.report.rows().filter_map(|row| text(row.id)).collect();
             self.waveforms =
                 Waveforms::new(job, &loaded, &Known::new(&loaded, stored, &fingerprints), &self.report, runner);
+            self.add_differences(&Job { is_unbounded: true, ..job.clone() }, &loaded, stored, runner);
         }
-        self.files = coverage::of(job, &loaded, stored, runner)?;
+        let has_assertions = loaded.properties.iter().any(|property| property.is_assertion());
+        self.files = match has_assertions || loaded.watcher().is_none() {
+            true => coverage::of(job, &loaded, stored, runner)?,
+            false => coverage::ungraded(&self.report),
+        };
         Ok(())
     }
 

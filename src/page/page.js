@@ -2,23 +2,28 @@
 
 /**
  * @typedef {{name: string, index: number, status: string, frame?: number, start?: number, unbounded?: boolean,
- *   audited?: boolean, waived?: boolean, safe_frames?: number, by: string, tests: number, source?: string}} Row
+ *   audited?: boolean, waived?: boolean, as_at_baseline?: boolean, safe_frames?: number, by: string, tests: number,
+ *   source?: string}} Row
  * @typedef {{signal: string, frame: number, source: string}} Divergence
  * @typedef {{kind: string, property: ?string, output?: string, message: string, diverges?: Divergence[]}} Finding
+ * @typedef {{name: string, status: string, unbounded: boolean, frame?: number, by: string, source?: string,
+ *   diverges: Divergence[]}} Output
  * @typedef {{name: string, source: ?string, reason: string}} Skipped
  * @typedef {{design: string, depth: number, partial?: boolean, properties: Row[], covers: Row[], findings: Finding[],
- *   skipped: Skipped[], free?: string[], warnings?: string[]}} CheckReport
+ *   skipped: Skipped[], free?: string[], warnings?: string[], outputs?: Output[],
+ *   compared_with?: {version: string, must_be_same?: boolean}}} CheckReport
  * @typedef {{name: string, width: number, values: string[], baseline: ?string[]}} Signal
  * @typedef {{first: number, signals: Signal[]}} Waveform
  * @typedef {{path: string, text: string, lines: Record<number, {kind: string, faults?: number}>}} SourceFile
  * @typedef {{report: CheckReport, stale: ?string, gaps: string[], names: Record<number, string>,
- *   texts: Record<number, string>, waveforms: Record<"rows" | "findings", Record<number, Waveform>>,
+ *   texts: Record<number, string>, waveforms: Record<"rows" | "findings" | "outputs", Record<string, Waveform>>,
  *   files: SourceFile[], history: [number, string][], showLine?: (place: string) => void}} Design
  * @typedef {Node | string | null | undefined | false} Child
  * @typedef {{cells: Child[], keys: (string | number)[], words: string, detail?: () => Child[], isOpen?: boolean}} Entry
  */
 
 const WORST_FIRST = ["fails", "unknown", "uncovered", "passes", "holds", "covered"];
+const OUTPUTS_WORST_FIRST = ["differs", "removed", "unknown", "added", "same"];
 const HARMLESS_FINDINGS = ["uncovered", "unguarded", "fixed"];
 const LONG_LIST = 200;
 const LINE_KINDS = {
@@ -54,12 +59,20 @@ const time = (seconds) =>
 const verdict = (row, depth) => {
   const reach = row.unbounded ? "for ever" : `to frame ${depth - 1}`;
   if (row.waived) return [`${verdict({ ...row, waived: false }, depth)[0]}, waived`, "dim"];
+  if (row.as_at_baseline) return ["fails as at the baseline", "dim"];
   if (row.status === "fails") return [`fails at frame ${row.frame}`, "bad"];
   if (row.status === "covered") return [`covered at frame ${row.frame}`, "good"];
   if (row.status === "passes") return ["passes replay, which is no proof", "dim"];
   if (row.status === "holds")
     return row.audited === false ? [`holds ${reach}, not audited`, "doubt"] : [`holds ${reach}`, "good"];
   return [row.safe_frames ? `${row.status} from frame ${row.safe_frames}` : row.status, "doubt"];
+};
+
+/** @type {(output: Output, report: CheckReport) => [string, string]} The words, and their class. */
+const comparison = (output, report) => {
+  if (output.status === "same") return [`same ${output.unbounded ? "for ever" : `to frame ${report.depth - 1}`}`, "good"];
+  const isFault = report.compared_with?.must_be_same && ["differs", "removed"].includes(output.status);
+  return [output.frame === undefined ? output.status : `differs at frame ${output.frame}`, isFault ? "bad" : "doubt"];
 };
 
 /** @type {(design: Design, place: ?string | undefined) => Child} */
@@ -176,7 +189,7 @@ const waveformView = (waveform, start) => {
   return view;
 };
 
-/** @type {(design: Design, finding: Finding) => Child[]} */
+/** @type {(design: Design, finding: Finding | Output) => Child[]} */
 const causes = (design, finding) =>
   (finding.diverges ?? []).slice(0, 3).map((cause, at) => {
     const what = ` ${cause.signal} first differs from the baseline in frame ${cause.frame}.`;
@@ -224,6 +237,28 @@ const rowList = (design, title, rows) => {
     };
   };
   return list(title, ["Name", "Verdict", "By", "Tests", "Source"], sorted.map(entry));
+};
+
+/** @type {(design: Design) => Child} */
+const outputList = (design) => {
+  const { report } = design;
+  /** @type {(output: Output) => number} */
+  const rank = (output) => OUTPUTS_WORST_FIRST.indexOf(output.status);
+  const sorted = (report.outputs ?? []).toSorted((a, b) => rank(a) - rank(b) || (a.frame ?? 0) - (b.frame ?? 0));
+  /** @type {(output: Output, at: number) => Entry} */
+  const entry = (output, at) => {
+    const [words, tone] = comparison(output, report);
+    const detail = () => [...causes(design, output), waveformView(design.waveforms.outputs[output.name])];
+    const verdictCell = element("span", { class: design.stale ? "dim" : tone }, words);
+    return {
+      cells: [output.name, verdictCell, output.by, placeLink(design, output.source)],
+      keys: [output.name, `${rank(output)} ${words}`, output.by, output.source ?? ""],
+      words: `output ${output.name} ${words}`,
+      detail: output.status === "differs" ? detail : undefined,
+      isOpen: at === 0 && output.status === "differs",
+    };
+  };
+  return list(`Outputs against ${report.compared_with?.version}`, ["Name", "Verdict", "By", "Source"], sorted.map(entry));
 };
 
 /** @type {(design: Design) => Child} */
@@ -276,11 +311,8 @@ const sources = (design) => {
   const views = design.files.map((file) => {
     const kinds = Object.values(file.lines).map((line) => line.kind);
     const counts = Object.keys(LINE_KINDS).map((kind) => `${kinds.filter((own) => own === kind).length} ${kind}`);
-    const view = element(
-      "details",
-      {},
-      element("summary", {}, file.path, element("span", { class: "dim" }, `: ${counts.join(", ")}`)),
-    );
+    const graded = kinds.length > 0 && element("span", { class: "dim" }, `: ${counts.join(", ")}`);
+    const view = element("details", {}, element("summary", {}, file.path, graded));
     // A file is laid out only when it is opened, which keeps a large design quick.
     const fill = () => view.children.length === 1 && view.append(sourceTable(file));
     view.addEventListener("toggle", fill);
@@ -303,7 +335,7 @@ const sources = (design) => {
     "div",
     {},
     element("h3", {}, "Source"),
-    element("div", { class: "legend" }, ...legend),
+    design.files.some((file) => Object.keys(file.lines).length > 0) && element("div", { class: "legend" }, ...legend),
     ...views.map(({ view }) => view),
   );
 };
@@ -312,11 +344,20 @@ const sources = (design) => {
 const counts = ({ report, stale }) => {
   /** @type {Map<string, [number, string]>} */
   const kinds = new Map();
+  /** @type {(verdict: [string, string]) => void} */
+  const add = ([words, tone]) => {
+    const kind = words.replace(/ at frame \d+/, "");
+    kinds.set(kind, [1 + (kinds.get(kind)?.[0] ?? 0), stale ? "dim" : tone]);
+  };
   for (const status of WORST_FIRST) {
     for (const row of [...report.properties, ...report.covers].filter((row) => row.status === status)) {
-      const [words, tone] = verdict({ ...row, safe_frames: 0 }, report.depth);
-      const kind = words.replace(/ at frame \d+/, "");
-      kinds.set(kind, [1 + (kinds.get(kind)?.[0] ?? 0), stale ? "dim" : tone]);
+      add(verdict({ ...row, safe_frames: 0 }, report.depth));
+    }
+  }
+  for (const status of OUTPUTS_WORST_FIRST) {
+    for (const output of (report.outputs ?? []).filter((output) => output.status === status)) {
+      const [words, tone] = comparison(output, report);
+      add([`output ${words}`, tone]);
     }
   }
   return [...kinds].flatMap(([kind, [count, tone]], at) => [
@@ -343,6 +384,7 @@ const section = (design, at) => {
     ...notes.map((note) => note && element("p", { class: "banner", role: "note" }, note)),
     findingList(design),
     rowList(design, "Properties", report.properties),
+    outputList(design),
     rowList(design, "Covers", report.covers),
     skippedList(design),
     sources(design),

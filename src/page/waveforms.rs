@@ -5,6 +5,7 @@ use serde::Serialize;
 use service::check::Known;
 use service::design::{Loaded, Net, PropertyId, Role};
 use service::job::Job;
+use service::outputs::{Compared, Earlier};
 use service::report::{FindingKind, Report, Row};
 use service::traces::{aiw, short_value, telling_nets};
 use std::collections::BTreeMap;
@@ -21,6 +22,8 @@ pub struct Waveforms {
     /// By the index of a row, and by the position of a finding.
     rows: BTreeMap<PropertyId, Waveform>,
     findings: BTreeMap<usize, Waveform>,
+    /// By the name of the port.
+    outputs: BTreeMap<String, Waveform>,
 }
 
 #[derive(Serialize)]
@@ -40,7 +43,7 @@ struct Wave {
 }
 
 /// The witness file of the last check, unless it has been deleted.
-fn from_file(job: &Job, loaded: &Loaded, path: Option<&String>) -> Option<Trace> {
+pub fn from_file(job: &Job, loaded: &Loaded, path: Option<&String>) -> Option<Trace> {
     let path = job.trace_folder().ok()??.join(Path::new(path?).file_name()?);
     aiw::read(&std::fs::read_to_string(path).ok()?, &loaded.design)
 }
@@ -86,6 +89,26 @@ impl Waveforms {
             waveforms.findings.insert(at, Waveform::new(loaded, &trace, chosen, |_, _| None));
         }
         waveforms
+    }
+
+    pub fn add_differences(&mut self, loaded: &Loaded, earlier: &Earlier, compared: &Compared) {
+        let edit = earlier.edit(loaded);
+        let nets = loaded.nets();
+        for (port, difference) in compared.differences().take(MOST_WAVEFORMS) {
+            let cause = edit.as_ref().map(|edit| edit.cause_at(port, difference));
+            let own = nets.iter().filter(|net| net.is_port && net.name().split('[').next() == Some(&port.name));
+            let differing = cause.iter().flat_map(|cause| cause.nets()).take(MOST_CAUSES).map(|at| &nets[at]);
+            // Without sources, signals of one name are all that there is to go by.
+            let old_waves = earlier.loaded.design.simulate(&difference.old);
+            let by_name = |net: usize, frame| {
+                let old = earlier.loaded.nets().iter().find(|old| old.path == nets[net].path)?;
+                Some(old.value(&old_waves, frame))
+            };
+            let baseline =
+                |net, frame| cause.as_ref().map_or_else(|| by_name(net, frame), |one| one.baseline_value(net, frame));
+            self.outputs
+                .insert(port.name.clone(), Waveform::new(loaded, &difference.today, own.chain(differing), baseline));
+        }
     }
 }
 

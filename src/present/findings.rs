@@ -47,6 +47,18 @@ fn in_one_line(hints: &[&Finding], names: &Names, depth: usize) -> String {
     format!("  {BOLD}{}{BOLD:#}: {}\n{}", word(kind), plain(&message), traces(witness, vcd))
 }
 
+/// The failures that a reset would have prevented.
+pub(super) fn of_the_reset(report: &Report) -> String {
+    let resets = report.properties.iter().filter(|row| !row.waived).filter_map(|row| row.needs_reset.as_deref());
+    let resets: Vec<&str> = resets.collect();
+    let Some(reset) = resets.first() else { return String::new() };
+    format!(
+        "\n  A start without a reset explains {}. If the design is reset first, add `--reset auto`, which takes {}.\n",
+        count(resets.len(), "failure"),
+        plain(reset)
+    )
+}
+
 /// The failures that are up to the inputs, with the options that assume them.
 pub(super) fn of_the_environment(report: &Report) -> String {
     let globs = environment_globs(report);

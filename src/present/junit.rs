@@ -1,7 +1,7 @@
-//! JUnit XML: a suite for each design and a case for each property.
+//! JUnit XML: a suite for each design and a case for each property and each output.
 
 use anyhow::Result;
-use service::report::{ErrorReport, Exit, Finding, Report, Row, Status, word};
+use service::report::{ErrorReport, Exit, Finding, OutputRow, OutputStatus, Report, Row, Status, word};
 use service::text::xml;
 use std::path::Path;
 
@@ -57,6 +57,7 @@ fn cases(report: &Report) -> Vec<Case> {
         };
         let problem = match problem {
             Some((_, _, message)) if row.waived => Some(("skipped", "waived".into(), message)),
+            Some((_, _, message)) if row.as_at_baseline => Some(("skipped", "as at the baseline".into(), message)),
             problem => problem,
         };
         let messages = report.findings_of(row).map(|finding| finding.message.clone());
@@ -83,8 +84,33 @@ fn cases(report: &Report) -> Vec<Case> {
         )),
         remarks: skipped.source.iter().map(ToString::to_string).collect(),
     });
-    let cases = report.rows().map(of_row).chain(skipped).chain(apart).collect();
+    let cases = report
+        .rows()
+        .map(of_row)
+        .chain(report.outputs.iter().map(|row| of_output(report, row)))
+        .chain(skipped)
+        .chain(apart)
+        .collect();
     as_expected(report, cases)
+}
+
+fn of_output(report: &Report, row: &OutputRow) -> Case {
+    let message = match (row.status, row.frame) {
+        (OutputStatus::Same, _) if row.unbounded => "is the same for ever".to_owned(),
+        (OutputStatus::Same, _) => format!("is the same for {} frames", report.depth),
+        (_, Some(frame)) => format!("differs at frame {frame}"),
+        (status, None) => format!("is {}", word(status)),
+    };
+    let element = match report.exit_of_output(row) {
+        Exit::Fails => "failure",
+        Exit::Unknown => "error",
+        _ => "skipped",
+    };
+    Case {
+        name: format!("output {}", row.name),
+        problem: (row.status != OutputStatus::Same).then(|| (element, word(row.status), message.clone())),
+        remarks: [message].into_iter().chain(row.witness.clone()).chain(row.vcd.clone()).collect(),
+    }
 }
 
 /// A SymbiYosys task fails exactly if its result is not among those that it expects.

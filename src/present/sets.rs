@@ -30,17 +30,19 @@ pub fn tests_summary(report: &Report, rows: &[&Row]) -> String {
         }
         cells
     };
+    let is_of_outputs = |row: &&Row| report.tests_of_outputs().is_some_and(|own| own.id == row.id);
+    let owners = match (rows.iter().filter(|row| !is_of_outputs(row)).count(), rows.iter().any(is_of_outputs)) {
+        (0, _) => "the outputs".to_owned(),
+        (properties, true) => format!("{} and the outputs", count(properties, "property")),
+        (properties, false) => count(properties, "property"),
+    };
     let total: usize = rows.iter().map(|row| row.tests).sum();
-    let mut text = format!(
-        "{BOLD}{}{BOLD:#}: {} stored for {}\n",
-        plain(&report.design),
-        count(total, "test"),
-        count(rows.len(), "property")
-    );
+    let mut text = format!("{BOLD}{}{BOLD:#}: {} stored for {}\n", plain(&report.design), count(total, "test"), owners);
     if rows.len() <= MOST_ROWS {
         text += &table(&rows.iter().map(cells).collect::<Vec<_>>(), "  ");
     }
-    let is_news = |row: &&&Row| row.strength.is_some_and(Strength::is_unbreakable) && !row.was_unbreakable;
+    let is_news =
+        |row: &&&Row| row.strength.is_some_and(Strength::is_unbreakable) && !row.was_unbreakable && !row.automatic;
     let unbreakable: Vec<&str> = rows.iter().filter(is_news).map(|row| names.of(&row.name)).collect();
     if !unbreakable.is_empty() {
         let question = if unbreakable.len() == 1 { "does it check anything?" } else { "do they check anything?" };

@@ -1,12 +1,15 @@
 //! Verdicts and findings, for people: the counts, then what is wrong.
 
-use super::findings::{headline, of_the_environment, other_findings, traces};
+use super::findings::{headline, of_the_environment, of_the_reset, other_findings, traces};
 use super::names::{self, Names};
+use super::outputs::{changed_outputs, outputs};
 use super::tests_summary;
 use crate::output::{self, BOLD, DIM, GREEN, RED, YELLOW};
 use service::design::SourceLine;
 use service::report::word;
-use service::report::{Divergence, Exit, Failure, Reason, Report, Row, Skipped, Stage, Status};
+use service::report::{
+    By, Divergence, Exit, Failure, OutputRow, OutputStatus, Reason, Report, Row, Skipped, Stage, Status,
+};
 use service::text::{count, plain, some_of, table};
 use service::traces::short_value;
 
@@ -14,7 +17,8 @@ use service::traces::short_value;
 pub(super) const MOST_ROWS: usize = 20;
 pub(super) const MOST_OF_A_KIND: usize = 10;
 
-const MOST_CAUSES: usize = 3;
+pub(super) const MOST_CAUSES: usize = 3;
+const AT_THE_BASELINE: &str = "at the baseline";
 /// Columns that the rest of a row takes.
 const BESIDE_THE_NAME: usize = 48;
 
@@ -30,7 +34,7 @@ pub fn shown_names(report: &Report) -> Names<'_> {
 pub fn property_cells(row: &Row, names: &Names, depth: usize) -> Vec<String> {
     let reach = if row.unbounded { "for ever".to_owned() } else { format!("to frame {}", depth.saturating_sub(1)) };
     let status = match (row.status, row.frame, row.safe_frames) {
-        (Status::Fails, frame, _) if row.waived => format!("fails at frame {}", frame.unwrap_or(0)),
+        (Status::Fails, frame, _) if row.is_excused() => format!("fails at frame {}", frame.unwrap_or(0)),
         (Status::Fails, frame, _) => format!("{RED}FAILS{RED:#} at frame {}", frame.unwrap_or(0)),
         (Status::Holds, ..) if row.is_unaudited() => {
             format!("{GREEN}holds{GREEN:#} {reach}, {YELLOW}not audited{YELLOW:#}")
@@ -67,33 +71,48 @@ pub fn new_causes(report: &Report, earlier: Option<&Report>) -> String {
         report.findings.iter().filter(|finding| !finding.waived).filter_map(|finding| finding.diverges.first())
     }
     let names = shown_names(report);
-    let mut told: Vec<&SourceLine> = earlier.into_iter().flat_map(likeliest).map(|cause| &cause.source).collect();
-    let mut text = String::new();
-    for cause in likeliest(report) {
+    let told = earlier.into_iter().flat_map(likeliest).map(|cause| &cause.source).collect();
+    let causes = on_other_lines(likeliest(report), told).into_iter();
+    causes.map(|cause| cause_line(cause, names.of(&cause.signal), AT_THE_BASELINE)).collect()
+}
+
+/// The first few causes, one for each line that has not been `told`.
+pub(super) fn on_other_lines<'a>(
+    causes: impl Iterator<Item = &'a Divergence>,
+    mut told: Vec<&'a SourceLine>,
+) -> Vec<&'a Divergence> {
+    let mut new = Vec::new();
+    for cause in causes {
         if !told.contains(&&cause.source) && told.len() < MOST_CAUSES {
             told.push(&cause.source);
-            text += &cause_line(cause, &names);
+            new.push(cause);
         }
     }
-    text
+    new
 }
 
 /// What can be said before the proof starts, beyond the [`failure_line`]s.
 pub fn replay_summary(report: &Report) -> String {
     let head = format!("{BOLD}{}{BOLD:#}: replay:", plain(&report.design));
     let failing: Vec<&Row> = report.properties.iter().filter(|row| row.is_failure()).collect();
+    let changed = changed_outputs(report, None);
+    if failing.is_empty() && !changed.is_empty() {
+        return changed;
+    }
     if failing.is_empty() {
-        let but = if report.properties.iter().any(|row| row.status == Status::Fails) {
-            ", but for what is waived"
-        } else {
-            ""
+        let but = match report.properties.iter().find(|row| row.status == Status::Fails) {
+            Some(row) if row.waived => ", but for what is waived",
+            Some(_) => ", but for what failed at the baseline",
+            None => "",
         };
         return format!("{head} the stored tests pass{but} {DIM}(not a proof){DIM:#}\n");
     }
     let line = |row: &&Row| Some(format!("{head} see {}\n", plain(row.vcd.as_ref().or(row.witness.as_ref())?)));
     let more =
         (failing.len() > MOST_OF_A_KIND).then(|| format!("{head} {} more fail\n", failing.len() - MOST_OF_A_KIND));
-    failing.iter().take(MOST_OF_A_KIND).filter_map(line).chain(more).collect::<String>() + &new_causes(report, None)
+    failing.iter().take(MOST_OF_A_KIND).filter_map(line).chain(more).collect::<String>()
+        + &new_causes(report, None)
+        + &changed
 }
 
 /// Each kind of row that there is, the worst first.
@@ -109,15 +128,23 @@ fn counts(report: &Report) -> String {
         (Status::Covered, false, GREEN, ["covered"; 2], ""),
     ];
     let counted = kinds.into_iter().filter_map(|(status, is_unbounded, style, verbs, reach)| {
-        let number =
-            report.rows().filter(|row| !row.waived && (row.status, row.unbounded) == (status, is_unbounded)).count();
+        let number = report
+            .rows()
+            .filter(|row| !row.is_excused() && (row.status, row.unbounded) == (status, is_unbounded))
+            .count();
         (number > 0).then(|| format!("{number} {style}{}{style:#}{reach}", verbs[usize::from(number > 1)]))
     });
     let misdefined = report.findings.iter().filter(|finding| finding.exit() == Exit::Misdefined).count();
     let waived = report.rows().filter(|row| row.waived).count();
-    let others = [(misdefined, "misdefined"), (waived, "waived"), (report.skipped.len(), "skipped")]
-        .into_iter()
-        .filter(|&(number, _)| number > 0);
+    let as_at_baseline = report.rows().filter(|row| row.as_at_baseline && !row.waived).count();
+    let others = [
+        (misdefined, "misdefined"),
+        (as_at_baseline, "failing as at the baseline"),
+        (waived, "waived"),
+        (report.skipped.len(), "skipped"),
+    ]
+    .into_iter()
+    .filter(|&(number, _)| number > 0);
     counted
         .chain(others.map(|(number, word)| format!("{number} {YELLOW}{word}{YELLOW:#}")))
         .collect::<Vec<_>>()
@@ -126,6 +153,24 @@ fn counts(report: &Report) -> String {
 
 pub fn verdicts(report: &Report) -> String {
     let names = shown_names(report);
+    let has_only_outputs = report.compared_with.is_some() && report.rows().next().is_none();
+    let mut text = if has_only_outputs {
+        outputs(report) + &left_out(report)
+    } else {
+        properties(report, &names) + &outputs(report)
+    };
+    let is_replay = |row: &OutputRow| row.status == OutputStatus::Unknown && row.by == By::Replay;
+    if has_only_outputs && report.outputs.iter().any(is_replay) {
+        text += &not_a_proof();
+    }
+    text + &other_findings(report, &names)
+}
+
+fn not_a_proof() -> String {
+    format!("  {DIM}Passing replay is not a proof.{DIM:#}\n")
+}
+
+fn properties(report: &Report, names: &Names) -> String {
     let is_long = report.rows().count() > MOST_ROWS;
     let is_fine = |row: &Row| {
         matches!(row.status, Status::Passes | Status::Holds | Status::Covered) && !row.is_unaudited() && !row.waived
@@ -137,9 +182,9 @@ pub fn verdicts(report: &Report) -> String {
             _ => format!("{DIM}by {}{DIM:#}", word(row.by)),
         };
         let reason = row.waived_because.iter().map(|reason| plain(reason).into_owned());
-        property_cells(row, &names, report.depth).into_iter().chain([by]).chain(reason).collect()
+        property_cells(row, names, report.depth).into_iter().chain([by]).chain(reason).collect()
     };
-    let mut rows: Vec<&Row> = report.rows().filter(|row| !is_long || !is_fine(row)).collect();
+    let mut rows: Vec<&Row> = report.rows().filter(|row| !row.as_at_baseline && (!is_long || !is_fine(row))).collect();
     rows.sort_by_key(|row| (!row.is_failure(), is_fine(row)));
     let last_frame = report.depth.saturating_sub(1);
     let mut text = format!("{BOLD}{}{BOLD:#}: frames 0 to {last_frame}: {}\n", plain(&report.design), counts(report));
@@ -161,9 +206,12 @@ pub fn verdicts(report: &Report) -> String {
         _ => {}
     }
     if report.properties.iter().any(|row| row.status == Status::Passes) {
-        text += &format!("  {DIM}Passing replay is not a proof.{DIM:#}\n");
+        text += &not_a_proof();
     }
-    text + &failures(report, &names) + &of_the_environment(report) + &other_findings(report, &names)
+    if report.rows().any(|row| row.as_at_baseline) {
+        text += &format!("  {DIM}`ctswatch prove` shows the automatic checks that fail as at the baseline.{DIM:#}\n");
+    }
+    text + &failures(report, names) + &of_the_reset(report) + &of_the_environment(report)
 }
 
 /// Those that share a cause, or else are one assertion in several instances, are explained once.
@@ -192,7 +240,11 @@ fn failures(report: &Report, names: &Names) -> String {
                 text += &format!("  {}\n", property_cells(row, names, report.depth)[..2].join(" "));
             }
             text += &(error_line(row, names) + &row.explanation);
-            text.extend(causes_of(row).take(MOST_CAUSES).map(|cause| cause_line(cause, names)));
+            text.extend(
+                causes_of(row)
+                    .take(MOST_CAUSES)
+                    .map(|cause| cause_line(cause, names.of(&cause.signal), AT_THE_BASELINE)),
+            );
             text += &traces(&row.witness, &row.vcd);
             text.extend(
                 (rows.len() > 1).then(|| format!("  {} for the same reason:\n", count(rows.len() - 1, "more failure"))),
@@ -216,14 +268,16 @@ fn error_line(row: &Row, names: &Names) -> String {
     row.source.as_ref().zip(row.frame).map(line).unwrap_or_default()
 }
 
-fn cause_line(Divergence { signal, frame, source, column, value, baseline }: &Divergence, names: &Names) -> String {
+/// `when` says where it had the other value.
+pub(super) fn cause_line(
+    Divergence { frame, source, column, value, baseline, .. }: &Divergence,
+    signal: &str,
+    when: &str,
+) -> String {
     let was = baseline.clone().map_or("differed".to_owned(), |old| format!("was {}", short_value(old)));
     let place = format!("{}:{column}", plain(&source.to_string()));
     let value = short_value(value.clone());
-    format!(
-        "{place}: {BOLD}note{BOLD:#}: {} is {value} in frame {frame}, and {was} at the baseline\n",
-        plain(names.of(signal))
-    )
+    format!("{place}: {BOLD}note{BOLD:#}: {} is {value} in frame {frame}, and {was} {when}\n", plain(signal))
 }
 
 /// What is skipped, with the instances of one statement in one line, and what was cut out of the design.
@@ -249,7 +303,8 @@ fn left_out(report: &Report) -> String {
     let assumed: Vec<&str> = report.assumed.iter().map(|one| one.name.as_str()).collect();
     let assumed = (!assumed.is_empty()).then(|| format!("  assumed: {}\n", plain(&some_of(&assumed))));
     let free = (!report.free.is_empty()).then(|| format!("  any value: {}\n", plain(&report.free.join(", "))));
-    statements.iter().take(MOST_OF_A_KIND).map(line).chain(more).chain(free).chain(assumed).collect()
+    let reset = report.reset.as_ref().map(|reset| format!("  reset: {}, found by --reset auto\n", plain(reset)));
+    statements.iter().take(MOST_OF_A_KIND).map(line).chain(more).chain(reset).chain(free).chain(assumed).collect()
 }
 
 /// What a stage adds to the `last` one.
@@ -257,7 +312,8 @@ pub fn stage_text(report: &Report, last: Option<&Report>) -> String {
     if report.stage != Stage::Tests {
         return verdicts(report);
     }
-    let built: Vec<&Row> = report.properties.iter().filter(|row| row.finished.is_some()).collect();
+    let built: Vec<&Row> =
+        report.properties.iter().chain(report.tests_of_outputs()).filter(|row| row.finished.is_some()).collect();
     // The generator may have met a failure after the proof gave up.
     let news = report.has_bad_news(last).then(|| verdicts(report));
     news.unwrap_or_default() + &tests_summary(report, &built)

@@ -61,7 +61,8 @@ impl Project {
             improves: options.improve.unwrap_or(job.improves),
             memory_mebibytes: options.memory.map(NonZeroUsize::get),
             waivers: remembered.waivers().to_vec(),
-            needs_verilog: remembered.setup() != rtl::Setup::default(),
+            needs_verilog: remembered.needs_verilog(),
+            watches_outputs: remembered.watches_outputs(),
             repository: Repository::around(&self.root).or_else(|| Repository::around(&target.path)),
             top: remembered.top,
             ..job

@@ -98,6 +98,11 @@ impl Project {
         threads(self.flags.jobs.or(self.config.defaults.jobs))
     }
 
+    /// Whether those of every design are to be.
+    pub fn watches_outputs(&self) -> bool {
+        self.flags.outputs.or(self.config.defaults.outputs).unwrap_or(false)
+    }
+
     pub fn limits(&self) -> Limits {
         Limits {
             cores: self.jobs(),

@@ -54,6 +54,10 @@ struct Cuts {
     clocks: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     waivers: Vec<Waiver>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    has_automatic_checks: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    watches_outputs: bool,
 }
 
 fn kept(root: &Path, path: &Path) -> String {
@@ -107,6 +111,8 @@ impl Remembered {
                 as_assumptions: named(&options.as_assumption, old.cuts.as_assumptions),
                 clocks: named(&options.clock, old.cuts.clocks),
                 waivers,
+                has_automatic_checks: options.auto.unwrap_or(old.cuts.has_automatic_checks),
+                watches_outputs: options.outputs.unwrap_or(old.cuts.watches_outputs),
             },
             order: Vec::new(),
             is_found: target.is_found && !was_named,
@@ -133,9 +139,18 @@ impl Remembered {
         if order == usual { Vec::new() } else { order.into_iter().cloned().collect() }
     }
 
-    pub(super) fn setup(&self) -> rtl::Setup {
+    fn setup(&self) -> rtl::Setup {
         let Cuts { assumptions, as_assumptions, clocks, .. } = self.cuts.clone();
         rtl::Setup { assumptions, as_assumptions, clocks }
+    }
+
+    /// It has an option that only Verilog can take, and that would change the verdicts.
+    pub(super) fn needs_verilog(&self) -> bool {
+        self.setup() != rtl::Setup::default() || self.cuts.has_automatic_checks
+    }
+
+    pub(super) fn watches_outputs(&self) -> bool {
+        self.cuts.watches_outputs
     }
 
     pub(super) fn waivers(&self) -> &[Waiver] {
@@ -170,6 +185,8 @@ impl Remembered {
             black_boxes: self.cuts.black_boxes.clone(),
             free: self.cuts.free.clone(),
             setup: self.setup(),
+            has_automatic_checks: self.cuts.has_automatic_checks,
+            keeps_outputs: self.cuts.watches_outputs,
             yosys: options.yosys.clone().map(Into::into),
             ..Verilog::default()
         };

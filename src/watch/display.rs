@@ -6,7 +6,7 @@ use crate::output::{self, BOLD, DIM, RED, YELLOW};
 use crate::present;
 use crate::project::Project;
 use service::News;
-use service::report::{self, ErrorReport, Report, Row, Stage, word};
+use service::report::{self, ErrorReport, OutputRow, Report, Row, Stage, word};
 use service::text::{plain, table};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -83,11 +83,13 @@ impl Display {
         let before = self.replace_latest(&report);
         let is_json = self.is_json;
         let is_live = self.rows().is_some();
-        let has_bad_news = report.has_bad_news(before.as_ref());
+        let has_bad_news =
+            report.has_bad_news(before.as_ref()) || report.outputs_changed_since(before.as_ref()).next().is_some();
         self.around_table(|| {
             output::warn_all(report.warnings_since(before.as_ref()));
-            let needs_explaining = report.findings.iter().any(|finding| !finding.is_repeated && !finding.waived)
-                && report.stage == Stage::Proof;
+            let has_findings = report.findings.iter().any(|finding| !finding.is_repeated && !finding.waived);
+            let needs_explaining =
+                report.stage == Stage::Proof && (has_findings || report.outputs.iter().any(OutputRow::has_changed));
             match report.stage {
                 // Bad news must not wait for the end of a long proof.
                 _ if report.partial && !has_bad_news => {}
@@ -95,7 +97,9 @@ impl Display {
                 _ if report.partial => output::print(&present::verdicts(&report)),
                 // The table says the rest.
                 Stage::Proof | Stage::Tests if is_live && !needs_explaining && !has_bad_news => {}
-                Stage::Replay if is_live => output::print(&present::new_causes(&report, None)),
+                Stage::Replay if is_live => {
+                    output::print(&(present::new_causes(&report, None) + &present::changed_outputs(&report, None)))
+                }
                 Stage::Replay => output::print(&present::replay_summary(&report)),
                 _ => output::print(&present::stage_text(&report, before.as_ref())),
             }
@@ -107,7 +111,12 @@ impl Display {
     fn show_improvement(&mut self, report: Report) {
         let before = self.latest.get(&report.design).and_then(|latest| latest.as_ref()?.as_ref().ok());
         let verdict = |row: &Row| (row.status, row.frame, row.unbounded, row.is_unaudited());
-        let is_same = |before: &Report| before.rows().map(verdict).eq(report.rows().map(verdict));
+        let is_same = |before: &Report| {
+            let outputs = |report: &Report| {
+                Vec::from_iter(report.outputs.iter().map(|row| (row.status, row.frame, row.unbounded)))
+            };
+            before.rows().map(verdict).eq(report.rows().map(verdict)) && outputs(before) == outputs(&report)
+        };
         let warnings: Vec<&str> = report.warnings_since(before).collect();
         let is_news =
             report.has_bad_news(before) || !(report.partial || before.is_some_and(is_same) && warnings.is_empty());
@@ -186,6 +195,9 @@ impl Display {
                 kinds(&mut report.into_iter().flat_map(|report| &report.findings)),
             ]);
             let Some(report) = report else { continue };
+            let outputs = if each > 0 { present::outputs_in_brief(report) } else { None };
+            let each = each - usize::from(outputs.is_some());
+            rows.extend(outputs);
             let mut properties: Vec<_> = report.rows().collect();
             // Where not all fit, those that need attention come first.
             let shown = if properties.len() <= each { each } else { each.saturating_sub(1) };

@@ -1,7 +1,7 @@
 //! `--exec`: the user's command, run when a verdict changes. Details reach it as data, never as shell text.
 
 use crate::output;
-use service::report::{Exit, FindingKind, Report, Row, Stage, Status, word};
+use service::report::{Exit, FindingKind, OutputRow, Report, Row, Stage, Status, word};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Seek, Write};
 use std::process::Command;
@@ -20,7 +20,7 @@ fn troubles(report: &Report) -> Troubles {
     // While the proof goes on, that a verdict is unknown is no news.
     let is_under_way = report.partial && report.stage == Stage::Replay;
     let status = |row: &Row| match row.status {
-        _ if row.waived => None,
+        _ if row.is_excused() => None,
         Status::Fails => Some(Status::Fails),
         Status::Unknown if !is_under_way => Some(Status::Unknown),
         Status::Holds if !is_under_way && row.is_unaudited() => Some(Status::Unknown),
@@ -28,7 +28,11 @@ fn troubles(report: &Report) -> Troubles {
     };
     let rows = report.properties.iter().filter_map(|row| Some((Some(&row.name), word(status(row)?))));
     let findings = report.findings.iter().filter(|finding| finding.exit() == Exit::Misdefined);
-    for (name, trouble) in rows.chain(findings.map(|finding| (finding.property.as_ref(), word(finding.kind)))) {
+    let changed = report.outputs.iter().filter(|row| row.has_changed() && !row.waived);
+    let outputs = changed.map(|row| (Some(&row.name), word(row.status)));
+    for (name, trouble) in
+        rows.chain(outputs).chain(findings.map(|finding| (finding.property.as_ref(), word(finding.kind))))
+    {
         troubles.entry(name.cloned().unwrap_or_default()).or_default().insert(trouble);
     }
     troubles
@@ -78,12 +82,15 @@ fn run(command: &str, report: &Report, changed: &[String]) -> std::io::Result<st
     writeln!(input, "{}", serde_json::to_string(report)?)?;
     input.rewind()?;
     let status = match report.exit() {
+        Exit::Fine if report.outputs.iter().any(OutputRow::has_changed) => "differs",
         Exit::Fine => "holds",
         Exit::Unknown => "unknown",
         Exit::Misdefined => "misdefined",
         Exit::Fails | Exit::BadInput => "fails",
     };
     let failing = report.properties.iter().find(|row| row.status == Status::Fails && changed.contains(&row.name));
+    let differing = report.outputs.iter().find(|row| row.witness.is_some() && changed.contains(&row.name));
+    let files = failing.map(|row| (&row.witness, &row.vcd)).or(differing.map(|row| (&row.witness, &row.vcd)));
     let kinds: BTreeSet<FindingKind> = report.findings.iter().map(|finding| finding.kind).collect();
     let variables = [
         ("CTSWATCH_DESIGN", report.design.clone()),
@@ -91,8 +98,8 @@ fn run(command: &str, report: &Report, changed: &[String]) -> std::io::Result<st
         ("CTSWATCH_STAGE", word(report.stage)),
         ("CTSWATCH_PROPERTIES", changed.iter().map(|name| service::text::plain(name)).collect::<Vec<_>>().join("\n")),
         ("CTSWATCH_FINDINGS", kinds.into_iter().map(word).collect::<Vec<_>>().join(" ")),
-        ("CTSWATCH_WITNESS", failing.and_then(|row| row.witness.clone()).unwrap_or_default()),
-        ("CTSWATCH_VCD", failing.and_then(|row| row.vcd.clone()).unwrap_or_default()),
+        ("CTSWATCH_WITNESS", files.and_then(|(witness, _)| witness.clone()).unwrap_or_default()),
+        ("CTSWATCH_VCD", files.and_then(|(_, vcd)| vcd.clone()).unwrap_or_default()),
     ];
     let variables = variables.map(|(name, value)| (name, value[..value.floor_char_boundary(MOST_BYTES)].to_owned()));
     Command::new("sh").arg("-c").arg(command).envs(variables).stdin(input).status()

@@ -4,6 +4,7 @@
 
 mod design;
 mod display;
+mod found;
 mod hook;
 mod message;
 mod roster;

@@ -1,9 +1,10 @@
 //! Which designs to watch: those that were named, and those that turn up in folders.
 
+use super::found;
 use super::triggers::leading_to;
 use crate::project::{Project, Target, Tree};
 use anyhow::{Result, bail};
-use service::files::{Files, read_limited};
+use service::files::Files;
 use service::paths::{self, absolute};
 use service::source::{is_aiger, is_sby, is_verilog};
 use std::collections::{BTreeMap, BTreeSet};
@@ -92,11 +93,8 @@ impl Roster {
             self.named = self.find_named(&self.project).unwrap_or_else(|_| self.named.clone());
         }
         let Tree { folders, files, links } = Tree::walk(&self.roots, |path| self.project.is_never_searched(path));
-        let is_design = |path: &&PathBuf| {
-            is_aiger(path) || is_sby(path) || (is_verilog(path) && !is_part(path) && has_assertion(path))
-        };
-        let mut found: Vec<Target> =
-            files.iter().filter(is_design).flat_map(|path| self.project.found(path)).flatten().collect();
+        let designs = found::designs(&self.roots, &files, self.project.watches_outputs(), is_part);
+        let mut found: Vec<Target> = designs.into_iter().flat_map(|path| self.project.found(path)).flatten().collect();
         self.folders = folders;
         self.triggers = leading_to(self.roots.iter().chain(&links).map(PathBuf::as_path).chain(self.config.paths()));
 
@@ -108,8 +106,4 @@ impl Roster {
         found.retain(|target| !parts.contains(&target.path));
         found.into_iter().chain(self.named.iter().cloned()).map(|target| (target.name.clone(), target)).collect()
     }
-}
-
-fn has_assertion(path: &Path) -> bool {
-    read_limited(path).is_ok_and(|bytes| rtl::has_assertion(&bmc::decode_text(&bytes)))
 }

@@ -76,10 +76,9 @@ impl Search<'_> {
         let mut entry =
             Entry { path: absolute(path), options, is_found, files: Vec::new(), guesses: Err(String::new()) };
         let mut files = Files::of(&self.project.files);
-        let loaded = guesses::job(self.project, &entry)
-            .source
-            .read(&mut files, self.runner)
-            .and_then(|read| read.load(self.runner));
+        let job = guesses::job(self.project, &entry);
+        let loaded = job.source.read(&mut files, self.runner).and_then(|read| read.load(self.runner));
+        let loaded = loaded.and_then(|loaded| job.complete(loaded, job.watches_outputs));
         unless_cancelled(self.runner)?;
         entry.files = files.paths().filter(|path| files.has_read(path)).map(Path::to_owned).collect();
         if loaded.is_err()

@@ -43,45 +43,16 @@ pub(super) fn of_the_ports(project: &Project, entry: &Entry, loaded: &Loaded, ru
     // A SymbiYosys file has said all this itself.
     let (Some(rtl), false) = (&loaded.rtl, is_sby(&entry.path)) else { return Guesses::default() };
     let inputs = || loaded.nets().iter().filter(|net| net.is_input && net.bits.len() == 1);
-    let resets: Vec<String> =
-        inputs().filter(|net| net.role == Role::Input && !net.feeds_clock).filter_map(active_reset).collect();
     let mut guesses = Guesses {
         top: Some(rtl.top.clone()),
         only_clock: inputs().find(|net| matches!(net.role, Role::Clock { .. })).map(Net::name),
         clocks: inputs().filter(|net| net.feeds_clock).map(Net::name).collect(),
-        reset: (!resets.is_empty()).then(|| resets.join(" && ")),
+        reset: rtl.likely_reset.as_ref().map(|reset| reset.expression.clone()),
         ..Guesses::default()
     };
     let tied = Options { clock: guesses.clocks.clone(), ..entry.options.clone() };
     guesses.can_tie_clocks = !guesses.clocks.is_empty() && job_with(project, entry, &tied).load(runner).is_ok();
     guesses
-}
-
-/// The expression that is true while this input resets, if its name says that it does.
-fn active_reset(net: &Net) -> Option<String> {
-    const STEMS: [&str; 2] = ["reset", "rst"];
-    /// Letters that are commonly joined to the front: asynchronous, synchronous, of a bus, of a side, inverted, input.
-    const PREFIXES: [&str; 10] = ["", "a", "s", "h", "p", "w", "r", "n", "i", "sys"];
-    const LOW: [&str; 5] = ["n", "ni", "b", "l", "bar"];
-    let name = net.path.last()?.to_lowercase();
-    let words: Vec<&str> = name.split('_').collect();
-    let (at, before, after) = words.iter().enumerate().find_map(|(at, word)| {
-        let (before, after) = STEMS.iter().find_map(|stem| word.split_once(stem))?;
-        (PREFIXES.contains(&before) && (["", "i"].contains(&after) || LOW.contains(&after)))
-            .then_some((at, before, after))
-    })?;
-    let rest = &words[at + 1..];
-    // As `reset_value` or `rst_done`, which are about a reset and are none.
-    if !net.path.iter().all(|part| rtl::is_identifier(part))
-        || rest.iter().any(|word| !LOW.contains(word) && !["i", "in"].contains(word))
-    {
-        return None;
-    }
-    let is_low = before == "n"
-        || LOW.contains(&after)
-        || rest.iter().any(|word| LOW.contains(word))
-        || words[..at].last() == Some(&"n");
-    Some(format!("{}{}", if is_low { "!" } else { "" }, net.name()))
 }
 
 /// Proves for a moment under the other guesses, and notes the failures that are up to the inputs.

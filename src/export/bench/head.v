@@ -1,4 +1,5 @@
-// A self-checking bench written by ctswatch. It ends with a non-zero status if a property fails or is x.
+// A self-checking bench written by ctswatch. It ends with a non-zero status if a property fails or is x,
+// or if an output is not what it was in the version that gave the expected values.
 //   $ iverilog -g2012 -s bench -o bench.vvp bench.v SOURCES && vvp bench.vvp
 //   $ verilator --binary -Wno-fatal --top-module bench bench.v SOURCES && obj_dir/Vbench
 // A bench for an AIGER design holds the design, and needs no SOURCES.

@@ -20,7 +20,8 @@ fn literal(lit: Lit) -> String {
 }
 
 impl Bench<'_> {
-    /// Each test is its number of frames, its free state, and then the inputs of each frame.
+    /// Each test is its number of frames, its free state, and then for each frame the inputs, the expected outputs,
+    /// and which of those count.
     fn stream(&self, tests: &[Trace]) -> Vec<bool> {
         let mut bits = Vec::new();
         for test in tests {
@@ -29,7 +30,11 @@ impl Bench<'_> {
             bits.extend(self.0.monitor.latches.iter().map(|&(latch, _)| waves.value(0, latch)));
             let free = self.0.state.iter().filter(|net| net.is_free_state());
             bits.extend(free.flat_map(|net| &net.bits).map(|bit| bit.is_some_and(|bit| waves.value(0, bit.lit))));
-            bits.extend((0..test.frames()).flat_map(|frame| test.inputs(frame)));
+            for (frame, expected) in self.0.expected.values(test).iter().enumerate() {
+                bits.extend(test.inputs(frame));
+                bits.extend(expected.iter().map(|&bit| bit == Some(true)));
+                bits.extend(expected.iter().map(Option::is_some));
+            }
         }
         bits
     }
@@ -62,6 +67,24 @@ impl Bench<'_> {
         }));
         let assumptions = self.0.loaded.design.constraints().iter().map(|&lit| format!(" & {}", literal(lit)));
         text + &format!("  wire assumed = legal{};\n", assumptions.collect::<String>())
+    }
+
+    /// The statements that compare each output with what the stream has for it, from the bit `first` on.
+    fn output_checks(&self, mut first: usize) -> String {
+        let mut text = String::new();
+        for net in self.0.expected.nets.iter().map(|&net| &self.0.loaded.nets()[net]) {
+            let [expected, counts] =
+                [first, first + self.0.expected.bits()].map(|low| format!("in[{low}+:{}]", net.bits.len()));
+            let actual = reference(net);
+            let message = "\"FAIL: test %0d, frame %0d: output %0s is %h, not %h\", test, frame";
+            let complain = format!("$display({message}, {}, {actual}, {expected});", string(&net.name()));
+            let check = format!(
+                "    if (assumed !== 1'b0 && (({actual} ^ {expected}) & {counts}) !== 0) begin {complain} failed = 1; end\n"
+            );
+            text += &self.guarded(net, check);
+            first += net.bits.len();
+        }
+        text
     }
 
     /// Statements that put the design in the first state of a test. `assign` is `=` for the first and `<=` later.
@@ -108,7 +131,8 @@ impl Bench<'_> {
                 .map(|nibble| format!("{:x}", nibble.iter().rev().fold(0, |sum, &bit| 2 * sum + u8::from(bit))));
             format!("    stream[{at}] = {WORD}'h{};\n", digits.collect::<String>())
         };
-        let inputs = self.0.loaded.design.count(SignalKind::Input);
+        let own_inputs = self.0.loaded.design.count(SignalKind::Input);
+        let inputs = own_inputs + 2 * self.0.expected.bits();
         let each_state = |line: &dyn Fn(&Net, usize) -> String| {
             self.0.state.iter().zip(0..).map(|(net, at)| line(net, at)).collect::<String>()
         };
@@ -163,7 +187,7 @@ impl Bench<'_> {
                     .map(|&(latch, next)| format!("      {} <= {};\n", literal(latch), literal(next)))
                     .collect(),
             ),
-            ("CHECKS", self.0.properties.iter().map(check).collect()),
+            ("CHECKS", self.0.properties.iter().map(check).chain([self.output_checks(own_inputs)]).collect()),
         ];
         // One pass, so that a name in the design can never be taken for a field.
         let has_one_clock = self.0.loaded.rtl.as_ref().is_none_or(|rtl| rtl.has_one_clock);

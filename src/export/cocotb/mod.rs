@@ -61,6 +61,9 @@ pub fn files(
         let free = digits(net.bits.iter().flatten().map(|bit| bit.start.is_some() || !bit.is_register));
         json!({"path": net.path, "free": free, "is_forced": net.role == Role::AnyConst})
     };
+    let expected = |bits: &Vec<Option<bool>>| {
+        bits.iter().map(|bit| bit.map_or('-', |bit| char::from(b'0' + u8::from(bit)))).collect::<String>()
+    };
     let test = |trace: &Trace| {
         let waves = harness.loaded.design.simulate(trace);
         let first = |net: &&Net| net.value(&waves, 0).chars().rev().collect::<String>();
@@ -68,8 +71,11 @@ pub fn files(
             "latches": digits(harness.monitor.latches.iter().map(|&(latch, _)| waves.value(0, latch))),
             "registers": state.iter().map(first).collect::<Vec<_>>(),
             "frames": (0..trace.frames()).map(|frame| digits(trace.inputs(frame).iter().copied())).collect::<Vec<_>>(),
+            "expected": harness.expected.values(trace).iter().map(expected).collect::<Vec<_>>(),
         })
     };
+    let output = |&net: &usize| json!({"path": nets[net].path, "width": nets[net].bits.len(), "is_there": harness.is_simulated(&nets[net])});
+    data["outputs"] = harness.expected.nets.iter().map(output).collect();
     data["ports"] = nets.iter().filter(is_driven).map(port).collect();
     data["registers"] = state.iter().map(register).collect();
     data["tests"] = tests.iter().map(test).collect();

@@ -1,4 +1,4 @@
-"""A cocotb test module written by ctswatch. It drives the ports from stimulus.json, and judges the properties.
+"""A cocotb test module written by ctswatch. It drives the ports from stimulus.json, and judges the design.
 
 The properties are gates over the design's named signals, so the simulator need not know assertions. A literal is twice
 the number of a gate, plus one if it is negated. A value is 0, 1, or None for x.
@@ -71,6 +71,21 @@ class Monitor:
         return failing
 
 
+class Outputs:
+    def __init__(self, dut: Handle) -> None:
+        self.ports = [(find(dut, port["path"]) if port["is_there"] else None, port) for port in DATA["outputs"]]
+
+    def differing(self, expected: str) -> list[str]:
+        """`expected` has the bits of all the ports, the lowest first, and a dash where any value will do."""
+        found = []
+        for handle, port in self.ports:
+            own, expected = expected[: port["width"]], expected[port["width"] :]
+            actual = own if handle is None else digits(handle, port["width"])
+            if any(wanted not in ("-", bit) for wanted, bit in zip(own, actual, strict=True)):
+                found.append(f"output {'.'.join(port['path'])} is {actual[::-1]}, not {own[::-1]}")
+        return found
+
+
 def holds_clock(port: dict[str, Any]) -> bool:
     return bool(port["clock"]) or any(port["periods"])
 
@@ -132,7 +147,7 @@ class Driver:
 @cocotb.test()  # type: ignore[untyped-decorator]
 async def stored_tests(dut: Handle) -> None:
     await Timer(SETTLE, "step")
-    driver, monitor = Driver(dut), Monitor(dut)
+    driver, monitor, outputs = Driver(dut), Monitor(dut), Outputs(dut)
     for number, test in enumerate(DATA["tests"]):
         await driver.start(test)
         monitor.start(test["latches"])
@@ -140,5 +155,7 @@ async def stored_tests(dut: Handle) -> None:
             if frame > 0:
                 await driver.advance(inputs)
             failing = monitor.step(inputs)
+            if monitor.is_legal:
+                failing += outputs.differing(test["expected"][frame])
             assert not failing, f"FAIL: test {number}, frame {frame}: {', '.join(failing)}"
     print(f"PASS: {len(DATA['tests'])} tests")
