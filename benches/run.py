@@ -18,6 +18,7 @@ import scale
 import speed
 import unbounded
 import verilog
+import versions
 
 USUAL = [speed.proof, speed.replay, speed.first_answer, speed.incremental, speed.cores, scale.scale, hard_designs.hard]
 LONG = [
@@ -34,6 +35,8 @@ LONG = [
     unbounded.reproof,
     verilog.saves,
     verilog.reading,
+    versions.history,
+    versions.output_edits,
     catch_rate.catch_rate,
     catch_rate.parts,
 ]

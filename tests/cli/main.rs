@@ -1,5 +1,6 @@
 //! The binary, driven as a user drives it. Tests that need the public corpus are ignored unless asked for.
 
+mod automatic;
 mod bad_input;
 mod branches;
 mod cause;
@@ -10,6 +11,7 @@ mod cores;
 mod corpus;
 mod covers;
 mod daemon;
+mod diff;
 mod exports;
 mod findings;
 mod main_job;
@@ -17,6 +19,7 @@ mod manual;
 mod memories;
 mod model;
 mod order;
+mod outputs;
 mod page;
 mod programs;
 mod project;

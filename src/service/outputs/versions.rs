@@ -8,7 +8,7 @@ use crate::job::Job;
 use crate::paths::{self, absolute};
 use crate::source::Source;
 use crate::text::some_of;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use bmc::Runner;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -91,7 +91,9 @@ impl Versions {
         let sources = source.main_files(&job.files).with_context(of_the_old)?;
         let past = past(old, &sources[0]).with_context(of_the_old)?;
         let read_old = |source: &Source, today: &mut Loaded| {
-            read_past(source, (&job.files, &files), &past, (&sources, today), runner).with_context(of_the_old)
+            read_past(source, (&job.files, &files), &past, (&sources, today), runner)
+                .map_err(|error| if old.is_file() { with_path_replaced(&error, &sources[0], old) } else { error })
+                .with_context(of_the_old)
         };
         let mut earlier = Earlier::of(read_old(&source, &mut today)?);
         if !earlier.has_the_frames_of(&today) {
@@ -103,6 +105,13 @@ impl Versions {
         }
         Ok(Versions { today, earlier, content: files.digest(), description })
     }
+}
+
+/// A file that stands in for a source is read under that source's path, but its errors are its own.
+fn with_path_replaced(error: &anyhow::Error, source: &Path, stand_in: &Path) -> anyhow::Error {
+    let [source, stand_in] = [source, stand_in].map(|path| format!("{}:", paths::shown(&absolute(path))));
+    let renamed = |line: &str| line.strip_prefix(&source).map_or(line.to_owned(), |rest| format!("{stand_in}{rest}"));
+    anyhow!(format!("{error:#}").lines().map(renamed).collect::<Vec<_>>().join("\n"))
 }
 
 fn past(old: &Path, first: &Path) -> Result<Arc<dyn Past>> {
