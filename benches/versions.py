@@ -17,6 +17,7 @@ SECONDS = 10
 SECONDS_FOR_YOSYS = 40
 PAIRS_EACH = int(os.environ.get("PAIRS", "50"))
 CHANGING_EACH = 60
+PORT_WARNINGS = "version has these inputs|have other bits than before"
 # The folder of each project's clone, and its sources.
 PROJECTS = {"verilog-axis": "rtl", "picorv32": "picorv32.v"}
 
@@ -76,7 +77,7 @@ def verdict_of(report: Json) -> str:
 
 
 def keeps_its_ports(report: Json) -> bool:
-    is_port_changed = any(re.search(r"\b(input|output)s?\b.* (wide|only)", text) for text in report.get("warnings", []))
+    is_port_changed = any(re.search(PORT_WARNINGS, text) for text in report.get("warnings", []))
     return not is_port_changed and all(output["status"] not in ("added", "removed") for output in report["outputs"])
 
 

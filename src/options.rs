@@ -233,6 +233,7 @@ pub enum Part {
     Probes,
     WrongSignals,
     Pairs,
+    Slips,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]

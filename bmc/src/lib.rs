@@ -51,7 +51,7 @@ pub use diff::{Answer, Diff, Disagreement, Question, Sameness};
 pub use generate::{Corners, TestObserver, corners, generate_streaming, search_near_edit};
 pub use generate::{Generated, MAX_SSA_BYTES, Method, Part, Recipe, Refusal, SsaSize, Strength, generate};
 #[doc(hidden)]
-pub use generate::{Generation, TestNews};
+pub use generate::{Generation, ReadSlips, Slips, TestNews, vary_failing_tests};
 pub use invariant::Invariant;
 #[doc(hidden)]
 pub use prove::Portfolio;

@@ -89,6 +89,7 @@ fn set_recipe(recipe: &mut bmc::Recipe, options: &Options) {
         Part::Probes => bmc::Part::Probes,
         Part::WrongSignals => bmc::Part::WrongSignals,
         Part::Pairs => bmc::Part::Pairs,
+        Part::Slips => bmc::Part::Slips,
     };
     recipe.without = options.without.iter().map(part).collect();
 }

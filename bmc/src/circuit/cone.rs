@@ -19,6 +19,15 @@ impl Cone {
         Cone::under(whole, roots, &whole.constraints)
     }
 
+    /// Its first bad literal is true where one of the roots is, by a last gate for each. The roots follow. Also gives
+    /// what [`Cone::variables`] does.
+    pub fn of_any(whole: &Aig, roots: &[Lit]) -> (Cone, Vec<usize>) {
+        let mut whole = whole.clone();
+        let any = roots.iter().fold(Lit::FALSE, |any, &root| !whole.push_gate(!any, !root));
+        let roots = [&[any], roots].concat();
+        (Cone::of(&whole, &roots), Cone::variables(&whole, &roots))
+    }
+
     /// A cone with every input and latch.
     pub fn of_leaves(whole: &Aig) -> Cone {
         Cone::of(whole, &(1..whole.first_gate()).map(Lit::of).collect::<Vec<_>>())

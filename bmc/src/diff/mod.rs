@@ -28,6 +28,7 @@ const LONGEST_WALK: usize = 200;
 /// A bounded comparison first tries for every frame, since a harmless edit is mostly proved sooner that way.
 const FOR_EVERY_FRAME: Ticks = Ticks::millis(200);
 const FOR_EVERY_FRAME_AND_SIGNAL: Ticks = Ticks(5000);
+const FIRST_TURN: Ticks = Ticks::millis(3000);
 
 /// What is asked of each output.
 #[derive(Clone, Copy, Debug)]
@@ -104,6 +105,8 @@ pub struct Diff<'a> {
     answers: Vec<Answer>,
     random: Random,
     refinements: usize,
+    /// What unrolling gets in its next turn.
+    turn: Ticks,
     has_walked: bool,
     has_tried_every_frame: bool,
 }
@@ -141,6 +144,7 @@ impl<'a> Diff<'a> {
             exact: Arc::new(exact),
             random: random::seeded(0),
             refinements: 0,
+            turn: FIRST_TURN,
             has_walked: false,
             has_tried_every_frame: question.is_unbounded,
         }
@@ -214,18 +218,42 @@ impl<'a> Diff<'a> {
                 let effort = FOR_EVERY_FRAME + FOR_EVERY_FRAME_AND_SIGNAL.for_each(self.versions.today.aig.vars());
                 // On one thread, the same ports get their proofs in every run.
                 let limited = runner.with_jobs(1).for_ticks(effort);
-                while !self.is_done() && !limited.is_stopped() && self.round(Induction::Required, &limited, &mut found)
-                {
-                }
+                self.rounds(Induction::Required, &limited, &mut found);
                 self.answers.iter_mut().for_each(|answer| answer.is_out_of_memory = false);
                 self.has_tried_every_frame = !runner.is_stopped();
-            } else {
-                let induction = if self.question.is_unbounded { Induction::Required } else { Induction::IfCheap };
-                if !self.round(induction, runner, &mut found) {
-                    return;
-                }
+            } else if self.needs_unrolling() {
+                self.take_turns(runner, &mut found);
+            } else if !self.round(self.induction(), runner, &mut found) {
+                return;
             }
         }
+    }
+
+    fn induction(&self) -> Induction {
+        if self.question.is_unbounded { Induction::Required } else { Induction::IfCheap }
+    }
+
+    /// Whether the versions are known to part, and some port has frames left in which it may differ.
+    fn needs_unrolling(&self) -> bool {
+        let mut ports = 0..self.answers.len();
+        ports.clone().any(|port| self.difference(port).is_some())
+            && ports.any(|port| self.is_open(port) && self.lacks_frames(port))
+    }
+
+    /// Short differences are likely, so unrolling goes first. The guesses have a shorter turn, for the ports that the
+    /// edit reaches and does not change.
+    fn take_turns(&mut self, runner: &Runner, found: &mut (impl FnMut(&Port, usize) + Send)) {
+        self.round(Induction::Never, &runner.for_ticks(self.turn), found);
+        self.rounds(self.induction(), &runner.for_ticks(self.turn / 4), found);
+        self.turn = self.turn * 2;
+    }
+
+    fn rounds(&mut self, induction: Induction, runner: &Runner, found: &mut (impl FnMut(&Port, usize) + Send)) {
+        while !self.is_done() && !runner.is_stopped() && self.round(induction, runner, found) {}
+    }
+
+    fn lacks_frames(&self, port: usize) -> bool {
+        self.answers[port].safe_frames < self.frames_asked(port)
     }
 
     /// Whether more time would add nothing.
@@ -250,7 +278,7 @@ impl<'a> Diff<'a> {
         self.versions.ports[port].is_comparable()
             && answer.proof.is_none()
             && !answer.is_out_of_memory
-            && (wants_every_frame || answer.safe_frames < self.frames_asked(port))
+            && (wants_every_frame || self.lacks_frames(port))
     }
 
     /// Random runs, which go on from `start` if there is one.

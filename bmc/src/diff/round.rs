@@ -17,13 +17,19 @@ struct Class {
 
 impl Diff<'_> {
     /// Returns whether it has refuted a guess or found a difference, so that another round may get further.
+    ///
+    /// Without induction it unrolls the exact miter, to the depth at most. Where the versions are known to part, that
+    /// is far easier than to show that none of the alarms goes off.
     pub(super) fn round(
         &mut self,
         induction: Induction,
         runner: &Runner,
         found: &mut (impl FnMut(&Port, usize) + Send),
     ) -> bool {
-        let miter = Arc::new(Miter::new(&self.versions, &self.merges));
+        let miter = match induction {
+            Induction::Never => self.exact.clone(),
+            _ => Arc::new(Miter::new(&self.versions, &self.merges)),
+        };
         let classes = self.classes(&miter, induction);
         tracing::debug!("comparing with {} alarms and {} goals", miter.alarms.len(), classes.len());
         let goals: Vec<Goal> = classes.iter().map(|class| class.goal.clone()).collect();
@@ -35,6 +41,7 @@ impl Diff<'_> {
         let own = runner.child();
         let mut refutations = Vec::new();
         let mut has_found = false;
+        let is_first_difference = (0..self.answers.len()).all(|port| self.answers[port].difference.is_none());
         proof.run(&own, |goal, progress| {
             let class = &classes[goal];
             let Some(trace) = self.take(&miter, class, progress) else { return };
@@ -43,6 +50,10 @@ impl Diff<'_> {
             for &port in &class.ports {
                 if let Some(frame) = waves.first_failure(&self.exact.design.aig, self.exact.differs[port]) {
                     self.note_difference(port, &real.clone().resized(frame + 1), found);
+                    // The caller may now choose to unroll.
+                    if is_first_difference && !miter.alarms.is_empty() {
+                        own.cancel();
+                    }
                     has_found = true;
                 } else if refutations.last() != Some(&trace) {
                     refutations.push(trace.clone());
@@ -59,7 +70,8 @@ impl Diff<'_> {
     fn classes(&self, miter: &Miter, induction: Induction) -> Vec<Class> {
         let bad = &miter.design.aig.bad;
         let mut classes = Vec::<Class>::new();
-        for port in (0..self.answers.len()).filter(|&port| self.is_open(port)) {
+        let has_work = |&port: &usize| self.is_open(port) && (induction != Induction::Never || self.lacks_frames(port));
+        for port in (0..self.answers.len()).filter(has_work) {
             let answer = &self.answers[port];
             let frames = self.frames_asked(port);
             let induction = if answer.difference.is_some() { Induction::Never } else { induction };

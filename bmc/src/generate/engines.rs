@@ -61,12 +61,18 @@ pub(super) struct Generator<'a> {
     setting: Arc<Setting<'a>>,
     pub property: usize,
     previous: Vec<TestSet>,
+    for_slips: Option<TestSet>,
     atpg: Option<Box<Atpg<'a>>>,
 }
 
 impl<'a> Generator<'a> {
-    pub fn new(setting: Arc<Setting<'a>>, property: usize, previous: Vec<TestSet>) -> Generator<'a> {
-        Generator { setting, property, previous, atpg: None }
+    pub fn new(
+        setting: Arc<Setting<'a>>,
+        property: usize,
+        previous: Vec<TestSet>,
+        for_slips: Option<TestSet>,
+    ) -> Generator<'a> {
+        Generator { setting, property, previous, for_slips, atpg: None }
     }
 
     pub fn has_started(&self) -> bool {
@@ -81,7 +87,9 @@ impl<'a> Generator<'a> {
         match recipe.method {
             Method::Faults => {
                 let previous = std::mem::take(&mut self.previous);
-                self.atpg = Some(Box::new(Atpg::new(property_cone, &previous, recipe, bytes, &runner.uninterrupted())));
+                let for_slips = self.for_slips.take();
+                let given = (&previous[..], for_slips.as_slice());
+                self.atpg = Some(Box::new(Atpg::new(property_cone, given, recipe, bytes, &runner.uninterrupted())));
                 None
             }
             Method::Random => Some(Ok(paper::random_tests(&property_cone, recipe, design.most_tests()))),

@@ -4,17 +4,20 @@
 //! last word, however soon the runner stops.
 
 use super::engines::{Generator, LegalTraceSearch, Order, Setting, TestNews};
-use super::{Method, Recipe, Refusal};
+use super::scout::{ReadSlips, Scout, Scouted};
+use super::{Method, Part, Recipe, Refusal};
 use crate::base::{Done, Offer, Plan, Runner, Step, Ticks};
 use crate::circuit::{Design, Trace};
 use crate::sim::TestSet;
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
 /// What the generators of one batch may hold, roughly.
 const BATCH_BYTES: usize = 1 << 30;
 /// The pause between two snapshots of a set doubles from the first of these to the second.
 const PAUSES: [Ticks; 2] = [Ticks::millis(500), Ticks::millis(4000)];
+/// The scout has at most one in so many parts of the budget.
+const PARTS_FOR_THE_SCOUT: u32 = 2;
 
 /// The plan behind [`generate`](super::generate).
 pub struct Generation<'a> {
@@ -25,6 +28,14 @@ pub struct Generation<'a> {
     setting: Option<Arc<Setting<'a>>>,
     /// The properties of later batches, with their earlier sets.
     unbegun: VecDeque<(usize, Vec<TestSet>)>,
+    /// Between its steps.
+    scout: Option<Scout<'a>>,
+    /// It stops when the scout has had its part of the budget.
+    scouts_runner: Runner,
+    /// What it has found for the properties of later batches.
+    for_slips: BTreeMap<usize, TestSet>,
+    /// The budget has cut it short, so no set is finished.
+    is_scout_unfinished: bool,
     batch: Batch,
     waiting: Vec<(Account, Generator<'a>)>,
     running: usize,
@@ -55,6 +66,10 @@ impl<'a> Generation<'a> {
             runner: runner.clone(),
             setting: None,
             unbegun: properties.into(),
+            scout: None,
+            scouts_runner: runner.child(),
+            for_slips: BTreeMap::new(),
+            is_scout_unfinished: false,
             batch: Batch { runner: runner.child(), bytes_for_each: 0 },
             waiting: Vec::new(),
             running: 0,
@@ -62,6 +77,21 @@ impl<'a> Generation<'a> {
             news: Vec::new(),
             spent: Ticks::ZERO,
         }
+    }
+
+    /// The default method then aims at slips in the source first.
+    pub fn with_slips(mut self, read: ReadSlips<'a>) -> Self {
+        let design = self.design;
+        let named = |&(property, _): &(usize, _)| (property, design.properties[property].name());
+        let mut properties: Vec<(usize, &str)> = self.unbegun.iter().map(named).collect();
+        properties.retain(|&(property, _)| !design.properties[property].watches_outputs);
+        if self.recipe.method == Method::Faults && self.recipe.uses(Part::Slips) && !properties.is_empty() {
+            self.scout = Some(Scout::new(read, properties, self.recipe.clone()));
+        }
+        if let Some(left) = self.runner.time_left() {
+            self.scouts_runner.stop_at(self.runner.now() + left / PARTS_FOR_THE_SCOUT);
+        }
+        self
     }
 
     /// What has been found since the last call, each with its property.
@@ -89,6 +119,16 @@ impl<'a> Generation<'a> {
         self.setting = Some(Arc::new(Setting { design: self.design, recipe: self.recipe.clone(), legal }));
     }
 
+    fn after_scout(&mut self, done: Done<Scout<'a>, Scouted>) {
+        self.running -= 1;
+        let Some(scouted) = done.facts.into_iter().next() else {
+            self.scout = Some(done.engine);
+            return;
+        };
+        self.for_slips.extend(scouted.tests);
+        self.is_scout_unfinished = !scouted.is_finished;
+    }
+
     fn begin_batch(&mut self, setting: &Arc<Setting<'a>>) {
         let generator_bytes = 800 * self.design.aig.vars() + 256 * self.design.aig.inputs * self.recipe.depth;
         // The estimates leave out the tests and the solvers at work, and the proof may be running too.
@@ -106,7 +146,8 @@ impl<'a> Generation<'a> {
         self.batch = Batch { runner, bytes_for_each: batch_bytes / count };
         for (property, previous) in self.unbegun.drain(..count) {
             let account = Account { spent: Ticks::ZERO, pause: PAUSES[0], snapshot_due: self.spent + PAUSES[0] };
-            self.waiting.push((account, Generator::new(setting.clone(), property, previous)));
+            self.waiting
+                .push((account, Generator::new(setting.clone(), property, previous, self.for_slips.remove(&property))));
         }
     }
 
@@ -136,7 +177,12 @@ impl<'a> Generation<'a> {
         if !matches!(done.facts.last(), Some(TestNews::Done(_))) {
             self.waiting.push((account, done.engine));
         }
-        self.news.extend(done.facts.into_iter().map(|news| (property, news)));
+        for mut news in done.facts {
+            if let TestNews::Grown(set) | TestNews::Done(Ok(set)) = &mut news {
+                set.is_finished &= !self.is_scout_unfinished;
+            }
+            self.news.push((property, news));
+        }
     }
 }
 
@@ -148,6 +194,11 @@ impl<'a> Plan<'a> for Generation<'a> {
                 let search = LegalTraceSearch { design: self.design, depth: self.recipe.depth };
                 return Some(Step::new(search, (), Ticks::UNLIMITED, &self.runner, Self::after_search));
             };
+            if let Some(scout) = self.scout.take() {
+                self.running += 1;
+                let step = Step::new(scout, (), Ticks::UNLIMITED, &self.scouts_runner, Self::after_scout);
+                return Some(step.on_cores(offer.idle_cores));
+            }
             self.begin_batch(&setting);
         }
         // A core for each generator while there are enough of them, and else several for one step.

@@ -9,13 +9,15 @@ mod generation;
 mod observed;
 mod paper;
 mod property_cone;
+mod scout;
 mod stimulus;
 
-pub use atpg::search_near_edit;
+pub use atpg::{search_near_edit, vary_failing_tests};
 pub use corners::{Corners, corners};
 pub use engines::TestNews;
 pub use generation::Generation;
 pub(crate) use property_cone::PropertyCone;
+pub use scout::{ReadSlips, Slips};
 
 use crate::base::{Runner, Workers};
 use crate::circuit::{Design, Trace};
@@ -53,6 +55,7 @@ pub enum Part {
     Probes,
     WrongSignals,
     Pairs,
+    Slips,
 }
 
 /// How to build test sets.

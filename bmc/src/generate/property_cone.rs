@@ -7,13 +7,14 @@ use crate::circuit::{Cone, Design, Lit, Trace, confirm};
 use crate::cts::{self, Circuit, Halt, Settings, Summary};
 use crate::sim::{Block, LANES, Lanes, Program, Shape, Simulator, TestList, TestSet};
 use rand::Rng;
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// Bits in the tests of one SSA.
 const MOST_BITS: usize = 1 << 31;
 
 pub(crate) struct PropertyCone<'a> {
-    pub design: &'a Design,
+    pub design: Cow<'a, Design>,
     pub cone: Cone,
     pub shape: Shape,
     /// For each variable of the cone, whether it gets no faults. Empty if all do.
@@ -28,7 +29,7 @@ pub(crate) struct PropertyCone<'a> {
 impl<'a> PropertyCone<'a> {
     /// `legal` is a legal trace of the design. Tests get its length.
     pub fn new(design: &'a Design, (name, bad): (&'a str, Lit), legal: &Trace) -> PropertyCone<'a> {
-        PropertyCone::with(design, (name, bad), (Cone::of(&design.aig, &[bad]), Vec::new()), legal)
+        PropertyCone::with(Cow::Borrowed(design), (name, bad), (Cone::of(&design.aig, &[bad]), Vec::new()), legal)
     }
 
     pub fn of_property(design: &'a Design, index: usize, legal: &Trace) -> PropertyCone<'a> {
@@ -36,15 +37,22 @@ impl<'a> PropertyCone<'a> {
         let named = (property.name(), design.aig.bad[index]);
         match property.enable {
             Some(is_checked) if property.watches_outputs => {
-                PropertyCone::with(design, named, design.beside_itself(is_checked), legal)
+                PropertyCone::with(Cow::Borrowed(design), named, design.beside_itself(is_checked), legal)
             }
             _ => PropertyCone::new(design, named, legal),
         }
     }
 
+    /// For a property that fails where one of several does. `is_spared` is for each variable of the design.
+    pub fn of_all(design: Design, properties: &[usize], is_spared: &[bool], legal: &Trace) -> PropertyCone<'a> {
+        let (cone, variables) = Cone::of_any(&design.aig, &design.bad_of(properties));
+        let is_spared = variables.into_iter().map(|var| is_spared.get(var) != Some(&false)).collect();
+        PropertyCone::with(Cow::Owned(design), ("", Lit::FALSE), (cone, is_spared), legal)
+    }
+
     /// The cone may have latches beyond those of the design, if none of them is free.
     fn with(
-        design: &'a Design,
+        design: Cow<'a, Design>,
         (name, bad): (&'a str, Lit),
         (cone, is_spared): (Cone, Vec<bool>),
         legal: &Trace,
@@ -131,6 +139,6 @@ impl<'a> PropertyCone<'a> {
     }
 
     pub fn test_set(&self, blocks: &[Block]) -> TestSet {
-        TestSet::of_blocks(self.design, &self.cone, self.shape, blocks)
+        TestSet::of_blocks(&self.design, &self.cone, self.shape, blocks)
     }
 }

@@ -115,12 +115,15 @@ pub struct Nesting {
     pub jumps: Vec<(Label, Vec<State>)>,
     /// The next assignment is a statement of its own, and no part of a loop's header or of a connection.
     pub is_at_statement: bool,
+    /// The switch that leaves out the assignment that is being made.
+    pub is_dropped: Bit,
 }
 
 impl Default for Nesting {
     fn default() -> Nesting {
         Nesting {
             assertion: None,
+            is_dropped: Bit::ZERO,
             implied: Vec::new(),
             calls: Vec::new(),
             caller_guard: Bit::ONE,

@@ -161,9 +161,10 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     fn logical(&mut self, op: BinaryOp, left: &'a Expr, right: &'a Expr, has_effects: bool) -> Lowered<Word> {
-        let goes_on = self.truth(left)?.negated_if(op == BinaryOp::LogicalOr);
+        let neutral = op != BinaryOp::LogicalOr;
+        let goes_on = self.term(left, neutral)?.negated_if(!neutral);
         self.conditional(goes_on, has_effects, |run, goes_on| {
-            Ok(vec![if goes_on { run.truth(right)? } else { Bit::from(op != BinaryOp::LogicalAnd) }])
+            Ok(vec![if goes_on { run.term(right, neutral)? } else { Bit::from(op != BinaryOp::LogicalAnd) }])
         })
     }
 

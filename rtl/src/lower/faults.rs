@@ -5,10 +5,12 @@
 use super::Lowering;
 use super::context::Mode;
 use super::run::Run;
+use super::slips::Slip;
 use crate::circuit::{FAULT_SCOPE, Role};
 use crate::netlist::{Bit, Net, Node, Word};
 use crate::place::Place;
 use crate::source_map::SiteId;
+use crate::tree::Expr;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
@@ -18,12 +20,15 @@ pub struct Faults {
     /// A constant in a blocking assignment may bound a loop, and then must stay one.
     pub spares_constants: bool,
     /// For each statement, the inputs that clear and set each bit, in all its instances and all turns of its loops.
-    inputs: FxHashMap<Place, (SiteId, Word)>,
+    pub inputs: FxHashMap<Place, (SiteId, Word)>,
+    /// The faults are [slips](super::slips) instead, and the inputs their switches.
+    pub are_slips: bool,
+    pub switches: FxHashMap<(*const Expr, Slip), Bit>,
 }
 
 impl Faults {
-    pub fn sparing(spared: FxHashSet<Place>, spares_constants: bool) -> Faults {
-        Faults { spared, spares_constants, ..Faults::default() }
+    pub fn sparing(spared: FxHashSet<Place>, spares_constants: bool, are_slips: bool) -> Faults {
+        Faults { spared, spares_constants, are_slips, ..Faults::default() }
     }
 }
 
@@ -34,6 +39,7 @@ impl Run<'_, '_, '_> {
         let is_kept_constant = (!may_be_constant || faults.spares_constants && self.process.mode == Mode::Level)
             && word.iter().all(|bit| bit.constant().is_some());
         if is_kept_constant
+            || faults.are_slips
             || faults.spared.contains(&self.process.item)
             || matches!(self.process.mode, Mode::Initial | Mode::Settled | Mode::Waiting)
         {

@@ -31,6 +31,7 @@ mod run;
 mod sampling;
 mod select;
 mod signals;
+mod slips;
 mod state;
 mod statement;
 mod statics;
@@ -165,12 +166,14 @@ fn lower_until_settled(
     };
     let mut netlist = pass.netlist?;
     netlist.withhold_what_reads_stand_ins();
-    if sources.has_faults {
+    if sources.has_faults || sources.has_slips {
         let mut with_faults = |spares_constants| {
-            let faults = Some(Faults::sparing(pass.clock_makers.clone(), spares_constants));
-            lower_with(tree, sources, files, Plan { switches, tracks_z, stand_ins: &[], faults }).netlist
+            let faults = Some(Faults::sparing(pass.clock_makers.clone(), spares_constants, sources.has_slips));
+            let stand_ins = if sources.has_slips { &stand_ins[..] } else { &[] };
+            lower_with(tree, sources, files, Plan { switches, tracks_z, stand_ins, faults }).netlist
         };
         netlist = with_faults(false).or_else(|_| with_faults(true))?;
+        netlist.withhold_what_reads_stand_ins();
     }
     Ok(netlist)
 }
@@ -183,7 +186,7 @@ fn lower_with(tree: &Tree, sources: &Sources, files: &mut SourceFiles, plan: Pla
         lowering.hash_definitions();
     }
     let mut drivers = Vec::new();
-    if sources.has_faults {
+    if sources.has_faults || sources.has_slips {
         drivers.extend(lowering.signals.drives.iter().map(|drive| (drive.wire, drive.place)));
     }
     let lowered = lowered.map(|()| lowering.connect_drivers());

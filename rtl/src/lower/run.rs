@@ -215,8 +215,13 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         }
         let graph = &mut self.lowering.netlist.graph;
         let mut values = value.iter();
+        let is_clocked = matches!(self.process.mode, Mode::Clocked(_));
+        let unless_dropped =
+            if self.nesting.is_dropped == Bit::ZERO { when } else { graph.and(when, !self.nesting.is_dropped) };
         self.state.update(bank, variable, declared.width as usize, start..start + value.len(), |cell| {
             let value = graph.settled(*values.next().expect("one for each cell"));
+            // To drop the only assignment of combinational logic would make a latch.
+            let when = if is_clocked || cell.is_assigned == Bit::ONE { unless_dropped } else { when };
             *cell = Cell { is_assigned: when, value }.over(graph, *cell);
         });
     }

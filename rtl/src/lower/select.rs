@@ -3,6 +3,7 @@
 use super::context::Mode;
 use super::expression::{align_left, stream_blocks};
 use super::run::Run;
+use super::slips::Slip;
 use super::{Lowered, no_model};
 use crate::netlist::{Bit, Index, Node, Word, words};
 use crate::tree::{Expr, ExprKind, Select, VariableId};
@@ -235,7 +236,12 @@ impl<'a> Run<'_, 'a, '_> {
             ExprKind::Unpack { parts } => self.unpack(parts, &word, is_nonblocking)?,
             _ => {
                 let pieces = self.pieces(target)?;
-                self.store(&pieces, &word, is_nonblocking)?;
+                if is_statement && !is_local {
+                    self.nesting.is_dropped = self.switch(Slip::Dropped, target);
+                }
+                let stored = self.store(&pieces, &word, is_nonblocking);
+                self.nesting.is_dropped = Bit::ZERO;
+                stored?;
             }
         }
         Ok(word)

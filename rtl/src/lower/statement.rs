@@ -49,8 +49,9 @@ impl<'a> Run<'_, 'a, '_> {
             StatementKind::If { condition, then, otherwise, promise } => {
                 promise.map_or(Ok(()), |promise| self.check_if(promise, statement))?;
                 let reads = self.reads.wires.len();
-                let condition = self.truth(condition)?;
-                let condition = self.with_faults(vec![condition], false)[0];
+                let truth = self.truth(condition)?;
+                let truth = self.with_slips(truth, condition, otherwise.as_deref())?;
+                let condition = self.with_faults(vec![truth], false)[0];
                 self.either(condition, self.reads.wires.len() > reads, [Some(then), otherwise.as_deref()])
             }
             StatementKind::Case { kind, subject, arms, default, promise } => {

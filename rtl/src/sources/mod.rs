@@ -44,6 +44,9 @@ pub struct Sources {
     pub has_free_clocks: bool,
     /// Gives each assignment and condition inputs that put [faults](crate::Circuit::faults) into it.
     pub has_faults: bool,
+    /// Those inputs each switch on a slip instead: a dropped assignment or term, a stuck condition, swapped branches.
+    #[doc(hidden)]
+    pub has_slips: bool,
     /// The files whose assertions count as assumptions.
     pub assumed: Vec<PathBuf>,
     /// The files whose `restrict` statements are left out.

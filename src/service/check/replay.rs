@@ -4,12 +4,13 @@
 
 use super::alarm::Alarm;
 use super::input::{Input, Mode};
-use super::known::{Stored, in_order_of_replay};
+use super::known::{Stored, generated, in_order_of_replay};
 use super::verdict::{Verdict, Verdicts};
 use crate::design::{PropertyId, indices};
 use crate::outputs::Comparison;
 use crate::report::By;
 use bmc::{TestSet, Trace};
+use std::collections::HashSet;
 use store::Opened;
 
 /// Tests that take longer than this to read get a first look.
@@ -44,6 +45,7 @@ pub(super) fn replay(input: &Input, stored: &Stored, first_look: Option<Witnesse
     for (witness, earlier) in witnesses.iter_mut().zip(first_look.into_iter().flatten()) {
         *witness = witness.take().or(earlier);
     }
+    vary(input, stored, &mut witnesses, alarm);
     for set in stored.counterexamples().filter(|set| input.job.is_unbounded && set.frames() > input.depth()) {
         let frames = set.frames().min(input.design().max_depth());
         let found = bmc::replay(input.design(), &indices(&input.chosen), &[set], frames, input.runner);
@@ -56,6 +58,27 @@ pub(super) fn replay(input: &Input, stored: &Stored, first_look: Option<Witnesse
     }
     let verdicts = witnesses.into_iter().map(|witness| Verdict { witness, ..Verdict::open(By::Replay) });
     Some(input.chosen.iter().copied().zip(verdicts).collect())
+}
+
+/// Where a property that has a set has begun to fail, variants of the failing tests are tried on the others.
+fn vary(input: &Input, stored: &Stored, witnesses: &mut Witnesses, alarm: &Alarm) {
+    let with_sets = stored.entry.properties.iter().filter(|record| generated(&record.batches).next().is_some());
+    let with_sets: HashSet<&str> = with_sets.map(|record| record.name.as_str()).collect();
+    let is_news = |&at: &usize| with_sets.contains(input.loaded[input.chosen[at]].key.as_str());
+    let assertions = (0..witnesses.len()).filter(|&at| input.loaded[input.chosen[at]].is_assertion());
+    let (failing, passing): (Vec<usize>, Vec<usize>) = assertions.partition(|&at| witnesses[at].is_some());
+    let mut places: Vec<usize> = failing.into_iter().filter(is_news).collect();
+    if places.is_empty() || passing.is_empty() {
+        return;
+    }
+    places.extend(passing);
+    let properties: Vec<usize> = places.iter().map(|&at| input.chosen[at].index()).collect();
+    let mut found: Witnesses = places.iter().map(|&at| witnesses[at].take()).collect();
+    bmc::vary_failing_tests(input.design(), (&properties, &mut found), &stored.tests, input.depth(), input.runner);
+    for (at, witness) in places.into_iter().zip(found) {
+        witness.iter().for_each(|witness| alarm.ring(input.chosen[at], witness.frames() - 1, By::Replay));
+        witnesses[at] = witness;
+    }
 }
 
 /// Runs them on the baseline too, and notes the outputs that differ.

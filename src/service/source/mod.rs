@@ -75,6 +75,13 @@ impl Source {
         Some(Source::Verilog(Verilog { has_faults: true, ..self.verilog(table).ok()?? }.into()))
     }
 
+    /// The same Verilog, with inputs that switch on slips in its statements. Only our own reader can add those.
+    pub fn with_slips(&self, table: &FileTable) -> Option<Source> {
+        let design = self.verilog(table).ok()??;
+        let is_for_yosys = design.yosys.is_some() || design.script.is_some();
+        (!is_for_yosys).then(|| Source::Verilog(Verilog { has_slips: true, ..design }.into()))
+    }
+
     fn changed(&self, change: impl Fn(&mut Verilog)) -> Source {
         let mut source = self.clone();
         match &mut source {

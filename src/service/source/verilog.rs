@@ -29,6 +29,7 @@ pub struct Verilog {
     pub is_for_simulation: bool,
     pub has_free_clocks: bool,
     pub has_faults: bool,
+    pub has_slips: bool,
     pub has_automatic_checks: bool,
     /// Its outputs matter, and not only what its assertions read.
     pub keeps_outputs: bool,
@@ -84,6 +85,7 @@ impl Verilog {
         sources.has_free_clocks = self.has_free_clocks;
         sources.setup = self.setup.clone();
         sources.has_faults = self.has_faults;
+        sources.has_slips = self.has_slips;
         sources.has_automatic_checks = self.has_automatic_checks;
         let needs_everything =
             self.has_faults || self.is_for_simulation || self.has_automatic_checks || self.keeps_outputs;

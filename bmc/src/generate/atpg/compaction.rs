@@ -17,7 +17,8 @@ pub(super) fn compact(faults: &FaultList, pool: &Pool, least: Legality, is_finis
     let allowed: Vec<usize> = (0..pool.len()).filter(|&test| pool.records[test].legality >= least).collect();
     let sampled = |test: usize| {
         let record = &pool.records[test];
-        u64::from(record.sampled) + u64::from(record.origin == Origin::Previous && !is_finished)
+        u64::from(record.sampled)
+            + u64::from(record.origin == Origin::Slip || (record.origin == Origin::Previous && !is_finished))
     };
     let mut ranked = rank(faults, pool.len(), &allowed, sampled);
 

@@ -52,6 +52,7 @@ impl Fault {
         let reads = |left, right, excitation| (Fault::single(var, [left, right], false), excitation);
         let mut faults = Vec::new();
         match node {
+            Node::Gate([Lit::FALSE, Lit::TRUE]) => faults.push(reads(Lit::TRUE, Lit::TRUE, 0b0110)),
             Node::Gate([lit, Lit::TRUE] | [Lit::TRUE, lit]) => faults.extend([
                 reads(Lit::FALSE, Lit::TRUE, 0b1000),
                 reads(Lit::TRUE, Lit::TRUE, 0b0110),

@@ -73,6 +73,26 @@ impl<'a> FaultSimulator<'a> {
         frames
     }
 
+    /// Each trial with each of the netlist's members that fails in it.
+    pub fn broken_members(&mut self, trials: &[Trial]) -> Vec<(usize, usize)> {
+        let netlist = self.netlist;
+        let mut broken = Vec::new();
+        for (number, trials) in trials.chunks(LANES).enumerate() {
+            let block = self.block(trials.iter().map(|trial| trial.1));
+            let mut failing = vec![Lanes::NONE; netlist.members.len()];
+            self.rewind(&block, &injections(trials), |_, values| {
+                let legal = block.live & value(values, netlist.legal);
+                for (lanes, &bad) in failing.iter_mut().zip(&netlist.members) {
+                    *lanes = *lanes | value(values, bad) & legal;
+                }
+            });
+            for (member, lanes) in failing.into_iter().enumerate() {
+                broken.extend(lanes.iter().map(|lane| (number * LANES + lane, member)));
+            }
+        }
+        broken
+    }
+
     /// Shows `visit` the value of every variable in each frame, from the last in which a test is legal down to 0.
     pub fn rewind(&mut self, block: &Block, injections: &[Injection], mut visit: impl FnMut(usize, &[Lanes])) {
         let mut state = self.initial_state(block);

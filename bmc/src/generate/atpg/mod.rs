@@ -37,9 +37,11 @@ mod pool;
 mod tactics;
 
 // The same engines, on an edited design.
+mod aftermath;
 mod edit;
 mod near_edit;
 
+pub use aftermath::vary_failing_tests;
 pub use near_edit::search_near_edit;
 
 use super::property_cone::PropertyCone;
@@ -55,6 +57,7 @@ use netlist::Netlist;
 use planner::Planner;
 use pool::{Applicant, Legality, Origin, Pool};
 use rand::{Rng, SeedableRng};
+use std::collections::BTreeSet;
 use tactics::{Situation, Tactic};
 
 /// Work is counted and not timed, so that runs repeat. The unit is about a nanosecond.
@@ -66,6 +69,7 @@ const TICKS_FOR_A_JOB: Ticks = Ticks(50_000);
 const MOST_SET_BITS: usize = 1 << 28;
 /// Tests for each fault while the set has room. An edit is never quite a modelled fault.
 const DETECTIONS: u8 = 16;
+const TESTS_FOR_A_SLIP: usize = 4;
 
 pub(super) struct Atpg<'a> {
     property_cone: PropertyCone<'a>,
@@ -85,10 +89,11 @@ pub(super) struct Atpg<'a> {
 }
 
 impl<'a> Atpg<'a> {
-    /// Takes little time, and leaves a valid set. Solvers that are kept between steps may take about `bytes`.
+    /// Takes little time, and leaves a valid set. Solvers that are kept between steps may take about `bytes`. The set
+    /// starts from the `previous` ones, and keeps the tests `for_slips`.
     pub fn new(
         property_cone: PropertyCone<'a>,
-        previous: &[TestSet],
+        (previous, for_slips): (&[TestSet], &[TestSet]),
         recipe: &Recipe,
         bytes: usize,
         runner: &Runner,
@@ -100,14 +105,14 @@ impl<'a> Atpg<'a> {
         let mut pool = Pool::new(&netlist);
         let mut admit = |block: Block, origin, random: &mut Random| {
             // Steering is the dear part, and old tests seldom need it.
-            let needed_frames = if origin == Origin::Previous && runner.is_stopped() { usize::MAX } else { 0 };
+            let is_left_alone = origin == Origin::Slip || (origin == Origin::Previous && runner.is_stopped());
+            let needed_frames = if is_left_alone { usize::MAX } else { 0 };
             let tests = netlist.patterns(&block, random).into_iter();
             pool.admit(&tests.map(|test| Applicant { test, origin, needed_frames }).collect::<Vec<_>>(), random);
         };
-        for block in
-            BoundTests::new(property_cone.design, &property_cone.cone, previous, property_cone.shape.frames).iter()
-        {
-            admit(block, Origin::Previous, &mut random);
+        for (sets, origin) in [(for_slips, Origin::Slip), (previous, Origin::Previous)] {
+            let bound = BoundTests::new(&property_cone.design, &property_cone.cone, sets, property_cone.shape.frames);
+            bound.iter().for_each(|block| admit(block, origin, &mut random));
         }
         for _ in 0..if recipe.uses(Part::Simulation) { 2 } else { 0 } {
             admit(stimulus::tempered(property_cone.shape, &mut random), Origin::Unmodelled, &mut random);
@@ -238,14 +243,33 @@ impl<'a> Atpg<'a> {
         ranked.truncate(self.most_tests);
         let mut is_kept = vec![false; self.pool.len()];
         ranked.iter().for_each(|&test| is_kept[test] = true);
-        let tests: Vec<&Pattern> = ranked.iter().map(|&test| &self.pool.tests[test]).collect();
-        let blocks: Vec<Block> = tests.chunks(LANES).map(|tests| self.stored_form(tests)).collect();
         Generated {
-            tests: self.property_cone.test_set(&blocks),
+            tests: self.set_of(&ranked),
             strength: Some(self.faults.strength(|test| is_kept[test as usize])),
             is_finished: self.is_finished,
             ssa: None,
         }
+    }
+
+    /// For a cone of several properties: the tests that catch faults, for each property that they then break.
+    pub fn tests_by_member(&self) -> Vec<TestSet> {
+        let caught = self.faults.entries.iter().flat_map(|entry| {
+            entry.detections.iter().take(TESTS_FOR_A_SLIP).map(|detection| (entry.fault, detection.test as usize))
+        });
+        let (trials, numbers): (Vec<_>, Vec<_>) =
+            caught.map(|(fault, test)| ((fault, &self.pool.tests[test]), test)).unzip();
+        let mut tests = vec![BTreeSet::new(); self.netlist.members.len()];
+        for (trial, member) in FaultSimulator::new(&self.netlist).broken_members(&trials) {
+            tests[member].insert(numbers[trial]);
+        }
+        let set_of = |tests: BTreeSet<usize>| self.set_of(&Vec::from_iter(tests));
+        tests.into_iter().map(set_of).collect()
+    }
+
+    fn set_of(&self, numbers: &[usize]) -> TestSet {
+        let tests: Vec<&Pattern> = numbers.iter().map(|&test| &self.pool.tests[test]).collect();
+        let blocks: Vec<Block> = tests.chunks(LANES).map(|tests| self.stored_form(tests)).collect();
+        self.property_cone.test_set(&blocks)
     }
 
     fn stored_form(&self, tests: &[&Pattern]) -> Block {

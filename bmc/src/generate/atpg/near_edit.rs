@@ -14,7 +14,7 @@ use super::path_tracing::CriticalPaths;
 use super::test_solver::{Search, TestSolver};
 use crate::base::random::{self, Random};
 use crate::base::{Runner, Ticks};
-use crate::circuit::{Cone, Design, Lit, Trace, confirm};
+use crate::circuit::{Cone, Design, Trace, confirm};
 use crate::sim::{Block, BoundTests, LANES, Pattern, Program, Simulator, TestSet};
 use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom, SliceRandom};
@@ -32,12 +32,7 @@ pub fn search_near_edit(
     runner: &Runner,
 ) -> Vec<Option<Trace>> {
     let bad = today.bad_of(properties);
-    let mut whole = today.aig.clone();
-    let any_bad = bad.iter().fold(Lit::FALSE, |any, &lit| {
-        whole.gates.push([!any, !lit]);
-        !Lit::of(whole.vars() - 1)
-    });
-    let cone = Cone::of(&whole, &[any_bad]);
+    let (cone, _) = Cone::of_any(&today.aig, &bad);
     let netlist = Netlist::new(&cone.aig, depth);
     let edit = Edit::find(baseline, today, (&cone, cone.aig.gates.len().saturating_sub(bad.len())), &netlist);
     let mut search = NearEdit {

@@ -18,6 +18,8 @@ pub(crate) struct Netlist {
     /// The constraints have held in every frame up to and including this one.
     pub legal: Lit,
     pub bad: Lit,
+    /// Where the property stands for several, the bad literal of each.
+    pub members: Vec<Lit>,
     pub has_constraints: bool,
     /// For each variable, whether it gets no faults although the cone has it. Empty if there is none.
     is_spared: Vec<bool>,
@@ -26,7 +28,7 @@ pub(crate) struct Netlist {
 }
 
 impl Netlist {
-    /// For the first bad literal of `cone`.
+    /// For the first bad literal of `cone`. Any others are its members.
     pub fn new(cone: &Aig, frames: usize) -> Netlist {
         let mut aig = Aig { inputs: cone.inputs + 1, ..cone.clone() };
         for lit in aig.lits_mut() {
@@ -52,7 +54,7 @@ impl Netlist {
         aig.latches[cone.latches.len() + 1].next = legal;
         let own_bad = aig.bad[0];
         let bad = aig.push_gate(own_bad, legal);
-        aig.bad = vec![bad];
+        let members = std::mem::replace(&mut aig.bad, vec![bad]).split_off(1);
         let shape = Shape::of(&aig, frames);
         let noise = aig.input(cone.inputs);
         Netlist {
@@ -62,6 +64,7 @@ impl Netlist {
             at_start,
             legal,
             bad,
+            members,
             has_constraints: !cone.constraints.is_empty(),
             is_spared: Vec::new(),
             own_gates: cone.gates.len(),

@@ -15,6 +15,8 @@ pub(super) enum Origin {
     Unmodelled,
     /// It catches a fault.
     Earned,
+    /// It shows a slip in the source.
+    Slip,
 }
 
 /// How far a test obeys the constraints of the circuit as it is. A fault may change them.

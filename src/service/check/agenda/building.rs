@@ -32,9 +32,13 @@ impl<'a> Building<'a> {
     pub fn new(check: Check<'a>, order: Order, previous: Vec<(usize, Vec<TestSet>)>, runner: &Runner) -> Building<'a> {
         let runner = runner.with_own_time();
         runner.stop_at(check.input.job.budget);
+        let mut generation = Generation::new(check.input.design(), previous, sets::recipe(check.input), &runner);
+        if check.input.loaded.rtl.is_some() && !check.input.job.budget.is_zero() {
+            generation = generation.with_slips(Box::new(|runner| sets::read_slips(check.input.job, runner)));
+        }
         Building {
             check,
-            generation: Generation::new(check.input.design(), previous, sets::recipe(check.input), &runner),
+            generation,
             runner,
             sets: order.kept.iter().map(|&property| (property, Err(NoSet::Evidence))).collect(),
             order,

@@ -5,5 +5,5 @@ mod order;
 mod requests;
 
 pub(super) use claims::{fitting, is_finished, strength};
-pub(super) use order::{Order, recipe};
+pub(super) use order::{Order, read_slips, recipe};
 pub(super) use requests::{Holdings, requests};

@@ -7,7 +7,8 @@ use crate::check::input::{Input, Mode};
 use crate::check::known::{Known, Stored};
 use crate::check::results::Set;
 use crate::design::PropertyId;
-use bmc::{Generated, Recipe, TestSet};
+use crate::job::Job;
+use bmc::{Generated, Recipe, Runner, Slips, TestSet};
 use std::collections::{BTreeMap, BTreeSet};
 use store::Claim;
 
@@ -67,4 +68,12 @@ pub(in crate::check) fn recipe(input: &Input) -> Recipe {
         recipe.seed = recipe.seed.wrapping_add(u64::from(round) + 1);
     }
     recipe
+}
+
+/// The files may have changed since the check read them. That does no harm, since any stimulus is real.
+pub(in crate::check) fn read_slips(job: &Job, runner: &Runner) -> Option<Slips> {
+    let loaded = job.source.with_slips(&job.files)?.load(&job.files, runner);
+    let loaded = loaded.inspect_err(|error| tracing::debug!("{}: no slips: {error:#}", job.name)).ok()?;
+    let switches = loaded.rtl?.faults.into_iter().flat_map(|(_, inputs)| inputs).collect();
+    Some(Slips { design: loaded.design, switches })
 }
