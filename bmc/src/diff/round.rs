@@ -4,7 +4,7 @@ use super::miter::Miter;
 use super::{Diff, Sameness};
 use crate::base::Runner;
 use crate::change::Port;
-use crate::circuit::Trace;
+use crate::circuit::{Lit, Trace};
 use crate::prove::{Goal, Induction, Outcome, Progress, Proof, Verdict};
 use std::sync::Arc;
 
@@ -47,18 +47,21 @@ impl Diff<'_> {
             let Some(trace) = self.take(&miter, class, progress) else { return };
             let real = self.exact.adopt(&trace);
             let waves = self.exact.design.simulate(&real);
-            for &port in &class.ports {
-                if let Some(frame) = waves.first_failure(&self.exact.design.aig, self.exact.differs[port]) {
-                    self.note_difference(port, &real.clone().resized(frame + 1), found);
-                    // The caller may now choose to unroll.
-                    if is_first_difference && !miter.alarms.is_empty() {
-                        own.cancel();
-                    }
-                    has_found = true;
-                } else if refutations.last() != Some(&trace) {
-                    refutations.push(trace.clone());
-                    own.cancel();
-                }
+            let is_real =
+                |&port: &usize| waves.first_failure(&self.exact.design.aig, self.exact.differs[port]).is_some();
+            let real_ones = class.ports.iter().copied().filter(is_real).count();
+            if real_ones > 0 {
+                // The walk notes these, and other ports mostly differ soon after.
+                self.walk(Some(&real), runner, found);
+                has_found = true;
+            }
+            let is_refuted = real_ones < class.ports.len();
+            if is_refuted && refutations.last() != Some(&trace) {
+                refutations.push(trace);
+            }
+            // After the first difference, the caller may choose to unroll.
+            if is_refuted || (is_first_difference && !miter.alarms.is_empty()) {
+                own.cancel();
             }
         });
         for trace in &refutations {
@@ -74,7 +77,11 @@ impl Diff<'_> {
         for port in (0..self.answers.len()).filter(has_work) {
             let answer = &self.answers[port];
             let frames = self.frames_asked(port);
-            let induction = if answer.difference.is_some() { Induction::Never } else { induction };
+            let induction = match answer.difference {
+                Some(_) => Induction::Never,
+                None if bad[port] == Lit::FALSE => self.induction(),
+                None => induction,
+            };
             let goal = Goal::new(port, answer.safe_frames.min(frames)..frames).with_induction(induction);
             match classes.iter_mut().find(|class| bad[class.ports[0]] == bad[port] && class.goal.asks_the_same(&goal)) {
                 Some(class) => class.ports.push(port),
