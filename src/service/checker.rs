@@ -184,6 +184,7 @@ impl<'a> Relay<'a> {
         let order = &self.checker.order;
         let opened = order.storage.open(&order.design)?;
         let mut job = (order.job)(opened.as_ref().map(Opened::records));
+        job.is_in_background = order.is_in_background;
         if let Mode::Improve { round } = mode {
             job.timeout = Some(for_round(job.timeout.unwrap_or(FIRST_INDUCTION), round));
             job.budget = for_round(job.budget, round);

@@ -51,6 +51,8 @@ pub struct Job {
     pub repository: Option<Repository>,
     /// Whether a check in the background goes on with it when idle.
     pub improves: bool,
+    /// The checker sets this.
+    pub is_in_background: bool,
     /// Where witnesses and waveforms go, if not into the store.
     pub traces: Option<PathBuf>,
 }
@@ -120,6 +122,7 @@ impl Job {
             needs_verilog: false,
             repository: None,
             improves: true,
+            is_in_background: false,
             traces: None,
         }
     }

@@ -88,3 +88,14 @@ fn every_error_of_a_file_is_shown() {
     sandbox.write("top.sv", "module top(input a);\n  wire b = c;\n  wire d = e;\n  always @* assert (a);\nendmodule\n");
     sandbox.run(&["prove", "top.sv"]).exits(2).says("top.sv:2:12: error").says("top.sv:3:12: error");
 }
+
+#[test]
+fn a_parameter_that_switches_an_assertion_off_is_no_mistake_wherever_it_stands_in_the_condition() {
+    let design = |condition: &str| {
+        format!("module d #(P = 0) (input x, y); always @* if ({condition}) off: assert (y); endmodule")
+    };
+    for condition in ["P && x", "x && P", "x && P > 0 && y", "!(x || !P)"] {
+        Sandbox::new().recheck("d.sv", design(condition)).exits(0).finds(&[]).says("never run with these parameters");
+    }
+    Sandbox::new().recheck("d.sv", design("x && !P && !x")).exits(3).finds(&["vacuous"]);
+}

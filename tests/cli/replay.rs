@@ -123,3 +123,57 @@ fn a_clock_in_a_wider_port_or_on_an_undriven_wire_ticks_in_each_export() {
         assert_eq!(witness["clocks"][0]["edge"], edge[..7]);
     }
 }
+
+/// The assertion reads `opens`, which is the very gate of the guard, so no fault of a gate can tell the two apart.
+#[test]
+fn a_guard_that_shares_its_gates_with_the_assertion_is_a_target() {
+    let design = "module lock(input clk, input [23:0] key, input [23:0] pin);
+      reg open = 0, was_right = 0;
+      always @(posedge clk) begin
+        was_right <= key == 24'hc0ffee && pin == 24'h5eed00;
+        open <= 0;
+        if (key == 24'hc0ffee && pin == 24'h5eed00) open <= 1;
+      end
+      reg twice = 0, flag = 0;
+      always @(posedge clk) begin
+        flag <= 0;
+        twice <= key == 24'hbada55 && pin == 24'hfacade;
+        if (key == 24'hbada55) flag <= 1;
+        else if (pin == 24'hfacade) flag <= 0;
+      end
+      always @* only_by_key: assert (!open || was_right);
+      always @* key_first: assert (!twice || flag);
+    endmodule";
+    let dropped_term = ("if (key == 24'hc0ffee && pin", "if (pin");
+    let swapped = (
+        "if (key == 24'hbada55) flag <= 1;\n        else if (pin == 24'hfacade) flag <= 0;",
+        "if (pin == 24'hfacade) flag <= 0;\n        else if (key == 24'hbada55) flag <= 1;",
+    );
+    let sandbox = Sandbox::new();
+    sandbox.write("lock.sv", design);
+    // Without probes and the SSA, what is left of the generator for gates aims at single pins.
+    sandbox.run(&["build", "lock.sv", "--depth", "3", "--without", "probes", "--without", "ssa"]).exits(0);
+    for ((from, to), broken) in [(dropped_term, "only_by_key"), (swapped, "key_first")] {
+        sandbox.write("lock.sv", design.replace(from, to));
+        assert_eq!(sandbox.json(&["recheck", "--replay-only"]).exits(1).row(broken)["status"], "fails");
+    }
+}
+
+#[test]
+fn variants_of_a_failing_test_break_the_assertions_that_no_stored_test_does() {
+    let design = "module top(input clk, input [15:0] key, input [1:0] next);
+      reg [4:0] path = 0;
+      wire slipped = 0;
+      always @(posedge clk) path <= {path[3] && next == 1, path[2] && next == 2, path[1] && next == 0, path[0] && next == 3, slipped};
+      always @* begin first: assert (!path[0]); second: assert (!path[1]); last: assert (!path[4]); end
+    endmodule";
+    let sandbox = Sandbox::new();
+    sandbox.write("top.sv", design.replace("slipped = 0", "slipped = key == 16'hbeef"));
+    // This leaves a counterexample that ends in frame 1.
+    sandbox.run(&["build", "top.sv", "--depth", "6", "--property", "first"]).exits(1);
+    sandbox.write("top.sv", design);
+    sandbox.run(&["build", "top.sv", "--method", "random"]).exits(0);
+    sandbox.edit("top.sv", "slipped = 0", "slipped = key == 16'hbeef");
+    let last = sandbox.json(&["recheck", "--replay-only"]).exits(1).row("last");
+    assert!(last["status"] == "fails" && last["frame"] == 5, "{last}");
+}

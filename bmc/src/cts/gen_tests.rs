@@ -27,8 +27,10 @@ pub(crate) enum Relax {
 const GROUPS: usize = 128;
 const GATES_PER_GROUP: usize = 8;
 const MOST_GROUPS_OUT: usize = 4;
-/// A point that is hard to reach is worth no more than any other.
+/// Where the effort is limited, a point that is hard to reach is worth no more than any other.
 const EFFORT_PER_CALL: Conflicts = Conflicts::new(200);
+/// Else it is worth the most, since no random test reaches it: the last value of a counter is such a point.
+const PATIENT_EFFORT: Conflicts = Conflicts::new(20_000);
 
 pub(super) fn gen_tests(
     (circuit, cut, below): (&Circuit, &[usize], &mut Below),
@@ -37,12 +39,13 @@ pub(super) fn gen_tests(
     (effort, random, runner): (&mut Conflicts, &mut Random, &Runner),
     emit: &mut impl FnMut(&Cube),
 ) {
+    let effort_to_reach = if settings.effort == Conflicts::UNLIMITED { PATIENT_EFFORT } else { EFFORT_PER_CALL };
     let mut relaxed = None;
     for point in points {
         if effort.is_spent() || runner.is_stopped() {
             return;
         }
-        if effort.lend(EFFORT_PER_CALL, |effort| below.reaches(&point, effort)) == Answer::Sat {
+        if effort.lend(effort_to_reach, |effort| below.reaches(&point, effort)) == Answer::Sat {
             let waves = circuit.simulate(below.inputs());
             emit(&extract_test(circuit, cut, |lit| waves.value(0, lit), random));
             continue;

@@ -26,3 +26,17 @@ pub(super) fn tempered(shape: Shape, random: &mut Random) -> Block {
     }
     block
 }
+
+/// Like [`tempered`], but half of the tests have long runs of equal bits. Neighbours tend to be one bus, and bits that
+/// are drawn one by one never make that 0 or small.
+pub(super) fn with_runs(shape: Shape, random: &mut Random) -> Block {
+    let mut block = tempered(shape, random);
+    let has_runs = Lanes::random(random);
+    let leans_to_zero = Lanes::random(random);
+    let mut last = Lanes::random(random);
+    for row in &mut block.rows {
+        last = last ^ (leans_to_zero & last).select(Lanes::random(random), Lanes::rare(random, 5));
+        *row = has_runs.select(last, *row);
+    }
+    block
+}

@@ -75,6 +75,11 @@ impl<'a> BoundTests<'a> {
 
     pub fn load_into(&self, index: usize, into: &mut Block) {
         let mut noise = random::seeded(mix(0, index as u64));
+        self.load_with(index, into, |_| Lanes::random(&mut noise));
+    }
+
+    /// `noise` gives a new value for a row that a set lacks, given what it has.
+    pub fn load_with(&self, index: usize, into: &mut Block, mut noise: impl FnMut(Lanes) -> Lanes) {
         into.live = Lanes::NONE;
         for &Piece { set, block, first_byte } in &self.blocks[index] {
             let BoundSet { set, latches, inputs } = &self.sets[set];
@@ -86,7 +91,7 @@ impl<'a> BoundTests<'a> {
             });
             into.rows.iter_mut().zip(latches.iter().copied().chain(frames)).for_each(|(row, source)| {
                 let Some((stored, negated)) = source else {
-                    *row = lanes.select(Lanes::random(&mut noise), *row);
+                    *row = lanes.select(noise(*row), *row);
                     return;
                 };
                 let bits = set.row(block, stored);

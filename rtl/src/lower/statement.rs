@@ -4,7 +4,9 @@ use super::context::{Label, Mode};
 use super::run::Run;
 use super::{Lowered, no_model, refuse};
 use crate::netlist::{Bit, words};
-use crate::tree::{Delay, Directive, Expr, ExprKind, Loop, Statement, StatementKind, Storage, VariableId};
+use crate::tree::{
+    BinaryOp, Delay, Directive, Expr, ExprKind, Loop, Statement, StatementKind, Storage, UnaryOp, VariableId,
+};
 
 /// The bridge has the same words, for the delays of assignments and gates.
 pub const DELAY_IS_SKIPPED: &str = "the delay is taken to be 0, as in synthesis";
@@ -50,9 +52,11 @@ impl<'a> Run<'_, 'a, '_> {
                 promise.map_or(Ok(()), |promise| self.check_if(promise, statement))?;
                 let reads = self.reads.wires.len();
                 let truth = self.truth(condition)?;
+                let is_up_to_signals = self.reads.wires.len() > reads
+                    && (truth.constant().is_none() || self.by_parameters(condition)?.is_none());
                 let truth = self.with_slips(truth, condition, otherwise.as_deref())?;
                 let condition = self.with_faults(vec![truth], false)[0];
-                self.either(condition, self.reads.wires.len() > reads, [Some(then), otherwise.as_deref()])
+                self.either(condition, is_up_to_signals, [Some(then), otherwise.as_deref()])
             }
             StatementKind::Case { kind, subject, arms, default, promise } => {
                 promise
@@ -140,6 +144,26 @@ impl<'a> Run<'_, 'a, '_> {
             }
             None => self.branch(condition, &mut side).map(drop),
         }
+    }
+
+    /// The truth of a condition, if its constant terms decide it, as in `valid && HAS_FPU`.
+    fn by_parameters(&mut self, condition: &'a Expr) -> Lowered<Option<bool>> {
+        Ok(match &condition.kind {
+            ExprKind::Unary { op: UnaryOp::LogicalNot, operand } => self.by_parameters(operand)?.map(|truth| !truth),
+            ExprKind::Binary { op: op @ (BinaryOp::LogicalAnd | BinaryOp::LogicalOr), left, right, .. } => {
+                let decisive = Some(*op == BinaryOp::LogicalOr);
+                let terms = [self.by_parameters(left)?, self.by_parameters(right)?];
+                if terms.contains(&decisive) { decisive } else { terms[0].and(terms[1]) }
+            }
+            _ if self.lowering.acts(condition) => None,
+            _ => {
+                let mut names_variables = false;
+                condition.walk(&mut |part| {
+                    names_variables |= matches!(part.kind, ExprKind::Variable { .. } | ExprKind::Call { .. });
+                });
+                if names_variables { None } else { self.truth(condition)?.constant() }
+            }
+        })
     }
 
     /// Notes a branch that depends on signals and yet is never taken, which makes its assertions vacuous.

@@ -45,7 +45,10 @@ pub(super) fn replay(input: &Input, stored: &Stored, first_look: Option<Witnesse
     for (witness, earlier) in witnesses.iter_mut().zip(first_look.into_iter().flatten()) {
         *witness = witness.take().or(earlier);
     }
-    vary(input, stored, &mut witnesses, alarm);
+    // A watcher's report must not wait, and its proof follows at once.
+    if !input.job.is_in_background {
+        vary(input, stored, &mut witnesses, alarm);
+    }
     for set in stored.counterexamples().filter(|set| input.job.is_unbounded && set.frames() > input.depth()) {
         let frames = set.frames().min(input.design().max_depth());
         let found = bmc::replay(input.design(), &indices(&input.chosen), &[set], frames, input.runner);

@@ -8,15 +8,16 @@ use super::netlist::Netlist;
 use crate::base::random::{self, Random};
 use crate::base::{Runner, Ticks};
 use crate::circuit::{Cone, Design, Trace, confirm};
-use crate::generate::stimulus::tempered;
-use crate::sim::{Block, BoundTests, LANES, Lanes, Pattern, Program, Simulator, TestSet};
+use crate::generate::stimulus::with_runs;
+use crate::sim::{Block, BoundTests, LANES, Lanes, Pattern, Program, Shape, Simulator, TestSet};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use std::ops::ControlFlow;
 
-/// It ends after so many generations in a row that break nothing more, or after this much work.
-const BARREN_GENERATIONS: usize = 24;
-const EFFORT: Ticks = Ticks::millis(60);
+/// It ends after so many generations in a row that break nothing more, for each property that fails: a bug that has
+/// broken many is likely to break more. It also ends after this much work.
+const BARREN_FOR_A_FAILURE: usize = 6;
+const EFFORT: Ticks = Ticks::millis(300);
 /// The parents that are kept for each property.
 const BROOD: usize = 32;
 /// Steering evaluates each frame up to so many times.
@@ -45,23 +46,21 @@ pub fn vary_failing_tests(
         random: random::seeded(0),
         broods: vec![Vec::new(); bad.len()],
         seen: vec![0; bad.len()],
+        mates: Vec::new(),
+        reloads: 0,
     };
     let stored = BoundTests::new(design, &cone, tests, depth);
-    let mut blocks = stored.iter();
     let mut barren = 0;
-    while barren < BARREN_GENERATIONS
-        && Ticks(family.simulator.work) < EFFORT
-        && !runner.is_stopped()
-        && witnesses.iter().any(Option::is_none)
-    {
-        // Stored tests are mates, and bring in further parents.
-        let fresh = blocks.next().inspect(|block| _ = family.adopt(block));
-        let Some(children) = family.breed(fresh.as_ref()) else {
-            if fresh.is_none() {
-                break;
-            }
-            continue;
-        };
+    for generation in 0.. {
+        let failing = witnesses.iter().flatten().count();
+        let is_spent = barren >= BARREN_FOR_A_FAILURE * failing || Ticks(family.simulator.work) >= EFFORT;
+        if is_spent || failing == witnesses.len() || stored.blocks() == 0 || runner.is_stopped() {
+            break;
+        }
+        // Stored tests are the mates, and bring in further parents.
+        let is_for_stored = generation % 3 == 0;
+        let children = if is_for_stored { None } else { family.breed() };
+        let children = children.unwrap_or_else(|| family.reload(&stored));
         barren += 1;
         for (property, lane) in family.adopt(&children) {
             if witnesses[property].is_none() {
@@ -71,6 +70,7 @@ pub fn vary_failing_tests(
             }
         }
     }
+    tracing::debug!("varied the failing tests for {} ticks, and {barren} generations in vain", family.simulator.work);
     runner.spend(Ticks(family.simulator.work));
 }
 
@@ -85,6 +85,9 @@ struct Family<'a> {
     /// For each property, a sample of the tests that break it, and how many of those there have been.
     broods: Vec<Vec<Pattern>>,
     seen: Vec<usize>,
+    /// Stored tests, which obey the assumptions for long.
+    mates: Vec<Pattern>,
+    reloads: usize,
 }
 
 impl Family<'_> {
@@ -118,6 +121,27 @@ impl Family<'_> {
         first_lanes
     }
 
+    /// The next stored tests. The signals that they lack, such as one that has lost its driver, get tempered values.
+    fn reload(&mut self, stored: &BoundTests) -> Block {
+        let mut block = with_runs(Shape { inputs: self.inputs, ..self.netlist.shape }, &mut self.random);
+        stored.load_with(self.reloads % stored.blocks(), &mut block, |tempered| tempered);
+        let block = self.steered(block);
+        if self.reloads < stored.blocks() {
+            let tests = self.patterns(&block);
+            self.mates.extend(block.live.iter().map(|lane| tests[lane].clone()));
+        }
+        self.reloads += 1;
+        block
+    }
+
+    fn steered(&mut self, mut block: Block) -> Block {
+        let live = block.live;
+        Simulator::default().steer(&self.program, &mut block, &mut self.random);
+        self.simulator.work += u64::from(self.netlist.has_constraints) * PASSES_TO_STEER * self.netlist.size();
+        // A test that breaks an assumption late still counts up to there.
+        Block { live, ..block }
+    }
+
     /// One for each lane, live or not.
     fn patterns(&mut self, block: &Block) -> Vec<Pattern> {
         self.simulator.work += 1000 * self.netlist.shape.words() as u64;
@@ -125,11 +149,9 @@ impl Family<'_> {
     }
 
     /// Legal children, in which a property that seldom fails has as many parents as any other.
-    fn breed(&mut self, stored: Option<&Block>) -> Option<Block> {
+    fn breed(&mut self) -> Option<Block> {
         let shape = self.netlist.shape;
-        let noise = tempered(shape, &mut self.random);
-        let mut mates = noise.patterns();
-        mates.extend(stored.map(|block| self.patterns(block)).unwrap_or_default());
+        let noise = with_runs(shape, &mut self.random).patterns();
         let random = &mut self.random;
         let broods: Vec<&Vec<Pattern>> = self.broods.iter().filter(|brood| !brood.is_empty()).collect();
         let parents: Vec<&Pattern> =
@@ -139,24 +161,51 @@ impl Family<'_> {
         let cares = care_bits(&mut self.simulator, &trials, &frames, random);
 
         let child = |((test, care), frame): ((&Pattern, &Pattern), usize)| {
-            let mate = &mates[random.random_range(0..mates.len())];
-            if random.random_ratio(1, 2) {
-                return mutate(shape, &Parent { test, care, frame }, mate, random);
-            }
-            // The bug has struck, and another test goes on from there.
-            let mut child = test.clone();
-            let kept = random.random_range(frame.saturating_sub(2)..=frame + 1).min(shape.frames - 1);
-            let from = shape.frame_words(random.random_range(0..=kept)).start;
-            let tail = &mut child.0[shape.frame_words(kept).start..];
-            tail.copy_from_slice(&mate.0[from..][..tail.len()]);
-            child
+            let mates = if self.mates.is_empty() || random.random_ratio(1, 4) { &noise } else { &self.mates };
+            let [mate, noise] = [mates, &noise].map(|tests| &tests[random.random_range(0..tests.len())]);
+            child_of(shape, &Parent { test, care, frame }, [mate, noise], random)
         };
         let children: Vec<Pattern> = parents.into_iter().zip(&cares).zip(frames).map(child).collect();
-        let mut block = self.simulator.block(children.iter()).with_inputs(self.inputs);
-        let live = block.live;
-        Simulator::default().steer(&self.program, &mut block, random);
-        self.simulator.work += u64::from(self.netlist.has_constraints) * PASSES_TO_STEER * self.netlist.size();
-        // A test that breaks an assumption late still counts up to there.
-        Some(Block { live, ..block })
+        let block = self.simulator.block(children.iter()).with_inputs(self.inputs);
+        Some(self.steered(block))
     }
+}
+
+fn child_of(shape: Shape, parent: &Parent, [mate, noise]: [&Pattern; 2], random: &mut Random) -> Pattern {
+    let either = if random.random() { mate } else { parent.test };
+    let any_frame = random.random_range(0..shape.frames);
+    match random.random_range(0..8) {
+        0..3 => mutate(shape, parent, mate, random),
+        // Registers that have lost their first values may start anywhere.
+        3 if shape.free > 0 => {
+            let mut child = either.clone();
+            child.0[shape.state_words()].copy_from_slice(&parent.test.0[shape.state_words()]);
+            (0..random.random_range(1..4)).for_each(|_| child.flip(random.random_range(0..shape.free)));
+            child
+        }
+        3 | 4 => spliced(shape, (parent.test, any_frame), (mate, any_frame)),
+        // Neighbouring inputs get other values for a while.
+        5 => {
+            let mut child = either.clone();
+            let first = random.random_range(0..shape.inputs);
+            let inputs = first..shape.inputs.min(first + (2 << random.random_range(0..6)));
+            for frame in any_frame..=random.random_range(any_frame..shape.frames) {
+                inputs.clone().map(|input| shape.bit(frame, input)).for_each(|bit| child.set(bit, noise.get(bit)));
+            }
+            child
+        }
+        // The bug has struck, and another test goes on from there.
+        _ => {
+            let kept = random.random_range(parent.frame.saturating_sub(2)..=parent.frame + 1).min(shape.frames - 1);
+            spliced(shape, (parent.test, kept), (mate, random.random_range(0..=kept)))
+        }
+    }
+}
+
+/// The first test before its frame, and then the second from its own, which is no later.
+fn spliced(shape: Shape, (first, end): (&Pattern, usize), (second, start): (&Pattern, usize)) -> Pattern {
+    let mut child = first.clone();
+    let tail = &mut child.0[shape.frame_words(end).start..];
+    tail.copy_from_slice(&second.0[shape.frame_words(start).start..][..tail.len()]);
+    child
 }
