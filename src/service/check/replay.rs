@@ -65,7 +65,8 @@ pub(super) fn replay(input: &Input, stored: &Stored, first_look: Option<Witnesse
 
 /// Where a property that has a set has begun to fail, variants of the failing tests are tried on the others.
 fn vary(input: &Input, stored: &Stored, witnesses: &mut Witnesses, alarm: &Alarm) {
-    let with_sets = stored.entry.properties.iter().filter(|record| generated(&record.batches).next().is_some());
+    let records = stored.entry.properties.iter().filter(|record| record.failed_at.is_none());
+    let with_sets = records.filter(|record| generated(&record.batches).next().is_some());
     let with_sets: HashSet<&str> = with_sets.map(|record| record.name.as_str()).collect();
     let is_news = |&at: &usize| with_sets.contains(input.loaded[input.chosen[at]].key.as_str());
     let assertions = (0..witnesses.len()).filter(|&at| input.loaded[input.chosen[at]].is_assertion());

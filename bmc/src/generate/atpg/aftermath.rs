@@ -18,6 +18,8 @@ use std::ops::ControlFlow;
 /// broken many is likely to break more. It also ends after this much work.
 const BARREN_FOR_A_FAILURE: usize = 6;
 const EFFORT: Ticks = Ticks::millis(300);
+/// It does not begin on a design so large that the effort would not pay for these.
+const LEAST_GENERATIONS: u64 = 50;
 /// The parents that are kept for each property.
 const BROOD: usize = 32;
 /// Steering evaluates each frame up to so many times.
@@ -35,7 +37,7 @@ pub fn vary_failing_tests(
     let bad = design.bad_of(properties);
     let (cone, _) = Cone::of_any(&design.aig, &bad);
     let netlist = Netlist::new(&cone.aig, depth);
-    if Ticks(PASSES_TO_STEER * netlist.size()) > EFFORT {
+    if Ticks(LEAST_GENERATIONS * PASSES_TO_STEER * netlist.size()) > EFFORT {
         return;
     }
     let mut family = Family {
