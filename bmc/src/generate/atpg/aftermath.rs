@@ -1,13 +1,13 @@
 //! A bug that breaks one property mostly breaks others, on tests much like those that have shown it.
 
-use super::care_bits::care_bits;
+use super::care_bits::{Goal, care_bits_for};
 use super::fault::Fault;
 use super::fault_sim::{FaultSimulator, Trial};
 use super::mutation::{Parent, mutate};
 use super::netlist::Netlist;
 use crate::base::random::{self, Random};
 use crate::base::{Runner, Ticks};
-use crate::circuit::{Cone, Design, Trace, confirm};
+use crate::circuit::{Cone, Design, Lit, Trace, confirm};
 use crate::generate::stimulus::with_runs;
 use crate::sim::{Block, BoundTests, LANES, Lanes, Pattern, Program, Shape, Simulator, TestSet};
 use rand::Rng;
@@ -35,7 +35,9 @@ pub fn vary_failing_tests(
     runner: &Runner,
 ) {
     let bad = design.bad_of(properties);
-    let (cone, _) = Cone::of_any(&design.aig, &bad);
+    let (mut cone, _) = Cone::of_any(&design.aig, &bad);
+    let latches: Vec<Lit> = (0..cone.latches.len()).map(|latch| cone.aig.latch(latch)).collect();
+    cone.aig.bad.extend(latches.into_iter().flat_map(|latch| [latch, !latch]));
     let netlist = Netlist::new(&cone.aig, depth);
     if Ticks(LEAST_GENERATIONS * PASSES_TO_STEER * netlist.size()) > EFFORT {
         return;
@@ -48,10 +50,15 @@ pub fn vary_failing_tests(
         random: random::seeded(0),
         broods: vec![Vec::new(); bad.len()],
         seen: vec![0; bad.len()],
+        pioneers: vec![None; 2 * cone.latches.len()],
         mates: Vec::new(),
         reloads: 0,
     };
     let stored = BoundTests::new(design, &cone, tests, depth);
+    let known: Vec<Trace> = witnesses.iter().flatten().map(|witness| cone.project(witness).resized(depth)).collect();
+    for block in Block::pack(&cone.aig, Shape::of(&cone.aig, depth), &known) {
+        family.adopt(&block);
+    }
     let mut barren = 0;
     for generation in 0.. {
         let failing = witnesses.iter().flatten().count();
@@ -76,17 +83,26 @@ pub fn vary_failing_tests(
     runner.spend(Ticks(family.simulator.work));
 }
 
+#[derive(Clone)]
+struct Ancestor {
+    test: Pattern,
+    goal: Goal,
+}
+
 struct Family<'a> {
     netlist: &'a Netlist,
-    /// Its first bad literal is that of any property, and the others are theirs.
+    /// Its first bad literal is that of any property. The netlist's members follow: the properties, and then both values
+    /// of each latch.
     program: Program,
     /// Of the cone.
     inputs: usize,
     simulator: FaultSimulator<'a>,
     random: Random,
     /// For each property, a sample of the tests that break it, and how many of those there have been.
-    broods: Vec<Vec<Pattern>>,
+    broods: Vec<Vec<Ancestor>>,
     seen: Vec<usize>,
+    /// For each value of each latch, the test that brings it about soonest. A bug may open shorter ways to deep states.
+    pioneers: Vec<Option<Ancestor>>,
     /// Stored tests, which obey the assumptions for long.
     mates: Vec<Pattern>,
     reloads: usize,
@@ -95,32 +111,48 @@ struct Family<'a> {
 impl Family<'_> {
     /// Takes in the failing tests of a block. Returns the properties that it breaks, each with a lane.
     fn adopt(&mut self, block: &Block) -> Vec<(usize, usize)> {
-        let mut failing = vec![Lanes::NONE; self.broods.len()];
+        let properties = self.broods.len();
+        let mut failed = vec![Lanes::NONE; properties];
+        // Each is a member, a frame, and the lanes that make it true there for the first time.
+        let mut failures = Vec::new();
+        let mut records = Vec::new();
+        let mut soonest: Vec<usize> =
+            self.pioneers.iter().map(|pioneer| pioneer.as_ref().map_or(usize::MAX, |one| one.goal.frame)).collect();
         Simulator::default().run(&self.program, block, |frame| {
-            if frame.bad(0).any() {
-                failing.iter_mut().zip(1..).for_each(|(lanes, root)| *lanes = *lanes | frame.bad(root));
+            for (property, failed) in failed.iter_mut().enumerate() {
+                let lanes = frame.bad(1 + property) & !*failed;
+                failures.extend(lanes.any().then_some((property, frame.index, lanes)));
+                *failed = *failed | lanes;
+            }
+            for (value, soonest) in soonest.iter_mut().enumerate().filter(|(_, soonest)| frame.index <= **soonest) {
+                if let Some(lane) = frame.bad(1 + properties + value).lowest() {
+                    records.push((value, frame.index, lane));
+                    *soonest = frame.index;
+                }
             }
             ControlFlow::Continue(())
         });
         self.simulator.work += 2 * self.netlist.size();
-        let first_lanes: Vec<_> =
-            failing.iter().enumerate().filter_map(|(at, lanes)| Some((at, lanes.lowest()?))).collect();
-        if first_lanes.is_empty() {
-            return first_lanes;
-        }
         let tests = self.patterns(block);
-        for &(property, _) in &first_lanes {
-            for lane in failing[property].iter().take(BROOD) {
+        let ancestor = |member: usize, frame: usize, lane: usize| Ancestor {
+            test: tests[lane].clone(),
+            goal: Goal { lit: self.netlist.members[member], frame },
+        };
+        for (value, frame, lane) in records {
+            self.pioneers[value] = Some(ancestor(properties + value, frame, lane));
+        }
+        for &(property, frame, lanes) in &failures {
+            for lane in lanes.iter().take(BROOD / 8) {
                 self.seen[property] += 1;
                 let brood = &mut self.broods[property];
                 if brood.len() < BROOD {
-                    brood.push(tests[lane].clone());
+                    brood.push(ancestor(property, frame, lane));
                 } else if let Some(place) = brood.get_mut(self.random.random_range(0..self.seen[property])) {
-                    place.clone_from(&tests[lane]);
+                    *place = ancestor(property, frame, lane);
                 }
             }
         }
-        first_lanes
+        failures.into_iter().filter_map(|(property, _, lanes)| Some((property, lanes.lowest()?))).collect()
     }
 
     /// The next stored tests. The signals that they lack, such as one that has lost its driver, get tempered values.
@@ -155,19 +187,26 @@ impl Family<'_> {
         let shape = self.netlist.shape;
         let noise = with_runs(shape, &mut self.random).patterns();
         let random = &mut self.random;
-        let broods: Vec<&Vec<Pattern>> = self.broods.iter().filter(|brood| !brood.is_empty()).collect();
-        let parents: Vec<&Pattern> =
-            (0..LANES).map(|_| broods.choose(random)?.choose(random)).collect::<Option<_>>()?;
-        let trials: Vec<Trial> = parents.iter().map(|&parent| (Fault::none(self.netlist), parent)).collect();
-        let frames: Vec<usize> = self.simulator.detect(&trials).into_iter().map(Option::unwrap_or_default).collect();
-        let cares = care_bits(&mut self.simulator, &trials, &frames, random);
+        let broods: Vec<&Vec<Ancestor>> = self.broods.iter().filter(|brood| !brood.is_empty()).collect();
+        // The bits of a wide register are reached together, so each frame has the same share.
+        let mut pioneers: Vec<&Ancestor> = self.pioneers.iter().flatten().filter(|one| one.goal.frame > 1).collect();
+        pioneers.sort_by_key(|one| one.goal.frame);
+        let pioneers: Vec<&[&Ancestor]> = pioneers.chunk_by(|a, b| a.goal.frame == b.goal.frame).collect();
+        let parent = |lane: usize| match pioneers.choose(random) {
+            Some(alike) if lane.is_multiple_of(3) => alike.choose(random).copied(),
+            _ => broods.choose(random)?.choose(random),
+        };
+        let parents: Vec<&Ancestor> = (0..LANES).map(parent).collect::<Option<_>>()?;
+        let trials: Vec<Trial> = parents.iter().map(|parent| (Fault::none(self.netlist), &parent.test)).collect();
+        let goals: Vec<Goal> = parents.iter().map(|parent| parent.goal).collect();
+        let cares = care_bits_for(&mut self.simulator, &trials, &goals, random);
 
-        let child = |((test, care), frame): ((&Pattern, &Pattern), usize)| {
+        let child = |(Ancestor { test, goal }, care): (&Ancestor, &Pattern)| {
             let mates = if self.mates.is_empty() || random.random_ratio(1, 4) { &noise } else { &self.mates };
             let [mate, noise] = [mates, &noise].map(|tests| &tests[random.random_range(0..tests.len())]);
-            child_of(shape, &Parent { test, care, frame }, [mate, noise], random)
+            child_of(shape, &Parent { test, care, frame: goal.frame }, [mate, noise], random)
         };
-        let children: Vec<Pattern> = parents.into_iter().zip(&cares).zip(frames).map(child).collect();
+        let children: Vec<Pattern> = parents.into_iter().zip(&cares).map(child).collect();
         let block = self.simulator.block(children.iter()).with_inputs(self.inputs);
         Some(self.steered(block))
     }
@@ -177,7 +216,12 @@ fn child_of(shape: Shape, parent: &Parent, [mate, noise]: [&Pattern; 2], random:
     let either = if random.random() { mate } else { parent.test };
     let any_frame = random.random_range(0..shape.frames);
     match random.random_range(0..8) {
-        0..3 => mutate(shape, parent, mate, random),
+        0..2 => mutate(shape, parent, mate, random),
+        2 => {
+            let mut child = parent.test.clone();
+            child.fill(parent.care, |word| noise.0[word]);
+            child
+        }
         // Registers that have lost their first values may start anywhere.
         3 if shape.free > 0 => {
             let mut child = either.clone();

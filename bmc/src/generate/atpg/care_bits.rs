@@ -12,6 +12,24 @@ pub(super) fn care_bits(
     frames: &[usize],
     random: &mut Random,
 ) -> Vec<Pattern> {
+    let goals: Vec<Goal> = frames.iter().map(|&frame| Goal { lit: simulator.netlist.bad, frame }).collect();
+    care_bits_for(simulator, trials, &goals, random)
+}
+
+/// A literal of the netlist that a test makes true, while it is still legal.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    pub lit: Lit,
+    pub frame: usize,
+}
+
+/// The same for a goal of each trial's own.
+pub(super) fn care_bits_for(
+    simulator: &mut FaultSimulator,
+    trials: &[Trial],
+    goals: &[Goal],
+    random: &mut Random,
+) -> Vec<Pattern> {
     let netlist = simulator.netlist;
     let aig = &netlist.aig;
     let block = simulator.block(trials.iter().map(|trial| trial.1));
@@ -21,8 +39,9 @@ pub(super) fn care_bits(
     let mut latches = vec![Lanes::NONE; aig.latches.len()];
     let tosses: [Lanes; 16] = std::array::from_fn(|_| Lanes::random(random));
     simulator.rewind(&block, &injections, |frame, values| {
-        for (lane, _) in frames.iter().enumerate().filter(|(_, failing)| **failing == frame) {
-            needed[netlist.bad.var()].set(lane, true);
+        for (lane, goal) in goals.iter().enumerate().filter(|(_, goal)| goal.frame == frame) {
+            needed[goal.lit.var()].set(lane, true);
+            needed[netlist.legal.var()].set(lane, true);
         }
         vectorized(
             #[inline(always)]
