@@ -8,6 +8,7 @@ import subprocess
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from common import EXAMPLES, Json, abc, ctswatch, row, scratch
@@ -15,7 +16,7 @@ from rtl_edits import edits
 
 SECONDS = 10
 SECONDS_FOR_YOSYS = 40
-PAIRS_EACH = int(os.environ.get("PAIRS", "50"))
+PAIRS_EACH = int(os.environ.get("PAIRS", "25"))
 CHANGING_EACH = 60
 PORT_WARNINGS = "version has these inputs|have other bits than before"
 # The folder of each project's clone, and its sources.
@@ -113,9 +114,11 @@ def compared(clone: Path) -> Iterator[tuple[Pair, str, str]]:
 
 def history() -> None:
     """Consecutive commits of the clones in PROJECTS, in 10 s on one thread, beside ABC's `dprove` on a miter."""
+    if "PROJECTS" not in os.environ:
+        raise SystemExit(f"set PROJECTS to a folder with clones of {' and '.join(PROJECTS)}")
     row("Project", "Pairs", "Same", "Differ", "Decided by ABC", "Disagree")
     for name in PROJECTS:
-        results = [result for _, result in zip(range(PAIRS_EACH), compared(Path(os.environ["PROJECTS"], name)))]
+        results = list(islice(compared(Path(os.environ["PROJECTS"], name)), PAIRS_EACH))
         ours = Counter(own for _, own, _ in results)
         decided = sum(peer in ("same", "differs") for _, _, peer in results)
         disagreeing = [pair for pair, own, peer in results if {own, peer} == {"same", "differs"}]

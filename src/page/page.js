@@ -70,7 +70,8 @@ const verdict = (row, depth) => {
 
 /** @type {(output: Output, report: CheckReport) => [string, string]} The words, and their class. */
 const comparison = (output, report) => {
-  if (output.status === "same") return [`same ${output.unbounded ? "for ever" : `to frame ${report.depth - 1}`}`, "good"];
+  if (output.status === "same")
+    return [`same ${output.unbounded ? "for ever" : `to frame ${report.depth - 1}`}`, "good"];
   const isFault = report.compared_with?.must_be_same && ["differs", "removed"].includes(output.status);
   return [output.frame === undefined ? output.status : `differs at frame ${output.frame}`, isFault ? "bad" : "doubt"];
 };
@@ -258,7 +259,11 @@ const outputList = (design) => {
       isOpen: at === 0 && output.status === "differs",
     };
   };
-  return list(`Outputs against ${report.compared_with?.version}`, ["Name", "Verdict", "By", "Source"], sorted.map(entry));
+  return list(
+    `Outputs against ${report.compared_with?.version}`,
+    ["Name", "Verdict", "By", "Source"],
+    sorted.map(entry),
+  );
 };
 
 /** @type {(design: Design) => Child} */

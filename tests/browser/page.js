@@ -1,5 +1,5 @@
-// Uses the pages in the folders `broken`, `stale` and `large` below the given one, as tests/cli/page.rs writes them.
-// It leaves screenshots beside them.
+// Uses the pages in the folders `broken`, `stale`, `large` and `compared` below the given one, as tests/cli/page.rs
+// writes them. It leaves screenshots beside them.
 const assert = require("node:assert/strict");
 const { execFileSync } = require("node:child_process");
 const { resolve } = require("node:path");
@@ -84,6 +84,15 @@ const keepsNamesAsText = async (page) => {
   assert.deepEqual([await page.title(), await page.locator("img, b").count()], ["ctswatch report", 0]);
 };
 
+const showsADifference = async (page) => {
+  assert.match(await page.locator("main").textContent(), /done.*differs at frame 3.*busy.*same for ever/s);
+  assert.match(await page.locator(".detail").textContent(), /Likeliest cause: new\.sv:5 done/);
+  const now = page.locator(
+    ".waveform tr:has(th:text-is('done')) .now, .waveform tr:has(th:text-is('done')) + .was .now",
+  );
+  assert.deepEqual((await now.allTextContents()).toSorted(), ["0", "1"]);
+};
+
 const main = async () => {
   const executablePath = execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
   const browser = await chromium.launch({ executablePath });
@@ -92,6 +101,7 @@ const main = async () => {
     await withPage(browser, "broken", "dark", followsAFailureByKeyboard);
     await withPage(browser, "stale", "light", saysThatItIsStale);
     await withPage(browser, "large", "light", keepsNamesAsText);
+    await withPage(browser, "compared", "light", showsADifference);
   } finally {
     await browser.close();
   }

@@ -1,5 +1,6 @@
 //! `report`: its coverage through genhtml, and its page through Chromium.
 
+use crate::diff::{EARLY, TIMER};
 use crate::exports::broken_example;
 use crate::sandbox::{Sandbox, repository};
 use std::collections::BTreeMap;
@@ -66,6 +67,10 @@ fn the_page_works_in_chromium() {
     let store = ["--store", "other", "--budget", "0", "--depth", "1"];
     sandbox.run(&[&["build", &format!("x{name}")], &store[..]].concat()).exits(1);
     sandbox.run(&[&["report", "--out", "large"], &store[..]].concat()).exits(0);
+
+    sandbox.write("old.sv", TIMER);
+    sandbox.write("new.sv", TIMER.replace(EARLY.0, EARLY.1));
+    sandbox.run(&["diff", "new.sv", "--old", "old.sv", "--reset", "rst", "--out", "compared"]).exits(1);
 
     let script = repository("tests/browser/page.js");
     let modules = repository("target/node/node_modules");
