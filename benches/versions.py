@@ -94,9 +94,9 @@ def verdict_of_abc(folder: Path, pair: Pair) -> str:
         if subprocess.run(command, cwd=folder / name, capture_output=True, check=False).returncode:
             return "no gates"
     out = abc(f"miter {folder}/old.aig {folder}/new.aig; dprove", SECONDS).out.lower()
-    if "not equivalent" in out or "was asserted" in out:
+    if re.search(r"not equivalent|was asserted|\bsatisfiable", out):
         return "differs"
-    return "same" if "are equivalent" in out else "unknown"
+    return "same" if "are equivalent" in out or "unsatisfiable" in out else "unknown"
 
 
 def compared(clone: Path) -> Iterator[tuple[Pair, str, str]]:
