@@ -82,6 +82,7 @@ fn an_idle_daemon_finishes_what_a_check_has_left_and_then_rests() {
     let watcher = Watcher::of(sandbox.program(BINARY, &watch));
     assert_eq!(row_of(&watcher.stage("tests"), "in_range")["status"], "unknown");
     eventually(|| watcher.threads() == 0 && sandbox.json(&["status"]).code == 0);
-    sandbox.write(FILE, BROKEN.aiger());
-    assert_eq!(row_of(&watcher.stage("replay"), "in_range")["status"], "fails");
+    // How far the set has grown depends on the load of the machine, so `tests/service` checks that.
+    assert_eq!(sandbox.json(&["status"]).row("in_range")["status"], "holds");
+    watcher.stop("TERM");
 }
