@@ -1,6 +1,6 @@
 // CaDiCaL's interface for C, with the one call that it lacks. Only its own file knows what a handle is.
 
-#include "ccadical.cpp"
+#include "ccadical.cpp" // NOLINT(bugprone-suspicious-include): its private wrapper is needed.
 
 #include <cstdint>
 

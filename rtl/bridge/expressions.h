@@ -175,7 +175,7 @@ inline void Writer::operands(const Expression& expression) {
     }
     case ExpressionKind::Call: return call(expression.as<CallExpression>());
     case ExpressionKind::Conversion: return conversion(expression.as<ConversionExpression>());
-    case ExpressionKind::LValueReference: return variant("Implied");
+    case ExpressionKind::LValueReference:
     case ExpressionKind::EmptyArgument: return variant("Implied");
     case ExpressionKind::ClockingEvent:
         return variant("Clocking", expression.as<ClockingEventExpression>().timingControl);

@@ -11,6 +11,9 @@ namespace bridge {
 
 /// `Self::write` takes the values that are not plain JSON.
 template <typename Self> class Json {
+    Json() = default;
+    friend Self;
+
 public:
     std::string text;
 
