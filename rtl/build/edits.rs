@@ -13,6 +13,13 @@ pub const EDITS: &[Edit] = &[
     Edit { file: "TimingControl", from: "EquivalentToVisitor", to: "TimingEquivalence" },
     Edit { file: "Statement", from: "EvalVisitor", to: "StatementEvaluator" },
     Edit { file: "MemberSymbols", from: "isEmptyType", to: "isEmptyPortType" },
+    // A large memory costs us only what its accesses cost, so an array may be as large as its indices allow.
+    Edit {
+        file: "AllTypes",
+        from: "if (!selectableWidth || selectableWidth > MaxBitWidth || !bitstreamWidth ||\n        bitstreamWidth > MaxBitWidth) {",
+        to: "if (!selectableWidth || !bitstreamWidth || (*selectableWidth | *bitstreamWidth) >> 56) {",
+    },
+    Edit { file: "ASTContext", from: "!isPacked && fullWidth > INT32_MAX", to: "!isPacked && fullWidth > (1ull << 31)" },
     // Yosys lets a procedure assign a net.
     Edit { file: "MiscExpressions", from: "context.addDiag(diag::AssignToNet, varRange);\n            return false;", to: "" },
     // Yosys takes one unary operator after another.

@@ -143,6 +143,9 @@ pub enum Role {
     AnySeq,
     /// An internal wire that takes any one value for good.
     AnyConst,
+    /// The word that is read from a large memory, or a part of what was last written. The source has no such name.
+    #[doc(hidden)]
+    MemoryPort,
     /// Anything else.
     #[default]
     Internal,

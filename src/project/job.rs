@@ -44,6 +44,8 @@ impl Project {
             options.depth.map(NonZeroUsize::get).or(task.depth).or(stored_depth).unwrap_or(job.recipe.depth);
         set_recipe(&mut job.recipe, options);
         Job {
+            // A shallower check must not give the design other gates than those that the store knows.
+            source: job.source.for_depth(job.depth().max(stored_depth.unwrap_or(0))),
             reading: Reading {
                 options: remembered.digest(target.command.as_ref().map(|(command, _)| command)),
                 remembered: serde_json::to_value(&remembered).expect("options have only text keys"),

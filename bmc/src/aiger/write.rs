@@ -1,10 +1,12 @@
 //! Binary AIGER 1.9.
 
 use super::ReadError;
-use crate::circuit::{Design, Reset, Signal};
+use crate::circuit::{Design, Lit, Memories, Reset, Signal};
 
 /// Marks the symbol of an output that stands for a wire.
 const WIRE_MARK: &str = "ctswatch:wire ";
+/// Begins the comment that describes the memories, in JSON.
+const MEMORIES_MARK: &[u8] = b"c\nctswatch:memories\n";
 
 impl Design {
     /// The design as binary AIGER with symbols. Witnesses of this design fit it.
@@ -16,7 +18,13 @@ impl Design {
     pub fn to_snapshot(&self) -> Vec<u8> {
         let marked =
             |wire: &Signal| Signal { name: wire.name.as_ref().map(|name| WIRE_MARK.to_owned() + name), ..*wire };
-        self.write(&self.outputs.iter().cloned().chain(self.wires.iter().map(marked)).collect::<Vec<_>>())
+        let mut bytes =
+            self.write(&self.outputs.iter().cloned().chain(self.wires.iter().map(marked)).collect::<Vec<_>>());
+        if !self.memories.all.is_empty() {
+            bytes.extend(MEMORIES_MARK);
+            serde_json::to_writer(&mut bytes, &self.memories.map(|lit| lit.0)).expect("it has only text keys");
+        }
+        bytes
     }
 
     /// Reads what [`to_snapshot`](Self::to_snapshot) wrote.
@@ -28,7 +36,17 @@ impl Design {
                 None => design.outputs.push(signal),
             }
         }
+        design.memories = design.memories_in(snapshot).unwrap_or_default();
         Ok(design)
+    }
+
+    fn memories_in(&self, snapshot: &[u8]) -> Option<Memories> {
+        // JSON escapes the end of a line, so it is the last one.
+        let (before, json) = snapshot.split_at(snapshot.iter().rposition(|&byte| byte == b'\n')? + 1);
+        before.strip_suffix(MEMORIES_MARK)?;
+        let numbers: Memories<u32> = serde_json::from_slice(json).ok()?;
+        let lit = |number: u32| if Lit(number).var() < self.aig.vars() { Ok(Lit(number)) } else { Err(()) };
+        numbers.try_map(lit).ok().filter(|memories| memories.fit(&self.aig))
     }
 
     fn write(&self, outputs: &[Signal]) -> Vec<u8> {

@@ -42,6 +42,11 @@ impl Lit {
     pub(crate) fn through(self, image: &[Lit]) -> Lit {
         image[self.var()].negated_if(self.is_negated())
     }
+
+    /// Its value, if that of its variable is known.
+    pub(crate) fn ternary(self, values: &[Option<bool>]) -> Option<bool> {
+        values[self.var()].map(|value| value != self.is_negated())
+    }
 }
 
 impl Not for Lit {
@@ -118,6 +123,36 @@ impl Aig {
     /// Each gate's variable with its fanins, in evaluation order.
     pub fn numbered_gates(&self) -> impl DoubleEndedIterator<Item = (usize, [Lit; 2])> + '_ {
         (self.first_gate()..self.vars()).zip(self.gates.iter().copied())
+    }
+
+    /// The select and the values where that is true and false, if the literal is a multiplexer of three gates.
+    pub fn as_multiplexer(&self, lit: Lit) -> Option<[Lit; 3]> {
+        let Node::Gate(fanins) = self.node(lit.var()) else { return None };
+        let [Node::Gate(first), Node::Gate(second)] = fanins.map(|fanin| self.node(fanin.var())) else { return None };
+        if !fanins.iter().all(|fanin| fanin.is_negated()) {
+            return None;
+        }
+        let (i, j) = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(i, j)| first[i] == !second[j])?;
+        let [then, otherwise] = [first[1 - i], second[1 - j]].map(|value| value.negated_if(!lit.is_negated()));
+        Some([first[i], then, otherwise])
+    }
+
+    /// For each latch, its value in frame 0 if it has but one.
+    pub fn reset_values(&self) -> Vec<Option<bool>> {
+        self.latches.iter().map(|latch| (latch.reset != Reset::Free).then_some(latch.reset == Reset::One)).collect()
+    }
+
+    /// For each variable, its value if the latches whose values are known decide that.
+    pub fn ternary_values(&self, state: &[Option<bool>]) -> Vec<Option<bool>> {
+        let mut values = [&[Some(false)], &vec![None; self.inputs][..], state].concat();
+        for fanins in &self.gates {
+            values.push(match fanins.map(|fanin| fanin.ternary(&values)) {
+                [Some(false), _] | [_, Some(false)] => Some(false),
+                [Some(true), other] => other,
+                [None, _] => None,
+            });
+        }
+        values
     }
 
     pub fn free_latches(&self) -> impl Iterator<Item = usize> + '_ {

@@ -57,7 +57,12 @@ impl Cone {
 
     /// The variable in the whole circuit of each variable of [`Cone::of`].
     pub fn variables(whole: &Aig, roots: &[Lit]) -> Vec<usize> {
-        Members::reach(whole, roots.iter().chain(&whole.constraints), true).iter().collect()
+        Cone::variables_under(whole, roots, &whole.constraints)
+    }
+
+    /// The same for [`Cone::under`].
+    pub fn variables_under(whole: &Aig, roots: &[Lit], constraints: &[Lit]) -> Vec<usize> {
+        Members::reach(whole, roots.iter().chain(constraints), true).iter().collect()
     }
 
     /// The constant, and the variables that decide the roots within a frame, ascending.

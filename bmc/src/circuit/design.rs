@@ -1,6 +1,6 @@
 //! A circuit with the names that its author gave it.
 
-use crate::circuit::{Aig, Lit, Reset};
+use crate::circuit::{Aig, Lit, Memories, Operation, Reset};
 use rustc_hash::FxHashSet;
 
 /// A validated sequential circuit with at least one safety property.
@@ -20,6 +20,8 @@ pub struct Design {
     pub(crate) wires: Vec<Signal>,
     pub(crate) properties: Vec<Property>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) memories: Memories,
+    pub(crate) operations: Vec<Operation>,
 }
 
 /// An input, latch, output or wire of a design.
@@ -145,6 +147,13 @@ impl Design {
             *slot = name_of(index);
         }
         self.name_properties();
+    }
+
+    /// Tells what a front end knows of its words, in its own literals. Proofs rest on that being true of the gates.
+    #[doc(hidden)]
+    pub fn set_words(&mut self, memories: Memories, operations: Vec<Operation>) {
+        self.memories = memories;
+        self.operations = operations;
     }
 
     /// Gives each property a unique name, because names key the store and the witness files.

@@ -43,7 +43,7 @@ pub(crate) fn logic_hash(whole: &Aig, root: Lit, constraints: &[Lit]) -> [u8; 32
 }
 
 /// The hash of a cone, and its variables in the order in which they were listed.
-pub(super) fn list(aig: &Aig) -> ([u8; 32], Vec<usize>) {
+pub(crate) fn list(aig: &Aig) -> ([u8; 32], Vec<usize>) {
     let colours = colours(aig);
     let mut listing = Listing { number: vec![u32::MAX; aig.vars()], order: Vec::new(), words: Vec::new() };
     let mut constraints = aig.constraints.clone();

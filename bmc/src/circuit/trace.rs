@@ -101,10 +101,17 @@ impl Waves {
         self.values[frame * self.vars + lit.var()] ^ lit.is_negated()
     }
 
+    pub(crate) fn word(&self, frame: usize, lits: &[Lit]) -> Vec<bool> {
+        lits.iter().map(|&lit| self.value(frame, lit)).collect()
+    }
+
+    pub(crate) fn frames(&self) -> usize {
+        self.values.len() / self.vars
+    }
+
     /// How many frames, from the first, meet every constraint.
     pub(crate) fn legal_frames(&self, aig: &Aig) -> usize {
-        let frames = 0..self.values.len() / self.vars;
-        frames.take_while(|&frame| aig.constraints.iter().all(|&lit| self.value(frame, lit))).count()
+        (0..self.frames()).take_while(|&frame| aig.constraints.iter().all(|&lit| self.value(frame, lit))).count()
     }
 
     pub(crate) fn first_failure(&self, aig: &Aig, bad: Lit) -> Option<usize> {

@@ -2,7 +2,7 @@
 
 use super::fingerprint::{list, tint};
 use crate::base::random::mix;
-use crate::circuit::{Aig, Cone, Design, Node, Trace, confirm};
+use crate::circuit::{Aig, Cone, Design, Lit, Node, Trace, confirm};
 use rustc_hash::FxHashMap;
 
 /// Colours are carried through this many registers in a row. They only pick the cones that are worth listing.
@@ -17,8 +17,8 @@ pub fn twins(design: &Design, properties: &[usize]) -> Vec<Vec<usize>> {
     if properties.len() < 2 {
         return properties.iter().map(|&property| vec![property]).collect();
     }
-    let colours = colours(aig);
-    let colour_of = |property: usize| tint(&colours, aig.bad[property]);
+    let colours = colours_of(aig, &aig.bad);
+    let colour_of = |property: usize| colours[property];
     let mut counts = FxHashMap::<u64, usize>::default();
     for &property in properties {
         *counts.entry(colour_of(property)).or_default() += 1;
@@ -66,8 +66,8 @@ pub fn witness_of_twin(design: &Design, from: usize, to: usize, witness: &Trace)
     confirm(aig, aig.bad[to], &target.lift(aig, &trace))
 }
 
-/// A colour depends only on what a variable reads, so twins have the same.
-fn colours(aig: &Aig) -> Vec<u64> {
+/// A colour depends only on what a literal reads, so twins have the same.
+pub(crate) fn colours_of(aig: &Aig, lits: &[Lit]) -> Vec<u64> {
     let mut colours = vec![0; aig.vars()];
     colours[1..=aig.inputs].fill(1);
     for _ in 0..ROUNDS {
@@ -78,7 +78,7 @@ fn colours(aig: &Aig) -> Vec<u64> {
             colours[var] = mix(5, tint(&colours, left).wrapping_add(tint(&colours, right)));
         }
     }
-    colours
+    lits.iter().map(|&lit| tint(&colours, lit)).collect()
 }
 
 #[cfg(test)]
@@ -86,8 +86,8 @@ mod tests {
     use super::*;
     use crate::base::Runner;
     use crate::base::random::seeded;
+    use crate::circuit::Graph;
     use crate::circuit::testing::{design_of, edited, random_aig};
-    use crate::circuit::{Graph, Lit};
     use crate::prove::{Goal, Verdict, prove};
 
     /// Circuits side by side, with the first property of each and the constraints of all.

@@ -136,7 +136,7 @@ impl Construction<'_> {
                 self.old.push(Rails::known(Lit::FALSE));
                 continue;
             }
-            let mut own = match self.as_multiplexer(fanins) {
+            let mut own = match self.as_multiplexer(var) {
                 Some(operands) => self.inverted_multiplexer(operands),
                 None => self.and(fanins.map(|fanin| Rails::of(fanin, &self.old))),
             };
@@ -161,16 +161,8 @@ impl Construction<'_> {
     }
 
     /// The select and the two values, if the gate is the negation of a multiplexer whose select may be unknown.
-    fn as_multiplexer(&self, fanins: [Lit; 2]) -> Option<[Rails; 3]> {
-        let [Node::Gate(first), Node::Gate(second)] = fanins.map(|fanin| self.versions.old.aig.node(fanin.var()))
-        else {
-            return None;
-        };
-        if !fanins.iter().all(|fanin| fanin.is_negated()) {
-            return None;
-        }
-        let (i, j) = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(i, j)| first[i] == !second[j])?;
-        let operands = [first[i], first[1 - i], second[1 - j]].map(|lit| Rails::of(lit, &self.old));
+    fn as_multiplexer(&self, var: usize) -> Option<[Rails; 3]> {
+        let operands = self.versions.old.aig.as_multiplexer(!Lit::of(var))?.map(|lit| Rails::of(lit, &self.old));
         (operands[0].is_unknown != Lit::FALSE).then_some(operands)
     }
 

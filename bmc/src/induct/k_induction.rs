@@ -4,7 +4,7 @@
 
 use super::{Finding, Problem};
 use crate::base::{Runner, Ticks};
-use crate::circuit::{Aig, Lit, Node, Reset};
+use crate::circuit::{Lit, Reset};
 use crate::invariant::Tier;
 use crate::sat::{Answer, Conflicts, Profile, SatLit, Unrolling};
 use rustc_hash::FxHashSet;
@@ -36,28 +36,6 @@ pub(crate) struct KInduction {
     passed_alone: FxHashSet<Lit>,
 }
 
-/// For each variable, its value in frame 0 if the reset values alone decide that.
-fn values_at_reset(aig: &Aig) -> Vec<Option<bool>> {
-    let mut values: Vec<Option<bool>> = Vec::with_capacity(aig.vars());
-    for var in 0..aig.vars() {
-        values.push(match aig.node(var) {
-            Node::Constant => Some(false),
-            Node::Input(_) => None,
-            Node::Latch(latch) => match aig.latches[latch].reset {
-                Reset::Zero => Some(false),
-                Reset::One => Some(true),
-                Reset::Free => None,
-            },
-            Node::Gate(fanins) => match fanins.map(|lit| values[lit.var()].map(|value| value != lit.is_negated())) {
-                [Some(false), _] | [_, Some(false)] => Some(false),
-                [Some(true), other] => other,
-                [None, _] => None,
-            },
-        });
-    }
-    values
-}
-
 impl KInduction {
     pub fn new(problem: Problem, deepest: usize, runner: &Runner) -> KInduction {
         let mut aig = problem.cone.aig.clone();
@@ -65,8 +43,8 @@ impl KInduction {
         let mut unrolling = Unrolling::with_profile(aig, Profile::Proof, runner);
         let goals = &problem.cone.aig.bad[..problem.goals.len()];
         let switches = goals.iter().map(|&bad| (bad, unrolling.solver.fresh())).collect();
-        let values = values_at_reset(&problem.cone.aig);
-        let safe = goals.iter().zip(&problem.goals).filter(|(bad, _)| values[bad.var()] == Some(bad.is_negated()));
+        let values = problem.cone.aig.ternary_values(&problem.cone.aig.reset_values());
+        let safe = goals.iter().zip(&problem.goals).filter(|(bad, _)| bad.ternary(&values) == Some(false));
         let safe_at_reset = safe.map(|(_, &goal)| goal).collect();
         let mut engine = KInduction {
             problem,

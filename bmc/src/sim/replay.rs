@@ -16,7 +16,7 @@ pub fn replay(
     depth: usize,
     runner: &Runner,
 ) -> Vec<Option<Trace>> {
-    search(design, &design.aig, &design.bad_of(properties), tests, depth, runner)
+    replay_streaming(design, properties, tests, depth, runner, |_, _| {})
 }
 
 /// Like [`replay`], and calls `found` with a property and a frame the moment that a test breaks it there. It does so
@@ -31,9 +31,15 @@ pub fn replay_streaming(
 ) -> Vec<Option<Trace>> {
     let announce = |cone: &Aig, root: usize, trace: &Trace| {
         let confirmed = Waves::of(cone, trace).first_failure(cone, cone.bad[root]);
-        confirmed.into_iter().for_each(|frame| found(properties[root], frame));
+        if let Some(frame) = confirmed
+            && design.memories.are_exact_for(frame + 1)
+        {
+            found(properties[root], frame);
+        }
     };
-    search_streaming(design, &design.aig, &design.bad_of(properties), tests, depth, runner, &announce)
+    let bad = design.bad_of(properties);
+    let witnesses = search_streaming(design, &design.aig, &bad, tests, depth, runner, &announce);
+    witnesses.into_iter().zip(bad).map(|(witness, bad)| design.memories.confirm(&design.aig, bad, witness?)).collect()
 }
 
 /// Gate evaluations that take about as long as starting threads.
@@ -120,6 +126,7 @@ pub fn traces<'a>(design: &'a Design, tests: &'a [TestSet], depth: usize) -> imp
     let assumed = Cone::of(aig, &[]);
     let blocks = (0..bound.blocks()).map(move |index| bound.load(index));
     blocks.flat_map(move |block| block.live.iter().map(move |lane| block.trace(aig, lane))).filter_map(move |trace| {
+        let trace = design.on_real_memories(trace);
         let legal = Waves::of(&assumed.aig, &assumed.project(&trace)).legal_frames(&assumed.aig);
         (legal > 0).then(|| trace.resized(legal))
     })

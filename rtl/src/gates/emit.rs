@@ -42,7 +42,10 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
     properties.sort_by_key(|check| check.is_automatic);
     properties.iter().copied().chain(of_kind(Kind::Assumption)).for_each(|check| emitter.check(check));
 
-    let (design, image) = std::mem::take(&mut emitter.builder).finish_mapped();
+    let (mut design, image) = std::mem::take(&mut emitter.builder).finish_mapped();
+    let operand = |bit: Bit| image(emitter.operand(bit));
+    let operations = netlist.graph.operations.iter().map(|operation| operation.map(operand));
+    design.set_words(netlist.memories.map(operand), operations.collect());
     let lit = |bit: Bit| image(emitter.lit(bit));
     let statement = |check: &&Check| {
         let monitors = check.executions.iter().filter(|one| !one.transitions.is_empty()).map(|one| Monitor {
@@ -135,7 +138,7 @@ fn signals(netlist: &Netlist, order: &[usize], lit: impl Fn(Bit) -> Lit) -> Vec<
         if let Some((signal, bit)) = register.owner.and_then(|(net, bit)| Some((signals[net as usize].as_mut()?, bit)))
         {
             let bit = &mut signal.bits[bit as usize];
-            bit.is_register = signal.role != Role::AnyConst;
+            bit.is_register = !matches!(signal.role, Role::AnyConst | Role::MemoryPort);
             bit.starts_free |= register.first.is_none();
         }
     }

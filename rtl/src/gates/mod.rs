@@ -99,6 +99,7 @@ fn observed_part(mut netlist: Netlist) -> Result<Netlist, Error> {
             node => stack.extend(node.fanins()),
         }
     }
+    netlist.memories.retain(|read| read.data.iter().any(|bit| is_observed[bit.index()]));
     for net in &mut netlist.nets {
         if !net.bits.iter().any(|bit| is_observed[bit.index()]) {
             net.bits.clear();

@@ -36,6 +36,13 @@ impl<'a> Names<'a> {
                 aliases.entry(*bit).or_default().push(net.bit_name(name, at));
             }
         }
+        for read in &netlist.memories.reads {
+            let memory = netlist.memories.all[read.memory].name();
+            for (at, &bit) in read.choice.iter().enumerate() {
+                let name = format!("$initial:{memory}[{}][{at}]", read.label).replace(char::is_whitespace, "");
+                aliases.insert(bit, vec![name]);
+            }
+        }
         aliases.values_mut().for_each(|names| names.sort_unstable());
         Names { netlist, dotted, aliases, owners: owners(netlist), derived: FxHashMap::default() }
     }

@@ -4,7 +4,7 @@ use super::context::{Mode, View};
 use super::run::Run;
 use super::{Lowered, Lowering};
 use crate::circuit::{Kind, Role};
-use crate::netlist::{Bit, Check, Clock, Execution, Trigger, Word, words};
+use crate::netlist::{Bit, Check, Clock, Execution, Trigger, Word};
 use crate::place::{Place, Span};
 use crate::tree::{CaseKind, Direction, Expr, Member, Promise, PromiseKind, ScopeId, Select, Statement, StatementKind};
 use crate::tree::{Storage, VariableId};
@@ -49,16 +49,8 @@ impl<'a> Run<'_, 'a, '_> {
 
     pub fn check_index(&mut self, select: &Select, index: &[Bit], width: u64) {
         let Some(span) = select.span else { return };
-        let within = select.within(width);
-        let is_signed = select.index.is_signed;
-        // Wide enough for both bounds, whatever the index is.
-        let index = words::resized(index, index.len().max(64) + 1, is_signed);
-        let [low, high] = [*within.start(), *within.end()].map(|bound| words::constant(bound, index.len()));
-        let graph = self.graph();
-        let is_below = graph.less(&index, &low, true);
-        let is_above = graph.less(&high, &index, true);
-        let is_outside = graph.or(is_below, is_above);
-        self.add_check("index", span, is_outside);
+        let is_inside = self.graph().is_within(index, select.index.is_signed, &select.within(width));
+        self.add_check("index", span, !is_inside);
     }
 
     pub fn check_divisor(&mut self, span: Span, divisor: &[Bit]) {

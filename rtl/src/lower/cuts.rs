@@ -1,7 +1,7 @@
 //! Where the circuit ends: the signals and modules that the user cuts out, and what lies beyond the top module's ports.
 
 use super::signals::Outside;
-use super::{Lowered, Lowering, MOST_BITS, refuse};
+use super::{Lowered, Lowering, refuse};
 use crate::netlist::{Bit, Word};
 use crate::place::Place;
 use crate::tree::{Direction, ItemKind, ScopeId, VariableId};
@@ -47,9 +47,9 @@ impl Lowering<'_, '_> {
     }
 
     pub fn representatives(&self, variable: VariableId) -> Vec<Bit> {
-        let declared = &self.tree[variable];
-        let width = if declared.is_local() || declared.width > MOST_BITS { 0 } else { declared.width as usize };
-        (0..width).map(|bit| self.signals.representative(self.signals.wire(variable, bit))).collect()
+        (0..self.wire_count(variable))
+            .map(|bit| self.signals.representative(self.signals.wire(variable, bit)))
+            .collect()
     }
 
     /// Once the aliases and the initial values are known.

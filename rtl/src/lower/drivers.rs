@@ -36,7 +36,7 @@ impl Lowering<'_, '_> {
         let mut buses = Buses::new(&drives);
         for variable in self.variables().filter(|&variable| !tree[variable].is_local()) {
             let declared = &tree[variable];
-            if declared.width > super::MOST_BITS {
+            if declared.width > super::MOST_BITS || self.has_log(variable) {
                 continue;
             }
             let owners = if self.has_stand_in(variable) {

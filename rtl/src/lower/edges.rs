@@ -127,6 +127,7 @@ impl<'a> Lowering<'a, '_> {
         run.process.may_skip_delays = true;
         run.reading.forced.extend(risen);
         run.all(&procedure.body)?;
+        run.commit_memory_writes(trigger);
         let assignments = run.into_assignments();
 
         let mut on_reset = FxHashMap::<(VariableId, usize), Cell>::default();

@@ -22,6 +22,7 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// Has the width of the expression.
     pub fn value(&mut self, expression: &'a Expr) -> Lowered<Word> {
+        self.require_registers(expression)?;
         let width = self.width_of(expression)?;
         self.reserve(0)?;
         let mut word = match &expression.kind {

@@ -22,6 +22,7 @@ impl<'a> Lowering<'a, '_> {
             }
         }
         self.variables().try_for_each(|variable| self.initializer(variable))?;
+        self.note_declared_contents();
         items.into_iter().try_for_each(|item| self.item(item))?;
         self.run_unclear_procedures()?;
         self.connect_switches();
@@ -41,13 +42,24 @@ impl<'a> Lowering<'a, '_> {
         declared.has("anyseq") || declared.has("anyconst") || self.is_in_black_box(declared.scope)
     }
 
+    /// The one wire of a memory with a log only tells who reads it and who drives it.
+    pub fn wire_count(&self, variable: VariableId) -> usize {
+        let declared = &self.tree[variable];
+        match declared.width {
+            _ if self.has_log(variable) => 1,
+            width if declared.is_local() || width > MOST_BITS => 0,
+            width => width as usize,
+        }
+    }
+
     fn make_wires(&mut self) -> Lowered<()> {
         let tree = self.tree;
-        for declared in &tree.variables {
+        for variable in self.variables() {
+            let declared = &tree[variable];
             let name = || tree.name_in(declared.scope, &declared.name);
             // What a black box keeps to itself needs no wires, however large it is.
             let is_hidden = self.is_in_black_box(declared.scope) && declared.width > MOST_BITS;
-            if declared.width > MOST_BITS && !is_hidden {
+            if declared.width > MOST_BITS && !is_hidden && !self.has_log(variable) {
                 let size = format!("{} has {} bits, past the limit of {MOST_BITS}", name(), declared.width);
                 return refuse(
                     declared.place,
@@ -57,7 +69,7 @@ impl<'a> Lowering<'a, '_> {
             if declared.has("allseq") || declared.has("allconst") {
                 return no_model(declared.place, "a value that is quantified with `allseq` or `allconst`");
             }
-            let width = if declared.is_local() || is_hidden { 0 } else { declared.width as usize };
+            let width = self.wire_count(variable);
             Run::new(self, Mode::Continuous, declared.scope, declared.place).reserve(width)?;
             self.signals.first_nodes.push(self.netlist.graph.len());
             (0..width).for_each(|_| _ = self.netlist.graph.leaf(Node::Wire(None)));
@@ -71,6 +83,9 @@ impl<'a> Lowering<'a, '_> {
         let pieces = Run::new(self, Mode::Continuous, scope, place).pieces(name)?;
         let mut wires = vec![None; name.width as usize];
         for piece in pieces {
+            if piece.address.is_some() {
+                return Err(self.mark_unfit(piece.variable, place, "has a word that is cut out or has another name"));
+            }
             if piece.when != Bit::ONE || self.tree[piece.variable].is_local() {
                 return no_model(place, "a name for wires that varies");
             }
@@ -115,6 +130,9 @@ impl<'a> Lowering<'a, '_> {
         }
         let item = Item { scope: declared.scope, place: declared.place, kind: ItemKind::Alias { names: Vec::new() } };
         let assign = |run: &mut Run<'_, 'a, '_>| {
+            if run.lowering.has_log(variable) {
+                return run.assign_whole_memory(variable, initializer, false);
+            }
             let value = run.value(initializer)?;
             let value = run.with_faults(value, true);
             run.set(variable, &value);

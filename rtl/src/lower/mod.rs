@@ -18,10 +18,12 @@ mod edges;
 mod effects;
 mod expression;
 mod faults;
+mod fills;
 mod items;
 mod levels;
 mod links;
 mod memories;
+mod models;
 mod naming;
 mod nets;
 mod procedure;
@@ -32,6 +34,7 @@ mod sampling;
 mod select;
 mod signals;
 mod slips;
+mod stand_ins;
 mod state;
 mod statement;
 mod statics;
@@ -39,7 +42,6 @@ mod switches;
 mod system;
 mod warnings;
 
-use crate::circuit::Kind;
 use crate::error::{Error, Refusal};
 use crate::netlist::{Clocking, Netlist, Node, Word};
 use crate::place::Place;
@@ -51,9 +53,12 @@ use checks::Checks;
 use edges::Clocked;
 use effects::Effects;
 use faults::Faults;
+use memories::Memories;
+use models::Models;
 use rustc_hash::{FxHashMap, FxHashSet};
 use signals::Signals;
 use statics::Statics;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use switches::{Observed, Switches};
 use warnings::Warnings;
@@ -92,7 +97,8 @@ struct Lowering<'a, 'f> {
     assignments: FxHashMap<VariableId, Vec<SiteId>>,
     first_assignments: FxHashMap<VariableId, Vec<SiteId>>,
     faults: Option<Faults>,
-    stand_ins: memories::Reads,
+    stand_ins: stand_ins::Reads,
+    memories: Memories,
     steps: usize,
 }
 
@@ -102,6 +108,8 @@ struct Plan<'a> {
     tracks_z: bool,
     /// The memories that get a stand-in.
     stand_ins: &'a [VariableId],
+    /// Those that get a log.
+    logged: &'a [VariableId],
     faults: Option<Faults>,
 }
 
@@ -110,6 +118,8 @@ struct Pass {
     netlist: Result<Netlist, Error>,
     kept_statics: Vec<VariableId>,
     wants_z: bool,
+    /// The memories that cannot have a log, each with the reason.
+    unfit: BTreeMap<VariableId, Refusal>,
     /// The items that make clocks, if faults are wanted.
     clock_makers: FxHashSet<Place>,
 }
@@ -139,23 +149,13 @@ fn lower_until_settled(
     sources: &Sources,
     files: &mut SourceFiles,
 ) -> Result<Netlist, Error> {
-    // Without a check of its own, a design is read for its outputs.
-    let has_checks = tree.assertions.iter().any(|assertion| assertion.directive.kind() != Kind::Assumption);
-    let mut stand_ins = if sources.omits_unread_memories && has_checks { memories::large(tree) } else { Vec::new() };
+    let mut models = Models::new(tree, sources);
     let mut tracks_z = false;
     let mut is_first = true;
     let pass = loop {
-        let pass = lower_with(tree, sources, files, Plan { switches, tracks_z, stand_ins: &stand_ins, faults: None });
-        let before = stand_ins.len();
-        match &pass.netlist {
-            Ok(netlist) => {
-                let needed = netlist.needed_memories();
-                stand_ins.retain(|memory| !needed.contains(&memory.0));
-            }
-            // A stand-in may be the cause.
-            Err(_) => stand_ins.clear(),
-        }
-        if stand_ins.len() < before {
+        let plan = Plan { switches, tracks_z, stand_ins: &models.stand_ins, logged: &models.logged(), faults: None };
+        let pass = lower_with(tree, sources, files, plan);
+        if models.revise(tree, &pass).map_err(|refusal| files.explain(refusal))? {
             continue;
         }
         if !std::mem::take(&mut is_first) || (!pass.wants_z && pass.kept_statics.is_empty()) {
@@ -167,10 +167,17 @@ fn lower_until_settled(
     let mut netlist = pass.netlist?;
     netlist.withhold_what_reads_stand_ins();
     if sources.has_faults || sources.has_slips {
-        let mut with_faults = |spares_constants| {
+        if !sources.has_slips {
+            models.stand_ins.clear();
+        }
+        let mut with_faults = |spares_constants| loop {
             let faults = Some(Faults::sparing(pass.clock_makers.clone(), spares_constants, sources.has_slips));
-            let stand_ins = if sources.has_slips { &stand_ins[..] } else { &[] };
-            lower_with(tree, sources, files, Plan { switches, tracks_z, stand_ins, faults }).netlist
+            let plan = Plan { switches, tracks_z, stand_ins: &models.stand_ins, logged: &models.logged(), faults };
+            let pass = lower_with(tree, sources, files, plan);
+            if pass.unfit.is_empty() {
+                break pass.netlist;
+            }
+            models.give_up_logs(tree, &pass).map_err(|refusal| files.explain(refusal))?;
         };
         netlist = with_faults(false).or_else(|_| with_faults(true))?;
         netlist.withhold_what_reads_stand_ins();
@@ -179,7 +186,9 @@ fn lower_until_settled(
 }
 
 fn lower_with(tree: &Tree, sources: &Sources, files: &mut SourceFiles, plan: Plan) -> Pass {
+    let logged = plan.logged;
     let mut lowering = Lowering::new(tree, sources, files, plan);
+    lowering.declare_memories(logged);
     tree.warnings.iter().for_each(|(place, message)| lowering.warn(*place, message));
     let lowered = lowering.run_all().and_then(|()| lowering.name_checks());
     if lowered.is_ok() {
@@ -189,7 +198,8 @@ fn lower_with(tree: &Tree, sources: &Sources, files: &mut SourceFiles, plan: Pla
     if sources.has_faults || sources.has_slips {
         drivers.extend(lowering.signals.drives.iter().map(|drive| (drive.wire, drive.place)));
     }
-    let lowered = lowered.map(|()| lowering.connect_drivers());
+    let lowered = lowered.map(|()| lowering.connect_drivers()).map(|()| lowering.connect_memories());
+    let lowered = lowered.and_then(|()| lowering.memories.unfit.values().next().cloned().map_or(Ok(()), Err));
     let lowered = lowered.and_then(|()| lowering.statics.refusal().map_or(Ok(()), Err));
     let clock_makers = lowering.makers_of_clocks(&drivers);
     lowering.add_fault_nets();
@@ -198,7 +208,7 @@ fn lower_with(tree: &Tree, sources: &Sources, files: &mut SourceFiles, plan: Pla
         lowering.list_stand_ins();
     }
 
-    let Lowering { mut netlist, files, warnings, refusals, statics, .. } = lowering;
+    let Lowering { mut netlist, files, warnings, refusals, statics, memories, .. } = lowering;
     netlist.warnings = warnings.into_lines();
     let wants_z = netlist.graph.three_state.is_wanted;
     tracing::debug!("lowered to {} nodes", netlist.graph.len());
@@ -206,7 +216,7 @@ fn lower_with(tree: &Tree, sources: &Sources, files: &mut SourceFiles, plan: Pla
         let refusals: Vec<Error> = refusals.into_iter().map(|refusal| files.explain(refusal)).collect();
         netlist.flattened(&refusals).map_err(|error| files.with_line(error))
     });
-    Pass { netlist, kept_statics: statics.kept(), wants_z, clock_makers }
+    Pass { netlist, kept_statics: statics.kept(), wants_z, unfit: memories.unfit, clock_makers }
 }
 
 fn refuse<T>(place: Place, cause: impl Into<String>) -> Lowered<T> {
@@ -256,6 +266,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
             first_assignments: FxHashMap::default(),
             faults: plan.faults,
             stand_ins: plan.stand_ins.iter().map(|&memory| (memory, Word::new())).collect(),
+            memories: Memories::default(),
             steps: 0,
         }
     }

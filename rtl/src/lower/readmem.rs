@@ -82,7 +82,7 @@ fn word(digits: &str, bits_per_digit: u32) -> Option<Vec<Option<bool>>> {
 
 fn extended(graph: &mut Graph, bits: &[Option<bool>], width: usize) -> Word {
     let padding = bits.last().map_or(Some(false), |top| top.map(|_| false));
-    let bit = |at: usize| bits.get(at).copied().unwrap_or(padding).map_or_else(|| graph.leaf(Node::Input), Bit::from);
+    let bit = |at: usize| bits.get(at).copied().unwrap_or(padding).map_or_else(|| graph.leaf(Node::Unknown), Bit::from);
     (0..width).map(bit).collect()
 }
 
@@ -121,7 +121,11 @@ impl<'a> Run<'_, 'a, '_> {
                 }
                 Entry::Word(bits) => {
                     let word = extended(self.graph(), &bits, layout.word_width);
-                    self.write(memory, layout.offset(address, inner), &word, Bit::ONE, false);
+                    if self.lowering.has_log(memory) {
+                        self.initialise_word(memory, layout.offset(address, inner), &word, false);
+                    } else {
+                        self.write(memory, layout.offset(address, inner), &word, Bit::ONE, false);
+                    }
                     inner = (inner + 1) % layout.words_per_address();
                     address += i64::from(inner == 0) * if last < first { -1 } else { 1 };
                 }

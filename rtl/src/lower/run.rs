@@ -3,6 +3,7 @@
 //! Both sides of a branch are run, and their states joined. Within a path a loop's counter stays constant.
 
 use super::context::{Label, Mode, Nesting, Process, Reading, Reads, View};
+use super::memories::{Accesses, USED_WHOLE};
 use super::select::{Piece, window};
 use super::state::{Assigned, Bank, Cell, State};
 use super::{Lowered, Lowering, MOST_STEPS, refuse};
@@ -17,6 +18,7 @@ pub struct Run<'l, 'a, 'f> {
     pub process: Process,
     pub reading: Reading,
     pub reads: Reads,
+    pub accesses: Accesses,
     pub nesting: Nesting,
     pub scope: ScopeId,
     pub place: Place,
@@ -31,6 +33,7 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
             process: Process::new(mode, scope, place),
             reading: Reading::default(),
             reads: Reads::default(),
+            accesses: Accesses::default(),
             nesting: Nesting::default(),
             scope,
             place,
@@ -41,7 +44,8 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         &mut self.lowering.netlist.graph
     }
 
-    pub fn into_assignments(self) -> Vec<Assigned> {
+    pub fn into_assignments(mut self) -> Vec<Assigned> {
+        self.refuse_memory_writes();
         self.state.into_assignments(&mut self.lowering.netlist.graph)
     }
 
@@ -123,6 +127,9 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
             let pieces: Vec<Piece> = window(referenced, bits.start as i64, bits.len(), 0).collect();
             return self.read_pieces(&pieces, bits.len());
         }
+        if self.lowering.has_log(variable) {
+            return Err(self.lowering.mark_unfit(variable, self.place, USED_WHOLE));
+        }
         if self.lowering.has_stand_in(variable) {
             return Ok(self.read_stand_in(variable, &[], bits.len()));
         }
@@ -199,19 +206,26 @@ impl<'l, 'a, 'f> Run<'l, 'a, 'f> {
         word
     }
 
+    pub fn note_site_of_assignment(&mut self, variable: VariableId) {
+        let is_first = self.process.mode == Mode::Initial;
+        let all = if is_first { &mut self.lowering.first_assignments } else { &mut self.lowering.assignments };
+        let sites = all.entry(variable).or_default();
+        let site = self.lowering.netlist.graph.site;
+        sites.extend((!sites.contains(&site)).then_some(site));
+    }
+
     pub fn write(&mut self, variable: VariableId, start: usize, value: &[Bit], when: Bit, is_nonblocking: bool) {
         let declared = &self.lowering.tree[variable];
+        if self.lowering.has_log(variable) {
+            return drop(self.lowering.mark_unfit(variable, self.place, USED_WHOLE));
+        }
         if self.lowering.has_stand_in(variable) && (start, value.len()) != (0, 1) {
             let mixed = self.mix(value);
             return self.write(variable, 0, &[mixed], when, is_nonblocking);
         }
         let bank = if is_nonblocking && !declared.is_local() { Bank::Scheduled } else { self.bank(variable) };
         if !declared.is_local() {
-            let is_first = self.process.mode == Mode::Initial;
-            let all = if is_first { &mut self.lowering.first_assignments } else { &mut self.lowering.assignments };
-            let sites = all.entry(variable).or_default();
-            let site = self.lowering.netlist.graph.site;
-            sites.extend((!sites.contains(&site)).then_some(site));
+            self.note_site_of_assignment(variable);
         }
         let graph = &mut self.lowering.netlist.graph;
         let mut values = value.iter();

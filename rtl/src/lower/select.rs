@@ -2,6 +2,7 @@
 
 use super::context::Mode;
 use super::expression::{align_left, stream_blocks};
+use super::memories::AddressId;
 use super::run::Run;
 use super::slips::Slip;
 use super::{Lowered, no_model};
@@ -14,6 +15,8 @@ use std::ops::{Range, RangeInclusive};
 pub struct Piece {
     pub when: Bit,
     pub variable: VariableId,
+    /// In a memory with a log, the word that `start` counts in.
+    pub address: Option<AddressId>,
     pub start: usize,
     /// Which bits of the assigned value go there.
     pub from: Range<usize>,
@@ -67,6 +70,9 @@ pub fn window(pieces: &[Piece], start: i64, width: usize, to: usize) -> impl Ite
 impl<'a> Run<'_, 'a, '_> {
     /// Some bits of an expression, without the cost of the others where it is a variable or a part of one.
     pub fn part(&mut self, expression: &'a Expr, bits: Range<usize>) -> Lowered<Word> {
+        if let Some((memory, selects)) = self.as_word(expression) {
+            return self.read_word(memory, &selects, bits);
+        }
         match &expression.kind {
             ExprKind::Constant { digits } => Ok(self.constant(*digits, bits)),
             ExprKind::Variable { id } => self.read(*id, bits),
@@ -79,18 +85,19 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     /// `None` if it is written with an `x` or a `z`.
-    fn index(&mut self, select: &'a Select, width: u64) -> Lowered<Option<Word>> {
+    pub fn index(&mut self, select: &'a Select, width: u64) -> Lowered<Option<Word>> {
         let index = self.value(&select.index)?;
         self.check_index(select, &index, width);
         let graph = self.graph();
         Ok((!index.iter().any(|&bit| matches!(graph.node(bit), Node::Unknown | Node::HighZ))).then_some(index))
     }
 
-    fn out_of_range(&mut self, select: &Select, width: usize) -> Word {
+    pub fn out_of_range(&mut self, select: &Select, width: usize) -> Word {
         if select.has_four_states { self.graph().free_word(width) } else { words::constant(0, width) }
     }
 
     fn selected(&mut self, select: &'a Select, width: u64, bits: Range<usize>) -> Lowered<Word> {
+        self.require_registers(&select.base)?;
         let base_width = self.width_of(&select.base)?;
         let inside = |index: i64| clipped(select.offset(index) + bits.start as i64, bits.len(), base_width);
         let Some(index) = self.index(select, width)? else { return Ok(self.out_of_range(select, bits.len())) };
@@ -124,11 +131,15 @@ impl<'a> Run<'_, 'a, '_> {
 
     /// Where an assignment to `target` goes. Its indices are read now.
     pub fn pieces(&mut self, target: &'a Expr) -> Lowered<Vec<Piece>> {
+        if let Some((memory, selects)) = self.as_word(target) {
+            return self.word_pieces(memory, &selects);
+        }
+        self.require_registers(target)?;
         let width = self.width_of(target)?;
         Ok(match &target.kind {
             ExprKind::Variable { id } => match self.referenced(*id) {
                 Some(pieces) => pieces.to_vec(),
-                None => vec![Piece { when: Bit::ONE, variable: *id, start: 0, from: 0..width }],
+                None => vec![Piece { when: Bit::ONE, variable: *id, address: None, start: 0, from: 0..width }],
             },
             ExprKind::Field { base, offset } => window(&self.pieces(base)?, *offset as i64, width, 0).collect(),
             ExprKind::Select(select) => self.selected_pieces(select, width)?,
@@ -186,7 +197,10 @@ impl<'a> Run<'_, 'a, '_> {
             _ => self.graph().free_word(width),
         };
         for piece in pieces {
-            let held = self.read(piece.variable, piece.start..piece.start + piece.from.len())?;
+            let held = match piece.address {
+                Some(address) => self.read_piece_of_word(piece, address)?,
+                None => self.read(piece.variable, piece.start..piece.start + piece.from.len())?,
+            };
             let chosen = self.graph().choose(piece.when, &held, &word[piece.from.clone()]);
             word[piece.from.clone()].copy_from_slice(&chosen);
         }
@@ -203,7 +217,11 @@ impl<'a> Run<'_, 'a, '_> {
                     "an assignment after a delay, an event or an `expect` in an `initial` block",
                 );
             }
-            self.write(piece.variable, piece.start, &value[piece.from.clone()], piece.when, is_nonblocking);
+            let value = &value[piece.from.clone()];
+            match piece.address {
+                Some(address) => self.write_piece_of_word(piece, address, value, is_nonblocking),
+                None => self.write(piece.variable, piece.start, value, piece.when, is_nonblocking),
+            }
         }
         Ok(())
     }
@@ -215,8 +233,16 @@ impl<'a> Run<'_, 'a, '_> {
         is_nonblocking: bool,
         is_compound: bool,
     ) -> Lowered<Word> {
-        let width = self.width_of(target)?;
         let is_statement = std::mem::take(&mut self.nesting.is_at_statement);
+        if let ExprKind::Variable { id } = target.kind
+            && self.lowering.has_log(id)
+            && is_statement
+            && matches!(self.process.mode, Mode::Initial | Mode::Clocked(_))
+        {
+            return self.assign_whole_memory(id, value, is_nonblocking).map(|()| Word::new());
+        }
+        self.require_registers(target)?;
+        let width = self.width_of(target)?;
         let is_local = matches!(target.kind, ExprKind::Variable { id } if self.lowering.tree[id].is_local());
         let with_faults = |run: &mut Self, word| if is_statement { run.with_faults(word, !is_local) } else { word };
         if is_compound {

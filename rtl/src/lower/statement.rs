@@ -109,7 +109,14 @@ impl<'a> Run<'_, 'a, '_> {
     /// An expression that stands as a statement.
     pub fn evaluate(&mut self, expression: &'a Expr) -> Lowered<()> {
         self.nesting.is_at_statement = matches!(expression.kind, ExprKind::Assign { .. });
-        self.value(expression).map(drop)
+        match &expression.kind {
+            // Its value may be a whole memory.
+            ExprKind::Assign { target, value, is_nonblocking, is_compound } => {
+                self.reserve(0)?;
+                self.assign(target, value, *is_nonblocking, *is_compound).map(drop)
+            }
+            _ => self.value(expression).map(drop),
+        }
     }
 
     /// Assigns a whole variable.
@@ -219,10 +226,16 @@ impl<'a> Run<'_, 'a, '_> {
                 self.reading.counters.push(id);
             }
         }
-        self.turns(&header.body, &header.steps, |run, turn| match &header.condition {
-            Some(condition) if header.tests_first || turn > 0 => run.truth(condition),
-            _ => Ok(Bit::ONE),
-        })?;
+        let is_done = match self.reading.counters[outer..] {
+            [counter] => self.fill_by_loop(header, counter)?,
+            _ => false,
+        };
+        if !is_done {
+            self.turns(&header.body, &header.steps, |run, turn| match &header.condition {
+                Some(condition) if header.tests_first || turn > 0 => run.truth(condition),
+                _ => Ok(Bit::ONE),
+            })?;
+        }
         self.reading.counters.truncate(outer);
         Ok(())
     }
@@ -238,6 +251,9 @@ impl<'a> Run<'_, 'a, '_> {
         let Some((&(counter, first, last), inner)) = counters.split_first() else {
             return self.labelled(Label::Continue, |run| run.statement(body));
         };
+        if inner.is_empty() && self.fill_indices(body, counter, first.min(last)..=first.max(last))? {
+            return Ok(());
+        }
         for turn in 0..=(last - first).abs() {
             if self.state.is_live {
                 self.count_step()?;

@@ -44,6 +44,7 @@ impl Netlist {
                 *bit = flattener.bit(*bit)?;
             }
         }
+        let memories = self.memories.try_map(|bit| flattener.bit(bit))?;
         let words = flattener.nets()?;
         let reach = Reach { netlist: &self, image: &|bit| flattener.image(bit).ok() };
         reach.refuse_unmodelled(refusals)?;
@@ -53,7 +54,10 @@ impl Netlist {
             one.bits = images.filter(|image| image.constant().is_none()).collect();
         }
         let given_inputs = self.given_inputs.iter().filter_map(|&bit| flattener.image(bit).ok()).collect();
+        let operations = self.graph.operations.iter().filter_map(|one| one.through(|bit| flattener.image(bit).ok()));
+        let operations = operations.collect();
         let Flattener { mut new, .. } = flattener;
+        new.graph.operations = operations;
         self.warnings.extend(warnings);
 
         let mut numbers = Vec::new();
@@ -72,6 +76,7 @@ impl Netlist {
             nets,
             delays,
             checks,
+            memories,
             stand_ins,
             given_inputs,
             suspects: Vec::new(),

@@ -47,6 +47,8 @@ pub struct Graph {
     sites: Vec<SiteId>,
     /// Given to the nodes that are added.
     pub site: SiteId,
+    /// The arithmetic among the gates.
+    pub operations: Vec<bmc::Operation<Bit>>,
     #[serde(skip)]
     hashed: FxHashMap<Node, Bit>,
     #[serde(skip)]
@@ -134,6 +136,7 @@ impl Default for Graph {
             nodes: vec![Node::Zero],
             sites: vec![site],
             site,
+            operations: Vec::new(),
             hashed: FxHashMap::default(),
             three_state: ThreeState::default(),
         }

@@ -2,14 +2,17 @@
 //!
 //! What a frame is has not been decided here. That takes the whole design, and is left to `gates`.
 
+pub mod contents;
 mod flatten;
 mod graph;
 mod index;
+pub mod memory;
 pub mod operators;
 mod reach;
 mod resets;
 mod stand_ins;
 mod three_state;
+mod watched;
 pub mod words;
 
 pub use graph::{Bit, Graph, Node};
@@ -46,6 +49,8 @@ pub struct Netlist {
     pub clocks: Vec<Vec<Bit>>,
     pub nets: Vec<Net>,
     pub checks: Vec<Check>,
+    /// Those that have logs.
+    pub memories: bmc::Memories<Bit>,
     pub sites: Vec<Site>,
     pub lines: Lines,
     pub skipped: Vec<Skipped>,

@@ -1,8 +1,9 @@
 //! Each operator of the language, by name.
 
-use super::words::{Word, as_integer, inverted, sign, trimmed};
+use super::words::{Word, as_integer, constant, inverted, sign, trimmed};
 use super::{Bit, Graph, Node};
 use crate::tree::{BinaryOp, CaseKind, UnaryOp};
+use bmc::Operator;
 
 /// Roughly the nodes that an operator takes, to refuse a vast one before it is built.
 pub fn cost(op: BinaryOp, a: &[Bit], b: &[Bit]) -> usize {
@@ -19,13 +20,27 @@ impl Graph {
     pub fn unary(&mut self, op: UnaryOp, word: Word) -> Word {
         use UnaryOp::*;
         match op {
-            Minus => self.negate_if(Bit::ONE, &word),
+            Minus => {
+                let negated = self.negate_if(Bit::ONE, &word);
+                self.noted(Operator::Subtract, [&constant(0, word.len()), &word], negated)
+            }
             BitwiseNot => inverted(&word),
             BitwiseAnd | BitwiseNand => vec![self.all(&word).negated_if(op == BitwiseNand)],
             BitwiseOr | BitwiseNor | LogicalNot => vec![self.any(&word).negated_if(op != BitwiseOr)],
             BitwiseXor | BitwiseXnor => vec![self.parity(&word).negated_if(op == BitwiseXnor)],
             _ => word,
         }
+    }
+
+    fn arithmetic(
+        &mut self,
+        operator: Operator,
+        gates: fn(&mut Graph, &[Bit], &[Bit]) -> Word,
+        a: &[Bit],
+        b: &[Bit],
+    ) -> Word {
+        let result = gates(self, a, b);
+        self.noted(operator, [a, b], result)
     }
 
     /// `===`.
@@ -53,9 +68,9 @@ impl Graph {
         use BinaryOp::*;
         let is_signed = is_left_signed && is_right_signed;
         match op {
-            Add => self.add(a, b),
-            Subtract => self.subtract(a, b),
-            Multiply => self.multiply(a, b),
+            Add => self.arithmetic(Operator::Add, Graph::add, a, b),
+            Subtract => self.arithmetic(Operator::Subtract, Graph::subtract, a, b),
+            Multiply => self.arithmetic(Operator::Multiply, Graph::multiply, a, b),
             Divide => self.divide(a, b, is_signed).0,
             Mod => self.divide(a, b, is_signed).1,
             Power => self.power(a, is_left_signed, b, is_right_signed),

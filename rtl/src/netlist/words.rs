@@ -1,6 +1,11 @@
 //! The operators of IEEE 1800 on words, as gates. Operands have the width of the result unless it says otherwise.
 
 use super::{Bit, Graph, Node};
+use bmc::{Operation, Operator};
+use std::ops::RangeInclusive;
+
+/// Arithmetic on fewer bits is easy for the solver as gates.
+const NARROWEST_OPERATION: usize = 6;
 
 /// The lowest bit first.
 pub type Word = Vec<Bit>;
@@ -68,6 +73,15 @@ impl Graph {
         }
         let free = self.free_word(word.len());
         self.choose(is_undefined, &free, &word)
+    }
+
+    /// Notes that these gates are the result of an operator, and returns them.
+    pub(super) fn noted(&mut self, operator: Operator, operands: [&[Bit]; 2], result: Word) -> Word {
+        if result.iter().filter(|bit| bit.constant().is_none()).count() >= NARROWEST_OPERATION {
+            let result = result.iter().copied().map(Some).collect();
+            self.operations.push(Operation { operator, operands: operands.map(<[Bit]>::to_vec), result });
+        }
+        result
     }
 
     /// The sum and the carry out.
@@ -140,7 +154,8 @@ impl Graph {
     }
 
     /// Unsigned words of any widths. The remainder is never wider than the divisor, which keeps each row short.
-    fn long_division(&mut self, dividend: &[Bit], divisor: &[Bit]) -> (Word, Word) {
+    /// A divisor of 0 gives a quotient of all ones, and the low bits of the dividend.
+    pub fn long_division(&mut self, dividend: &[Bit], divisor: &[Bit]) -> (Word, Word) {
         let negated = inverted(&resized(divisor, divisor.len() + 1, false));
         let mut quotient = dividend.to_vec();
         let mut rest = constant(0, divisor.len());
@@ -150,7 +165,8 @@ impl Graph {
             *digit = fits;
             rest = self.choose(fits, &difference[..divisor.len()], &rest);
         }
-        (quotient, rest)
+        let operands = [dividend, divisor];
+        (self.noted(Operator::Quotient, operands, quotient), self.noted(Operator::Remainder, operands, rest))
     }
 
     /// The exponent has a width and a sign of its own.
@@ -217,6 +233,14 @@ impl Graph {
             less = if mine == !theirs { less } else { self.or(both, carried) };
         }
         less
+    }
+
+    /// Whether a word of any width has one of these values.
+    pub fn is_within(&mut self, word: &[Bit], is_signed: bool, values: &RangeInclusive<i64>) -> Bit {
+        let word = resized(word, word.len().max(64) + 1, is_signed);
+        let is_below = self.less(&word, &constant(*values.start(), word.len()), true);
+        let is_above = self.less(&constant(*values.end(), word.len()), &word, true);
+        self.and(!is_below, !is_above)
     }
 
     /// How many are set, in as few bits as that takes.

@@ -64,6 +64,9 @@ pub struct Sources {
     /// A large memory that no check depends on is left out with a warning, and so are the signals that read it.
     #[doc(hidden)]
     pub omits_unread_memories: bool,
+    /// Large memories get logs that are exact for so many frames. With 0, every bit gets a register.
+    #[doc(hidden)]
+    pub horizon: usize,
     /// Adds the checks that the language asks for, and answers `$isunknown` in assertions.
     #[doc(hidden)]
     pub has_automatic_checks: bool,

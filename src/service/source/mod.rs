@@ -16,6 +16,9 @@ use anyhow::{Context, Result, anyhow, bail};
 use bmc::{Design, Runner};
 use std::path::{Path, PathBuf};
 
+/// Another horizon gives other gates, and so loses the stored proofs. With this and its doubles, most depths share one.
+const LEAST_HORIZON: usize = 32;
+
 #[derive(Clone, Debug)]
 pub enum Source {
     Aiger(PathBuf),
@@ -99,6 +102,11 @@ impl Source {
             design.has_automatic_checks = false;
             design.has_free_clocks |= has_free_clocks;
         })
+    }
+
+    /// The same design, in which large memories are exact for at least so many frames.
+    pub fn for_depth(&self, depth: usize) -> Source {
+        self.changed(|design| design.horizon = depth.max(LEAST_HORIZON).next_power_of_two())
     }
 
     pub fn with_top(&self, top: &str) -> Source {

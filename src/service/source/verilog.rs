@@ -33,6 +33,7 @@ pub struct Verilog {
     pub has_automatic_checks: bool,
     /// Its outputs matter, and not only what its assertions read.
     pub keeps_outputs: bool,
+    pub horizon: usize,
     pub assumed: Vec<OsString>,
     pub unrestricted: Vec<OsString>,
     pub order: Vec<OsString>,
@@ -90,6 +91,7 @@ impl Verilog {
         let needs_everything =
             self.has_faults || self.is_for_simulation || self.has_automatic_checks || self.keeps_outputs;
         sources.omits_unread_memories = !needs_everything;
+        sources.horizon = self.horizon;
         sources.assumed = paths(&self.assumed);
         sources.unrestricted = paths(&self.unrestricted);
         sources
