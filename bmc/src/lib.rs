@@ -20,6 +20,8 @@ mod sweep;
 
 mod induct;
 
+mod words;
+
 mod prove;
 
 mod diff;
@@ -44,6 +46,8 @@ pub use change::{Port, Presence, Version, pair_ports, pair_wires};
 pub use circuit::limits::{MAX_DEPTH, MAX_FILE_BYTES};
 pub use circuit::{Builder, Design, Lit, Monitor, Property, Reset, Signal, SignalKind, Trace, Waves};
 pub use circuit::{Fingerprint, fingerprints};
+#[doc(hidden)]
+pub use circuit::{InitialWords, Memories, Memory, Operation, Operator, Read, Write, index_bits, subscripts};
 #[doc(hidden)]
 pub use circuit::{twins, witness_of_twin};
 #[doc(hidden)]

@@ -117,6 +117,10 @@ impl Attempts {
         }
     }
 
+    pub fn spent(&self) -> Ticks {
+        self.spent
+    }
+
     pub fn has_work(&self, ledger: &Ledger) -> bool {
         self.running > 0 || self.recaller.is_some() || self.waiting.iter().any(|attempt| attempt.is_ready(ledger))
     }

@@ -22,6 +22,8 @@ pub(super) struct GoalState {
     pub failing_frame: Option<usize>,
     /// Claims of a proof for every frame that wait for the checker. They keep it open.
     pub claims: usize,
+    /// The gates fail on a trace that is no run of the design, so they have no invariant.
+    is_unprovable: bool,
     /// It has its outcome, or nobody wants one.
     pub is_closed: bool,
 }
@@ -38,6 +40,7 @@ impl GoalState {
             safe_later: BTreeSet::new(),
             failing_frame: None,
             claims: 0,
+            is_unprovable: false,
             is_closed: false,
         }
     }
@@ -63,14 +66,21 @@ impl GoalState {
         self.induction = Induction::Never;
     }
 
+    /// For when the gates fail in `frame`, and the design does not.
+    pub fn give_up_from(&mut self, frame: usize) {
+        self.reach = self.reach.min(frame);
+        self.is_unprovable = true;
+    }
+
     /// From the first frame that is not known to be safe to the last that can still matter.
     pub fn frames_left(&self) -> Range<usize> {
-        self.safe_frames..self.failing_frame.map_or(self.reach, |failing| failing.min(self.end))
+        self.safe_frames..self.failing_frame.map_or(self.reach, |failing| failing.min(self.end).min(self.reach))
     }
 
     pub fn is_open(&self) -> bool {
         let awaits_the_checker = self.claims > 0 && self.allows_induction();
-        !self.is_closed && (!self.frames_left().is_empty() || self.requires_induction() || awaits_the_checker)
+        let awaits_induction = self.requires_induction() && !self.is_unprovable;
+        !self.is_closed && (!self.frames_left().is_empty() || awaits_induction || awaits_the_checker)
     }
 
     /// Whether the frames that it asks for are decided, and unrolling goes on only in the hope of a failure.
@@ -84,7 +94,7 @@ impl GoalState {
     }
 
     pub fn allows_induction(&self) -> bool {
-        self.induction != Induction::Never && self.failing_frame.is_none()
+        self.induction != Induction::Never && self.failing_frame.is_none() && !self.is_unprovable
     }
 
     pub fn wants_induction(&self) -> bool {

@@ -129,6 +129,12 @@ impl<'a> Ledger<'a> {
         self.review(goal);
     }
 
+    /// Records that nothing can be learnt of a goal from `frame` on.
+    pub fn cannot_be_proved(&mut self, goal: usize, frame: usize) {
+        self.goals[goal].give_up_from(frame);
+        self.review(goal);
+    }
+
     /// Keeps a goal open until the checker has judged a claim about it.
     pub fn claim(&mut self, goal: usize) {
         self.goals[goal].claims += 1;

@@ -13,13 +13,14 @@ mod policy;
 mod portfolio;
 mod stride;
 mod unrollers;
+mod word_provers;
 
 pub use equivalence::carry_over;
 pub(crate) use horizon::Horizon;
 pub use portfolio::Portfolio;
 
 use crate::base::{InOrder, Runner, Workers};
-use crate::circuit::{Aig, Design, Lit, Trace};
+use crate::circuit::{Aig, Design, Lit, Memories, Operation, Trace};
 use crate::invariant::{self, Invariant, Tier};
 use goal_state::GoalState;
 use ledger::{Cut, Ledger};
@@ -116,6 +117,8 @@ pub enum Progress {
 #[derive(Debug)]
 pub struct Proof<'a> {
     whole: &'a Aig,
+    memories: Option<&'a Memories>,
+    operations: &'a [Operation],
     goals: Vec<GoalState>,
     cuts: Arc<[Cut]>,
     hints: Vec<Tier>,
@@ -139,13 +142,17 @@ impl<'a> Proof<'a> {
             GoalState::new(design.aig.bad[goal.property], &goal.frames)
                 .with_induction(goal.induction, design.max_depth())
         };
-        Proof { hints: invariant::bind(design, texts), ..Proof::of(&design.aig, goals.iter().map(state).collect()) }
+        Proof { hints: invariant::bind(design, texts), ..Proof::of_design(design, goals.iter().map(state).collect()) }
+    }
+
+    fn of_design(design: &'a Design, goals: Vec<GoalState>) -> Proof<'a> {
+        Proof { memories: Some(&design.memories), operations: &design.operations, ..Proof::of(&design.aig, goals) }
     }
 
     fn of(whole: &'a Aig, mut goals: Vec<GoalState>) -> Proof<'a> {
         GoalState::find_stateless(&mut goals, whole);
         let cuts = goals.iter().map(|_| Cut::default()).collect();
-        Proof { whole, goals, cuts, hints: Vec::new(), deepest: DEEPEST }
+        Proof { whole, memories: None, operations: &[], goals, cuts, hints: Vec::new(), deepest: DEEPEST }
     }
 
     /// Leaves deep inductions to IC3. A [certificate](Invariant::certificate) has a copy of the design for each frame
@@ -207,11 +214,10 @@ pub(crate) fn reach(whole: &Aig, questions: &[(Lit, Range<usize>)], runner: &Run
 
 /// Whether each of `bad` is reached in any frame.
 pub(crate) fn reach_ever(design: &Design, bad: &[Lit], runner: &Runner) -> Vec<Verdict> {
-    let whole = &design.aig;
     let most_frames = design.max_depth();
     let goals =
         bad.iter().map(|&bad| GoalState::new(bad, &(0..1)).with_induction(Induction::Required, most_frames)).collect();
-    verdicts(&Proof::of(whole, goals), runner)
+    verdicts(&Proof::of_design(design, goals), runner)
 }
 
 /// Whether any of `bad` is reached within `depth`, with induction where that is cheap. The first witness ends it.

@@ -22,6 +22,7 @@ const SWEEPING_EARLY: Ticks = Ticks::millis(30);
 const PARTS_FOR_SWEEPING: u64 = 10;
 /// Where induction is required, and unrolling has 1.
 const SHARE_OF_SWEEPING: u64 = 3;
+const SHARE_OF_WORDS: u64 = 4;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Situation {
@@ -34,6 +35,8 @@ pub(super) struct Situation {
     pub sweeping: Option<Sweeping>,
     /// What k-induction has spent, with what it needs to begin, while it can take a step at its first depth.
     pub one_frame: Option<Ticks>,
+    /// What the provers on words have spent, while one of them has earned a step.
+    pub words: Option<Ticks>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -71,6 +74,7 @@ pub(super) enum Choice {
     Induct,
     InductOverOneFrame,
     Sweep,
+    ProveOnWords,
 }
 
 pub(super) fn choose(situation: &Situation) -> Option<Choice> {
@@ -86,6 +90,8 @@ fn by_credit(situation: &Situation) -> Option<Choice> {
     let for_sweeping = unrolling.spent.min(SWEEPING_EARLY) * 2 + unrolling.spent / PARTS_FOR_SWEEPING;
     if induction.is_some_and(|induction| induction.has_head_start || induction.spent < for_induction) {
         Some(Choice::Induct)
+    } else if situation.words.is_some() {
+        Some(Choice::ProveOnWords)
     } else if one_frame.is_some_and(|spent| spent < for_one_frame) {
         Some(Choice::InductOverOneFrame)
     } else if sweeping.is_some_and(|sweeping| sweeping.paid < for_sweeping) {
@@ -112,6 +118,7 @@ fn by_shares(situation: &Situation) -> Option<Choice> {
         induction.map(|induction| (induction.lag, Choice::Induct)),
         unrolling.is_ready.then_some((unrolling.spent, Choice::Unroll)),
         sweeping.map(|sweeping| (lag_of_sweeping(sweeping), Choice::Sweep)),
+        situation.words.map(|spent| (spent / SHARE_OF_WORDS, Choice::ProveOnWords)),
     ];
     lags.into_iter().flatten().min_by_key(|&(lag, _)| lag).map(|(_, choice)| choice)
 }
@@ -132,6 +139,7 @@ mod tests {
                 induction: Some(Induction { spent: induction, lag: induction / 4, has_head_start: false }),
                 sweeping: Some(Sweeping { paid: sweeping, spent: sweeping, vain_passes: 0 }),
                 one_frame: None,
+                words: None,
             };
             let kinds = [Choice::Unroll, Choice::Induct, Choice::Sweep];
             spent[kinds.iter().position(|&kind| Some(kind) == choose(&situation)).unwrap()] += 1;

@@ -3,15 +3,16 @@
 //! A claim of a proof for every frame counts only once the checker has confirmed it, and the checker goes first.
 
 use super::attempts::{Attempt, Attempts, Next};
-use super::engines::{Checker, Claim, Fact, Inductor, Recaller, Simplified, Sweeper, Unroller, View};
+use super::engines::{Checker, Claim, Fact, Inductor, Recaller, Simplified, Sweeper, Unroller, View, WordProver};
 use super::goal_state::GoalState;
 use super::knowledge::Knowledge;
 use super::ledger::Ledger;
 use super::policy::{self, Choice, Situation};
 use super::unrollers::{Group, Unrollers};
+use super::word_provers::{BEFORE_ALL_GOALS, Racer, WordProvers};
 use super::{Outcome, Proof};
 use crate::base::{Done, Offer, Plan, Runner, Step, Ticks};
-use crate::circuit::{Aig, Lit};
+use crate::circuit::{Aig, Lit, Memories, Operation, Trace};
 use crate::invariant::{Invariant, Judgement, Tier};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
@@ -25,12 +26,15 @@ const LEAST_FRUGAL_STEP: Ticks = Ticks::millis(40);
 /// The plan behind [`Proof::run`].
 pub struct Portfolio<'a> {
     whole: &'a Aig,
+    memories: Option<&'a Memories>,
+    operations: &'a [Operation],
     runner: Runner,
     ledger: Ledger<'a>,
     knowledge: Knowledge,
     simplified: Option<Arc<Simplified>>,
     unrollers: Unrollers,
     attempts: Attempts,
+    word_provers: WordProvers,
     sweeping: Sweeping,
     /// The claims that wait for the checker.
     claims: VecDeque<Pending>,
@@ -65,6 +69,9 @@ impl<'a> Portfolio<'a> {
         ledger.review_all();
         Portfolio {
             whole: proof.whole,
+            memories: proof.memories,
+            operations: proof.operations,
+            word_provers: WordProvers::new(proof.whole.vars()),
             runner: runner.clone(),
             knowledge: Knowledge::default(),
             simplified: None,
@@ -87,6 +94,7 @@ impl<'a> Portfolio<'a> {
         self.ledger.review_all();
         self.unrollers.review(&self.ledger);
         self.attempts.review(&self.ledger);
+        self.word_provers.review(&self.ledger, self.unrollers.is_frugal);
         if self.unrollers.is_frugal {
             self.sweeping.sweeper = None;
         }
@@ -105,6 +113,7 @@ impl<'a> Portfolio<'a> {
             unrolling: self.unrollers.account(),
             induction: if may_induct { self.attempts.account(&self.ledger, !self.is_checking) } else { None },
             one_frame: if may_induct { self.attempts.account_of_one_frame(&self.ledger) } else { None },
+            words: self.goal_for_words(offer).map(|_| self.word_provers.spent),
             sweeping: self.sweeping.sweeper.as_ref().map(|sweeper| policy::Sweeping {
                 paid: self.sweeping.paid,
                 spent: sweeper.spent,
@@ -113,9 +122,45 @@ impl<'a> Portfolio<'a> {
         }
     }
 
+    /// The goal that is next to be tried on words, with what it has taken on gates.
+    fn goal_for_words(&self, offer: Offer) -> Option<(usize, Ticks)> {
+        if self.unrollers.is_frugal {
+            return None;
+        }
+        if self.is_induction_required() && self.attempts.spent() > BEFORE_ALL_GOALS {
+            let goals = self.ledger.open_goals(|_| true).map(|goal| (goal, self.attempts.spent()));
+            return self.word_provers.neediest(&Vec::from_iter(goals), true);
+        }
+        let is_core_idle = offer.idle_cores > 0 && !self.unrollers.account().is_ready;
+        self.word_provers.neediest(&self.unrollers.alone(), is_core_idle)
+    }
+
+    fn prove_on_words(&mut self, offer: Offer) -> Option<Step<'a, Self>> {
+        let Racer { goal, prover, account } = self.word_provers.take(self.goal_for_words(offer)?);
+        let after = move |own: &mut Self, done: Done<WordProver, Fact>| {
+            own.absorb(done.facts);
+            own.word_provers.put_back(Racer { goal, prover: done.engine, account }, done.spent, &own.ledger);
+        };
+        Some(Step::new(prover, self.view(&[goal]), offer.effort, &self.runner, after))
+    }
+
+    /// Beyond the horizon of its memories, a trace of the gates need not be a run of the design.
+    fn fails(&mut self, goal: usize, witness: Trace) {
+        let frame = witness.frames() - 1;
+        let real = match self.memories {
+            Some(memories) => memories.confirm(self.whole, self.ledger[goal].bad, witness),
+            None => Some(witness),
+        };
+        match real {
+            Some(witness) => self.ledger.fails(goal, witness),
+            None => self.ledger.cannot_be_proved(goal, frame),
+        }
+    }
+
     fn view(&self, goals: &[usize]) -> View<'a> {
         View {
             whole: self.whole,
+            operations: self.operations,
             goals: self.ledger.excerpt(goals),
             knowledge: self.knowledge.clone(),
             simplified: self.simplified.clone(),
@@ -128,7 +173,7 @@ impl<'a> Portfolio<'a> {
                 Fact::Safe { goal, frame } => self.ledger.safe(goal, frame),
                 Fact::SafeToTheEnd(goal) => self.ledger.safe_to_the_end(goal),
                 Fact::AlwaysSafe(goal) => self.ledger.always_safe(goal, None),
-                Fact::Fails { goal, witness } => self.ledger.fails(goal, witness),
+                Fact::Fails { goal, witness } => self.fails(goal, witness),
                 Fact::Swept(tier) => self.knowledge.add_swept(tier),
                 Fact::Simplified(simplified) => self.simplified = Some(Arc::new(simplified)),
                 Fact::Confirmed(tier) => self.close_goals(tier),
@@ -296,6 +341,7 @@ impl<'a> Plan<'a> for Portfolio<'a> {
             Choice::Induct => self.induct(offer.effort),
             Choice::InductOverOneFrame => self.induct_over_one_frame(offer.effort),
             Choice::Sweep => self.sweep(offer.effort),
+            Choice::ProveOnWords => self.prove_on_words(offer),
         })?;
         self.steps_under_way += 1;
         Some(step.within(|own: &mut Self, taken| {

@@ -13,6 +13,7 @@ use super::stride::Stride;
 use crate::base::{Runner, Ticks};
 use crate::circuit::{Aig, Cone};
 use crate::sat::Conflicts;
+use std::collections::BTreeMap;
 
 /// Conflicts that a goal may spend in its first group, over all its frames. Each later group allows eight times more.
 const FIRST_ALLOWANCE: u64 = 1000;
@@ -41,6 +42,7 @@ pub(super) struct Unrollers {
     /// How many groups there were at first.
     first_groups: usize,
     spent: Ticks,
+    spent_alone: BTreeMap<usize, Ticks>,
     forecast: Forecast,
     /// Memory has run out once. From then on one solver lives at a time, so that a goal gives up only for its own size.
     pub is_frugal: bool,
@@ -67,6 +69,7 @@ impl Unrollers {
             running: 0,
             singles: 0,
             spent: Ticks::ZERO,
+            spent_alone: BTreeMap::new(),
             forecast: Forecast::default(),
             is_frugal: false,
         }
@@ -74,8 +77,10 @@ impl Unrollers {
 
     /// Forgets the goals that have no frame left.
     pub fn review(&mut self, ledger: &Ledger) {
+        let has_frames = |goal: usize| ledger[goal].is_open() && !ledger[goal].frames_left().is_empty();
+        self.spent_alone.retain(|&goal, _| has_frames(goal));
         self.waiting.retain_mut(|(group, _)| {
-            group.goals.retain(|&goal| ledger[goal].is_open() && !ledger[goal].frames_left().is_empty());
+            group.goals.retain(|&goal| has_frames(goal));
             !group.goals.is_empty()
         });
     }
@@ -95,6 +100,11 @@ impl Unrollers {
             is_ready: self.neediest(false).is_some(),
             can_work_ahead: self.neediest(true).is_some(),
         }
+    }
+
+    /// The goals that have a solver to themselves, each with what that has spent.
+    pub fn alone(&self) -> Vec<(usize, Ticks)> {
+        self.spent_alone.iter().map(|(&goal, &spent)| (goal, spent)).collect()
     }
 
     /// What unrolling will have spent once the groups that have not begun have had as much as the others.
@@ -132,6 +142,9 @@ impl Unrollers {
             self.forecast.update(ledger[last].safe_frames, ledger[last].end, self.spent);
         }
         group.spent += spent;
+        if let [goal] = group.goals[..] {
+            *self.spent_alone.entry(goal).or_default() += spent;
+        }
         group.spent_for_each_goal += spent / group.goals.len() as u64;
 
         let too_hard = std::mem::take(&mut unroller.too_hard);

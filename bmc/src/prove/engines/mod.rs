@@ -5,15 +5,17 @@ mod checker;
 mod inductor;
 mod sweeper;
 mod unroller;
+mod word_prover;
 
 pub(super) use checker::{Checker, Claim, Recaller};
 pub(super) use inductor::{Inductor, Method};
 pub(super) use sweeper::{Simplified, Sweeper};
 pub(super) use unroller::Unroller;
+pub(super) use word_prover::{Promise, WordProver};
 
 use super::goal_state::GoalState;
 use super::knowledge::Knowledge;
-use crate::circuit::{Aig, Lit, Trace};
+use crate::circuit::{Aig, Lit, Operation, Trace};
 use crate::invariant::Tier;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -21,6 +23,7 @@ use std::sync::Arc;
 /// What the proof knew when a step began.
 pub(super) struct View<'a> {
     pub whole: &'a Aig,
+    pub operations: &'a [Operation],
     /// Those of the engine, by their numbers.
     pub goals: BTreeMap<usize, GoalState>,
     pub knowledge: Knowledge,
