@@ -192,6 +192,8 @@ pub enum Format {
     Aiw,
     /// AIGER stimulus: the inputs alone
     Stim,
+    /// BTOR2 witnesses
+    Btor2,
     /// Waveforms
     Vcd,
     /// Yosys witnesses

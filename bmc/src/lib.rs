@@ -47,7 +47,7 @@ pub use circuit::limits::{MAX_DEPTH, MAX_FILE_BYTES};
 pub use circuit::{Builder, Design, Lit, Monitor, Property, Reset, Signal, SignalKind, Trace, Waves};
 pub use circuit::{Fingerprint, fingerprints};
 #[doc(hidden)]
-pub use circuit::{InitialWords, Memories, Memory, Operation, Operator, Read, Write, index_bits, subscripts};
+pub use circuit::{InitialWords, Memories, Memory, Operation, Operator, Read, Write, index_bits, indices};
 #[doc(hidden)]
 pub use circuit::{twins, witness_of_twin};
 #[doc(hidden)]

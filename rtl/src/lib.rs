@@ -36,6 +36,9 @@ mod yosys;
 
 mod gates;
 
+#[doc(hidden)]
+pub mod btor2;
+
 pub use circuit::{
     COVER_PREFIX, Circuit, Definition, Kind, Layout, LikelyReset, Role, Signal, SignalBit, Skipped, SlowClock,
     Statement,
@@ -102,7 +105,8 @@ impl Model {
 
     /// The dotted names of all its signals. The circuit may lack those that nothing observes.
     pub fn signal_names(&self) -> impl Iterator<Item = String> {
-        self.0.nets.iter().map(|net| net.path.join("."))
+        let nets = self.0.nets.iter().filter(|net| net.role != Role::MemoryPort).map(|net| net.path.join("."));
+        nets.chain(self.0.memories.all.iter().map(bmc::Memory::name))
     }
 
     /// Fails if a clock depends on a register of its own within one frame.

@@ -62,11 +62,12 @@ fn compare(
 ) -> Result<Report> {
     let entry = project.store.load(&target.name)?;
     let job = project.job(target, entry.as_ref());
-    let stored = Stored::new(entry.unwrap_or_default());
+    let entry = entry.unwrap_or_default();
     let spinner = Spinner::default();
     spinner.say(&format!("{}: comparing", job.name));
-    let versions = Versions::read(&job, old, &stored.entry, runner)?;
+    let versions = Versions::read(&job, old, &entry, runner)?;
     let Versions { today, earlier, .. } = &versions;
+    let stored = Stored::new(entry, &today.design);
     job.check_depth(&today.design)?;
     job.check_setup(today, true)?;
 

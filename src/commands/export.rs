@@ -1,7 +1,7 @@
 //! `export`: stored tests as stimulus for simulators.
 
 use crate::cli::{ExportArgs, Format};
-use crate::export::{bench::Bench, cocotb, expected::Expected, harness::Harness, yw};
+use crate::export::{bench::Bench, btor2, cocotb, expected::Expected, harness::Harness, yw};
 use crate::interrupt;
 use crate::output;
 use crate::project::Project;
@@ -15,7 +15,7 @@ use service::outputs::{Comparison, Earlier};
 use service::paths::{self, write_whole};
 use service::report::{Exit, Report, SCHEMA, word};
 use service::text;
-use service::traces::{aiw, vcd};
+use service::traces::{self, aiw, vcd};
 use store::BatchKind;
 
 struct Test {
@@ -54,7 +54,7 @@ pub fn run(project: &Project, arguments: &ExportArgs) -> Result<Exit> {
     let entry = entry.with_context(|| {
         format!("{}: the store has no tests for this design; run `ctswatch build` on it first", job.name)
     })?;
-    let stored = Stored::new(entry);
+    let stored = Stored::new(entry, &loaded.design);
     let fingerprints = Fingerprints::new(&loaded.design, &runner);
     let known = Known::new(&loaded, &stored, &fingerprints);
     let depth = reach(&job, &stored).min(loaded.design.max_depth());
@@ -207,18 +207,27 @@ impl Exporter<'_> {
         if matches!(format, Format::Aiw | Format::Stim) {
             aiw::write_companions(loaded, out)?;
         }
+        let variables = match &loaded.btor2 {
+            None if *format == Format::Btor2 => {
+                let (model, variables) = btor2::model(loaded);
+                save("design.btor2".to_owned(), model).map(|_| variables)?
+            }
+            own => own.clone().unwrap_or_default(),
+        };
+        let extension = if *format == Format::Btor2 { "wit".to_owned() } else { word(format) };
         let labels = if *format == Format::Yw { yw::labels(&self.job.needed_files()) } else { Default::default() };
         let text = |test: &Test| {
             let Test { trace, breaks, .. } = test;
             let held = test.held();
             match format {
                 Format::Aiw => aiw::witness(trace, *breaks),
+                Format::Btor2 => traces::btor2::witness(&loaded.design, &variables, trace, *breaks),
                 Format::Vcd => vcd::waveform(loaded, &self.job.scope(), &loaded.design.simulate(&held), held.frames()),
                 Format::Yw => yw::witness(loaded, &labels, &loaded.design.simulate(&held), held.frames()),
                 Format::Stim | Format::Verilog | Format::Cocotb => aiw::stimulus(trace),
             }
         };
-        tests.iter().map(|test| save(format!("{}.{}", test.stem, word(format)), text(test))).collect()
+        tests.iter().map(|test| save(format!("{}.{extension}", test.stem), text(test))).collect()
     }
 
     /// An automatic check that fails at the baseline too would keep a bench from ever passing.

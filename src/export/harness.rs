@@ -40,7 +40,9 @@ impl<'a> Harness<'a> {
         let design = &loaded.design;
         let nets = if loaded.rtl.is_some() { loaded.nets() } else { &[] };
         let mut probes = HashMap::new();
-        let is_simulated = |net: &Net| simulated.as_ref().is_none_or(|wires| wires.contains(&net.name()));
+        let is_simulated = |net: &Net| {
+            net.role != Role::MemoryPort && simulated.as_ref().is_none_or(|wires| wires.contains(&net.name()))
+        };
         for (at, net) in nets.iter().enumerate().filter(|(_, net)| is_simulated(net)) {
             for (bit, lit) in net.bits.iter().enumerate().filter_map(|(at, bit)| Some((at, (*bit)?.lit))) {
                 probes.entry(lit.var()).or_insert(Probe::Net { net: at, bit, is_negated: lit.is_negated() });
@@ -55,6 +57,16 @@ impl<'a> Harness<'a> {
         let monitor = design.monitor(&roots, |lit| probes.contains_key(&lit.var()));
         let state = nets.iter().filter(|net| net.is_register || net.role == Role::AnyConst).collect();
         Harness { loaded, simulated, properties, expected, monitor, probes, state }
+    }
+
+    /// The large memories of a design in Verilog, each as a net that has the width of a word and no signals.
+    pub fn memories(&self) -> Vec<Net> {
+        let memories = self.loaded.design.memories();
+        let net = |(position, memory): (usize, &bmc::Memory)| {
+            let width = memories.reads_of(position).next()?.data.len();
+            self.loaded.rtl.as_ref().map(|_| Net::plain(memory.path.clone(), vec![None; width], Role::Internal))
+        };
+        memories.all.iter().enumerate().filter_map(net).collect()
     }
 
     /// A bench gives a slow clock one short pulse in each period.

@@ -1,12 +1,12 @@
 //! Yosys witness traces.
 
-use bmc::Waves;
+use bmc::{Lit, Waves};
 use regex_lite::Regex;
 use serde_json::json;
-use service::design::{Loaded, Net, Role};
+use service::design::{Bit, Loaded, Net, Role};
 use service::files::{Files, read_limited};
-use service::source::is_aiger;
-use service::traces::{clock_in, value_with_clock};
+use service::source::is_circuit;
+use service::traces::{InitialWord, clock_in, initial_words, value_with_clock};
 use std::collections::BTreeSet;
 
 /// The labels of the blocks in a design's sources. A net's path does not tell a block from an instance.
@@ -14,7 +14,7 @@ pub fn labels(sources: &Files) -> BTreeSet<String> {
     let patterns = [r"\bbegin\s*:\s*([\w$]+)", r"([\w$]+)\s*:\s*begin\b"];
     let patterns = patterns.map(|pattern| Regex::new(pattern).expect("the pattern is valid"));
     let mut labels = BTreeSet::new();
-    for bytes in sources.paths().filter(|path| !is_aiger(path)).filter_map(|path| read_limited(path).ok()) {
+    for bytes in sources.paths().filter(|path| !is_circuit(path)).filter_map(|path| read_limited(path).ok()) {
         let text = bmc::decode_text(&bytes);
         labels
             .extend(patterns.iter().flat_map(|pattern| pattern.captures_iter(&text)).map(|found| found[1].to_owned()));
@@ -59,6 +59,14 @@ pub fn witness(loaded: &Loaded, labels: &BTreeSet<String>, waves: &Waves, frames
         .iter()
         .filter(|net| (net.is_register || net.role == Role::AnyConst) && net.is_free_state())
         .collect();
+    let word = |InitialWord { memory, indices, bits }: InitialWord| {
+        let mut path = loaded.design.memories().all[memory].path.clone();
+        path.last_mut().into_iter().for_each(|name| name.extend(indices.iter().map(|index| format!("[{index}]"))));
+        let constant = |&bit: &bool| Some(Bit { lit: Lit::FALSE.negated_if(bit), start: None, is_register: true });
+        Net { is_register: true, ..Net::plain(path, bits.iter().map(constant).collect(), Role::Internal) }
+    };
+    let words: Vec<Net> = initial_words(&loaded.design, waves).into_iter().map(word).collect();
+    let chosen_once: Vec<&Net> = chosen_once.into_iter().chain(&words).collect();
     let clocks = driven.iter().filter_map(|net| {
         let (offset, is_rising) = clock_in(net)?;
         Some(json!({"path": path(net), "edge": if is_rising { "posedge" } else { "negedge" }, "offset": offset}))

@@ -48,7 +48,7 @@ impl Section {
         let history =
             history.iter().flat_map(|event| event.changes.iter().map(|line| (event.time, line.clone()))).collect();
         let mut section = Section { stale, history, ..Section::bare(report) };
-        if let Err(error) = section.add_the_design(job, &Stored::new(entry), runner) {
+        if let Err(error) = section.add_the_design(job, entry, runner) {
             section.gaps.push(format!("{error:#}"));
         }
         section
@@ -90,8 +90,9 @@ impl Section {
         self.waveforms.add_differences(loaded, &earlier, &comparison.so_far());
     }
 
-    fn add_the_design(&mut self, job: &Job, stored: &Stored, runner: &Runner) -> Result<()> {
+    fn add_the_design(&mut self, job: &Job, entry: Entry, runner: &Runner) -> Result<()> {
         let loaded = job.load(runner)?;
+        let stored = &Stored::new(entry, &loaded.design);
         let fingerprints = Fingerprints::new(&loaded.design, runner);
         // The rows of a stale report may be of other properties than today's.
         if self.stale.is_none() {

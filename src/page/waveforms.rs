@@ -45,7 +45,7 @@ struct Wave {
 /// The witness file of the last check, unless it has been deleted.
 pub fn from_file(job: &Job, loaded: &Loaded, path: Option<&String>) -> Option<Trace> {
     let path = job.trace_folder().ok()??.join(Path::new(path?).file_name()?);
-    aiw::read(&std::fs::read_to_string(path).ok()?, &loaded.design)
+    aiw::read(&std::fs::read_to_string(path.with_extension("aiw")).ok()?, &loaded.design)
 }
 
 fn witness_of(job: &Job, loaded: &Loaded, known: &Known, row: &Row, runner: &Runner) -> Option<Trace> {

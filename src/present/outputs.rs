@@ -84,6 +84,7 @@ pub fn outputs(report: &Report) -> String {
         let by = match row.status {
             OutputStatus::Differs | OutputStatus::Same => format!("{DIM}by {}{DIM:#}", word(row.by)),
             _ if row.reason == Some(Reason::Memory) => "reached the limit on memory".to_owned(),
+            _ if row.reason == Some(Reason::Horizon) => super::verdicts::BEYOND_THE_HORIZON.to_owned(),
             _ => String::new(),
         };
         [output_cells(report, row), vec![by]].concat()

@@ -13,6 +13,9 @@ use service::report::{
 use service::text::{count, plain, some_of, table};
 use service::traces::short_value;
 
+pub(super) const BEYOND_THE_HORIZON: &str =
+    "a large memory forgets words from here on; a greater --depth looks further";
+
 /// Past this many properties, those with nothing to say are only counted.
 pub(super) const MOST_ROWS: usize = 20;
 pub(super) const MOST_OF_A_KIND: usize = 10;
@@ -178,6 +181,7 @@ fn properties(report: &Report, names: &Names) -> String {
     let cells = |row: &&Row| {
         let by = match row.status {
             Status::Unknown if row.reason == Some(Reason::Memory) => "reached the limit on memory".to_owned(),
+            Status::Unknown if row.reason == Some(Reason::Horizon) => BEYOND_THE_HORIZON.to_owned(),
             Status::Unknown | Status::Passes => String::new(),
             _ => format!("{DIM}by {}{DIM:#}", word(row.by)),
         };

@@ -4,7 +4,7 @@ use super::Target;
 use serde::{Deserialize, Serialize};
 use service::job::{Waiver, digest_of};
 use service::paths::{self, absolute};
-use service::source::{Source, Verilog, is_aiger, is_sby, is_verilog, sby};
+use service::source::{Source, Verilog, is_circuit, is_sby, is_verilog, sby};
 use std::path::{Path, PathBuf};
 use store::{Digest, Entry};
 
@@ -168,7 +168,7 @@ impl Remembered {
         let sources: Vec<PathBuf> = found(&options.source, &self.sources);
         let lists =
             newer(lists_of(target), self.lists.iter().map(|(list, folder)| [list, folder].map(recalled)).collect());
-        let is_listed = !is_aiger(&path) && lists.iter().any(|[list, _]| *list == path);
+        let is_listed = !is_circuit(&path) && lists.iter().any(|[list, _]| *list == path);
         let mut verilog = Verilog {
             files: (!is_listed && is_verilog(&path))
                 .then_some(&path)
@@ -194,13 +194,13 @@ impl Remembered {
         let named = |name: &String| all().find(|path| kept(root, Path::new(path)) == *name).cloned();
         verilog.order = self.order.iter().filter_map(named).collect();
         match target.command.clone() {
-            Some((command, folder)) => Source::Command { command, folder, inputs: sources, output: path },
+            Some((command, folder)) => Source::Command { command, folder, inputs: sources, output: path, horizon: 0 },
             None if is_sby(&path) => {
                 let task = sby::Task { path, name: self.task.clone(), options: verilog, is_found: target.is_found };
                 Source::Task(task.into())
             }
             None if is_listed || is_verilog(&path) => Source::Verilog(verilog.into()),
-            None => Source::Aiger(path),
+            None => Source::Circuit { path, horizon: 0 },
         }
     }
 

@@ -3,8 +3,9 @@
 use crate::design::Loaded;
 use crate::job::Job;
 use crate::paths;
-use crate::traces::aiw;
+use crate::traces::{aiw, btor2};
 use anyhow::Result;
+use bmc::Trace;
 use std::path::PathBuf;
 
 /// It is made when the first file is written.
@@ -45,6 +46,13 @@ impl<'a> TraceFolder<'a> {
             self.write_here(name, text)
         });
         written.ok()?
+    }
+
+    /// Returns the path of the witness in the design's own format. That for AIGER is written in any case.
+    pub fn write_witness(&mut self, stem: &str, trace: &Trace, broken: Option<usize>) -> Option<String> {
+        let in_aiger = self.write(&format!("{stem}.aiw"), &aiw::witness(trace, broken));
+        let Some(variables) = &self.loaded.btor2 else { return in_aiger };
+        self.write(&format!("{stem}.wit"), &btor2::witness(&self.loaded.design, variables, trace, broken))
     }
 
     fn write_here(&mut self, name: &str, text: &str) -> Result<Option<String>> {

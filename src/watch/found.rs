@@ -1,7 +1,7 @@
 //! Which files of a folder are designs of their own, going by their words alone.
 
 use service::files::read_limited;
-use service::source::{is_aiger, is_sby, is_verilog};
+use service::source::{is_circuit, is_sby, is_verilog};
 use std::path::{Path, PathBuf};
 
 /// Modules without an assertion count if `watches_outputs`, or under a root that has nothing else to check.
@@ -17,7 +17,7 @@ pub(super) fn designs<'a>(
     let mut checked = Vec::new();
     for path in files.iter().map(PathBuf::as_path) {
         let text = if is_verilog(path) { read_limited(path).map(|bytes| bmc::decode_text(&bytes)).ok() } else { None };
-        let has_checks = is_aiger(path) || is_sby(path) || text.as_deref().is_some_and(rtl::has_assertion);
+        let has_checks = is_circuit(path) || is_sby(path) || text.as_deref().is_some_and(rtl::has_assertion);
         checked.extend(has_checks.then_some(path));
         if is_verilog(path) && is_part(path) {
             continue;

@@ -6,7 +6,7 @@ use crate::project::{Project, Target, Tree};
 use anyhow::{Result, bail};
 use service::files::Files;
 use service::paths::{self, absolute};
-use service::source::{is_aiger, is_sby, is_verilog};
+use service::source::{is_circuit, is_sby, is_verilog};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -83,7 +83,7 @@ impl Roster {
             || is_structural && !self.project.is_never_searched(path) && (path.is_dir() || self.folders.contains(path));
         self.triggers.contains(path)
             || (is_sby(path) && (is_inside || is_known))
-            || (is_inside && (is_folder() || (!is_known && (is_aiger(path) || is_verilog(path)))))
+            || (is_inside && (is_folder() || (!is_known && (is_circuit(path) || is_verilog(path)))))
     }
 
     /// All the designs, by name. `is_part` tells a Verilog file that belongs to another design.
@@ -99,7 +99,7 @@ impl Roster {
         self.triggers = leading_to(self.roots.iter().chain(&links).map(PathBuf::as_path).chain(self.config.paths()));
 
         let mut parts = BTreeSet::new();
-        for target in found.iter().chain(&self.named).filter(|target| !found.is_empty() && !is_aiger(&target.path)) {
+        for target in found.iter().chain(&self.named).filter(|target| !found.is_empty() && !is_circuit(&target.path)) {
             let files = self.project.job(target, None).needed_files();
             parts.extend(files.paths().filter(|path| *path != target.path).map(Path::to_owned));
         }

@@ -1,7 +1,7 @@
 //! Where today's design leaves the baseline on a failing trace.
 
 use crate::change::{CertainMatch, Port};
-use crate::circuit::{Aig, Cone, Design, Lit, Node, Reset, Trace, Waves};
+use crate::circuit::{Aig, Cone, Design, Lit, Node, Trace, Waves};
 use crate::diff::Disagreement;
 use rustc_hash::FxHashMap;
 
@@ -47,8 +47,7 @@ pub fn divergence(
     witness: &Trace,
 ) -> Option<Divergence> {
     let new_waves = Waves::of(&today.aig, witness);
-    let old_waves =
-        Waves::of(&baseline.aig, &carried_back(baseline, today, property[0], &new_waves, witness.frames())?);
+    let old_waves = Waves::of(&baseline.aig, &likely_run(baseline, today, property[0], &new_waves)?);
     let last = witness.frames() - 1;
     let mut roots = vec![(0, last, baseline.aig.bad[property[0]].var()), (1, last, today.aig.bad[property[1]].var())];
     // The baseline may fail on this trace too, and have been safe only because an assumption ruled it out.
@@ -124,26 +123,38 @@ fn trace_back(
     Divergence { baseline: old.waves, differences }
 }
 
-/// The choices of today's run as the baseline's. An `x`, which is named with a `$`, may have come or gone.
-fn carried_back(baseline: &Design, today: &Design, property: usize, waves: &Waves, frames: usize) -> Option<Trace> {
+/// The choices of today's run as the baseline's, given the `leaves` of a [`CertainMatch`]. An input that has a `level`
+/// stays at that.
+pub(super) fn carried_back(
+    baseline: &Design,
+    today: &Design,
+    leaves: &[Option<Lit>],
+    waves: &Waves,
+    level: impl Fn(usize) -> Option<bool>,
+) -> Trace {
     let aig = &baseline.aig;
+    let value = |frame: usize, own: Lit| leaves[own.var()].is_some_and(|lit| waves.value(frame, lit));
+    let mut trace = Trace::zeros(aig, waves.frames());
+    aig.free_latches().for_each(|latch| trace.state[latch] = value(0, aig.latch(latch)));
+    for frame in 0..waves.frames() {
+        for (at, bit) in trace.inputs_mut(frame).iter_mut().enumerate() {
+            *bit = level(at).unwrap_or_else(|| value(frame, aig.input(at)));
+        }
+    }
+    baseline.with_memories_of(&trace, today, waves)
+}
+
+/// The baseline's run beside today's. An `x`, which is named with a `$`, may have come or gone.
+fn likely_run(baseline: &Design, today: &Design, property: usize, waves: &Waves) -> Option<Trace> {
+    let aig = &baseline.aig;
+    let frames = waves.frames();
     let CertainMatch { leaves, is_new_input, .. } = CertainMatch::new(baseline, today);
     let is_x =
         |design: &Design, input: usize| design.input_names[input].as_ref().is_some_and(|name| name.starts_with('$'));
     let is_gone = |input: usize| leaves[aig.input(input).var()].is_none() && !is_x(baseline, input);
     let value = |frame: usize, own: Lit| leaves[own.var()].is_some_and(|lit| waves.value(frame, lit));
-    let with_gone_inputs = |level: bool| {
-        let mut trace = Trace::zeros(aig, frames);
-        for latch in (0..aig.latches.len()).filter(|&latch| aig.latches[latch].reset == Reset::Free) {
-            trace.state[latch] = value(0, aig.latch(latch));
-        }
-        for frame in 0..frames {
-            for (at, bit) in trace.inputs_mut(frame).iter_mut().enumerate() {
-                *bit = if is_gone(at) { level } else { value(frame, aig.input(at)) };
-            }
-        }
-        trace
-    };
+    let with_gone_inputs =
+        |level: bool| carried_back(baseline, today, &leaves, waves, |at| is_gone(at).then_some(level));
     if !(0..aig.inputs).any(is_gone) {
         return Some(with_gone_inputs(false));
     }

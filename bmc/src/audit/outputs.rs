@@ -1,6 +1,7 @@
 //! Whether the outputs still behave as the baseline's did, on stored tests.
 
 use super::Comparison;
+use super::divergence::carried_back;
 use crate::change::{pair_outputs, real_name};
 use crate::circuit::{Cone, Graph, Lit, Reset, Trace, logic_hash};
 use crate::sim::search;
@@ -39,8 +40,22 @@ impl Comparison<'_> {
         let miter = graph.finish(&differ, &constraints);
         let witnesses = search(self.today, &miter, &miter.bad, self.tests, self.depth, self.runner);
         let differing = pairs.into_iter().zip(witnesses).filter_map(|((was, at), witness)| Some((was, at, witness?)));
-        let certain = differing.filter(|&(was, at, _)| self.is_comparable(was, self.today.outputs[at].lit));
+        let certain = differing.filter(|(was, at, witness)| {
+            let is = self.today.outputs[*at].lit;
+            self.is_comparable(*was, is) && self.differs_on_equal_memories([*was, is], &witness.narrowed(new))
+        });
         certain.take(MOST_REPORTED).map(|(_, at, witness)| (at, witness.narrowed(new))).collect()
+    }
+
+    /// The two designs choose the initial words of their memories when they first read them, which may be at other times.
+    fn differs_on_equal_memories(&self, [was, is]: [Lit; 2], witness: &Trace) -> bool {
+        if self.baseline.memories.all.is_empty() {
+            return true;
+        }
+        let waves = self.today.simulate(witness);
+        let last = witness.frames() - 1;
+        let old = carried_back(self.baseline, self.today, &self.map.leaves, &waves, |_| None);
+        self.baseline.simulate(&old).value(last, was) != waves.value(last, is)
     }
 
     fn is_comparable(&self, was: Lit, is: Lit) -> bool {

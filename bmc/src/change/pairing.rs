@@ -34,8 +34,13 @@ type Names = Vec<Option<String>>;
 
 impl Pairing {
     pub fn new(old: Version, today: Version, runner: &Runner) -> Pairing {
-        let (inputs, is_unknown) = pair_inputs(old, today);
+        let (mut inputs, mut is_unknown) = pair_inputs(old, today);
         let latches = pair_latches(old.design, today.design, &inputs, runner);
+        // The initial word of a memory is no `x`, and only its address tells which of today's it is.
+        for choice in old.design.memories.reads.iter().flat_map(|read| &read.choice) {
+            inputs[choice.var() - 1] = None;
+            is_unknown[choice.var() - 1] = false;
+        }
         let old = old.design;
         let today = today.design;
 

@@ -155,6 +155,16 @@ impl Aig {
         values
     }
 
+    /// What a gate reads, or a latch loads.
+    pub fn fanins(&self, var: usize) -> impl Iterator<Item = Lit> + use<> {
+        let fanins = match self.node(var) {
+            Node::Gate([left, right]) => [Some(left), Some(right)],
+            Node::Latch(index) => [Some(self.latches[index].next), None],
+            Node::Constant | Node::Input(_) => [None; 2],
+        };
+        fanins.into_iter().flatten()
+    }
+
     pub fn free_latches(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.latches.len()).filter(|&latch| self.latches[latch].reset == Reset::Free)
     }

@@ -49,6 +49,8 @@ pub struct Read<Bit = Lit> {
     pub memory: usize,
     /// It tells the read from the others of its memory, and lasts across edits.
     pub label: String,
+    /// Its address never changes, and its word has latches of its own.
+    pub is_watched: bool,
     /// The outermost dimension has the highest bits.
     pub address: Vec<Bit>,
     /// The inputs that give the word where nothing else does.
@@ -88,6 +90,7 @@ impl<Bit: Copy> Memories<Bit> {
             new.reads.push(Read {
                 memory: read.memory,
                 label: read.label.clone(),
+                is_watched: read.is_watched,
                 address: word(&read.address)?,
                 choice: word(&read.choice)?,
                 initial: word(&read.initial)?,
@@ -119,6 +122,11 @@ impl<Bit: Copy> Memories<Bit> {
         self.reads.iter().filter(move |read| read.memory == memory)
     }
 
+    /// Where it has the memory that another version has as `other`.
+    pub fn position_of(&self, other: &Memory) -> Option<usize> {
+        self.all.iter().position(|own| own.path == other.path)
+    }
+
     /// Whether every trace of this length is a run of the real design.
     pub fn are_exact_for(&self, frames: usize) -> bool {
         self.all.is_empty() || frames <= self.horizon
@@ -130,25 +138,27 @@ pub fn index_bits((lowest, highest): (i64, i64)) -> usize {
     (u64::BITS - highest.abs_diff(lowest).leading_zeros()) as usize
 }
 
-/// Such as `[3][17]`. `None` if a memory with these dimensions has no word at the address.
-pub fn subscripts(dimensions: &[(i64, i64)], mut address: &[bool]) -> Option<String> {
-    let mut text = String::new();
-    for &(lowest, highest) in dimensions {
+/// The index in each dimension. `None` if a memory with these dimensions has no word at the address.
+pub fn indices(dimensions: &[(i64, i64)], mut address: &[bool]) -> Option<Vec<i64>> {
+    let index = |&(lowest, highest): &(i64, i64)| {
         let own = address.split_off(address.len().checked_sub(index_bits((lowest, highest)))?..)?;
         let low_bits = own.iter().rev().fold(0, |sum: i128, &bit| sum << 1 | i128::from(bit));
         let index = i128::from(lowest) + (low_bits - i128::from(lowest)).rem_euclid(1 << own.len());
-        if index > highest.into() {
-            return None;
-        }
-        text += &format!("[{index}]");
-    }
-    Some(text)
+        i64::try_from(index).ok().filter(|&index| index <= highest)
+    };
+    dimensions.iter().map(index).collect()
 }
 
 impl<Bit> Memory<Bit> {
     /// Its dotted path.
     pub fn name(&self) -> String {
         self.path.join(".")
+    }
+
+    /// Whether one of the names in a latch's symbol is that of a bit of it, as where it has no log.
+    pub(crate) fn has_bit_named(&self, symbol: &str) -> bool {
+        let name = self.name();
+        symbol.split_whitespace().any(|alias| alias.strip_prefix(&name).is_some_and(|rest| rest.starts_with('[')))
     }
 }
 
@@ -296,6 +306,42 @@ impl Design {
             }
         }
         words
+    }
+
+    /// `trace` as a run in which the words of its memories begin as they do in a run of another version.
+    pub(crate) fn with_memories_of(&self, trace: &Trace, other: &Design, waves: &Waves) -> Trace {
+        let words = other.initial_words(waves);
+        self.memories.run(&self.aig, trace, |memory, address| {
+            words.get(&(other.memories.position_of(memory)?, address.to_vec())).cloned()
+        })
+    }
+
+    /// Whether this has a log for a memory that `other` has latches for.
+    #[doc(hidden)]
+    pub fn logs_registers_of(&self, other: &Design) -> bool {
+        let has_registers = |memory: &Memory| other.latch_names.iter().flatten().any(|name| memory.has_bit_named(name));
+        self.memories.all.iter().any(|memory| other.memories.position_of(memory).is_none() && has_registers(memory))
+    }
+
+    /// For each variable, whether it is a part of a log. Nobody has written those, so nobody can get them wrong.
+    pub(crate) fn log_variables(&self) -> Vec<bool> {
+        let Memories { all, reads, .. } = &self.memories;
+        let writes = all.iter().flat_map(|memory| &memory.writes);
+        let ports = writes.flat_map(|write| write.address.iter().chain([&write.enables, &write.data]));
+        let mut is_port = vec![false; self.aig.vars()];
+        for word in ports.chain(reads.iter().flat_map(|read| [&read.address, &read.initial, &read.data])) {
+            word.iter().for_each(|lit| is_port[lit.var()] = true);
+        }
+        let fanins = |lit: &Lit| self.aig.fanins(lit.var());
+        let mut stack: Vec<Lit> =
+            reads.iter().filter(|read| !read.is_watched).flat_map(|read| &read.data).flat_map(fanins).collect();
+        let mut is_log = vec![false; self.aig.vars()];
+        while let Some(lit) = stack.pop() {
+            if !is_port[lit.var()] && !std::mem::replace(&mut is_log[lit.var()], true) {
+                stack.extend(fanins(&lit));
+            }
+        }
+        is_log
     }
 
     /// The same stimulus, as a run in which no memory forgets a word.

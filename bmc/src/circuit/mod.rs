@@ -28,7 +28,7 @@ pub use fingerprint::{Fingerprint, fingerprints};
 pub(crate) use fingerprint::{list, logic_hash};
 pub(crate) use graph::Graph;
 pub(crate) use justify::confirm;
-pub use memory::{InitialWords, Memories, Memory, Read, Write, index_bits, subscripts};
+pub use memory::{InitialWords, Memories, Memory, Read, Write, index_bits, indices};
 pub use monitor::Monitor;
 pub use operation::{Operation, Operator};
 pub use trace::{Trace, Waves};

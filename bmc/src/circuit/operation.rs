@@ -6,7 +6,7 @@
 use super::Lit;
 use serde::{Deserialize, Serialize};
 
-/// An operator on two words without signs.
+/// An operator on two words without signs, or other logic that a proof may well do without.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Operator {
     /// The operands and the result have one width, as for the next two.
@@ -19,6 +19,10 @@ pub enum Operator {
     Quotient,
     /// As wide as the divisor.
     Remainder,
+    /// What the log of a memory gives for an address that is not watched. It has no operands, and no law is known of it.
+    Lookup,
+    /// Likewise, the word that is read from a memory that has a latch for each bit.
+    Select,
 }
 
 /// One use of an operator. Each word has its lowest bit first.
@@ -33,6 +37,10 @@ pub struct Operation<Bit = Lit> {
 }
 
 impl Operator {
+    pub(crate) fn is_read(self) -> bool {
+        matches!(self, Operator::Lookup | Operator::Select)
+    }
+
     /// Whether the low bits of its result depend only on the low bits of its operands.
     pub(crate) fn is_modular(self) -> bool {
         matches!(self, Operator::Add | Operator::Subtract | Operator::Multiply)

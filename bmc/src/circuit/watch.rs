@@ -85,7 +85,12 @@ impl Design {
         both.constraints = own.constraints.iter().map(|lit| lit.through(&sound)).collect();
 
         let of_the_copy = both.latch(count).var()..both.first_gate();
-        let is_spared = (0..both.vars()).map(|var| of_the_copy.contains(&var) || var >= end_of_faulty).collect();
+        let mut is_spared =
+            Vec::from_iter((0..both.vars()).map(|var| of_the_copy.contains(&var) || var >= end_of_faulty));
+        let is_log = self.log_variables();
+        for (var, in_design) in Cone::variables(&self.aig, &roots).into_iter().enumerate() {
+            is_spared[if var < own.first_gate() { var } else { var + count + 1 }] |= is_log[in_design];
+        }
         (cone, is_spared)
     }
 }

@@ -6,8 +6,10 @@
 //!
 //! An old signal also says whether it is unknown. Its value then means nothing, and nothing is compared with it.
 
+use super::memories::{Parted, counterpart};
 use super::versions::Versions;
-use crate::circuit::{Design, Graph, Lit, Node, Property, Reset, Trace};
+use crate::circuit::{Design, Graph, Lit, Node, Property, Read, Reset, Trace};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// For each old variable, today's signal that replaces it.
 pub(super) type Merges = Vec<Option<Lit>>;
@@ -37,7 +39,7 @@ pub(super) struct Miter {
     pub design: Design,
     /// For each port, whether it differs.
     pub differs: Vec<Lit>,
-    /// Those that are not constant, each with its old variable.
+    /// Those that are not constant, each with its old variable, in the order of those.
     pub alarms: Vec<(usize, Lit)>,
     /// For each old variable that an output needs, and for all inputs and latches.
     pub old: Vec<Rails>,
@@ -54,10 +56,41 @@ struct Construction<'a> {
     today: Vec<Lit>,
     old: Vec<Rails>,
     alarms: Vec<(usize, Lit)>,
+    /// By the positions of the old memories.
+    parted: BTreeMap<usize, Parted>,
+    /// For the old variable of a choice that is still its own input, the read.
+    open_choices: BTreeMap<usize, &'a Read>,
 }
 
 impl Miter {
     pub fn new(versions: &Versions, merges: &Merges) -> Miter {
+        let mut parted = BTreeSet::new();
+        loop {
+            let miter = Miter::with_parted(versions, merges, &parted);
+            let before = parted.len();
+            let reads = versions.old.memories.reads.iter();
+            parted.extend(reads.filter(|read| !miter.reads_as_today(versions, read)).map(|read| read.memory));
+            if parted.len() == before {
+                return miter;
+            }
+        }
+    }
+
+    /// Whether an old read is plainly made at the address of today's, and finds the same.
+    fn reads_as_today(&self, versions: &Versions, read: &Read) -> bool {
+        let mut needed =
+            read.choice.iter().zip(&read.data).enumerate().filter(|(_, (choice, _))| versions.is_needed[choice.var()]);
+        let Some(own) = counterpart([versions.old, versions.today], read) else { return needed.next().is_none() };
+        let is_same = |old: Lit, today: Lit| Rails::of(old, &self.old).value == today.through(&self.today);
+        let has_alarm = |old: Lit| self.alarms.binary_search_by_key(&old.var(), |&(var, _)| var).is_ok();
+        needed.all(|(at, (_, &data))| {
+            is_same(data, own.data[at])
+                && !has_alarm(data)
+                && read.address.iter().zip(&own.address).all(|(&old, &today)| is_same(old, today))
+        })
+    }
+
+    fn with_parted(versions: &Versions, merges: &Merges, parted: &BTreeSet<usize>) -> Miter {
         let mut graph = Graph::default();
         let today = graph.copy(&versions.today.aig);
         let design = Design {
@@ -66,9 +99,12 @@ impl Miter {
             ..Design::default()
         };
         let old = vec![Rails::known(Lit::FALSE)];
-        let mut construction = Construction { versions, merges, graph, design, today, old, alarms: Vec::new() };
+        let (alarms, no_parted, open_choices) = Default::default();
+        let mut construction =
+            Construction { versions, merges, graph, design, today, old, alarms, parted: no_parted, open_choices };
         construction.inputs();
         let held = construction.latches();
+        construction.choices(parted);
         construction.gates();
         construction.next_states(held);
         construction.finish()
@@ -85,6 +121,37 @@ impl Miter {
 }
 
 impl Construction<'_> {
+    fn choices(&mut self, parted: &BTreeSet<usize>) {
+        let versions = [self.versions.old, self.versions.today];
+        for read in &self.versions.old.memories.reads {
+            if parted.contains(&read.memory) {
+                self.parted
+                    .entry(read.memory)
+                    .or_insert_with(|| Parted::new(&mut self.graph, versions, read, &self.today));
+                self.open_choices.extend(read.choice.iter().map(|choice| (choice.var(), read)));
+            } else if let Some(own) = counterpart(versions, read) {
+                for (old, today) in read.choice.iter().zip(&own.choice) {
+                    self.old[old.var()] = Rails::known(today.through(&self.today));
+                }
+            }
+        }
+    }
+
+    /// To be called before a gate reads a variable. The address of a read comes before the gates that read its choice.
+    fn close_choice(&mut self, var: usize) {
+        let Some(&read) = self.open_choices.get(&var) else { return };
+        read.choice.iter().for_each(|choice| _ = self.open_choices.remove(&choice.var()));
+        let values = |word: &[Lit]| {
+            let value = |&lit: &Lit| (lit.var() < self.old.len()).then(|| Rails::of(lit, &self.old).value);
+            word.iter().map(value).collect::<Option<Vec<Lit>>>()
+        };
+        let (Some(address), Some(own)) = (values(&read.address), values(&read.choice)) else { return };
+        let Some(parted) = self.parted.get_mut(&read.memory) else { return };
+        for (choice, value) in read.choice.iter().zip(parted.choice(&mut self.graph, address, &own)) {
+            self.old[choice.var()] = Rails::known(value);
+        }
+    }
+
     fn inputs(&mut self) {
         let Versions { old, pairing, .. } = self.versions;
         for (at, partner) in pairing.inputs.iter().enumerate() {
@@ -136,6 +203,7 @@ impl Construction<'_> {
                 self.old.push(Rails::known(Lit::FALSE));
                 continue;
             }
+            fanins.iter().for_each(|fanin| self.close_choice(fanin.var()));
             let mut own = match self.as_multiplexer(var) {
                 Some(operands) => self.inverted_multiplexer(operands),
                 None => self.and(fanins.map(|fanin| Rails::of(fanin, &self.old))),
@@ -235,7 +303,9 @@ impl Construction<'_> {
             self.design.properties.push(Property::new(Some(port.name.clone()), None));
         }
 
-        let constraints = Vec::from_iter(versions.today.aig.constraints.iter().map(|lit| lit.through(&self.today)));
+        let mut constraints = Vec::from_iter(versions.today.aig.constraints.iter().map(|lit| lit.through(&self.today)));
+        constraints.extend(self.parted.values().map(|parted| parted.constraint(&mut self.graph)));
+        self.alarms.sort_unstable();
         let (aig, image) = self.graph.finish_with_image(&bad, &constraints);
         let mut design = self.design;
         design.latch_names.resize(aig.latches.len(), None);

@@ -3,6 +3,7 @@
 //! The proof is of a [miter](miter) in which signals that seem to be the same stand once, so its cost follows the edit.
 //! A trace on which they are not the same makes the miter larger, and the proof begins again.
 
+mod memories;
 mod miter;
 mod round;
 mod versions;
@@ -56,6 +57,8 @@ pub struct Answer {
     pub proof: Option<Sameness>,
     /// The proof ended because it would have passed the limit on memory.
     pub is_out_of_memory: bool,
+    /// It ended at a difference that the gates have beyond the horizon of their memories, and the designs have not.
+    pub is_beyond_horizon: bool,
 }
 
 /// A run of both versions, in whose last frame a port differs.
@@ -100,6 +103,8 @@ pub struct Diff<'a> {
     versions: Versions<'a>,
     question: Question,
     merges: Merges,
+    /// Those of the exact miter.
+    certain: Merges,
     /// Nothing that an edit reaches is merged in it, so it has no alarm.
     exact: Arc<Miter>,
     answers: Vec<Answer>,
@@ -141,6 +146,7 @@ impl<'a> Diff<'a> {
             versions,
             question,
             merges,
+            certain,
             exact: Arc::new(exact),
             random: random::seeded(0),
             refinements: 0,
@@ -180,7 +186,7 @@ impl<'a> Diff<'a> {
         let roots: Vec<Lit> = ports.iter().map(|&port| exact.differs[port]).collect();
         let found =
             search(&exact.design, &exact.design.aig, &roots, tests, frames.min(exact.design.max_depth()), runner);
-        let describe = |(port, trace): (usize, Option<Trace>)| Some((port, self.disagreement(port, &trace?)));
+        let describe = |(port, trace): (usize, Option<Trace>)| Some((port, self.disagreement(port, &trace?)?));
         for (port, difference) in runner.map(ports.into_iter().zip(found).collect(), describe).into_iter().flatten() {
             self.answers[port].is_by_replay |= self.answers[port].difference.is_none();
             self.keep(port, difference);
@@ -219,7 +225,10 @@ impl<'a> Diff<'a> {
                 // On one thread, the same ports get their proofs in every run.
                 let limited = runner.with_jobs(1).for_ticks(effort);
                 self.rounds(Induction::Required, &limited, &mut found);
-                self.answers.iter_mut().for_each(|answer| answer.is_out_of_memory = false);
+                for answer in &mut self.answers {
+                    answer.is_out_of_memory = false;
+                    answer.is_beyond_horizon = false;
+                }
                 self.has_tried_every_frame = !runner.is_stopped();
             } else if self.needs_unrolling() {
                 self.take_turns(runner, &mut found);
@@ -278,6 +287,7 @@ impl<'a> Diff<'a> {
         self.versions.ports[port].is_comparable()
             && answer.proof.is_none()
             && !answer.is_out_of_memory
+            && (!answer.is_beyond_horizon || (self.question.is_unbounded && self.lacks_frames(port)))
             && (wants_every_frame || self.lacks_frames(port))
     }
 
@@ -303,7 +313,11 @@ impl<'a> Diff<'a> {
             return;
         }
         let confirmed = confirm(&self.exact.design.aig, self.exact.differs[port], trace);
-        let difference = self.disagreement(port, &confirmed.expect("the plain simulator sees the difference"));
+        let confirmed = confirmed.expect("the plain simulator sees the difference");
+        let Some(difference) = self.disagreement(port, &confirmed) else {
+            self.answers[port].is_beyond_horizon = true;
+            return;
+        };
         let was_known = self.difference(port).is_some();
         self.keep(port, difference);
         if let (false, Some(difference)) = (was_known, self.difference(port)) {
@@ -319,7 +333,8 @@ impl<'a> Diff<'a> {
     }
 
     /// Parts a trace of the exact miter into one for each version, and runs each version by itself on its own.
-    fn disagreement(&self, port: usize, trace: &Trace) -> Disagreement {
+    /// `None` if they agree once their memories forget nothing.
+    fn disagreement(&self, port: usize, trace: &Trace) -> Option<Disagreement> {
         let Versions { old, today, pairing, ports, .. } = &self.versions;
         let waves = self.exact.design.simulate(trace);
         let value = |frame: usize, lit: Lit| waves.value(frame, self.exact.old[lit.var()].value);
@@ -330,14 +345,20 @@ impl<'a> Diff<'a> {
                 *bit = value(frame, old.aig.input(at));
             }
         }
-        let today_trace = trace.narrowed(&today.aig);
+        let today_trace = today.on_real_memories(trace.narrowed(&today.aig));
+        let is = today.simulate(&today_trace);
+        let old_trace = old.with_memories_of(&old_trace, today, &is);
+        let was = old.simulate(&old_trace);
 
         let last = trace.frames() - 1;
-        let [was, is] = [(old, &old_trace), (today, &today_trace)].map(|(design, own)| Waves::of(&design.aig, own));
         let is_known = |old: Lit| !waves.value(last, self.exact.old[old.var()].is_unknown);
         let differs = |&[old, new]: &[Lit; 2]| is_known(old) && was.value(last, old) != is.value(last, new);
         let differing_bits: Vec<bool> = ports[port].bits.iter().map(differs).collect();
-        assert!(differing_bits.contains(&true), "each version by itself does what it does in the miter");
+        if !differing_bits.contains(&true) || is.legal_frames(&today.aig) < trace.frames() {
+            let has_logs = !old.memories.all.is_empty() || !today.memories.all.is_empty();
+            assert!(has_logs, "each version by itself does what it does in the miter");
+            return None;
+        }
 
         let is_own_choice = |cause: Lit| match self.exact.design.aig.node(cause.var()) {
             Node::Latch(at) => at >= today.aig.latches.len() && self.exact.design.reset(at) == Reset::Free,
@@ -346,7 +367,7 @@ impl<'a> Diff<'a> {
         let has_any = old.aig.free_latches().any(|at| pairing.latches[at].is_none());
         let rests_on_first_values = has_any && self.exact.design.causes(trace, port).into_iter().any(is_own_choice);
         let test = TestSet::of_trace(&self.exact.design, trace);
-        Disagreement { old: old_trace, today: today_trace, test, differing_bits, rests_on_first_values }
+        Some(Disagreement { old: old_trace, today: today_trace, test, differing_bits, rests_on_first_values })
     }
 
     /// Takes out the merges that a trace of `miter` refutes.
@@ -358,6 +379,10 @@ impl<'a> Diff<'a> {
         };
         // Later alarms may be false ones, since the first has made the miter's values wrong.
         let refuted = (0..trace.frames()).map(has_gone_off).find(|vars| !vars.is_empty()).unwrap_or_default();
+        if refuted.is_empty() {
+            // The two miters differ only in the initial words that they give a memory.
+            self.merges.clone_from(&self.certain);
+        }
         refuted.iter().for_each(|&var| self.merges[var] = None);
         self.refinements += 1;
         if self.refinements > PATIENT_ROUNDS {

@@ -79,6 +79,7 @@ impl Diff<'_> {
             let frames = self.frames_asked(port);
             let induction = match answer.difference {
                 Some(_) => Induction::Never,
+                None if answer.is_beyond_horizon => Induction::Never,
                 None if bad[port] == Lit::FALSE => self.induction(),
                 None => induction,
             };
@@ -105,7 +106,7 @@ impl Diff<'_> {
                 note_safe(class.frames.min(trace.frames() - 1));
                 return Some(trace);
             }
-            Progress::Done(Outcome { verdict, is_out_of_memory, invariant }) => {
+            Progress::Done(Outcome { verdict, is_out_of_memory, invariant, .. }) => {
                 note_safe(if let Verdict::Unknown(frames) = verdict { frames } else { class.frames });
                 for &port in &class.ports {
                     let proof = invariant.clone().map(|invariant| Sameness { miter: miter.clone(), invariant });

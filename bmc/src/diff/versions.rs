@@ -2,7 +2,8 @@
 
 use crate::base::Runner;
 use crate::change::{Pairing, Port, Version};
-use crate::circuit::{Design, Lit, Node};
+use crate::circuit::{Design, Lit};
+use rustc_hash::FxHashMap;
 
 pub(super) struct Versions<'a> {
     pub old: &'a Design,
@@ -26,12 +27,7 @@ struct Readers {
 }
 
 fn fanins(design: &Design, var: usize) -> impl Iterator<Item = usize> + use<> {
-    let fanins = match design.aig.node(var) {
-        Node::Gate([left, right]) => [Some(left), Some(right)],
-        Node::Latch(index) => [Some(design.aig.latches[index].next), None],
-        Node::Constant | Node::Input(_) => [None; 2],
-    };
-    fanins.into_iter().flatten().map(Lit::var)
+    design.aig.fanins(var).map(Lit::var)
 }
 
 /// For each variable, whether `neighbours` lead to it from one of `starts`.
@@ -84,7 +80,12 @@ impl<'a> Versions<'a> {
     /// For each old variable, whether some of these ports depend on it.
     pub fn cone_of<'p>(&self, ports: impl IntoIterator<Item = &'p Port>) -> Vec<bool> {
         let roots = ports.into_iter().flat_map(|port| &port.bits).map(|[was, _]| was.var()).collect();
-        closure(self.old.aig.vars(), roots, |var| fanins(self.old, var))
+        let reads = self.old.memories.reads.iter();
+        let addresses: FxHashMap<usize, &[Lit]> =
+            reads.flat_map(|read| read.choice.iter().map(|choice| (choice.var(), &read.address[..]))).collect();
+        // What a memory chooses depends on where it is read.
+        let address = |var: usize| addresses.get(&var).copied().unwrap_or_default().iter().map(|lit| lit.var());
+        closure(self.old.aig.vars(), roots, |var| fanins(self.old, var).chain(address(var)))
     }
 
     /// For each old variable, whether it is one of `sources` or depends on one.

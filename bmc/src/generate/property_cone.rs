@@ -29,7 +29,12 @@ pub(crate) struct PropertyCone<'a> {
 impl<'a> PropertyCone<'a> {
     /// `legal` is a legal trace of the design. Tests get its length.
     pub fn new(design: &'a Design, (name, bad): (&'a str, Lit), legal: &Trace) -> PropertyCone<'a> {
-        PropertyCone::with(Cow::Borrowed(design), (name, bad), (Cone::of(&design.aig, &[bad]), Vec::new()), legal)
+        let mut is_spared = Vec::new();
+        if !design.memories.all.is_empty() {
+            let is_log = design.log_variables();
+            is_spared.extend(Cone::variables(&design.aig, &[bad]).into_iter().map(|var| is_log[var]));
+        }
+        PropertyCone::with(Cow::Borrowed(design), (name, bad), (Cone::of(&design.aig, &[bad]), is_spared), legal)
     }
 
     pub fn of_property(design: &'a Design, index: usize, legal: &Trace) -> PropertyCone<'a> {

@@ -34,6 +34,15 @@ impl Merged {
         left.through(&self.image) == right.through(&self.image)
     }
 
+    pub fn aig(&self) -> &Aig {
+        &self.aig
+    }
+
+    /// What is read in place of a literal of the whole circuit.
+    pub fn image(&self, lit: Lit) -> Lit {
+        lit.through(&self.image)
+    }
+
     pub fn problem(self: &Arc<Merged>, goals: Vec<Lit>) -> Problem {
         let mut roots: Vec<Lit> = goals.iter().map(|goal| goal.through(&self.image)).collect();
         // A proved property helps only if it brings no more state into the cone.

@@ -23,7 +23,7 @@ pub(super) struct GoalState {
     /// Claims of a proof for every frame that wait for the checker. They keep it open.
     pub claims: usize,
     /// The gates fail on a trace that is no run of the design, so they have no invariant.
-    is_unprovable: bool,
+    pub is_unprovable: bool,
     /// It has its outcome, or nobody wants one.
     pub is_closed: bool,
 }

@@ -108,7 +108,10 @@ impl<'a> Ledger<'a> {
             return;
         }
         if invariant.is_some() {
-            self.finish(goal, Outcome { verdict: Verdict::Holds, is_out_of_memory: false, invariant });
+            self.finish(
+                goal,
+                Outcome { verdict: Verdict::Holds, is_out_of_memory: false, is_beyond_horizon: false, invariant },
+            );
         } else if !self[goal].requires_induction() {
             self.goals[goal].safe_frames = self[goal].safe_frames.max(self[goal].end);
             self.review(goal);
@@ -191,7 +194,8 @@ impl<'a> Ledger<'a> {
             _ => Verdict::Unknown(state.safe_frames),
         };
         let is_out_of_memory = is_out_of_memory && matches!(verdict, Verdict::Unknown(_));
-        self.finish(goal, Outcome { verdict, is_out_of_memory, invariant: None });
+        let is_beyond_horizon = state.is_unprovable && matches!(verdict, Verdict::Unknown(_));
+        self.finish(goal, Outcome { verdict, is_out_of_memory, is_beyond_horizon, invariant: None });
     }
 
     fn finish(&mut self, goal: usize, outcome: Outcome) {

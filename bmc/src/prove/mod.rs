@@ -84,6 +84,9 @@ pub struct Outcome {
     pub verdict: Verdict,
     /// It is [`Verdict::Unknown`] because going on would have passed [the limit](Runner::with_memory_limit).
     pub is_out_of_memory: bool,
+    /// It is [`Verdict::Unknown`] because the logs of its memories forget too much.
+    #[doc(hidden)]
+    pub is_beyond_horizon: bool,
     /// Why it holds in every frame, if that is proved.
     pub invariant: Option<Arc<Invariant>>,
 }

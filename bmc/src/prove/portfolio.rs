@@ -9,7 +9,7 @@ use super::knowledge::Knowledge;
 use super::ledger::Ledger;
 use super::policy::{self, Choice, Situation};
 use super::unrollers::{Group, Unrollers};
-use super::word_provers::{BEFORE_ALL_GOALS, Racer, WordProvers};
+use super::word_provers::{BEFORE_ALL_GOALS, Hard, WordProvers};
 use super::{Outcome, Proof};
 use crate::base::{Done, Offer, Plan, Runner, Step, Ticks};
 use crate::circuit::{Aig, Lit, Memories, Operation, Trace};
@@ -23,11 +23,14 @@ const LEAST_TO_CHECK: Ticks = Ticks::millis(20);
 /// When memory is short, a solver may begin from nothing in each step.
 const LEAST_FRUGAL_STEP: Ticks = Ticks::millis(40);
 
+const FIRST_STEP_ON_WORDS: Ticks = Ticks::millis(10);
+
 /// The plan behind [`Proof::run`].
 pub struct Portfolio<'a> {
     whole: &'a Aig,
     memories: Option<&'a Memories>,
     operations: &'a [Operation],
+    has_costly_words: bool,
     runner: Runner,
     ledger: Ledger<'a>,
     knowledge: Knowledge,
@@ -40,6 +43,7 @@ pub struct Portfolio<'a> {
     claims: VecDeque<Pending>,
     is_checking: bool,
     steps_under_way: usize,
+    spent: Ticks,
 }
 
 struct Pending {
@@ -71,6 +75,8 @@ impl<'a> Portfolio<'a> {
             whole: proof.whole,
             memories: proof.memories,
             operations: proof.operations,
+            has_costly_words: proof.memories.is_some_and(|memories| !memories.all.is_empty())
+                || proof.operations.iter().any(Operation::is_very_costly),
             word_provers: WordProvers::new(proof.whole.vars()),
             runner: runner.clone(),
             knowledge: Knowledge::default(),
@@ -81,6 +87,7 @@ impl<'a> Portfolio<'a> {
             claims: VecDeque::new(),
             is_checking: false,
             steps_under_way: 0,
+            spent: Ticks::ZERO,
             ledger,
         }
     }
@@ -113,7 +120,7 @@ impl<'a> Portfolio<'a> {
             unrolling: self.unrollers.account(),
             induction: if may_induct { self.attempts.account(&self.ledger, !self.is_checking) } else { None },
             one_frame: if may_induct { self.attempts.account_of_one_frame(&self.ledger) } else { None },
-            words: self.goal_for_words(offer).map(|_| self.word_provers.spent),
+            words: self.goals_for_words(offer).map(|_| self.word_provers.spent),
             sweeping: self.sweeping.sweeper.as_ref().map(|sweeper| policy::Sweeping {
                 paid: self.sweeping.paid,
                 spent: sweeper.spent,
@@ -122,26 +129,32 @@ impl<'a> Portfolio<'a> {
         }
     }
 
-    /// The goal that is next to be tried on words, with what it has taken on gates.
-    fn goal_for_words(&self, offer: Offer) -> Option<(usize, Ticks)> {
+    /// Where the gates are likely to get nowhere, steps begin short, so that the words soon have their turn.
+    fn longest_step(&self) -> Ticks {
+        if self.has_costly_words { (self.spent / 4).max(FIRST_STEP_ON_WORDS) } else { Ticks::UNLIMITED }
+    }
+
+    /// The goals that are next to be tried on words.
+    fn goals_for_words(&self, offer: Offer) -> Option<Hard> {
         if self.unrollers.is_frugal {
             return None;
         }
         if self.is_induction_required() && self.attempts.spent() > BEFORE_ALL_GOALS {
-            let goals = self.ledger.open_goals(|_| true).map(|goal| (goal, self.attempts.spent()));
-            return self.word_provers.neediest(&Vec::from_iter(goals), true);
+            let goals =
+                self.ledger.open_goals(|_| true).map(|goal| Hard { goals: vec![goal], spent: self.attempts.spent() });
+            return self.word_provers.neediest(goals.collect(), &self.ledger, true);
         }
         let is_core_idle = offer.idle_cores > 0 && !self.unrollers.account().is_ready;
-        self.word_provers.neediest(&self.unrollers.alone(), is_core_idle)
+        self.word_provers.neediest(self.unrollers.hard_goals(), &self.ledger, is_core_idle)
     }
 
     fn prove_on_words(&mut self, offer: Offer) -> Option<Step<'a, Self>> {
-        let Racer { goal, prover, account } = self.word_provers.take(self.goal_for_words(offer)?);
+        let (number, goals, prover) = self.word_provers.take(self.goals_for_words(offer)?, &self.ledger);
         let after = move |own: &mut Self, done: Done<WordProver, Fact>| {
             own.absorb(done.facts);
-            own.word_provers.put_back(Racer { goal, prover: done.engine, account }, done.spent, &own.ledger);
+            own.word_provers.put_back(number, done.engine, done.spent, &own.ledger);
         };
-        Some(Step::new(prover, self.view(&[goal]), offer.effort, &self.runner, after))
+        Some(Step::new(prover, self.view(&goals), offer.effort, &self.runner, after))
     }
 
     /// Beyond the horizon of its memories, a trace of the gates need not be a run of the design.
@@ -335,6 +348,7 @@ impl<'a> Plan<'a> for Portfolio<'a> {
         if self.is_done() || (self.unrollers.is_frugal && self.steps_under_way > 0) {
             return None;
         }
+        let offer = Offer { effort: offer.effort.min(self.longest_step()), ..offer };
         let step = self.check().or_else(|| match policy::choose(&self.situation(offer))? {
             Choice::Unroll => self.unroll(false, offer.effort),
             Choice::WorkAhead => self.unroll(true, offer.effort),
@@ -346,6 +360,7 @@ impl<'a> Plan<'a> for Portfolio<'a> {
         self.steps_under_way += 1;
         Some(step.within(|own: &mut Self, taken| {
             own.steps_under_way -= 1;
+            own.spent += taken.spent;
             taken.finish(own);
             own.review();
         }))

@@ -10,6 +10,7 @@ use super::groups::first_groups;
 use super::ledger::Ledger;
 use super::policy;
 use super::stride::Stride;
+use super::word_provers::Hard;
 use crate::base::{Runner, Ticks};
 use crate::circuit::{Aig, Cone};
 use crate::sat::Conflicts;
@@ -42,7 +43,8 @@ pub(super) struct Unrollers {
     /// How many groups there were at first.
     first_groups: usize,
     spent: Ticks,
-    spent_alone: BTreeMap<usize, Ticks>,
+    /// The groups that have one goal or only hard ones, by the first goal of each.
+    hard: BTreeMap<usize, Hard>,
     forecast: Forecast,
     /// Memory has run out once. From then on one solver lives at a time, so that a goal gives up only for its own size.
     pub is_frugal: bool,
@@ -69,7 +71,7 @@ impl Unrollers {
             running: 0,
             singles: 0,
             spent: Ticks::ZERO,
-            spent_alone: BTreeMap::new(),
+            hard: BTreeMap::new(),
             forecast: Forecast::default(),
             is_frugal: false,
         }
@@ -78,7 +80,10 @@ impl Unrollers {
     /// Forgets the goals that have no frame left.
     pub fn review(&mut self, ledger: &Ledger) {
         let has_frames = |goal: usize| ledger[goal].is_open() && !ledger[goal].frames_left().is_empty();
-        self.spent_alone.retain(|&goal, _| has_frames(goal));
+        self.hard.retain(|_, hard| {
+            hard.goals.retain(|&goal| has_frames(goal));
+            !hard.goals.is_empty()
+        });
         self.waiting.retain_mut(|(group, _)| {
             group.goals.retain(|&goal| has_frames(goal));
             !group.goals.is_empty()
@@ -102,9 +107,8 @@ impl Unrollers {
         }
     }
 
-    /// The goals that have a solver to themselves, each with what that has spent.
-    pub fn alone(&self) -> Vec<(usize, Ticks)> {
-        self.spent_alone.iter().map(|(&goal, &spent)| (goal, spent)).collect()
+    pub fn hard_goals(&self) -> Vec<Hard> {
+        self.hard.values().cloned().collect()
     }
 
     /// What unrolling will have spent once the groups that have not begun have had as much as the others.
@@ -142,16 +146,21 @@ impl Unrollers {
             self.forecast.update(ledger[last].safe_frames, ledger[last].end, self.spent);
         }
         group.spent += spent;
-        if let [goal] = group.goals[..] {
-            *self.spent_alone.entry(goal).or_default() += spent;
-        }
         group.spent_for_each_goal += spent / group.goals.len() as u64;
 
         let too_hard = std::mem::take(&mut unroller.too_hard);
+        let too_easy = std::mem::take(&mut unroller.too_easy);
         group.goals.retain(|goal| {
-            !too_hard.contains(goal) && ledger[*goal].is_open() && !ledger[*goal].follows_from_first_frame()
+            !too_hard.contains(goal)
+                && !too_easy.contains(goal)
+                && ledger[*goal].is_open()
+                && !ledger[*goal].follows_from_first_frame()
         });
         self.rehouse(too_hard, &group);
+        if !too_easy.is_empty() {
+            self.waiting.push(unbegun(too_easy, group.round, Ticks::ZERO));
+        }
+        self.note_hard_goals(&group, &unroller);
         if unroller.is_out_of_memory() || unroller.size() > MOST_BYTES_PAST_FRAMES {
             group.goals.retain(|&goal| !ledger[goal].is_past_its_frames());
         }
@@ -171,6 +180,16 @@ impl Unrollers {
         self.add_helper(&mut group, &mut unroller, ledger, runner);
         self.waiting.push((group, unroller));
         None
+    }
+
+    fn note_hard_goals(&mut self, group: &Group, unroller: &Unroller) {
+        let Some(&first) = group.goals.first().filter(|_| !works_ahead(unroller)) else { return };
+        self.hard.retain(|_, hard| !hard.goals.contains(&first));
+        if group.goals.len() == 1 || unroller.is_joint() {
+            let mut goals = group.goals.clone();
+            goals.sort_unstable();
+            self.hard.insert(first, Hard { goals, spent: group.spent });
+        }
     }
 
     /// Shares the frames of a single hard goal with a further solver, if a core and enough memory are idle.

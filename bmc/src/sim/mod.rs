@@ -10,6 +10,7 @@ mod replay;
 mod simulator;
 mod test_list;
 mod test_set;
+mod upgrade;
 
 pub(crate) use bind::BoundTests;
 pub(crate) use block::{Block, Shape, choices};

@@ -133,7 +133,7 @@ impl TestSet {
         TestSet::of_traces(design, &Cone::of_leaves(&design.aig), trace.frames(), std::slice::from_ref(trace))
     }
 
-    fn of_traces(design: &Design, cone: &Cone, frames: usize, traces: &[Trace]) -> TestSet {
+    pub(super) fn of_traces(design: &Design, cone: &Cone, frames: usize, traces: &[Trace]) -> TestSet {
         let shape = Shape::of(&cone.aig, frames);
         TestSet::of_blocks(design, cone, shape, &Block::pack(&cone.aig, shape, traces))
     }

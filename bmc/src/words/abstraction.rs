@@ -11,6 +11,9 @@ use rustc_hash::FxHashMap;
 const NARROWEST_SUM: usize = 12;
 /// For a product or a quotient, the bits of both together.
 const NARROWEST_PRODUCT: usize = 12;
+const GATES_OF_A_FULL_ADDER: usize = 9;
+/// Where less than one gate in so many is arithmetic, as in a processor, its sums are not what makes a proof hard.
+const PARTS_OF_A_DATA_PATH: usize = 5;
 /// A signal that so many gates outside the costly operators read is taken to select among words.
 const LEAST_READERS_OF_A_SELECT: u32 = 8;
 
@@ -41,33 +44,71 @@ impl Operation {
 
     fn is_costly(&self) -> bool {
         let [left, right] = self.operands.each_ref().map(|word| varying_bits(word));
-        if self.is_sum() { left.min(right) >= NARROWEST_SUM } else { left + right >= NARROWEST_PRODUCT }
+        match self.operator {
+            Operator::Add | Operator::Subtract => left.min(right) >= NARROWEST_SUM,
+            Operator::Multiply | Operator::Quotient | Operator::Remainder => left + right >= NARROWEST_PRODUCT,
+            Operator::Lookup | Operator::Select => true,
+        }
+    }
+
+    /// A product, a quotient or a lookup.
+    pub(crate) fn is_very_costly(&self) -> bool {
+        self.is_costly() && !self.is_sum() && self.operator != Operator::Select
+    }
+
+    /// About the gates of its arithmetic.
+    fn gates(&self) -> usize {
+        let [left, right] = self.operands.each_ref().map(|word| varying_bits(word));
+        GATES_OF_A_FULL_ADDER * if self.is_sum() { left.max(right) } else { left * right }
+    }
+
+    /// The variables of its result, but for the lowest of a sum or a product. That one gate is mostly shared.
+    fn own_variables(&self) -> impl Iterator<Item = usize> {
+        self.result.iter().skip(self.operator.is_modular().into()).flatten().map(|lit| lit.var())
     }
 }
 
 impl Part {
-    pub fn has_costly_sum(&self) -> bool {
-        self.operations.iter().any(|operation| operation.is_costly() && operation.is_sum())
+    /// Those that are worth cutting off, each with its position.
+    fn costly(&self) -> impl Iterator<Item = (usize, &Operation)> {
+        let costly = self.operations.iter().enumerate().filter(|(_, operation)| operation.is_costly());
+        let arithmetic: usize = costly.clone().map(|(_, operation)| operation.gates()).sum();
+        let is_data_path = PARTS_OF_A_DATA_PATH * arithmetic >= self.cone.aig.gates.len();
+        costly.filter(move |(_, operation)| is_data_path || !operation.is_sum())
     }
 
-    pub fn has_costly_product(&self) -> bool {
-        self.operations.iter().any(|operation| operation.is_costly() && !operation.is_sum())
+    pub fn has_costly_operation(&self) -> bool {
+        self.costly().next().is_some()
     }
 
-    /// For each gate that is to be cut off, its operation. The lowest bit of a result is mostly a gate that other logic
-    /// reads too, and an operand is never cut.
+    pub fn has_very_costly_operation(&self) -> bool {
+        self.operations.iter().any(Operation::is_very_costly)
+    }
+
+    /// For each gate that is to be cut off, its operation. A bit that only passes an operand on is none.
     fn cuts(&self) -> FxHashMap<usize, usize> {
         let mut cuts = FxHashMap::default();
-        for (number, operation) in self.operations.iter().enumerate().filter(|(_, operation)| operation.is_costly()) {
+        for (number, operation) in self.costly() {
             let mut operands: Vec<usize> = operation.operands.iter().flatten().map(|lit| lit.var()).collect();
             operands.sort_unstable();
-            for var in operation.result.iter().skip(1).flatten().map(|lit| lit.var()) {
+            for var in operation.own_variables() {
                 if var >= self.cone.aig.first_gate() && operands.binary_search(&var).is_err() {
                     cuts.entry(var).or_insert(number);
                 }
             }
         }
         cuts
+    }
+}
+
+impl Part {
+    /// The cone with any results for its costly operators, if it has some. It has the cone's latches, and more inputs.
+    pub fn abstracted(&self) -> Option<Aig> {
+        self.has_costly_operation().then(|| {
+            let mut aig = Abstraction::new(self).aig;
+            aig.bad.truncate(1);
+            aig
+        })
     }
 }
 
@@ -94,8 +135,12 @@ impl Abstraction {
 
         let constraints = Vec::from_iter(cone.constraints.iter().map(|lit| lit.through(&image)));
         let (aig, last) = graph.finish_with_image(&[cone.bad[0].through(&image)], &constraints);
-        let operations = if cuts.is_empty() { &[] } else { &part.operations[..] };
-        let operations = operations.iter().map(|operation| operation.map(|lit| lit.through(&image).through(&last)));
+        // Arithmetic that is not cut off matters only as a part of a term that is.
+        let has_terms = part.costly().any(|(_, operation)| !operation.operator.is_read());
+        let is_kept = |(operation, _): &(&Operation, Lit)| has_terms || operation.operator.is_read();
+        let (operations, is_right): (Vec<_>, Vec<_>) = part.operations.iter().zip(is_right).filter(is_kept).unzip();
+        let operations =
+            operations.into_iter().map(|operation| operation.map(|lit| lit.through(&image).through(&last)));
         let mut abstraction = Abstraction {
             operations: operations.collect(),
             is_right: is_right.into_iter().map(|lit| lit.through(&last)).collect(),
@@ -112,12 +157,16 @@ impl Abstraction {
         let Abstraction { aig, operations, makers, readers, .. } = self;
         let mut words = Vec::new();
         for (number, operation) in operations.iter().enumerate() {
-            operation.result.iter().skip(1).flatten().for_each(|lit| makers.entry(lit.var()).or_default().push(number));
+            operation.own_variables().for_each(|var| makers.entry(var).or_default().push(number));
             words.extend(operation.operands.iter().flatten().chain(operation.result.iter().flatten()));
         }
-        // Without operations no lemma is made, and more roots would only make for worse cells.
-        let compared = if operations.is_empty() { &[] } else { &aig.bad[..] };
-        for var in Cone::variables_under(aig, &[&words, compared].concat(), &[]) {
+        // Without arithmetic no lemma is made, and more roots would only make for worse cells.
+        if operations.iter().all(|operation| operation.operator.is_read()) {
+            words.clear();
+        } else {
+            words.extend(&aig.bad);
+        }
+        for var in Cone::variables_under(aig, &words, &[]) {
             if let Node::Gate(fanins) = aig.node(var) {
                 fanins.iter().for_each(|fanin| readers[fanin.var()] += 1);
             }

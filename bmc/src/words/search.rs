@@ -27,6 +27,8 @@ pub(crate) struct Search {
     /// A literal for each equality of words.
     equalities: FxHashMap<Vec<[SatLit; 2]>, SatLit>,
     lemma_counts: FxHashMap<Instance, usize>,
+    /// How often it has had to give operators their gates.
+    pub expansions: usize,
 }
 
 pub(crate) enum Outcome {
@@ -50,6 +52,7 @@ impl Search {
             moving_frames: 0,
             equalities: FxHashMap::default(),
             lemma_counts: FxHashMap::default(),
+            expansions: 0,
         }
     }
 
@@ -135,6 +138,7 @@ impl Search {
         }
         let cost = |instance: &Instance| (!operations[instance.operation].is_sum(), explained.contains(instance));
         let least = wrong.iter().map(cost).min().expect("a trace on which every operator is right is real");
+        self.expansions += 1;
         for instance in wrong.iter().filter(|instance| cost(instance) == least) {
             tracing::trace!("expanding {instance:?}");
             let is_right = self.unrolling.lit(instance.frame, is_right[instance.operation]);
@@ -157,7 +161,12 @@ impl Search {
     }
 
     fn add(&mut self, lemma: &Lemma) {
-        tracing::trace!("a lemma with {} premises on {:?}", lemma.premises.len(), lemma.about);
+        tracing::trace!(
+            "a lemma with {} premises on {} bits of {:?}",
+            lemma.premises.len(),
+            lemma.conclusion.len(),
+            lemma.about
+        );
         let mut clause = vec![self.equality(&lemma.conclusion)];
         for premise in &lemma.premises {
             clause.push(!match premise {
@@ -203,6 +212,7 @@ impl Search {
             (0..=self.frame).flat_map(|frame| aig.constraints.iter().map(move |&lit| Task::Visit(frame, lit)));
         let mut tasks: Vec<Task> = constraints.chain([Task::Visit(self.frame, aig.bad[0])]).collect();
         let mut is_seen = vec![false; aig.vars() * (self.frame + 1)];
+        let has_terms = abstraction.operations.iter().any(|operation| !operation.operator.is_read());
         let mut begun = FxHashSet::default();
         let mut instances = Vec::new();
         while let Some(task) = tasks.pop() {
@@ -226,9 +236,13 @@ impl Search {
             match aig.node(var) {
                 Node::Latch(at) if frame > 0 => tasks.push(Task::Visit(frame - 1, aig.latches[at].next)),
                 Node::Gate(fanins) => {
-                    // A select that is off is all the reason that a gate needs. Data is followed whatever its value.
-                    let off = abstraction.as_select(fanins).filter(|[select, _]| !waves.value(frame, *select));
-                    let followed = off.map_or(fanins, |[select, _]| [select; 2]);
+                    // A select that is off is all the reason that a gate needs. Terms need their data, whatever its value.
+                    let is_off = |lit: &Lit| !waves.value(frame, *lit);
+                    let select = abstraction.as_select(fanins).map(|[select, _]| select);
+                    let is_known = |lit: &Lit| is_seen[frame * aig.vars() + lit.var()];
+                    let any_off = fanins.into_iter().filter(is_off).max_by_key(is_known);
+                    let reason = if has_terms { select.filter(is_off) } else { any_off };
+                    let followed = reason.map_or(fanins, |reason| [reason; 2]);
                     tasks.extend(followed.map(|lit| Task::Visit(frame, lit)));
                 }
                 Node::Constant | Node::Input(_) | Node::Latch(_) => {}

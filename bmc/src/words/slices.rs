@@ -12,7 +12,8 @@ const LEAST_GAIN: usize = 3;
 /// The cones of all slices together may have this many variables.
 const MOST_TO_LIST: usize = 20_000_000;
 /// Conditions around a comparison, and comparisons around those, are followed this deep.
-const DEEPEST: usize = 6;
+const DEEPEST: usize = 4;
+const MOST_CASES: usize = 4096;
 
 /// Slices with equal cones.
 pub(crate) struct Class {
@@ -22,16 +23,15 @@ pub(crate) struct Class {
     pub latches: Vec<Vec<usize>>,
 }
 
-/// The literals whose conjunction `lit` is. An exclusive or stays in one piece.
+/// The literals whose conjunction `lit` is. A multiplexer stays in one piece, and so does an exclusive or.
 fn conjuncts(aig: &Aig, lit: Lit) -> Vec<Lit> {
-    let is_xor = |lit: Lit| aig.as_multiplexer(lit).is_some_and(|[_, then, otherwise]| then == !otherwise);
     let mut found = Vec::new();
     let mut seen = FxHashSet::default();
     let mut stack = vec![lit];
     while let Some(lit) = stack.pop() {
         match aig.node(lit.var()) {
             _ if !seen.insert(lit) => {}
-            Node::Gate(fanins) if !lit.is_negated() && !is_xor(lit) => stack.extend(fanins),
+            Node::Gate(fanins) if !lit.is_negated() && aig.as_multiplexer(lit).is_none() => stack.extend(fanins),
             _ => found.push(lit),
         }
     }
@@ -39,15 +39,14 @@ fn conjuncts(aig: &Aig, lit: Lit) -> Vec<Lit> {
 }
 
 /// Conjunctions whose disjunction `lit` is. Of the factors of each, only the one with the most cases is taken apart.
-fn cases(aig: &Aig, lit: Lit, depth: usize) -> Vec<Vec<Lit>> {
+fn cases(aig: &Aig, lit: Lit, depth: usize, left: &mut usize) -> Vec<Vec<Lit>> {
     let mut factors = conjuncts(aig, lit);
     let terms = factors.iter().map(|&factor| conjuncts(aig, !factor)).enumerate();
     match terms.max_by_key(|(_, terms)| terms.len()) {
-        Some((at, terms)) if terms.len() > 1 && depth > 0 => {
+        Some((at, terms)) if (2..=*left).contains(&terms.len()) && depth > 0 => {
             factors.swap_remove(at);
-            // The bits of a wide comparison are the end of it.
-            let depth = if terms.len() > DEEPEST { 0 } else { depth - 1 };
-            let inner = terms.into_iter().flat_map(|term| cases(aig, !term, depth));
+            *left -= terms.len();
+            let inner = terms.into_iter().flat_map(|term| cases(aig, !term, depth - 1, left));
             inner.map(|case| [&factors[..], &case].concat()).collect()
         }
         _ => vec![factors],
@@ -56,7 +55,7 @@ fn cases(aig: &Aig, lit: Lit, depth: usize) -> Vec<Vec<Lit>> {
 
 /// Adds a gate for each case of `lit`.
 fn slices_of(aig: &mut Aig, lit: Lit) -> Vec<Lit> {
-    let cases = cases(aig, lit, DEEPEST);
+    let cases = cases(aig, lit, DEEPEST, &mut { MOST_CASES });
     let conjunction = |case: Vec<Lit>| case.into_iter().reduce(|all, lit| aig.push_gate(all, lit)).unwrap_or(Lit::TRUE);
     cases.into_iter().map(conjunction).collect()
 }

@@ -49,6 +49,9 @@ struct Term {
     is_opaque: bool,
 }
 
+/// An operator with the expressions of its operands.
+type Division = (Operator, [Vec<Lit>; 2]);
+
 struct Terms<'a> {
     abstraction: &'a Abstraction,
     waves: &'a Waves,
@@ -59,8 +62,7 @@ struct Terms<'a> {
     by_low_bits: FxHashMap<Polynomial, Vec<usize>>,
     /// By the expression of the last of their lowest few signals.
     by_expression: FxHashMap<Lit, Vec<usize>>,
-    /// The quotients and remainders, by their operators and the expressions of their operands.
-    divisions: FxHashMap<(Operator, [Vec<Lit>; 2]), (Instance, Premises)>,
+    divisions: FxHashMap<Division, (Instance, Premises)>,
     lemmas: Vec<Lemma>,
     effort: Ticks,
 }
@@ -93,7 +95,10 @@ impl Instance {
 pub(super) fn congruence(abstraction: &Abstraction, waves: &Waves, about: [Instance; 2]) -> Option<Lemma> {
     let [first, second] = about.map(|instance| &abstraction.operations[instance.operation]);
     let has_same_widths = first.operands.iter().zip(&second.operands).all(|(own, other)| own.len() == other.len());
-    if first.operator != second.operator || !(first.operator.is_modular() || has_same_widths) {
+    if first.operator != second.operator
+        || first.operator.is_read()
+        || !(first.operator.is_modular() || has_same_widths)
+    {
         return None;
     }
     let [[a, b], [c, d]] = about.map(|instance| instance.operands(abstraction));
@@ -141,6 +146,9 @@ impl Terms<'_> {
 
     fn add_instance(&mut self, instance: Instance) {
         let operator = self.abstraction.operations[instance.operation].operator;
+        if operator.is_read() {
+            return;
+        }
         let signals = instance.result(self.abstraction);
         let mut premises = Premises::NONE;
         let operands = instance.operands(self.abstraction).map(|word| self.expressions(&word, &mut premises));
@@ -244,8 +252,12 @@ impl Terms<'_> {
         if let Some((count, other)) = agreeing.max() {
             self.relate([own, other], count);
         }
-        if let Some(signal) = self.all[own].signals[SHORTEST_MATCH - 1] {
-            self.by_expression.entry(self.resolver.resolve(signal).expression).or_default().push(own);
+        let signal = self.all[own].signals[SHORTEST_MATCH - 1];
+        // Zeros are found in many words that have nothing to do with this one.
+        if let Some(bit) =
+            signal.map(|signal| self.resolver.resolve(signal).expression).filter(|bit| !bit.is_constant())
+        {
+            self.by_expression.entry(bit).or_default().push(own);
         }
     }
 

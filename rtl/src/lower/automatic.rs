@@ -143,16 +143,11 @@ impl Lowering<'_, '_> {
         let instance = tree.instance_of(scope);
         let key = (instance, place.file, place.offset, text.clone());
         let check = self.automatic.entry(key).or_insert_with(|| Check {
-            kind,
-            name: tree.name_in(instance, &text),
-            is_label: false,
             is_automatic: true,
             instance: tree.path(instance),
             location: self.files.locate(place),
-            text,
-            executions: Vec::new(),
-            definition: None,
-            is_up_to_the_inputs: false,
+            text: text.clone(),
+            ..Check::new(kind, tree.name_in(instance, &text))
         });
         // It is not vacuous where its expression is never evaluated: nobody wrote it in the hope of more.
         check.executions.push(Execution::immediate(clock, Bit::ONE, hit, self.checks.disable_for(kind)));

@@ -130,16 +130,10 @@ impl Lowering<'_, '_> {
         let execution =
             Execution::immediate(Clock::EveryFrame, in_reset, self.netlist.graph.and(in_reset, !holds), Bit::ZERO);
         self.netlist.checks.push(Check {
-            instance: Vec::new(),
-            kind: Kind::Assumption,
-            name: RESET_ASSUMPTION.to_owned(),
             is_label: true,
-            is_automatic: false,
-            location: None,
             text: text.clone(),
             executions: vec![execution],
-            definition: None,
-            is_up_to_the_inputs: false,
+            ..Check::new(Kind::Assumption, RESET_ASSUMPTION.to_owned())
         });
         self.checks.in_reset = in_reset;
         Ok(())
@@ -152,18 +146,7 @@ impl Lowering<'_, '_> {
         let kind = assertion.directive.kind();
         let location = self.files.locate(assertion.span.start);
         let instance = tree.path(tree.instance_of(assertion.scope));
-        Check {
-            kind,
-            name,
-            is_label: assertion.label.is_some(),
-            is_automatic: false,
-            instance,
-            location,
-            text,
-            executions: Vec::new(),
-            definition: None,
-            is_up_to_the_inputs: false,
-        }
+        Check { is_label: assertion.label.is_some(), instance, location, text, ..Check::new(kind, name) }
     }
 
     /// slang has seen an immediate `restrict` as an `assume`, so only the text tells.

@@ -267,8 +267,8 @@ impl<'a> Run<'_, 'a, '_> {
         }
         let constant: Option<Vec<bool>> = address.iter().map(|bit| bit.constant()).collect();
         let dimensions = own.dimensions.clone();
-        let label = || match constant.and_then(|address| bmc::subscripts(&dimensions, &address)) {
-            Some(subscripts) => subscripts[1..subscripts.len() - 1].to_owned(),
+        let label = || match constant.and_then(|address| bmc::indices(&dimensions, &address)) {
+            Some(indices) => Vec::from_iter(indices.iter().map(i64::to_string)).join("]["),
             None => label_of(tree, selects),
         };
         let mut word = own.read(netlist, address, label);

@@ -126,7 +126,9 @@ impl<'a> Run<'_, 'a, '_> {
         };
         let graph = self.graph();
         let index = Index::new(graph, &index, select.index.is_signed, select.overlapping(width));
-        Ok(index.select_or(graph, &element, &outside))
+        let word = index.select_or(graph, &element, &outside);
+        let is_word = width == select.element_width;
+        Ok(if is_word { graph.noted_select(base_width / (width as usize).max(1), word) } else { word })
     }
 
     /// Where an assignment to `target` goes. Its indices are read now.

@@ -58,6 +58,7 @@ struct Log {
     entries: Vec<Access>,
     /// An entry has left the log, so an address that it lacks may have been written.
     has_forgotten: Bit,
+    has_watched_words: bool,
 }
 
 pub fn is_worth_a_log(words: u128, width: usize) -> bool {
@@ -224,6 +225,7 @@ impl Netlist {
         self.memories.reads.push(bmc::Read {
             memory: position,
             label,
+            is_watched: true,
             address: address.to_vec(),
             choice,
             initial,
@@ -253,6 +255,7 @@ impl Netlist {
         let is_nearly_full = is_any_written(self, &older_writes[places.saturating_sub(FRAMES_FOR_INDUCTION)..]);
         let may_choose = self.graph.or(has_forgotten, is_nearly_full);
         let enters_reads = if memory.contents.is_complete(memory.word_count()) { may_choose } else { Bit::ONE };
+        let has_watched_words = !entered.is_empty();
         let mut reads = Vec::new();
         for Read { address, data, .. } in &memory.reads {
             if enters_reads != Bit::ZERO && !entered.iter().any(|other| self.graph.are_the_same(other, address)) {
@@ -266,7 +269,7 @@ impl Netlist {
             reads = reads.iter().map(|read| self.a_frame_later(read)).collect();
             entries.extend(writes.into_iter().rev().chain(reads.iter().cloned()));
         }
-        Log { entries, has_forgotten }
+        Log { entries, has_forgotten, has_watched_words }
     }
 
     fn a_frame_later(&mut self, access: &Access) -> Access {
@@ -295,6 +298,9 @@ impl Netlist {
                 for entry in log.entries.iter().rev() {
                     word = self.after_access(entry, address, &word);
                 }
+                if log.has_watched_words {
+                    word = self.graph.noted(bmc::Operator::Lookup, [&[], &[]], word);
+                }
                 for other in earlier.iter().rev() {
                     let is_same = self.graph.equal(&other.address, address);
                     word = self.graph.choose(is_same, &other.data, &word);
@@ -303,6 +309,7 @@ impl Netlist {
                 self.memories.reads.push(bmc::Read {
                     memory: position,
                     label,
+                    is_watched: false,
                     address,
                     choice,
                     initial,

@@ -235,6 +235,24 @@ impl Net {
     }
 }
 
+impl Check {
+    /// One that has nothing but a name, and is never run.
+    pub fn new(kind: Kind, name: String) -> Check {
+        Check {
+            kind,
+            name,
+            is_label: false,
+            is_automatic: false,
+            instance: Vec::new(),
+            location: None,
+            text: String::new(),
+            executions: Vec::new(),
+            definition: None,
+            is_up_to_the_inputs: false,
+        }
+    }
+}
+
 impl Execution {
     pub fn immediate(clock: Clock, enable: Bit, hit: Bit, disable: Bit) -> Execution {
         Execution { clock, tick: Bit::ONE, enable, hit, disable, is_sampled: false, transitions: Vec::new() }

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 
 /// Arithmetic on fewer bits is easy for the solver as gates.
 const NARROWEST_OPERATION: usize = 6;
+const FEWEST_TO_SELECT_FROM: usize = 16;
 
 /// The lowest bit first.
 pub type Word = Vec<Bit>;
@@ -76,12 +77,18 @@ impl Graph {
     }
 
     /// Notes that these gates are the result of an operator, and returns them.
-    pub(super) fn noted(&mut self, operator: Operator, operands: [&[Bit]; 2], result: Word) -> Word {
-        if result.iter().filter(|bit| bit.constant().is_none()).count() >= NARROWEST_OPERATION {
+    pub fn noted(&mut self, operator: Operator, operands: [&[Bit]; 2], result: Word) -> Word {
+        let varying = result.iter().filter(|bit| bit.constant().is_none()).count();
+        if varying >= NARROWEST_OPERATION || operator == Operator::Lookup {
             let result = result.iter().copied().map(Some).collect();
             self.operations.push(Operation { operator, operands: operands.map(<[Bit]>::to_vec), result });
         }
         result
+    }
+
+    /// Notes a word that is read from so many, if that takes enough gates to be worth leaving out of a proof.
+    pub fn noted_select(&mut self, words: usize, word: Word) -> Word {
+        if words < FEWEST_TO_SELECT_FROM { word } else { self.noted(Operator::Select, [&[], &[]], word) }
     }
 
     /// The sum and the carry out.

@@ -75,18 +75,7 @@ fn check(kind: Kind, cell_name: &str, source: Option<Source>) -> Check {
     let outer =
         if is_label { name.rsplit_once('.').map_or("", |(path, _)| path).to_owned() } else { instance(cell_name) };
     let instance = outer.split_terminator('.').map(str::to_owned).collect();
-    Check {
-        is_automatic: false,
-        kind,
-        name,
-        is_label,
-        instance,
-        location,
-        text,
-        executions: Vec::new(),
-        definition: None,
-        is_up_to_the_inputs: false,
-    }
+    Check { is_label, instance, location, text, ..Check::new(kind, name) }
 }
 
 /// Some place of a cell.

@@ -48,6 +48,7 @@ impl Importer<'_, '_, '_> {
             let outside = graph.free_word(memory.width);
             let value =
                 index.select_or(graph, &|address| words[(address - memory.start_offset) as usize].clone(), &outside);
+            let value = graph.noted_select(memory.size, value);
             self.drive(read, "DATA", &value)?;
         }
         Ok(())

@@ -9,7 +9,7 @@ use bmc::Runner;
 use service::cancel::unless_cancelled;
 use service::files::{Files, read_limited};
 use service::paths::{self, absolute, has_extension};
-use service::source::{Unfit, is_aiger, is_sby, is_verilog};
+use service::source::{Unfit, is_circuit, is_sby, is_verilog};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -41,7 +41,7 @@ pub(super) fn find(project: &Project, paths: &[PathBuf], runner: &Runner, spinne
         folders.push(absolute(Path::new(".")));
     }
     for path in others {
-        if is_sby(&path) || is_aiger(&path) {
+        if is_sby(&path) || is_circuit(&path) {
             search.add(&path, flags.clone(), false)?;
         } else {
             search.add_list(&path)?;
@@ -53,7 +53,7 @@ pub(super) fn find(project: &Project, paths: &[PathBuf], runner: &Runner, spinne
 
 fn may_be_a_design(path: &Path) -> bool {
     let has_module = || read_limited(path).is_ok_and(|bytes| bmc::decode_text(&bytes).contains("endmodule"));
-    is_aiger(path) || is_sby(path) || (is_verilog(path) && has_module())
+    is_circuit(path) || is_sby(path) || (is_verilog(path) && has_module())
 }
 
 /// Whether it is worth a line that it cannot be read. The word may be part of a macro's name.

@@ -3,7 +3,7 @@
 use super::Entry;
 use super::guesses::Guesses;
 use service::paths::{self, absolute};
-use service::source::{is_aiger, is_sby, is_verilog};
+use service::source::{is_circuit, is_sby, is_verilog};
 use service::text::plain;
 use std::path::{Path, PathBuf};
 
@@ -65,7 +65,7 @@ fn given_keys(Entry { path, options, .. }: &Entry) -> String {
     let text = |key: &str, value: &Option<String>| {
         value.as_ref().map_or(String::new(), |value| format!("{key} = {}\n", quoted(value)))
     };
-    let is_list = !(is_verilog(path) || is_sby(path) || is_aiger(path));
+    let is_list = !(is_verilog(path) || is_sby(path) || is_circuit(path));
     [
         text("name", &options.name),
         text("path", &(!is_list).then(|| from_here(path))),

@@ -1,11 +1,13 @@
 //! A self-checking Verilog test bench.
 
 mod instance;
+mod memories;
 mod syntax;
 
 use super::harness::{Harness, Probe};
 use anyhow::Result;
 use bmc::{Lit, SignalKind, Trace};
+use memories::Slots;
 use service::design::{Bit, Net, Role};
 use std::collections::BTreeSet;
 use syntax::{reference, select, string};
@@ -20,9 +22,9 @@ fn literal(lit: Lit) -> String {
 }
 
 impl Bench<'_> {
-    /// Each test is its number of frames, its free state, and then for each frame the inputs, the expected outputs,
+    /// Each test is its number of frames, its free state, the words that it reads, and then for each frame the inputs, the expected outputs,
     /// and which of those count.
-    fn stream(&self, tests: &[Trace]) -> Vec<bool> {
+    fn stream(&self, tests: &[Trace], slots: &[Slots]) -> Vec<bool> {
         let mut bits = Vec::new();
         for test in tests {
             let waves = self.0.loaded.design.simulate(test);
@@ -30,6 +32,7 @@ impl Bench<'_> {
             bits.extend(self.0.monitor.latches.iter().map(|&(latch, _)| waves.value(0, latch)));
             let free = self.0.state.iter().filter(|net| net.is_free_state());
             bits.extend(free.flat_map(|net| &net.bits).map(|bit| bit.is_some_and(|bit| waves.value(0, bit.lit))));
+            bits.extend(slots.iter().flat_map(|slots| slots.stream(self.0, &waves)));
             for (frame, expected) in self.0.expected.values(test).iter().enumerate() {
                 bits.extend(test.inputs(frame));
                 bits.extend(expected.iter().map(|&bit| bit == Some(true)));
@@ -89,7 +92,7 @@ impl Bench<'_> {
 
     /// Statements that put the design in the first state of a test. `assign` is `=` for the first and `<=` later.
     /// Until `is_saved`, the design's own initial values may not have been set, and only wholly free state is touched.
-    fn start(&self, assign: &str, is_saved: bool) -> String {
+    fn start(&self, assign: &str, is_saved: bool, slots: &[Slots]) -> String {
         let latches = self
             .0
             .monitor
@@ -118,12 +121,16 @@ impl Bench<'_> {
             text.extend(net.is_free_state().then(|| format!("      take({width});\n")));
             text += &self.guarded(net, lines);
         }
+        for slots in slots {
+            text.extend(slots.statements(assign).map(|[take, load]| take + &self.guarded(&slots.memory, load)));
+        }
         text
     }
 
     pub fn text(&self, tests: &[Trace]) -> Result<String> {
         self.0.check_clocks()?;
-        let stream = self.stream(tests);
+        let slots = Slots::of(self.0, tests);
+        let stream = self.stream(tests, &slots);
         let word = |(bits, at): (&[bool], usize)| {
             let digits = bits
                 .chunks(4)
@@ -158,7 +165,15 @@ impl Bench<'_> {
             ("INPUTS", inputs.to_string()),
             (
                 "WIDEST",
-                self.0.state.iter().map(|net| net.bits.len()).chain([32, inputs + 1]).max().unwrap_or(0).to_string(),
+                self.0
+                    .state
+                    .iter()
+                    .map(|net| net.bits.len())
+                    .chain(slots.iter().map(Slots::width))
+                    .chain([32, inputs + 1])
+                    .max()
+                    .unwrap_or(0)
+                    .to_string(),
             ),
             ("WORDS", stream.len().div_ceil(WORD).to_string()),
             ("STREAM", stream.chunks(WORD).zip(0..).map(word).collect()),
@@ -175,9 +190,9 @@ impl Bench<'_> {
                     }
                 }),
             ),
-            ("FIRST", self.start("=", false)),
-            ("AGAIN", self.start("=", true)),
-            ("NEXT", self.start("<=", true)),
+            ("FIRST", self.start("=", false, &slots)),
+            ("AGAIN", self.start("=", true, &slots)),
+            ("NEXT", self.start("<=", true, &slots)),
             (
                 "STEP",
                 self.0

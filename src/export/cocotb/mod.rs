@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use service::design::{Net, Role};
 use service::paths;
 use service::source::Verilog;
-use service::traces::digits;
+use service::traces::{InitialWord, digits, initial_words};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
@@ -64,12 +64,19 @@ pub fn files(
     let expected = |bits: &Vec<Option<bool>>| {
         bits.iter().map(|bit| bit.map_or('-', |bit| char::from(b'0' + u8::from(bit)))).collect::<String>()
     };
+    let memories = harness.memories();
+    let word = |InitialWord { memory, indices, bits }: &InitialWord| {
+        let memory = &memories[*memory];
+        let bits = digits(bits.iter().rev().copied());
+        harness.is_simulated(memory).then(|| json!({"path": memory.path, "indices": indices, "bits": bits}))
+    };
     let test = |trace: &Trace| {
         let waves = harness.loaded.design.simulate(trace);
         let first = |net: &&Net| net.value(&waves, 0).chars().rev().collect::<String>();
         json!({
             "latches": digits(harness.monitor.latches.iter().map(|&(latch, _)| waves.value(0, latch))),
             "registers": state.iter().map(first).collect::<Vec<_>>(),
+            "words": initial_words(&harness.loaded.design, &waves).iter().filter_map(word).collect::<Vec<_>>(),
             "frames": (0..trace.frames()).map(|frame| digits(trace.inputs(frame).iter().copied())).collect::<Vec<_>>(),
             "expected": harness.expected.values(trace).iter().map(expected).collect::<Vec<_>>(),
         })

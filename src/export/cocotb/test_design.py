@@ -92,6 +92,7 @@ def holds_clock(port: dict[str, Any]) -> bool:
 
 class Driver:
     def __init__(self, dut: Handle) -> None:
+        self.dut = dut
         self.ports = [(find(dut, port["path"]), port) for port in DATA["ports"]]
         self.registers = [(find(dut, register["path"]), register) for register in DATA["registers"]]
         self.initial = [digits(handle, len(register["free"])) for handle, register in self.registers]
@@ -135,6 +136,11 @@ class Driver:
                 "".join(own if free == "1" or first not in "01" else first for free, first, own in bits)[::-1], 2
             )
             handle.value = Force(value) if register["is_forced"] else value
+        for word in test["words"]:
+            *scopes, name = word["path"]
+            find(self.dut, [*scopes, name + "".join(f"[{index}]" for index in word["indices"])]).value = int(
+                word["bits"], 2
+            )
         await Timer(SETTLE, "step")
 
     async def advance(self, inputs: str) -> None:

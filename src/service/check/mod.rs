@@ -76,7 +76,7 @@ pub(crate) fn run(
     }
     let alarm = Alarm::new(&input, opened.as_ref().map(Opened::records), observer);
     let first_look = opened.as_ref().and_then(|opened| replay::first_look(&input, opened, &alarm));
-    let mut stored = Stored::new(opened.map(Opened::finish).transpose()?.unwrap_or_default());
+    let mut stored = Stored::new(opened.map(Opened::finish).transpose()?.unwrap_or_default(), input.design());
     input.enter_branch(&mut stored.entry);
     let replayed = replay::replay(&input, &stored, first_look, &alarm);
 

@@ -43,7 +43,7 @@ fn recall_from(proofs: &Proofs, input: &Input, known: &Known, verdicts: &mut Ver
 /// Whether a proof for every frame might yet be found, for all that the store and this check know.
 pub(super) fn could_be_unbounded(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict) -> bool {
     let has_failed = || known.record(property).and_then(|record| record.failure).map(|failure| failure.logic);
-    !(input.loaded[property].is_cover() || verdict.is_unbounded || verdict.is_out_of_memory)
+    !(input.loaded[property].is_cover() || verdict.is_unbounded || verdict.dead_end.is_some())
         && verdict.witness.is_none()
         && verdict.deeper_witness.is_none()
         && has_failed() != Some(known.fingerprints.logic(property))

@@ -29,7 +29,7 @@ impl Prospects {
 
             prospects.could_be_better |= (can_grow_sets && is_set_unfinished && status != Status::Fails)
                 || is_unaudited
-                || (verdict.falls_short(input, property) && !verdict.is_out_of_memory)
+                || (verdict.falls_short(input, property) && verdict.dead_end.is_none())
                 || proof::could_be_unbounded(input, known, property, verdict);
             prospects.achievement += match status {
                 Status::Unknown => verdict.safe_frames,
@@ -39,7 +39,10 @@ impl Prospects {
         }
         for output in results.compared.iter().flat_map(|compared| &compared.outputs) {
             let is_unknown = output.status == OutputStatus::Unknown;
-            prospects.could_be_better |= is_unknown && input.job.timeout.is_some() && !output.answer.is_out_of_memory;
+            prospects.could_be_better |= is_unknown
+                && input.job.timeout.is_some()
+                && !output.answer.is_out_of_memory
+                && !output.answer.is_beyond_horizon;
             prospects.achievement += if is_unknown { output.answer.safe_frames } else { input.depth() + 1 };
         }
         prospects

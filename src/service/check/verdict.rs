@@ -2,7 +2,7 @@
 
 use super::input::Input;
 use crate::design::PropertyId;
-use crate::report::{By, Status};
+use crate::report::{By, Reason, Status};
 use bmc::{Invariant, Progress, Trace};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -36,7 +36,7 @@ pub(super) struct Verdict {
     /// The proof of that, unless it comes from the cache.
     pub invariant: Option<Arc<Invariant>>,
     pub by: By,
-    pub is_out_of_memory: bool,
+    pub dead_end: Option<Reason>,
 }
 
 impl Verdict {
@@ -48,7 +48,7 @@ impl Verdict {
             is_unbounded: false,
             invariant: None,
             by,
-            is_out_of_memory: false,
+            dead_end: None,
         }
     }
 
@@ -106,7 +106,7 @@ impl Verdict {
                 return self.hold_for_ever(outcome.invariant, depth);
             }
             Progress::Done(outcome) => {
-                self.is_out_of_memory = outcome.is_out_of_memory;
+                self.dead_end = Reason::of_dead_end(outcome.is_out_of_memory, outcome.is_beyond_horizon);
                 match outcome.verdict {
                     bmc::Verdict::Holds => self.open_frames(depth).end,
                     bmc::Verdict::Unknown(frames) => frames,

@@ -9,6 +9,8 @@ use store::Digest;
 pub(super) enum Watched {
     /// The design is its baseline, or is about to become that.
     Itself,
+    /// It is about to become the baseline, since that models a large memory in another way and cannot be compared.
+    Anew,
     /// The last check has compared this very design with this very baseline, to the end.
     Known {
         baseline: Digest,
@@ -37,16 +39,21 @@ impl Watched {
         if let Some(rows) = input.earlier_report(entry).and_then(|report| settled_rows(input, report, baseline)) {
             return Some(Watched::Known { baseline, rows });
         }
-        Some(
-            Earlier::baseline(entry)
-                .map_or(Watched::Itself, |earlier| Watched::Against { baseline, earlier: earlier.into() }),
-        )
+        Some(match Earlier::baseline(entry) {
+            None => Watched::Itself,
+            Some(earlier) if !earlier.has_the_memories_of(&input.loaded, input.depth()) => Watched::Anew,
+            Some(earlier) => Watched::Against { baseline, earlier: earlier.into() },
+        })
+    }
+
+    pub fn is_itself(&self) -> bool {
+        matches!(self, Watched::Itself | Watched::Anew)
     }
 
     pub fn earlier(&self) -> Option<&Earlier> {
         match self {
             Watched::Against { earlier, .. } => Some(earlier),
-            Watched::Itself | Watched::Known { .. } => None,
+            Watched::Itself | Watched::Anew | Watched::Known { .. } => None,
         }
     }
 }

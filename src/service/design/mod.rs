@@ -1,5 +1,6 @@
 //! What every front end gives: a circuit, with what its source says beyond the gates.
 
+pub mod btor2;
 mod line;
 mod nets;
 mod property;
@@ -46,6 +47,7 @@ pub struct Loaded {
     pub properties: Vec<Property>,
     pub warnings: Vec<String>,
     pub rtl: Option<Rtl>,
+    pub btor2: Option<btor2::Variables>,
     /// An input that a sidecar map calls a clock, and whether its rising edge counts.
     clock: Option<(usize, bool)>,
     nets: OnceLock<Vec<Net>>,
@@ -74,6 +76,7 @@ impl Loaded {
             properties,
             warnings: Vec::new(),
             rtl: None,
+            btor2: None,
             clock,
             nets: OnceLock::new(),
             best_nets: OnceLock::new(),
@@ -135,7 +138,16 @@ impl Loaded {
             faults,
         });
         let properties = properties_of(&design, statements);
-        Loaded { design, properties, warnings, rtl, clock: None, nets: nets.into(), best_nets: OnceLock::new() }
+        Loaded {
+            design,
+            properties,
+            warnings,
+            rtl,
+            btor2: None,
+            clock: None,
+            nets: nets.into(),
+            best_nets: OnceLock::new(),
+        }
     }
 
     /// The signals as their author sees them, sorted by path.
@@ -202,6 +214,11 @@ impl Loaded {
         let map = &self.rtl.as_ref()?.map;
         let is_it = |net: &Net| net.is_port && !net.is_input && net.name().split('[').next() == Some(name);
         map.beginnings(self.nets().iter().position(is_it)?).next()
+    }
+
+    /// Whether its source is not the AIGER file that its gates would make.
+    pub fn is_translated(&self) -> bool {
+        self.rtl.is_some() || self.btor2.is_some()
     }
 
     pub fn ids(&self) -> impl Iterator<Item = PropertyId> {

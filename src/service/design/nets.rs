@@ -39,6 +39,8 @@ pub enum Role {
     AnySeq,
     /// An internal wire that takes any one value for good.
     AnyConst,
+    /// What is read from a large memory, or written to it. No simulator has it.
+    MemoryPort,
     Internal,
 }
 
@@ -60,6 +62,7 @@ impl Net {
             (rtl::Role::Output, ..) => Role::Output,
             (rtl::Role::AnySeq, ..) => Role::AnySeq,
             (rtl::Role::AnyConst, ..) => Role::AnyConst,
+            (rtl::Role::MemoryPort, ..) => Role::MemoryPort,
             _ => Role::Internal,
         };
         let bit = |&rtl::SignalBit { lit, is_register, starts_free, .. }: &_| {

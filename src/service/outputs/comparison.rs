@@ -155,7 +155,9 @@ fn input_ports(version: bmc::Version, inputs: &[usize]) -> Vec<String> {
         Some(name) => name.split('[').next().unwrap_or(name).to_owned(),
         None => format!("i{at}"),
     };
-    let mut names: Vec<String> = inputs.iter().filter(|&&at| at < version.input_ports).map(name).collect();
+    let chosen = |at: usize| version.design.memories().reads.iter().any(|read| read.choice.contains(&all[at].lit));
+    let mut names: Vec<String> =
+        inputs.iter().filter(|&&at| at < version.input_ports && !chosen(at)).map(name).collect();
     names.dedup();
     names
 }

@@ -84,6 +84,14 @@ impl Earlier {
         self.interface.as_ref().is_some_and(|interface| interface.lacks_outputs)
     }
 
+    /// Whether both have logs for the same memories, as they must if their initial words are to be the same.
+    pub fn has_the_memories_of(&self, today: &Loaded, depth: usize) -> bool {
+        let old = &self.loaded.design;
+        !old.logs_registers_of(&today.design)
+            && !today.design.logs_registers_of(old)
+            && old.memories().are_exact_for(depth)
+    }
+
     /// Whether a frame means the same in both. If not, equal gates would say nothing of the designs.
     pub fn has_the_frames_of(&self, today: &Loaded) -> bool {
         let Some(interface) = &self.interface else { return true };

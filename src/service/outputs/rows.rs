@@ -8,7 +8,7 @@ use crate::paths::{self, write_whole};
 use crate::report::{By, Divergence, Finding, FindingKind, OutputRow, OutputStatus, Reason, Report};
 use crate::text::file_name;
 use crate::trace_folder::TraceFolder;
-use crate::traces::{aiw, vcd};
+use crate::traces::vcd;
 use anyhow::{Context, Result};
 use bmc::{Disagreement, Port, Runner, Waves};
 use std::collections::BTreeMap;
@@ -73,11 +73,11 @@ impl<'a> RowWriter<'a> {
         let explain = |((port, difference), rank): ((_, &'_ Disagreement), usize)| {
             let explanation =
                 if rank < MOST_EXPLAINED { self.explanation(port, difference) } else { Explanation::default() };
-            (port, aiw::witness(&difference.today, None), Explanation { frame: difference.frame(), ..explanation })
+            (port, difference.today.clone(), Explanation { frame: difference.frame(), ..explanation })
         };
         for (port, witness, mut explanation) in runner.map(new, explain) {
             let stem = format!("{}+{}", file_name(&port.name), self.suffix);
-            explanation.witness = self.folder.write(&format!("{stem}.aiw"), &witness);
+            explanation.witness = self.folder.write_witness(&stem, &witness, None);
             explanation.vcd = explanation.vcd.and_then(|text| self.folder.write(&format!("{stem}.vcd"), &text));
             self.explained.insert(port.name.clone(), explanation);
         }
@@ -102,7 +102,7 @@ impl<'a> RowWriter<'a> {
     fn row(&self, ComparedOutput { port, status, answer, difference }: &ComparedOutput, has_ended: bool) -> OutputRow {
         let explanation = difference.as_ref().and_then(|_| self.explained.get(&port.name));
         let is_unknown = *status == OutputStatus::Unknown;
-        let reason = if answer.is_out_of_memory { Reason::Memory } else { Reason::Timeout };
+        let dead_end = Reason::of_dead_end(answer.is_out_of_memory, answer.is_beyond_horizon);
         let was_tried = is_unknown && has_ended && self.job.timeout.is_some();
         let is_by_replay = answer.is_by_replay || (is_unknown && !has_ended && answer.safe_frames == 0);
         let [baseline, value] =
@@ -117,7 +117,7 @@ impl<'a> RowWriter<'a> {
             value,
             baseline,
             safe_frames: (is_unknown && has_ended).then_some(answer.safe_frames),
-            reason: (was_tried || (is_unknown && answer.is_out_of_memory)).then_some(reason),
+            reason: (was_tried || (is_unknown && dead_end.is_some())).then(|| dead_end.unwrap_or(Reason::Timeout)),
             ..OutputRow::of(self.job, self.today, &port.name, *status)
         }
     }

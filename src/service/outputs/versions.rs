@@ -83,6 +83,12 @@ impl Versions {
                     job.name
                 )
             })?;
+            if !earlier.has_the_memories_of(&today, job.depth()) {
+                today = source.with_registers().load(&job.files, runner)?;
+            }
+            if !earlier.has_the_memories_of(&today, job.depth()) {
+                bail!("{}: the baseline models a large memory in another way; name a version with --old", job.name);
+            }
             return Ok(Versions { today, earlier, content: files.digest(), description: "the baseline".to_owned() });
         };
 
@@ -96,8 +102,14 @@ impl Versions {
                 .with_context(of_the_old)
         };
         let mut earlier = Earlier::of(read_old(&source, &mut today)?);
+        let mut source = source;
+        if !earlier.has_the_memories_of(&today, job.depth()) {
+            source = source.with_registers();
+            today = source.load(&job.files, runner)?;
+            earlier = Earlier::of(read_old(&source, &mut today)?);
+        }
         if !earlier.has_the_frames_of(&today) {
-            let source = job.source.for_comparison(true);
+            let source = source.for_comparison(true);
             today = source.load(&job.files, runner)?;
             earlier = Earlier::of(read_old(&source, &mut today)?);
             let warning = "the versions have different clocks or edges, so a frame is a step of the clocks in both";

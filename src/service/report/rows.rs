@@ -78,6 +78,15 @@ pub struct Row {
 pub enum Reason {
     Timeout,
     Memory,
+    /// The log of a large memory has forgotten a word that the proof needs.
+    Horizon,
+}
+
+impl Reason {
+    /// Why more time would not have helped, if it would not.
+    pub fn of_dead_end(is_out_of_memory: bool, is_beyond_horizon: bool) -> Option<Reason> {
+        is_out_of_memory.then_some(Reason::Memory).or(is_beyond_horizon.then_some(Reason::Horizon))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

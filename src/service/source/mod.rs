@@ -1,4 +1,4 @@
-//! From files to a design: AIGER with its sidecar maps, Verilog, SymbiYosys tasks, or the user's own command.
+//! From files to a design: AIGER with its sidecar maps, BTOR2, Verilog, SymbiYosys tasks, or the user's own command.
 
 pub mod child;
 pub mod sby;
@@ -21,10 +21,20 @@ const LEAST_HORIZON: usize = 32;
 
 #[derive(Clone, Debug)]
 pub enum Source {
-    Aiger(PathBuf),
+    /// AIGER or BTOR2. The horizon is that of the latter's large arrays.
+    Circuit {
+        path: PathBuf,
+        horizon: usize,
+    },
     Verilog(Box<Verilog>),
     Task(Box<sby::Task>),
-    Command { command: String, folder: PathBuf, inputs: Vec<PathBuf>, output: PathBuf },
+    Command {
+        command: String,
+        folder: PathBuf,
+        inputs: Vec<PathBuf>,
+        output: PathBuf,
+        horizon: usize,
+    },
 }
 
 pub fn is_verilog(path: &Path) -> bool {
@@ -35,27 +45,32 @@ pub fn is_sby(path: &Path) -> bool {
     has_extension(path, &["sby"])
 }
 
-pub fn is_aiger(path: &Path) -> bool {
-    has_extension(path, &["aig", "aag", "aig.gz", "aag.gz"])
+pub fn is_circuit(path: &Path) -> bool {
+    has_extension(path, &["aig", "aag", "aig.gz", "aag.gz"]) || is_btor2(path)
+}
+
+fn is_btor2(path: &Path) -> bool {
+    has_extension(path, &["btor", "btor2"])
 }
 
 /// The files of a design, read at one moment. What is built from them does not look at the disk again.
 pub enum Snapshot<'a> {
     Aiger { path: &'a Path, bytes: Vec<u8>, maps: Vec<(PathBuf, Vec<u8>)> },
+    Btor2 { path: &'a Path, bytes: Vec<u8>, horizon: usize },
     Verilog(Box<Verilog>, Box<rtl::Model>),
-    Command { command: &'a str, folder: &'a Path, output: &'a Path },
+    Command { command: &'a str, folder: &'a Path, output: &'a Path, horizon: usize },
 }
 
 impl Source {
     /// Notes in `files` all that was read or looked for, also when it fails.
     pub fn read(&self, files: &mut Files, runner: &Runner) -> Result<Snapshot<'_>> {
         match self {
-            Source::Aiger(path) => read_aiger(path, files),
+            Source::Circuit { path, horizon } => read_circuit(path, *horizon, files),
             Source::Verilog(design) => read_verilog(design.clone(), files, runner),
             Source::Task(task) => read_verilog(task.design(files)?.into(), files, runner),
-            Source::Command { command, folder, inputs, output } => {
+            Source::Command { command, folder, inputs, output, horizon } => {
                 inputs.iter().try_for_each(|input| files.read(input).map(drop))?;
-                Ok(Snapshot::Command { command, folder, output })
+                Ok(Snapshot::Command { command, folder, output, horizon: *horizon })
             }
         }
     }
@@ -69,7 +84,7 @@ impl Source {
         match self {
             Source::Verilog(design) => Ok(Some((**design).clone())),
             Source::Task(task) => task.design(&mut Files::of(table)).map(Some),
-            Source::Aiger(_) | Source::Command { .. } => Ok(None),
+            Source::Circuit { .. } | Source::Command { .. } => Ok(None),
         }
     }
 
@@ -90,7 +105,7 @@ impl Source {
         match &mut source {
             Source::Verilog(design) => change(design),
             Source::Task(task) => change(&mut task.options),
-            Source::Aiger(_) | Source::Command { .. } => {}
+            Source::Circuit { .. } | Source::Command { .. } => {}
         }
         source
     }
@@ -106,7 +121,20 @@ impl Source {
 
     /// The same design, in which large memories are exact for at least so many frames.
     pub fn for_depth(&self, depth: usize) -> Source {
-        self.changed(|design| design.horizon = depth.max(LEAST_HORIZON).next_power_of_two())
+        self.with_horizon(depth.clamp(LEAST_HORIZON, bmc::MAX_DEPTH).next_power_of_two())
+    }
+
+    /// The same design, with a register for each bit of a memory.
+    pub fn with_registers(&self) -> Source {
+        self.with_horizon(0)
+    }
+
+    fn with_horizon(&self, frames: usize) -> Source {
+        let mut source = self.changed(|design| design.horizon = frames);
+        if let Source::Circuit { horizon, .. } | Source::Command { horizon, .. } = &mut source {
+            *horizon = frames;
+        }
+        source
     }
 
     pub fn with_top(&self, top: &str) -> Source {
@@ -116,7 +144,7 @@ impl Source {
     /// The files that make it up, without those that they include. There is at least one.
     pub fn main_files(&self, table: &FileTable) -> Result<Vec<PathBuf>> {
         let design = match (self, self.verilog(table)?) {
-            (Source::Aiger(path), _) => return Ok(vec![path.clone()]),
+            (Source::Circuit { path, .. }, _) => return Ok(vec![path.clone()]),
             (_, Some(design)) => design,
             (_, None) => bail!("a design that a command makes can only be compared with its baseline"),
         };
@@ -171,8 +199,11 @@ fn read_verilog<'a>(design: Box<Verilog>, files: &mut Files, runner: &Runner) ->
     design.read(files, runner).map(|model| Snapshot::Verilog(design, model.into()))
 }
 
-fn read_aiger<'a>(path: &'a Path, files: &mut Files) -> Result<Snapshot<'a>> {
+fn read_circuit<'a>(path: &'a Path, horizon: usize, files: &mut Files) -> Result<Snapshot<'a>> {
     let bytes = files.read(path);
+    if is_btor2(path) {
+        return Ok(Snapshot::Btor2 { path, bytes: bytes?, horizon });
+    }
     let plain = if has_extension(path, &["gz"]) { path.with_extension("") } else { path.to_owned() };
     let mut maps = Vec::new();
     // The witness map comes first, because its bits count from 0 as symbols do.
@@ -186,14 +217,15 @@ impl Snapshot<'_> {
     pub fn load(self, runner: &Runner) -> Result<Loaded> {
         match self {
             Snapshot::Aiger { path, bytes, maps } => load_aiger(path, &bytes, &maps),
+            Snapshot::Btor2 { path, bytes, horizon } => load_btor2(path, &bytes, horizon),
             Snapshot::Verilog(design, model) => {
                 let mut loaded = design.load(*model)?;
                 loaded.warnings.extend(design.folder.into_iter().flat_map(|folder| folder.warnings));
                 Ok(loaded)
             }
-            Snapshot::Command { command, folder, output } => {
+            Snapshot::Command { command, folder, output, horizon } => {
                 run_command(command, folder, runner)?;
-                read_aiger(output, &mut Files::of(&FileTable::default()))?.load(runner)
+                read_circuit(output, horizon, &mut Files::of(&FileTable::default()))?.load(runner)
             }
         }
     }
@@ -213,6 +245,15 @@ fn load_aiger(path: &Path, bytes: &[u8], maps: &[(PathBuf, Vec<u8>)]) -> Result<
     let warnings = design.warnings().iter().map(|warning| format!("{}: {warning}", paths::shown(path))).collect();
     let mut loaded = Loaded::from_aiger(design, clock);
     loaded.warnings = warnings;
+    Ok(loaded)
+}
+
+fn load_btor2(path: &Path, bytes: &[u8], horizon: usize) -> Result<Loaded> {
+    let name = paths::shown(path);
+    let read =
+        rtl::btor2::Btor2::read(&bmc::decode_text(bytes), horizon).map_err(|error| anyhow!("{name}: {error}"))?;
+    let mut loaded = Loaded::from_btor2(read);
+    loaded.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
     Ok(loaded)
 }
 

@@ -42,7 +42,7 @@ fn observed(design: &Design) -> HashSet<Lit> {
 /// A witness means nothing without its AIGER file, and a design from Verilog has none of its own. So this writes
 /// `design.aig`, and `design.aim` for `yosys sim`.
 pub fn write_companions(loaded: &Loaded, folder: &Path) -> Result<()> {
-    if loaded.rtl.is_none() {
+    if !loaded.is_translated() {
         return Ok(());
     }
     let places = |kind| -> HashMap<_, usize> {

@@ -1,6 +1,7 @@
 //! One trace as a witness, as a waveform, and in a few lines for people.
 
 pub mod aiw;
+pub mod btor2;
 mod explain;
 mod reset;
 pub mod vcd;
@@ -9,7 +10,24 @@ pub use explain::{explain, short_value, telling_nets};
 pub use reset::needs_reset;
 
 use crate::design::{Net, Role};
-use bmc::Waves;
+use bmc::{Design, Waves};
+
+/// A word of a large memory that a run reads, as it was in frame 0.
+pub struct InitialWord {
+    /// Its position among the design's.
+    pub memory: usize,
+    pub indices: Vec<i64>,
+    /// The lowest first.
+    pub bits: Vec<bool>,
+}
+
+/// A read outside its memory has no word.
+pub fn initial_words(design: &Design, waves: &Waves) -> Vec<InitialWord> {
+    let word = |((memory, address), bits): ((usize, Vec<bool>), _)| {
+        Some(InitialWord { memory, indices: bmc::indices(&design.memories().all[memory].dimensions, &address)?, bits })
+    };
+    design.initial_words(waves).into_iter().filter_map(word).collect()
+}
 
 /// If a net is the only clock or holds it: that bit's position, and whether its rising edge counts.
 pub fn clock_in(net: &Net) -> Option<(usize, bool)> {

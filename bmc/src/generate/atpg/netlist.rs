@@ -4,7 +4,7 @@
 //! fault in an assumption is then like any other.
 
 use crate::base::random::Random;
-use crate::circuit::{Aig, Latch, Lit, Node, Reset};
+use crate::circuit::{Aig, Latch, Lit, Reset};
 use crate::sim::{Block, Lanes, Pattern, Shape};
 
 pub(crate) struct Netlist {
@@ -119,12 +119,7 @@ impl Netlist {
 
     /// What a gate or a latch reads.
     pub fn fanins(&self, var: usize) -> impl Iterator<Item = Lit> + use<> {
-        let fanins = match self.aig.node(var) {
-            Node::Gate(fanins) => fanins,
-            Node::Latch(index) => [self.aig.latches[index].next, Lit::TRUE],
-            Node::Constant | Node::Input(_) => [Lit::TRUE; 2],
-        };
-        fanins.into_iter().filter(|fanin| !fanin.is_constant())
+        self.aig.fanins(var).filter(|fanin| !fanin.is_constant())
     }
 
     /// Variables times frames, by which all work on it scales.

@@ -3,23 +3,38 @@
 //! Invariant: the solver holds the constraints up to the current frame and no further, since a trace that fails need
 //! not go on. So a goal that cannot keep up must leave for another solver. While goals share it, it holds
 //! nothing else that is not proved.
+//!
+//! Where several goals are hard in one frame, the reason is mostly one that they share. Then those stay, and are asked
+//! as one, and the others leave.
 
 use super::{Fact, View};
 use crate::base::{Runner, Ticks};
 use crate::circuit::{Cone, confirm};
 use crate::prove::goal_state::GoalState;
 use crate::prove::stride::Stride;
-use crate::sat::{Answer, Conflicts, Profile, Unrolling};
+use crate::sat::{Answer, Conflicts, Profile, SatLit, Unrolling};
 use std::collections::VecDeque;
 
 /// Even a frame that needs no solver takes this, with the telling of it.
 const TICKS_FOR_A_FRAME: Ticks = Ticks(5000);
+/// So many hard goals in one frame are asked as one.
+const FEWEST_TO_JOIN: usize = 3;
+/// From then on, a goal that takes more than this in that frame is one of them.
+const AMONG_HARD_GOALS: Conflicts = Conflicts::new(50);
+/// After this in one frame they part after all, since one may be far harder than the rest.
+const MOST_TOGETHER: Conflicts = Conflicts::new(300_000);
 
 pub(super) struct Bmc {
     cone: Cone,
     unrolling: Unrolling,
     /// The goals in the order of their turns. Their frames differ by at most one.
     queue: VecDeque<Member>,
+    /// Those that have spent their allowance in the earliest frame.
+    hard: Vec<Member>,
+    /// What those may still spend together.
+    joint_allowance: Conflicts,
+    /// True where one of these goals fails in this frame.
+    disjunction: Option<(Vec<SatLit>, SatLit)>,
 }
 
 struct Member {
@@ -37,6 +52,8 @@ pub(super) struct Advance {
     pub facts: Vec<Fact>,
     /// The goals that were too hard to stay.
     pub too_hard: Vec<usize>,
+    /// Those that were not to wait for the hard ones.
+    pub too_easy: Vec<usize>,
 }
 
 impl Bmc {
@@ -44,7 +61,7 @@ impl Bmc {
     pub fn new(cone: Cone, goals: &[usize], allowance: Conflicts, runner: &Runner) -> Bmc {
         let unrolling = Unrolling::with_profile(cone.aig.clone(), Profile::Proof, runner);
         let queue = goals.iter().zip(0..).map(|(&goal, root)| Member { goal, root, frame: 0, allowance }).collect();
-        Bmc { cone, unrolling, queue }
+        Bmc { cone, unrolling, queue, hard: Vec::new(), joint_allowance: MOST_TOGETHER, disjunction: None }
     }
 
     /// See [`Unrolling::resume`].
@@ -67,13 +84,22 @@ impl Bmc {
 
     /// The frame that it has reached, unless it has nothing left to do.
     pub fn frame(&self) -> Option<usize> {
-        self.queue.front().map(|member| member.frame)
+        self.hard.first().or(self.queue.front()).map(|member| member.frame)
+    }
+
+    /// Whether it asks several hard goals as one.
+    pub fn is_joint(&self) -> bool {
+        self.disjunction.is_some()
     }
 
     /// Works on the frames of `stride` until `slice` stops, a goal fails or none is left. It keeps `view` up to date.
     pub fn advance(&mut self, stride: Stride, view: &mut View, slice: &Runner) -> Advance {
         let mut advance = Advance::default();
         while !self.unrolling.solver.is_stopped() && !slice.is_stopped() {
+            if self.hard.first().is_some_and(|hard| self.queue.front().is_none_or(|next| next.frame > hard.frame)) {
+                self.advance_hard_goals(view, slice, &mut advance);
+                continue;
+            }
             let Some(mut member) = self.queue.pop_front() else { break };
             let Some(state) = view.goals.get_mut(&member.goal) else { continue };
             let left = state.frames_left();
@@ -89,6 +115,9 @@ impl Bmc {
                 self.queue.push_back(Member { frame: frame + 1, ..member });
                 continue;
             }
+            if self.hard.len() >= FEWEST_TO_JOIN {
+                member.allowance = member.allowance.min(AMONG_HARD_GOALS);
+            }
             match self.solve(&mut member, slice) {
                 Answer::Unsat => {
                     tracing::trace!("finished frame {frame}");
@@ -98,22 +127,76 @@ impl Bmc {
                     self.queue.push_back(Member { frame: frame + 1, ..member });
                 }
                 Answer::Sat => {
-                    let trace = self.cone.lift(view.whole, &self.unrolling.trace(frame + 1));
-                    let witness =
-                        confirm(view.whole, state.bad, &trace).expect("the solver's model replays in the simulator");
-                    advance.facts.push(Fact::Fails { goal, witness });
+                    advance.facts.push(self.failure(&member, view));
                     break;
                 }
                 Answer::Unknown if !member.allowance.is_spent() => self.queue.push_front(member),
-                Answer::Unknown if self.has_company(view) => advance.too_hard.push(goal),
-                Answer::Unknown => self.queue.push_front(Member { allowance: Conflicts::UNLIMITED, ..member }),
+                Answer::Unknown => self.hard.push(member),
             }
         }
         advance
     }
 
-    fn has_company(&self, view: &View) -> bool {
-        self.queue.iter().any(|other| view.goals.get(&other.goal).is_some_and(|state| !state.frames_left().is_empty()))
+    /// By the solver's model.
+    fn failure(&self, member: &Member, view: &View) -> Fact {
+        let trace = self.cone.lift(view.whole, &self.unrolling.trace(member.frame + 1));
+        let witness = confirm(view.whole, view.goals[&member.goal].bad, &trace);
+        Fact::Fails { goal: member.goal, witness: witness.expect("the solver's model replays in the simulator") }
+    }
+
+    /// To be called once all the others are past the frame of the hard goals.
+    fn advance_hard_goals(&mut self, view: &View, slice: &Runner, advance: &mut Advance) {
+        let has_frames =
+            |member: &Member| view.goals.get(&member.goal).is_some_and(|state| !state.frames_left().is_empty());
+        self.queue.retain(has_frames);
+        self.hard.retain(has_frames);
+        let is_moot = self.hard.iter().any(|member| !view.goals[&member.goal].wants(member.frame));
+        let stays_together = self.hard.len() >= FEWEST_TO_JOIN || (self.is_joint() && self.hard.len() > 1);
+        if !is_moot && (!stays_together || self.joint_allowance.is_spent()) {
+            self.disjunction = None;
+            let stays = self.hard.pop_if(|_| self.queue.is_empty());
+            self.queue.extend(stays.map(|member| Member { allowance: Conflicts::UNLIMITED, ..member }));
+            advance.too_hard.extend(self.hard.drain(..).map(|member| member.goal));
+            return;
+        }
+        if !is_moot {
+            advance.too_easy.extend(self.queue.drain(..).map(|member| member.goal));
+            match self.solve_jointly(slice) {
+                Answer::Unknown => return,
+                Answer::Sat => {
+                    for member in std::mem::take(&mut self.hard) {
+                        let bad = self.unrolling.bad(member.frame, member.root);
+                        if self.unrolling.solver.value(bad) {
+                            advance.facts.push(self.failure(&member, view));
+                        } else {
+                            self.hard.push(member);
+                        }
+                    }
+                    return;
+                }
+                Answer::Unsat => self.joint_allowance = MOST_TOGETHER,
+            }
+        }
+        // Each takes its usual turn, which now needs no search.
+        for member in self.hard.drain(..).rev() {
+            self.queue.push_front(Member { allowance: AMONG_HARD_GOALS, ..member });
+        }
+    }
+
+    fn solve_jointly(&mut self, slice: &Runner) -> Answer {
+        let bad: Vec<SatLit> = self.hard.iter().map(|member| self.unrolling.bad(member.frame, member.root)).collect();
+        let solver = &mut self.unrolling.solver;
+        self.disjunction.take_if(|(known, _)| *known != bad);
+        let &mut (_, any) = self.disjunction.get_or_insert_with(|| {
+            let any = solver.fresh();
+            solver.add(bad.iter().copied().chain([!any]));
+            (bad.clone(), any)
+        });
+        let answer = solver.solve_in_slice(&[any], &mut self.joint_allowance, slice);
+        if answer == Answer::Unsat {
+            bad.iter().for_each(|&bad| solver.add([!bad]));
+        }
+        answer
     }
 
     fn solve(&mut self, member: &mut Member, slice: &Runner) -> Answer {
@@ -131,7 +214,7 @@ impl Bmc {
     fn pass_over(&mut self, member: &Member, state: &GoalState) {
         self.unrolling.constrain(member.frame + 1);
         let bad = self.unrolling.bad(member.frame, member.root);
-        if member.frame < state.safe_frames || self.queue.is_empty() {
+        if member.frame < state.safe_frames || (self.queue.is_empty() && self.hard.is_empty()) {
             self.unrolling.solver.add([!bad]);
         }
     }

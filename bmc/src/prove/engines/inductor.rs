@@ -2,7 +2,7 @@
 
 use super::{Claim, Fact, View};
 use crate::base::{Engine, Runner, Ticks};
-use crate::circuit::{Lit, Trace, Waves, confirm};
+use crate::circuit::Lit;
 use crate::induct::{Finding, Ic3, KInduction, Problem};
 use crate::invariant::Tier;
 use crate::prove::knowledge::Version;
@@ -82,7 +82,11 @@ impl Engine<View<'_>> for Inductor {
         let facts = match finding {
             Finding::Nothing => return Vec::new(),
             Finding::Proof(tier) => vec![Fact::Claim(self.claim(tier, &view))],
-            Finding::Failure(trace) => failures(&view, &trace),
+            Finding::Failure(trace) => {
+                let facts = view.failures(&trace);
+                debug_assert!(!facts.is_empty(), "IC3's trace replays in the simulator");
+                facts
+            }
             Finding::GivesUp => Vec::new(),
         };
         self.has_given_up = facts.is_empty();
@@ -175,14 +179,4 @@ impl Inductor {
             }
         }
     }
-}
-
-fn failures(view: &View, trace: &Trace) -> Vec<Fact> {
-    let waves = Waves::of(view.whole, trace);
-    let broken = view.goals.iter().filter(|(_, state)| waves.first_failure(view.whole, state.bad).is_some());
-    let facts: Vec<Fact> = broken
-        .filter_map(|(&goal, state)| Some(Fact::Fails { goal, witness: confirm(view.whole, state.bad, trace)? }))
-        .collect();
-    debug_assert!(!facts.is_empty(), "IC3's trace replays in the simulator");
-    facts
 }

@@ -15,7 +15,7 @@ pub(super) use word_prover::{Promise, WordProver};
 
 use super::goal_state::GoalState;
 use super::knowledge::Knowledge;
-use crate::circuit::{Aig, Lit, Operation, Trace};
+use crate::circuit::{Aig, Lit, Operation, Trace, Waves, confirm};
 use crate::invariant::Tier;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -33,6 +33,16 @@ pub(super) struct View<'a> {
 impl View<'_> {
     fn bad(&self) -> Vec<Lit> {
         self.goals.values().map(|goal| goal.bad).collect()
+    }
+
+    /// For each goal that a trace of the whole circuit breaks.
+    fn failures(&self, trace: &Trace) -> Vec<Fact> {
+        let waves = Waves::of(self.whole, trace);
+        let broken = self.goals.iter().filter(|(_, state)| waves.first_failure(self.whole, state.bad).is_some());
+        let failure = |(&goal, state): (&usize, &GoalState)| {
+            Some(Fact::Fails { goal, witness: confirm(self.whole, state.bad, trace)? })
+        };
+        broken.filter_map(failure).collect()
     }
 }
 

@@ -18,13 +18,15 @@ pub(in crate::prove) struct Unroller {
     bmc: Option<Bmc>,
     /// The last of sweeping's circuits that it has taken into account.
     considered: Option<Arc<Simplified>>,
-    /// The goals that have left in the last step.
+    /// The goals that have left in the last step, each for a solver of its own.
     pub too_hard: Vec<usize>,
+    /// Those that have left together.
+    pub too_easy: Vec<usize>,
 }
 
 impl Unroller {
     pub fn new(stride: Stride, allowance: Conflicts) -> Unroller {
-        Unroller { stride, allowance, bmc: None, considered: None, too_hard: Vec::new() }
+        Unroller { stride, allowance, bmc: None, considered: None, too_hard: Vec::new(), too_easy: Vec::new() }
     }
 
     /// Whether its solver has no frame left.
@@ -34,6 +36,11 @@ impl Unroller {
 
     pub fn frame(&self) -> usize {
         self.bmc.as_ref().and_then(Bmc::frame).unwrap_or(0)
+    }
+
+    /// Whether all its goals are hard, and asked as one.
+    pub fn is_joint(&self) -> bool {
+        self.bmc.as_ref().is_some_and(Bmc::is_joint)
     }
 
     pub fn is_out_of_memory(&self) -> bool {
@@ -76,6 +83,7 @@ impl Engine<View<'_>> for Unroller {
         let advance = bmc.advance(self.stride, &mut view, &runner.for_ticks(effort));
         self.bmc = Some(bmc);
         self.too_hard = advance.too_hard;
+        self.too_easy = advance.too_easy;
 
         // The claim comes first, or a goal of one frame would be over before it.
         view.goals.retain(|_, state| state.follows_from_first_frame());

@@ -17,13 +17,14 @@ pub struct Stored {
 }
 
 impl Stored {
-    pub fn new(mut entry: Entry) -> Stored {
+    pub fn new(mut entry: Entry, today: &Design) -> Stored {
         upgrade(&mut entry);
         let mut sets = BTreeMap::new();
         let mut tests = Vec::new();
         for batch in in_order_of_replay(&entry) {
             match entry.take_blob(&batch.blob).map(TestSet::from_bytes) {
                 Some(Ok(set)) => {
+                    let set = set.for_logs_of(today).unwrap_or(set);
                     tests.push(set.clone());
                     sets.insert(batch.blob, set);
                 }

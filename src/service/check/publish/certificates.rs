@@ -27,7 +27,7 @@ impl Certificates {
             let Some(invariant) = &results.verdicts[&row.id].invariant else { continue };
             if self.paths.is_empty() {
                 std::fs::create_dir_all(&folder).with_context(|| paths::shown(&folder))?;
-                if input.loaded.rtl.is_some() {
+                if input.loaded.is_translated() {
                     write_whole(&folder.join("design.aig"), &input.design().to_aiger())?;
                 }
             }
@@ -43,6 +43,10 @@ impl Certificates {
             let (witness, model) = &self.paths[&row.id];
             row.certificate = Some(witness.clone());
             row.model = Some(model.clone());
+        }
+        if !self.paths.is_empty() && !input.design().memories().all.is_empty() {
+            let limit = "no certificate can be written for a large memory itself, so these are about its log, which can do all that the memory can";
+            report.warnings.push(format!("{}: {limit}", input.job.name));
         }
         Ok(())
     }

@@ -26,7 +26,7 @@ use super::watched::Watched;
 use crate::cancel::{Cancelled, unless_cancelled};
 use crate::design::PropertyId;
 use crate::outputs::Compared;
-use crate::report::{FindingKind, Report, Stage};
+use crate::report::{FindingKind, Reason, Report, Stage};
 use anyhow::{Result, bail};
 use batches::Written;
 use bmc::{Method, Refusal};
@@ -157,10 +157,9 @@ impl<'a> Publisher<'a> {
     }
 
     fn show(&self, report: &Report, verdicts: &Verdicts) {
-        if verdicts
-            .iter()
-            .any(|(&property, verdict)| verdict.is_out_of_memory && verdict.falls_short(self.input, property))
-        {
+        if verdicts.iter().any(|(&property, verdict)| {
+            verdict.dead_end == Some(Reason::Memory) && verdict.falls_short(self.input, property)
+        }) {
             self.observer.lacks_memory();
         }
         tracing::info!(

@@ -171,10 +171,7 @@ fn row_after_replay(commit: &Commit, property: PropertyId, traces: &mut Traces) 
     row.audited = commit.assessment.unaudited.contains(&property).then_some(false);
     if verdict.falls_short(commit.input, property) {
         row.safe_frames = Some(verdict.safe_frames);
-        row.reason = match verdict.is_out_of_memory {
-            true => Some(Reason::Memory),
-            false => commit.outputs.map(|_| Reason::Timeout),
-        };
+        row.reason = verdict.dead_end.or(commit.outputs.map(|_| Reason::Timeout));
     }
     if let Some(Ok(set)) = commit.results.sets.get(&property)
         && row.status != Status::Fails

@@ -6,7 +6,7 @@ use crate::job::Job;
 use crate::report::{Finding, word};
 use crate::text::file_name;
 use crate::trace_folder::TraceFolder;
-use crate::traces::{aiw, explain, needs_reset, vcd};
+use crate::traces::{explain, needs_reset, vcd};
 use bmc::{Runner, Trace};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -130,7 +130,7 @@ impl<'a> Traces<'a> {
 
     fn write_witness(&mut self, stem: &str, trace: &Trace, property: Option<PropertyId>) -> TraceFiles {
         TraceFiles {
-            witness: self.folder.write(&format!("{stem}.aiw"), &aiw::witness(trace, property.map(PropertyId::index))),
+            witness: self.folder.write_witness(stem, trace, property.map(PropertyId::index)),
             ..TraceFiles::default()
         }
     }

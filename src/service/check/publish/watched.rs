@@ -38,7 +38,7 @@ impl<'a> WatchedRows<'a> {
     pub fn add_to(&mut self, report: &mut Report, compared: Option<&Compared>, has_ended: bool) {
         let input = self.input;
         let baseline = match self.watched {
-            Watched::Itself => {
+            Watched::Itself | Watched::Anew => {
                 report.outputs = rows_of_itself(input);
                 input.claim().logic
             }
@@ -48,13 +48,19 @@ impl<'a> WatchedRows<'a> {
             }
             Watched::Against { baseline, .. } => *baseline,
         };
+        if let Watched::Anew = self.watched {
+            let cause = "it models a large memory in another way, so this version takes its place";
+            report
+                .warnings
+                .push(format!("{}: the outputs were not compared with the baseline: {cause}", input.job.name));
+        }
         if let Some((writer, compared)) = self.writer.as_mut().zip(compared) {
             writer.add_to(report, compared, has_ended, input.runner);
         }
         report.compared_with = Some(ComparedWith {
             version: "the baseline".to_owned(),
             baseline: Some(baseline),
-            is_itself: matches!(self.watched, Watched::Itself),
+            is_itself: self.watched.is_itself(),
             must_be_same: false,
             tests: report.properties.pop_if(|row| Some(row.id) == input.watcher()),
         });
@@ -81,7 +87,7 @@ pub(super) fn note(commit: &Commit, today: &Blob, lines: Option<Blob>, records: 
     let is_proved = has_ended && is_whole && compared.is_some_and(Compared::is_same_for_ever);
     // Another check may have given the outputs their first baseline meanwhile.
     let is_same_as_read = commit.known.stored.entry.design.outputs_baseline == entry.design.outputs_baseline;
-    let is_itself = matches!(commit.watched, Some(Watched::Itself));
+    let is_itself = commit.watched.is_some_and(Watched::is_itself);
     if input.mode.accepts() || entry.design.outputs_baseline.is_none() || (is_same_as_read && (is_proved || is_itself))
     {
         move_baseline(input, today, lines, entry);

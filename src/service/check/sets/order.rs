@@ -36,7 +36,8 @@ impl Order {
     pub fn previous_tests(&self, input: &Input, known: &Known) -> Vec<(usize, Vec<TestSet>)> {
         // Another check may have stored tests since this one began, such as the one that a save has just cancelled.
         let is_at_hand = |request: &Request| known.stored.sets_of(&request.previous).len() == request.previous.len();
-        let reread = || input.job.storage.load(&input.job.name).ok().flatten().map(Stored::new);
+        let reread =
+            || input.job.storage.load(&input.job.name).ok().flatten().map(|entry| Stored::new(entry, input.design()));
         let latest = if self.requests.values().all(is_at_hand) { None } else { reread() };
         let stored = latest.as_ref().unwrap_or(known.stored);
         self.requests.iter().map(|(&property, request)| (property.index(), stored.sets_of(&request.previous))).collect()
