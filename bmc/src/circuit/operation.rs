@@ -21,8 +21,8 @@ pub enum Operator {
     Remainder,
     /// What the log of a memory gives for an address that is not watched. It has no operands, and no law is known of it.
     Lookup,
-    /// Likewise, the word that is read from a memory that has a latch for each bit.
-    Select,
+    /// Likewise, the word that is read from so many that have a latch for each bit.
+    Select(usize),
 }
 
 /// One use of an operator. Each word has its lowest bit first.
@@ -38,7 +38,7 @@ pub struct Operation<Bit = Lit> {
 
 impl Operator {
     pub(crate) fn is_read(self) -> bool {
-        matches!(self, Operator::Lookup | Operator::Select)
+        matches!(self, Operator::Lookup | Operator::Select(_))
     }
 
     /// Whether the low bits of its result depend only on the low bits of its operands.

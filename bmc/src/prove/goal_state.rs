@@ -13,6 +13,8 @@ pub(super) struct GoalState {
     /// Unrolling looks for a failure in this many frames, which is more than `end` where induction is required.
     reach: usize,
     induction: Induction,
+    /// It is meant to fail.
+    pub is_cover: bool,
     /// No latch is in its cone, so every frame asks the same question.
     is_stateless: bool,
     pub safe_frames: usize,
@@ -35,6 +37,7 @@ impl GoalState {
             end: frames.end,
             reach: frames.end,
             induction: Induction::Never,
+            is_cover: false,
             is_stateless: false,
             safe_frames: frames.start,
             safe_later: BTreeSet::new(),

@@ -33,6 +33,7 @@ pub struct Goal {
     property: usize,
     frames: Range<usize>,
     induction: Induction,
+    is_cover: bool,
 }
 
 /// How much a goal wants a proof for every frame.
@@ -50,12 +51,18 @@ pub enum Induction {
 impl Goal {
     /// The frames before `frames.start` must be known to be safe: the proof builds on that.
     pub fn new(property: usize, frames: Range<usize>) -> Goal {
-        Goal { property, frames, induction: Induction::Never }
+        Goal { property, frames, induction: Induction::Never, is_cover: false }
     }
 
     /// The same goal, which also asks for a proof for every frame.
     pub fn with_induction(self, induction: Induction) -> Goal {
         Goal { induction, ..self }
+    }
+
+    /// The same goal, whose property is meant to fail.
+    #[doc(hidden)]
+    pub fn as_cover(self) -> Goal {
+        Goal { is_cover: true, ..self }
     }
 
     /// Whether the two differ in nothing but their properties.
@@ -142,8 +149,9 @@ impl<'a> Proof<'a> {
     /// engines go on from there. A wrong or damaged text can only cost time.
     pub fn with_hints(design: &'a Design, goals: &[Goal], texts: &[&str]) -> Proof<'a> {
         let state = |goal: &Goal| {
-            GoalState::new(design.aig.bad[goal.property], &goal.frames)
-                .with_induction(goal.induction, design.max_depth())
+            let mut state = GoalState::new(design.aig.bad[goal.property], &goal.frames);
+            state.is_cover = goal.is_cover;
+            state.with_induction(goal.induction, design.max_depth())
         };
         Proof { hints: invariant::bind(design, texts), ..Proof::of_design(design, goals.iter().map(state).collect()) }
     }

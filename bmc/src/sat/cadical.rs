@@ -10,6 +10,8 @@ pub(crate) enum Profile {
     ShortCalls,
     /// A few refutations, each harder than the last. Such a solver obeys the runner's limit on memory.
     Proof,
+    /// The same, for a question that has turned out hard elsewhere. It pays to simplify the formula before much search.
+    HardProof,
 }
 
 #[cfg(bundled_solver)]
@@ -33,6 +35,9 @@ mod bundled {
                 (c"inprobeint", 1000),
                 (c"stabilize", 0),
             ],
+            Profile::HardProof => {
+                &[(c"lucky", 0), (c"vivify", 0), (c"elimint", 500), (c"inprobeint", 1000), (c"stabilize", 0)]
+            }
         }
     }
 }

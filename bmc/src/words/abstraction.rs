@@ -12,7 +12,9 @@ const NARROWEST_SUM: usize = 12;
 /// For a product or a quotient, the bits of both together.
 const NARROWEST_PRODUCT: usize = 12;
 const GATES_OF_A_FULL_ADDER: usize = 9;
-/// Where less than one gate in so many is arithmetic, as in a processor, its sums are not what makes a proof hard.
+/// For each read of a memory, with a share of the writes.
+const GATES_OF_A_STORED_BIT: usize = 4;
+/// Where less than one in so many of the other gates is arithmetic, as in a processor, its sums are not what makes a proof hard.
 const PARTS_OF_A_DATA_PATH: usize = 5;
 /// A signal that so many gates outside the costly operators read is taken to select among words.
 const LEAST_READERS_OF_A_SELECT: u32 = 8;
@@ -47,13 +49,13 @@ impl Operation {
         match self.operator {
             Operator::Add | Operator::Subtract => left.min(right) >= NARROWEST_SUM,
             Operator::Multiply | Operator::Quotient | Operator::Remainder => left + right >= NARROWEST_PRODUCT,
-            Operator::Lookup | Operator::Select => true,
+            Operator::Lookup | Operator::Select(_) => true,
         }
     }
 
     /// A product, a quotient or a lookup.
     pub(crate) fn is_very_costly(&self) -> bool {
-        self.is_costly() && !self.is_sum() && self.operator != Operator::Select
+        self.is_costly() && !self.is_sum() && !matches!(self.operator, Operator::Select(_))
     }
 
     /// About the gates of its arithmetic.
@@ -73,7 +75,12 @@ impl Part {
     fn costly(&self) -> impl Iterator<Item = (usize, &Operation)> {
         let costly = self.operations.iter().enumerate().filter(|(_, operation)| operation.is_costly());
         let arithmetic: usize = costly.clone().map(|(_, operation)| operation.gates()).sum();
-        let is_data_path = PARTS_OF_A_DATA_PATH * arithmetic >= self.cone.aig.gates.len();
+        let in_memory = |operation: &Operation| match operation.operator {
+            Operator::Select(words) => GATES_OF_A_STORED_BIT * words * operation.result.iter().flatten().count(),
+            _ => 0,
+        };
+        let outside_memories = self.cone.aig.gates.len().saturating_sub(self.operations.iter().map(in_memory).sum());
+        let is_data_path = PARTS_OF_A_DATA_PATH * arithmetic >= outside_memories;
         costly.filter(move |(_, operation)| is_data_path || !operation.is_sum())
     }
 

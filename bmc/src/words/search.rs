@@ -45,7 +45,7 @@ impl Search {
     pub fn new(part: Part, runner: &Runner) -> Search {
         let abstraction = Abstraction::new(&part);
         Search {
-            unrolling: Unrolling::with_profile(abstraction.aig.clone(), Profile::Proof, runner),
+            unrolling: Unrolling::with_profile(abstraction.aig.clone(), Profile::HardProof, runner),
             part,
             abstraction,
             frame: 0,

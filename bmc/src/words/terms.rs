@@ -8,6 +8,7 @@ use super::resolve::{Equality, Premise, Premises, Resolver, Timed};
 use crate::base::Ticks;
 use crate::circuit::{Lit, Operator, Waves};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 /// Fewer bits than this agree by chance.
 const SHORTEST_MATCH: usize = 4;
@@ -60,8 +61,8 @@ struct Terms<'a> {
     all: Vec<Term>,
     /// By the lowest bits of their values.
     by_low_bits: FxHashMap<Polynomial, Vec<usize>>,
-    /// By the expression of the last of their lowest few signals.
-    by_expression: FxHashMap<Lit, Vec<usize>>,
+    /// By the expressions of every few of their signals, each with the position of that signal.
+    by_expression: FxHashMap<Lit, Vec<(usize, usize)>>,
     divisions: FxHashMap<Division, (Instance, Premises)>,
     lemmas: Vec<Lemma>,
     effort: Ticks,
@@ -172,10 +173,16 @@ impl Terms<'_> {
 
     /// Modulo 2 to the length of the word. Stretches of it that are results are replaced by their values.
     fn value_of(&mut self, word: &[Lit], premises: &mut Premises) -> Polynomial {
+        let mut starts = BTreeSet::new();
+        for (at, bit) in word.iter().enumerate() {
+            let terms = self.by_expression.get(bit).into_iter().flatten();
+            starts.extend(terms.filter_map(|&(term, position)| Some((at.checked_sub(position)?, term))));
+        }
         let mut value = Polynomial::default();
         let mut at = 0;
         while at < word.len() {
-            match self.result_at_start_of(&word[at..], premises) {
+            let terms = starts.range((at, 0)..(at + 1, 0)).map(|&(_, term)| term);
+            match self.result_at_start_of(&word[at..], terms, premises) {
                 Some((stretch, length)) => {
                     value.add(&stretch, at, false);
                     at += length;
@@ -189,24 +196,27 @@ impl Terms<'_> {
         value
     }
 
-    /// The value and the length of the longest result that a word begins with.
-    fn result_at_start_of(&mut self, word: &[Lit], premises: &mut Premises) -> Option<(Polynomial, usize)> {
-        let mut best: Option<(Polynomial, usize, Premises)> = None;
-        for term in self.by_expression.get(word.get(SHORTEST_MATCH - 1)?)?.clone() {
+    /// The value and the length of the longest stretch of one of `terms` that a word begins with.
+    fn result_at_start_of(
+        &mut self,
+        word: &[Lit],
+        terms: impl Iterator<Item = usize>,
+        premises: &mut Premises,
+    ) -> Option<(Polynomial, usize)> {
+        let mut found = Vec::new();
+        for term in terms {
             let mut needed = self.all[term].premises;
             let bits = self.expressions(&self.all[term].signals.clone(), &mut needed);
             let length = bits.iter().zip(word).take_while(|(own, wanted)| own == wanted).count();
-            if self.all[term].is_opaque || length < best.as_ref().map_or(SHORTEST_MATCH, |best| best.1 + 1) {
-                continue;
-            }
-            let value = if length == word.len() {
-                Some(self.all[term].value.clone())
-            } else {
-                self.low_bits(term, &bits, length)
+            let value = match length {
+                _ if self.all[term].is_opaque || length < SHORTEST_MATCH => None,
+                _ if length == word.len() => Some(self.all[term].value.clone()),
+                _ => self.low_bits(term, &bits, length),
             };
-            best = value.map(|value| (value, length, needed)).or(best);
+            // The bits of a term that the word lacks stay in its value, and match nothing.
+            found.extend(value.map(|value| ((length, length == bits.len()), value, needed)));
         }
-        let (value, length, needed) = best?;
+        let ((length, _), value, needed) = found.into_iter().max_by_key(|&(rank, ..)| rank)?;
         *premises = self.resolver.union(*premises, needed);
         Some((value, length))
     }
@@ -252,12 +262,12 @@ impl Terms<'_> {
         if let Some((count, other)) = agreeing.max() {
             self.relate([own, other], count);
         }
-        let signal = self.all[own].signals[SHORTEST_MATCH - 1];
-        // Zeros are found in many words that have nothing to do with this one.
-        if let Some(bit) =
-            signal.map(|signal| self.resolver.resolve(signal).expression).filter(|bit| !bit.is_constant())
-        {
-            self.by_expression.entry(bit).or_default().push(own);
+        for position in (SHORTEST_MATCH - 1..width).step_by(SHORTEST_MATCH) {
+            let bit = self.all[own].signals[position].map(|signal| self.resolver.resolve(signal).expression);
+            // Zeros are found in many words that have nothing to do with this one.
+            if let Some(bit) = bit.filter(|bit| !bit.is_constant()) {
+                self.by_expression.entry(bit).or_default().push((own, position));
+            }
         }
     }
 

@@ -88,7 +88,7 @@ impl Graph {
 
     /// Notes a word that is read from so many, if that takes enough gates to be worth leaving out of a proof.
     pub fn noted_select(&mut self, words: usize, word: Word) -> Word {
-        if words < FEWEST_TO_SELECT_FROM { word } else { self.noted(Operator::Select, [&[], &[]], word) }
+        if words < FEWEST_TO_SELECT_FROM { word } else { self.noted(Operator::Select(words), [&[], &[]], word) }
     }
 
     /// The sum and the carry out.

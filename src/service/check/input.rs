@@ -8,7 +8,7 @@ use crate::files::Files;
 use crate::job::Job;
 use crate::report::Report;
 use anyhow::Result;
-use bmc::{Design, Doubt, Runner, Vacuity};
+use bmc::{Design, Doubt, Runner, Trace, Vacuity};
 use std::sync::OnceLock;
 use std::time::SystemTime;
 use store::{Claim, Digest, Entry};
@@ -177,6 +177,13 @@ impl<'a> Input<'a> {
             .copied()
             .map_or_else(|| bmc::contradiction(self.design(), self.depth(), runner), Ok)?;
         Ok(*self.contradiction.get_or_init(|| answer))
+    }
+
+    /// Any witness that fills the depth shows that the assumptions can be met.
+    pub fn note_witness(&self, witness: &Trace) {
+        if witness.frames() >= self.depth() {
+            self.contradiction.get_or_init(|| None);
+        }
     }
 
     /// The design as the store keeps it.

@@ -70,7 +70,8 @@ pub(super) fn goal(input: &Input, known: &Known, property: PropertyId, verdict: 
         None => Induction::IfCheap,
         Some(_) => Induction::Never,
     };
-    Some(Goal::new(property.index(), frames).with_induction(induction))
+    let goal = Goal::new(property.index(), frames).with_induction(induction);
+    Some(if input.loaded[property].is_cover() { goal.as_cover() } else { goal })
 }
 
 /// The texts of the invariants that once proved these properties, the longest first: it may well include the others.

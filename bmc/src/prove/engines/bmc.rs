@@ -151,7 +151,12 @@ impl Bmc {
         self.queue.retain(has_frames);
         self.hard.retain(has_frames);
         let is_moot = self.hard.iter().any(|member| !view.goals[&member.goal].wants(member.frame));
-        let stays_together = self.hard.len() >= FEWEST_TO_JOIN || (self.is_joint() && self.hard.len() > 1);
+        let is_cover = |member: &Member| view.goals[&member.goal].is_cover;
+        let covers = self.hard.iter().filter(|member| is_cover(member)).count();
+        // One trace often reaches several covers.
+        let is_pair_enough = self.is_joint() || covers == self.hard.len();
+        let stays_together =
+            if is_pair_enough { self.hard.len() > 1 } else { self.hard.len() - covers >= FEWEST_TO_JOIN };
         if !is_moot && (!stays_together || self.joint_allowance.is_spent()) {
             self.disjunction = None;
             let stays = self.hard.pop_if(|_| self.queue.is_empty());
@@ -161,6 +166,10 @@ impl Bmc {
         }
         if !is_moot {
             advance.too_easy.extend(self.queue.drain(..).map(|member| member.goal));
+            if covers < self.hard.len() {
+                // To search for their traces would hold up the refutation of the rest.
+                advance.too_easy.extend(self.hard.extract_if(.., |member| is_cover(member)).map(|member| member.goal));
+            }
             match self.solve_jointly(slice) {
                 Answer::Unknown => return,
                 Answer::Sat => {

@@ -28,9 +28,9 @@ pub(in crate::prove) enum Promise {
     Unknown,
     /// The goal has nothing that it could make use of, or it has given up.
     None,
-    /// The goal has wide sums or small memories, and many of them have needed their gates.
+    /// Many of its operators have needed their gates.
     Little,
-    /// Few have so far.
+    /// It has wide sums or small memories.
     Some,
     /// It has products, watched words of a memory, or data that can be narrowed.
     Great,
@@ -38,6 +38,7 @@ pub(in crate::prove) enum Promise {
 
 pub(in crate::prove) struct WordProver {
     pub promise: Promise,
+    is_narrowed: bool,
     /// A frame is safe once it is in all of them.
     searches: Vec<Search>,
     /// One for each class of slices that is yet to be proved for every frame. Empty once that has failed.
@@ -70,6 +71,7 @@ impl WordProver {
     pub fn new() -> WordProver {
         WordProver {
             promise: Promise::Unknown,
+            is_narrowed: false,
             searches: Vec::new(),
             inductions: Vec::new(),
             clauses: Vec::new(),
@@ -100,10 +102,10 @@ impl WordProver {
         } else {
             return self.give_up();
         };
-        let is_narrowed = classes.is_some();
+        self.is_narrowed = classes.is_some();
         let classes = classes.unwrap_or_else(|| vec![Class { latches: vec![part.cone.latches.clone()], part }]);
         self.searches = classes.iter().map(|class| Search::new(class.part.clone(), runner)).collect();
-        self.inductions = classes.into_iter().map(|class| Induction::new(class, is_narrowed)).collect();
+        self.inductions = classes.into_iter().map(|class| Induction::new(class, self.is_narrowed)).collect();
     }
 
     fn give_up(&mut self) {
@@ -140,7 +142,7 @@ impl WordProver {
                 }
             }
         }
-        if self.promise == Promise::Some && self.searches.iter().any(|search| search.expansions > MOST_EXPANSIONS) {
+        if !self.is_narrowed && self.searches.iter().any(|search| search.expansions > MOST_EXPANSIONS) {
             self.promise = Promise::Little;
         }
         if is_lost && runner.is_interrupted() {

@@ -4,7 +4,7 @@
 use super::shares::within_timeout;
 use crate::check::Check;
 use crate::check::audit::{Audit, Decided, Shortage, audit};
-use crate::check::verdict::Verdicts;
+use crate::check::verdict::{Verdict, Verdicts};
 use crate::design::PropertyId;
 use bmc::{Done, Engine, Offer, Plan, Runner, Step, Ticks};
 use std::collections::{BTreeMap, BTreeSet};
@@ -76,7 +76,19 @@ impl<'a> Auditing<'a> {
             return;
         }
         self.batch_due = spent_proving + self.between_batches;
-        let depth = self.check.input.depth();
+        let input = self.check.input;
+        let depth = input.depth();
+        verdicts
+            .values()
+            .filter_map(|verdict| verdict.witness.as_ref())
+            .for_each(|witness| input.note_witness(witness));
+        let is_open_cover = |(&property, verdict): (&PropertyId, &Verdict)| {
+            input.loaded[property].is_cover() && verdict.witness.is_none() && verdict.safe_frames + 1 == depth
+        };
+        // Its trace would be the very one that the audit of `prove` looks for.
+        if !is_proof_over && !input.mode.uses_store() && verdicts.iter().any(is_open_cover) {
+            return;
+        }
         let is_decided = |property: &PropertyId| {
             let verdict = &verdicts[property];
             verdict.open_frames(depth).is_empty() || (is_proof_over && verdict.witness.is_some())
