@@ -33,7 +33,7 @@ test-model:
 
 test-modules:
 	@.ci/setup test
-	CTSWATCH_MODULES=20000 cargo test --locked --test rtl modules::
+	CTSWATCH_MODULES=20000 cargo test --locked --test rtl -- modules:: memories::
 
 test-properties:
 	@.ci/setup build
@@ -41,7 +41,7 @@ test-properties:
 
 test-unbounded:
 	@.ci/setup build
-	CTSWATCH_CIRCUITS=100000 cargo test --locked -p ctswatch-bmc --lib unbounded_tests::
+	CTSWATCH_CIRCUITS=100000 cargo test --locked -p ctswatch-bmc --lib -- unbounded_tests:: word_tests::
 
 test-cores:
 	@.ci/setup test cores
@@ -65,7 +65,7 @@ fuzz:
 
 # BENCH names the benchmarks to run; `make bench BENCH=list` shows them.
 bench: build
-	@.ci/setup bench cores
+	@.ci/setup bench cores $(if $(BENCH),$(if $(filter words,$(BENCH)),smt),smt)
 	CTSWATCH=$(BINARY) SHARED=$(SHARED) CORES=$(CORES) FIRST_RELEASE=$(FIRST_RELEASE) \
 	    PYTHONPATH=$(SHARED)/tools python3 -B benches/run.py $(BENCH)
 

@@ -1,9 +1,9 @@
-"""Benchmarks of the ctswatch binary, beside ABC wherever ABC does the same job.
+"""Benchmarks of the ctswatch binary, beside ABC or SymbiYosys wherever one does the same job.
 
   CTSWATCH=BINARY SHARED=FOLDER CORES=FOLDER FIRST_RELEASE=COMMIT PYTHONPATH=SHARED/tools run.py [NAME...]
 
 SHARED holds the public corpus and its tools, and CORES the processors from PyPI. Without names it runs those that
-take a quarter of an hour in all.
+take twenty minutes in all.
 """
 
 import sys
@@ -19,8 +19,19 @@ import speed
 import unbounded
 import verilog
 import versions
+import words
 
-USUAL = [speed.proof, speed.replay, speed.first_answer, speed.incremental, speed.cores, scale.scale, hard_designs.hard]
+USUAL = [
+    speed.proof,
+    speed.replay,
+    speed.first_answer,
+    speed.incremental,
+    speed.cores,
+    scale.scale,
+    hard_designs.hard,
+    words.words,
+    words.memory_size,
+]
 LONG = [
     hard_designs.hard_proof,
     hard_designs.equivalence,

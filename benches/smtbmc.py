@@ -5,7 +5,10 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import measure
+from common import REPOSITORY, measure
+
+# Debian's Yosys is too old for this script, and stays the one that other benchmarks use.
+RECENT_YOSYS = REPOSITORY / "target" / "yosys" / "bin"
 
 PREPARE = """memory_nordff; async2sync; chformal -assume -early; opt_clean;
 formalff -setundef -clk2ff -ff2anyinit -hierarchy; chformal -live -fair -cover -remove; setundef -undriven -anyseq;
@@ -39,7 +42,8 @@ def check(folder: Path, script: str, frames: str, solver: str, most_seconds: flo
     (folder / "bitwuzla").chmod(0o755)
     (folder / "design.ys").write_text(script + "\n" + PREPARE.replace(";", "\n"))
     unroll = "" if solver == "z3" else "--unroll"
-    steps = 'yosys -q design.ys && PATH="$PWD:$PATH" yosys-smtbmc -s "$1" --presat $2 --noprogress -t "$3" design.smt2'
-    run = measure(["timeout", most_seconds, "sh", "-c", steps, "sh", solver, unroll, frames], folder)
+    steps = """PATH="$PWD:$4:$PATH"
+    yosys -q design.ys && yosys-smtbmc -s "$1" --presat $2 --noprogress -t "$3" design.smt2"""
+    run = measure(["timeout", most_seconds, "sh", "-c", steps, "sh", solver, unroll, frames, RECENT_YOSYS], folder)
     statuses = {"Status: PASSED": "holds", "Status: FAILED": "fails", "Status: PREUNSAT": "vacuous"}
     return Answer(next((status for line, status in statuses.items() if line in run.out), "unknown"), run.seconds)

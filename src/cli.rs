@@ -13,7 +13,7 @@ finds a difference; 3 a property is misdefined; 4 a verdict is unknown or unaudi
 
 /// Watches sequential circuits: replays proof-derived tests on every save, then proves again.
 ///
-/// A design is an AIGER file, SystemVerilog, or a task of a SymbiYosys file. A proof ends at --depth
+/// A design is an AIGER or BTOR2 file, SystemVerilog, or a task of a SymbiYosys file. A proof ends at --depth
 /// unless it says "for ever", and passing replay is no proof.
 #[derive(Debug, Parser)]
 #[command(name = "ctswatch", after_help = EXIT_STATUS)]
@@ -64,7 +64,7 @@ pub enum Command {
     },
     /// Prove the properties; the store's tests and baselines are left alone
     Prove {
-        /// An AIGER file, or the Verilog files of one design
+        /// An AIGER or BTOR2 file, or the Verilog files of one design
         #[arg(value_name = "DESIGN")]
         designs: Vec<PathBuf>,
     },
@@ -154,7 +154,7 @@ pub struct WatchArgs {
 
 #[derive(Debug, Args)]
 pub struct DiffArgs {
-    /// An AIGER file, or the Verilog files of one design. Default: every known design
+    /// An AIGER or BTOR2 file, or the Verilog files of one design. Default: every known design
     #[arg(value_name = "DESIGN")]
     pub designs: Vec<PathBuf>,
     /// A file in the place of the first source, a folder with the old sources, or a git revision [default: the baseline]

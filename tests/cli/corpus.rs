@@ -97,6 +97,16 @@ fn every_comparison_and_every_automatic_check_is_right() {
     cases("auto", "").exits(0).says("; 0 wrong");
 }
 
+/// The cases' own timeouts are for an optimised build that has a core to itself.
+#[test]
+#[ignore = "needs ../shared"]
+fn no_case_of_memories_or_arithmetic_is_wrong() {
+    let tool = shared("tools/cases.py");
+    let folder = shared("corpus/word");
+    let patient = format!("cp -r {folder:?} word; chmod -R u+w word; sed -i 's/--timeout 10/--timeout 100/' word/*");
+    Sandbox::new().shell(&format!("{patient}; python3 -B {tool:?} {BINARY:?} word")).exits(0).says("16 of 16");
+}
+
 #[test]
 #[ignore = "needs ../shared"]
 fn through_yosys_every_case_is_right_or_refused() {

@@ -23,12 +23,12 @@ fn broken(source: &str, bug: &str) -> Sandbox {
     sandbox
 }
 
-const ICARUS: &str = "iverilog -g2012 -s bench -o bench.vvp out/bench.v $design && vvp bench.vvp";
-const VERILATOR: &str = "verilator --binary -Wno-WIDTH -j 2 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 --top-module bench out/bench.v $design > /dev/null && obj_dir/Vbench";
+pub const ICARUS: &str = "iverilog -g2012 -s bench -o bench.vvp out/bench.v $design && vvp bench.vvp";
+pub const VERILATOR: &str = "verilator --binary -Wno-WIDTH -j 2 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 --top-module bench out/bench.v $design > /dev/null && obj_dir/Vbench";
 
-const COCOTB: &str = "MAKEFLAGS='-j2 OPT_FAST=-O0 OPT_GLOBAL=-O0' python3 out/run.py $design --simulator";
+pub const COCOTB: &str = "MAKEFLAGS='-j2 OPT_FAST=-O0 OPT_GLOBAL=-O0' python3 out/run.py $design --simulator";
 
-fn tells_broken_from_mended(sandbox: &Sandbox, simulator: &str) {
+pub fn tells_broken_from_mended(sandbox: &Sandbox, simulator: &str) {
     let broken = sandbox.shell(&format!("design=broken.sv; {simulator}")).says("FAIL: test");
     assert_ne!(broken.code, 0);
     sandbox.shell(&format!("design=good.sv; {simulator}")).exits(0).says("PASS");

@@ -40,3 +40,4 @@ mod team;
 mod unbounded;
 mod verilog;
 mod watcher;
+mod words;

@@ -33,7 +33,7 @@ fn source_of(name: &str) -> Source {
     if is_verilog(&path) {
         Source::Verilog(Box::new(Verilog { files: vec![path.into()], ..Verilog::default() }))
     } else {
-        Source::Aiger(path)
+        Source::Circuit { path, horizon: 0 }
     }
 }
 

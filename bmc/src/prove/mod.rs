@@ -256,3 +256,5 @@ fn verdicts(proof: &Proof, runner: &Runner) -> Vec<Verdict> {
 mod tests;
 #[cfg(test)]
 mod unbounded_tests;
+#[cfg(test)]
+mod word_tests;

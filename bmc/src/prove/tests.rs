@@ -187,8 +187,14 @@ fn a_shortened_goal_interrupts_the_solver_and_holds_so_far() {
 fn only_the_goal_that_needs_memory_gives_up_for_it() {
     let (design, goals) = pigeon_lofts([24, 2]);
     let outcomes = Proof::new(&design, &goals).run(&Runner::new(1).with_memory_limit(1), |_, _| {});
-    assert_eq!(outcomes[0], Outcome { verdict: Verdict::Unknown(0), is_out_of_memory: true, invariant: None });
-    assert_eq!(outcomes[1], Outcome { verdict: Verdict::Holds, is_out_of_memory: false, invariant: None });
+    assert_eq!(
+        outcomes[0],
+        Outcome { verdict: Verdict::Unknown(0), is_out_of_memory: true, is_beyond_horizon: false, invariant: None }
+    );
+    assert_eq!(
+        outcomes[1],
+        Outcome { verdict: Verdict::Holds, is_out_of_memory: false, is_beyond_horizon: false, invariant: None }
+    );
 }
 
 /// The design, in which each property also fails if some pigeons fit. They never do, but seeing that takes a solver

@@ -127,7 +127,8 @@ impl Search {
         self.expand(cut, &terms::subjects(&lemmas), waves);
     }
 
-    /// Gives gates to some of the instances that are wrong: first to sums, and last to those that lemmas speak of.
+    /// Gives gates to some of the instances that are wrong: first to reads, then to sums, and last to those that lemmas
+    /// speak of.
     fn expand(&mut self, mut wrong: Vec<Instance>, explained: &FxHashSet<Instance>, waves: &Waves) {
         let Abstraction { operations, is_right, .. } = &self.abstraction;
         let is_wrong = |instance: &Instance| !waves.value(instance.frame, is_right[instance.operation]);
@@ -136,7 +137,10 @@ impl Search {
             let in_frame = |frame| (0..operations.len()).map(move |operation| Instance { frame, operation });
             wrong = (0..=self.frame).flat_map(in_frame).filter(is_wrong).collect();
         }
-        let cost = |instance: &Instance| (!operations[instance.operation].is_sum(), explained.contains(instance));
+        let cost = |instance: &Instance| {
+            let operation = &operations[instance.operation];
+            (!operation.operator.is_read(), !operation.is_sum(), explained.contains(instance))
+        };
         let least = wrong.iter().map(cost).min().expect("a trace on which every operator is right is real");
         self.expansions += 1;
         for instance in wrong.iter().filter(|instance| cost(instance) == least) {

@@ -48,6 +48,14 @@ struct Term {
     /// Under which that is its value.
     premises: Premises,
     is_opaque: bool,
+    /// `None` if it is not the whole result.
+    operands: Option<[Operand; 2]>,
+}
+
+struct Operand {
+    /// Modulo 2 to its length.
+    value: Polynomial,
+    premises: Premises,
 }
 
 /// An operator with the expressions of its operands.
@@ -151,24 +159,33 @@ impl Terms<'_> {
             return;
         }
         let signals = instance.result(self.abstraction);
-        let mut premises = Premises::NONE;
-        let operands = instance.operands(self.abstraction).map(|word| self.expressions(&word, &mut premises));
         if !operator.is_modular() {
+            let mut premises = Premises::NONE;
+            let operands = instance.operands(self.abstraction).map(|word| self.expressions(&word, &mut premises));
             let (other, theirs) = *self.divisions.entry((operator, operands)).or_insert((instance, premises));
             let premises = self.resolver.union(premises, theirs);
             self.conclude([instance, other], premises, equality_of(&signals, &other.result(self.abstraction)));
             return;
         }
-        let [mut value, right] = operands.map(|word| self.value_of(&word, &mut premises).modulo(word.len()));
+        let [left, right] = instance.operands(self.abstraction).map(|word| self.operand(&word));
+        let premises = self.resolver.union(left.premises, right.premises);
+        let mut value = left.value.clone();
         match operator {
-            Operator::Multiply => match value.times(&right) {
+            Operator::Multiply => match value.times(&right.value) {
                 Some(product) => value = product,
                 None => return,
             },
-            _ => value.add(&right, 0, operator == Operator::Subtract),
+            _ => value.add(&right.value, 0, operator == Operator::Subtract),
         }
         let value = value.modulo(signals.len());
-        self.add_term(Term { instance, signals, value, premises, is_opaque: false });
+        self.add_term(Term { instance, signals, value, premises, is_opaque: false, operands: Some([left, right]) });
+    }
+
+    fn operand(&mut self, signals: &[Option<Timed>]) -> Operand {
+        let mut premises = Premises::NONE;
+        let word = self.expressions(signals, &mut premises);
+        let value = self.value_of(&word, &mut premises).modulo(word.len());
+        Operand { value, premises }
     }
 
     /// Modulo 2 to the length of the word. Stretches of it that are results are replaced by their values.
@@ -288,7 +305,10 @@ impl Terms<'_> {
         let mut premises = self.resolver.union(own.premises, other.premises);
         let is_same_word = count == self.all[wide].signals.len() && about[0] != about[1];
         let is_news = !equality.is_empty();
-        self.lemmas.extend(congruence(self.abstraction, self.waves, about).filter(|_| is_news && is_same_word));
+        if is_news && is_same_word {
+            let general = congruence(self.abstraction, self.waves, about).or_else(|| self.half_congruence(pair));
+            self.lemmas.extend(general);
+        }
         if self.conclude(about, premises, equality) && is_news && is_same_word && self.reading == Reading::Opaque {
             pair.into_iter().for_each(|term| self.all[term].is_opaque = true);
         }
@@ -302,8 +322,33 @@ impl Terms<'_> {
             upper.add(&low, 0, true);
             let signals = signals[count..].to_vec();
             let value = upper.shifted_down(count).modulo(signals.len());
-            self.add_term(Term { instance: *instance, signals, value, premises, is_opaque: false });
+            self.add_term(Term { instance: *instance, signals, value, premises, is_opaque: false, operands: None });
         }
+    }
+
+    /// For two results with one operand that is equal in the trace, and another that is the same polynomial. The lemma
+    /// need not tell how the former came about, which for an accumulator would be its whole history.
+    fn half_congruence(&self, pair: [usize; 2]) -> Option<Lemma> {
+        let [own, other] = pair.map(|term| &self.all[term]);
+        let about = [own.instance, other.instance];
+        let [operator, other_operator] = about.map(|one| self.abstraction.operations[one.operation].operator);
+        if operator != other_operator || own.signals.len() != other.signals.len() {
+            return None;
+        }
+        let [words, other_words] = about.map(|instance| instance.operands(self.abstraction));
+        let [operands, other_operands] = [own.operands.as_ref()?, other.operands.as_ref()?];
+        let commutes = operator != Operator::Subtract;
+        let mut places =
+            [(0, 0), (1, 1), (0, 1), (1, 0)].into_iter().filter(|(at, other_at)| commutes || at == other_at);
+        places.find_map(|(at, other_at)| {
+            let equality = equality_of(&words[at], &other_words[other_at]);
+            let rest = [&operands[1 - at], &other_operands[1 - other_at]];
+            (holds(&equality, self.waves) && rest[0].value == rest[1].value).then(|| {
+                let premises = rest.into_iter().flat_map(|operand| self.resolver.members(operand.premises));
+                let premises = premises.chain([Premise::Equality(equality)]).collect();
+                Lemma { about, premises, conclusion: equality_of(&own.signals, &other.signals) }
+            })
+        })
     }
 
     /// Returns whether the trace agrees, and then reads the two words as one.

@@ -2,8 +2,10 @@
 
 mod accounts;
 mod bench;
+mod btor2;
 mod clocks;
 mod constructs;
+mod memories;
 mod modules;
 mod monitors;
 mod nets;
