@@ -1,4 +1,4 @@
-//! A large memory is part of the circuit if a property depends on it, by whatever way, and is left out if none does.
+//! A large memory is part of the circuit if a property depends on it, by whatever way, and may be left out if none does.
 
 use crate::sandbox::Sandbox;
 
@@ -19,9 +19,10 @@ fn design(rest: &str) -> Sandbox {
 }
 
 #[test]
-fn a_memory_that_no_property_reads_is_named_and_no_value_from_it_is_shown() {
+fn at_a_great_depth_a_memory_that_no_property_reads_is_named_and_no_value_from_it_is_shown() {
     let sandbox = design("never: assert property (@(posedge clk) !written);");
-    let run = sandbox.json(&["prove", "top.sv", "--depth", "3"]).exits(1);
+    assert!(sandbox.json(&["prove", "top.sv", "--depth", "3"]).exits(1).report()["warnings"].is_null());
+    let run = sandbox.json(&["prove", "top.sv", "--depth", "300"]).exits(1);
     let warning = "top.sv:2: no property reads the large memory m, so waveforms lack it and all that reads it, \
         and no change is looked for in q";
     assert_eq!(run.report()["warnings"][0], warning);

@@ -42,10 +42,10 @@ pub(crate) enum Outcome {
 }
 
 impl Search {
-    pub fn new(part: Part, runner: &Runner) -> Search {
+    pub fn new(part: Part, profile: Profile, runner: &Runner) -> Search {
         let abstraction = Abstraction::new(&part);
         Search {
-            unrolling: Unrolling::with_profile(abstraction.aig.clone(), Profile::HardProof, runner),
+            unrolling: Unrolling::with_profile(abstraction.aig.clone(), profile, runner),
             part,
             abstraction,
             frame: 0,

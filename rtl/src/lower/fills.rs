@@ -106,10 +106,14 @@ impl<'a> Run<'_, 'a, '_> {
     }
 
     /// Does in one go what a loop that counts up by one does, once it has been started. Returns whether it could.
-    pub fn fill_by_loop(&mut self, header: &'a Loop, counter: VariableId) -> Lowered<bool> {
+    pub fn fill_by_loop(&mut self, header: &'a Loop) -> Lowered<bool> {
         let Some(Expr { kind: ExprKind::Binary { op, left, right, .. }, .. }) = &header.condition else {
             return Ok(false);
         };
+        if self.lowering.memories.is_empty() {
+            return Ok(false);
+        }
+        let Some(counter) = left.variables().first().copied() else { return Ok(false) };
         let is_plain = header.tests_first
             && matches!(op, BinaryOp::LessThan | BinaryOp::LessThanEqual)
             && is_variable(left, counter)

@@ -34,6 +34,12 @@ pub struct Memories {
     pub unfit: BTreeMap<VariableId, Refusal>,
 }
 
+impl Memories {
+    pub fn is_empty(&self) -> bool {
+        self.logged.is_empty()
+    }
+}
+
 /// A position among the addresses.
 #[derive(Clone, Copy, Debug)]
 pub struct AddressId(usize);
@@ -169,7 +175,7 @@ impl Lowering<'_, '_> {
 impl<'a> Run<'_, 'a, '_> {
     /// If an expression is one word of a memory with a log: that memory, and the selects, the outermost dimension first.
     pub fn as_word(&self, mut expression: &'a Expr) -> Option<(VariableId, Vec<&'a Select>)> {
-        if self.lowering.memories.logged.is_empty() {
+        if self.lowering.memories.is_empty() {
             return None;
         }
         let mut selects = Vec::new();

@@ -226,11 +226,7 @@ impl<'a> Run<'_, 'a, '_> {
                 self.reading.counters.push(id);
             }
         }
-        let is_done = match self.reading.counters[outer..] {
-            [counter] => self.fill_by_loop(header, counter)?,
-            _ => false,
-        };
-        if !is_done {
+        if !self.fill_by_loop(header)? {
             self.turns(&header.body, &header.steps, |run, turn| match &header.condition {
                 Some(condition) if header.tests_first || turn > 0 => run.truth(condition),
                 _ => Ok(Bit::ONE),

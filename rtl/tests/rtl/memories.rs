@@ -7,9 +7,11 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 const DEPTH: usize = 4;
+/// With a longer one, the small memories of these tests would be cheaper in registers.
+const HORIZON: usize = 10;
 
 fn logged(source: &str) -> Project {
-    Project::of(source).set(|sources| sources.horizon = 32)
+    Project::of(source).set(|sources| sources.horizon = HORIZON)
 }
 
 /// A memory just large enough for a log, with random ports, first values and assertions.

@@ -4,12 +4,12 @@
 //! not go on. So a goal that cannot keep up must leave for another solver. While goals share it, it holds
 //! nothing else that is not proved.
 //!
-//! Where several goals are hard in one frame, the reason is mostly one that they share. Then those stay, and are asked
+//! Where several goals with much the same cone are hard in one frame, the reason is mostly one that they share. Then those stay, and are asked
 //! as one, and the others leave.
 
 use super::{Fact, View};
 use crate::base::{Runner, Ticks};
-use crate::circuit::{Cone, confirm};
+use crate::circuit::{Cone, Lit, confirm};
 use crate::prove::goal_state::GoalState;
 use crate::prove::stride::Stride;
 use crate::sat::{Answer, Conflicts, Profile, SatLit, Unrolling};
@@ -21,6 +21,8 @@ const TICKS_FOR_A_FRAME: Ticks = Ticks(5000);
 const FEWEST_TO_JOIN: usize = 3;
 /// From then on, a goal that takes more than this in that frame is one of them.
 const AMONG_HARD_GOALS: Conflicts = Conflicts::new(50);
+/// The cones of so many tell whether they have enough in common.
+const MOST_COMPARED: usize = 16;
 /// After this in one frame they part after all, since one may be far harder than the rest.
 const MOST_TOGETHER: Conflicts = Conflicts::new(300_000);
 
@@ -157,6 +159,7 @@ impl Bmc {
         let is_pair_enough = self.is_joint() || covers == self.hard.len();
         let stays_together =
             if is_pair_enough { self.hard.len() > 1 } else { self.hard.len() - covers >= FEWEST_TO_JOIN };
+        let stays_together = stays_together && (self.is_joint() || self.hard_goals_overlap());
         if !is_moot && (!stays_together || self.joint_allowance.is_spent()) {
             self.disjunction = None;
             let stays = self.hard.pop_if(|_| self.queue.is_empty());
@@ -190,6 +193,15 @@ impl Bmc {
         for member in self.hard.drain(..).rev() {
             self.queue.push_front(Member { allowance: AMONG_HARD_GOALS, ..member });
         }
+    }
+
+    /// Whether their cones have, on average, half of what all have together. Of many, a sample is judged.
+    fn hard_goals_overlap(&self) -> bool {
+        let aig = &self.cone.aig;
+        let sample = self.hard.iter().step_by(self.hard.len().div_ceil(MOST_COMPARED));
+        let roots: Vec<Lit> = sample.map(|member| aig.bad[member.root]).collect();
+        let apart: usize = roots.iter().map(|&root| Cone::variables(aig, &[root]).len()).sum();
+        2 * apart >= roots.len() * Cone::variables(aig, &roots).len()
     }
 
     fn solve_jointly(&mut self, slice: &Runner) -> Answer {

@@ -7,6 +7,7 @@ use crate::induct::{Finding, Ic3, Merged};
 use crate::invariant::Tier;
 use crate::prove::goal_state::GoalState;
 use crate::prove::knowledge::Version;
+use crate::sat::Profile;
 use crate::words::{Class, Outcome, Part, Search, narrowed};
 use std::sync::Arc;
 
@@ -104,7 +105,9 @@ impl WordProver {
         };
         self.is_narrowed = classes.is_some();
         let classes = classes.unwrap_or_else(|| vec![Class { latches: vec![part.cone.latches.clone()], part }]);
-        self.searches = classes.iter().map(|class| Search::new(class.part.clone(), runner)).collect();
+        // A slice is small, and has little that a solver could simplify.
+        let profile = if self.is_narrowed { Profile::Proof } else { Profile::HardProof };
+        self.searches = classes.iter().map(|class| Search::new(class.part.clone(), profile, runner)).collect();
         self.inductions = classes.into_iter().map(|class| Induction::new(class, self.is_narrowed)).collect();
     }
 
