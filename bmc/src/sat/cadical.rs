@@ -12,6 +12,8 @@ pub(crate) enum Profile {
     Proof,
     /// The same, for a question that has turned out hard elsewhere. It pays to simplify the formula before much search.
     HardProof,
+    /// The same, on a few gates in each frame. The variables that it could eliminate are those that the next frame needs.
+    SmallProof,
 }
 
 #[cfg(bundled_solver)]
@@ -35,6 +37,9 @@ mod bundled {
                 (c"inprobeint", 1000),
                 (c"stabilize", 0),
             ],
+            Profile::SmallProof => {
+                &[(c"lucky", 0), (c"chrono", 0), (c"vivify", 0), (c"elim", 0), (c"inprobeint", 1000), (c"stabilize", 0)]
+            }
             Profile::HardProof => {
                 &[(c"lucky", 0), (c"vivify", 0), (c"elimint", 500), (c"inprobeint", 1000), (c"stabilize", 0)]
             }

@@ -105,8 +105,7 @@ impl WordProver {
         };
         self.is_narrowed = classes.is_some();
         let classes = classes.unwrap_or_else(|| vec![Class { latches: vec![part.cone.latches.clone()], part }]);
-        // A slice is small, and has little that a solver could simplify.
-        let profile = if self.is_narrowed { Profile::Proof } else { Profile::HardProof };
+        let profile = if self.is_narrowed { Profile::SmallProof } else { Profile::HardProof };
         self.searches = classes.iter().map(|class| Search::new(class.part.clone(), profile, runner)).collect();
         self.inductions = classes.into_iter().map(|class| Induction::new(class, self.is_narrowed)).collect();
     }
