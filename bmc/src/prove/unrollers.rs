@@ -20,6 +20,8 @@ use std::collections::BTreeMap;
 const FIRST_ALLOWANCE: u64 = 1000;
 /// Up to this many hard goals get a solver each. More than that tend to be alike, and are grouped again.
 const MOST_SINGLES: usize = 32;
+/// People wait for the verdicts on assertions, so a solver that has only covers pays this many times for its effort.
+const PRICE_FOR_COVERS: u64 = 8;
 /// After this a goal is worth a second solver.
 const BEFORE_WORKING_AHEAD: Ticks = Ticks::millis(100);
 /// Unrolling past a goal's frames ends at this size.
@@ -146,7 +148,8 @@ impl Unrollers {
             self.forecast.update(ledger[last].safe_frames, ledger[last].end, self.spent);
         }
         group.spent += spent;
-        group.spent_for_each_goal += spent / group.goals.len() as u64;
+        let price = if group.goals.iter().all(|&goal| ledger[goal].is_cover) { PRICE_FOR_COVERS } else { 1 };
+        group.spent_for_each_goal += spent * price / group.goals.len() as u64;
 
         let too_hard = std::mem::take(&mut unroller.too_hard);
         let too_easy = std::mem::take(&mut unroller.too_easy);

@@ -18,6 +18,8 @@ struct DrivenBit<'d> {
     drives: &'d [Drive],
     /// Its net and its place in that, unless a black box hides it.
     owner: Option<(u32, u32)>,
+    /// It is of a large memory. If no write reaches it, it keeps its value, as it would in a log.
+    is_stored: bool,
 }
 
 /// Such as a loop's counter: only blocking assignments drive it, and it would need state or has several drivers.
@@ -44,11 +46,25 @@ impl Lowering<'_, '_> {
             } else {
                 self.add_nets(variable, self.role(variable, &drives))
             };
+            let is_clocked = |bit: usize| {
+                let own = drives_of(&drives, self.signals.wire(variable, bit));
+                own.iter().all(|drive| matches!(drive.timing, Timing::Clocked { .. }))
+            };
+            let is_stored = !self.has_stand_in(variable)
+                && super::memories::is_candidate(tree, variable)
+                && (0..owners.len()).all(is_clocked);
             let mut conflict = None;
             for (bit, owner) in owners.into_iter().enumerate() {
                 let wire = self.signals.wire(variable, bit);
-                let target =
-                    DrivenBit { variable, declared, position: bit, wire, drives: drives_of(&drives, wire), owner };
+                let target = DrivenBit {
+                    variable,
+                    declared,
+                    position: bit,
+                    wire,
+                    drives: drives_of(&drives, wire),
+                    owner,
+                    is_stored,
+                };
                 if let Some((net, _)) = owner
                     && is_scratch(target.drives)
                 {
@@ -205,7 +221,7 @@ impl Lowering<'_, '_> {
 
     fn undriven(&mut self, target: &DrivenBit) -> Bit {
         match self.first_value(target) {
-            None => {
+            None if !target.is_stored => {
                 if !self.signals.initial.contains_key(&target.wire) {
                     self.signals.undriven.push(target.wire);
                 }

@@ -6,7 +6,7 @@ use super::signals::{Source, Timing};
 use super::{Lowered, Lowering, MOST_BITS, no_model, refuse};
 use crate::netlist::{Bit, Node, Word, words};
 use crate::place::Place;
-use crate::tree::{Expr, ExprKind, Item, ItemKind, ScopeId, Storage, Strength, Strengths, VariableId};
+use crate::tree::{Expr, ExprKind, Item, ItemKind, ScopeId, Shape, Storage, Strength, Strengths, VariableId};
 
 impl<'a> Lowering<'a, '_> {
     pub fn run_all(&mut self) -> Lowered<()> {
@@ -61,10 +61,14 @@ impl<'a> Lowering<'a, '_> {
             let is_hidden = self.is_in_black_box(declared.scope) && declared.width > MOST_BITS;
             if declared.width > MOST_BITS && !is_hidden && !self.has_log(variable) {
                 let size = format!("{} has {} bits, past the limit of {MOST_BITS}", name(), declared.width);
-                return refuse(
-                    declared.place,
-                    format!("{size}; make it smaller, or cut its module out with --blackbox"),
-                );
+                // The bridge gives such a bound where the real one does not fit in 32 bits with a sign.
+                let has_wrapped = matches!(declared.shape, Shape::Array { left, right, .. } if left.min(right) < 0);
+                let advice = if has_wrapped {
+                    "an index must be below 2^31, so give it two dimensions or make it smaller"
+                } else {
+                    "make it smaller, or cut its module out with --blackbox"
+                };
+                return refuse(declared.place, format!("{size}; {advice}"));
             }
             if declared.has("allseq") || declared.has("allconst") {
                 return no_model(declared.place, "a value that is quantified with `allseq` or `allconst`");

@@ -73,17 +73,18 @@ fn layout(tree: &Tree, variable: VariableId) -> (Vec<(i64, i64)>, usize) {
     (dimensions, width as usize)
 }
 
-/// The variables that are worth a log, as far as their declarations tell.
+/// Whether a variable is worth a log, as far as its declaration tells.
+pub fn is_candidate(tree: &Tree, variable: VariableId) -> bool {
+    let declared = &tree[variable];
+    let (_, width) = layout(tree, variable);
+    declared.storage == Storage::Static
+        && declared.port.is_none()
+        && (1..=MOST_BITS).contains(&(width as u64))
+        && is_worth_a_log((declared.width / width as u64).into(), width)
+}
+
 pub fn candidates(tree: &Tree) -> Vec<VariableId> {
-    let is_candidate = |&variable: &VariableId| {
-        let declared = &tree[variable];
-        let (_, width) = layout(tree, variable);
-        declared.storage == Storage::Static
-            && declared.port.is_none()
-            && (1..=MOST_BITS).contains(&(width as u64))
-            && is_worth_a_log((declared.width / width as u64).into(), width)
-    };
-    (0..tree.variables.len() as u32).map(VariableId).filter(is_candidate).collect()
+    (0..tree.variables.len() as u32).map(VariableId).filter(|&variable| is_candidate(tree, variable)).collect()
 }
 
 impl Lowering<'_, '_> {

@@ -217,10 +217,11 @@ impl Netlist {
         let choice = self.graph.free_word(memory.width);
         let initial = memory.initial_word(self, address, &choice);
         let clock = memory.writes.first().map_or(Clock::EveryFrame, |write| write.clock);
-        let data: Word = initial.iter().map(|&first| self.register(clock, Some(first)).state).collect();
+        let own: Word = initial.iter().map(|&first| self.register(clock, Some(first)).state).collect();
         let next =
-            memory.writes.iter().fold(data.clone(), |word, write| self.after_access(&write.access, address, &word));
-        data.iter().zip(next).for_each(|(&state, next)| self.register_of(state).data = next);
+            memory.writes.iter().fold(own.clone(), |word, write| self.after_access(&write.access, address, &word));
+        own.iter().zip(next).for_each(|(&state, next)| self.register_of(state).data = next);
+        let data = self.unless_read_before(position, address, own);
         let label = format!("watched#{}", self.memories.reads_of(position).count() + 1);
         self.memories.reads.push(bmc::Read {
             memory: position,
@@ -231,6 +232,15 @@ impl Netlist {
             initial,
             data,
         });
+    }
+
+    /// `word`, unless an earlier read of the memory has the same address in this frame. Then it is what that has found.
+    fn unless_read_before(&mut self, position: usize, address: &[Bit], word: Word) -> Word {
+        let earlier: Vec<&bmc::Read<Bit>> = self.memories.reads_of(position).collect();
+        earlier.into_iter().rev().fold(word, |word, other| {
+            let is_same = self.graph.equal(&other.address, address);
+            self.graph.choose(is_same, &other.data, &word)
+        })
     }
 
     /// The addresses that are `entered` already need no further entries.
@@ -287,10 +297,10 @@ impl Netlist {
     fn connect_read(&mut self, memory: &Memory, position: usize, read: usize, log: &Log) {
         let Read { label, address, data, site } = &memory.reads[read];
         self.graph.site = *site;
-        let earlier: Vec<bmc::Read<Bit>> = self.memories.reads_of(position).cloned().collect();
         let is_same = |other: &&bmc::Read<Bit>| self.graph.are_the_same(&other.address, address);
-        let word = match earlier.iter().find(is_same) {
-            Some(same) => same.data.clone(),
+        let same = self.memories.reads_of(position).find(is_same).map(|same| same.data.clone());
+        let word = match same {
+            Some(word) => word,
             None => {
                 let choice = self.graph.free_word(memory.width);
                 let initial = memory.initial_word(self, address, &choice);
@@ -301,10 +311,7 @@ impl Netlist {
                 if log.has_watched_words {
                     word = self.graph.noted(bmc::Operator::Lookup, [&[], &[]], word);
                 }
-                for other in earlier.iter().rev() {
-                    let is_same = self.graph.equal(&other.address, address);
-                    word = self.graph.choose(is_same, &other.data, &word);
-                }
+                word = self.unless_read_before(position, address, word);
                 let (label, address) = (label.clone(), address.clone());
                 self.memories.reads.push(bmc::Read {
                     memory: position,

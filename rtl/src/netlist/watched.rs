@@ -4,7 +4,7 @@
 
 use super::memory::Memory;
 use super::{Bit, Graph, Netlist, Node, Word};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// For one memory. A property that follows more words than this is rare, and each costs a comparison at every port.
 const MOST_WATCHED: usize = 4;
@@ -50,6 +50,20 @@ pub(super) fn watched_addresses(netlist: &Netlist, memories: &[Memory]) -> Vec<V
         }
     }
 
+    // Such as the address after a frozen one.
+    let never_changes = |address: &Word| {
+        let mut seen = FxHashSet::default();
+        let mut stack = address.clone();
+        while let Some(bit) = stack.pop().map(|bit| graph.source(bit).positive()) {
+            match graph.node(bit) {
+                _ if is_frozen(bit) || !seen.insert(bit) => {}
+                node if node.is_gate() => stack.extend(node.fanins()),
+                _ => return false,
+            }
+        }
+        true
+    };
+
     let of_memory = |memory: &Memory| {
         let sources = |address: &Word| Word::from_iter(address.iter().map(|&bit| graph.source(bit)));
         let read = memory.reads.iter().map(|read| sources(&read.address));
@@ -62,7 +76,7 @@ pub(super) fn watched_addresses(netlist: &Netlist, memories: &[Memory]) -> Vec<V
                 .map_while(move |nth| address.iter().map(|&bit| partner(bit, nth)).collect::<Option<Word>>())
         });
         let mut watched: Vec<Word> = Vec::new();
-        for address in read.filter(|address| address.iter().all(|&bit| is_frozen(bit))).chain(compared) {
+        for address in read.filter(never_changes).chain(compared) {
             if memory.has_one_clock() && watched.len() < MOST_WATCHED && !watched.contains(&address) {
                 watched.push(address);
             }

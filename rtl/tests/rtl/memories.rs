@@ -1,23 +1,25 @@
 //! Memories with logs, beside the same memories with a register for each bit.
 
 use crate::project::{Project, count_from, first_failures, verdicts};
-use bmc::Verdict;
+use bmc::{Diff, Lit, Question, Runner, Verdict, Version};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 const DEPTH: usize = 4;
-/// With a longer one, the small memories of these tests would be cheaper in registers.
-const HORIZON: usize = 10;
 
 fn logged(source: &str) -> Project {
-    Project::of(source).set(|sources| sources.horizon = HORIZON)
+    with_horizon(source, 32)
+}
+
+fn with_horizon(source: &str, frames: usize) -> Project {
+    Project::of(source).set(|sources| sources.horizon = frames)
 }
 
 /// A memory just large enough for a log, with random ports, first values and assertions.
 fn random_design(random: &mut Random) -> String {
     let mut pick = |choices: &[&'static str]| *choices.choose(random).unwrap();
-    let addresses = ["a", "b", "last", "watched", "7'd3", "7'd4", "count", "a + 7'd1"];
+    let addresses = ["a", "b", "last", "watched", "other", "other + 7'd1", "7'd3", "7'd4", "count", "a + 7'd1"];
     let values = ["d", "q", "32'd5", "{25'd0, a}", "d[3:0] * a[3:0]", "m[last]"];
     let conditions = ["1", "we", "!we", "count == 1", "count[1]", "a == watched"];
     let lanes = ["", "", "[7:0]", "[31:4]"];
@@ -38,6 +40,10 @@ fn random_design(random: &mut Random) -> String {
     if pick(&["", "", "", "clear"]) == "clear" {
         body += &format!("if ({}) for (int i = 3; i <= 70; i++) m[i] {assignment} 0;\n", pick(&conditions[1..]));
     }
+    let other_port = match pick(&["", "", "", "posedge clk", "posedge other_clk", "negedge clk"]) {
+        "" => String::new(),
+        edge => format!("always @({edge}) if ({}) m[{}] <= 9;", pick(&conditions[1..]), pick(&addresses)),
+    };
     let mut assertions = String::new();
     for _ in 0..4 {
         let words = ["q", "m[last]", "m[watched]", "m[3]", "m[a]", "before_last"];
@@ -50,12 +56,21 @@ fn random_design(random: &mut Random) -> String {
         );
     }
     let read = pick(&addresses);
+    // These mostly hold, but only if all reads of one address agree, within a frame and from one to the next.
+    for _ in 0..2 {
+        let [at, again] = [(); 2].map(|()| pick(&addresses));
+        let is_inside = format!("{at} >= 3 && {at} <= 70");
+        assertions += &format!("always @* if ({is_inside} && {at} == {again}) assert (m[{at}] == m[{again}]);\n");
+        assertions +=
+            &format!("always @* if ({is_inside} && {at} == last && count > 0) assert (m[{at}] == before_last);\n");
+    }
     let bound =
         if random.random() { "always @* assume (a >= 3 && a < 6 && b >= 3 && b < 6 && watched == 4);" } else { "" };
     format!(
-        "module top(input clk, we, input [6:0] a, b, input [31:0] d);
+        "module top(input clk, other_clk, we, input [6:0] a, b, input [31:0] d);
            reg [31:0] m [{range}];
            (* anyconst *) reg [6:0] watched;
+           (* anyconst *) reg [6:0] other;
            reg [6:0] count = 0, last = 3;
            reg [31:0] q = 0, last_d = 0, before_last = 0;
            reg last_we = 0;
@@ -66,6 +81,7 @@ fn random_design(random: &mut Random) -> String {
              {body}
              q <= m[{read}];
            end
+           {other_port}
            {assertions}
          endmodule"
     )
@@ -78,7 +94,8 @@ fn random_designs_fail_first_in_the_same_frames_with_logs_as_with_registers() {
     let count = count_from("CTSWATCH_MODULES", 1200) / 20;
     for seed in 0..count {
         let source = random_design(&mut Random::seed_from_u64(seed));
-        let with_log = logged(&source).read();
+        // With a longer log, so small a memory would be cheaper in registers.
+        let with_log = with_horizon(&source, DEPTH).read();
         logs += with_log.design.memories().all.len() as u64;
         let expected = first_failures(&Project::of(&source).read(), DEPTH);
         assert_eq!(first_failures(&with_log, DEPTH), expected, "seed {seed}:\n{source}");
@@ -86,6 +103,72 @@ fn random_designs_fail_first_in_the_same_frames_with_logs_as_with_registers() {
     }
     assert!(2 * logs > count, "only {logs} had a log");
     assert!([None, Some(1), Some(2), Some(3)].iter().all(|frame| frames.contains(frame)), "{frames:?}");
+}
+
+/// The first frame in which the one output of two versions can differ.
+fn first_difference(sources: &[String; 2], horizon: usize) -> Option<usize> {
+    let circuits = sources.each_ref().map(|source| with_horizon(source, horizon).read());
+    let versions = circuits.each_ref().map(|one| Version { design: &one.design, input_ports: one.input_ports });
+    let question = Question { depth: DEPTH, is_unbounded: false, wants_certificates: false, is_checked: Lit::TRUE };
+    let runner = Runner::new(1);
+    let mut diff = Diff::new(versions, |_| true, question, &runner);
+    diff.run(&runner, |_, _| {});
+    assert!(diff.is_done() && circuits.iter().all(|one| one.design.memories().all.len() == horizon.min(1)));
+    diff.difference(0).map(|difference| difference.frame())
+}
+
+#[test]
+fn random_edits_first_change_an_output_in_the_same_frames_with_logs_as_with_registers() {
+    let addresses = ["a", "b", "last", "a + 7'd1 - 7'd1", "~(~last)", "7'd3", "count == 2 ? b : a", "we ? a : b"];
+    let conditions = ["we", "we && a != 9", "we && count != 1", "we || we && a[0]"];
+    let values = ["d", "d + q - q", "count == 1 ? q : d"];
+    let reads = ["m[last]", "m[a]", "we && 0 ? m[b] : m[a]", "a == last ? m[last] : m[a]", "count == 2 ? m[b] : m[a]"];
+    let choices = [&conditions[..], &addresses, &values, &reads];
+    let design = |[when, at, value, read]: [&str; 4]| {
+        format!(
+            "module top(input clk, we, input [6:0] a, b, input [16:0] d, output reg [16:0] q = 0);
+               reg [16:0] m [0:127];
+               reg [6:0] count = 0, last = 0;
+               always @(posedge clk) begin
+                 count <= count + 1; last <= b;
+                 if ({when}) m[{at}] <= {value};
+                 q <= {read};
+               end
+             endmodule"
+        )
+    };
+    let mut frames = Vec::new();
+    for seed in 0..count_from("CTSWATCH_MODULES", 1200) / 40 {
+        let mut random = Random::seed_from_u64(seed);
+        let old = choices.map(|texts| *texts.choose(&mut random).unwrap());
+        let mut today = old;
+        let edited = random.random_range(0..old.len());
+        today[edited] = choices[edited].choose(&mut random).unwrap();
+        let sources = [old, today].map(design);
+        let expected = first_difference(&sources, 0);
+        assert_eq!(first_difference(&sources, DEPTH), expected, "seed {seed}: {old:?} to {today:?}");
+        frames.push(expected);
+    }
+    assert!([None, Some(1), Some(2), Some(3)].iter().all(|frame| frames.contains(frame)), "{frames:?}");
+}
+
+#[test]
+fn constant_addresses_that_are_equal_read_one_word() {
+    let source = "module top(input clk, we, input [9:0] at, input [31:0] d);
+      reg [31:0] m [0:1023];
+      (* anyconst *) reg [9:0] a;
+      (* anyconst *) reg [9:0] b;
+      wire [9:0] after = a + 1;
+      always @(posedge clk) if (we) m[at] <= d;
+      always @* begin
+        both: assert (a != b || m[a] == m[b]);
+        literal: assert (a != 4 || m[a] == m[4]);
+        derived: assert (after != b || m[after] == m[b]);
+        fails_0: assert (m[a] == m[b]);
+      end
+    endmodule";
+    let circuit = logged(source).is_as_labelled();
+    assert!(circuit.design.memories().reads.iter().all(|read| read.is_watched));
 }
 
 #[test]
@@ -154,6 +237,5 @@ fn what_a_log_has_forgotten_is_never_taken_for_a_failure() {
       always @* kept: assert (count < 36 || m[count - 10'd36] == count - 10'd36);
     endmodule";
     assert!(matches!(verdicts(&logged(source).read(), 40)[..], [Verdict::Unknown(36)]));
-    let with_room = Project::of(source).set(|sources| sources.horizon = 64);
-    assert_eq!(verdicts(&with_room.read(), 40), [Verdict::Holds]);
+    assert_eq!(verdicts(&with_horizon(source, 64).read(), 40), [Verdict::Holds]);
 }

@@ -77,8 +77,8 @@ fn what_would_not_end_or_not_fit_meets_a_stated_limit() {
         ("always @* begin y = a; while (y != 0) y = y + y[1]; end", "limit of 1024 turns"),
         ("always @* for (y = 0; y < 16; y++) ;", "limit of 1048576 turns"),
         ("reg [31:0] m [0:2**26-1]; assign y = m[a];", "past the limit of 4194304"),
-        ("reg [31:0] m [0:32'hffffffff]; assign y = m[a];", "past the limit of 4194304"),
-        ("localparam N = 2 ** 32; reg [31:0] m [0:N-1]; assign y = m[a];", "past the limit of 4194304"),
+        ("reg [31:0] m [0:32'hffffffff]; assign y = m[a];", "an index must be below 2^31"),
+        ("localparam N = 2 ** 32; reg [31:0] m [0:N-1]; assign y = m[a];", "an index must be below 2^31"),
         ("wire [99999:0] w = {25000{a}}; assign y = w * w;", "past the limit of 16777216"),
         ("top again(clk, a, y);", "top.sv:2:"),
     ] {
