@@ -33,7 +33,7 @@ test-model:
 
 test-modules:
 	@.ci/setup test
-	CTSWATCH_MODULES=20000 cargo test --locked --test rtl -- modules:: memories::
+	CTSWATCH_MODULES=20000 cargo test --locked --test rtl -- modules:: memories:: btor2::
 
 test-properties:
 	@.ci/setup build

@@ -1,8 +1,11 @@
 //! BTOR2: each operator beside its definition in SMT-LIB, arrays, and bad files.
 
-use crate::project::{first_failures, names};
+use crate::project::{count_from, first_failures, names};
 use ctswatch_rtl::Circuit;
 use ctswatch_rtl::btor2::Btor2;
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use std::fmt::Write;
 
 #[track_caller]
@@ -157,4 +160,33 @@ fn a_bad_file_is_refused_with_its_line_and_cause() {
     }
     let vast = "1 sort bitvec 1\n2 sort bitvec 40\n3 sort array 2 2\n4 state 3\n5 state 3\n6 eq 1 4 5\n7 bad 6\n";
     assert!(Btor2::read(vast, 32).unwrap_err().to_string().contains("compared whole"));
+}
+
+#[test]
+fn seeded_damage_to_a_file_gives_a_design_or_an_error_with_a_line() {
+    let sound = include_str!("../../../tests/fixtures/tally.btor2");
+    let odd =
+        "0 -1 -7 64 65 99999999999999999999 array ite eq write read init next state input justice output slice sext";
+    let words: Vec<&str> = sound.split_whitespace().chain(odd.split(' ')).collect();
+    let mut designs = 0;
+    for seed in 0..count_from("CTSWATCH_MODULES", 1200) * 4 {
+        let mut random = Random::seed_from_u64(seed);
+        let mut lines: Vec<Vec<&str>> = sound.lines().map(|line| line.split(' ').collect()).collect();
+        for _ in 0..random.random_range(1..3) {
+            let at = random.random_range(0..lines.len());
+            match random.random_range(0..6) {
+                0 => drop(lines.remove(at)),
+                _ => {
+                    let place = random.random_range(0..lines[at].len());
+                    lines[at][place] = words.choose(&mut random).unwrap();
+                }
+            }
+        }
+        let text = Vec::from_iter(lines.iter().map(|line| line.join(" "))).join("\n");
+        match Btor2::read(&text, 4) {
+            Ok(_) => designs += 1,
+            Err(error) => assert!(error.to_string().starts_with("line "), "seed {seed}: {error}"),
+        }
+    }
+    assert!(designs > 100, "{designs}");
 }

@@ -21,7 +21,7 @@ fn random_design(random: &mut Random) -> String {
     let mut pick = |choices: &[&'static str]| *choices.choose(random).unwrap();
     let addresses = ["a", "b", "last", "watched", "other", "other + 7'd1", "7'd3", "7'd4", "count", "a + 7'd1"];
     let values = ["d", "q", "32'd5", "{25'd0, a}", "d[3:0] * a[3:0]", "m[last]"];
-    let conditions = ["1", "we", "!we", "count == 1", "count[1]", "a == watched"];
+    let conditions = ["we || b[0]", "we", "!we", "count == 1", "count[1]", "a == watched"];
     let lanes = ["", "", "[7:0]", "[31:4]"];
     let range = pick(&["0:71", "71:0", "3:70"]);
     let first = pick(&[
@@ -38,11 +38,11 @@ fn random_design(random: &mut Random) -> String {
         body += &format!("if ({when}) m[{at}]{lane} {assignment} {value};\n");
     }
     if pick(&["", "", "", "clear"]) == "clear" {
-        body += &format!("if ({}) for (int i = 3; i <= 70; i++) m[i] {assignment} 0;\n", pick(&conditions[1..]));
+        body += &format!("if ({}) for (int i = 3; i <= 70; i++) m[i] {assignment} 0;\n", pick(&conditions));
     }
     let other_port = match pick(&["", "", "", "posedge clk", "posedge other_clk", "negedge clk"]) {
         "" => String::new(),
-        edge => format!("always @({edge}) if ({}) m[{}] <= 9;", pick(&conditions[1..]), pick(&addresses)),
+        edge => format!("always @({edge}) if ({}) m[{}] <= 9;", pick(&conditions), pick(&addresses)),
     };
     let mut assertions = String::new();
     for _ in 0..4 {
@@ -106,15 +106,28 @@ fn random_designs_fail_first_in_the_same_frames_with_logs_as_with_registers() {
 }
 
 /// The first frame in which the one output of two versions can differ.
-fn first_difference(sources: &[String; 2], horizon: usize) -> Option<usize> {
-    let circuits = sources.each_ref().map(|source| with_horizon(source, horizon).read());
+fn first_difference(sources: &[String; 2]) -> Option<usize> {
+    let circuits = sources.each_ref().map(|source| with_horizon(source, DEPTH).read());
     let versions = circuits.each_ref().map(|one| Version { design: &one.design, input_ports: one.input_ports });
     let question = Question { depth: DEPTH, is_unbounded: false, wants_certificates: false, is_checked: Lit::TRUE };
     let runner = Runner::new(1);
     let mut diff = Diff::new(versions, |_| true, question, &runner);
     diff.run(&runner, |_, _| {});
-    assert!(diff.is_done() && circuits.iter().all(|one| one.design.memories().all.len() == horizon.min(1)));
+    assert!(diff.is_done() && circuits.iter().all(|one| one.design.memories().all.len() == 1));
     diff.difference(0).map(|difference| difference.frame())
+}
+
+/// The same by an assertion in a design that has both. All bits of a word are alike, so it looks at one.
+fn first_difference_in_registers([old, today]: &[String; 2]) -> Option<usize> {
+    let both = "module both(input clk, we, input [6:0] a, b, input [16:0] d);
+      wire [16:0] was, is;
+      old old(.*, .q(was));
+      today today(.*, .q(is));
+      always @* if (old.count == 0) for (int i = 0; i < 128; i++) assume (old.m[i] == today.m[i]);
+      always @* assert (was[0] == is[0]);
+    endmodule";
+    let source = [&old.replace("top", "old"), &today.replace("top", "today"), both].join("\n");
+    first_failures(&Project::of(&source).read(), DEPTH)[0]
 }
 
 #[test]
@@ -145,8 +158,8 @@ fn random_edits_first_change_an_output_in_the_same_frames_with_logs_as_with_regi
         let edited = random.random_range(0..old.len());
         today[edited] = choices[edited].choose(&mut random).unwrap();
         let sources = [old, today].map(design);
-        let expected = first_difference(&sources, 0);
-        assert_eq!(first_difference(&sources, DEPTH), expected, "seed {seed}: {old:?} to {today:?}");
+        let expected = first_difference_in_registers(&sources);
+        assert_eq!(first_difference(&sources), expected, "seed {seed}: {old:?} to {today:?}");
         frames.push(expected);
     }
     assert!([None, Some(1), Some(2), Some(3)].iter().all(|frame| frames.contains(frame)), "{frames:?}");
