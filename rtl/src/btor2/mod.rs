@@ -67,6 +67,7 @@ impl Btor2 {
                 Err(Failure::Refused(fault)) => return Err(placed(fault)),
             }
         };
-        Ok(Btor2 { circuit: crate::gates::build(netlist.flattened(&[])?)?, inputs, states })
+        let circuit = netlist.flattened(&[]).and_then(crate::gates::build);
+        Ok(Btor2 { circuit: circuit.map_err(|error| file.circular_init().map_or(error, placed))?, inputs, states })
     }
 }

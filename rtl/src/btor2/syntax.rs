@@ -96,6 +96,29 @@ impl std::fmt::Display for Sort {
     }
 }
 
+impl File {
+    /// The first state whose `init` leads into a circle of them.
+    pub fn circular_init(&self) -> Option<Fault> {
+        let mut is_grounded = vec![false; self.nodes.len()];
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for (at, node) in self.nodes.iter().enumerate() {
+                let sources = match &node.kind {
+                    Kind::Constant(_) | Kind::Input => &[],
+                    Kind::State { init, .. } => init.as_slice(),
+                    Kind::Operation(_, operands) => &operands[..],
+                };
+                if !is_grounded[at] && sources.iter().all(|source| is_grounded[source.node]) {
+                    is_grounded[at] = true;
+                    has_grown = true;
+                }
+            }
+        }
+        let line = self.nodes[is_grounded.iter().position(|is_grounded| !is_grounded)?].line;
+        Some(Fault { line, cause: "the `init` of this state rests on a first value that depends on itself".to_owned() })
+    }
+}
+
 pub fn parse(text: &str) -> Result<File, Fault> {
     let mut parser = Parser::default();
     for (text, line) in text.lines().zip(1..) {

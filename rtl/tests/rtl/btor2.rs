@@ -148,6 +148,7 @@ fn a_bad_file_is_refused_with_its_line_and_cause() {
         ("4 const 2 0102", "no number in base 2"),
         ("4 slice 1 3 8 8", "does not give"),
         ("4 next 2 3 3", "no state"),
+        ("4 state 2\n5 init 2 4 -4\n6 redor 1 4\n7 bad 6", "depends on itself"),
         ("4 sort bitvec 0", "the width 0"),
         ("4 not 2", "the line ends where the id of an operand should be"),
         ("x input 2", "`x` stands where the line's id should be"),

@@ -97,7 +97,12 @@ fn random_designs_fail_first_in_the_same_frames_with_logs_as_with_registers() {
         // With a longer log, so small a memory would be cheaper in registers.
         let with_log = with_horizon(&source, DEPTH).read();
         logs += with_log.design.memories().all.len() as u64;
-        let expected = first_failures(&Project::of(&source).read(), DEPTH);
+        let with_registers = match Project::of(&source).try_read() {
+            // Two conditions may together write a word in every frame, which then can have no second writer.
+            Err(error) if error.to_string().contains("more than one driver") => continue,
+            read => read.unwrap(),
+        };
+        let expected = first_failures(&with_registers, DEPTH);
         assert_eq!(first_failures(&with_log, DEPTH), expected, "seed {seed}:\n{source}");
         frames.extend(expected);
     }
