@@ -36,7 +36,7 @@ pub use aiger::{ReadError, decode_text};
 pub use audit::{Comparison, Doubt, Vacuity, contradiction, is_ever_enabled, vacuity};
 pub use audit::{Coverage, Difference, Divergence, coverage, divergence};
 #[doc(hidden)]
-pub use audit::{divergence_at, first_enabled};
+pub use audit::{divergence_at, fair_run, first_enabled};
 pub use base::Runner;
 #[doc(hidden)]
 pub use base::{Done, Engine, InOrder, Offer, Plan, Step, Taken, Ticks, Workers};
@@ -49,7 +49,7 @@ pub use circuit::{Fingerprint, fingerprints};
 #[doc(hidden)]
 pub use circuit::{InitialWords, Memories, Memory, Operation, Operator, Read, Write, index_bits, indices};
 #[doc(hidden)]
-pub use circuit::{twins, witness_of_twin};
+pub use circuit::{Liveness, Tail, twins, witness_of_twin};
 #[doc(hidden)]
 pub use diff::{Answer, Diff, Disagreement, Question, Sameness};
 pub use generate::{Corners, TestObserver, corners, generate_streaming, search_near_edit};

@@ -44,7 +44,20 @@ inline void Writer::instance(const AssertionInstanceExpression& instance) {
     variant("Instance", list(instance.localVars, local), body);
 }
 
+// A clock flows out of parentheses no more than out of an instance, so one without variables stands for them.
 inline void Writer::write(const AssertionExpr& property) {
+    using slang::syntax::SyntaxKind;
+    const bool mayEndOnAnotherClock =
+        property.kind == AssertionExprKind::Clocking || property.kind == AssertionExprKind::SequenceConcat;
+    const auto written = property.syntax ? property.syntax->kind : SyntaxKind::Unknown;
+    if (mayEndOnAnotherClock &&
+        (written == SyntaxKind::ParenthesizedSequenceExpr || written == SyntaxKind::ParenthesizedPropertyExpr)) {
+        return variant("Instance", std::span<const Expression* const>(), [&] { withoutParentheses(property); });
+    }
+    withoutParentheses(property);
+}
+
+inline void Writer::withoutParentheses(const AssertionExpr& property) {
     if (propertyKinds.refuses(property.kind)) {
         return variant("Unsupported", "this property");
     }

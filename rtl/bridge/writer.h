@@ -158,6 +158,7 @@ private:
     // properties.h
     template <typename Body> void repeated(const std::optional<SequenceRepetition>& repetition, const Body& body);
     void instance(const AssertionInstanceExpression& instance);
+    void withoutParentheses(const AssertionExpr& property);
 };
 
 inline bool isStorage(const Symbol& symbol) {

@@ -12,7 +12,8 @@ pub const COVER_PREFIX: &str = "cover:";
 /// Begins the path of the inputs that put faults in.
 pub(crate) const FAULT_SCOPE: &str = "$fault";
 
-/// A design as gates. Its properties are the assertions, and after them the covers, which "fail" when reached.
+/// A design as gates. Its properties are the assertions, and after them the covers, which "fail" when reached. Last
+/// come those of either kind that only an endless run can break, or that have several clocks.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Circuit {
@@ -225,7 +226,7 @@ pub(crate) struct Monitor {
 }
 
 impl Skipped {
-    pub(crate) const LIVENESS: &str = "liveness is not checked";
+    pub(crate) const LIVENESS: &str = "liveness is checked only by a task whose mode is live";
 }
 
 impl Circuit {

@@ -15,7 +15,7 @@ use service::outputs::{Comparison, Earlier};
 use service::paths::{self, write_whole};
 use service::report::{Exit, Report, SCHEMA, word};
 use service::text;
-use service::traces::{self, aiw, vcd};
+use service::traces::{self, Shown, aiw, vcd};
 use store::BatchKind;
 
 struct Test {
@@ -26,10 +26,15 @@ struct Test {
     breaks: Option<usize>,
 }
 
+/// A bench runs the loop of a lasso so many times.
+const PASSES: usize = 4;
+
 impl Test {
-    /// A failure gets one more clock edge, at which a simulator would raise a clocked assertion.
-    fn held(&self) -> Trace {
-        if self.breaks.is_some() { self.trace.held() } else { self.trace.clone() }
+    fn shown(&self, loaded: &Loaded) -> Shown {
+        match self.breaks {
+            Some(index) => Shown::of(&self.trace, loaded.design.loop_of(index, &self.trace), PASSES),
+            None => Shown::plain(self.trace.clone()),
+        }
     }
 }
 
@@ -146,20 +151,26 @@ impl Exporter<'_> {
                 let failing = self.still_failing(index, &sets, failure).into_iter();
                 tests.extend(self.numbered(key, failing.map(|trace| (Some(index), trace))));
             } else {
-                let breaks = |trace: &Trace| failure.is_some() && design.first_failure(trace, index).is_some();
-                tests.extend(
-                    self.numbered(key, self.traces(&sets).map(|trace| (breaks(&trace).then_some(index), trace))),
-                );
+                let judged = |trace| if failure.is_some() { self.judged(index, trace) } else { (None, trace) };
+                tests.extend(self.numbered(key, self.traces(&sets).map(judged)));
             }
         }
         tests
+    }
+
+    /// With the property if the trace breaks that. A lasso is cut where its loop ends.
+    fn judged(&self, index: usize, trace: Trace) -> (Option<usize>, Trace) {
+        let design = &self.loaded.design;
+        let lasso = design.liveness(index).and_then(|_| design.first_lasso(index, &trace, &design.simulate(&trace)));
+        let trace = lasso.unwrap_or(trace);
+        (design.first_failure(&trace, index).map(|_| index), trace)
     }
 
     /// The shortest first, and each once.
     fn still_failing(&self, index: usize, sets: &[TestSet], failure: Option<Trace>) -> Vec<Trace> {
         let replayed = |set| bmc::replay(&self.loaded.design, &[index], set, self.depth, self.runner).remove(0);
         let mut failing: Vec<Trace> = sets.chunks(1).filter_map(replayed).chain(failure).collect();
-        failing.sort_by_cached_key(|trace| (trace.frames(), aiw::witness(trace, None)));
+        failing.sort_by_cached_key(|trace| (trace.frames(), aiw::witness(self.loaded, trace, None)));
         failing.dedup();
         failing
     }
@@ -218,13 +229,14 @@ impl Exporter<'_> {
         let labels = if *format == Format::Yw { yw::labels(&self.job.needed_files()) } else { Default::default() };
         let text = |test: &Test| {
             let Test { trace, breaks, .. } = test;
-            let held = test.held();
+            let shown = test.shown(loaded);
+            let waves = || loaded.design.simulate(&shown.trace);
             match format {
-                Format::Aiw => aiw::witness(trace, *breaks),
-                Format::Btor2 => traces::btor2::witness(&loaded.design, &variables, trace, *breaks),
-                Format::Vcd => vcd::waveform(loaded, &self.job.scope(), &loaded.design.simulate(&held), held.frames()),
-                Format::Yw => yw::witness(loaded, &labels, &loaded.design.simulate(&held), held.frames()),
-                Format::Stim | Format::Verilog | Format::Cocotb => aiw::stimulus(trace),
+                Format::Aiw => aiw::witness(loaded, trace, *breaks),
+                Format::Btor2 => traces::btor2::witness(loaded, &variables, trace, *breaks),
+                Format::Vcd => vcd::waveform(loaded, &self.job.scope(), &shown, &waves()),
+                Format::Yw => yw::witness(loaded, &labels, &waves(), shown.trace.frames()),
+                Format::Stim | Format::Verilog | Format::Cocotb => aiw::stimulus(loaded, trace),
             }
         };
         tests.iter().map(|test| save(format!("{}.{extension}", test.stem), text(test))).collect()
@@ -244,7 +256,7 @@ impl Exporter<'_> {
             properties.iter().copied().filter(|&property| self.can_be_judged(property)).collect();
         let expected = self.comparison.as_ref().map(|with| Expected::new(self.loaded, with.diff())).unwrap_or_default();
         let harness = Harness::new(self.loaded, &indices(&assertions), expected, simulated);
-        let traces: Vec<Trace> = tests.iter().map(Test::held).collect();
+        let traces: Vec<Trace> = tests.iter().map(|test| test.shown(self.loaded).trace).collect();
         let files = match self.arguments.format {
             Format::Cocotb => cocotb::files(&harness, source.as_ref(), &traces, &self.arguments.out).map(Vec::from),
             _ => Bench(&harness).text(&traces).map(|text| vec![("bench.v", text)]),

@@ -3,7 +3,7 @@
 /**
  * @typedef {{name: string, index: number, status: string, frame?: number, start?: number, unbounded?: boolean,
  *   audited?: boolean, waived?: boolean, as_at_baseline?: boolean, safe_frames?: number, by: string, tests: number,
- *   source?: string}} Row
+ *   source?: string, liveness?: boolean, loop?: number, bound?: {ticks?: number, rounds?: number}}} Row
  * @typedef {{signal: string, frame: number, source: string}} Divergence
  * @typedef {{kind: string, property: ?string, output?: string, message: string, diverges?: Divergence[]}} Finding
  * @typedef {{name: string, status: string, unbounded: boolean, frame?: number, by: string, source?: string,
@@ -13,7 +13,7 @@
  *   skipped: Skipped[], free?: string[], warnings?: string[], outputs?: Output[],
  *   compared_with?: {version: string, must_be_same?: boolean}}} CheckReport
  * @typedef {{name: string, width: number, values: string[], baseline: ?string[]}} Signal
- * @typedef {{first: number, signals: Signal[]}} Waveform
+ * @typedef {{first: number, loop: ?[number, number], signals: Signal[]}} Waveform
  * @typedef {{path: string, text: string, lines: Record<number, {kind: string, faults?: number}>}} SourceFile
  * @typedef {{report: CheckReport, stale: ?string, gaps: string[], names: Record<number, string>,
  *   texts: Record<number, string>, waveforms: Record<"rows" | "findings" | "outputs", Record<string, Waveform>>,
@@ -57,9 +57,10 @@ const time = (seconds) =>
 
 /** @type {(row: Row, depth: number) => [string, string]} The words, and their class. */
 const verdict = (row, depth) => {
-  const reach = row.unbounded ? "for ever" : `to frame ${depth - 1}`;
+  const reach = row.unbounded ? "for ever" : `${row.liveness ? "for loops " : ""}to frame ${depth - 1}`;
   if (row.waived) return [`${verdict({ ...row, waived: false }, depth)[0]}, waived`, "dim"];
   if (row.as_at_baseline) return ["fails as at the baseline", "dim"];
+  if (row.loop !== undefined) return [`fails in a loop that ends at frame ${row.frame}`, "bad"];
   if (row.status === "fails") return [`fails at frame ${row.frame}`, "bad"];
   if (row.status === "covered") return [`covered at frame ${row.frame}`, "good"];
   if (row.status === "passes") return ["passes replay, which is no proof", "dim"];
@@ -151,9 +152,12 @@ const trace = (signal, values, others, label) => {
 const waveformView = (waveform, start) => {
   if (!waveform || waveform.signals.length === 0) return null;
   const frames = waveform.signals[0].values.map((_, at) => waveform.first + at);
-  const heads = frames.map((frame, at) =>
-    element("th", { scope: "col", "data-at": String(at) }, `${frame}${frame === start ? " start" : ""}`),
-  );
+  const [loopStart, loopEnd] = waveform.loop ?? [Infinity, Infinity];
+  const marks = { [start ?? -1]: " start", [loopStart]: " loop", [loopEnd + 1]: " again" };
+  const heads = frames.map((frame, at) => {
+    const pass = frame < loopStart ? "" : frame <= loopEnd ? "loop" : "loop again";
+    return element("th", { scope: "col", class: pass, "data-at": String(at) }, `${frame}${marks[frame] ?? ""}`);
+  });
   const rows = waveform.signals.flatMap((signal) => [
     trace(signal, signal.values, signal.baseline, signal.name),
     ...(signal.baseline ? [trace(signal, signal.baseline, null, "↳ at the baseline")] : []),
@@ -208,6 +212,9 @@ const rowDetail = (design, row) => {
       .filter((finding) => finding.property === row.name)
       .flatMap((finding) => causes(design, finding)),
     row.start !== undefined && element("p", {}, `The attempt began in frame ${row.start}.`),
+    row.loop !== undefined && element("p", {}, `After frame ${row.frame} comes frame ${row.loop} again, for ever.`),
+    row.bound?.ticks !== undefined && element("p", {}, `Each wait is answered by tick ${row.bound.ticks}.`),
+    row.bound?.rounds !== undefined && element("p", {}, `Each wait is answered by fair round ${row.bound.rounds}.`),
     waveformView(waveform, row.start),
     row.frame !== undefined && !waveform && element("p", { class: "dim" }, "The page has no waveform of this trace."),
     events.length > 0 && element("p", { class: "dim" }, "History"),
@@ -351,7 +358,7 @@ const counts = ({ report, stale }) => {
   const kinds = new Map();
   /** @type {(verdict: [string, string]) => void} */
   const add = ([words, tone]) => {
-    const kind = words.replace(/ at frame \d+/, "");
+    const kind = words.replace(/( in a loop that ends)? at frame \d+/, "");
     kinds.set(kind, [1 + (kinds.get(kind)?.[0] ?? 0), stale ? "dim" : tone]);
   };
   for (const status of WORST_FIRST) {

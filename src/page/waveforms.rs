@@ -30,6 +30,9 @@ pub struct Waveforms {
 struct Waveform {
     /// The frame of the first values. A long trace loses its beginning.
     first: usize,
+    /// The first and the last frame of a loop, which the values then show a second time.
+    #[serde(rename = "loop")]
+    first_pass: Option<[usize; 2]>,
     signals: Vec<Wave>,
 }
 
@@ -44,15 +47,20 @@ struct Wave {
 
 /// The witness file of the last check, unless it has been deleted.
 pub fn from_file(job: &Job, loaded: &Loaded, path: Option<&String>) -> Option<Trace> {
+    aiw::read(&text_of(job, path)?, &loaded.design, usize::MAX, None)
+}
+
+fn text_of(job: &Job, path: Option<&String>) -> Option<String> {
     let path = job.trace_folder().ok()??.join(Path::new(path?).file_name()?);
-    aiw::read(&std::fs::read_to_string(path.with_extension("aiw")).ok()?, &loaded.design)
+    std::fs::read_to_string(path.with_extension("aiw")).ok()
 }
 
 fn witness_of(job: &Job, loaded: &Loaded, known: &Known, row: &Row, runner: &Runner) -> Option<Trace> {
     let design = &loaded.design;
     let frames = row.frame? + 1;
     let is_right = |trace: &Trace| design.first_failure(trace, row.id.index()) == row.frame && trace.frames() == frames;
-    from_file(job, loaded, row.witness.as_ref()).filter(is_right).or_else(|| {
+    let written = text_of(job, row.witness.as_ref()).and_then(|text| aiw::read(&text, design, frames, row.loop_start));
+    written.filter(is_right).or_else(|| {
         let sets = known.stored.sets_of(&known.record(row.id)?.batches);
         bmc::replay(design, &[row.id.index()], &sets, frames, runner).remove(0)
     })
@@ -66,6 +74,8 @@ impl Waveforms {
         let findings = report.findings_by_property();
         for row in report.rows().filter(|row| row.frame.is_some()).take(MOST_WAVEFORMS) {
             let Some(witness) = witness_of(job, loaded, known, row, runner) else { continue };
+            let first_pass = loaded.loop_in(row.id, &witness).map(|start| [start, witness.frames() - 1]);
+            let witness = loaded.with_second_pass(row.id, &witness);
             let mut own = findings.get(row.name.as_str()).into_iter().flatten();
             let regression = own.find(|finding| finding.kind == FindingKind::Regression);
             let cause = regression.and(known.baseline(row.id)).and_then(|baseline| {
@@ -77,7 +87,7 @@ impl Waveforms {
             let differing = cause.iter().flat_map(|cause| cause.nets()).take(MOST_CAUSES).map(|at| &nets[at]);
             let chosen = named.chain(telling_nets(loaded, row.id, &witness, MOST_CAUSES)).chain(differing);
             let baseline = |net: usize, frame| cause.as_ref()?.baseline_value(net, frame);
-            waveforms.rows.insert(row.id, Waveform::new(loaded, &witness, chosen, baseline));
+            waveforms.rows.insert(row.id, Waveform { first_pass, ..Waveform::new(loaded, &witness, chosen, baseline) });
         }
         let is_of_its_own = |path: &&String| report.rows().all(|row| row.witness.as_ref() != Some(*path));
         for (at, finding) in
@@ -135,6 +145,6 @@ impl Waveform {
                 signals.push(Wave { name, width: net.bits.len(), baseline: old.filter(|old| *old != values), values });
             }
         }
-        Waveform { first: frames.start, signals }
+        Waveform { first: frames.start, first_pass: None, signals }
     }
 }

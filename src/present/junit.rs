@@ -36,9 +36,7 @@ fn cases(report: &Report) -> Vec<Case> {
     };
     let of_row = |row: &Row| {
         let (problem, remark) = match row.status {
-            Status::Fails => {
-                (Some(("failure", "fails".into(), format!("fails at frame {}", row.frame.unwrap_or(0)))), None)
-            }
+            Status::Fails => (Some(("failure", "fails".into(), format!("fails {}", row.when()))), None),
             Status::Unknown if report.exit_of(row) == Exit::Fine => {
                 (Some(("skipped", "unknown".into(), "replay does not reach it".into())), None)
             }

@@ -8,7 +8,7 @@ use crate::output::{self, BOLD, DIM, GREEN, RED, YELLOW};
 use service::design::SourceLine;
 use service::report::word;
 use service::report::{
-    By, Divergence, Exit, Failure, OutputRow, OutputStatus, Reason, Report, Row, Skipped, Stage, Status,
+    Bound, By, Divergence, Exit, Failure, OutputRow, OutputStatus, Reason, Report, Row, Skipped, Stage, Status,
 };
 use service::text::{count, plain, some_of, table};
 use service::traces::short_value;
@@ -35,10 +35,17 @@ pub fn shown_names(report: &Report) -> Names<'_> {
 
 /// The name, the status and the size of the set.
 pub fn property_cells(row: &Row, names: &Names, depth: usize) -> Vec<String> {
-    let reach = if row.unbounded { "for ever".to_owned() } else { format!("to frame {}", depth.saturating_sub(1)) };
+    let last_frame = depth.saturating_sub(1);
+    let reach = match row.bound {
+        Some(Bound::Ticks(ticks)) => format!("for ever, answered within {}", count(ticks, "tick")),
+        Some(Bound::Rounds(rounds)) => format!("for ever, answered within {}", count(rounds, "fair round")),
+        None if row.unbounded => "for ever".to_owned(),
+        None if row.liveness => format!("for loops to frame {last_frame}"),
+        None => format!("to frame {last_frame}"),
+    };
     let status = match (row.status, row.frame, row.safe_frames) {
-        (Status::Fails, frame, _) if row.is_excused() => format!("fails at frame {}", frame.unwrap_or(0)),
-        (Status::Fails, frame, _) => format!("{RED}FAILS{RED:#} at frame {}", frame.unwrap_or(0)),
+        (Status::Fails, ..) if row.is_excused() => format!("fails {}", row.when()),
+        (Status::Fails, ..) => format!("{RED}FAILS{RED:#} {}", row.when()),
         (Status::Holds, ..) if row.is_unaudited() => {
             format!("{GREEN}holds{GREEN:#} {reach}, {YELLOW}not audited{YELLOW:#}")
         }
@@ -264,12 +271,12 @@ fn failures(report: &Report, names: &Names) -> String {
 
 /// As a compiler would say it, for editors and CI.
 fn error_line(row: &Row, names: &Names) -> String {
-    let line = |(source, frame): (&SourceLine, usize)| {
+    let line = |source: &SourceLine| {
         let place = format!("{}:{}", plain(&source.to_string()), row.column.unwrap_or(1));
         let name = plain(names.of(&row.name));
-        format!("{place}: {RED}error{RED:#}: {name} fails at frame {frame}\n")
+        format!("{place}: {RED}error{RED:#}: {name} fails {}\n", row.when())
     };
-    row.source.as_ref().zip(row.frame).map(line).unwrap_or_default()
+    row.source.as_ref().filter(|_| row.frame.is_some()).map(line).unwrap_or_default()
 }
 
 /// `when` says where it had the other value.

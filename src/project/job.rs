@@ -55,7 +55,7 @@ impl Project {
             budget: options.budget.map_or(job.budget, Into::into),
             timeout: options.timeout.map(Into::into).or(task.timeout),
             goal: task.mode,
-            is_unbounded: options.unbounded.unwrap_or(task.mode == sby::Mode::Unbounded),
+            is_unbounded: options.unbounded.unwrap_or(matches!(task.mode, sby::Mode::Unbounded | sby::Mode::Live)),
             certificates: options.certificate.clone(),
             expected: task.expected,
             skipped_frames: task.skipped_frames,

@@ -141,12 +141,13 @@ impl Job {
         }
         let is_idle = loaded.properties.is_empty() && !loaded.has_own_checks();
         if is_idle && loaded.btor2.is_some() {
-            let text = format!("{}: it has no `bad` line, so nothing would be checked", self.name);
+            let text = format!("{}: it has no `bad` and no `justice` line, so nothing would be checked", self.name);
             return Err(Unfit::NoAssertion { text }.into());
         }
         let (true, Some(rtl)) = (is_idle, &loaded.rtl) else { return Ok(loaded) };
         let but = match (rtl.skipped.is_empty(), rtl.assumed.is_empty()) {
-            (false, _) => " but of liveness",
+            _ if self.goal == sby::Mode::Live => " of liveness",
+            (false, _) => " but of liveness, which takes `mode live`",
             (true, false) => " but those that --as-assumption matches",
             (true, true) => "",
         };

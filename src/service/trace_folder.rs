@@ -50,9 +50,9 @@ impl<'a> TraceFolder<'a> {
 
     /// Returns the path of the witness in the design's own format. That for AIGER is written in any case.
     pub fn write_witness(&mut self, stem: &str, trace: &Trace, broken: Option<usize>) -> Option<String> {
-        let in_aiger = self.write(&format!("{stem}.aiw"), &aiw::witness(trace, broken));
+        let in_aiger = self.write(&format!("{stem}.aiw"), &aiw::witness(self.loaded, trace, broken));
         let Some(variables) = &self.loaded.btor2 else { return in_aiger };
-        self.write(&format!("{stem}.wit"), &btor2::witness(&self.loaded.design, variables, trace, broken))
+        self.write(&format!("{stem}.wit"), &btor2::witness(self.loaded, variables, trace, broken))
     }
 
     fn write_here(&mut self, name: &str, text: &str) -> Result<Option<String>> {

@@ -149,6 +149,10 @@ pub struct Baseline {
     /// Hashes of the lines of its sources, which tell what has been edited since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lines: Option<Blob>,
+    /// It was one of liveness. If not, it says nothing of endless runs.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_liveness: bool,
     /// A hash of what the property said in the source, apart from the design around it.
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -176,6 +180,7 @@ impl Baseline {
             depth: 0,
             held_for_ever: false,
             lines: None,
+            is_liveness: false,
             definition: None,
             is_unreached: false,
             accepts_failure: false,
@@ -239,6 +244,10 @@ pub struct PropertyRecord {
     /// Hashes of logic that is proved for every frame; the latest last. No pack holds them, so none is taken on trust.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) unbounded: Vec<Digest>,
+    /// For liveness, the logic whose proof last gave a bound, and the most rounds that a wait takes there.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<(Digest, usize)>,
     /// Texts that have proved it for some design, in ascending order. They are hints, and must be checked.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) invariants: Vec<Blob>,

@@ -2,9 +2,9 @@
 
 use super::sections::{Row, Sections};
 use super::{Place, ReadError};
-use crate::circuit::{Aig, Design, Latch, Lit, Property, Reset, Signal};
+use crate::circuit::{Aig, Design, Latch, Lit, Liveness, Property, Reset, Signal};
 
-pub(super) fn link(sections: Sections) -> Result<Design, ReadError> {
+pub(super) fn link(sections: Sections, takes_liveness: bool) -> Result<Design, ReadError> {
     let mut linker = Linker::define(&sections)?;
     let mut aig = Aig { inputs: sections.inputs.len(), gates: linker.order_gates()?, ..Aig::default() };
     for &Row { line, lits: [own, next, reset] } in &sections.latches {
@@ -26,21 +26,29 @@ pub(super) fn link(sections: Sections) -> Result<Design, ReadError> {
     let mut outputs = resolve_all(&sections.outputs)?;
     aig.bad = resolve_all(&sections.bad)?;
     aig.constraints = resolve_all(&sections.constraints)?;
-    resolve_all(&sections.liveness)?;
+    let mut justice = sections.justice.iter().map(|rows| resolve_all(rows)).collect::<Result<Vec<_>, _>>()?;
+    let fairness = resolve_all(&sections.fairness)?;
 
     let has_liveness = sections.header.justice + sections.header.fairness > 0;
-    // Outputs stand in for properties only in a file that declares none.
-    if aig.bad.is_empty() && has_liveness {
-        let cause = "there is no safety property: the file has justice or fairness, which are not checked, and no bad \
-                     state; its outputs are not properties";
-        return Err(at(1).error(cause));
+    if !takes_liveness {
+        justice.clear();
     }
-    let property_letter = if aig.bad.is_empty() { b'o' } else { b'b' };
-    if aig.bad.is_empty() {
+    // Outputs stand in for properties only in a file that declares none.
+    let property_letter = if aig.bad.is_empty() && !has_liveness { b'o' } else { b'b' };
+    if property_letter == b'o' {
         aig.bad = std::mem::take(&mut outputs);
     }
+    let first_justice = aig.bad.len();
+    aig.bad.resize(first_justice + justice.len(), Lit::FALSE);
     if aig.bad.is_empty() {
-        return Err(at(1).error("there is no property: the header has no bad state and no output"));
+        return Err(at(1).error(match (has_liveness, takes_liveness) {
+            (false, _) => "there is no property: the header has no bad state and no output",
+            (true, true) => "there is no property: the file has fairness, and neither justice nor a bad state",
+            (true, false) => {
+                "there is no safety property: the file has justice or fairness, which are not checked, and no bad \
+                 state; its outputs are not properties"
+            }
+        }));
     }
     let mut design = Design {
         input_names: vec![None; aig.inputs],
@@ -50,18 +58,21 @@ pub(super) fn link(sections: Sections) -> Result<Design, ReadError> {
         aig,
         ..Design::default()
     };
-    if has_liveness {
+    if has_liveness && !takes_liveness {
         design.warnings.push("justice and fairness sections are skipped: only safety properties are checked".into());
     }
     for (letter, position, name) in sections.symbols {
         match letter {
             _ if letter == property_letter => design.properties[position].symbol = Some(name),
+            b'j' if takes_liveness => design.properties[first_justice + position].symbol = Some(name),
             b'i' => design.input_names[position] = Some(name),
             b'l' => design.latch_names[position] = Some(name),
             b'o' => design.outputs[position].name = Some(name),
             _ => {}
         }
     }
+    let liveness = |(recurring, property)| Liveness::of_justice(property, recurring);
+    _ = design.set_liveness(&Vec::from_iter(justice.into_iter().zip(first_justice..).map(liveness)), &fairness);
     design.name_properties();
     Ok(design)
 }

@@ -46,9 +46,15 @@ pub use decode::decode_text;
 
 impl Design {
     /// Reads an AIGER file, told apart by its content: ASCII or binary, gzipped or not, in UTF-8, UTF-16 or Latin-1.
+    /// Justice and fairness are skipped, so that a trace has the inputs and latches of the file.
     pub fn read(file: &[u8]) -> Result<Design, ReadError> {
-        let bytes = decode::unwrap(file)?;
-        link::link(parse::parse(&bytes)?)
+        link::link(parse::parse(&decode::unwrap(file)?)?, false)
+    }
+
+    /// The same, with a property for each of justice after the others.
+    #[doc(hidden)]
+    pub fn read_with_liveness(file: &[u8]) -> Result<Design, ReadError> {
+        link::link(parse::parse(&decode::unwrap(file)?)?, true)
     }
 }
 

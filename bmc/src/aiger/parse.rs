@@ -70,8 +70,10 @@ pub(super) fn body(header: Header, cursor: &mut Cursor) -> Result<Sections, Read
     sections.bad = rows(cursor, header.bad, "a bad state")?;
     sections.constraints = rows(cursor, header.constraints, "a constraint")?;
     let sizes: Vec<Row<1>> = rows(cursor, header.justice, "the size of a justice property")?;
-    let liveness = sizes.iter().map(|size| size.lits[0] as usize).sum::<usize>() + header.fairness;
-    sections.liveness = rows(cursor, liveness, "a justice or fairness literal")?;
+    for size in sizes {
+        sections.justice.push(rows(cursor, size.lits[0] as usize, "a justice literal")?);
+    }
+    sections.fairness = rows(cursor, header.fairness, "a fairness literal")?;
     sections.gates = if header.binary { binary_gates(header, cursor)? } else { rows(cursor, header.gates, "a gate")? };
     Ok(sections)
 }

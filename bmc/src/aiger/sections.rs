@@ -30,7 +30,8 @@ pub(super) struct Sections {
     pub outputs: Vec<Row<1>>,
     pub bad: Vec<Row<1>>,
     pub constraints: Vec<Row<1>>,
-    pub liveness: Vec<Row<1>>,
+    pub justice: Vec<Vec<Row<1>>>,
+    pub fairness: Vec<Row<1>>,
     pub gates: Vec<Row<3>>,
     /// Kind letter, position, name.
     pub symbols: Vec<(u8, usize, String)>,

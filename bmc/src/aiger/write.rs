@@ -1,12 +1,24 @@
 //! Binary AIGER 1.9.
 
 use super::ReadError;
-use crate::circuit::{Design, Lit, Memories, Reset, Signal};
+use crate::circuit::{Design, Lit, Liveness, Loops, Memories, Reset, Signal};
+use serde::{Deserialize, Serialize};
 
 /// Marks the symbol of an output that stands for a wire.
 const WIRE_MARK: &str = "ctswatch:wire ";
 /// Begins the comment that describes the memories, in JSON.
 const MEMORIES_MARK: &[u8] = b"c\nctswatch:memories\n";
+/// The same for liveness. It comes first, and ends with its line.
+const LIVENESS_MARK: &[u8] = b"c\nctswatch:liveness\n";
+
+#[derive(Serialize, Deserialize)]
+struct StoredLiveness {
+    inputs: usize,
+    latches: usize,
+    gates: usize,
+    fairness: Vec<u32>,
+    properties: Vec<Liveness<u32>>,
+}
 
 impl Design {
     /// The design as binary AIGER with symbols. Witnesses of this design fit it.
@@ -20,6 +32,18 @@ impl Design {
             |wire: &Signal| Signal { name: wire.name.as_ref().map(|name| WIRE_MARK.to_owned() + name), ..*wire };
         let mut bytes =
             self.write(&self.outputs.iter().cloned().chain(self.wires.iter().map(marked)).collect::<Vec<_>>());
+        if let Some(loops) = &self.loops {
+            let stored = StoredLiveness {
+                inputs: loops.own_inputs,
+                latches: loops.own_latches,
+                gates: loops.own_gates,
+                fairness: loops.fairness.iter().map(|lit| lit.0).collect(),
+                properties: loops.properties.iter().map(|liveness| liveness.map(|lit| lit.0)).collect(),
+            };
+            bytes.extend(LIVENESS_MARK);
+            serde_json::to_writer(&mut bytes, &stored).expect("it has only text keys");
+            bytes.push(b'\n');
+        }
         if !self.memories.all.is_empty() {
             bytes.extend(MEMORIES_MARK);
             serde_json::to_writer(&mut bytes, &self.memories.map(|lit| lit.0)).expect("it has only text keys");
@@ -37,7 +61,32 @@ impl Design {
             }
         }
         design.memories = design.memories_in(snapshot).unwrap_or_default();
+        design.loops = design.loops_in(snapshot);
+        design.name_properties();
         Ok(design)
+    }
+
+    fn loops_in(&self, snapshot: &[u8]) -> Option<Loops> {
+        // The line of the memories and its mark may follow.
+        let lines: Vec<&[u8]> = snapshot.rsplit(|&byte| byte == b'\n').take(5).collect();
+        let mark = LIVENESS_MARK.split(|&byte| byte == b'\n').nth(1)?;
+        let json = lines.windows(2).find(|pair| pair[1] == mark)?[0];
+        let stored: StoredLiveness = serde_json::from_slice(json).ok()?;
+        let properties: Vec<Liveness> = stored.properties.iter().map(|liveness| liveness.map(Lit)).collect();
+        let fairness: Vec<Lit> = stored.fairness.into_iter().map(Lit).collect();
+        let lits = properties.iter().flat_map(|liveness| liveness.bits().chain([liveness.is_active]));
+        let fits = lits.chain(fairness.iter().copied()).all(|lit| lit.var() < self.aig.vars())
+            && stored.inputs < self.aig.inputs
+            && stored.latches <= self.aig.latches.len();
+        let monitors = Vec::new();
+        fits.then_some(Loops {
+            own_inputs: stored.inputs,
+            own_latches: stored.latches,
+            own_gates: stored.gates,
+            fairness,
+            properties,
+            monitors,
+        })
     }
 
     fn memories_in(&self, snapshot: &[u8]) -> Option<Memories> {

@@ -5,12 +5,14 @@
 
 mod coverage;
 mod divergence;
+mod liveness;
 mod outputs;
 mod restructuring;
 mod vacuity;
 
 pub use coverage::{Coverage, coverage};
 pub use divergence::{Difference, Divergence, divergence, divergence_at};
+pub use liveness::fair_run;
 pub use vacuity::{Vacuity, contradiction, first_enabled, is_ever_enabled, vacuity};
 
 use crate::base::Runner;
@@ -75,18 +77,19 @@ impl<'a> Comparison<'a> {
     }
 
     fn keeps_definition(&self, old: usize, new: usize) -> bool {
-        let old_bad = self.baseline.aig.bad[old];
-        let new_bad = self.today.aig.bad[new];
-        self.composite.is_same(old_bad, new_bad)
-            || (self.map.may_be_reordered && shape(self.baseline, old_bad) == shape(self.today, new_bad))
+        let [old, new] = [self.baseline.definition(old), self.today.definition(new)];
+        let shapes = |design, lits: &[Lit]| Vec::from_iter(lits.iter().map(|&lit| shape(design, lit)));
+        self.composite.are_same(&old, &new)
+            || (self.map.may_be_reordered && shapes(self.baseline, &old) == shapes(self.today, &new))
     }
 
-    /// The baseline's definition of property `old` on today's design, unless it is that of today's `new`.
+    /// The baseline's definition of property `old` on today's design, unless it is that of today's `new`. Of liveness,
+    /// it is the part that a finite trace can break.
     fn old_definition(&self, old: usize, new: usize) -> Result<Option<Lit>, Doubt> {
         if self.keeps_definition(old, new) {
             return Ok(None);
         }
-        self.composite.translate(self.baseline, self.baseline.aig.bad[old]).map(Some).map_err(Doubt::Unmatched)
+        self.composite.translate(self.baseline, self.baseline.definition(old)[0]).map(Some).map_err(Doubt::Unmatched)
     }
 
     fn is_restructured(&self, old: &[Lit], new: &[Lit]) -> bool {
@@ -112,7 +115,10 @@ impl<'a> Comparison<'a> {
     /// A trace of today's design that breaks the baseline's definition of `old`, which became `new`.
     pub fn weakened(&self, old: usize, new: usize) -> Result<Option<Trace>, Doubt> {
         let Some(bad) = self.old_definition(old, new)? else { return Ok(None) };
-        if self.is_restructured(&[bad], &[self.composite.today(self.today.aig.bad[new])]) {
+        if let Some(liveness) = self.baseline.liveness(old) {
+            return self.weakened_liveness(liveness);
+        }
+        if self.is_restructured(&[bad], &[self.composite.today(self.today.definition(new)[0])]) {
             return Ok(None);
         }
         self.witness(bad, &self.composite.constraints)
@@ -121,10 +127,11 @@ impl<'a> Comparison<'a> {
     /// Whether the baseline's definition of `old` holds on a witness of today's `new`.
     pub fn redefined(&self, old: usize, new: usize, witness: &Trace) -> Result<bool, Doubt> {
         let Some(bad) = self.old_definition(old, new)? else { return Ok(false) };
+        if let Some((liveness, start)) = self.baseline.liveness(old).zip(self.today.loop_of(new, witness)) {
+            return self.holds_on_lasso(liveness, witness, start);
+        }
         let aig = self.composite.graph.finish(&[bad], &[]);
-        let mut trace = Trace::zeros(&aig, witness.frames());
-        trace.bits.clone_from(&witness.bits);
-        trace.state[..witness.state.len()].copy_from_slice(&witness.state);
+        let trace = witness.widened(&aig);
         let cone = Cone::of(&aig, &aig.bad);
         Ok(Waves::of(&cone.aig, &cone.project(&trace)).first_failure(&cone.aig, cone.aig.bad[0]).is_none())
     }
@@ -147,6 +154,16 @@ impl<'a> Comparison<'a> {
 
     /// A trace that breaks today's property `new` under the baseline's assumptions, if today's are stricter.
     pub fn hidden_failure(&self, new: usize) -> Result<Option<Trace>, Doubt> {
+        let assumed = self.looser_assumptions()?;
+        match (self.today.liveness(new), assumed) {
+            (Some(liveness), assumed) => self.hidden_lasso(liveness, assumed),
+            (None, Some(assumed)) => self.witness(self.composite.today(self.today.aig.bad[new]), &assumed),
+            (None, None) => Ok(None),
+        }
+    }
+
+    /// Those of the baseline, if today's are stricter.
+    fn looser_assumptions(&self) -> Result<Option<Vec<Lit>>, Doubt> {
         let Some(mut assumed) = self.old_assumptions()? else { return Ok(None) };
         if self.is_restructured(&assumed, &self.composite.constraints) {
             return Ok(None);
@@ -160,7 +177,7 @@ impl<'a> Comparison<'a> {
                 .filter(|&&lit| self.reads_only_new_inputs(lit))
                 .map(|&lit| self.composite.today(lit)),
         );
-        self.witness(self.composite.today(self.today.aig.bad[new]), &assumed)
+        Ok(Some(assumed))
     }
 
     fn reads_only_new_inputs(&self, lit: Lit) -> bool {

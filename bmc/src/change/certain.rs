@@ -41,9 +41,16 @@ impl CertainMatch {
         let mut placed = Vec::new();
         let has_monitors =
             [baseline, today].iter().all(|design| design.latch_names.iter().any(|name| real_name(name).is_some()));
+        // The latches that find lassos follow the cone, and would pass for an edit.
+        let [(old_inputs, old_latches), (new_inputs, new_latches)] = [baseline, today].map(Design::own_leaves);
         let kinds = [
-            (&baseline.input_names, &today.input_names, (1, 1), true),
-            (&baseline.latch_names, &today.latch_names, (1 + old.inputs, 1 + new.inputs), !has_monitors),
+            (&baseline.input_names[..old_inputs], &today.input_names[..new_inputs], (1, 1), true),
+            (
+                &baseline.latch_names[..old_latches],
+                &today.latch_names[..new_latches],
+                (1 + old.inputs, 1 + new.inputs),
+                !has_monitors,
+            ),
         ];
         for (old_names, new_names, (old_first, new_first), uses_positions) in kinds {
             let [old_names, new_names] = [old_names, new_names].map(real_names);
@@ -65,7 +72,10 @@ impl CertainMatch {
             let is_misplaced = misplaced(old, new, &leaves);
             placed.iter().filter(|&&(var, lit)| is_misplaced(var, lit)).for_each(|&(var, _)| leaves[var] = None);
         }
-        let mut is_new_input = vec![leaves[1..=old.inputs].iter().all(Option::is_some); new.inputs];
+        if old_inputs < old.inputs && new_inputs < new.inputs {
+            leaves[1 + old_inputs] = Some(new.input(new_inputs));
+        }
+        let mut is_new_input = vec![leaves[1..=old_inputs].iter().all(Option::is_some); new.inputs];
         for (is_new, name) in is_new_input.iter_mut().zip(&today.input_names) {
             *is_new |= real_name(name).is_some();
         }

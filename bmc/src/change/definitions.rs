@@ -54,6 +54,10 @@ impl Composite {
         })
     }
 
+    pub fn are_same(&self, old: &[Lit], new: &[Lit]) -> bool {
+        old.len() == new.len() && old.iter().zip(new).all(|(&old, &new)| self.is_same(old, new))
+    }
+
     pub fn is_same(&self, old: Lit, new: Lit) -> bool {
         self.images.iter().any(|image| through(image, old) == Ok(self.today(new)))
     }
@@ -100,7 +104,7 @@ impl Grafter<'_> {
             let is_symbolic = aig.latches[at].reset == Reset::Free && aig.latches[at].next == aig.latch(at);
             self.map.has_monitors && real_name(&self.baseline.latch_names[at]).is_none() && !is_symbolic
         };
-        let mut waiting: Vec<usize> = (0..aig.latches.len()).filter(is_monitor).collect();
+        let mut waiting: Vec<usize> = (0..self.baseline.own_leaves().1).filter(is_monitor).collect();
         let mut image = self.copy_gates(&known);
         for _ in 0..MONITOR_DEPTH {
             let before = waiting.len();

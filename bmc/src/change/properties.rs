@@ -12,8 +12,8 @@ use rustc_hash::FxHashSet;
 pub fn pair_properties(baseline: &Design, old: &[(usize, bool)], today: &Design, new: &[usize]) -> Vec<(usize, usize)> {
     let map = CertainMatch::new(baseline, today);
     let composite = Composite::new(baseline, today, &map);
-    let old_reads: Vec<_> = old.iter().map(|&(property, _)| reads(baseline, baseline.aig.bad[property])).collect();
-    let new_reads: Vec<_> = new.iter().map(|&property| reads(today, today.aig.bad[property])).collect();
+    let old_reads: Vec<_> = old.iter().map(|&(property, _)| reads(baseline, property)).collect();
+    let new_reads: Vec<_> = new.iter().map(|&property| reads(today, property)).collect();
     let has_names = today.input_names.iter().chain(&today.latch_names).any(|name| real_name(name).is_some());
     let mut candidates = Vec::new();
     for (&(was, was_anonymous), was_read) in old.iter().zip(&old_reads) {
@@ -22,7 +22,7 @@ pub fn pair_properties(baseline: &Design, old: &[(usize, bool)], today: &Design,
             let likeness = 1000 * shared / (was_read.len() + is_read.len() - shared).max(1);
             // Without shared signals it is a new property, unless there is no way to tell or nothing else it could be.
             let is_plausible = shared > 0 || !has_names || is_read.is_empty() || today.properties.len() == 1;
-            if composite.is_same(baseline.aig.bad[was], today.aig.bad[is]) {
+            if composite.are_same(&baseline.definition(was), &today.definition(is)) {
                 candidates.push((0, was.abs_diff(is), was, is));
             } else if is_plausible && (was_anonymous || today.properties[is].is_anonymous()) {
                 candidates.push((1001 - likeness, was.abs_diff(is), was, is));
@@ -43,9 +43,9 @@ pub fn pair_properties(baseline: &Design, old: &[(usize, bool)], today: &Design,
 }
 
 /// Hashes of the signals that a definition reads: the nearest names, or positions where the design has no names.
-fn reads(design: &Design, root: Lit) -> FxHashSet<u64> {
+fn reads(design: &Design, property: usize) -> FxHashSet<u64> {
     let has_monitors = design.latch_names.iter().any(|name| real_name(name).is_some());
-    let mut stack = vec![root.var()];
+    let mut stack = Vec::from_iter(design.definition(property).into_iter().map(Lit::var));
     let mut seen = FxHashSet::default();
     let mut found = FxHashSet::default();
     while let Some(var) = stack.pop() {

@@ -114,10 +114,7 @@ impl Builder {
         let mut design = self.design;
         let (aig, image) = self.graph.finish_with_image(&design.aig.bad, &design.aig.constraints);
         design.aig = aig;
-        let signals = design.outputs.iter_mut().chain(&mut design.wires).map(|signal| &mut signal.lit);
-        for lit in signals.chain(design.properties.iter_mut().filter_map(|property| property.enable.as_mut())) {
-            *lit = lit.through(&image);
-        }
+        design.move_signals(|lit| lit.through(&image));
         design.name_properties();
         (design, move |lit: Lit| lit.through(&image))
     }

@@ -1,6 +1,6 @@
 //! A circuit with the names that its author gave it.
 
-use crate::circuit::{Aig, Lit, Memories, Operation, Reset};
+use crate::circuit::{Aig, Lit, Loops, Memories, Operation, Reset};
 use rustc_hash::FxHashSet;
 
 /// A validated sequential circuit with at least one safety property.
@@ -22,6 +22,7 @@ pub struct Design {
     pub(crate) warnings: Vec<String>,
     pub(crate) memories: Memories,
     pub(crate) operations: Vec<Operation>,
+    pub(crate) loops: Option<Loops>,
 }
 
 /// An input, latch, output or wire of a design.
@@ -50,7 +51,7 @@ pub enum SignalKind {
     Property,
 }
 
-/// A safety property.
+/// A property, which a trace breaks by reaching a bad state.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Property {
     pub(crate) symbol: Option<String>,
@@ -156,13 +157,27 @@ impl Design {
         self.operations = operations;
     }
 
+    /// For when the gates have been numbered anew.
+    pub(crate) fn move_signals(&mut self, image: impl Fn(Lit) -> Lit) {
+        let signals = self.outputs.iter_mut().chain(&mut self.wires).map(|signal| &mut signal.lit);
+        for lit in signals.chain(self.properties.iter_mut().filter_map(|property| property.enable.as_mut())) {
+            *lit = image(*lit);
+        }
+        self.memories = self.memories.map(&image);
+        self.operations = self.operations.iter().map(|operation| operation.map(&image)).collect();
+    }
+
     /// Gives each property a unique name, because names key the store and the witness files.
     pub(crate) fn name_properties(&mut self) {
         let symbols: FxHashSet<String> = self.properties.iter().filter_map(|p| p.symbol.clone()).collect();
+        let justice = Vec::from_iter(self.loops.iter().flat_map(|loops| &loops.properties).map(|one| one.property));
         let mut taken = FxHashSet::default();
         let mut repeats = rustc_hash::FxHashMap::default();
         for (index, property) in self.properties.iter_mut().enumerate() {
-            let base = property.symbol.clone().unwrap_or_else(|| format!("b{index}"));
+            let base = property.symbol.clone().unwrap_or_else(|| match justice.iter().position(|&own| own == index) {
+                Some(number) => format!("j{number}"),
+                None => format!("b{index}"),
+            });
             let repeat = repeats.entry(base.clone()).or_insert(1);
             let mut name = base.clone();
             while taken.contains(&name) || (symbols.contains(&name) && property.symbol.as_ref() != Some(&name)) {

@@ -92,10 +92,12 @@ pub(crate) fn confirm(whole: &Aig, bad: Lit, trace: &Trace) -> Option<Trace> {
 impl Design {
     /// The inputs and latches that cause a property to fail in the last frame of `witness`, nearest cause first.
     pub fn causes(&self, witness: &Trace, property: usize) -> Vec<Lit> {
-        let cone = Cone::under(&self.aig, &[self.aig.bad[property]], &[]);
+        let cone = Cone::under(&self.aig, &self.definition(property), &[]);
         let aig = &cone.aig;
         let last = witness.frames().saturating_sub(1);
-        let reasons = Reasons::find(aig, &Waves::of(aig, &cone.project(witness)), (last, aig.bad[0]), 0, || false);
+        let waves = Waves::of(aig, &cone.project(witness));
+        let root = aig.bad.iter().copied().find(|&lit| !lit.is_constant() && waves.value(last, lit));
+        let reasons = Reasons::find(aig, &waves, (last, root.unwrap_or(aig.bad[0])), 0, || false);
         let latest_need = |var| (0..=last).rev().position(|frame| reasons.needs(frame, Lit::of(var)));
         let mut causes: Vec<_> = (1..aig.first_gate()).filter_map(|var| Some((latest_need(var)?, var))).collect();
         causes.sort_unstable();

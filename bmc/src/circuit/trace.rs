@@ -65,8 +65,20 @@ impl Trace {
 
     /// The trace on a circuit that has only the first inputs and latches of its own.
     pub(crate) fn narrowed(&self, aig: &Aig) -> Trace {
-        let bits = (0..self.frames).flat_map(|frame| &self.inputs(frame)[..aig.inputs]).copied().collect();
-        Trace { state: self.state[..aig.latches.len()].to_vec(), bits, frames: self.frames }
+        self.narrowed_to(aig.inputs, aig.latches.len())
+    }
+
+    /// The reverse. Further inputs are 0.
+    pub(crate) fn widened(&self, aig: &Aig) -> Trace {
+        let mut wide = Trace::zeros(aig, self.frames);
+        wide.state[..self.state.len()].copy_from_slice(&self.state);
+        (0..self.frames).for_each(|frame| wide.inputs_mut(frame)[..self.width()].copy_from_slice(self.inputs(frame)));
+        wide
+    }
+
+    pub(super) fn narrowed_to(&self, inputs: usize, latches: usize) -> Trace {
+        let bits = (0..self.frames).flat_map(|frame| &self.inputs(frame)[..inputs]).copied().collect();
+        Trace { state: self.state[..latches].to_vec(), bits, frames: self.frames }
     }
 }
 

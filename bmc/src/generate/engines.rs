@@ -112,7 +112,8 @@ impl Engine<Order> for Generator<'_> {
         let atpg = self.atpg.as_mut().expect("a generator is started first");
         let Order::Grow { with_snapshot } = order else { return vec![TestNews::Done(Ok(atpg.snapshot()))] };
         let runner = runner.uninterrupted();
-        let mut news = Vec::from_iter(atpg.step(&runner).map(TestNews::Failed));
+        let witness = atpg.step(&runner).and_then(|witness| self.setting.design.real_failure(self.property, witness));
+        let mut news = Vec::from_iter(witness.map(TestNews::Failed));
         if atpg.is_finished() {
             news.push(TestNews::Done(Ok(atpg.snapshot())));
         } else if with_snapshot && !runner.is_stopped() {

@@ -30,9 +30,10 @@ impl<'a> PropertyCone<'a> {
     /// `legal` is a legal trace of the design. Tests get its length.
     pub fn new(design: &'a Design, (name, bad): (&'a str, Lit), legal: &Trace) -> PropertyCone<'a> {
         let mut is_spared = Vec::new();
-        if !design.memories.all.is_empty() {
+        if !design.memories.all.is_empty() || design.loops.is_some() {
             let is_log = design.log_variables();
-            is_spared.extend(Cone::variables(&design.aig, &[bad]).into_iter().map(|var| is_log[var]));
+            let is_ours = |var: usize| is_log[var] || design.is_in_loop_monitor(var);
+            is_spared.extend(Cone::variables(&design.aig, &[bad]).into_iter().map(is_ours));
         }
         PropertyCone::with(Cow::Borrowed(design), (name, bad), (Cone::of(&design.aig, &[bad]), is_spared), legal)
     }

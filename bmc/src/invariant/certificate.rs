@@ -11,8 +11,12 @@ impl Design {
     /// The design as binary AIGER with this property alone, which is the model that a [certificate](Invariant::certificate)
     /// is checked against. The competition's checker takes a model's properties as one, so that no other may stay.
     pub fn to_aiger_with_only(&self, property: usize) -> Vec<u8> {
+        self.to_aiger_with_bad(property, self.aig.bad[property])
+    }
+
+    fn to_aiger_with_bad(&self, property: usize, bad: Lit) -> Vec<u8> {
         let model = Design {
-            aig: Aig { bad: vec![self.aig.bad[property]], ..self.aig.clone() },
+            aig: Aig { bad: vec![bad], ..self.aig.clone() },
             input_names: self.input_names.clone(),
             latch_names: self.latch_names.clone(),
             properties: vec![self.properties[property].clone()],
@@ -28,6 +32,12 @@ impl Invariant {
     pub fn certificate(&self, design: &Design) -> Vec<u8> {
         let aig = self.witness(&design.aig);
         Design { aig, properties: vec![Property::new(None, None)], ..Design::default() }.to_aiger()
+    }
+
+    /// [`Design::to_aiger_with_only`], but where liveness was proved by counting, the bad state is a wait that is too long.
+    #[doc(hidden)]
+    pub fn model(&self, design: &Design, property: usize) -> Vec<u8> {
+        design.to_aiger_with_bad(property, self.ruled_out(design, property))
     }
 
     pub(super) fn witness(&self, whole: &Aig) -> Aig {

@@ -58,7 +58,20 @@ impl Invariant {
 
     /// Whether it shows that a property of its design holds in every frame.
     pub fn proves(&self, design: &Design, property: usize) -> bool {
-        self.excludes(design.aig.bad[property])
+        self.excludes(self.ruled_out(design, property))
+    }
+
+    /// For a liveness property that it proves by counting, the most rounds that an attempt takes to end its wait.
+    #[doc(hidden)]
+    pub fn bound(&self, design: &Design, property: usize) -> Option<usize> {
+        let overruns = &design.loop_monitor(property)?.overruns;
+        Some(1 + overruns.iter().position(|&overrun| self.excludes(overrun))?)
+    }
+
+    /// The state by whose absence it would prove a property.
+    fn ruled_out(&self, design: &Design, property: usize) -> Lit {
+        let mut overruns = design.loop_monitor(property).into_iter().flat_map(|monitor| &monitor.overruns).copied();
+        overruns.find(|&overrun| self.excludes(overrun)).unwrap_or(design.aig.bad[property])
     }
 
     /// The number of its lemmas.

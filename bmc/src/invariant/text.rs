@@ -43,6 +43,10 @@ impl Invariant {
                 if tier.excluded.contains(&aig.bad[at]) {
                     text += &format!("b {at} {}\n", name(Some(property.name())));
                 }
+                let mut overruns = design.loop_monitor(at).into_iter().flat_map(|monitor| &monitor.overruns);
+                if let Some(rounds) = overruns.position(|overrun| tier.excluded.contains(overrun)) {
+                    text += &format!("w {rounds} {}\n", name(Some(property.name())));
+                }
             }
         }
         text
@@ -103,8 +107,7 @@ fn bind_one(design: &Design, gates: &Gates, text: &str) -> Vec<Tier> {
         });
     }
     let signals = gates.find(&stored);
-    let properties: FxHashMap<&str, Lit> =
-        design.properties.iter().map(|one| one.name()).zip(aig.bad.clone()).collect();
+    let properties: FxHashMap<&str, usize> = design.properties.iter().map(|one| one.name()).zip(0..).collect();
 
     let mut tiers = Vec::<Tier>::new();
     for (kind, rest) in lines {
@@ -123,8 +126,13 @@ fn bind_one(design: &Design, gates: &Gates, text: &str) -> Vec<Tier> {
             }
             ("b", Some(tier)) => {
                 let (position, name) = rest.split_once(' ').unwrap_or((rest, ""));
-                let in_place = || aig.bad.get(position.parse::<usize>().ok()?);
-                tier.excluded.extend(properties.get(name).or_else(in_place));
+                let property = properties.get(name).copied().or_else(|| position.parse().ok());
+                tier.excluded.extend(property.and_then(|property| aig.bad.get(property)));
+            }
+            ("w", Some(tier)) => {
+                let (rounds, name) = rest.split_once(' ').unwrap_or((rest, ""));
+                let monitor = properties.get(name).and_then(|&property| design.loop_monitor(property));
+                tier.excluded.extend(monitor.and_then(|monitor| monitor.overruns.get(rounds.parse::<usize>().ok()?)));
             }
             _ => {}
         }

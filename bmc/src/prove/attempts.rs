@@ -18,6 +18,10 @@ const SHARE_OF_K_INDUCTION: u64 = 3;
 const SHARE_OF_IC3: u64 = 16;
 /// The part of that which goes to the goals one by one, once those are tried.
 const SHARE_OF_SINGLES: u64 = 12;
+/// For all goals of liveness together.
+const SHARE_OF_K_LIVENESS: u64 = 16;
+/// It goes first for so long with each goal, since its proof alone gives a bound.
+const HEAD_START_OF_K_LIVENESS: Ticks = Ticks::millis(50);
 
 /// A tier that is not judged in its step starts over in the next. So a step has a third of the time that is left,
 /// within these bounds.
@@ -73,6 +77,8 @@ pub(super) struct Attempts {
     recall_step: Ticks,
     /// Attempts at one goal each, waiting or not. `None` until they are made.
     singles: Option<usize>,
+    /// The open goals of liveness.
+    counters: usize,
     spent: Ticks,
     /// What k-induction had spent when it last proved goals at its first depth.
     paid_off_over_one_frame: Ticks,
@@ -88,8 +94,11 @@ impl Attempts {
         let goals: Vec<usize> = ledger.open_goals(GoalState::wants_induction).collect();
         let seeds: Arc<[Vec<Lit>]> = hints.iter().flat_map(|tier| tier.clauses.clone()).collect();
         let methods = [Method::k_induction(deepest), Method::ic3(&seeds)];
+        let live = goals.iter().filter(|&&goal| !ledger[goal].overruns.is_empty());
+        let counting = live.map(|&goal| Attempt::new(vec![goal], Method::k_liveness(&seeds)));
         Attempts {
-            waiting: methods.map(|method| Attempt::new(goals.clone(), method)).into(),
+            waiting: counting.chain(methods.map(|method| Attempt::new(goals.clone(), method))).collect(),
+            counters: 0,
             running: 0,
             recaller: (!hints.is_empty()).then(|| Recaller(Recall::new(hints))),
             spent_on_recall: Ticks::ZERO,
@@ -112,6 +121,7 @@ impl Attempts {
         if !ledger.has_open_goal(GoalState::wants_induction) {
             self.recaller = None;
         }
+        self.counters = ledger.open_goals(|goal| goal.wants_induction() && !goal.overruns.is_empty()).count();
         if self.singles.is_some() {
             self.singles = Some(self.waiting.iter().filter(|attempt| attempt.is_single()).count() + self.running);
         }
@@ -135,6 +145,9 @@ impl Attempts {
     fn lag(&self, attempt: &Attempt) -> Ticks {
         let spent = attempt.inductor.spent * 4;
         match self.singles {
+            _ if attempt.inductor.is_k_liveness() => {
+                (spent - HEAD_START_OF_K_LIVENESS * 4).for_each(self.counters.max(1)) / SHARE_OF_K_LIVENESS
+            }
             _ if !attempt.inductor.is_ic3() => spent / SHARE_OF_K_INDUCTION,
             None => (spent - self.head_start.unwrap_or_default() * 4) / SHARE_OF_IC3,
             Some(singles) if attempt.is_single() => spent.for_each(singles.max(1)) / SHARE_OF_SINGLES,
@@ -224,7 +237,9 @@ impl Attempts {
     }
 
     pub fn put_back(&mut self, mut attempt: Attempt) {
-        if attempt.is_single() {
+        if attempt.inductor.is_k_liveness() && self.counters > MOST_KEPT {
+            attempt.inductor.put_away();
+        } else if attempt.is_single() {
             if self.singles.is_some_and(|singles| singles > MOST_KEPT) {
                 attempt.inductor.put_away();
             }

@@ -2,12 +2,18 @@
 
 use super::Induction;
 use crate::circuit::{Aig, Lit};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub(super) struct GoalState {
     pub bad: Lit,
+    /// Its position in the design, if it is a property.
+    pub property: Option<usize>,
+    /// For liveness: it also holds if one of these is never true.
+    pub overruns: Arc<[Lit]>,
     /// The frames before this are asked for.
     pub end: usize,
     /// Unrolling looks for a failure in this many frames, which is more than `end` where induction is required.
@@ -34,6 +40,8 @@ impl GoalState {
     pub fn new(bad: Lit, frames: &Range<usize>) -> GoalState {
         GoalState {
             bad,
+            property: None,
+            overruns: Arc::default(),
             end: frames.end,
             reach: frames.end,
             induction: Induction::Never,
@@ -51,6 +59,11 @@ impl GoalState {
     pub fn with_induction(self, induction: Induction, max_depth: usize) -> GoalState {
         let reach = if induction == Induction::Required { self.reach.max(max_depth) } else { self.reach };
         GoalState { induction, reach, ..self }
+    }
+
+    /// Whether it holds if none of these states is ever reached.
+    pub fn follows_from(&self, excluded: &FxHashSet<Lit>) -> bool {
+        excluded.contains(&self.bad) || self.overruns.iter().any(|overrun| excluded.contains(overrun))
     }
 
     /// Notes which of the goals have no latch in their cones.

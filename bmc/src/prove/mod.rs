@@ -20,7 +20,7 @@ pub(crate) use horizon::Horizon;
 pub use portfolio::Portfolio;
 
 use crate::base::{InOrder, Runner, Workers};
-use crate::circuit::{Aig, Design, Lit, Memories, Operation, Trace};
+use crate::circuit::{Aig, Design, Lit, Trace};
 use crate::invariant::{self, Invariant, Tier};
 use goal_state::GoalState;
 use ledger::{Cut, Ledger};
@@ -127,8 +127,8 @@ pub enum Progress {
 #[derive(Debug)]
 pub struct Proof<'a> {
     whole: &'a Aig,
-    memories: Option<&'a Memories>,
-    operations: &'a [Operation],
+    /// That of `whole`, if it has one.
+    design: Option<&'a Design>,
     goals: Vec<GoalState>,
     cuts: Arc<[Cut]>,
     hints: Vec<Tier>,
@@ -151,19 +151,23 @@ impl<'a> Proof<'a> {
         let state = |goal: &Goal| {
             let mut state = GoalState::new(design.aig.bad[goal.property], &goal.frames);
             state.is_cover = goal.is_cover;
+            state.property = Some(goal.property);
+            if let Some(monitor) = design.loop_monitor(goal.property) {
+                state.overruns = monitor.overruns[..].into();
+            }
             state.with_induction(goal.induction, design.max_depth())
         };
         Proof { hints: invariant::bind(design, texts), ..Proof::of_design(design, goals.iter().map(state).collect()) }
     }
 
     fn of_design(design: &'a Design, goals: Vec<GoalState>) -> Proof<'a> {
-        Proof { memories: Some(&design.memories), operations: &design.operations, ..Proof::of(&design.aig, goals) }
+        Proof { design: Some(design), ..Proof::of(&design.aig, goals) }
     }
 
     fn of(whole: &'a Aig, mut goals: Vec<GoalState>) -> Proof<'a> {
         GoalState::find_stateless(&mut goals, whole);
         let cuts = goals.iter().map(|_| Cut::default()).collect();
-        Proof { whole, memories: None, operations: &[], goals, cuts, hints: Vec::new(), deepest: DEEPEST }
+        Proof { whole, design: None, goals, cuts, hints: Vec::new(), deepest: DEEPEST }
     }
 
     /// Leaves deep inductions to IC3. A [certificate](Invariant::certificate) has a copy of the design for each frame

@@ -12,7 +12,7 @@ use super::unrollers::{Group, Unrollers};
 use super::word_provers::{BEFORE_ALL_GOALS, Hard, WordProvers};
 use super::{Outcome, Proof};
 use crate::base::{Done, Offer, Plan, Runner, Step, Ticks};
-use crate::circuit::{Aig, Lit, Memories, Operation, Trace};
+use crate::circuit::{Aig, Design, Lit, Operation, Trace};
 use crate::invariant::{Invariant, Judgement, Tier};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
@@ -28,8 +28,7 @@ const FIRST_STEP_ON_WORDS: Ticks = Ticks::millis(10);
 /// The plan behind [`Proof::run`].
 pub struct Portfolio<'a> {
     whole: &'a Aig,
-    memories: Option<&'a Memories>,
-    operations: &'a [Operation],
+    design: Option<&'a Design>,
     has_costly_words: bool,
     runner: Runner,
     ledger: Ledger<'a>,
@@ -73,10 +72,10 @@ impl<'a> Portfolio<'a> {
         ledger.review_all();
         Portfolio {
             whole: proof.whole,
-            memories: proof.memories,
-            operations: proof.operations,
-            has_costly_words: proof.memories.is_some_and(|memories| !memories.all.is_empty())
-                || proof.operations.iter().any(Operation::is_very_costly),
+            design: proof.design,
+            has_costly_words: proof.design.is_some_and(|design| {
+                !design.memories.all.is_empty() || design.operations.iter().any(Operation::is_very_costly)
+            }),
             word_provers: WordProvers::new(proof.whole.vars()),
             runner: runner.clone(),
             knowledge: Knowledge::default(),
@@ -160,9 +159,10 @@ impl<'a> Portfolio<'a> {
     /// Beyond the horizon of its memories, a trace of the gates need not be a run of the design.
     fn fails(&mut self, goal: usize, witness: Trace) {
         let frame = witness.frames() - 1;
-        let real = match self.memories {
-            Some(memories) => memories.confirm(self.whole, self.ledger[goal].bad, witness),
-            None => Some(witness),
+        let real = match (self.design, self.ledger[goal].property) {
+            (Some(design), Some(property)) => design.real_failure(property, witness),
+            (Some(design), None) => design.memories.confirm(self.whole, self.ledger[goal].bad, witness),
+            (None, _) => Some(witness),
         };
         match real {
             Some(witness) => self.ledger.fails(goal, witness),
@@ -173,7 +173,8 @@ impl<'a> Portfolio<'a> {
     fn view(&self, goals: &[usize]) -> View<'a> {
         View {
             whole: self.whole,
-            operations: self.operations,
+            design: self.design,
+            operations: self.design.map_or(&[], |design| &design.operations),
             goals: self.ledger.excerpt(goals),
             knowledge: self.knowledge.clone(),
             simplified: self.simplified.clone(),
@@ -203,7 +204,7 @@ impl<'a> Portfolio<'a> {
         let excluded: FxHashSet<Lit> = tier.excluded.iter().copied().collect();
         self.knowledge.add_confirmed(tier);
         let invariant = Arc::new(Invariant { tiers: self.knowledge.confirmed().to_vec() });
-        for goal in Vec::from_iter(self.ledger.open_goals(|state| excluded.contains(&state.bad))) {
+        for goal in Vec::from_iter(self.ledger.open_goals(|state| state.follows_from(&excluded))) {
             self.ledger.always_safe(goal, Some(invariant.clone()));
         }
     }

@@ -191,7 +191,14 @@ fn an_invariant_has_the_swept_lemmas_only_where_it_rests_on_them() {
         let tier = Arc::new(Tier { depth, excluded: vec![design.aig.bad[property]], ..Tier::default() });
         let mut checker =
             Checker::new(Claim { goals: vec![0], tier, version: knowledge.version(), worth: Ticks::UNLIMITED });
-        let view = View { whole: &design.aig, goals: Default::default(), knowledge, simplified: None, operations: &[] };
+        let view = View {
+            design: None,
+            whole: &design.aig,
+            goals: Default::default(),
+            knowledge,
+            simplified: None,
+            operations: &[],
+        };
         let confirmed = checker.step(view, Ticks::UNLIMITED, &runner);
         assert_eq!((checker.judgement, confirmed.len()), (Judgement::Confirmed, tiers));
     }

@@ -235,7 +235,7 @@ fn safe_frames_on_words(whole: &Aig, operations: &[Operation], induction: Induct
     let mut safe_frames = 0;
     while safe_frames < DEPTH {
         let goals = [(0, goal.clone())].into();
-        let view = View { whole, operations, goals, knowledge: Knowledge::default(), simplified: None };
+        let view = View { design: None, whole, operations, goals, knowledge: Knowledge::default(), simplified: None };
         let runner = Runner::new(1);
         for fact in prover.step(view, Ticks::millis(1), &runner) {
             match fact {

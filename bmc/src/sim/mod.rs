@@ -4,6 +4,7 @@ mod bind;
 mod block;
 mod kernel;
 mod lanes;
+mod loops;
 mod pattern;
 mod program;
 mod replay;

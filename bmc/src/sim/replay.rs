@@ -2,6 +2,7 @@
 
 use crate::base::{Runner, Ticks};
 use crate::circuit::{Aig, Cone, Design, Lit, Trace, Waves, confirm};
+use crate::sim::loops::search_loops;
 use crate::sim::{Block, BoundTests, Program, Shape, Simulator, TestSet};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -33,13 +34,24 @@ pub fn replay_streaming(
         let confirmed = Waves::of(cone, trace).first_failure(cone, cone.bad[root]);
         if let Some(frame) = confirmed
             && design.memories.are_exact_for(frame + 1)
+            && design.liveness(properties[root]).is_none()
         {
             found(properties[root], frame);
         }
     };
     let bad = design.bad_of(properties);
     let witnesses = search_streaming(design, &design.aig, &bad, tests, depth, runner, &announce);
-    witnesses.into_iter().zip(bad).map(|(witness, bad)| design.memories.confirm(&design.aig, bad, witness?)).collect()
+    let real = |(witness, &property): (Option<Trace>, &usize)| design.real_failure(property, witness?);
+    let mut witnesses: Vec<Option<Trace>> = witnesses.into_iter().zip(properties).map(real).collect();
+
+    let passing = properties.iter().zip(&witnesses).filter(|(_, witness)| witness.is_none());
+    let passing: Vec<usize> = passing.map(|(&property, _)| property).collect();
+    for (property, lasso) in search_loops(design, &passing, tests, depth, runner) {
+        if let Some(at) = properties.iter().position(|&own| own == property) {
+            witnesses[at] = design.real_failure(property, lasso);
+        }
+    }
+    witnesses
 }
 
 /// Gate evaluations that take about as long as starting threads.

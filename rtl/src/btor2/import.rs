@@ -8,7 +8,7 @@ use crate::circuit::{self, Role};
 use crate::netlist::contents::Digit;
 use crate::netlist::memory::{Access, Memory, Write, is_worth_a_log};
 use crate::netlist::words::{as_integer, inverted};
-use crate::netlist::{Bit, Check, Clock, Execution, MOST_NODES, Net, Netlist, Word};
+use crate::netlist::{Bit, Check, Clock, Execution, MOST_NODES, Net, Netlist, Span, Wait, Word};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -327,11 +327,18 @@ impl Importer<'_> {
                 executions: vec![Execution::immediate(Clock::EveryFrame, Bit::ONE, hit, Bit::ZERO)],
                 ..Check::new(kind, name.clone())
             };
+            let endless = |kind, wait| Check {
+                executions: vec![Execution::endless(Clock::EveryFrame, vec![wait])],
+                ..check(kind, Bit::ZERO)
+            };
             match root.purpose {
                 Purpose::Bad => netlist.checks.push(check(circuit::Kind::Assertion, bits[0])),
                 Purpose::Constraint => netlist.checks.push(check(circuit::Kind::Assumption, !bits[0])),
-                Purpose::Fair => {}
-                Purpose::Justice => netlist.warnings.push(format!("the justice property {name} is not checked")),
+                Purpose::Fair => netlist.checks.push(endless(circuit::Kind::Assumption, Wait::until(bits[0]))),
+                Purpose::Justice => {
+                    let wait = Wait::untimed(Span::of(Bit::ONE), bits.iter().map(|&bit| Span::of(!bit)).collect());
+                    netlist.checks.push(endless(circuit::Kind::Assertion, wait));
+                }
                 Purpose::Output if bits.is_empty() => {
                     netlist.warnings.push(format!("the output {name} is a large array, and is not compared"))
                 }

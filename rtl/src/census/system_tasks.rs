@@ -11,7 +11,7 @@ pub const SYSTEM_TASKS: &[Group] = &[
          $random $urandom $urandom_range $fopen $time $stime $test$plusargs $value$plusargs
          $sampled $past $rose $fell $stable $changed $past_gclk $rose_gclk $fell_gclk $stable_gclk $changed_gclk
          $future_gclk $rising_gclk $falling_gclk $steady_gclk $changing_gclk
-         $global_clock $inferred_clock $inferred_disable triggered
+         $global_clock $inferred_clock $inferred_disable triggered matched
          $asserton $assertoff $assertkill $assertcontrol
          $assertpasson $assertpassoff $assertfailon $assertfailoff $assertnonvacuouson $assertvacuousoff
          sum product and or xor index next prev",
@@ -44,6 +44,6 @@ pub const SYSTEM_TASKS: &[Group] = &[
          atobin atohex atoi atooct atoreal bintoa hextoa itoa octtoa realtoa compare icompare getc putc len substr
          tolower toupper name first last num delete exists insert size pop_back pop_front push_back push_front
          find find_first find_first_index find_index find_last find_last_index map max min unique unique_index
-         reverse rsort shuffle sort matched constraint_mode rand_mode randomize",
+         reverse rsort shuffle sort constraint_mode rand_mode randomize",
     ),
 ];

@@ -8,7 +8,7 @@ use crate::circuit::{
 };
 use crate::netlist::{Bit, Check, Netlist, Node, RESET_ASSUMPTION, Register, ResetInput};
 use crate::source_map::{SiteId, SourceMap};
-use bmc::{Builder, Lit, Reset};
+use bmc::{Builder, Lit, Liveness, Reset};
 use rustc_hash::FxHashMap;
 
 pub struct Emitter<'a> {
@@ -39,13 +39,22 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
     let of_kind = |kind: Kind| netlist.checks.iter().filter(move |check| check.kind == kind);
     let mut properties: Vec<&Check> = of_kind(Kind::Assertion).chain(of_kind(Kind::Cover)).collect();
     // Those of the source keep their numbers.
-    properties.sort_by_key(|check| check.is_automatic);
-    properties.iter().copied().chain(of_kind(Kind::Assumption)).for_each(|check| emitter.check(check));
+    properties.sort_by_key(|check| (check.is_numbered_late(), check.is_automatic));
+    let mut liveness = Vec::new();
+    for (at, check) in properties.iter().enumerate() {
+        let hit = emitter.check(check);
+        liveness.extend(emitter.liveness(at, check, hit));
+    }
+    of_kind(Kind::Assumption).for_each(|check| _ = emitter.check(check));
+    let fairness: Vec<Lit> = of_kind(Kind::Assumption).flat_map(|check| emitter.fairness(check)).collect();
 
     let (mut design, image) = std::mem::take(&mut emitter.builder).finish_mapped();
     let operand = |bit: Bit| image(emitter.operand(bit));
     let operations = netlist.graph.operations.iter().map(|operation| operation.map(operand));
     design.set_words(netlist.memories.map(operand), operations.collect());
+    let liveness: Vec<Liveness> = liveness.iter().map(|one| one.map(&image)).collect();
+    let moved = design.set_liveness(&liveness, &Vec::from_iter(fairness.into_iter().map(&image)));
+    let image = |lit: Lit| moved(image(lit));
     let lit = |bit: Bit| image(emitter.lit(bit));
     let statement = |check: &&Check| {
         let monitors = check.executions.iter().filter(|one| !one.transitions.is_empty()).map(|one| Monitor {
@@ -65,7 +74,8 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
         }
     };
     let statements = properties.iter().map(statement).collect();
-    let mut origins = vec![SiteId::default(); emitter.origins.len() + 1];
+    let last_variable = emitter.origins.iter().map(|&(own, _)| image(own).var()).max().unwrap_or(0);
+    let mut origins = vec![SiteId::default(); last_variable + 1];
     emitter.origins.iter().for_each(|&(own, site)| origins[image(own).var()] = site);
     let signals = signals(&netlist, &order, lit);
     let clock = clock.map(lit);
@@ -282,7 +292,8 @@ impl Emitter<'_> {
         }
     }
 
-    fn check(&mut self, check: &Check) {
+    /// Returns where a finite trace breaks it, or reaches it.
+    fn check(&mut self, check: &Check) -> Lit {
         let mut enable = Lit::FALSE;
         let mut hit = Lit::FALSE;
         for execution in &check.executions {
@@ -294,11 +305,14 @@ impl Emitter<'_> {
             }
         }
         match check.kind {
+            // A further constraint would change the hash of every property.
+            Kind::Assumption if hit == Lit::FALSE && check.is_numbered_late() => {}
             Kind::Assumption => self.builder.constraint(!hit),
             Kind::Assertion => self.builder.enabled_property(&check.name, check.is_label, enable, hit),
             Kind::Cover => {
                 self.builder.enabled_property(&format!("{COVER_PREFIX}{}", check.name), check.is_label, Lit::TRUE, hit)
             }
         }
+        hit
     }
 }

@@ -1,8 +1,10 @@
 //! From a netlist to a circuit: decides what a frame is, and then builds AND gates and latches.
 
+mod crossings;
 mod declared;
 mod emit;
 mod environment;
+mod liveness;
 mod names;
 mod periods;
 mod reset;
@@ -11,7 +13,7 @@ mod unknowns;
 
 use crate::circuit::{Circuit, Kind};
 use crate::error::Error;
-use crate::netlist::{Bit, Check, Clock, Clocking, Netlist, Node};
+use crate::netlist::{Bit, Check, Clock, Clocking, Netlist, Node, Register};
 use crate::text::some_of;
 use periods::Periods;
 
@@ -22,6 +24,10 @@ const JOINT_CLOCKS: &str = "`multiclock` is off, so as in SymbiYosys every regis
 
 pub fn build(mut netlist: Netlist) -> Result<Circuit, Error> {
     warn_of_dead_clocks(&mut netlist);
+    liveness::drop_needless_waits(&mut netlist);
+    if netlist.assumes_safety {
+        liveness::assume_safety(&mut netlist);
+    }
     environment::mark(&mut netlist);
     if !netlist.declared_clocks.is_empty() {
         // Logic that nothing reads has no say in it.
@@ -39,17 +45,23 @@ pub fn build(mut netlist: Netlist) -> Result<Circuit, Error> {
             Some(Periods::joint(&netlist))
         }
     };
-    let Some(periods) = periods else {
+    let Some(mut periods) = periods else {
         if netlist.has_sequence_without_clock {
             return Err(sequence_without_clock());
         }
-        steps::apply(&mut netlist);
         if netlist.clocking == Clocking::Inferred {
+            liveness::keep_clocks_running(&mut netlist);
             netlist.warnings.push(format!("{}: {SEVERAL_CLOCKS}", netlist.top));
         }
+        crossings::sample(&mut netlist)?;
+        steps::apply(&mut netlist);
         return Ok(emit::circuit(netlist.flattened(&[])?, None));
     };
+    let reads_ticks = netlist.registers.iter().any(Register::marks_tick);
     periods.apply(&mut netlist);
+    if reads_ticks {
+        netlist = periods.flatten(netlist)?;
+    }
     Ok(emit::circuit(netlist, Some(&periods)))
 }
 

@@ -4,6 +4,7 @@
 //! which is transparent then, and by an AND ticks in some frames only. Any other use of a clock rules periods out.
 
 use crate::circuit::{Role, SlowClock};
+use crate::error::Error;
 use crate::netlist::{Bit, Clock, Clocking, Graph, Net, Netlist, Node, Port, Register};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -72,7 +73,20 @@ impl Periods {
         })
     }
 
-    /// Leaves only registers and checks that act in every frame.
+    /// For after [`apply`](Self::apply) has made wires of ticks.
+    pub fn flatten(&mut self, netlist: Netlist) -> Result<Netlist, Error> {
+        let place = |net: &Net| {
+            let at = net.bits.iter().position(|&bit| Some(bit) == self.clock.map(Bit::positive))?;
+            Some((net.path.clone(), at))
+        };
+        let place = netlist.nets.iter().filter(|net| !net.is_scratch).find_map(place);
+        let netlist = netlist.flattened(&[])?;
+        let input = place.and_then(|(path, at)| Some(netlist.nets.iter().find(|net| net.path == path)?.bits[at]));
+        self.clock = self.clock.zip(input).map(|(old, input)| input.negated_if(old.is_negated()));
+        Ok(netlist)
+    }
+
+    /// Leaves only registers and checks that act in every frame, and a wire for each tick that a monitor reads.
     pub fn apply(&self, netlist: &mut Netlist) {
         let tick = |clock: &mut Clock| match std::mem::replace(clock, Clock::EveryFrame) {
             Clock::EveryFrame => Bit::ONE,
@@ -81,6 +95,10 @@ impl Periods {
         let graph = &mut netlist.graph;
         for register in &mut netlist.registers {
             graph.site = graph.site_of(register.state);
+            if register.marks_tick() {
+                graph.connect(register.state, tick(&mut register.clock));
+                continue;
+            }
             register.data = graph.mux(tick(&mut register.clock), register.data, register.kept);
             let ports: Vec<(Bit, Port)> =
                 register.ports.drain(..).map(|mut port| (tick(&mut port.clock), port)).collect();
@@ -141,7 +159,13 @@ fn clock_inputs(netlist: &Netlist, edge: Bit) -> Vec<Bit> {
     ranked.into_iter().map(|(_, input)| input).collect()
 }
 
-pub fn conjuncts(graph: &Graph, root: Bit) -> Vec<Bit> {
+/// The input that an edge is, or is gated from, unless there are several.
+pub fn only_input(graph: &Graph, edge: Bit) -> Option<Bit> {
+    let mut inputs = conjuncts(graph, edge).into_iter().filter(|&bit| graph.node(bit) == Node::Input);
+    inputs.next().filter(|_| inputs.next().is_none())
+}
+
+fn conjuncts(graph: &Graph, root: Bit) -> Vec<Bit> {
     let mut stack = vec![root];
     let mut seen = FxHashSet::default();
     let mut found = Vec::new();

@@ -1,7 +1,7 @@
 //! `--reset` where a frame is a step of the clocks. A synchronous reset does nothing until its clock ticks, so the
 //! reset goes on until each clock that it needs has ticked as often as it has frames.
 
-use super::periods::conjuncts;
+use super::periods::only_input;
 use crate::netlist::{Bit, Clock, Netlist, Node, RESET_ASSUMPTION};
 use std::collections::BTreeSet;
 
@@ -36,11 +36,7 @@ impl LongerReset {
         });
         let clocks: BTreeSet<Clock> = synchronous.flat_map(|register| register.clocks()).collect();
         // The reset may itself stop a clock that the design makes, so only inputs are waited for.
-        let input_of = |&edge: &Bit| {
-            let mut inputs = conjuncts(graph, edge).into_iter().filter(|&bit| graph.node(bit) == Node::Input);
-            let only = inputs.next().filter(|input| !reads_reset[input.index()])?;
-            inputs.next().is_none().then_some(only)
-        };
+        let input_of = |&edge: &Bit| only_input(graph, edge).filter(|input| !reads_reset[input.index()]);
         let edges = clocks.into_iter().flat_map(|clock| netlist.edges(clock)).filter_map(input_of).collect();
         Some(LongerReset { node, ticks, edges })
     }

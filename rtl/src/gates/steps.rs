@@ -8,7 +8,7 @@
 
 use super::reset::LongerReset;
 use crate::circuit::Role;
-use crate::netlist::{Bit, Clock, Clocking, Execution, Netlist, Node, Port, Register};
+use crate::netlist::{Bit, Clock, Clocking, Execution, Netlist, Node, Port, Register, Wait};
 use rustc_hash::FxHashSet;
 
 /// A register that has a clock.
@@ -72,7 +72,10 @@ pub fn apply(netlist: &mut Netlist) {
 fn take_clocked(execution: &mut Execution) -> Execution {
     let idle = Execution::immediate(Clock::EveryFrame, Bit::ZERO, Bit::ZERO, Bit::ZERO);
     let transitions = std::mem::take(&mut execution.transitions);
-    std::mem::replace(execution, Execution { tick: Bit::ZERO, transitions, ..idle })
+    let mut waits = execution.waits.clone();
+    waits.iter_mut().flat_map(Wait::spans_mut).for_each(|span| span.ends = Bit::ZERO);
+    let is_numbered_late = execution.is_numbered_late;
+    std::mem::replace(execution, Execution { tick: Bit::ZERO, transitions, waits, is_numbered_late, ..idle })
 }
 
 /// `None` if a clock depends on a register of its own, which flattening then reports as a loop.
@@ -206,7 +209,9 @@ impl Stepper<'_> {
         for (old, new) in self.executions.iter_mut().filter(|(old, _)| tick(old.clock) != Bit::ZERO) {
             let was_ticked = new.tick;
             new.tick = netlist.graph.or(was_ticked, tick(old.clock));
-            for (own, any) in [(old.enable, &mut new.enable), (old.hit, &mut new.hit)] {
+            let spans = old.waits.iter().flat_map(Wait::spans).zip(new.waits.iter_mut().flat_map(Wait::spans_mut));
+            let ends = spans.map(|(old, new)| (old.ends, &mut new.ends));
+            for (own, any) in [(old.enable, &mut new.enable), (old.hit, &mut new.hit)].into_iter().chain(ends) {
                 let counts = if phase == 0 || old.is_sampled {
                     let counts = netlist.graph.and(own, !old.disable);
                     netlist.previous(counts, false)

@@ -11,7 +11,6 @@ use crate::text::some_of;
 use crate::tree::{Assertion, AssertionId, Directive, Expr, ScopeId, Tree, VariableId};
 use rustc_hash::FxHashSet;
 
-pub const SEVERAL_CLOCKS: &str = "it has several clocks";
 pub const AFTER_A_DELAY: &str = "it comes after a delay or an event within its procedure";
 
 #[derive(Clone, Debug, Default)]

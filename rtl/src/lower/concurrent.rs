@@ -1,54 +1,21 @@
 //! Concurrent assertions: their clock, what starts and disables their attempts, and their monitors.
 
-use super::checks::{AFTER_A_DELAY, SEVERAL_CLOCKS};
+use super::Lowered;
+use super::checks::AFTER_A_DELAY;
+use super::clock_flow::{Clocks, Header};
+use super::conditions::Expressions;
 use super::context::{Mode, View};
-use super::property::{Expressions, Translator};
+use super::property::Translator;
 use super::run::Run;
 use super::sampling::{Lag, future_call};
-use super::{Lowered, no_model};
 use crate::circuit::Kind;
 use crate::netlist::{Bit, Clock, Execution, Trigger};
-use crate::sva::{self, Failure, Formula, Monitor, Terms};
-use crate::tree::{Concurrent, Event, Expr, ExprKind, Property, SystemCall};
+use crate::sva::{self, Failure, Formula, Monitor, Scrutiny, Sequence, Strength, Terms};
+use crate::tree::{Concurrent, Expr};
 
-/// Those in a property's outermost layers.
-#[derive(Default)]
-struct Header<'a> {
-    clock: Option<&'a [Event]>,
-    disable: Option<&'a Expr>,
-}
-
-impl<'a> Header<'a> {
-    fn of(property: &'a Property) -> Header<'a> {
-        match property {
-            Property::Clocked { events, body } => {
-                let inner = Header::of(body);
-                Header { clock: inner.clock.or(Some(&events[..]).filter(|events| !events.is_empty())), ..inner }
-            }
-            Property::Disable { condition, body } => Header { disable: Some(condition), ..Header::of(body) },
-            Property::Instance { body, .. } => Header::of(body),
-            // The clock of a property flows from its first sequence.
-            Property::Concat { parts } => {
-                Header { clock: parts.first().and_then(|(_, first)| Header::of(first).clock), disable: None }
-            }
-            Property::Binary { left: body, .. }
-            | Property::Unary { body, .. }
-            | Property::Repeat { body, .. }
-            | Property::OnMatch { body, .. }
-            | Property::FirstMatch { body }
-            | Property::Strength { body, .. } => Header { disable: None, ..Header::of(body) },
-            _ => Header::default(),
-        }
-    }
-}
-
-/// Whether some Boolean in it has no clock but that of the context.
-fn has_unclocked_part(property: &Property) -> bool {
-    match property {
-        Property::Boolean { .. } => true,
-        Property::Clocked { events, .. } if !events.is_empty() => false,
-        _ => property.parts().0.into_iter().any(has_unclocked_part),
-    }
+/// A property within the tick that captures the automatic variables, if it has any.
+fn after_capture(terms: &mut Terms, capture: Option<Sequence>, formula: Formula) -> Formula {
+    capture.map_or(formula, |capture| terms.after(true, Strength::Weak, capture, formula))
 }
 
 impl<'a> Run<'_, 'a, '_> {
@@ -65,7 +32,7 @@ impl<'a> Run<'_, 'a, '_> {
         self.nesting.assertion = Some(concurrent.id);
         let registers = self.lowering.netlist.registers.len();
         let execution = self.in_view(View::Sampled, |run| run.concurrent_execution(concurrent));
-        if self.lowering.tree[concurrent.id].is_from_option() {
+        if self.lowering.tree[concurrent.id].is_from_option() && Header::of(&concurrent.property).clock.is_none() {
             let netlist = &mut self.lowering.netlist;
             netlist.has_sequence_without_clock |= netlist.registers[registers..]
                 .iter()
@@ -80,25 +47,10 @@ impl<'a> Run<'_, 'a, '_> {
             Ok(execution) => {
                 execution.into_iter().for_each(|execution| self.lowering.checks.add(concurrent.id, execution))
             }
-            Err(Failure::Unsupported(reason)) => {
-                // Nothing in its text need show this, since one clock may come from a declaration or a default.
-                if reason == SEVERAL_CLOCKS {
-                    self.lowering.warn(self.place, &format!("this property is skipped, because {reason}"));
-                }
-                self.lowering.checks.skip(concurrent.id, &reason);
-            }
+            Err(Failure::Unsupported(reason)) => self.lowering.checks.skip(concurrent.id, &reason),
             Err(Failure::Refused(refusal)) => return Err(refusal),
         }
         Ok(())
-    }
-
-    /// Without any clock, as Yosys's dialect allows, it is checked in every frame.
-    fn clock_of(&mut self, own: Option<&'a [Event]>, default: Option<&'a [Event]>) -> Result<Trigger, Failure> {
-        Ok(match (own, self.process.mode, default) {
-            (None, Mode::Clocked(trigger), _) => trigger,
-            (Some(events), ..) | (None, _, Some(events)) => self.trigger(events)?,
-            (None, _, None) => Trigger::EVERY_FRAME,
-        })
     }
 
     fn start_of_attempts(&mut self, kind: Kind, trigger: Trigger) -> Result<Bit, Failure> {
@@ -121,11 +73,11 @@ impl<'a> Run<'_, 'a, '_> {
     fn wait_for_the_future(
         &mut self,
         parts: &[&'a Expr],
-        trigger: Trigger,
+        Clocks { leading: trigger, are_several, .. }: Clocks,
         control: [Bit; 2],
     ) -> Result<[Bit; 2], Failure> {
         let Some(call) = future_call(parts) else { return Ok(control) };
-        if self.sampling_clock(call)? != trigger || !self.varying_automatics(parts).is_empty() {
+        if are_several || self.sampling_clock(call)? != trigger || !self.varying_automatics(parts).is_empty() {
             let reason =
                 "it looks at the next tick of the global clock, and has another clock or an automatic variable";
             return Err(Failure::Unsupported(reason.to_owned()));
@@ -134,19 +86,12 @@ impl<'a> Run<'_, 'a, '_> {
         Ok(control.map(|bit| trigger.delay(&mut self.lowering.netlist, bit, Some(Bit::ZERO))))
     }
 
-    /// `None` if all that it asks is liveness.
+    /// `None` if all that it asks is liveness, and that is skipped.
     fn concurrent_execution(&mut self, concurrent: &'a Concurrent) -> Result<Option<Execution>, Failure> {
         let kind = self.lowering.tree[concurrent.id].directive.kind();
         let header = Header::of(&concurrent.property);
-        let trigger = self.clock_of(header.clock, concurrent.default_clock.as_deref())?;
-        // A clock flows neither out of parentheses nor out of an instance (IEEE 1800 16.13.3).
-        let has_context = matches!(self.process.mode, Mode::Clocked(_)) || concurrent.default_clock.is_some();
-        if has_context
-            && has_unclocked_part(&concurrent.property)
-            && self.clock_of(None, concurrent.default_clock.as_deref())? != trigger
-        {
-            return Err(Failure::Unsupported(SEVERAL_CLOCKS.to_owned()));
-        }
+        let clocks = self.clocks_of(&concurrent.property, concurrent.default_clock.as_deref())?;
+        let trigger = clocks.leading;
         let start = self.start_of_attempts(kind, trigger)?;
         let [is_off, is_killed] = self.observed_switch(concurrent.id, trigger.clock);
         let start = self.graph().and(start, !is_off);
@@ -159,82 +104,64 @@ impl<'a> Run<'_, 'a, '_> {
         let disable = self.graph().any(&[disable, exempt, is_killed]);
 
         let parts = concurrent.property.expressions();
-        let [start, disable] = self.wait_for_the_future(&parts, trigger, [start, disable])?;
+        let [start, disable] = self.wait_for_the_future(&parts, clocks, [start, disable])?;
+        let attempts = self.attempts(clocks, start, disable);
         let captured = self.varying_automatics(&parts);
 
         let mut terms = Terms::default();
         let mut expressions = Expressions::default();
-        let mut translator = Translator::new(self, &mut terms, &mut expressions, trigger);
+        let mut translator = Translator::new(self, &mut terms, &mut expressions, clocks);
         let capture = translator.capture(&captured)?;
         // A cover is reached where its negation fails, and the same goes for an antecedent.
         let stated = translator.formula(&concurrent.property, kind != Kind::Cover)?;
-        let is_liveness = translator.has_liveness;
+        let has_strong_operator = translator.has_strong_operator && kind != Kind::Cover;
         let idle = translator.idleness(&concurrent.property)?;
         let formula = if kind == Kind::Cover { terms.junction(false, stated, idle) } else { stated };
-        let [formula, idle] =
-            [formula, idle].map(|then| capture.map_or(then, |capture| terms.after(true, capture, then)));
+        let [formula, idle] = [formula, idle].map(|formula| after_capture(&mut terms, capture, formula));
 
-        let mut monitor =
-            |run: &mut Self, formula| run.monitor(&mut terms, &expressions, formula, [start, disable], trigger);
-        let Monitor { fails, has_choice, transitions } = monitor(self, formula)?;
-        let cannot_fail = fails == Bit::ZERO && transitions.is_empty();
+        let checks_liveness = self.lowering.sources.checks_liveness();
+        let scrutiny = if checks_liveness && kind != Kind::Cover { Scrutiny::Endless } else { Scrutiny::Finite };
+        let Monitor { fails, has_choice, transitions, waits } =
+            sva::build(&mut terms, formula, scrutiny, attempts, &mut expressions.on(self))?;
         let enable = match kind {
             Kind::Assumption if has_choice => {
                 let cause = "its attempts keep local variables for too long for all of them to be followed at once";
                 return Err(Failure::Unsupported(cause.to_owned()));
             }
-            Kind::Assertion => monitor(self, idle)?.fails,
+            Kind::Assertion => {
+                sva::build(&mut terms, idle, Scrutiny::Finite, attempts, &mut expressions.on(self))?.fails
+            }
             _ => Bit::ONE,
+        };
+        let waits = match waits {
+            Some(waits) => waits,
+            None if kind == Kind::Assumption => {
+                sva::waits_to_keep(&mut terms, formula, attempts, &mut expressions.on(self))?
+            }
+            None => {
+                let mut translator = Translator::new(self, &mut terms, &mut expressions, clocks);
+                let negation = translator.formula(&concurrent.property, false)?;
+                let negation = after_capture(&mut terms, capture, negation);
+                sva::waits_to_break(&mut terms, negation, attempts, &mut expressions.on(self))?
+            }
         };
         if has_choice {
             let advice = "so a test follows one of those that overlap, and replay may miss what the proof finds";
             self.lowering.warn(self.place, &format!("attempts keep local variables for long, {advice}"));
         }
-        if is_liveness && kind != Kind::Cover {
-            self.lowering.checks.skip_liveness(concurrent.id, !cannot_fail);
-            if cannot_fail {
+        let is_only_liveness = has_strong_operator && fails == Bit::ZERO && transitions.is_empty();
+        if has_strong_operator && !checks_liveness {
+            self.lowering.checks.skip_liveness(concurrent.id, !is_only_liveness);
+            if is_only_liveness {
                 return Ok(None);
             }
         }
         Ok(Some(Execution {
             transitions,
+            waits,
+            is_numbered_late: is_only_liveness || clocks.are_several,
             is_sampled: true,
-            ..Execution::immediate(trigger.clock, enable, fails, disable)
+            ..Execution::immediate(attempts.trigger.clock, enable, fails, disable)
         }))
-    }
-
-    fn monitor(
-        &mut self,
-        terms: &mut Terms,
-        expressions: &Expressions<'a>,
-        formula: Formula,
-        control: [Bit; 2],
-        trigger: Trigger,
-    ) -> Result<Monitor, Failure> {
-        sva::build(terms, formula, control, trigger, &mut expressions.on(self))
-    }
-
-    /// The method `triggered`: a match of the sequence ends in this tick.
-    pub fn triggered(&mut self, call: &'a SystemCall) -> Lowered<Bit> {
-        let ExprKind::Sequence { body } = &self.argument(call, 0)?.kind else {
-            return no_model(call.place, "this `triggered`");
-        };
-        let mode = self.process.mode;
-        let ends = self.in_view(View::Sampled, |run| {
-            let trigger = run.clock_of(Header::of(body).clock, call.default_clock.as_deref())?;
-            run.process.mode = Mode::Clocked(trigger);
-            let mut terms = Terms::default();
-            let mut expressions = Expressions::default();
-            let never = Translator::new(run, &mut terms, &mut expressions, trigger).formula(body, false)?;
-            run.monitor(&mut terms, &expressions, never, [Bit::ONE, Bit::ZERO], trigger)
-        });
-        let is_same_clock = |trigger: Trigger| mode == Mode::Clocked(trigger);
-        let is_plain =
-            matches!(std::mem::replace(&mut self.process.mode, mode), Mode::Clocked(trigger) if is_same_clock(trigger));
-        match ends {
-            Ok(monitor) if is_plain && !monitor.has_choice => Ok(monitor.fails),
-            Err(Failure::Refused(refusal)) => Err(refusal),
-            _ => no_model(call.place, "`triggered` of this sequence, or on another clock,"),
-        }
     }
 }

@@ -53,6 +53,7 @@ impl Shapes<'_> {
         let mut stack: Vec<Bit> = Vec::new();
         for execution in &check.executions {
             stack.extend([execution.hit, execution.disable].iter().chain(self.netlist.edges(execution.clock)));
+            stack.extend(execution.bits_of_waits());
         }
         let mut numbers = FxHashMap::default();
         let mut listing = Vec::new();

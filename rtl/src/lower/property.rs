@@ -1,126 +1,29 @@
 //! From a property as it is written to the primitive forms of `sva`, by the definitions of IEEE 1800 annex F.
+//!
+//! With one clock, the monitor has that clock. With several it acts in every frame, and each Boolean waits for a tick of
+//! the clock that flows to it (16.13.3).
 
 use super::Lowered;
-use super::checks::SEVERAL_CLOCKS;
+use super::clock_flow::{Clocks, Header};
+use super::conditions::{Effect, Expressions, Test};
 use super::run::Run;
-use crate::netlist::operators::matches;
-use crate::netlist::words::resized;
-use crate::netlist::{Bit, Netlist, Trigger, Word};
-use crate::sva::{Action, Condition, Context, Failure, Formula, Local, Sequence, Terms, Values};
-use crate::tree::{
-    CaseKind, Count, Event, Expr, ExprKind, Infix, LocalVariable, Prefix, Property, Repetition, VariableId,
-};
+use crate::netlist::Trigger;
+use crate::sva::{Action, Condition, Context, Failure, Formula, Local, Sequence, Strength, Terms, Values};
+use crate::tree::{Count, Event, ExprKind, Infix, LocalVariable, Prefix, Property, Repetition, VariableId};
 
 type Translated<T> = Result<T, Failure>;
-
-enum Test<'a> {
-    Truth(&'a Expr),
-    /// The subject of a `case` is one of the labels.
-    Case(&'a Expr, &'a [Expr]),
-}
-
-enum Effect<'a> {
-    MatchItems(&'a [Expr]),
-    Declarations(&'a [LocalVariable]),
-    /// The outputs among these are assigned to the caller's variables.
-    Outputs(&'a [LocalVariable]),
-    /// The automatic variables of the procedure keep the values that they have now (IEEE 1800 16.14.6.1).
-    Capture,
-}
-
-/// The expressions and the local variables of a property, by their numbers.
-#[derive(Default)]
-pub struct Expressions<'a> {
-    tests: Vec<Test<'a>>,
-    effects: Vec<Effect<'a>>,
-    locals: Vec<VariableId>,
-}
-
-pub struct Evaluator<'e, 'r, 'l, 'a, 'f> {
-    expressions: &'e Expressions<'a>,
-    run: &'r mut Run<'l, 'a, 'f>,
-}
-
-impl<'a> Expressions<'a> {
-    pub fn on<'e, 'r, 'l, 'f>(&'e self, run: &'r mut Run<'l, 'a, 'f>) -> Evaluator<'e, 'r, 'l, 'a, 'f> {
-        Evaluator { expressions: self, run }
-    }
-
-    fn set_of(&self, variables: &[VariableId]) -> u64 {
-        self.locals.iter().enumerate().filter(|(_, local)| variables.contains(local)).map(|(at, _)| 1 << at).sum()
-    }
-}
-
-impl<'l, 'a, 'f> Evaluator<'_, '_, 'l, 'a, 'f> {
-    /// Runs `work` while the local variables have these values, and then forgets all that it assigned.
-    fn with<T>(&mut self, values: &Values, work: impl FnOnce(&mut Run<'l, 'a, 'f>) -> Lowered<T>) -> Lowered<T> {
-        let state = self.run.state.clone();
-        values.iter().for_each(|(local, word)| self.run.set(self.expressions.locals[usize::from(local.0)], word));
-        let result = work(self.run);
-        self.run.state = state;
-        result
-    }
-}
-
-impl Context for Evaluator<'_, '_, '_, '_, '_> {
-    fn netlist(&mut self) -> &mut Netlist {
-        &mut self.run.lowering.netlist
-    }
-
-    fn is_true(&mut self, condition: Condition, values: &Values) -> Lowered<Bit> {
-        let expressions = self.expressions;
-        self.with(values, |run| match expressions.tests[condition.number as usize] {
-            Test::Truth(expression) => run.truth(expression),
-            Test::Case(subject, labels) => {
-                let value = run.value(subject)?;
-                let is_label = |label| {
-                    let (value, label, _) = run.beside(&value, subject.is_signed, label)?;
-                    Ok(matches(run.graph(), &value, &label, CaseKind::Normal))
-                };
-                let found: Word = labels.iter().map(is_label).collect::<Lowered<_>>()?;
-                Ok(run.graph().any(&found))
-            }
-        })
-    }
-
-    fn after(&mut self, action: Action, values: &Values) -> Lowered<Values> {
-        let expressions = self.expressions;
-        self.with(values, |run| {
-            match expressions.effects[action.number as usize] {
-                Effect::MatchItems(items) => items.iter().try_for_each(|item| run.value(item).map(drop))?,
-                Effect::Declarations(locals) => {
-                    for (local, first) in locals.iter().filter_map(|local| Some((local.id, local.first.as_ref()?))) {
-                        let value = run.value(first)?;
-                        let width = run.lowering.tree[local].width as usize;
-                        run.set(local, &resized(&value, width, first.is_signed));
-                    }
-                }
-                Effect::Outputs(locals) => {
-                    for (local, target) in locals.iter().filter_map(|local| Some((local, local.handed_to.as_ref()?))) {
-                        let value = run.read(local.id, 0..run.lowering.tree[local.id].width as usize)?;
-                        let pieces = run.pieces(target)?;
-                        run.store(&pieces, &resized(&value, target.width as usize, local.is_signed), false)?;
-                    }
-                }
-                Effect::Capture => {}
-            }
-            Ok(expressions
-                .locals
-                .iter()
-                .zip(0..)
-                .filter_map(|(&local, at)| Some((Local(at), run.assigned_local(local)?)))
-                .collect())
-        })
-    }
-}
 
 pub struct Translator<'t, 'l, 'a, 'f> {
     run: &'t mut Run<'l, 'a, 'f>,
     terms: &'t mut Terms,
     expressions: &'t mut Expressions<'a>,
-    trigger: Trigger,
-    /// Something that was translated asks for more than a finite trace can break.
-    pub has_liveness: bool,
+    clocks: Clocks,
+    /// The clock that has flowed to the place that is being translated.
+    clock: Trigger,
+    /// For each clock, the sequences that match a frame with a tick, and one without.
+    ticks: Vec<(Trigger, [Sequence; 2])>,
+    /// Something that was translated is written with a strong operator, or the negation of an endless one.
+    pub has_strong_operator: bool,
     /// The local variables that the sequences so far read, and those that they assign.
     accesses: [u64; 2],
 }
@@ -153,9 +56,10 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
         run: &'t mut Run<'l, 'a, 'f>,
         terms: &'t mut Terms,
         expressions: &'t mut Expressions<'a>,
-        trigger: Trigger,
+        clocks: Clocks,
     ) -> Self {
-        Translator { run, terms, expressions, trigger, has_liveness: false, accesses: [0; 2] }
+        let (clock, ticks) = (clocks.inherited, Vec::new());
+        Translator { run, terms, expressions, clocks, clock, ticks, has_strong_operator: false, accesses: [0; 2] }
     }
 
     /// Runs `work` to see which local variables it reads.
@@ -169,7 +73,7 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
 
     fn condition(&mut self, test: Test<'a>) -> Translated<Condition> {
         let number = self.expressions.tests.len() as u32;
-        self.expressions.tests.push(test);
+        self.expressions.tests.push((test, self.clock));
         let values = self.unknown_values();
         let (_, reads) = self.locals_read(|context| context.is_true(Condition { number, reads: 0 }, &values))?;
         Ok(Condition { number, reads })
@@ -184,7 +88,7 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
 
     fn action(&mut self, effect: Effect<'a>) -> Translated<Action> {
         let number = self.expressions.effects.len() as u32;
-        self.expressions.effects.push(effect);
+        self.expressions.effects.push((effect, self.clock));
         let before = self.unknown_values();
         let (after, mut reads) = self.locals_read(|context| context.after(Action { number, reads: 0 }, &before))?;
         for ((local, old), (_, new)) in before.iter().zip(&after).filter(|(old, new)| old != new) {
@@ -197,7 +101,47 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
 
     fn boolean(&mut self, test: Test<'a>) -> Translated<[Sequence; 2]> {
         let condition = self.condition(test)?;
-        Ok([true, false].map(|value| self.terms.boolean(condition, value)))
+        let tick = self.tick()?;
+        Ok([true, false].map(|value| {
+            let now = self.terms.boolean(condition, value);
+            if self.clocks.are_several { self.terms.fuse(tick, now) } else { now }
+        }))
+    }
+
+    /// A frame in which the present clock ticks, and one in which it does not.
+    fn frames(&mut self) -> Translated<[Sequence; 2]> {
+        if let Some(&(_, known)) = self.ticks.iter().find(|(clock, _)| *clock == self.clock) {
+            return Ok(known);
+        }
+        let condition = self.condition(Test::Tick)?;
+        let frames = [true, false].map(|value| self.terms.boolean(condition, value));
+        self.ticks.push((self.clock, frames));
+        Ok(frames)
+    }
+
+    /// Up to the nearest tick of the present clock.
+    fn tick(&mut self) -> Translated<Sequence> {
+        if !self.clocks.are_several {
+            return Ok(Sequence::TICK);
+        }
+        let [ticks, rests] = self.frames()?;
+        let wait = self.terms.repeat(rests, Count::ANY);
+        Ok(self.terms.concat(wait, ticks))
+    }
+
+    fn take_clock(&mut self, events: &'a [Event]) -> Translated<()> {
+        if !events.is_empty() {
+            self.clock = self.run.trigger(events)?;
+        }
+        Ok(())
+    }
+
+    /// For a part out of which no clock flows.
+    fn enclosed<T>(&mut self, translate: impl FnOnce(&mut Self) -> Translated<T>) -> Translated<T> {
+        let clock = self.clock;
+        let result = translate(self);
+        self.clock = clock;
+        result
     }
 
     fn add_locals(&mut self, locals: impl Iterator<Item = VariableId>) -> Translated<()> {
@@ -222,44 +166,48 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
         Ok(Some(self.terms.on_match(Sequence::TICK, action)))
     }
 
-    /// A tick that gives the variables their first values, if any has one.
-    fn declare(&mut self, locals: &'a [LocalVariable]) -> Translated<Option<Sequence>> {
+    /// Gives the variables their first values, if any has one, at the first tick of `body`.
+    fn declare(&mut self, locals: &'a [LocalVariable], body: &'a Property) -> Translated<Option<Sequence>> {
         self.add_locals(locals.iter().map(|local| local.id))?;
         if locals.iter().all(|local| local.first.is_none()) {
             return Ok(None);
         }
-        let action = self.action(Effect::Declarations(locals))?;
-        Ok(Some(self.terms.on_match(Sequence::TICK, action)))
-    }
-
-    fn require_own_clock(&mut self, events: &'a [Event]) -> Translated<()> {
-        if events.is_empty() || self.run.trigger(events)? == self.trigger {
-            Ok(())
-        } else {
-            unsupported(SEVERAL_CLOCKS)
-        }
+        self.enclosed(|own| {
+            own.take_clock(Header::of(body).clock.unwrap_or_default())?;
+            let action = own.action(Effect::Declarations(locals))?;
+            let tick = own.tick()?;
+            Ok(Some(own.terms.on_match(tick, action)))
+        })
     }
 
     /// `first ##[count] second`.
-    fn delayed(&mut self, first: Sequence, count: Count, second: Sequence) -> Sequence {
+    fn delayed(&mut self, first: Sequence, (tick, count): (Sequence, Count), second: Sequence) -> Sequence {
         let fused = if count.least == 0 { self.terms.fuse(first, second) } else { Sequence::NEVER };
-        let gap =
-            if count.most == Some(0) { Sequence::NEVER } else { self.terms.repeat(Sequence::TICK, count.one_fewer()) };
+        let gap = if count.most == Some(0) { Sequence::NEVER } else { self.terms.repeat(tick, count.one_fewer()) };
         let rest = self.terms.concat(gap, second);
         let apart = self.terms.concat(first, rest);
         self.terms.either(fused, apart)
     }
 
     fn sequence(&mut self, property: &'a Property) -> Translated<Sequence> {
+        match property {
+            Property::Concat { .. } | Property::Clocked { .. } => self.open_sequence(property),
+            _ => self.enclosed(|own| own.open_sequence(property)),
+        }
+    }
+
+    /// Leaves the clock that it ends on.
+    fn open_sequence(&mut self, property: &'a Property) -> Translated<Sequence> {
         Ok(match property {
             Property::Boolean { value } => self.boolean(Test::Truth(value))?[0],
             Property::Concat { parts } => {
                 let mut whole = None;
                 for (delay, part) in parts {
+                    let tick = self.tick()?;
                     let part = self.sequence(part)?;
                     whole = Some(match whole {
-                        Some(before) => self.delayed(before, *delay, part),
-                        None => self.delayed(Sequence::EMPTY, delay.one_more(), part),
+                        Some(before) => self.delayed(before, (tick, *delay), part),
+                        None => self.delayed(Sequence::EMPTY, (tick, delay.one_more()), part),
                     });
                 }
                 whole.unwrap_or(Sequence::EMPTY)
@@ -291,9 +239,9 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
                 self.terms.first_match(vec![body])
             }
             Property::Binary { op, left, right } => self.composite(*op, left, right)?,
-            Property::Clocked { events, body } => self.require_own_clock(events).and_then(|()| self.sequence(body))?,
+            Property::Clocked { events, body } => self.take_clock(events).and_then(|()| self.sequence(body))?,
             Property::Instance { locals, body } => {
-                let start = self.declare(locals)?;
+                let start = self.declare(locals, body)?;
                 let mut body = self.sequence(body)?;
                 if locals.iter().any(|local| local.handed_to.is_some()) {
                     let action = self.action(Effect::Outputs(locals))?;
@@ -311,7 +259,8 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
 
     fn composite(&mut self, op: Infix, left: &'a Property, right: &'a Property) -> Translated<Sequence> {
         let outer = std::mem::take(&mut self.accesses);
-        let left = self.sequence(left)?;
+        let tick = self.tick()?;
+        let left = self.enclosed(|own| own.sequence(left))?;
         let mine = std::mem::take(&mut self.accesses);
         let right = self.sequence(right)?;
         let theirs = self.accesses;
@@ -319,7 +268,7 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
         if op != Infix::Or && (mine[0] & theirs[1]) | (mine[1] & theirs[0]) != 0 {
             return unsupported("one side of an `and` or `intersect` assigns a local variable that the other reads");
         }
-        let anything = self.terms.repeat(Sequence::TICK, Count::ANY);
+        let anything = self.terms.repeat(tick, Count::ANY);
         let spread = match op {
             Infix::Or => return Ok(self.terms.either(left, right)),
             Infix::And => return Ok(self.terms.both(left, right)),
@@ -350,7 +299,7 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
             _ => return Ok(Vec::new()),
         };
         let mut branches = Vec::new();
-        let mut is_open = Sequence::TICK;
+        let mut is_open = self.tick()?;
         for (test, body) in arms {
             let [is_taken, is_passed] = self.boolean(test)?.map(|own| self.terms.fuse(is_open, own));
             branches.push((is_taken, body));
@@ -362,20 +311,29 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
 
     /// The property, or its negation if not `is_positive`.
     pub fn formula(&mut self, property: &'a Property, is_positive: bool) -> Translated<Formula> {
+        self.enclosed(|own| own.open_formula(property, is_positive))
+    }
+
+    fn open_formula(&mut self, property: &'a Property, is_positive: bool) -> Translated<Formula> {
+        let is_strong = match property {
+            Property::Strength { is_strong, .. } => *is_strong,
+            Property::Unary { op, .. } => matches!(op, Prefix::SNextTime | Prefix::SAlways | Prefix::SEventually),
+            Property::Binary { op, .. } => matches!(op, Infix::OverlappedFollowedBy | Infix::NonOverlappedFollowedBy),
+            _ => false,
+        };
+        let strength = Strength::of(is_strong, is_positive);
+        self.has_strong_operator |= is_strong && is_positive;
         let (sequence, is_each, then) = match property {
             _ if is_sequence(property) => (self.sequence(property)?, false, None),
-            Property::Strength { is_strong, body } => {
-                self.has_liveness |= *is_strong && is_positive;
-                (self.sequence(body)?, false, None)
-            }
+            Property::Strength { body, .. } => (self.sequence(body)?, false, None),
             Property::Unary { op: Prefix::Not, body, .. } => return self.formula(body, !is_positive),
             Property::Unary { op, body, count } => {
-                let is_strong = matches!(op, Prefix::SNextTime | Prefix::SAlways | Prefix::SEventually);
                 let is_endless = *op == Prefix::Always && count.is_none_or(|count| count.most.is_none());
-                self.has_liveness |= if is_positive { is_strong } else { is_endless };
+                self.has_strong_operator |= is_endless && !is_positive;
+                let tick = self.tick()?;
                 let body = self.formula(body, is_positive)?;
                 let is_each = !matches!(op, Prefix::Eventually | Prefix::SEventually);
-                return Ok(self.terms.during(is_each == is_positive, ticks(*op, *count), body));
+                return Ok(self.terms.during(is_each == is_positive, strength, (tick, ticks(*op, *count)), body));
             }
             Property::Binary {
                 op: op @ (Infix::OverlappedImplication | Infix::NonOverlappedImplication),
@@ -386,17 +344,14 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
                 op: op @ (Infix::OverlappedFollowedBy | Infix::NonOverlappedFollowedBy),
                 left,
                 right,
-            } => {
-                self.has_liveness |= is_positive;
-                (self.antecedent(*op, left)?, false, Some(right))
-            }
+            } => (self.antecedent(*op, left)?, false, Some(right)),
             Property::Binary { op, left, right } => return self.connective(*op, left, right, is_positive),
             Property::Clocked { events, body } => {
-                return self.require_own_clock(events).and_then(|()| self.formula(body, is_positive));
+                return self.take_clock(events).and_then(|()| self.formula(body, is_positive));
             }
             // The language allows it only outermost, where the assertion has taken it.
             Property::Disable { body, .. } => return self.formula(body, is_positive),
-            Property::Instance { locals, body } => match self.declare(locals)? {
+            Property::Instance { locals, body } => match self.declare(locals, body)? {
                 Some(start) => (start, true, Some(body)),
                 None => return self.formula(body, is_positive),
             },
@@ -406,7 +361,11 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
                         .lowering
                         .warn(self.run.place, "`accept_on` and `reject_on` are read at the ticks of the clock only");
                 }
-                let condition = self.condition(Test::Truth(condition))?;
+                let condition = self.condition(if *is_synchronous && self.clocks.are_several {
+                    Test::AtTick(condition)
+                } else {
+                    Test::Truth(condition)
+                })?;
                 let body = self.formula(body, is_positive)?;
                 return Ok(self.terms.abort(condition, *accepts == is_positive, body));
             }
@@ -414,7 +373,7 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
                 let mut all = Formula::constant(is_positive);
                 for (is_taken, body) in self.branches(property)? {
                     let body = self.formula(body, is_positive)?;
-                    let branch = self.terms.after(is_positive, is_taken, body);
+                    let branch = self.terms.after(is_positive, strength, is_taken, body);
                     all = self.terms.junction(is_positive, all, branch);
                 }
                 return Ok(all);
@@ -422,7 +381,7 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
             _ => (self.sequence(property)?, false, None),
         };
         let then = then.map_or(Ok(Formula::constant(is_positive)), |then| self.formula(then, is_positive))?;
-        Ok(self.terms.after(is_each == is_positive, sequence, then))
+        Ok(self.terms.after(is_each == is_positive, strength, sequence, then))
     }
 
     fn connective(
@@ -443,16 +402,28 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
             Infix::And => self.terms.junction(is_positive, left, right),
             Infix::Or | Infix::Implies => self.terms.junction(!is_positive, left, right),
             _ => {
-                self.has_liveness |= matches!(op, Infix::SUntil | Infix::SUntilWith) == is_positive;
+                let strength = Strength::of(matches!(op, Infix::SUntil | Infix::SUntilWith), is_positive);
+                self.has_strong_operator |= strength == Strength::Strong;
                 let overlaps = matches!(op, Infix::UntilWith | Infix::SUntilWith);
                 let end = if overlaps { self.terms.junction(is_positive, left, right) } else { right };
-                self.terms.until(is_positive, left, end)
+                if !self.clocks.are_several {
+                    return Ok(self.terms.until(is_positive, strength, left, end));
+                }
+                // Only the frames with a tick count.
+                let [ticks, _] = self.frames()?;
+                let left = self.terms.after(is_positive, Strength::Weak, ticks, left);
+                let end = self.terms.after(!is_positive, Strength::Weak, ticks, end);
+                self.terms.until(is_positive, strength, left, end)
             }
         })
     }
 
     /// A formula that fails where an attempt turns out not to be vacuous: its antecedents have matched.
     pub fn idleness(&mut self, property: &'a Property) -> Translated<Formula> {
+        self.enclosed(|own| own.open_idleness(property))
+    }
+
+    fn open_idleness(&mut self, property: &'a Property) -> Translated<Formula> {
         let ways = match property {
             _ if is_sequence(property) => return Ok(Formula::constant(false)),
             Property::Binary {
@@ -466,17 +437,21 @@ impl<'t, 'l, 'a, 'f> Translator<'t, 'l, 'a, 'f> {
                 vec![(Sequence::TICK, &**left), (Sequence::TICK, right)]
             }
             Property::Unary { op: op @ (Prefix::Always | Prefix::NextTime), body, count } => {
-                vec![(self.terms.repeat(Sequence::TICK, ticks(*op, *count).one_more()), &**body)]
+                let tick = self.tick()?;
+                vec![(self.terms.repeat(tick, ticks(*op, *count).one_more()), &**body)]
             }
-            Property::Instance { locals, body } => vec![(self.declare(locals)?.unwrap_or(Sequence::TICK), &**body)],
-            Property::Clocked { body, .. } | Property::Disable { body, .. } => return self.idleness(body),
+            Property::Instance { locals, body } => {
+                vec![(self.declare(locals, body)?.unwrap_or(Sequence::TICK), &**body)]
+            }
+            Property::Clocked { events, body } => return self.take_clock(events).and_then(|()| self.idleness(body)),
+            Property::Disable { body, .. } => return self.idleness(body),
             Property::If { .. } | Property::Case { .. } => self.branches(property)?,
             _ => return Ok(Formula::constant(false)),
         };
         let mut all = Formula::constant(true);
         for (sequence, body) in ways {
             let body = self.idleness(body)?;
-            let way = self.terms.after(true, sequence, body);
+            let way = self.terms.after(true, Strength::Weak, sequence, body);
             all = self.terms.junction(true, all, way);
         }
         Ok(all)

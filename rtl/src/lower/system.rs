@@ -63,7 +63,7 @@ impl<'a> Run<'_, 'a, '_> {
                 vec![self.change(call)?]
             }
             "$countbits" => self.count_bits(call)?,
-            "triggered" => vec![self.triggered(call)?],
+            "triggered" | "matched" => vec![self.end_point(call)?],
             _ => self.function_of_a_word(call, width)?,
         })
     }

@@ -12,6 +12,7 @@ mod reach;
 mod resets;
 mod stand_ins;
 mod three_state;
+mod waits;
 mod watched;
 pub mod words;
 
@@ -20,6 +21,7 @@ pub use index::Index;
 pub use reach::Suspect;
 pub use resets::ResetInput;
 pub use stand_ins::StandIn;
+pub use waits::{Span, Wait};
 pub use words::Word;
 
 use crate::circuit::{Definition, Kind, Layout, Role, Skipped};
@@ -39,6 +41,8 @@ pub struct Netlist {
     pub clocking: Clocking,
     /// Something ticks with `$global_clock`, at every step of the other clocks.
     pub has_global_clock: bool,
+    /// Only liveness is checked, and the other assertions are assumed, as in SymbiYosys's `mode live`.
+    pub assumes_safety: bool,
     /// Each is `NAME` or `NAME=PERIOD`.
     pub declared_clocks: Vec<String>,
     /// An `--assume` spans several ticks, and does not say of which clock.
@@ -185,6 +189,9 @@ pub struct Execution {
     pub is_sampled: bool,
     /// How attempts move, for finding the start of one that fails.
     pub transitions: Vec<Transition>,
+    pub waits: Vec<Wait>,
+    /// Earlier releases skipped it. So it is numbered after all that they did not, which keep their numbers.
+    pub is_numbered_late: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -251,22 +258,52 @@ impl Check {
             is_up_to_the_inputs: false,
         }
     }
+
+    pub fn is_numbered_late(&self) -> bool {
+        self.executions.iter().all(|one| one.is_numbered_late)
+    }
+
+    pub fn has_waits(&self) -> bool {
+        self.executions.iter().any(|one| !one.waits.is_empty())
+    }
 }
 
 impl Execution {
+    /// One that only an endless run can break.
+    pub fn endless(clock: Clock, waits: Vec<Wait>) -> Execution {
+        Execution { waits, is_numbered_late: true, ..Execution::immediate(clock, Bit::ONE, Bit::ZERO, Bit::ZERO) }
+    }
+
     pub fn immediate(clock: Clock, enable: Bit, hit: Bit, disable: Bit) -> Execution {
-        Execution { clock, tick: Bit::ONE, enable, hit, disable, is_sampled: false, transitions: Vec::new() }
+        Execution {
+            clock,
+            tick: Bit::ONE,
+            enable,
+            hit,
+            disable,
+            is_sampled: false,
+            transitions: Vec::new(),
+            waits: Vec::new(),
+            is_numbered_late: false,
+        }
     }
 
     pub fn bits(&self) -> impl Iterator<Item = Bit> {
         [self.tick, self.enable, self.hit, self.disable]
             .into_iter()
             .chain(self.transitions.iter().map(|one| one.is_taken))
+            .chain(self.bits_of_waits())
     }
 
-    fn bits_mut(&mut self) -> impl Iterator<Item = &mut Bit> {
+    pub fn bits_of_waits(&self) -> impl Iterator<Item = Bit> {
+        self.waits.iter().flat_map(Wait::spans).flat_map(|span| [span.is_open, span.ends])
+    }
+
+    pub fn bits_mut(&mut self) -> impl Iterator<Item = &mut Bit> {
         let taken = self.transitions.iter_mut().map(|transition| &mut transition.is_taken);
-        [&mut self.tick, &mut self.enable, &mut self.hit, &mut self.disable].into_iter().chain(taken)
+        let spans =
+            self.waits.iter_mut().flat_map(Wait::spans_mut).flat_map(|span| [&mut span.is_open, &mut span.ends]);
+        [&mut self.tick, &mut self.enable, &mut self.hit, &mut self.disable].into_iter().chain(taken).chain(spans)
     }
 }
 
@@ -300,6 +337,11 @@ impl Register {
 
     pub fn clocks(&self) -> impl Iterator<Item = Clock> {
         [self.clock].into_iter().chain(self.ports.iter().map(|port| port.clock))
+    }
+
+    /// Whether [`Netlist::tick`] has made it.
+    pub fn marks_tick(&self) -> bool {
+        self.clock != Clock::EveryFrame && (self.data, self.kept, self.owner) == (Bit::ONE, Bit::ZERO, None)
     }
 
     /// Whether it is true in frame 0 alone, and no variable of the source.
@@ -376,6 +418,22 @@ impl Netlist {
     /// The value of `bit` in the frame before.
     pub fn previous(&mut self, bit: Bit, first: bool) -> Bit {
         Trigger::EVERY_FRAME.delay(self, bit, Some(first.into()))
+    }
+
+    /// True in the frames whose values the trigger samples. Only the monitors of properties with several clocks, which
+    /// act in every frame, may read it. It is a register until it has been decided what a frame is.
+    pub fn tick(&mut self, Trigger { clock, gate }: Trigger) -> Bit {
+        if clock == Clock::EveryFrame {
+            return gate;
+        }
+        let known = self.registers.iter().rfind(|register| register.clock == clock && register.marks_tick());
+        let ticks = known.map(|register| register.state).unwrap_or_else(|| {
+            let register = self.register(clock, Some(Bit::ZERO));
+            register.data = Bit::ONE;
+            register.kept = Bit::ZERO;
+            register.state
+        });
+        self.graph.and(ticks, gate)
     }
 
     /// True in frame 0 alone.

@@ -58,6 +58,9 @@ pub struct Sources {
     /// all clocks tick together unless they are free.
     #[doc(hidden)]
     pub is_for_symbiyosys: bool,
+    /// And its mode is `live`, the only one in which SymbiYosys checks liveness.
+    #[doc(hidden)]
+    pub is_live_task: bool,
     /// New default values, as Yosys's `chparam` sets them: `NAME=VALUE` for one module, or for all that have NAME.
     #[doc(hidden)]
     pub defaults: Vec<(Option<String>, String)>,
@@ -198,6 +201,10 @@ impl Sources {
     /// Whether `FORMAL` is defined, and perhaps `YOSYS`.
     pub(crate) fn has_macros_of_ours(&self) -> bool {
         !self.is_for_simulation && !self.is_for_symbiyosys
+    }
+
+    pub(crate) fn checks_liveness(&self) -> bool {
+        !self.is_for_symbiyosys || self.is_live_task
     }
 
     /// Each macro's name, with its arguments if it has any, and its text.

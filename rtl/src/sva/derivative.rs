@@ -249,7 +249,7 @@ impl<'t, 'c> Deriver<'t, 'c> {
         let shape = self.terms.shape(formula);
         match shape {
             Shape::Constant(holds) => Ok(verdict(holds)),
-            Shape::AfterSome(sequence, then) | Shape::AfterEach(sequence, then) => {
+            Shape::AfterSome(strength, sequence, then) | Shape::AfterEach(strength, sequence, then) => {
                 let is_each = matches!(shape, Shape::AfterEach(..));
                 let threads = self.step(sequence, scope)?;
                 let parts = threads.into_iter().flat_map(|thread| [(thread, true), (thread, false)]);
@@ -258,14 +258,14 @@ impl<'t, 'c> Deriver<'t, 'c> {
                     true => Ok(verdict(is_each)),
                     false if deriver.is_hopeless(rest)? => Ok(verdict(is_each)),
                     false => {
-                        let later = deriver.terms.after(is_each, rest, then);
+                        let later = deriver.terms.after(is_each, strength, rest, then);
                         Ok(deriver.owes(later, scope))
                     }
                 })
             }
             Shape::And(left, right) => self.junction(true, [left, right], |deriver, side| deriver.derive(side, scope)),
             Shape::Or(left, right) => self.junction(false, [left, right], |deriver, side| deriver.derive(side, scope)),
-            Shape::Until(left, right) | Shape::Release(left, right) => {
+            Shape::Until(_, left, right) | Shape::Release(_, left, right) => {
                 let is_until = matches!(shape, Shape::Until(..));
                 let goes_on = |deriver: &mut Self, is_now| {
                     if is_now { deriver.derive(left, scope) } else { Ok(deriver.owes(formula, scope)) }
@@ -287,12 +287,12 @@ impl<'t, 'c> Deriver<'t, 'c> {
     /// Whether a future that satisfies every expression meets it.
     fn is_possible(&mut self, formula: Formula) -> Result<bool, Stop> {
         match self.terms.shape(formula) {
-            Shape::AfterSome(sequence, then) => Ok(self.can_match(sequence)? && self.is_possible(then)?),
+            Shape::AfterSome(_, sequence, then) => Ok(self.can_match(sequence)? && self.is_possible(then)?),
             Shape::And(left, right) => Ok(self.is_possible(left)? && self.is_possible(right)?),
-            Shape::Or(left, right) | Shape::Until(left, right) => {
+            Shape::Or(left, right) | Shape::Until(_, left, right) => {
                 Ok(self.is_possible(left)? || self.is_possible(right)?)
             }
-            Shape::Abort(_, _, body) | Shape::Release(_, body) => self.is_possible(body),
+            Shape::Abort(_, _, body) | Shape::Release(_, _, body) => self.is_possible(body),
             // The annex gives that future to no antecedent, and to nothing under a negation.
             Shape::AfterEach(..) => Ok(true),
             Shape::Constant(holds) => Ok(holds),
@@ -308,15 +308,20 @@ impl<'t, 'c> Deriver<'t, 'c> {
             let is_own_possible = self.is_possible(formula)?;
             is_possible |= is_own_possible;
             match self.terms.shape(formula) {
-                Shape::AfterSome(sequence, then) if is_own_possible || self.terms.traits(sequence).has_first_match => {
-                    awaited.entry((then, scope)).or_default().push(sequence);
+                Shape::AfterSome(strength, sequence, then)
+                    if is_own_possible || self.terms.traits(sequence).has_first_match =>
+                {
+                    awaited.entry((then, scope, strength)).or_default().push(sequence);
                 }
                 _ => normal.extend(is_own_possible.then_some((formula, scope))),
             }
         }
-        for ((then, scope), sequences) in awaited {
+        for ((then, scope, strength), sequences) in awaited {
             normal.extend(
-                self.terms.merged(sequences).into_iter().map(|one| (self.terms.after(false, one, then), scope)),
+                self.terms
+                    .merged(sequences)
+                    .into_iter()
+                    .map(|one| (self.terms.after(false, strength, one, then), scope)),
             );
         }
         normal.sort_unstable();

@@ -3,17 +3,32 @@
 //! What an attempt still owes is a clause of obligations. Each tick turns a clause into others, by the derivatives of
 //! its sequences. There is one register for each clause that can arise, so attempts that owe the same share it, and no
 //! choice is needed. An attempt fails when it owes a clause that no future could meet (IEEE 1800 annex F).
+//! It also fails if it owes strong obligations for ever, which `waits` tells, or else `guessing`.
 
 mod derivative;
+mod explorer;
+mod guessing;
 mod locals;
 mod monitor;
 mod terms;
+mod waits;
 
-pub use monitor::{Monitor, build};
-pub use terms::{Action, Condition, Formula, Local, Sequence, Terms};
+pub use guessing::{waits_to_break, waits_to_keep};
+pub use monitor::{Monitor, Scrutiny, build};
+pub use terms::{Action, Condition, Formula, Local, Sequence, Strength, Terms};
 
 use crate::error::Refusal;
-use crate::netlist::{Bit, Netlist, Word};
+use crate::netlist::{Bit, Netlist, Trigger, Word};
+
+/// When the attempts of a property run.
+#[derive(Clone, Copy)]
+pub struct Attempts {
+    pub trigger: Trigger,
+    /// One starts at each tick at which this is true.
+    pub start: Bit,
+    /// All end in a frame in which this is true.
+    pub disable: Bit,
+}
 
 /// The values of the local variables that have one, in the order of their numbers.
 pub type Values = Vec<(Local, Word)>;

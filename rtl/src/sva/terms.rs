@@ -48,19 +48,28 @@ pub(super) enum Form {
     OnMatch(Sequence, Action),
 }
 
-/// Negations have been pushed in. Strong and weak forms fail alike on a finite trace, so they are not told apart.
+/// Whether an obligation that stays open for ever is met. On a finite trace, both kinds fail alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Strength {
+    /// It is.
+    Weak,
+    /// It must end.
+    Strong,
+}
+
+/// Negations have been pushed in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shape {
     Constant(bool),
     /// The formula holds from the last tick of some match.
-    AfterSome(Sequence, Formula),
+    AfterSome(Strength, Sequence, Formula),
     /// And of every match.
-    AfterEach(Sequence, Formula),
+    AfterEach(Strength, Sequence, Formula),
     And(Formula, Formula),
     Or(Formula, Formula),
-    Until(Formula, Formula),
+    Until(Strength, Formula, Formula),
     /// The negation of an `until` of the negations.
-    Release(Formula, Formula),
+    Release(Strength, Formula, Formula),
     /// Ends with this verdict as soon as the condition is true.
     Abort(Condition, bool, Formula),
 }
@@ -110,6 +119,13 @@ impl Formula {
     }
 }
 
+impl Strength {
+    /// That of an operator, or else of its negation.
+    pub fn of(is_strong: bool, is_positive: bool) -> Strength {
+        if is_strong == is_positive { Strength::Strong } else { Strength::Weak }
+    }
+}
+
 impl Count {
     pub const ANY: Count = Count { least: 0, most: None };
     pub const ONCE: Count = Count { least: 1, most: Some(1) };
@@ -151,6 +167,17 @@ impl Terms {
 
     pub(super) fn reads(&self, formula: Formula) -> u64 {
         self.formulas.entries[formula.0 as usize].1
+    }
+
+    /// Of what an attempt owes from one tick to the next, which is never a junction or a constant.
+    pub(super) fn strength(&self, obligation: Formula) -> Strength {
+        match self.shape(obligation) {
+            Shape::AfterSome(own, ..) | Shape::AfterEach(own, ..) | Shape::Until(own, ..) | Shape::Release(own, ..) => {
+                own
+            }
+            Shape::Abort(_, _, body) => self.strength(body),
+            Shape::Constant(_) | Shape::And(..) | Shape::Or(..) => unreachable!("it is no obligation"),
+        }
     }
 
     /// It matches the empty word if all the parts do.
@@ -297,10 +324,10 @@ impl Terms {
     fn formula(&mut self, shape: Shape) -> Formula {
         let reads = match shape {
             Shape::Constant(_) => 0,
-            Shape::AfterSome(sequence, then) | Shape::AfterEach(sequence, then) => {
+            Shape::AfterSome(_, sequence, then) | Shape::AfterEach(_, sequence, then) => {
                 self.traits(sequence).reads | self.reads(then)
             }
-            Shape::And(a, b) | Shape::Or(a, b) | Shape::Until(a, b) | Shape::Release(a, b) => {
+            Shape::And(a, b) | Shape::Or(a, b) | Shape::Until(_, a, b) | Shape::Release(_, a, b) => {
                 self.reads(a) | self.reads(b)
             }
             Shape::Abort(condition, _, body) => condition.reads | self.reads(body),
@@ -309,32 +336,38 @@ impl Terms {
     }
 
     /// `then` holds from the end of each match, or of some match.
-    pub fn after(&mut self, is_each: bool, sequence: Sequence, then: Formula) -> Formula {
+    pub fn after(&mut self, is_each: bool, strength: Strength, sequence: Sequence, then: Formula) -> Formula {
         match is_each {
             _ if sequence <= Sequence::EMPTY => Formula::constant(is_each),
-            true if then == Formula::constant(true) => then,
+            true if then == Formula::constant(true) && strength == Strength::Weak => then,
             true => match self.shape(then) {
                 // Apart, the two do not multiply each other's cases.
                 Shape::And(left, right) => {
-                    let [left, right] = [left, right].map(|side| self.after(true, sequence, side));
+                    let [left, right] = [left, right].map(|side| self.after(true, strength, sequence, side));
                     self.junction(true, left, right)
                 }
-                _ => self.formula(Shape::AfterEach(sequence, then)),
+                _ => self.formula(Shape::AfterEach(strength, sequence, then)),
             },
-            false => self.formula(Shape::AfterSome(sequence, then)),
+            false => self.formula(Shape::AfterSome(strength, sequence, then)),
         }
     }
 
-    /// `body` holds from each of these ticks, or from some. The present tick is number 0.
-    pub fn during(&mut self, is_each: bool, ticks: Count, body: Formula) -> Formula {
-        let lead = self.repeat(Sequence::TICK, Count { most: Some(ticks.least), ..ticks }.one_more());
+    /// `body` holds from each of these ticks, or from some. The present tick is number 0, and `tick` matches up to one.
+    pub fn during(
+        &mut self,
+        is_each: bool,
+        strength: Strength,
+        (tick, ticks): (Sequence, Count),
+        body: Formula,
+    ) -> Formula {
+        let lead = self.repeat(tick, Count { most: Some(ticks.least), ..ticks }.one_more());
         let rest = match ticks.most.map(|most| most.saturating_sub(ticks.least)) {
             Some(0) => Sequence::NEVER,
-            most => self.repeat(Sequence::TICK, Count { least: 1, most }.one_more()),
+            most => self.repeat(tick, Count { least: 1, most }.one_more()),
         };
-        let later = self.after(is_each, rest, body);
+        let later = self.after(is_each, strength, rest, body);
         let all = self.junction(is_each, body, later);
-        if ticks.least == 0 { all } else { self.after(false, lead, all) }
+        if lead == Sequence::TICK { all } else { self.after(false, strength, lead, all) }
     }
 
     /// The conjunction, or else the disjunction.
@@ -346,8 +379,12 @@ impl Terms {
     }
 
     /// `left until right`. If not `is_positive`, the negation of that, given the negations of both.
-    pub fn until(&mut self, is_positive: bool, left: Formula, right: Formula) -> Formula {
-        self.formula(if is_positive { Shape::Until(left, right) } else { Shape::Release(left, right) })
+    pub fn until(&mut self, is_positive: bool, strength: Strength, left: Formula, right: Formula) -> Formula {
+        self.formula(if is_positive {
+            Shape::Until(strength, left, right)
+        } else {
+            Shape::Release(strength, left, right)
+        })
     }
 
     pub fn abort(&mut self, condition: Condition, verdict: bool, body: Formula) -> Formula {

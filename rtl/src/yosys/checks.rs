@@ -4,7 +4,7 @@ use super::json::Cell;
 use super::{Importer, assertions};
 use crate::circuit::{Kind, Skipped};
 use crate::error::Error;
-use crate::netlist::{Bit, Check, Clock, Execution, Node};
+use crate::netlist::{Bit, Check, Clock, Execution, Node, Span, Wait};
 use rustc_hash::FxHashMap;
 
 /// Branches that an assertion may be nested in.
@@ -16,7 +16,7 @@ fn flavor(cell: &Cell) -> &str {
 }
 
 impl Importer<'_, '_, '_> {
-    pub fn checks(&mut self) -> Result<(), Error> {
+    pub fn checks(&mut self, checks_liveness: bool) -> Result<(), Error> {
         let module = self.module;
         let copies = self.copies;
         let named = |wanted: &'static str, kind| {
@@ -29,21 +29,38 @@ impl Importer<'_, '_, '_> {
                 self.netlist.checks.push(Check { executions, ..check });
             }
         }
-        for (_, Check { kind, name, location, .. }) in
-            [named("live", Kind::Assertion), named("fair", Kind::Assumption)].concat()
-        {
-            self.netlist.skipped.push(Skipped {
-                kind,
-                name,
-                location,
-                reason: Skipped::LIVENESS.to_owned(),
-                is_liveness: true,
-            });
+        for (cell, check) in [named("live", Kind::Assertion), named("fair", Kind::Assumption)].concat() {
+            if checks_liveness {
+                self.enter(cell);
+                let executions = vec![self.eventuality(cell, check.kind)?];
+                self.netlist.checks.push(Check { executions, ..check });
+            } else {
+                let Check { kind, name, location, .. } = check;
+                let reason = Skipped::LIVENESS.to_owned();
+                self.netlist.skipped.push(Skipped { kind, name, location, reason, is_liveness: true });
+            }
         }
         Ok(())
     }
 
     fn execution(&mut self, cell: &Cell, kind: Kind) -> Result<Execution, Error> {
+        let (clock, enable, condition) = self.pins(cell, kind)?;
+        let hit = self.netlist.graph.and(enable, condition.negated_if(kind != Kind::Cover));
+        Ok(Execution::immediate(clock, enable, hit, Bit::ZERO))
+    }
+
+    /// Whenever the cell is enabled, its condition is true then or later.
+    fn eventuality(&mut self, cell: &Cell, kind: Kind) -> Result<Execution, Error> {
+        let (clock, enable, condition) = self.pins(cell, kind)?;
+        let is_waiting = self.netlist.register(clock, Some(Bit::ZERO)).state;
+        let is_due = self.netlist.graph.or(is_waiting, enable);
+        self.netlist.register_of(is_waiting).data = self.netlist.graph.and(is_due, !condition);
+        let wait = Wait::timed(Span { is_open: is_waiting, ends: condition });
+        Ok(Execution { enable, ..Execution::endless(clock, vec![wait]) })
+    }
+
+    /// Its clock, what enables it, and its condition.
+    fn pins(&mut self, cell: &Cell, kind: Kind) -> Result<(Clock, Bit, Bit), Error> {
         let [mut enable, mut condition] =
             ["EN", "A"].map(|port| self.port(cell, port).first().copied().unwrap_or(Bit::ONE));
         let mut clock = Clock::EveryFrame;
@@ -66,9 +83,7 @@ impl Importer<'_, '_, '_> {
             condition = early_condition;
         }
         let worst = Bit::from(kind != Kind::Assertion);
-        let condition = self.without_x(condition, worst, DEEPEST_NESTING, &mut FxHashMap::default());
-        let hit = self.netlist.graph.and(enable, condition.negated_if(kind != Kind::Cover));
-        Ok(Execution::immediate(clock, enable, hit, Bit::ZERO))
+        Ok((clock, enable, self.without_x(condition, worst, DEEPEST_NESTING, &mut FxHashMap::default())))
     }
 
     /// Older versions put a register before both pins in a clocked block. This is its clock and what the two load.

@@ -80,21 +80,25 @@ fn import(copies: &Copies, Synthesis { top, module, warnings }: Synthesis) -> Re
     netlist.top = top;
     netlist.warnings = warnings;
     netlist.clocking = Clocking::of(sources);
+    netlist.assumes_safety = sources.is_live_task;
     netlist.parameters = sources.checked_parameters()?.into_iter().map(written).collect();
     let (wires, owners, initial, driven, hidden_loads) = Default::default();
     let mut importer = Importer { copies, module: &module, netlist, wires, owners, initial, driven, hidden_loads };
-    importer.all().and_then(|()| importer.netlist.flattened(&[])).map_err(|error| copies.files.with_line(error))
+    importer
+        .all(sources.checks_liveness())
+        .and_then(|()| importer.netlist.flattened(&[]))
+        .map_err(|error| copies.files.with_line(error))
 }
 
 impl Importer<'_, '_, '_> {
-    fn all(&mut self) -> Result<(), Error> {
+    fn all(&mut self, checks_liveness: bool) -> Result<(), Error> {
         self.nets()?;
         for cell in self.module.cells.values() {
             self.enter(cell);
             self.cell(cell)?;
         }
         self.module.memories.iter().try_for_each(|(name, memory)| self.memory(name, memory))?;
-        self.checks()
+        self.checks(checks_liveness)
     }
 
     fn enter(&mut self, cell: &Cell) {

@@ -58,7 +58,7 @@ impl Copies<'_, '_> {
 
     fn run(&self, script: &str, preamble: &str, yosys: &mut dyn Yosys) -> Result<Synthesis, Error> {
         let script = format!(
-            "{script}proc -norom -noopt\nsetattr -set keep 1 t:$assert t:$assume t:$cover t:$check\n\
+            "{script}proc -norom -noopt\nsetattr -set keep 1 t:$assert t:$assume t:$cover t:$live t:$fair t:$check\n\
              setattr -unset keep_hierarchy\nsetattr -mod -unset keep_hierarchy\nflatten\ndelete t:$print\n\
              setattr -set {REGISTER_MARK} 1 t:$*dff* t:$ff t:$*dlatch* %u %u %co:+[Q] w:* %i\n\
              opt_clean\nwrite_json {OUTPUT}\n"

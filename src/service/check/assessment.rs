@@ -8,7 +8,7 @@ use super::outputs::{ChangedOutput, Outputs};
 use super::results::Results;
 use super::verdict::{Verdict, Verdicts};
 use crate::design::PropertyId;
-use crate::report::{Exit, Finding, FindingKind, Status};
+use crate::report::{Exit, Finding, FindingKind, Status, when};
 use bmc::Trace;
 use std::collections::BTreeSet;
 use store::Baseline;
@@ -189,19 +189,21 @@ fn failure(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict
         return None;
     }
     let name = input.name(property);
-    let baseline = baseline(input, known, property);
+    let loop_start = verdict.loop_start(input, property);
+    let when = when(frame, loop_start);
+    let baseline = baseline(input, known, property).filter(|old| old.is_liveness || loop_start.is_none());
     let held_depth = baseline.map_or(0, |old| old.held_depth);
     let (kind, message) = if frame < held_depth || baseline.is_some_and(|old| old.held_for_ever) {
-        let message = format!("{name} held at the baseline and now fails at frame {frame}; look at the last edits.");
+        let message = format!("{name} held at the baseline and now fails {when}; look at the last edits.");
         (FindingKind::Regression, message)
     } else if held_depth > 0 {
         let message = format!(
-            "{name} fails at frame {frame}, and the baseline was proved only up to frame {}; mend it or the design.",
+            "{name} fails {when}, and the baseline was proved only up to frame {}; mend it or the design.",
             held_depth - 1
         );
         (FindingKind::Failing, message)
     } else {
-        let message = format!("{name} fails at frame {frame} and is not known to have held; mend it or the design.");
+        let message = format!("{name} fails {when} and is not known to have held; mend it or the design.");
         (FindingKind::Failing, message)
     };
     Some(Concern::of(property, kind, message, Evidence::Failure))

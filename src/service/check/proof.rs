@@ -36,6 +36,8 @@ fn recall_from(proofs: &Proofs, input: &Input, known: &Known, verdicts: &mut Ver
         verdict.recall(proofs.safe_frames(logic), input.depth());
         if proofs.is_unbounded(logic) {
             verdict.hold_for_ever(None, input.depth());
+            let bound = known.record(property).and_then(|record| record.bound);
+            verdict.bound = bound.filter(|&(own, _)| own == logic).map(|(_, rounds)| rounds);
         }
     }
 }

@@ -13,8 +13,8 @@ pub(super) type Verdicts = BTreeMap<PropertyId, Verdict>;
 /// News of one property.
 pub(super) enum Fact {
     Proof(Progress),
-    /// The prover has an invariant for another property with the same cone.
-    TwinHoldsForEver,
+    /// The prover has an invariant for another property with the same cone, perhaps with a bound.
+    TwinHoldsForEver(Option<usize>),
     /// So many frames were safe in an earlier design that behaves the same.
     CarriedOver(usize),
     /// An invariant of an earlier design that still proves it.
@@ -35,6 +35,8 @@ pub(super) struct Verdict {
     pub is_unbounded: bool,
     /// The proof of that, unless it comes from the cache.
     pub invariant: Option<Arc<Invariant>>,
+    /// For liveness, the most rounds that a wait takes, if the proof tells.
+    pub bound: Option<usize>,
     pub by: By,
     pub dead_end: Option<Reason>,
 }
@@ -47,6 +49,7 @@ impl Verdict {
             deeper_witness: None,
             is_unbounded: false,
             invariant: None,
+            bound: None,
             by,
             dead_end: None,
         }
@@ -54,6 +57,11 @@ impl Verdict {
 
     pub fn frame(&self) -> Option<usize> {
         self.witness.as_ref().map(|witness| witness.frames() - 1)
+    }
+
+    /// If its witness is a lasso, the frame to which that returns.
+    pub fn loop_start(&self, input: &Input, property: PropertyId) -> Option<usize> {
+        input.loaded.loop_in(property, self.witness.as_ref()?)
     }
 
     pub fn status(&self, depth: usize) -> Status {
@@ -77,12 +85,13 @@ impl Verdict {
         self.safe_frames..self.frame().map_or(depth, |frame| frame.min(depth))
     }
 
-    pub fn add(&mut self, fact: Fact, input: &Input) {
+    pub fn add(&mut self, property: PropertyId, fact: Fact, input: &Input) {
         let depth = input.depth();
         match fact {
             Fact::Proof(progress) => self.advance(progress, input),
-            Fact::TwinHoldsForEver if self.is_unbounded || self.witness.is_some() => {}
-            Fact::TwinHoldsForEver => {
+            Fact::TwinHoldsForEver(_) if self.is_unbounded || self.witness.is_some() => {}
+            Fact::TwinHoldsForEver(bound) => {
+                self.bound = bound;
                 self.hold_for_ever(None, depth);
                 self.by = By::Proof;
             }
@@ -95,6 +104,8 @@ impl Verdict {
             Fact::CarriedOver(_) => {}
             Fact::Failure(witness) => self.fail(witness),
         }
+        let bound = self.invariant.as_ref().and_then(|invariant| invariant.bound(input.design(), property.index()));
+        self.bound = bound.or(self.bound);
     }
 
     fn advance(&mut self, progress: Progress, input: &Input) {

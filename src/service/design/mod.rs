@@ -9,7 +9,7 @@ pub use line::SourceLine;
 pub use nets::{Bit, Net, Role};
 pub use property::{Kind, Property, PropertyId, Subject, indices};
 
-use bmc::{Design, Lit, SignalKind};
+use bmc::{Design, Lit, SignalKind, Trace};
 use rtl::Skipped;
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -65,7 +65,7 @@ impl std::ops::Index<PropertyId> for Loaded {
 
 fn properties_of(design: &Design, statements: Vec<rtl::Statement>) -> Vec<Property> {
     let mut statements = statements.into_iter();
-    design.properties().iter().enumerate().map(|(index, one)| Property::new(index, one, statements.next())).collect()
+    (0..design.properties().len()).map(|index| Property::new(design, index, statements.next())).collect()
 }
 
 impl Loaded {
@@ -186,7 +186,7 @@ impl Loaded {
         }
         self.design.watch_outputs(&Subject::Outputs.key(), self.is_checked());
         let index = self.properties.len();
-        let property = Property::new(index, &self.design.properties()[index], None);
+        let property = Property::new(&self.design, index, None);
         self.properties.push(Property { kind: Kind::Outputs, name: Subject::Outputs.name().to_owned(), ..property });
     }
 
@@ -203,6 +203,16 @@ impl Loaded {
     pub fn version(&self) -> bmc::Version<'_> {
         let input_ports = self.rtl.as_ref().map_or(self.design.count(SignalKind::Input), |rtl| rtl.input_ports);
         bmc::Version { design: &self.design, input_ports }
+    }
+
+    /// The frame to which a witness returns, if it is a lasso. It must have been confirmed, which leaves no other mark.
+    pub fn loop_in(&self, property: PropertyId, witness: &Trace) -> Option<usize> {
+        self.design.marked_loop(witness).filter(|_| self[property].is_liveness)
+    }
+
+    /// A witness as its cause is looked for. The baseline may leave a loop only after its last frame.
+    pub fn with_second_pass(&self, property: PropertyId, witness: &Trace) -> Trace {
+        self.loop_in(property, witness).map_or_else(|| witness.clone(), |start| witness.looped(start, 2))
     }
 
     /// Of whole ports.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// A property by its position in its design. Covers come after assertions, and automatic checks after both.
+/// A property by its position in its design. Covers come after assertions, automatic checks after both, and pure liveness last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct PropertyId(usize);
@@ -44,12 +44,15 @@ pub struct Property {
     pub is_anonymous: bool,
     /// The language asks for it, and the source does not have it.
     pub is_automatic: bool,
+    /// An endless run can break it.
+    pub is_liveness: bool,
     /// What the source says of it, if that is Verilog.
     pub statement: Option<rtl::Statement>,
 }
 
 impl Property {
-    pub(super) fn new(index: usize, in_circuit: &bmc::Property, statement: Option<rtl::Statement>) -> Property {
+    pub(super) fn new(design: &bmc::Design, index: usize, statement: Option<rtl::Statement>) -> Property {
+        let in_circuit = &design.properties()[index];
         let key = in_circuit.name();
         let is_cover = statement.as_ref().is_some_and(|statement| statement.kind == rtl::Kind::Cover);
         Property {
@@ -59,6 +62,7 @@ impl Property {
             key: key.to_owned(),
             is_anonymous: in_circuit.is_anonymous(),
             is_automatic: statement.as_ref().is_some_and(|statement| statement.is_automatic),
+            is_liveness: design.liveness(index).is_some(),
             statement,
         }
     }

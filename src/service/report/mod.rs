@@ -6,7 +6,7 @@ mod rows;
 
 pub use findings::{Divergence, Finding, FindingKind};
 pub use outputs::{ComparedWith, OutputRow, OutputStatus};
-pub use rows::{By, Reason, Row, Ssa, Status, Strength};
+pub use rows::{Bound, By, Reason, Row, Ssa, Status, Strength, when};
 
 use crate::design::{PropertyId, SourceLine};
 use serde::{Deserialize, Serialize, Serializer};
@@ -24,6 +24,7 @@ pub struct Report {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub partial: bool,
     pub depth: usize,
+    /// Those of liveness come last.
     pub properties: Vec<Row>,
     /// No property has the index of one.
     #[serde(default)]

@@ -11,6 +11,14 @@ pub struct Row {
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frame: Option<usize>,
+    /// An endless run can break it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub liveness: bool,
+    /// If such a run does, the frame to which the last one returns.
+    #[serde(rename = "loop", skip_serializing_if = "Option::is_none")]
+    pub loop_start: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<Bound>,
     /// It holds in every frame.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub unbounded: bool,
@@ -71,6 +79,15 @@ pub struct Row {
     /// Lines that show a failure to a person.
     #[serde(skip)]
     pub explanation: String,
+}
+
+/// How long an attempt of a liveness property waits at most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Bound {
+    Ticks(usize),
+    /// In each, every fairness assumption is met once.
+    Rounds(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -144,6 +161,15 @@ impl Status {
     }
 }
 
+/// "at frame 4", or for a lasso "in a loop of frames 2 to 4".
+pub fn when(frame: usize, loop_start: Option<usize>) -> String {
+    match loop_start {
+        None => format!("at frame {frame}"),
+        Some(start) if start == frame => format!("in a loop at frame {frame}"),
+        Some(start) => format!("in a loop of frames {start} to {frame}"),
+    }
+}
+
 impl Row {
     pub fn unknown(name: &str, id: PropertyId, tests: usize) -> Row {
         Row {
@@ -151,6 +177,9 @@ impl Row {
             id,
             status: Status::Unknown,
             frame: None,
+            liveness: false,
+            loop_start: None,
+            bound: None,
             unbounded: false,
             certificate: None,
             model: None,
@@ -176,6 +205,11 @@ impl Row {
             was_unbreakable: false,
             explanation: String::new(),
         }
+    }
+
+    /// Where it fails, or is reached.
+    pub fn when(&self) -> String {
+        when(self.frame.unwrap_or(0), self.loop_start)
     }
 
     /// It fails, and that counts.

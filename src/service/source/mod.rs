@@ -232,7 +232,7 @@ impl Snapshot<'_> {
 }
 
 fn load_aiger(path: &Path, bytes: &[u8], maps: &[(PathBuf, Vec<u8>)]) -> Result<Loaded> {
-    let mut design = Design::read(bytes).with_context(|| paths::shown(path))?;
+    let mut design = Design::read_with_liveness(bytes).with_context(|| paths::shown(path))?;
     let mut clock = None;
     for (map, bytes) in maps {
         let text = bmc::decode_text(bytes);

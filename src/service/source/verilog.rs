@@ -38,6 +38,7 @@ pub struct Verilog {
     pub unrestricted: Vec<OsString>,
     pub order: Vec<OsString>,
     pub is_for_symbiyosys: bool,
+    pub is_live_task: bool,
     pub defaults: Vec<(Option<String>, String)>,
     pub setup: rtl::Setup,
     pub yosys: Option<OsString>,
@@ -83,6 +84,7 @@ impl Verilog {
         sources.free = self.free.clone();
         sources.is_for_simulation = self.is_for_simulation;
         sources.is_for_symbiyosys = self.is_for_symbiyosys;
+        sources.is_live_task = self.is_live_task;
         sources.has_free_clocks = self.has_free_clocks;
         sources.setup = self.setup.clone();
         sources.has_faults = self.has_faults;

@@ -1,6 +1,7 @@
 //! AIGER 1.9 witnesses and stimulus.
 
 use super::digits;
+use super::lasso::as_justice;
 use crate::design::{Loaded, Role};
 use crate::paths::write_whole;
 use anyhow::Result;
@@ -8,7 +9,13 @@ use bmc::{Design, Lit, SignalKind, Trace};
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-pub fn stimulus(trace: &Trace) -> String {
+/// A design in AIGER has no monitors of lassos. Any other gets a `design.aig` that has them.
+fn for_its_file(loaded: &Loaded, trace: &Trace) -> Trace {
+    if loaded.is_translated() { trace.clone() } else { loaded.design.in_source(trace) }
+}
+
+pub fn stimulus(loaded: &Loaded, trace: &Trace) -> String {
+    let trace = for_its_file(loaded, trace);
     (0..trace.frames())
         .map(|frame| digits(trace.inputs(frame).iter().copied()) + "\n")
         .chain([".\n".to_owned()])
@@ -16,19 +23,24 @@ pub fn stimulus(trace: &Trace) -> String {
 }
 
 /// A trace that breaks no property has the status 2, unknown, so that it claims nothing.
-pub fn witness(trace: &Trace, broken: Option<usize>) -> String {
-    let status = broken.map_or("2\nb0".to_owned(), |property| format!("1\nb{property}"));
-    format!("{status}\n{}\n{}", digits(trace.initial_state().iter().copied()), stimulus(trace))
+pub fn witness(loaded: &Loaded, trace: &Trace, broken: Option<usize>) -> String {
+    let (status, (name, trace)) = match broken {
+        None => (2, ("b0".to_owned(), trace.clone())),
+        Some(property) if loaded.is_translated() => (1, (format!("b{property}"), trace.clone())),
+        Some(property) => (1, as_justice(loaded, trace, property)),
+    };
+    let state = digits(for_its_file(loaded, &trace).initial_state().iter().copied());
+    format!("{status}\n{name}\n{state}\n{}", stimulus(loaded, &trace))
 }
 
-/// Reads what [`witness`] wrote, if it has the shape of the design.
-pub fn read(text: &str, design: &Design) -> Option<Trace> {
+/// Reads the first frames of what [`witness`] wrote, if it has the shape of the design.
+pub fn read(text: &str, design: &Design, most_frames: usize, loop_start: Option<usize>) -> Option<Trace> {
     let bits = |line: &str| line.chars().map(|digit| digit == '1').collect::<Vec<bool>>();
     let mut lines = text.lines().skip(2).take_while(|&line| line != ".").map(bits);
     let (state, frames): (_, Vec<_>) = (lines.next()?, lines.collect());
-    let fits = state.len() == design.count(SignalKind::Latch)
-        && frames.iter().all(|frame| frame.len() == design.count(SignalKind::Input));
-    (fits && !frames.is_empty()).then(|| Trace::new(state, &frames))
+    let inputs = frames.first()?.len();
+    let is_even = frames.iter().all(|frame| frame.len() == inputs);
+    design.trace_from(&is_even.then(|| Trace::new(state, &frames))?, most_frames, loop_start)
 }
 
 /// The inputs and latches that a property, an assumption or an output depends on.

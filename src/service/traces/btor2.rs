@@ -1,13 +1,20 @@
 //! BTOR2 witnesses, as `btorsim` reads them.
 
 use super::digits;
+use super::lasso::as_justice;
+use crate::design::Loaded;
 use crate::design::btor2::{Value, Variable, Variables};
-use bmc::{Design, Lit, Trace};
+use bmc::{Lit, Trace};
 use std::fmt::Write;
 
 /// A trace that breaks no property has no header, and so claims nothing.
-pub fn witness(design: &Design, variables: &Variables, trace: &Trace, broken: Option<usize>) -> String {
-    let waves = design.simulate(trace);
+pub fn witness(loaded: &Loaded, variables: &Variables, trace: &Trace, broken: Option<usize>) -> String {
+    let design = &loaded.design;
+    let (name, trace) = match broken {
+        Some(property) if loaded.btor2.is_some() => as_justice(loaded, trace, property),
+        _ => (format!("b{}", broken.unwrap_or(0)), trace.clone()),
+    };
+    let waves = design.simulate(&trace);
     let initial_words = design.initial_words(&waves);
     let number = |bits: &[bool]| digits(bits.iter().rev().copied());
     let assignments = |all: &[Variable], frame: usize, mark: char| {
@@ -30,7 +37,7 @@ pub fn witness(design: &Design, variables: &Variables, trace: &Trace, broken: Op
         }
         text
     };
-    let mut text = broken.map_or(String::new(), |property| format!("sat\nb{property}\n"));
+    let mut text = broken.map_or(String::new(), |_| format!("sat\n{name}\n"));
     for frame in 0..trace.frames() {
         let states = assignments(&variables.states, frame, '#');
         if frame == 0 || !states.is_empty() {

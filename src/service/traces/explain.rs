@@ -12,6 +12,7 @@ pub fn explain(loaded: &Loaded, property: PropertyId, witness: &Trace, waves: &W
     let mut rows = vec![
         std::iter::once("frame".to_owned()).chain(frames.clone().map(|frame| frame.to_string())).collect::<Vec<_>>(),
     ];
+    let loop_start = loaded.loop_in(property, witness);
     rows[0].iter_mut().for_each(|cell| *cell = format!("{DIM}{cell}{DIM:#}"));
     for net in telling_nets(loaded, property, witness, MOST_SIGNALS) {
         rows.push(
@@ -25,7 +26,10 @@ pub fn explain(loaded: &Loaded, property: PropertyId, witness: &Trace, waves: &W
         let attempt = start.map_or(String::new(), |start| format!("    This attempt began in frame {start}.\n"));
         format!("    {}\n{attempt}", plain(&statement.text))
     });
-    source.unwrap_or_default() + &table(if rows.len() > 1 { &rows } else { &[] }, "    ")
+    let last = witness.frames() - 1;
+    let endless =
+        loop_start.map(|start| format!("    After frame {last} comes frame {start} again, and so on for ever.\n"));
+    source.unwrap_or_default() + &endless.unwrap_or_default() + &table(if rows.len() > 1 { &rows } else { &[] }, "    ")
 }
 
 /// Those that the assertion mentions, and then its causes, nearest first.

@@ -3,10 +3,12 @@
 pub mod aiw;
 pub mod btor2;
 mod explain;
+mod lasso;
 mod reset;
 pub mod vcd;
 
 pub use explain::{explain, short_value, telling_nets};
+pub use lasso::{PASSES_SHOWN, Shown};
 pub use reset::needs_reset;
 
 use crate::design::{Net, Role};

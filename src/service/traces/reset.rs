@@ -19,7 +19,11 @@ pub fn needs_reset(loaded: &Loaded, property: PropertyId, witness: &Trace) -> bo
     for is_active in &reset.inputs {
         frames[0][is_active.var() - 1] = !is_active.is_negated();
     }
-    let waves = design.simulate(&Trace::new(witness.initial_state().to_vec(), &frames));
+    let trace = Trace::new(witness.initial_state().to_vec(), &frames);
+    let waves = design.simulate(&trace);
+    if design.first_lasso(property.index(), &trace, &waves).is_some() {
+        return false;
+    }
     let bad = design.signals(SignalKind::Property)[property.index()].lit;
     let is_legal = |frame: usize| design.constraints().iter().all(|&lit| waves.value(frame, lit));
     (0..frames.len()).all(is_legal) && (1..frames.len()).all(|frame| !waves.value(frame, bad))

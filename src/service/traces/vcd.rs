@@ -1,9 +1,10 @@
 //! Value change dumps. Frame `f` begins at `10 f` ns with the clock's active edge.
 
-use super::{clock_in, value_with_clock};
+use super::{Shown, clock_in, value_with_clock};
 use crate::design::{Loaded, Net, Role};
 use bmc::Waves;
 use std::fmt::Write;
+use std::ops::Range;
 
 /// A name is one word, and must not look like a keyword of the format.
 fn word(name: &str) -> String {
@@ -18,12 +19,25 @@ fn code(index: usize) -> String {
         .collect()
 }
 
-pub fn waveform(loaded: &Loaded, scope: &str, waves: &Waves, frames: usize) -> String {
-    side_by_side([(loaded.rtl.as_ref().map_or(scope, |rtl| &rtl.top), loaded, waves)], frames)
+/// A signal of this name counts the passes through a loop, and is 0 before the first.
+const LOOP_SIGNAL: &str = "ctswatch_loop";
+
+/// `waves` are those of the trace.
+pub fn waveform(loaded: &Loaded, scope: &str, shown: &Shown, waves: &Waves) -> String {
+    let run = (loaded.rtl.as_ref().map_or(scope, |rtl| &rtl.top), loaded, waves);
+    dump([run], shown.trace.frames(), shown.first_pass.as_ref())
 }
 
 /// Each design in a scope of the given name.
 pub fn side_by_side<const N: usize>(runs: [(&str, &Loaded, &Waves); N], frames: usize) -> String {
+    dump(runs, frames, None)
+}
+
+fn dump<const N: usize>(
+    runs: [(&str, &Loaded, &Waves); N],
+    frames: usize,
+    first_pass: Option<&Range<usize>>,
+) -> String {
     let added_clock = |loaded: &Loaded| {
         let name = if loaded.nets().iter().any(|net| net.path == ["clk"]) { "ctswatch_clk" } else { "clk" };
         let has_clock = loaded.nets().iter().any(|net| clock_in(net).is_some());
@@ -39,11 +53,22 @@ pub fn side_by_side<const N: usize>(runs: [(&str, &Loaded, &Waves); N], frames: 
         text += &declarations(scope, &own, &codes[nets.len()..]);
         nets.extend(own.into_iter().map(|net| (net, waves)));
     }
+    let loop_code = code(nets.len());
+    if let Some(pass) = first_pass {
+        writeln!(text, "$comment Frames {} to {} are a loop, which goes on for ever. $end", pass.start, pass.end - 1)
+            .ok();
+        writeln!(text, "$scope module ctswatch $end\n$var wire 8 {loop_code} {LOOP_SIGNAL} [7:0] $end\n$upscope $end")
+            .ok();
+    }
     text += "$enddefinitions $end\n";
     let mut shown = vec![String::new(); nets.len()];
     let mut value = String::new();
     for half in 0..2 * frames {
         writeln!(text, "#{}", 5 * half).ok();
+        if let Some(pass) = first_pass.filter(|_| half % 2 == 0) {
+            let number = (half / 2).checked_sub(pass.start).map_or(0, |within| within / pass.len() + 1);
+            writeln!(text, "b{number:b} {loop_code}").ok();
+        }
         for ((&(net, waves), code), shown) in nets.iter().zip(&codes).zip(&mut shown) {
             value.clear();
             if clock_in(net).is_some() {

@@ -7,7 +7,7 @@ use super::mutation::{Parent, mutate};
 use super::netlist::Netlist;
 use crate::base::random::{self, Random};
 use crate::base::{Runner, Ticks};
-use crate::circuit::{Cone, Design, Lit, Trace, confirm};
+use crate::circuit::{Cone, Design, Lit, Trace};
 use crate::generate::stimulus::with_runs;
 use crate::sim::{Block, BoundTests, LANES, Lanes, Pattern, Program, Shape, Simulator, TestSet};
 use rand::Rng;
@@ -74,7 +74,7 @@ pub fn vary_failing_tests(
         for (property, lane) in family.adopt(&children) {
             if witnesses[property].is_none() {
                 let trace = cone.lift(&design.aig, &children.trace(&cone.aig, lane));
-                witnesses[property] = confirm(&design.aig, bad[property], &trace);
+                witnesses[property] = design.confirmed_failure(properties[property], &trace);
                 barren = 0;
             }
         }

@@ -14,7 +14,7 @@ use super::path_tracing::CriticalPaths;
 use super::test_solver::{Search, TestSolver};
 use crate::base::random::{self, Random};
 use crate::base::{Runner, Ticks};
-use crate::circuit::{Cone, Design, Trace, confirm};
+use crate::circuit::{Cone, Design, Trace};
 use crate::sim::{Block, BoundTests, LANES, Pattern, Program, Simulator, TestSet};
 use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom, SliceRandom};
@@ -48,7 +48,7 @@ pub fn search_near_edit(
     };
     let block = Block::of_patterns(netlist.shape, &[&test]).with_inputs(cone.aig.inputs);
     let trace = cone.lift(&today.aig, &block.trace(&cone.aig, 0));
-    bad.into_iter().map(|bad| confirm(&today.aig, bad, &trace)).collect()
+    properties.iter().map(|&property| today.confirmed_failure(property, &trace)).collect()
 }
 
 /// A stored test that would fail in `frame` under a fault at the edit.

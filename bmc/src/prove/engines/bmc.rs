@@ -251,7 +251,14 @@ mod tests {
         let runner = Runner::new(1);
         let numbers: Vec<usize> = (0..goals.len()).collect();
         let goals = goals.into_iter().enumerate().collect();
-        let mut view = View { whole: aig, operations: &[], goals, knowledge: Knowledge::default(), simplified: None };
+        let mut view = View {
+            design: None,
+            whole: aig,
+            operations: &[],
+            goals,
+            knowledge: Knowledge::default(),
+            simplified: None,
+        };
         let mut bmc = Bmc::new(Cone::of(aig, &aig.bad), &numbers, Conflicts::UNLIMITED, &runner);
         let facts = bmc.advance(Stride::ALL, &mut view, &runner).facts;
         (bmc, facts)

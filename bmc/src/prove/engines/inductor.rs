@@ -1,5 +1,6 @@
 //! One engine's try to prove some goals for every frame.
 
+use super::k_liveness::Rounds;
 use super::{Claim, Fact, View};
 use crate::base::{Engine, Runner, Ticks};
 use crate::circuit::Lit;
@@ -21,11 +22,13 @@ pub(in crate::prove) enum Method {
         engine: Option<Box<KInduction>>,
         deepest: usize,
     },
-    /// `lemmas` are its own while it is put away, and `seeds` the clauses of earlier invariants.
+    /// `lemmas` are its own while it is put away, and `seeds` the clauses of earlier invariants. With `rounds` it is
+    /// k-liveness.
     Ic3 {
         engine: Option<Box<Ic3>>,
         lemmas: Vec<Vec<Lit>>,
         seeds: Arc<[Vec<Lit>]>,
+        rounds: Option<Rounds>,
     },
 }
 
@@ -35,7 +38,11 @@ impl Method {
     }
 
     pub fn ic3(seeds: &Arc<[Vec<Lit>]>) -> Method {
-        Method::Ic3 { engine: None, lemmas: Vec::new(), seeds: seeds.clone() }
+        Method::Ic3 { engine: None, lemmas: Vec::new(), seeds: seeds.clone(), rounds: None }
+    }
+
+    pub fn k_liveness(seeds: &Arc<[Vec<Lit>]>) -> Method {
+        Method::Ic3 { engine: None, lemmas: Vec::new(), seeds: seeds.clone(), rounds: Some(Rounds::default()) }
     }
 
     fn problem(&self) -> Option<&Problem> {
@@ -73,8 +80,12 @@ impl Engine<View<'_>> for Inductor {
         };
         let finding = match &mut self.method {
             Method::KInduction { engine: Some(engine), .. } => engine.advance(safe_for, &slice),
-            Method::Ic3 { engine: Some(engine), .. } => {
-                engine.advance(&view.bad(), &slice, &runner.for_ticks(effort.max(self.spent / 5) * OVERRUN))
+            Method::Ic3 { engine: Some(engine), rounds, .. } => {
+                let limit = runner.for_ticks(effort.max(self.spent / 5) * OVERRUN);
+                match rounds {
+                    Some(rounds) => rounds.advance(engine, &view, &slice, &limit),
+                    None => engine.advance(&view.bad(), &slice, &limit),
+                }
             }
             Method::KInduction { engine: None, .. } | Method::Ic3 { engine: None, .. } => Finding::GivesUp,
         };
@@ -115,7 +126,11 @@ impl Inductor {
     }
 
     pub fn is_ic3(&self) -> bool {
-        matches!(self.method, Method::Ic3 { .. })
+        matches!(self.method, Method::Ic3 { rounds: None, .. })
+    }
+
+    pub fn is_k_liveness(&self) -> bool {
+        matches!(self.method, Method::Ic3 { rounds: Some(_), .. })
     }
 
     /// Whether its next step must first make its solvers.
@@ -136,10 +151,14 @@ impl Inductor {
     }
 
     fn claim(&self, tier: Tier, view: &View) -> Claim {
-        let name = if self.is_ic3() { "IC3" } else { "k-induction" };
+        let name = match self.method {
+            Method::KInduction { .. } => "k-induction",
+            Method::Ic3 { rounds: None, .. } => "IC3",
+            Method::Ic3 { .. } => "k-liveness",
+        };
         tracing::debug!("{name} has a proof for {} goals after {:?}", tier.excluded.len(), self.spent);
         let excluded: FxHashSet<Lit> = tier.excluded.iter().copied().collect();
-        let goals = view.goals.iter().filter(|(_, state)| excluded.contains(&state.bad)).map(|(&goal, _)| goal);
+        let goals = view.goals.iter().filter(|(_, state)| state.follows_from(&excluded)).map(|(&goal, _)| goal);
         Claim { goals: goals.collect(), tier: Arc::new(tier), version: self.started_under, worth: self.spent }
     }
 
@@ -155,7 +174,9 @@ impl Inductor {
         if current.is_some() && (is_young || self.considered == version) {
             return;
         }
-        let problem = view.knowledge.merged(view.whole).problem(view.bad());
+        let overruns = || view.goals.values().flat_map(|goal| goal.overruns.iter().copied()).collect();
+        let goals = if self.is_k_liveness() { overruns() } else { view.bad() };
+        let problem = view.knowledge.merged(view.whole).problem(goals);
         runner.spend(
             TICKS_FOR_A_PASS.for_each(view.whole.vars()) + TICKS_FOR_A_VARIABLE.for_each(problem.cone.aig.vars()),
         );
@@ -173,7 +194,7 @@ impl Inductor {
             Method::KInduction { engine, deepest } => {
                 *engine = Some(Box::new(KInduction::new(problem, *deepest, runner)))
             }
-            Method::Ic3 { engine, lemmas, seeds } => {
+            Method::Ic3 { engine, lemmas, seeds, .. } => {
                 let own = std::mem::take(lemmas);
                 *engine = Some(Box::new(Ic3::new(problem, own.iter().chain(seeds.iter()), runner)));
             }

@@ -3,6 +3,7 @@
 mod bmc;
 mod checker;
 mod inductor;
+mod k_liveness;
 mod sweeper;
 mod unroller;
 mod word_prover;
@@ -15,7 +16,7 @@ pub(super) use word_prover::{Promise, WordProver};
 
 use super::goal_state::GoalState;
 use super::knowledge::Knowledge;
-use crate::circuit::{Aig, Lit, Operation, Trace, Waves, confirm};
+use crate::circuit::{Aig, Design, Lit, Operation, Trace, Waves, confirm};
 use crate::invariant::Tier;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 /// What the proof knew when a step began.
 pub(super) struct View<'a> {
     pub whole: &'a Aig,
+    pub design: Option<&'a Design>,
     pub operations: &'a [Operation],
     /// Those of the engine, by their numbers.
     pub goals: BTreeMap<usize, GoalState>,

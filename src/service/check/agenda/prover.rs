@@ -8,7 +8,7 @@ use crate::check::proof;
 use crate::check::verdict::Fact;
 use crate::check::verdict::Verdicts;
 use crate::design::{PropertyId, indices};
-use bmc::{Design, Goal, Offer, Plan, Portfolio, Progress, Proof, Runner, Step, Ticks, Trace, Verdict};
+use bmc::{Design, Goal, Offer, Outcome, Plan, Portfolio, Progress, Proof, Runner, Step, Ticks, Trace, Verdict};
 use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, channel};
 
@@ -67,7 +67,9 @@ impl<'a> Prover<'a> {
         };
         match progress {
             Progress::Witness(witness) => Fact::Proof(Progress::Witness(lend(witness))),
-            Progress::Done(outcome) if outcome.invariant.is_some() => Fact::TwinHoldsForEver,
+            Progress::Done(Outcome { invariant: Some(invariant), .. }) => {
+                Fact::TwinHoldsForEver(invariant.bound(self.design, proved.index()))
+            }
             Progress::Done(outcome) => {
                 let mut outcome = outcome.clone();
                 if let Verdict::Fails(witness) = &mut outcome.verdict {

@@ -103,7 +103,7 @@ impl<'a> Proving<'a> {
             self.facts += 1;
             let verdict = self.verdicts.get_mut(&property).expect("engines work only on chosen properties");
             let frame_before = verdict.frame();
-            verdict.add(fact, input);
+            verdict.add(property, fact, input);
             let new_frame = verdict.frame().filter(|&frame| Some(frame) != frame_before);
             if let Some(frame) = new_frame {
                 alarm.ring(property, frame, By::Proof);

@@ -1,11 +1,12 @@
 //! Questions about definitions: what a model checker passes in silence.
 
+mod fairness;
 mod vacuity;
 
 use super::input::Input;
 use super::known::Known;
 use crate::design::PropertyId;
-use crate::report::FindingKind;
+use crate::report::{FindingKind, when};
 use bmc::{Comparison, Doubt, Runner, Ticks, Trace};
 use std::collections::BTreeMap;
 use store::{Baseline, Blob};
@@ -76,6 +77,7 @@ impl Audit {
 pub(super) fn audit(input: &Input, known: &Known, decided: &[Decided], effort: Ticks, runner: &Runner) -> Vec<Audit> {
     let mut audits = vec![Audit::default(); decided.len()];
     vacuity::ask(input, known, decided, effort, runner, &mut audits);
+    fairness::ask(input, known, decided, runner, &mut audits);
     if !input.mode.compares_with_baseline() {
         return audits;
     }
@@ -153,6 +155,10 @@ impl Questions<'_> {
         self.input.name(self.property)
     }
 
+    fn when(&self, witness: &Trace) -> String {
+        when(witness.frames() - 1, self.input.design().marked_loop(witness))
+    }
+
     /// Whether its source says what it said, so that only the design around it has changed.
     fn keeps_its_text(&self) -> bool {
         let property = &self.input.loaded[self.property];
@@ -161,7 +167,8 @@ impl Questions<'_> {
     }
 
     fn redefined(&self, witness: &Trace) -> Answer {
-        let has_regressed = witness.frames() <= self.baseline.held_depth;
+        let was_asked = self.baseline.is_liveness || self.input.loaded.loop_in(self.property, witness).is_none();
+        let has_regressed = was_asked && witness.frames() <= self.baseline.held_depth;
         if !has_regressed
             || self.keeps_its_text()
             || !self.comparison.redefined(self.baseline.index, self.property.index(), witness)?
@@ -184,9 +191,9 @@ impl Questions<'_> {
             return Ok(None);
         };
         let message = format!(
-            "{} was changed and holds, but its old definition fails at frame {}; mend the design, {OR_ACCEPT}",
+            "{} was changed and holds, but its old definition fails {}; mend the design, {OR_ACCEPT}",
             self.name(),
-            witness.frames() - 1
+            self.when(&witness)
         );
         Ok(Some(Objection { kind: FindingKind::Weakened, message, witness: Some(witness) }))
     }
@@ -196,9 +203,9 @@ impl Questions<'_> {
         let hidden = self.comparison.hidden_failure(self.property.index());
         if let Ok(Some(witness)) = hidden {
             let message = format!(
-                "The assumptions changed and now hide a failure of {} at frame {}; loosen them, {OR_ACCEPT}",
+                "The assumptions changed and now hide a failure of {} {}; loosen them, {OR_ACCEPT}",
                 self.name(),
-                witness.frames() - 1
+                self.when(&witness)
             );
             return Ok(Some(Objection { kind, message, witness: Some(witness) }));
         }

@@ -57,7 +57,7 @@ pub(super) fn ask(
         Ok(lost) => lost,
         Err(doubt) => return unmet.into_iter().for_each(|at| audits[at].note(Err(doubt.clone()), limited)),
     };
-    let past = runner.for_ticks(if input.job.is_unbounded { MOST_FOR_EVERY_FRAME } else { MOST_PAST_THE_DEPTH });
+    let past = past_the_depth(input, runner);
     for (at, verdict) in unmet.into_iter().zip(bmc::first_enabled(input.design(), &indices(&properties), &past)) {
         let property = decided[at].property;
         let condition = format!("The condition under which {} is checked", input.name(property));
@@ -89,18 +89,23 @@ pub(super) fn ask(
     }
 }
 
+/// For a question about every frame.
+pub(super) fn past_the_depth(input: &Input, runner: &Runner) -> Runner {
+    runner.for_ticks(if input.job.is_unbounded { MOST_FOR_EVERY_FRAME } else { MOST_PAST_THE_DEPTH })
+}
+
 fn is_accepted(input: &Input, known: &Known, property: PropertyId) -> bool {
     input.mode.accepts() || known.baseline(property).is_some_and(|baseline| baseline.accepts_vacuity)
 }
 
-fn object(input: &Input, known: &Known, property: PropertyId, message: String, audit: &mut Audit) {
+pub(super) fn object(input: &Input, known: &Known, property: PropertyId, message: String, audit: &mut Audit) {
     audit.is_vacuous = true;
     if !is_accepted(input, known, property) {
         audit.objections.push(Objection { kind: FindingKind::Vacuous, message, witness: None });
     }
 }
 
-fn hint(message: String, audit: &mut Audit) {
+pub(super) fn hint(message: String, audit: &mut Audit) {
     audit.is_unreached = true;
     audit.objections.push(Objection { kind: FindingKind::Unreached, message, witness: None });
 }

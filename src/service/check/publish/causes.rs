@@ -45,8 +45,9 @@ impl<'a> Causes<'a> {
             None if self.found.len() >= MOST_CAUSES => return Vec::new(),
             _ => {}
         }
-        let cause = self.edit(loaded, known, baseline).and_then(|edit| edit.cause(baseline.index, property, witness));
-        let divergences = cause.map(|cause| cause.divergences(&loaded.design.simulate(witness))).unwrap_or_default();
+        let trace = loaded.with_second_pass(property, witness);
+        let cause = self.edit(loaded, known, baseline).and_then(|edit| edit.cause(baseline.index, property, &trace));
+        let divergences = cause.map(|cause| cause.divergences(&loaded.design.simulate(&trace))).unwrap_or_default();
         self.found.insert(property, (witness.frames(), divergences.clone()));
         divergences
     }

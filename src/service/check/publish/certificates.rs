@@ -37,7 +37,7 @@ impl Certificates {
                     circuits.entry(Arc::as_ptr(invariant)).or_insert_with(|| invariant.certificate(input.design()));
                 write_whole(&path, circuit)?;
                 let model = folder.join(format!("{}.model.aig", file_name(&row.name)));
-                write_whole(&model, &input.design().to_aiger_with_only(row.id.index()))?;
+                write_whole(&model, &invariant.model(input.design(), row.id.index()))?;
                 unwritten.insert((paths::shown(&path), paths::shown(&model)));
             }
             let (witness, model) = &self.paths[&row.id];

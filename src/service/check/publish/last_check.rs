@@ -101,6 +101,7 @@ fn merged(commit: &Commit, own: Report, earlier: Option<&Report>, is_later: bool
 
     let was_whole = earlier.is_some_and(|earlier| !earlier.partial && earlier.depth == own.depth);
     let partial = own.stage == Stage::Replay && !was_whole;
+    properties.sort_by_key(|row| row.liveness);
     let (covers, properties) = properties.into_iter().partition(|row| input.loaded[row.id].is_cover());
     let unchosen =
         earlier.iter().flat_map(|earlier| &earlier.skipped).filter(|one| !input.job.selection.has(&one.name));
@@ -142,7 +143,8 @@ fn rank(row: &Row) -> impl Ord {
 
 /// What a row of a check to the depth `from` says about another depth.
 fn at_depth(row: &Row, from: usize, depth: usize) -> Row {
-    let unknown = |safe_frames| Row { safe_frames, ..Row::unknown(&row.name, row.id, row.tests) };
+    let unknown =
+        |safe_frames| Row { safe_frames, liveness: row.liveness, ..Row::unknown(&row.name, row.id, row.tests) };
     match (row.status, row.frame) {
         _ if from == depth => row.clone(),
         (Status::Fails | Status::Covered, Some(frame)) if frame < depth => row.clone(),

@@ -105,6 +105,7 @@ pub(super) fn note_proofs(commit: &Commit, records: &mut Records, entry: &mut En
                     .clone()
             });
             record.add_unbounded_proof(logic, blob);
+            record.bound = verdict.bound.map(|rounds| (logic, rounds)).or(record.bound);
         }
         if let Some(witness) = verdict.witness.as_ref().or(verdict.deeper_witness.as_ref())
             && !has_failure(record, &Claim::new(logic, witness.frames()))
@@ -181,6 +182,7 @@ fn baseline_of(commit: &Commit, today: &Blob, property: PropertyId, is_misdefine
     let mut baseline =
         Baseline::new(today.clone(), property.index(), commit.known.fingerprints.logic(property).into(), holds);
     baseline.definition = commit.input.loaded[property].definition();
+    baseline.is_liveness = commit.input.loaded[property].is_liveness;
     baseline.is_unreached =
         commit.results.audits.get(&property).is_some_and(|audit| audit.is_vacuous || audit.is_unreached);
     baseline.accepts_failure = !holds && may_begin_failing(commit.input, commit.known, property);

@@ -11,7 +11,7 @@ use crate::check::sets;
 use crate::check::verdict::{Verdict, Verdicts};
 use crate::design::PropertyId;
 use crate::job::Job;
-use crate::report::{Finding, Reason, Report, Row, Skipped, Ssa, Stage, Status};
+use crate::report::{Bound, Finding, Reason, Report, Row, Skipped, Ssa, Stage, Status};
 use crate::source::sby;
 use store::Batch;
 
@@ -30,6 +30,7 @@ pub(super) fn of_replay(input: &Input, known: &Known, verdicts: &Verdicts, trace
         }
         report.properties.push(row);
     }
+    report.properties.sort_by_key(|row| row.liveness);
     if !has_tests {
         report
             .warnings
@@ -49,6 +50,7 @@ pub(super) fn of_results(commit: &Commit, traces: &mut Traces) -> Report {
     let (covers, properties) = rows.partition(|row| commit.input.loaded[row.id].is_cover());
     let partial = commit.occasion != Occasion::Ended(stage);
     let mut report = Report { partial, properties, covers, ..empty(commit.input, commit.known, stage) };
+    report.properties.sort_by_key(|row| row.liveness);
     report.warnings.extend(remarks::warnings(commit));
     report
 }
@@ -139,6 +141,7 @@ pub(super) fn unknown_row(input: &Input, known: &Known, property: PropertyId) ->
         column: place.map(|place| place.column),
         waived: waiver.is_some(),
         waived_because: waiver.and_then(|waiver| waiver.reason.clone()),
+        liveness: input.loaded[property].is_liveness,
         automatic: input.loaded[property].is_automatic,
         was_unbreakable: strengths.map(|[caught, _, undecided]| caught + undecided).max() == Some(0),
         ..Row::unknown(input.name(property), property, tests)
@@ -152,6 +155,8 @@ fn row_of(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict,
     Row {
         status: if is_cover { status.of_cover() } else { status },
         frame: verdict.frame(),
+        loop_start: verdict.loop_start(input, property),
+        bound: bound(input, property, verdict),
         by: verdict.by,
         unbounded: verdict.is_unbounded && !is_cover,
         witness: files.witness,
@@ -162,6 +167,12 @@ fn row_of(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict,
         needs_reset: if is_cover || has_held(known, property) { None } else { files.needs_reset },
         ..unknown_row(input, known, property)
     }
+}
+
+fn bound(input: &Input, property: PropertyId, verdict: &Verdict) -> Option<Bound> {
+    let design = input.design();
+    let rounds = verdict.bound.filter(|_| design.liveness(property.index()).is_some_and(|own| own.is_timed))?;
+    Some(if design.fairness().is_empty() { Bound::Ticks(rounds) } else { Bound::Rounds(rounds) })
 }
 
 fn row_after_replay(commit: &Commit, property: PropertyId, traces: &mut Traces) -> Row {

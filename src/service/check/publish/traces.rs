@@ -6,7 +6,7 @@ use crate::job::Job;
 use crate::report::{Finding, word};
 use crate::text::file_name;
 use crate::trace_folder::TraceFolder;
-use crate::traces::{explain, needs_reset, vcd};
+use crate::traces::{PASSES_SHOWN, Shown, explain, needs_reset, vcd};
 use bmc::{Runner, Trace};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -35,16 +35,15 @@ struct Drawing {
 
 impl Drawing {
     fn of(job: &Job, loaded: &Loaded, property: PropertyId, witness: &Trace) -> Drawing {
-        // One more clock edge, at which a simulator would raise a clocked assertion.
-        let held = witness.held();
-        let waves = loaded.design.simulate(&held);
+        let shown = Shown::of(witness, loaded.loop_in(property, witness), PASSES_SHOWN);
+        let waves = loaded.design.simulate(&shown.trace);
         let statement = loaded[property].statement.as_ref();
         let start = statement.and_then(|statement| statement.attempt_start(&waves, witness.frames() - 1));
         let explanation = explain(loaded, property, witness, &waves, start);
         let reset = loaded.rtl.as_ref().and_then(|rtl| rtl.likely_reset.as_ref());
         let needs_reset =
             if needs_reset(loaded, property, witness) { reset.map(|one| one.expression.clone()) } else { None };
-        Drawing { vcd: vcd::waveform(loaded, &job.scope(), &waves, held.frames()), explanation, start, needs_reset }
+        Drawing { vcd: vcd::waveform(loaded, &job.scope(), &shown, &waves), explanation, start, needs_reset }
     }
 }
 
@@ -108,8 +107,12 @@ impl<'a> Traces<'a> {
         self.once(format!("{}+{}", file_name(finding.about()), word(finding.kind)), witness, |traces, stem| {
             let mut files = traces.write_witness(stem, witness, property);
             if traces.may_draw(stem, Kind::Assertion) {
-                let waves = traces.loaded.design.simulate(witness);
-                let text = vcd::waveform(traces.loaded, &traces.job.scope(), &waves, witness.frames());
+                let design = &traces.loaded.design;
+                let shown = match property.and(design.marked_loop(witness)) {
+                    None => Shown::plain(witness.clone()),
+                    start => Shown::of(witness, start, PASSES_SHOWN),
+                };
+                let text = vcd::waveform(traces.loaded, &traces.job.scope(), &shown, &design.simulate(&shown.trace));
                 files.vcd = traces.folder.write(&format!("{stem}.vcd"), &text);
             }
             files

@@ -99,8 +99,10 @@ impl Task {
     fn design_in(&self, text: &str, files: &mut Files) -> Result<Verilog> {
         let Parts { options, script, folder } = Parts::of(&self.path, text, self.name.as_deref())?;
         let options = Options::of(&options)?;
-        let has_free_clocks = options.settings()?.has_free_clocks || self.options.has_free_clocks;
-        let design = Verilog { has_free_clocks, is_for_symbiyosys: true, ..self.options.clone() };
+        let settings = options.settings()?;
+        let has_free_clocks = settings.has_free_clocks || self.options.has_free_clocks;
+        let is_live_task = settings.mode == Mode::Live;
+        let design = Verilog { has_free_clocks, is_for_symbiyosys: true, is_live_task, ..self.options.clone() };
 
         let reading = script::read(&script, has_free_clocks, &mut Lookup(&folder, files));
         let assumes_early = has_free_clocks || reading.as_ref().is_ok_and(|reading| reading.assumes_early);

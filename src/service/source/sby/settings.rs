@@ -13,6 +13,8 @@ pub enum Mode {
     Bounded,
     /// Only a proof for every frame will do.
     Unbounded,
+    /// The same for liveness, with the other assertions assumed.
+    Live,
     /// Every cover must be reached.
     Cover { checks_assertions: bool },
 }
@@ -70,8 +72,9 @@ impl<'a> Options<'a> {
         match self.0.get("mode") {
             None | Some((_, "bmc")) => Ok(Mode::Bounded),
             Some((_, "prove")) => Ok(Mode::Unbounded),
+            Some((_, "live")) => Ok(Mode::Live),
             Some((_, "cover")) => Ok(Mode::Cover { checks_assertions }),
-            Some((line, _)) => Err(line.error("only the modes bmc, prove and cover are checked")),
+            Some((line, _)) => Err(line.error("only the modes bmc, prove, live and cover are checked")),
         }
     }
 
