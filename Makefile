@@ -41,7 +41,7 @@ test-properties:
 
 test-unbounded:
 	@.ci/setup build
-	CTSWATCH_CIRCUITS=100000 cargo test --locked -p ctswatch-bmc --lib -- unbounded_tests:: word_tests::
+	CTSWATCH_CIRCUITS=100000 cargo test --locked -p ctswatch-bmc --lib -- unbounded_tests:: word_tests:: liveness_tests::
 
 test-cores:
 	@.ci/setup test cores

@@ -257,6 +257,8 @@ fn verdicts(proof: &Proof, runner: &Runner) -> Vec<Verdict> {
 }
 
 #[cfg(test)]
+mod liveness_tests;
+#[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod unbounded_tests;

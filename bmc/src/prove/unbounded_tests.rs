@@ -12,7 +12,7 @@ use crate::invariant::tests::is_certified;
 use crate::invariant::{Invariant, Judgement, Tier, judge};
 use std::sync::Arc;
 
-fn circuits() -> impl Iterator<Item = (u64, Aig, Random)> {
+pub(super) fn circuits() -> impl Iterator<Item = (u64, Aig, Random)> {
     let count = std::env::var("CTSWATCH_CIRCUITS").map_or(1500, |count| count.parse().unwrap());
     (0..count).map(|seed| {
         let mut random = seeded(seed);
@@ -20,7 +20,13 @@ fn circuits() -> impl Iterator<Item = (u64, Aig, Random)> {
     })
 }
 
-fn prove_all(design: &Design, depth: usize, induction: Induction, hints: &[&str], jobs: usize) -> Vec<Outcome> {
+pub(super) fn prove_all(
+    design: &Design,
+    depth: usize,
+    induction: Induction,
+    hints: &[&str],
+    jobs: usize,
+) -> Vec<Outcome> {
     let goals: Vec<Goal> =
         (0..design.aig.bad.len()).map(|at| Goal::new(at, 0..depth).with_induction(induction)).collect();
     Proof::with_hints(design, &goals, hints).run(&Runner::new(jobs), |_, _| {})

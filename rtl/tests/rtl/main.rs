@@ -5,6 +5,8 @@ mod bench;
 mod btor2;
 mod clocks;
 mod constructs;
+mod crossings;
+mod liveness;
 mod memories;
 mod modules;
 mod monitors;

@@ -110,25 +110,12 @@ fn what_has_no_monitor_is_skipped_by_name() {
     let circuit = with_free_inputs(
         "vast: assert property (a |-> ##[1:40] b ##30 c);
         long_: assert property (a |=> b [*2000000000]);
-        two_clocks: assert property (a |=> @(posedge b) c);
         property again; a and (1 |=> again); endproperty
-        recursive: assert property (again);
-        live: assert property (a |-> s_eventually b);
-        partly: assert property (a |-> b s_until c);",
+        recursive: assert property (again);",
     )
     .read();
-    let skipped: Vec<_> = circuit.skipped.iter().map(|one| (&*one.name, one.is_liveness)).collect();
-    let expected = [
-        ("vast", false),
-        ("long_", false),
-        ("two_clocks", false),
-        ("recursive", false),
-        ("live", true),
-        ("partly", true),
-    ];
-    assert_eq!(skipped, expected);
+    assert_eq!(Vec::from_iter(circuit.skipped.iter().map(|one| &*one.name)), ["vast", "long_", "recursive"]);
     assert!(circuit.skipped[0].reason.contains("limit"));
-    assert_eq!((circuit.design.properties()[0].name(), first_failures(&circuit, 3)), ("partly", vec![Some(0)]));
 }
 
 #[test]

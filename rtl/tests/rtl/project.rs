@@ -1,6 +1,6 @@
 //! Designs in memory, and what the prover says of them.
 
-use bmc::{Goal, Runner, Verdict};
+use bmc::{Goal, Induction, Runner, Trace, Verdict};
 use ctswatch_rtl::{Circuit, Error, FileSystem, Model, Sources};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -94,6 +94,18 @@ pub fn assert_warns(circuit: &Circuit, text: &str) {
 pub fn verdicts(circuit: &Circuit, depth: usize) -> Vec<Verdict> {
     let goals: Vec<Goal> = (0..circuit.statements.len()).map(|property| Goal::new(property, 0..depth)).collect();
     bmc::prove(&circuit.design, &goals, &Runner::new(1))
+}
+
+/// For each property, a witness of any length.
+pub fn fails_ever(circuit: &Circuit) -> Vec<Option<Trace>> {
+    let goal = |property| Goal::new(property, 0..1).with_induction(Induction::Required);
+    let goals: Vec<Goal> = (0..circuit.statements.len()).map(goal).collect();
+    let witness = |verdict| match verdict {
+        Verdict::Holds => None,
+        Verdict::Fails(witness) => Some(witness),
+        Verdict::Unknown(_) => panic!("the prover has no limit"),
+    };
+    bmc::prove(&circuit.design, &goals, &Runner::new(1)).into_iter().map(witness).collect()
 }
 
 pub fn first_failures(circuit: &Circuit, depth: usize) -> Vec<Option<usize>> {

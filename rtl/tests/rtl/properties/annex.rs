@@ -1,7 +1,7 @@
 //! IEEE 1800 annex F, by its definitions and with no automaton.
 //!
 //! A word is some frames of a waveform and then, for ever, the letter that satisfies every expression or the one that
-//! satisfies none. Each of the two is the other's complement.
+//! satisfies none. Each of the two is the other's complement. Or it is all of a waveform that ends in a loop.
 
 use super::syntax::{Boolean, Property, Range, SIGNALS, Sequence};
 use std::cell::RefCell;
@@ -9,6 +9,8 @@ use std::collections::HashMap;
 
 /// No random sequence needs more letters than this for its shortest match.
 const LONGEST: usize = 126;
+/// On a lasso, no random sequence takes longer than this to show how it ends.
+const PATIENCE: usize = 48;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Word {
@@ -22,6 +24,8 @@ type Key = (*const Sequence, Word, usize, bool);
 
 pub struct Waveform {
     signals: [Vec<bool>; SIGNALS.len()],
+    /// The frames that it repeats for ever.
+    looping: std::ops::Range<usize>,
     known: RefCell<HashMap<Key, Ends>>,
 }
 
@@ -70,14 +74,35 @@ pub fn is_degenerate(sequence: &Sequence) -> bool {
 }
 
 impl Word {
+    const ENDLESS: Word = Word { frames: LONGEST + 2, satisfies_all: true };
+
     fn complement(self) -> Word {
-        Word { satisfies_all: !self.satisfies_all, ..self }
+        Word { satisfies_all: self == Word::ENDLESS || !self.satisfies_all, ..self }
     }
 }
 
 impl Waveform {
     pub fn new(signals: [Vec<bool>; SIGNALS.len()]) -> Waveform {
-        Waveform { signals, known: RefCell::default() }
+        Waveform { signals, looping: 0..0, known: RefCell::default() }
+    }
+
+    /// After its last frame it goes on with `start`.
+    pub fn lasso(signals: [Vec<bool>; SIGNALS.len()], start: usize) -> Waveform {
+        let looping = start..signals[0].len();
+        let unrolled = |values: Vec<bool>| {
+            values.iter().chain(values[start..].iter().cycle()).copied().take(Word::ENDLESS.frames).collect()
+        };
+        Waveform { signals: signals.map(unrolled), looping, known: RefCell::default() }
+    }
+
+    /// The first frame from which a lasso goes on as it does from this one.
+    pub fn folded(&self, frame: usize) -> usize {
+        frame.checked_sub(self.looping.start).map_or(frame, |within| self.looping.start + within % self.looping.len())
+    }
+
+    pub fn holds_for_ever(&self, property: &Property, start: usize) -> bool {
+        self.known.borrow_mut().clear();
+        self.holds(property, Word::ENDLESS, start, false)
     }
 
     /// Whether the attempt from `start` holds if, after so many frames, every expression is true for ever.
@@ -179,22 +204,29 @@ impl Waveform {
     ) -> Vec<(usize, bool)> {
         let ends = self.ends(sequence, word, start, local);
         let ends = if overlaps { ends } else { then(ends, |at, local| self.letter(None, word, at, local)) };
-        each(ends).filter(|&(end, _)| end > start).map(|(end, local)| (end - 1, local)).collect()
+        let last = |end: usize| if word == Word::ENDLESS { self.folded(end - 1) } else { end - 1 };
+        let mut all = Vec::from_iter(each(ends).filter(|&(end, _)| end > start).map(|(end, local)| (last(end), local)));
+        all.sort_unstable();
+        all.dedup();
+        all
     }
 
     fn holds(&self, property: &Property, word: Word, start: usize, local: bool) -> bool {
-        let start = start.min(word.frames);
+        let is_endless = word == Word::ENDLESS;
+        let start = if is_endless { self.folded(start) } else { start.min(word.frames) };
+        // From here on, nothing comes that has not come before.
+        let horizon = |from: usize| if is_endless { from + self.looping.end } else { word.frames.max(from) };
+        let last_prefix = if is_endless { PATIENCE } else { word.frames };
         let holds = |property, at| self.holds(property, word, at, local);
         let fails_on_complement = |property, at| !self.holds(property, word.complement(), at, local);
         let is_matched = |sequence, word| !self.continuations(sequence, true, word, start, local).is_empty();
-        let window =
-            |(least, most): Range| start + least..=most.map_or(word.frames.max(start + least), |most| start + most);
+        let window = |(least, most): Range| start + least..=most.map_or(horizon(start + least), |most| start + most);
         match property {
             Property::Strong(sequence) => is_matched(sequence, word),
             // Each prefix can still be completed.
             Property::Sequence(sequence) => {
-                is_matched(sequence, word)
-                    && (start + 1..word.frames).all(|frames| is_matched(sequence, Word { frames, satisfies_all: true }))
+                (is_endless || is_matched(sequence, word))
+                    && (start + 1..last_prefix).all(|frames| is_matched(sequence, Word { frames, satisfies_all: true }))
             }
             Property::Not(body) => fails_on_complement(body, start),
             Property::After(op @ ("|->" | "|=>"), left, right) => {
@@ -213,10 +245,10 @@ impl Waveform {
                 .all(|(a, b)| fails_on_complement(a, start) || holds(b, start)),
             Property::Binary(op, left, right) => {
                 let ends = |at| holds(right, at) && (!op.ends_with("with") || holds(left, at));
-                let decisive = (start..=word.frames).find(|&at| ends(at) || !holds(left, at));
+                let decisive = (start..=horizon(start)).find(|&at| ends(at) || !holds(left, at));
                 decisive.map_or(!op.starts_with("s_"), ends)
             }
-            Property::Prefix("nexttime", (ticks, _), body) => holds(body, start + ticks),
+            Property::Prefix("nexttime" | "s_nexttime", (ticks, _), body) => holds(body, start + ticks),
             Property::Prefix("always" | "s_always", range, body) => window(*range).all(|at| holds(body, at)),
             Property::Prefix(_, range, body) => window(*range).any(|at| holds(body, at)),
             Property::If(condition, then, otherwise) => {
@@ -228,8 +260,9 @@ impl Waveform {
             Property::Abort(accepts, condition, body) => {
                 // A rejection is the negation of an acceptance of the negation.
                 let on = if *accepts { word } else { word.complement() };
+                let last_cut = horizon(start);
                 let cuts =
-                    (start..=word.frames).filter(|&at| self.letter(Some((condition, true)), on, at, local) != [0; 2]);
+                    (start..=last_cut).filter(|&at| self.letter(Some((condition, true)), on, at, local) != [0; 2]);
                 let mut words = cuts.map(|frames| Word { frames, satisfies_all: *accepts }).chain([word]);
                 let holds = |word| self.holds(body, word, start, local);
                 if *accepts { words.any(holds) } else { words.all(holds) }

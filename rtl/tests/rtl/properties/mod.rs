@@ -1,6 +1,7 @@
 //! Seeded random properties on random waveforms, beside a direct reading of IEEE 1800 annex F.
 
 mod annex;
+mod lassos;
 mod syntax;
 
 use crate::project::{Project, count_from, verdicts};
@@ -90,8 +91,6 @@ fn check_batch(seed: u64) -> (usize, usize) {
                 ))
             }
             Some(_) => None,
-            // What is skipped as liveness must not be able to fail.
-            None if circuit.skipped.iter().any(|skipped| skipped.name == name && skipped.is_liveness) => None,
             None => {
                 println!(
                     "{}{:?}",

@@ -84,7 +84,9 @@ impl Display for Property {
             Property::Not(body) => write!(out, "(not {body})"),
             Property::After(op, left, right) => write!(out, "({left} {op} {right})"),
             Property::Binary(op, left, right) => write!(out, "({left} {op} {right})"),
-            Property::Prefix("nexttime", (ticks, _), body) => write!(out, "(nexttime [{ticks}] {body})"),
+            Property::Prefix(op @ ("nexttime" | "s_nexttime"), (ticks, _), body) => {
+                write!(out, "({op} [{ticks}] {body})")
+            }
             Property::Prefix(op, range, body) => write!(out, "({op} [{}] {body})", bounds(*range)),
             Property::If(condition, then, None) => write!(out, "(if ({condition}) {then})"),
             Property::If(condition, then, Some(otherwise)) => write!(out, "(if ({condition}) {then} else {otherwise})"),
@@ -155,6 +157,21 @@ impl Generator {
         }
     }
 
+    /// One that nests the operators which may wait for ever more often than others do.
+    pub fn endless(&mut self, depth: usize) -> Property {
+        let Some(depth) = depth.checked_sub(1) else { return self.property(0) };
+        let part = |generator: &mut Self| Box::new(generator.endless(depth));
+        match self.below(12) {
+            0..4 => Property::Prefix(self.pick(&["always", "s_eventually"]), (self.below(2), None), part(self)),
+            4 => Property::Binary(self.pick(&["until", "s_until", "s_until_with"]), part(self), part(self)),
+            5 => Property::Binary(self.pick(&["and", "or", "implies", "iff"]), part(self), part(self)),
+            6 => Property::After(self.pick(&["|->", "|=>", "#-#"]), self.solid(1, false), part(self)),
+            7 => Property::Not(part(self)),
+            8 => Property::Sequence(Sequence::Boolean(self.boolean(false))),
+            _ => self.property(depth + 1),
+        }
+    }
+
     pub fn property(&mut self, depth: usize) -> Property {
         let Some(depth) = depth.checked_sub(1) else { return Property::Sequence(self.solid(1, false)) };
         let part = |generator: &mut Self| Box::new(generator.property(depth));
@@ -166,7 +183,7 @@ impl Generator {
             11 => {
                 Property::Binary(self.pick(&["until", "until_with", "s_until", "s_until_with"]), part(self), part(self))
             }
-            12 => Property::Prefix("nexttime", (self.below(3), None), part(self)),
+            12 => Property::Prefix(self.pick(&["nexttime", "s_nexttime"]), (self.below(3), None), part(self)),
             13 => match self.range() {
                 (least, None) => Property::Prefix(self.pick(&["always", "s_eventually"]), (least, None), part(self)),
                 range => Property::Prefix(self.pick(&["always", "s_always", "eventually"]), range, part(self)),
