@@ -12,6 +12,7 @@ import catch_rate
 import causes
 import daemon
 import hard_designs
+import liveness
 import projects
 import rtl_edits
 import scale
@@ -44,6 +45,8 @@ LONG = [
     causes.causes,
     unbounded.unbounded,
     unbounded.reproof,
+    liveness.liveness,
+    liveness.liveness_edits,
     verilog.saves,
     verilog.reading,
     versions.history,

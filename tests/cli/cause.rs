@@ -158,8 +158,8 @@ fn hundreds_of_long_names_are_counted_and_those_that_are_shown_are_short() {
     let design = "`define CHECK_THAT(x) assert (x)
       module inner #(N) (input [7:0] a);
         always @* `CHECK_THAT(a != N || N % 100 != 7);
-        live: assert property (@(posedge a[0]) s_eventually a[1]);
-        again: assert property (@(posedge a[0]) s_eventually a[2]);
+        property endless; a[1] and (1 |=> endless); endproperty live: assert property (@(posedge a[0]) endless);
+        again: assert property (@(posedge a[0]) endless);
       endmodule
       module a_wrapper_with_a_long_name #(N) (input [7:0] a); inner #(N) checker_instance (a); endmodule
       module top(input [7:0] a);
@@ -178,7 +178,6 @@ fn hundreds_of_long_names_are_counted_and_those_that_are_shown_are_short() {
         "{}",
         run.out
     );
-    assert_eq!(run.err, "warning: top.sv:4 and 1 more place: liveness is not checked\n");
     assert!(
         sandbox.json(&["prove", "top.sv", "--depth", "2"]).out.contains("channel[7].the_wrapper.checker_instance.")
     );

@@ -136,3 +136,18 @@ fn an_independent_checker_accepts_the_certificates_of_each_engine() {
     sandbox.shell(&format!("cp {:?} .", repository("examples/bridge/bridge.sv"))).exits(0);
     prove("bridge.sv")["properties"].as_array().unwrap().iter().for_each(|row| check("out/bridge.sv/design.aig", row));
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn liveness_has_the_known_answers_and_an_independent_checker_accepts_each_lasso() {
+    let sandbox = Sandbox::new();
+    let cases = shared("corpus/liveness");
+    sandbox.shell(&format!("python3 -B {:?} {BINARY:?} {cases:?}", shared("tools/cases.py"))).exits(0).says("11 of 11");
+    for name in ["beside_free_counter", "fixed_priority", "no_fairness", "until", "weak_and_strong"] {
+        let report = sandbox.json(&["prove", &format!("{cases}/{name}.sv"), "--reset", "rst"]).exits(1).report();
+        let witness = report["properties"].as_array().unwrap().iter().find_map(|row| row["witness"].as_str()).unwrap();
+        let check =
+            format!("python3 -B {:?} witness $(dirname {witness})/design.aig {witness}", shared("tools/aig.py"));
+        sandbox.shell(&check).exits(0).says("fails");
+    }
+}

@@ -14,6 +14,7 @@ mod daemon;
 mod diff;
 mod exports;
 mod findings;
+mod liveness;
 mod main_job;
 mod manual;
 mod memories;

@@ -40,7 +40,7 @@ fn an_antecedent_that_never_matches_is_vacuous_and_so_are_assumptions_that_canno
 }
 
 #[test]
-fn what_is_skipped_is_listed_and_only_liveness_leaves_the_exit_status_alone() {
+fn what_is_skipped_is_listed_and_leaves_the_verdict_open() {
     let sandbox = Sandbox::new();
     let with = |statement: &str| {
         sandbox.write("top.sv", DESIGN.replace("endmodule", &format!("more: {statement};\nendmodule")));
@@ -48,13 +48,8 @@ fn what_is_skipped_is_listed_and_only_liveness_leaves_the_exit_status_alone() {
     };
     let skipped =
         |report: serde_json::Value| [&report["skipped"][0]["name"], &report["skipped"][0]["source"]].map(Clone::clone);
-    for (statement, exit) in [
-        ("assert property (@(posedge clk) req |-> s_eventually ack)", 0),
-        ("assume property (@(posedge clk) s_eventually req)", 0),
-        ("assert property (@(posedge clk) req |-> ##[1:2000000] ack)", 4),
-    ] {
-        assert_eq!(skipped(with(statement).exits(exit).report()), ["more", "top.sv:5"]);
-    }
+    let report = with("assert property (@(posedge clk) req |-> ##[1:2000000] ack)").exits(4).report();
+    assert_eq!(skipped(report), ["more", "top.sv:5"]);
     with("assume property (@(posedge clk) req |-> ##[1:2000000] ack)").exits(2).says("top.sv:5:7: this assumption");
 
     sandbox.write("top.sv", DESIGN.replace("##1", "##[1:2000000]"));

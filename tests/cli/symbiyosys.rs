@@ -96,7 +96,7 @@ fn a_script_that_does_more_goes_through_yosys_or_is_refused_at_that_line() {
 #[test]
 fn what_cannot_be_honoured_is_refused_with_its_line() {
     for (options, cause) in [
-        ("mode live", "d.sby:2"),
+        ("mode equiv", "d.sby:2"),
         ("mode bmc\ndepth many", "d.sby:3"),
         ("mode bmc\n--pycode-begin--\n\noutput(depth)\n--pycode-end--", "line 5: NameError"),
         ("mode bmc\n--pycode-begin--\noutput('depth 3')", "has no --pycode-end--"),

@@ -11,6 +11,8 @@ use std::ops::Range;
 const LONGEST_CLOSED: usize = 1 << 14;
 /// Or than this many evaluations of a gate.
 const MOST_WORK_TO_CLOSE: usize = 1 << 26;
+/// Passes through a loop before its memories must have come to rest.
+const PASSES_TO_SETTLE: usize = 3;
 
 impl Tail {
     fn is_kept_in(&self, waves: &Waves, frames: Range<usize>) -> bool {
@@ -89,7 +91,8 @@ impl Design {
             return Some(self.with_loop_at(real, None));
         }
         let start = self.loop_of(property, &real)?;
-        self.memories_repeat(property, &real, start).then(|| self.with_loop_at(real, Some(start)))
+        let repeats = self.memories_repeat(self.loop_monitor(property)?, self.aig.bad[property], &real, start);
+        repeats.then(|| self.with_loop_at(real, Some(start)))
     }
 
     /// Both steps, for a trace of the gates that may or may not break the property.
@@ -97,17 +100,23 @@ impl Design {
         self.real_failure(property, confirm(&self.aig, self.aig.bad[property], trace)?)
     }
 
-    /// A second pass that reads what the first did also writes what that did, and so leaves the memories as they were.
-    fn memories_repeat(&self, property: usize, lasso: &Trace, start: usize) -> bool {
+    /// Whether the loop goes on for ever on the real memories too. Its first pass may write what later ones read. A pass
+    /// that begins and reads as the one before also writes as that did, and so leaves the memories as they were.
+    fn memories_repeat(&self, monitor: &LoopMonitor, bad: Lit, lasso: &Trace, start: usize) -> bool {
         if self.memories.all.is_empty() {
             return true;
         }
-        let cone = Cone::variables(&self.aig, &[self.aig.bad[property]]);
+        let cone = Cone::variables(&self.aig, &[bad]);
         let words = self.memories.reads.iter().flat_map(|read| &read.data).copied();
-        let read: Vec<Lit> = words.filter(|lit| cone.binary_search(&lit.var()).is_ok()).collect();
-        let waves = self.simulate(&self.memories.run(&self.aig, &lasso.looped(start, 2), |_, _| None));
+        let mut compared: Vec<Lit> = words.filter(|lit| cone.binary_search(&lit.var()).is_ok()).collect();
+        compared.extend(monitor.latches.iter().map(|&latch| self.aig.latch(latch)));
+        let run = self.memories.run(&self.aig, &lasso.looped(start, PASSES_TO_SETTLE + 2), |_, _| None);
+        let waves = self.simulate(&run);
         let length = lasso.frames() - start;
-        (start..lasso.frames()).all(|frame| waves.word(frame, &read) == waves.word(frame + length, &read))
+        let pass = run.frames() - 2 * length..run.frames() - length;
+        waves.legal_frames(&self.aig) == run.frames()
+            && monitor.tails.iter().any(|tail| tail.is_kept_in(&waves, pass.clone()))
+            && pass.clone().all(|frame| waves.word(frame, &compared) == waves.word(frame + length, &compared))
     }
 
     /// A lasso with its loop repeated until the latches outside the cone come back too, as AIGER's witnesses ask. `None`

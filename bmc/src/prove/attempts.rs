@@ -94,8 +94,9 @@ impl Attempts {
         let goals: Vec<usize> = ledger.open_goals(GoalState::wants_induction).collect();
         let seeds: Arc<[Vec<Lit>]> = hints.iter().flat_map(|tier| tier.clauses.clone()).collect();
         let methods = [Method::k_induction(deepest), Method::ic3(&seeds)];
-        let live = goals.iter().filter(|&&goal| !ledger[goal].overruns.is_empty());
-        let counting = live.map(|&goal| Attempt::new(vec![goal], Method::k_liveness(&seeds)));
+        let counting = ledger
+            .open_goals(GoalState::can_be_counted)
+            .map(|goal| Attempt::new(vec![goal], Method::k_liveness(&seeds)));
         Attempts {
             waiting: counting.chain(methods.map(|method| Attempt::new(goals.clone(), method))).collect(),
             counters: 0,
@@ -121,7 +122,7 @@ impl Attempts {
         if !ledger.has_open_goal(GoalState::wants_induction) {
             self.recaller = None;
         }
-        self.counters = ledger.open_goals(|goal| goal.wants_induction() && !goal.overruns.is_empty()).count();
+        self.counters = ledger.open_goals(GoalState::can_be_counted).count();
         if self.singles.is_some() {
             self.singles = Some(self.waiting.iter().filter(|attempt| attempt.is_single()).count() + self.running);
         }

@@ -117,6 +117,11 @@ impl GoalState {
         self.allows_induction() && self.is_open()
     }
 
+    /// Whether k-liveness may prove it.
+    pub fn can_be_counted(&self) -> bool {
+        self.wants_induction() && !self.overruns.is_empty()
+    }
+
     /// Whether anyone still waits for an answer about this frame.
     pub fn wants(&self, frame: usize) -> bool {
         self.is_open() && self.frames_left().contains(&frame) && !self.safe_later.contains(&frame)

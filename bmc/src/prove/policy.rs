@@ -16,6 +16,9 @@ const PARTS_OF_THE_FORECAST: u64 = 20;
 /// Induction over one frame costs about as much as a frame, fails quickly, and where it succeeds saves all the others.
 /// So it has a credit of its own: it keeps pace with unrolling, up to one in so many parts of the forecast.
 const PARTS_FOR_ONE_FRAME: u64 = 5;
+/// That no lasso fits in the depth says little, and is dear to prove. So with liveness, induction has this much more at once,
+/// and keeps pace with unrolling.
+const FOR_LIVENESS: Ticks = Ticks::millis(200);
 /// Sweeping gets twice what unrolling spends until then.
 const SWEEPING_EARLY: Ticks = Ticks::millis(30);
 /// It gets one in so many parts of all that unrolling has spent.
@@ -27,6 +30,8 @@ const SHARE_OF_WORDS: u64 = 4;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Situation {
     pub is_induction_required: bool,
+    /// A goal of liveness may yet be proved for every frame.
+    pub has_liveness: bool,
     /// A core would otherwise do nothing.
     pub has_idle_core: bool,
     pub unrolling: Unrolling,
@@ -85,7 +90,8 @@ fn by_credit(situation: &Situation) -> Option<Choice> {
     let Situation { unrolling, induction, sweeping, one_frame, has_idle_core, .. } = *situation;
     let for_induction = INDUCTION_AT_ONCE
         + unrolling.spent.min(INDUCTION_EARLY) / 4
-        + (unrolling.spent / 2).min(unrolling.forecast / PARTS_OF_THE_FORECAST);
+        + (unrolling.spent / 2).min(unrolling.forecast / PARTS_OF_THE_FORECAST)
+        + if situation.has_liveness { FOR_LIVENESS + unrolling.spent } else { Ticks::ZERO };
     let for_one_frame = unrolling.spent.min(unrolling.forecast / PARTS_FOR_ONE_FRAME);
     let for_sweeping = unrolling.spent.min(SWEEPING_EARLY) * 2 + unrolling.spent / PARTS_FOR_SWEEPING;
     if induction.is_some_and(|induction| induction.has_head_start || induction.spent < for_induction) {
@@ -134,6 +140,7 @@ mod tests {
             let [unrolling, induction, sweeping] = spent.map(Ticks::millis);
             let situation = Situation {
                 is_induction_required,
+                has_liveness: false,
                 has_idle_core: true,
                 unrolling: Unrolling { spent: unrolling, forecast: unrolling, is_ready: true, can_work_ahead: true },
                 induction: Some(Induction { spent: induction, lag: induction / 4, has_head_start: false }),

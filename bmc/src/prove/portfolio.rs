@@ -115,6 +115,7 @@ impl<'a> Portfolio<'a> {
         let may_induct = is_induction_required || !self.unrollers.is_frugal;
         Situation {
             is_induction_required,
+            has_liveness: self.ledger.has_open_goal(GoalState::can_be_counted),
             has_idle_core: offer.idle_cores > 0,
             unrolling: self.unrollers.account(),
             induction: if may_induct { self.attempts.account(&self.ledger, !self.is_checking) } else { None },

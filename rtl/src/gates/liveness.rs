@@ -10,10 +10,12 @@ use crate::netlist::{Bit, Check, Clock, Clocking, Execution, Netlist, Node, Span
 use bmc::{Lit, Liveness, Tail};
 use std::collections::BTreeSet;
 
-/// Takes out the waits that last only if a clock from outside stops.
-pub fn drop_needless_waits(netlist: &mut Netlist) {
+/// Makes use of the clocks that never stop.
+pub fn simplify_waits(netlist: &mut Netlist) {
     let mut checks = std::mem::take(&mut netlist.checks);
-    for execution in checks.iter_mut().flat_map(|check| &mut check.executions) {
+    for (kind, execution) in
+        checks.iter_mut().flat_map(|check| check.executions.iter_mut().map(|one| (check.kind, one)))
+    {
         let is_input = |&edge: &Bit| netlist.graph.node(edge) == Node::Input;
         let runs = match netlist.clocking {
             _ if execution.clock == Clock::EveryFrame => true,
@@ -21,6 +23,9 @@ pub fn drop_needless_waits(netlist: &mut Netlist) {
             Clocking::Joint => true,
             Clocking::Free => false,
         };
+        for wait in &mut execution.waits {
+            wait.span = wait.while_running.take().filter(|_| runs && kind == Kind::Assumption).unwrap_or(wait.span);
+        }
         execution.waits.retain(|wait| !(runs && wait.span.ends == Bit::ONE));
     }
     netlist.checks = checks;

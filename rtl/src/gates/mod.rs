@@ -24,7 +24,7 @@ const JOINT_CLOCKS: &str = "`multiclock` is off, so as in SymbiYosys every regis
 
 pub fn build(mut netlist: Netlist) -> Result<Circuit, Error> {
     warn_of_dead_clocks(&mut netlist);
-    liveness::drop_needless_waits(&mut netlist);
+    liveness::simplify_waits(&mut netlist);
     if netlist.assumes_safety {
         liveness::assume_safety(&mut netlist);
     }

@@ -19,6 +19,9 @@ pub struct Wait {
     pub excuses: Vec<Span>,
     /// The span lasts exactly while an attempt waits.
     pub is_timed: bool,
+    /// If the clock never stops, this may stand in for the span of an assumption. It needs no register, which makes lassos
+    /// shorter, and it ends just when the assumption is met, which makes rounds as long as a user takes them to be.
+    pub while_running: Option<Span>,
 }
 
 impl Span {
@@ -30,11 +33,11 @@ impl Span {
 
 impl Wait {
     pub fn timed(span: Span) -> Wait {
-        Wait { span, excuses: Vec::new(), is_timed: true }
+        Wait { is_timed: true, ..Wait::untimed(span, Vec::new()) }
     }
 
     pub fn untimed(span: Span, excuses: Vec<Span>) -> Wait {
-        Wait { span, excuses, is_timed: false }
+        Wait { span, excuses, is_timed: false, while_running: None }
     }
 
     /// As an assumption, it says that the bit is true again and again.
@@ -43,10 +46,10 @@ impl Wait {
     }
 
     pub fn spans(&self) -> impl Iterator<Item = &Span> {
-        std::iter::once(&self.span).chain(&self.excuses)
+        std::iter::once(&self.span).chain(&self.excuses).chain(&self.while_running)
     }
 
     pub fn spans_mut(&mut self) -> impl Iterator<Item = &mut Span> {
-        std::iter::once(&mut self.span).chain(&mut self.excuses)
+        std::iter::once(&mut self.span).chain(&mut self.excuses).chain(&mut self.while_running)
     }
 }

@@ -337,6 +337,13 @@ impl Terms {
 
     /// `then` holds from the end of each match, or of some match.
     pub fn after(&mut self, is_each: bool, strength: Strength, sequence: Sequence, then: Formula) -> Formula {
+        // An empty match does not count. So a wait that goes on stays in the state that it began in.
+        let sequence = match *self.form(sequence) {
+            Form::Repeat(body, Count::ANY) if strength == Strength::Strong => {
+                self.repeat(body, Count { least: 1, most: None })
+            }
+            _ => sequence,
+        };
         match is_each {
             _ if sequence <= Sequence::EMPTY => Formula::constant(is_each),
             true if then == Formula::constant(true) && strength == Strength::Weak => then,

@@ -3,6 +3,7 @@
 //! An attempt that moves for ever among clauses of strong obligations has failed. One that comes back to a clause of
 //! weak ones again and again has not. Where a cycle has both kinds, it depends on which of them last.
 
+use super::Attempts;
 use super::explorer::Automaton;
 use super::monitor::Machine;
 use super::terms::Strength;
@@ -23,6 +24,8 @@ pub struct Cycles {
     joint: BTreeSet<usize>,
     /// The rest, in which an attempt stays only if its clock stops.
     passing: Vec<usize>,
+    /// No attempt goes from one of them to another, so the time in a state is all of its wait.
+    are_apart: bool,
 }
 
 impl Cycles {
@@ -45,6 +48,8 @@ impl Cycles {
                 (false, _) => {}
             }
         }
+        let is_strong = |state: usize| automaton.strengths[state] == Some(Strength::Strong);
+        cycles.are_apart = graph.all_edges().all(|(from, to, ())| from == to || !(is_strong(from) && is_strong(to)));
         if cycles.single.len() > MOST_SINGLE_WAITS {
             cycles.joint.extend(cycles.single.drain(..));
         }
@@ -60,17 +65,28 @@ impl Cycles {
         let mut waits = Vec::new();
         for &state in &self.single {
             let stays = machine.takes(netlist, |one| one.from == Some(state) && one.to == one.from);
-            waits.push(Wait::timed(Span { is_open: machine.states[&state], ends: netlist.graph.and(gate, !stays) }));
+            let span = Span { is_open: machine.states[&state], ends: netlist.graph.and(gate, !stays) };
+            let while_running = without_register(netlist, machine, state);
+            waits.push(Wait { span, excuses: Vec::new(), is_timed: self.are_apart, while_running });
         }
         if !self.joint.is_empty() {
             waits.push(Wait::untimed(stay_among(netlist, machine, &self.joint, Bit::ZERO), Vec::new()));
         }
         if !self.passing.is_empty() {
             let is_open = netlist.graph.any(&Vec::from_iter(self.passing.iter().map(|state| machine.states[state])));
-            waits.push(Wait::timed(Span { is_open, ends: gate }));
+            waits.push(Wait::untimed(Span { is_open, ends: gate }, Vec::new()));
         }
         waits
     }
+}
+
+/// For a state in which a new attempt begins to wait at each tick at which the old ones go on, as with `s_eventually a`.
+fn without_register(netlist: &mut Netlist, machine: &Machine, state: usize) -> Option<Span> {
+    let Attempts { trigger, start, disable } = machine.attempts;
+    let when = |from| machine.moves.iter().find(|one| (one.from, one.to) == (from, Some(state))).map(|one| one.when);
+    let goes_on = when(Some(state)).filter(|&goes_on| when(None) == Some(goes_on))?;
+    let is_plain = start == Bit::ONE && trigger.gate == Bit::ONE && !machine.has_choice;
+    is_plain.then(|| Span { is_open: !disable, ends: netlist.graph.or(!goes_on, disable) })
 }
 
 /// Lasts for ever exactly if some attempt stays among these states, though others come and go. It follows those that

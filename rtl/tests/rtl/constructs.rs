@@ -465,11 +465,12 @@ fn every_assertion_is_accounted_for_by_a_name_without_a_line_number() {
         "ruled_out",
         "always @ *`CHECK(a > 0);",
         "cover:seen",
+        "live",
     ];
     assert_eq!(names(&circuit), expected);
     let skipped: Vec<_> =
         circuit.skipped.iter().map(|one| (&*one.name, one.location.as_ref().unwrap().line, one.is_liveness)).collect();
-    assert_eq!(skipped, [("live", 14, true), ("at_the_end", 15, false)]);
+    assert_eq!(skipped, [("at_the_end", 15, false)]);
     assert_eq!(circuit.warnings, ["/top.sv:12: ruled_out holds only because it is never run with these parameters"]);
 }
 

@@ -99,7 +99,7 @@ fn past_and_local_variables_take_the_clock_of_their_place() {
           past: assert property (@(posedge p) 1 |=> @(posedge q) ##1 got == $past(sent));
           property kept; logic [1:0] v; @(posedge p) 1 ##1 @(posedge q) (1, v = sent) |=> got == v; endproperty
           local_: assert property (kept);
-          fails_5: assert property (@(posedge p) 1 |=> @(posedge q) ##1 got == sent);
+          fails_4: assert property (@(posedge p) 1 |=> @(posedge q) ##1 got == sent);
         endmodule",
     );
 }
@@ -134,7 +134,7 @@ fn the_end_of_a_sequence_on_another_clock_is_refused_outside_a_boolean() {
     Project::of(
         "module top(input p, q, a);
           sequence s; @(posedge q) a; endsequence
-          assert property (@(posedge p) $past(s.matched));
+          assert property (@(posedge p) $past(s.triggered));
         endmodule",
     )
     .is_refused("the end of a sequence on another clock");

@@ -1,7 +1,7 @@
 //! Liveness beside the rest of a design: numbers, clocks that stop, procedures, memories and BTOR2.
 
 use crate::project::{Project, fails_ever, names, verdicts};
-use bmc::Verdict;
+use bmc::{Goal, Induction, Proof, Runner, Verdict};
 use ctswatch_rtl::Circuit;
 use ctswatch_rtl::btor2::Btor2;
 
@@ -38,7 +38,7 @@ fn fairness_leaves_the_hash_of_a_safety_property_alone() {
             "module top(input clk, a, b); default clocking @(posedge clk); endclocking
               plain: assert property (a |=> b); {more} endmodule"
         );
-        bmc::fingerprints(&Project::of(&text).read().design, &[0], &bmc::Runner::new(1))
+        bmc::fingerprints(&Project::of(&text).read().design, &[0], &Runner::new(1))
     };
     assert_eq!(hash("assume property (s_eventually a); assert property (s_eventually b);"), hash(""));
 }
@@ -117,6 +117,31 @@ fn a_local_variable_is_kept_for_as_long_as_its_attempt_waits() {
 }
 
 #[test]
+fn a_bound_is_the_longest_wait_or_is_not_given() {
+    let circuit = Project::of(
+        "module top(input clk, start);
+          logic [2:0] left = 0;
+          always @(posedge clk) left <= left != 0 ? left - 1 : start ? 5 : 0;
+          default clocking @(posedge clk); endclocking
+          assert property (left == 5 |-> s_eventually left == 0);
+          assert property (left == 5 |=> s_eventually left == 0);
+          assert property (left == 2 |-> strong(##[1:$] left == 0));
+          assert property (left == 4 |-> left != 0 s_until left == 1);
+          assert property (left == 5 |-> strong(##[3:$] left == 0));
+        endmodule",
+    )
+    .read();
+    let design = &circuit.design;
+    let bound = |at: usize| {
+        let goal = Goal::new(at, 0..1).with_induction(Induction::Required);
+        let invariant = Proof::new(design, &[goal]).run(&Runner::new(1), |_, _| {}).remove(0).invariant.unwrap();
+        invariant.bound(design, at).filter(|_| design.liveness(at).unwrap().is_timed)
+    };
+    // That with `s_until` is the first.
+    assert_eq!([0, 1, 2, 3, 4].map(bound), [Some(3), Some(5), Some(5), Some(2), None]);
+}
+
+#[test]
 fn a_lasso_must_bring_a_large_memory_back_too() {
     let circuit = Project::of(
         "module top(input clk, write, input [11:0] from, to, input [7:0] data);
@@ -128,7 +153,7 @@ fn a_lasso_must_bring_a_large_memory_back_too() {
             if (write) words[to] <= data;
             if (words[from] == 8'h5a) busy <= 0;
             place <= place;
-            counters[place ^ to & 0] <= counters[place] + 1;
+            counters[place] <= counters[place] + 1;
             if (counters[place] == 3) is_done <= 1;
           end
           stuck: assert property (@(posedge clk) s_eventually !busy);
