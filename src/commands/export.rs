@@ -24,6 +24,8 @@ struct Test {
     trace: Trace,
     /// The index of a property that it breaks today.
     breaks: Option<usize>,
+    /// If so, its end is meant to lead back to its mark, at least in a faulty design.
+    is_of_liveness: bool,
 }
 
 /// A bench runs the loop of a lasso so many times.
@@ -35,6 +37,17 @@ impl Test {
             Some(index) => Shown::of(&self.trace, loaded.design.loop_of(index, &self.trace), PASSES),
             None => Shown::plain(self.trace.clone()),
         }
+    }
+
+    /// A lasso counts only if the attempt stays open from the first pass to the last.
+    fn in_bench(&self, loaded: &Loaded) -> Trace {
+        let design = &loaded.design;
+        let Some(start) = design.marked_loop(&self.trace).filter(|_| self.is_of_liveness) else {
+            return design.marked_for_bench(self.shown(loaded).trace, &[]);
+        };
+        let looped = self.trace.looped(start, PASSES);
+        let last_pass = looped.frames() - (self.trace.frames() - start);
+        design.marked_for_bench(looped, &[start, last_pass])
     }
 }
 
@@ -140,6 +153,7 @@ impl Exporter<'_> {
             let own = &self.loaded[property];
             let key = if Some(property) == self.loaded.watcher() { &own.name } else { &own.key };
             let index = property.index();
+            let first = tests.len();
             // On a broken design `--failing` takes those that still fail. On a mended one, those that once did.
             if self.arguments.failing && is_broken && Some(property) == self.loaded.watcher() {
                 for (port, difference) in compared.differences() {
@@ -154,6 +168,7 @@ impl Exporter<'_> {
                 let judged = |trace| if failure.is_some() { self.judged(index, trace) } else { (None, trace) };
                 tests.extend(self.numbered(key, self.traces(&sets).map(judged)));
             }
+            tests[first..].iter_mut().for_each(|test| test.is_of_liveness = own.is_liveness);
         }
         tests
     }
@@ -198,6 +213,7 @@ impl Exporter<'_> {
             stem: format!("{}-{number:05}", text::file_name(name)),
             trace,
             breaks,
+            is_of_liveness: false,
         };
         traces.take(self.arguments.limit.map_or(usize::MAX, usize::from)).zip(0..).map(test).collect()
     }
@@ -256,7 +272,7 @@ impl Exporter<'_> {
             properties.iter().copied().filter(|&property| self.can_be_judged(property)).collect();
         let expected = self.comparison.as_ref().map(|with| Expected::new(self.loaded, with.diff())).unwrap_or_default();
         let harness = Harness::new(self.loaded, &indices(&assertions), expected, simulated);
-        let traces: Vec<Trace> = tests.iter().map(|test| test.shown(self.loaded).trace).collect();
+        let traces: Vec<Trace> = tests.iter().map(|test| test.in_bench(self.loaded)).collect();
         let files = match self.arguments.format {
             Format::Cocotb => cocotb::files(&harness, source.as_ref(), &traces, &self.arguments.out).map(Vec::from),
             _ => Bench(&harness).text(&traces).map(|text| vec![("bench.v", text)]),

@@ -50,8 +50,8 @@ impl<'a> Harness<'a> {
         }
         let inputs = design.signals(SignalKind::Input);
         probes.extend(inputs.iter().zip(0..).map(|(input, at)| (input.lit.var(), Probe::Input(at))));
-        let bad = design.signals(SignalKind::Property);
-        let properties: Vec<_> = properties.iter().map(|&at| (design.properties()[at].name(), bad[at].lit)).collect();
+        let properties: Vec<_> =
+            properties.iter().map(|&at| (design.properties()[at].name(), design.bad_in_bench(at))).collect();
         let roots: Vec<Lit> =
             properties.iter().map(|&(_, bad)| bad).chain(design.constraints().iter().copied()).collect();
         let monitor = design.monitor(&roots, |lit| probes.contains_key(&lit.var()));

@@ -33,7 +33,7 @@ fn a_proof_gives_its_bound_and_the_cache_keeps_it() {
     let row = sandbox.recheck("job.sv", JOB).exits(0).finds(&[]).row("ends");
     assert_eq!(
         [&row["liveness"], &row["unbounded"], &row["bound"]],
-        [&json!(true), &json!(true), &json!({"rounds": 5})]
+        [&json!(true), &json!(true), &json!({"rounds": 6})]
     );
     let again = sandbox.recheck("job.sv", format!("// A comment.\n{JOB}")).exits(0).row("ends");
     assert_eq!([&again["by"], &again["bound"]], [&json!("cache"), &row["bound"]]);
@@ -61,6 +61,9 @@ fn replay_finds_a_deadlock_with_its_loop_and_its_cause() {
     sandbox.run(&["export", "job.sv", "--failing", "--format", "verilog", "--out", "out"]).exits(0);
     tells_broken_from_mended(&sandbox, ICARUS);
     sandbox.recheck("job.sv", JOB).exits(0).finds(&["fixed"]);
+    // The test that once failed keeps the bug from coming back.
+    sandbox.run(&["export", "job.sv", "--failing", "--format", "verilog", "--out", "out"]).exits(0);
+    tells_broken_from_mended(&sandbox, ICARUS);
 }
 
 #[test]
@@ -83,12 +86,14 @@ fn fairness_that_hides_a_lasso_is_found_and_so_is_a_weaker_assertion() {
 
 #[test]
 fn fairness_that_no_run_meets_is_vacuous_and_one_that_only_resets_meet_is_a_hint() {
-    let sandbox = Sandbox::new();
     for (assumed, exit, kind) in
         [("disable iff (0) s_eventually left == 7", 3, "vacuous"), ("s_eventually left == 7", 0, "unreached")]
     {
-        sandbox.write("job.sv", JOB.replace("s_eventually ready", assumed));
-        let report = sandbox.json(&["prove", "job.sv"]).exits(exit).finds(&[kind]).report();
+        let report = Sandbox::new()
+            .recheck("job.sv", JOB.replace("s_eventually ready", assumed))
+            .exits(exit)
+            .finds(&[kind])
+            .report();
         assert_eq!(report["findings"][0]["property"], "ends");
     }
 }
@@ -99,19 +104,19 @@ fn rows_of_liveness_come_last_and_take_no_number_from_another() {
     sandbox.write("job.sv", JOB.replace("  ends:", "  mixed: assert property (busy |-> busy s_until !busy);\n  ends:"));
     let report = sandbox.json(&["prove", "job.sv"]).exits(0).report();
     let rows = report["properties"].as_array().unwrap().iter().map(|row| json!([row["name"], row["index"]]));
-    assert_eq!(json!(Vec::from_iter(rows)), json!([["in_range", 1], ["mixed", 0], ["ends", 2]]));
+    assert_eq!(json!(Vec::from_iter(rows)), json!([["in_range", 0], ["mixed", 1], ["ends", 2]]));
 }
 
 #[test]
 fn a_witness_of_justice_has_the_shape_of_the_file_and_brings_every_latch_back() {
     let sandbox = Sandbox::new();
-    // A latch that follows the input, and one outside its cone that toggles. Justice asks for the first to be set.
-    sandbox.write("d.aag", "aag 3 1 2 0 0 1 0 2\n2\n4 2\n6 7\n0\n1\n1\n0\n4\n");
+    // A latch that is set after frame 0, and one outside its cone that toggles. Justice asks for the first to be set.
+    sandbox.write("d.aag", "aag 3 1 2 0 0 1 0 2\n2\n4 1\n6 7\n0\n1\n1\n0\n4\n");
     let run = sandbox.json(&["build", "d.aag", "--budget", "1"]).exits(1);
     assert_eq!([&run.row("b0")["status"], &run.row("j0")["status"]], ["holds", "holds"]);
     let row = run.row("j1");
     assert_eq!([&row["loop"], &row["frame"]], [1, 1]);
-    let witness = "1\nj1\n00\n1\n1\n1\n.\n";
+    let witness = "1\nj1\n00\n0\n0\n0\n.\n";
     assert_eq!(sandbox.read(row["witness"].as_str().unwrap()), witness);
     sandbox.run(&["export", "d.aag", "--failing", "--format", "aiw", "--out", "out"]).exits(0);
     assert_eq!(sandbox.read("out/j1-00000.aiw"), witness);

@@ -54,6 +54,22 @@ impl Design {
         trace
     }
 
+    /// What a bench must never see. For liveness it needs the marks that [`marked_for_bench`](Self::marked_for_bench) sets.
+    #[doc(hidden)]
+    pub fn bad_in_bench(&self, property: usize) -> Lit {
+        self.loop_monitor(property).map_or(self.aig.bad[property], |monitor| monitor.has_returned)
+    }
+
+    /// The trace with its only marks in these frames. A bench looks for a lasso between each and the next.
+    #[doc(hidden)]
+    pub fn marked_for_bench(&self, trace: Trace, frames: &[usize]) -> Trace {
+        let mut trace = self.with_loop_at(trace, None);
+        if let Some(loops) = &self.loops {
+            frames.iter().for_each(|&frame| trace.inputs_mut(frame)[loops.own_inputs] = true);
+        }
+        trace
+    }
+
     /// The frame to which the last one returns, if a trace is a lasso that breaks the property.
     #[doc(hidden)]
     pub fn loop_of(&self, property: usize, trace: &Trace) -> Option<usize> {

@@ -4,7 +4,7 @@
 //! proved, tested and stored like any other property. It also gets counters for k-liveness, after Claessen and
 //! Sörensson, which are in no property's cone.
 
-use super::{Design, Graph, Lit, Node, Reset};
+use super::{Aig, Design, Graph, Lit, Node, Reset};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -60,6 +60,9 @@ pub(crate) struct LoopMonitor {
     /// Number `k` is true once a tail has lasted for more than `k` rounds, in each of which all that must recur has done
     /// so, or the property is broken already. It holds if one of them is never true. Each implies those before it.
     pub overruns: Vec<Lit>,
+    /// The bad state for a bench. It reads no next value, which a bench would have to compute from logic that may since
+    /// have been mended. So it is true a frame later, and only if that frame is marked as a beginning too.
+    pub has_returned: Lit,
 }
 
 impl<Bit: Copy> Tail<Bit> {
@@ -105,32 +108,47 @@ struct MonitorBuilder {
     /// What each variable of the design is in the graph.
     image: Vec<Lit>,
     begins: Lit,
-    /// For a latch, whether its next value is the one that it had where the loop began.
-    returns: FxHashMap<usize, Lit>,
+    /// For a latch, whether it has the value that it had where the loop began.
+    returns: FxHashMap<usize, Step>,
+}
+
+/// A value before this frame has had its effect, and after.
+#[derive(Clone, Copy)]
+struct Step {
+    before: Lit,
+    after: Lit,
 }
 
 impl MonitorBuilder {
     /// A latch that starts at 0, and what it loads, which is made from it.
-    fn recursive(&mut self, next: impl FnOnce(&mut Graph, Lit) -> Lit) -> Lit {
-        let latch = self.graph.latch(Reset::Zero);
-        let next = next(&mut self.graph, latch);
-        self.graph.set_next(latch, next);
-        next
+    fn recursive(&mut self, next: impl FnOnce(&mut Graph, Lit) -> Lit) -> Step {
+        let before = self.graph.latch(Reset::Zero);
+        let after = next(&mut self.graph, before);
+        self.graph.set_next(before, after);
+        Step { before, after }
     }
 
-    fn returns(&mut self, design: &Design, latch: usize) -> Lit {
+    fn all(&mut self, steps: &[Step]) -> Step {
+        Step {
+            before: self.graph.all(steps.iter().map(|step| step.before)),
+            after: self.graph.all(steps.iter().map(|step| step.after)),
+        }
+    }
+
+    fn returns(&mut self, design: &Design, latch: usize) -> Step {
         if let Some(&known) = self.returns.get(&latch) {
             return known;
         }
         let begins = self.begins;
         let state = design.aig.latch(latch).through(&self.image);
         let saved = self.recursive(|graph, earlier| graph.mux(begins, state, earlier));
-        let differs = self.graph.xor(saved, design.aig.latches[latch].next.through(&self.image));
-        *self.returns.entry(latch).or_insert(!differs)
+        let next = design.aig.latches[latch].next.through(&self.image);
+        let returns = Step { before: !self.graph.xor(saved.before, state), after: !self.graph.xor(saved.after, next) };
+        *self.returns.entry(latch).or_insert(returns)
     }
 
     /// True if the frames since the loop began, taken again and again, have the tail.
-    fn has_tail(&mut self, tail: &Tail) -> Lit {
+    fn has_tail(&mut self, tail: &Tail) -> Step {
         let begins = self.begins;
         let mut all = vec![self.recursive(|graph, has_lasted| {
             let is_open = graph.or(begins, has_lasted);
@@ -142,7 +160,7 @@ impl MonitorBuilder {
                 graph.or(counts, lit)
             }));
         }
-        self.graph.all(all)
+        self.all(&all)
     }
 
     /// True in each frame in which the last of the recurring literals has had its turn.
@@ -193,13 +211,17 @@ impl MonitorBuilder {
         };
         let tails: Vec<Tail> = liveness.tails.iter().map(join).collect();
 
-        let returns: Vec<Lit> = latches.iter().map(|&latch| self.returns(design, latch)).collect();
-        let is_closed = self.graph.all(returns);
-        let has_tails: Vec<Lit> = tails.iter().map(|tail| self.has_tail(tail)).collect();
-        let has_a_tail = self.graph.any(has_tails);
-        let is_lasso = self.graph.and(is_closed, has_a_tail);
-        let bad = self.graph.or(liveness.finite, is_lasso);
-        (LoopMonitor { overruns: self.overruns(&tails, liveness.finite), tails, latches }, bad)
+        let returns: Vec<Step> = latches.iter().map(|&latch| self.returns(design, latch)).collect();
+        let is_closed = self.all(&returns);
+        let has_tails: Vec<Step> = tails.iter().map(|tail| self.has_tail(tail)).collect();
+        let mut is_broken = |guard: Lit, side: fn(&Step) -> Lit| {
+            let has_a_tail = self.graph.any(has_tails.iter().map(side));
+            let is_lasso = self.graph.all([guard, side(&is_closed), has_a_tail]);
+            self.graph.or(liveness.finite, is_lasso)
+        };
+        let bad = is_broken(Lit::TRUE, |step| step.after);
+        let has_returned = is_broken(self.begins, |step| step.before);
+        (LoopMonitor { overruns: self.overruns(&tails, liveness.finite), has_returned, tails, latches }, bad)
     }
 }
 
@@ -233,6 +255,7 @@ impl Design {
         for monitor in &mut monitors {
             monitor.tails.iter_mut().for_each(|tail| *tail = tail.map(|lit| lit.through(&finished)));
             monitor.overruns.iter_mut().for_each(|lit| *lit = lit.through(&finished));
+            monitor.has_returned = monitor.has_returned.through(&finished);
         }
         let image: Vec<Lit> = builder.image.iter().map(|lit| lit.through(&finished)).collect();
         let moved = |lit: Lit| lit.through(&image);
@@ -304,6 +327,21 @@ impl Design {
             Node::Latch(at) => at >= loops.own_latches,
             Node::Gate(_) => var >= self.aig.first_gate() + loops.own_gates,
         })
+    }
+
+    /// `aig` begins with this design's inputs and latches, and its bad states do not read the monitors.
+    pub(crate) fn without_loop_monitors(&self, aig: Aig) -> Aig {
+        let Some(loops) = &self.loops else { return aig };
+        let is_kept = |latch: &usize| !(loops.own_latches..self.aig.latches.len()).contains(latch);
+        let mut graph = Graph::default();
+        let mut image = vec![Lit::FALSE; aig.first_gate()];
+        (0..loops.own_inputs).for_each(|at| image[aig.input(at).var()] = graph.input());
+        let kept: Vec<usize> = (0..aig.latches.len()).filter(is_kept).collect();
+        kept.iter().for_each(|&at| image[aig.latch(at).var()] = graph.latch(aig.latches[at].reset));
+        graph.copy_gates(&aig, &mut image);
+        kept.iter().for_each(|&at| graph.set_next(aig.latch(at).through(&image), aig.latches[at].next.through(&image)));
+        let through = |lits: &[Lit]| Vec::from_iter(lits.iter().map(|lit| lit.through(&image)));
+        graph.finish(&through(&aig.bad), &through(&aig.constraints))
     }
 
     /// How many of the first inputs and latches are the source's.

@@ -11,14 +11,16 @@ impl Design {
     /// The design as binary AIGER with this property alone, which is the model that a [certificate](Invariant::certificate)
     /// is checked against. The competition's checker takes a model's properties as one, so that no other may stay.
     pub fn to_aiger_with_only(&self, property: usize) -> Vec<u8> {
-        self.to_aiger_with_bad(property, self.aig.bad[property])
+        self.to_aiger_with_bad(property, self.aig.bad[property], self.liveness(property).is_some())
     }
 
-    fn to_aiger_with_bad(&self, property: usize, bad: Lit) -> Vec<u8> {
+    fn to_aiger_with_bad(&self, property: usize, bad: Lit, has_loop_monitors: bool) -> Vec<u8> {
+        let whole = Aig { bad: vec![bad], ..self.aig.clone() };
+        let aig = if has_loop_monitors { whole } else { self.without_loop_monitors(whole) };
         let model = Design {
-            aig: Aig { bad: vec![bad], ..self.aig.clone() },
-            input_names: self.input_names.clone(),
-            latch_names: self.latch_names.clone(),
+            input_names: self.input_names.iter().take(aig.inputs).cloned().collect(),
+            latch_names: self.latch_names.iter().take(aig.latches.len()).cloned().collect(),
+            aig,
             properties: vec![self.properties[property].clone()],
             ..Design::default()
         };
@@ -30,14 +32,19 @@ impl Invariant {
     /// The witness circuit as binary AIGER, for every property of `design` that the invariant proves. It begins with
     /// the design's inputs and latches.
     pub fn certificate(&self, design: &Design) -> Vec<u8> {
-        let aig = self.witness(&design.aig);
+        let whole = self.witness(&design.aig);
+        let aig = if self.reads_loop_monitors(design) { whole } else { design.without_loop_monitors(whole) };
         Design { aig, properties: vec![Property::new(None, None)], ..Design::default() }.to_aiger()
     }
 
     /// [`Design::to_aiger_with_only`], but where liveness was proved by counting, the bad state is a wait that is too long.
     #[doc(hidden)]
     pub fn model(&self, design: &Design, property: usize) -> Vec<u8> {
-        design.to_aiger_with_bad(property, self.ruled_out(design, property))
+        design.to_aiger_with_bad(property, self.ruled_out(design, property), self.reads_loop_monitors(design))
+    }
+
+    fn reads_loop_monitors(&self, design: &Design) -> bool {
+        self.tiers.iter().flat_map(|tier| tier.lits()).any(|lit| design.is_in_loop_monitor(lit.var()))
     }
 
     pub(super) fn witness(&self, whole: &Aig) -> Aig {

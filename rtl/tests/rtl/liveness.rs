@@ -138,7 +138,7 @@ fn a_bound_is_the_longest_wait_or_is_not_given() {
         invariant.bound(design, at).filter(|_| design.liveness(at).unwrap().is_timed)
     };
     // That with `s_until` is the first.
-    assert_eq!([0, 1, 2, 3, 4].map(bound), [Some(3), Some(5), Some(5), Some(2), None]);
+    assert_eq!([0, 1, 2, 3, 4].map(bound), [Some(3), Some(5), Some(4), Some(2), None]);
 }
 
 #[test]
