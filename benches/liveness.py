@@ -20,7 +20,9 @@ BREAKING = 60
 
 def reduced(design: aig.Aig, justice: int) -> aig.Aig:
     """The design with one bad state: a loop over all its latches in which that justice and the fairness occur."""
-    out = aig.Aig(design.maxvar, [*design.inputs], [*design.latches], constraints=design.constraints, ands=[*design.ands])
+    out = aig.Aig(
+        design.maxvar, [*design.inputs], [*design.latches], constraints=design.constraints, ands=[*design.ands]
+    )
 
     def fresh() -> int:
         out.maxvar += 1
