@@ -176,6 +176,9 @@ pub struct Statement {
     pub instance: Vec<String>,
     /// As written, with spaces by a fixed rule.
     pub text: String,
+    /// On one line, with a space wherever its author has one.
+    #[doc(hidden)]
+    pub written: String,
     /// That of an assertion, unless it is very large.
     #[doc(hidden)]
     pub definition: Option<Definition>,

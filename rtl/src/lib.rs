@@ -45,7 +45,7 @@ pub use circuit::{
 };
 pub use error::Error;
 pub use place::Location;
-pub use source_map::SourceMap;
+pub use source_map::{SourceMap, code_of_line};
 pub use sources::lexer::is_identifier;
 pub use sources::{FileList, FileSystem, Setup, Sources, checker_text};
 pub use yosys::Yosys;

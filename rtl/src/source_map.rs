@@ -22,6 +22,14 @@ pub struct Lines {
     pub blocks: Vec<Location>,
     /// For each file and line. A line without code has 0.
     pub hashes: Vec<(String, Vec<u32>)>,
+    /// For each of those files, the [code](code_of_line) of its lines.
+    pub code: Vec<String>,
+}
+
+/// Without its indentation and its `//` comment.
+#[doc(hidden)]
+pub fn code_of_line(line: &str) -> &str {
+    line.split("//").next().unwrap_or(line).trim()
 }
 
 /// Where the gates and the signals of a [`Circuit`](crate::Circuit) come from.
@@ -67,5 +75,11 @@ impl SourceMap {
     /// Each source file with a hash of each of its lines, in which spaces and `//` comments do not count.
     pub fn line_hashes(&self) -> &[(String, Vec<u32>)] {
         &self.lines.hashes
+    }
+
+    /// For each of those files, the [code](code_of_line) of its lines.
+    #[doc(hidden)]
+    pub fn code(&self) -> &[String] {
+        &self.lines.code
     }
 }

@@ -114,7 +114,7 @@ fn with_any_index(name: &str) -> String {
 }
 
 pub(super) fn headline(finding: &Finding, names: &Names) -> String {
-    let message = finding.message.replacen(finding.about(), names.of(finding.about()), 1);
+    let message = names.in_message(finding);
     let style = match finding.kind.exit() {
         Exit::Fails => RED,
         Exit::Misdefined => YELLOW,

@@ -9,6 +9,9 @@ mod verdicts;
 
 pub use findings::environment_globs;
 pub use junit::write_junit;
+pub use names::{Names, respaced};
 pub use outputs::{changed_outputs, difference_line, outputs_in_brief};
 pub use sets::tests_summary;
-pub use verdicts::{failure_line, new_causes, property_cells, replay_summary, shown_names, stage_text, verdicts};
+pub use verdicts::{
+    failure_line, new_causes, property_cells, replay_summary, shown_names, stage_text, status_text, verdicts,
+};

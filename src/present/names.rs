@@ -1,11 +1,17 @@
 //! Names as people are shown them. The store and JSON always have the whole one.
 
 use service::design::SourceLine;
-use service::report::{Report, Row};
+use service::report::{Finding, Report, Row};
 use std::collections::HashMap;
 
 /// A name that is no longer is shown whole.
 const SHORT: usize = 32;
+const WIDEST_AS_WRITTEN: usize = 90;
+
+/// Where the source is not at hand, this mends the operators that a name has in two pieces.
+pub fn respaced(name: &str) -> String {
+    name.replace("# #", "##").replace(" : :", "::")
+}
 
 pub struct Names<'a>(HashMap<&'a str, String>);
 
@@ -36,8 +42,18 @@ pub fn fitted(name: &str, width: usize) -> String {
 impl<'a> Names<'a> {
     /// Each has at most `width` characters, and as few instances as tell it from the others.
     pub fn new(report: &'a Report, width: usize) -> Names<'a> {
+        Names::spelled(report, width, |row| row.name.clone())
+    }
+
+    /// For where no name is copied into an option, and there is more room than in a terminal.
+    pub fn as_written(report: &'a Report) -> Names<'a> {
+        Names::spelled(report, WIDEST_AS_WRITTEN, |row| respaced(row.shown()))
+    }
+
+    fn spelled(report: &'a Report, width: usize, spelling: impl Fn(&Row) -> String) -> Names<'a> {
         let with_instances = |row: &Row, count: usize| {
-            let (instances, own) = split(&row.name);
+            let name = spelling(row);
+            let (instances, own) = split(&name);
             let count = if row.name.chars().count() <= SHORT.min(width) { usize::MAX } else { count };
             let own = own_part(row.source.as_ref(), own, width);
             fitted(&[&instances[instances.len().saturating_sub(count)..], &[&own]].concat().join("."), width)
@@ -57,6 +73,11 @@ impl<'a> Names<'a> {
             );
         }
         Names(names)
+    }
+
+    /// A finding's message, with the name that is shown.
+    pub fn in_message(&self, finding: &Finding) -> String {
+        finding.message.replacen(finding.about(), self.of(finding.about()), 1)
     }
 
     pub fn of<'n>(&'n self, name: &'n str) -> &'n str {

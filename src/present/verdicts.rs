@@ -33,8 +33,7 @@ pub fn shown_names(report: &Report) -> Names<'_> {
     Names::new(report, name_width())
 }
 
-/// The name, the status and the size of the set.
-pub fn property_cells(row: &Row, names: &Names, depth: usize) -> Vec<String> {
+pub fn status_text(row: &Row, depth: usize) -> String {
     let last_frame = depth.saturating_sub(1);
     let reach = match row.bound {
         Some(Bound::Ticks(ticks)) => format!("for ever, answered within {}", count(ticks, "tick")),
@@ -56,9 +55,14 @@ pub fn property_cells(row: &Row, names: &Names, depth: usize) -> Vec<String> {
         (Status::Unknown, _, Some(safe @ 1..)) => format!("{YELLOW}unknown{YELLOW:#} from frame {safe}"),
         (Status::Unknown, ..) => format!("{YELLOW}unknown{YELLOW:#}"),
     };
+    if row.waived { format!("{status}, {YELLOW}waived{YELLOW:#}") } else { status }
+}
+
+/// The name, the status and the size of the set.
+pub fn property_cells(row: &Row, names: &Names, depth: usize) -> Vec<String> {
     vec![
         plain(names.of(&row.name)).into_owned(),
-        if row.waived { format!("{status}, {YELLOW}waived{YELLOW:#}") } else { status },
+        status_text(row, depth),
         if row.tests == 0 { String::new() } else { count(row.tests, "test") },
     ]
 }
@@ -281,14 +285,15 @@ fn error_line(row: &Row, names: &Names) -> String {
 
 /// `when` says where it had the other value.
 pub(super) fn cause_line(
-    Divergence { frame, source, column, value, baseline, .. }: &Divergence,
+    Divergence { frame, source, column, value, baseline, deleted, .. }: &Divergence,
     signal: &str,
     when: &str,
 ) -> String {
     let was = baseline.clone().map_or("differed".to_owned(), |old| format!("was {}", short_value(old)));
     let place = format!("{}:{column}", plain(&source.to_string()));
     let value = short_value(value.clone());
-    format!("{place}: {BOLD}note{BOLD:#}: {} is {value} in frame {frame}, and {was} {when}\n", plain(signal))
+    let deleted: String = deleted.iter().map(|line| format!("    {DIM}deleted{DIM:#}  {}\n", plain(line))).collect();
+    format!("{place}: {BOLD}note{BOLD:#}: {} is {value} in frame {frame}, and {was} {when}\n{deleted}", plain(signal))
 }
 
 /// What is skipped, with the instances of one statement in one line, and what was cut out of the design.

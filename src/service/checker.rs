@@ -10,6 +10,7 @@ use crate::job::Job;
 use crate::news::News;
 use crate::report::{ErrorReport, Failure, Report, Stage};
 use crate::scheduler::{Next, Turn, Work};
+use crate::source::Unfit;
 use crate::storage::Storage;
 use anyhow::Result;
 use std::collections::BTreeSet;
@@ -130,7 +131,9 @@ impl Checker {
             }
             Err(error) => {
                 if !error.is::<Cancelled>() {
-                    self.tell(News::Failed(ErrorReport::new(&self.order.design, &error)));
+                    let mut report = ErrorReport::new(&self.order.design, &error);
+                    report.is_unfit = error.is::<Unfit>();
+                    self.tell(News::Failed(report));
                 }
                 Next::Nothing
             }

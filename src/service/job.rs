@@ -55,6 +55,8 @@ pub struct Job {
     pub is_in_background: bool,
     /// Where witnesses and waveforms go, if not into the store.
     pub traces: Option<PathBuf>,
+    /// Whether the row of a failure is to have the value of every signal.
+    pub samples_failures: bool,
 }
 
 /// The options that say what the design is. Only the client knows what they mean.
@@ -124,6 +126,7 @@ impl Job {
             improves: true,
             is_in_background: false,
             traces: None,
+            samples_failures: false,
         }
     }
 

@@ -10,6 +10,8 @@ pub mod text;
 
 pub mod paths;
 
+pub mod line_map;
+
 pub mod memory;
 
 pub mod cancel;

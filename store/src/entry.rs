@@ -59,6 +59,7 @@ impl Entry {
             .chain(invariants)
             .chain(&self.design.outputs_baseline)
             .chain(&self.design.outputs_notes.lines)
+            .chain(&self.design.report_lines)
             .chain(branches)
             .collect()
     }
@@ -72,6 +73,7 @@ impl Entry {
         };
         self.design.outputs_baseline.take_if(|blob| !is_whole(blob, &|| "the baseline of the outputs".into()));
         self.design.outputs_notes.lines.take_if(|blob| !is_whole(blob, &|| "the source lines of the outputs".into()));
+        self.design.report_lines.take_if(|blob| !is_whole(blob, &|| "the source lines of the report".into()));
         self.design.other_branches.retain(|branch| {
             branch.references().all(|blob| is_whole(blob, &|| format!("the baselines of branch {}", branch.name)))
         });

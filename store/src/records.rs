@@ -44,6 +44,10 @@ pub struct DesignRecord {
     pub outputs_notes: OutputsNotes,
     /// What the report is about. Release 0.1 did not say.
     pub checked: Option<Claim>,
+    /// The lines of the sources that the report was made from.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub report_lines: Option<Blob>,
     /// Orders checks by when they read the design.
     pub moment: u64,
     /// The branch of version control that its baselines belong to.

@@ -44,6 +44,12 @@ struct Ledger {
 const SMALL: u64 = 5 << 20;
 
 impl Store {
+    /// When any process last committed to it. This costs no more than a look at one file.
+    #[doc(hidden)]
+    pub fn changed_at(&self) -> Option<std::time::SystemTime> {
+        self.folder.join("ledger").metadata().ok()?.modified().ok()
+    }
+
     fn ledger(&self) -> Ledger {
         std::fs::read(self.folder.join("ledger"))
             .ok()

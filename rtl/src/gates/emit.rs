@@ -67,6 +67,7 @@ pub fn circuit(netlist: Netlist, periods: Option<&Periods>) -> Circuit {
             location: check.location.clone(),
             instance: check.instance.clone(),
             text: check.text.clone(),
+            written: if check.written.is_empty() { &check.text } else { &check.written }.clone(),
             definition: check.definition.clone(),
             is_up_to_the_inputs: check.is_up_to_the_inputs,
             is_automatic: check.is_automatic,

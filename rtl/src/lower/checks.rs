@@ -145,7 +145,8 @@ impl Lowering<'_, '_> {
         let kind = assertion.directive.kind();
         let location = self.files.locate(assertion.span.start);
         let instance = tree.path(tree.instance_of(assertion.scope));
-        Check { is_label: assertion.label.is_some(), instance, location, text, ..Check::new(kind, name) }
+        let written = self.files.as_written(assertion.span);
+        Check { is_label: assertion.label.is_some(), instance, location, text, written, ..Check::new(kind, name) }
     }
 
     /// slang has seen an immediate `restrict` as an `assume`, so only the text tells.

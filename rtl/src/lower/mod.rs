@@ -141,7 +141,7 @@ pub fn lower(mut tree: Tree, sources: &Sources, files: &mut SourceFiles) -> Resu
     let mut blocks: Vec<_> = places.into_iter().filter_map(|place| files.locate(place)).collect();
     blocks.sort();
     netlist.assumed = assumed;
-    netlist.lines = Lines { blocks, hashes: files.line_hashes() };
+    netlist.lines = Lines { blocks, hashes: files.line_hashes(), code: files.code() };
     Ok(netlist)
 }
 

@@ -167,6 +167,8 @@ pub struct Check {
     pub instance: Vec<String>,
     pub location: Option<Location>,
     pub text: String,
+    /// With the author's own spaces. It is empty where those are not known.
+    pub written: String,
     /// One for each time that the statement is run.
     pub executions: Vec<Execution>,
     pub definition: Option<Definition>,
@@ -253,6 +255,7 @@ impl Check {
             instance: Vec::new(),
             location: None,
             text: String::new(),
+            written: String::new(),
             executions: Vec::new(),
             definition: None,
             is_up_to_the_inputs: false,

@@ -3,6 +3,7 @@
 use super::{ASSUME_OPTION, checkers, dialect, lexer};
 use crate::error::{Error, Refusal};
 use crate::place::{Location, Place, Span};
+use crate::source_map::code_of_line;
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
@@ -148,7 +149,7 @@ impl<'a> SourceFiles<'a> {
         for file in self.all.iter().filter(|file| !file.is_made_up) {
             let hashes = all.entry(&file.shown).or_default();
             for (at, line) in file.text.lines().enumerate() {
-                let code = line.split("//").next().unwrap_or(line).bytes().filter(|byte| !byte.is_ascii_whitespace());
+                let code = code_of_line(line).bytes().filter(|byte| !byte.is_ascii_whitespace());
                 hashes.resize(hashes.len().max(at + 1), 0);
                 hashes[at] |=
                     code.fold(0u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193).rotate_left(5));
@@ -157,9 +158,31 @@ impl<'a> SourceFiles<'a> {
         all.into_iter().map(|(name, hashes)| (name.to_owned(), hashes)).collect()
     }
 
-    /// The statement up to its closing parenthesis, or the lines of the macro call that made it.
+    /// The code of each line, for the same files as [`line_hashes`](Self::line_hashes).
+    pub(crate) fn code(&self) -> Vec<String> {
+        let mut all = std::collections::BTreeMap::<&str, Vec<&str>>::new();
+        for file in self.all.iter().filter(|file| !file.is_made_up) {
+            let lines = all.entry(&file.shown).or_default();
+            for (at, line) in file.text.lines().enumerate() {
+                lines.resize(lines.len().max(at + 1), "");
+                lines[at] = lines[at].max(code_of_line(line));
+            }
+        }
+        all.into_values().map(|lines| lines.join("\n")).collect()
+    }
+
+    /// A statement as names have it.
     pub(crate) fn text_of(&self, span: Span) -> String {
-        let Some(text) = self.of(span.start).map(|file| &file.text) else { return "assert".to_owned() };
+        lexer::spaced(&lexer::code(self.statement(span)))
+    }
+
+    pub(crate) fn as_written(&self, span: Span) -> String {
+        lexer::as_written(&lexer::code(self.statement(span)))
+    }
+
+    /// Up to its closing parenthesis, or the lines of the macro call that made it.
+    fn statement(&self, span: Span) -> &str {
+        let Some(text) = self.of(span.start).map(|file| &file.text) else { return "assert" };
         let start = text.floor_char_boundary(span.start.offset);
         let end = if span.end.file == span.start.file { span.end.offset.max(start) } else { start };
         let end = text.floor_char_boundary(end);
@@ -168,7 +191,7 @@ impl<'a> SourceFiles<'a> {
         } else {
             start..text.ceil_char_boundary(end + 1)
         };
-        lexer::spaced(&lexer::code(&text[written]))
+        &text[written]
     }
 
     /// An expression as it is written, on one line and without comments. One from a macro shows as the macro's call.

@@ -103,3 +103,9 @@ pub fn spaced(tokens: &[Token]) -> String {
     }
     text
 }
+
+/// The tokens with one space wherever anything stood between two.
+pub fn as_written(tokens: &[Token]) -> String {
+    let gaps = tokens.windows(2).map(|pair| if pair[0].end() < pair[1].start { " " } else { "" });
+    [""].into_iter().chain(gaps).zip(tokens).flat_map(|(gap, token)| [gap, token.text]).collect()
+}

@@ -1,11 +1,18 @@
 //! The lines that were edited since a baseline, and where the others are now.
 
 use crate::design::Loaded;
+use flate2::Compression;
+use flate2::read::DeflateDecoder;
+use flate2::write::DeflateEncoder;
 use rtl::{Location, SourceMap};
 use serde::{Deserialize, Serialize};
 use similar::{Algorithm, DiffOp};
 use std::collections::{BTreeMap, HashMap};
+use std::io::Read;
 use std::path::Path;
+
+/// So many lines of a deletion are quoted.
+const MOST_DELETED: usize = 6;
 
 /// What a baseline keeps of its sources.
 #[derive(Default, Serialize, Deserialize)]
@@ -34,7 +41,24 @@ pub fn outline(loaded: &Loaded) -> Option<Vec<u8>> {
             assignments.insert(key_of_first_values(&net.name()), first_values);
         }
     }
-    postcard::to_stdvec(&Outline { assignments, files }).ok()
+    let head = postcard::to_stdvec(&Outline { assignments, files }).ok()?;
+    postcard::to_io(map.code(), DeflateEncoder::new(head, Compression::fast())).ok()?.finish().ok()
+}
+
+/// The code of each file follows the outline, where earlier releases do not look and have written nothing.
+fn code_after_outline(deflated: &[u8]) -> Vec<String> {
+    let mut bytes = Vec::new();
+    DeflateDecoder::new(deflated)
+        .read_to_end(&mut bytes)
+        .ok()
+        .and_then(|_| postcard::from_bytes(&bytes).ok())
+        .unwrap_or_default()
+}
+
+/// The files of an [`outline`], each with the [code](rtl::code_of_line) of its lines.
+pub fn outlined_code(outline: &[u8]) -> Vec<(String, String)> {
+    let Ok((Outline { files, .. }, rest)) = postcard::take_from_bytes(outline) else { return Vec::new() };
+    files.into_iter().map(|(name, _)| name).zip(code_after_outline(rest)).collect()
 }
 
 /// One file, from the baseline to today.
@@ -44,6 +68,8 @@ struct Diff {
     edited: Vec<usize>,
     /// For each old line with code, its number today or that of the edit that took its place.
     moved: HashMap<usize, usize>,
+    /// For each place where lines are gone and none has come, their old numbers.
+    deleted: HashMap<usize, Vec<usize>>,
 }
 
 impl Diff {
@@ -65,6 +91,9 @@ impl Diff {
             } else {
                 is[to].to_vec()
             };
+            if matches!(change, DiffOp::Delete { .. }) {
+                diff.deleted.entry(lines[0]).or_default().extend(&was[from.clone()]);
+            }
             diff.moved.extend(was[from].iter().zip(0..).map(|(&line, at)| (line, lines[at.min(lines.len() - 1)])));
             if !matches!(change, DiffOp::Equal { .. }) {
                 diff.edited.extend(lines);
@@ -78,20 +107,35 @@ pub struct Changes<'a> {
     /// Today's files, each with its position in the outline.
     files: HashMap<&'a str, (usize, Diff)>,
     assignments: BTreeMap<String, Vec<(usize, usize)>>,
+    /// Of the baseline's files, if any has lost a line.
+    old_code: Vec<String>,
 }
 
 impl<'a> Changes<'a> {
     /// Without the baseline's [`outline`], no line counts as edited.
     pub fn new(map: &'a SourceMap, outline: Option<&[u8]>) -> Changes<'a> {
-        let Outline { files, assignments } =
-            outline.and_then(|bytes| postcard::from_bytes(bytes).ok()).unwrap_or_default();
+        let (Outline { files, assignments }, rest) =
+            outline.and_then(|bytes| postcard::take_from_bytes(bytes).ok()).unwrap_or_default();
         let compared = |(file, new): &'a (String, Vec<u32>)| {
             // A path starts at the working folder, which may have been another.
             let is_alike = |(old, _): &(String, _)| Path::new(old).file_name() == Path::new(file).file_name();
             let at = files.iter().position(|(old, _)| old == file).or_else(|| files.iter().position(is_alike))?;
             Some((file.as_str(), (at, Diff::new(&files[at].1, new))))
         };
-        Changes { files: map.line_hashes().iter().filter_map(compared).collect(), assignments }
+        let files: HashMap<_, (usize, Diff)> = map.line_hashes().iter().filter_map(compared).collect();
+        let has_deletions = files.values().any(|(_, diff)| !diff.deleted.is_empty());
+        Changes { files, assignments, old_code: if has_deletions { code_after_outline(rest) } else { Vec::new() } }
+    }
+
+    /// The code that stood at one of today's lines, and has been deleted.
+    pub fn deleted_at(&self, file: &str, line: usize) -> Vec<String> {
+        let Some((position, diff)) = self.files.get(file) else { return Vec::new() };
+        let (Some(numbers), Some(code)) = (diff.deleted.get(&line), self.old_code.get(*position)) else {
+            return Vec::new();
+        };
+        let gone = code.lines().zip(1..).filter(|(_, number)| numbers.contains(number));
+        let more = (numbers.len() > MOST_DELETED).then(|| format!("… and {} more", numbers.len() - MOST_DELETED));
+        gone.take(MOST_DELETED).map(|(text, _)| text.to_owned()).chain(more).collect()
     }
 
     pub fn edited(&self, file: &str) -> &[usize] {
@@ -119,7 +163,8 @@ mod tests {
     #[test]
     fn a_line_that_is_gone_keeps_its_place_among_blank_ones() {
         let diff = Diff::new(&[1, 0, 2, 0, 3, 4], &[0, 1, 0, 0, 0, 3, 5]);
-        assert_eq!(diff, Diff { edited: vec![4, 7], moved: [(1, 2), (3, 4), (5, 6), (6, 7)].into() });
+        let moved = [(1, 2), (3, 4), (5, 6), (6, 7)].into();
+        assert_eq!(diff, Diff { edited: vec![4, 7], moved, deleted: [(4, vec![3])].into() });
         assert_eq!(Diff::new(&[1, 0, 0, 2, 3], &[1, 3]).edited, [2]);
         assert_eq!(Diff::new(&[1, 2], &[]).edited, [1]);
     }

@@ -4,7 +4,7 @@
 
 mod lines;
 
-pub use lines::outline;
+pub use lines::{outline, outlined_code};
 
 use crate::design::{Loaded, PropertyId, SourceLine};
 use crate::report::Divergence;
@@ -205,6 +205,7 @@ impl Cause<'_> {
             column,
             value: "0".to_owned(),
             baseline: Some("1".to_owned()),
+            deleted: self.edit.changes.deleted_at(file, line),
         };
         self.edit.edited_among(place.as_slice(), std::iter::empty()).into_iter().map(describe).collect()
     }
@@ -245,6 +246,7 @@ impl Cause<'_> {
             column,
             value: own.value(waves, frame),
             baseline: self.baseline_value(net, frame),
+            deleted: self.edit.changes.deleted_at(file, line),
         }
     }
 

@@ -21,6 +21,8 @@ pub enum Mode {
     /// Like `Recheck`, but it also works on sets that are up to date and could be stronger.
     Build,
     Accept,
+    /// For a text that is not saved: like `Recheck`, but it builds no tests and stores nothing.
+    Draft,
     /// Goes on with the last check, on sets and proofs that are unfinished. Each round has another seed.
     Improve {
         round: u32,
@@ -32,9 +34,18 @@ impl Mode {
         matches!(self, Mode::Recheck | Mode::Build | Mode::Improve { .. })
     }
 
-    /// Whether it takes tests and proofs from the store, and commits what it finds.
+    /// Whether it takes tests and proofs from the store.
     pub(super) fn uses_store(self) -> bool {
         self != Mode::Prove
+    }
+
+    pub(super) fn commits(self) -> bool {
+        !matches!(self, Mode::Prove | Mode::ReplayOnly | Mode::Draft)
+    }
+
+    /// Whether it reports before a stage has ended.
+    pub(super) fn has_checkpoints(self) -> bool {
+        self.builds_tests() || self == Mode::Draft
     }
 
     /// Whether today's design becomes the baseline, whatever it has changed.
@@ -48,7 +59,7 @@ impl Mode {
 
     /// Whether somebody is likely to be waiting for it, to go on editing.
     pub(super) fn is_after_an_edit(self) -> bool {
-        self == Mode::Recheck
+        matches!(self, Mode::Recheck | Mode::Draft)
     }
 
     /// Whether it goes on with the last check, of the very same design.

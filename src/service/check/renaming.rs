@@ -1,6 +1,5 @@
 //! A design that the store does not know may be one that it knew under another name.
 
-use super::Mode;
 use super::input::Input;
 use super::known::Fingerprints;
 use anyhow::Result;
@@ -36,7 +35,7 @@ pub(super) fn inherit(input: &Input, gone: &[String]) -> Result<Option<Entry>> {
     let mut copy = opened.finish()?;
     copy.design.source = job.reading.remembered.clone();
     copy.design.report = serde_json::Value::Null;
-    if input.mode == Mode::ReplayOnly {
+    if !input.mode.commits() {
         return Ok(Some(copy));
     }
     let stored = job.storage.update(&job.name, |entry| {

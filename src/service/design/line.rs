@@ -1,5 +1,6 @@
 //! A line of a source, which JSON has as `file:line`.
 
+use crate::text::split_place;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -8,6 +9,15 @@ pub struct SourceLine {
     pub file: String,
     /// From 1.
     pub line: usize,
+}
+
+impl SourceLine {
+    /// The place that a message begins with, its column, and the rest.
+    pub fn leading(message: &str) -> Option<(SourceLine, usize, &str)> {
+        let (place, rest) = split_place(message)?;
+        let last = SourceLine::try_from(place.to_owned()).ok()?;
+        Some(SourceLine::try_from(last.file.clone()).map_or((last.clone(), 1, rest), |line| (line, last.line, rest)))
+    }
 }
 
 impl From<&rtl::Location> for SourceLine {

@@ -88,6 +88,12 @@ impl Property {
             .map_or(&[], |definition| &definition.reads)
     }
 
+    /// Its name with the text as written, if the name is made from its text.
+    pub fn written_name(&self) -> Option<String> {
+        let statement = self.statement.as_ref()?;
+        self.name.contains(&statement.text).then(|| self.name.replacen(&statement.text, &statement.written, 1))
+    }
+
     pub fn place(&self) -> Option<&rtl::Location> {
         self.statement.as_ref()?.location.as_ref()
     }

@@ -38,6 +38,9 @@ pub struct Divergence {
     /// In binary. The baseline has none if the width has changed.
     pub value: String,
     pub baseline: Option<String>,
+    /// The lines of code that stood at that place in the baseline, if the edit was to delete them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub deleted: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -6,7 +6,7 @@ mod rows;
 
 pub use findings::{Divergence, Finding, FindingKind};
 pub use outputs::{ComparedWith, OutputRow, OutputStatus};
-pub use rows::{Bound, By, Reason, Row, Ssa, Status, Strength, when};
+pub use rows::{Bound, By, Reason, Row, Sample, Ssa, Status, Strength, when};
 
 use crate::design::{PropertyId, SourceLine};
 use serde::{Deserialize, Serialize, Serializer};
@@ -120,11 +120,14 @@ pub struct ErrorReport {
     schema: u32,
     pub design: String,
     pub error: String,
+    /// The sources have no error, and are only not one design with something to check.
+    #[serde(skip)]
+    pub is_unfit: bool,
 }
 
 impl ErrorReport {
     pub fn new(design: &str, error: &anyhow::Error) -> ErrorReport {
-        ErrorReport { schema: SCHEMA, design: design.to_owned(), error: format!("{error:#}") }
+        ErrorReport { schema: SCHEMA, design: design.to_owned(), error: format!("{error:#}"), is_unfit: false }
     }
 }
 

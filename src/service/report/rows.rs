@@ -2,6 +2,7 @@
 
 use crate::design::{PropertyId, SourceLine};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Row {
@@ -79,6 +80,21 @@ pub struct Row {
     /// Lines that show a failure to a person.
     #[serde(skip)]
     pub explanation: String,
+    /// If its name is made from its text, that name with the text as written.
+    #[serde(skip)]
+    pub written: Option<String>,
+    /// The signals in its last frame, if the job asks for them.
+    #[serde(skip)]
+    pub samples: Arc<[Sample]>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sample {
+    /// Instances, then the signal's own name.
+    pub path: Vec<String>,
+    pub declared: SourceLine,
+    /// In binary.
+    pub value: String,
 }
 
 /// How long an attempt of a liveness property waits at most.
@@ -204,7 +220,14 @@ impl Row {
             needs_reset: None,
             was_unbreakable: false,
             explanation: String::new(),
+            written: None,
+            samples: Arc::default(),
         }
+    }
+
+    /// Its name for reading. Options and the store take [`name`](Self::name).
+    pub fn shown(&self) -> &str {
+        self.written.as_deref().unwrap_or(&self.name)
     }
 
     /// Where it fails, or is reached.

@@ -24,7 +24,7 @@ pub fn explain(loaded: &Loaded, property: PropertyId, witness: &Trace, waves: &W
     let source = loaded[property].statement.as_ref().map(|statement| {
         let start = start.filter(|&start| start + 1 < witness.frames());
         let attempt = start.map_or(String::new(), |start| format!("    This attempt began in frame {start}.\n"));
-        format!("    {}\n{attempt}", plain(&statement.text))
+        format!("    {}\n{attempt}", plain(&statement.written))
     });
     let last = witness.frames() - 1;
     let endless =

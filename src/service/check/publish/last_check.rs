@@ -11,7 +11,13 @@ use std::collections::BTreeMap;
 use store::{Age, Blob, Entry, PropertyRecord, Standing};
 
 /// Returns the report that is stored now, unless the earlier one stays as it is.
-pub(super) fn keep(commit: &Commit, own: Report, today: &Blob, entry: &mut Entry) -> Result<Option<Report>> {
+pub(super) fn keep(
+    commit: &Commit,
+    own: Report,
+    today: &Blob,
+    lines: Option<Blob>,
+    entry: &mut Entry,
+) -> Result<Option<Report>> {
     let input = commit.input;
     let earlier = input.earlier_report(entry);
     if stays(commit, entry) {
@@ -27,6 +33,7 @@ pub(super) fn keep(commit: &Commit, own: Report, today: &Blob, entry: &mut Entry
     } else if let Some(earlier) = earlier {
         kept.content = earlier.content;
     }
+    entry.design.report_lines = lines;
     entry.design.checked = Some(input.claim());
     entry.design.depth = input.depth();
     entry.design.report = serde_json::to_value(&kept)?;

@@ -120,7 +120,7 @@ impl<'a> Publisher<'a> {
         if let (Some(&frame), None) = (safe_frames.iter().min(), &self.outputs) {
             self.observer.activity(Activity::ProvingFrame { frame, left: safe_frames.len() });
         }
-        if self.input.mode.builds_tests() {
+        if self.input.mode.has_checkpoints() {
             let published = self.publish(known, results, Occasion::Checkpoint);
             self.show(&published.report, &results.verdicts);
         }
@@ -232,7 +232,7 @@ impl<'a> Publisher<'a> {
     }
 
     fn commit(&mut self, commit: &Commit, report: &Report) -> Result<()> {
-        if !self.input.mode.uses_store() || !commit.has_news() {
+        if !self.input.mode.commits() || !commit.has_news() {
             return Ok(());
         }
         let start = self.input.runner.now();

@@ -143,6 +143,7 @@ pub(super) fn unknown_row(input: &Input, known: &Known, property: PropertyId) ->
         waived_because: waiver.and_then(|waiver| waiver.reason.clone()),
         liveness: input.loaded[property].is_liveness,
         automatic: input.loaded[property].is_automatic,
+        written: input.loaded[property].written_name(),
         was_unbreakable: strengths.map(|[caught, _, undecided]| caught + undecided).max() == Some(0),
         ..Row::unknown(input.name(property), property, tests)
     }
@@ -163,6 +164,7 @@ fn row_of(input: &Input, known: &Known, property: PropertyId, verdict: &Verdict,
         vcd: files.vcd,
         explanation: files.explanation,
         start: files.start,
+        samples: files.samples,
         as_at_baseline: status == Status::Fails && !is_cover && is_excused(input, known, property),
         needs_reset: if is_cover || has_held(known, property) { None } else { files.needs_reset },
         ..unknown_row(input, known, property)

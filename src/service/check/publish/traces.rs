@@ -1,14 +1,15 @@
 //! Witnesses and waveforms as files, each written once.
 
 use crate::check::verdict::Verdicts;
-use crate::design::{Kind, Loaded, PropertyId};
+use crate::design::{Kind, Loaded, Net, PropertyId, Role};
 use crate::job::Job;
-use crate::report::{Finding, word};
+use crate::report::{Finding, Sample, word};
 use crate::text::file_name;
 use crate::trace_folder::TraceFolder;
 use crate::traces::{PASSES_SHOWN, Shown, explain, needs_reset, vcd};
-use bmc::{Runner, Trace};
+use bmc::{Runner, Trace, Waves};
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 /// A waveform takes a simulation of the whole design, and nobody opens more of them than this.
 const MOST_WAVEFORMS: usize = 32;
@@ -23,6 +24,7 @@ pub(super) struct TraceFiles {
     pub start: Option<usize>,
     /// A reset that would have kept it from failing.
     pub needs_reset: Option<String>,
+    pub samples: Arc<[Sample]>,
 }
 
 /// A failure as people are shown it.
@@ -31,6 +33,16 @@ struct Drawing {
     explanation: String,
     start: Option<usize>,
     needs_reset: Option<String>,
+    samples: Arc<[Sample]>,
+}
+
+fn samples(loaded: &Loaded, waves: &Waves, frame: usize) -> Arc<[Sample]> {
+    let sample = |(at, net): (usize, &Net)| {
+        let declared = loaded.rtl.as_ref()?.map.beginnings(at).next()?.into();
+        let has_a_value = !matches!(net.role, Role::Clock { .. } | Role::MemoryPort);
+        has_a_value.then(|| Sample { path: net.path.clone(), declared, value: net.value(waves, frame) })
+    };
+    loaded.nets().iter().enumerate().filter_map(sample).collect()
 }
 
 impl Drawing {
@@ -43,7 +55,8 @@ impl Drawing {
         let reset = loaded.rtl.as_ref().and_then(|rtl| rtl.likely_reset.as_ref());
         let needs_reset =
             if needs_reset(loaded, property, witness) { reset.map(|one| one.expression.clone()) } else { None };
-        Drawing { vcd: vcd::waveform(loaded, &job.scope(), &shown, &waves), explanation, start, needs_reset }
+        let samples = if job.samples_failures { samples(loaded, &waves, witness.frames() - 1) } else { Arc::default() };
+        Drawing { vcd: vcd::waveform(loaded, &job.scope(), &shown, &waves), explanation, start, needs_reset, samples }
     }
 }
 
@@ -97,6 +110,7 @@ impl<'a> Traces<'a> {
                 files.vcd = traces.folder.write(&format!("{stem}.vcd"), &drawing.vcd);
                 files.explanation = drawing.explanation;
                 files.start = drawing.start;
+                files.samples = drawing.samples;
                 files.needs_reset = drawing.needs_reset;
             }
             files

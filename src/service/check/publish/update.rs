@@ -43,11 +43,12 @@ fn change(commit: &Commit, mut report: Report, entry: &mut Entry, written: &Writ
     let mut records = records::take(commit, entry, age);
     records::note_proofs(commit, &mut records, entry);
     let written = batches::store(commit, written, &disputed, age, &mut records, entry);
+    let outline = (age == Age::Current).then(|| cause::outline(&commit.input.loaded)).flatten();
+    let lines = outline.map(|bytes| entry.add_blob(bytes));
     if age == Age::Current {
-        let lines = cause::outline(&commit.input.loaded).map(|bytes| entry.add_blob(bytes));
         records::note_verdicts(commit, &today, lines.clone(), &mut records);
         let note_outputs = if commit.watched.is_some() { watched::note } else { records::note_outputs };
-        note_outputs(commit, &today, lines, &mut records, entry);
+        note_outputs(commit, &today, lines.clone(), &mut records, entry);
     }
 
     let holdings = holdings(commit, &records, disputed, age);
@@ -58,7 +59,7 @@ fn change(commit: &Commit, mut report: Report, entry: &mut Entry, written: &Writ
     entry.properties.extend(records.into_values());
     if age == Age::Current {
         let before = Report::stored(entry);
-        let after = last_check::keep(commit, report, &today, entry)?;
+        let after = last_check::keep(commit, report, &today, lines, entry)?;
         entry.changes = after.map_or(Vec::new(), |after| history::of_verdicts(before.as_ref(), &after));
     }
     entry.changes.extend(history::of_the_run(commit, &written));

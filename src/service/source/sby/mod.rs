@@ -13,6 +13,7 @@ mod vocabulary;
 mod words;
 
 pub use folder::{Folder, Mounted};
+pub use programs::NOT_ALLOWED;
 pub use settings::{Mode, Settings};
 
 use super::verilog::Verilog;

@@ -19,14 +19,15 @@ const SAFE_COMMANDS: &str = "add assertpmux async2sync attrmap attrmvcp autoname
 /// To go before the script, on its first line. Yosys would call a function of the C library to work out a constant.
 pub const WITHOUT_C_FUNCTIONS: &str = "verilog_defaults -add -nodpi; ";
 
+/// The end of every error about a program that is not run. A client that has another rule may replace it.
+pub const NOT_ALLOWED: &str =
+    "and this file was only found in a folder; name it on the command line or in ctswatch.toml to allow that";
+
 /// Fails at the first line that may run a program.
 pub fn refuse(script: &[Line]) -> Result<()> {
     for (line, text) in joined_lines(script) {
         if let Some(command) = first_unsafe_command(&text) {
-            return Err(line.error(format!(
-                "`{command}` may run a program, and this file was only found in a folder; \
-                 name it on the command line or in ctswatch.toml to allow that"
-            )));
+            return Err(line.error(format!("`{command}` may run a program, {NOT_ALLOWED}")));
         }
     }
     Ok(())

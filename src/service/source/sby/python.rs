@@ -42,9 +42,7 @@ pub fn expanded(path: &Path, text: &str, task: Option<&str>, blocks: Blocks) -> 
         }
         let output = match blocks {
             Blocks::Refused => {
-                return Err(
-                    line.error("a Python block runs only if the file is named on the command line or in ctswatch.toml")
-                );
+                return Err(line.error(format!("a Python block is a program, {}", super::NOT_ALLOWED)));
             }
             Blocks::Skipped => Vec::new(),
             Blocks::Run => {
