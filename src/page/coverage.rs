@@ -6,36 +6,60 @@ use bmc::{Coverage, Lit, Runner};
 use serde::Serialize;
 use service::check::Stored;
 use service::design::{Loaded, Property, PropertyId, indices};
-use service::files::read_limited;
 use service::job::Job;
 use service::paths;
-use service::report::Report;
+use service::report::{Report, Status};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-#[derive(Serialize)]
-pub struct SourceFile {
-    path: String,
-    text: String,
-    /// By their numbers. Only lines with an assignment or a condition have one.
-    lines: BTreeMap<usize, Line>,
+/// By the numbers of lines. Only those with an assignment or a condition have one.
+pub type Grades = BTreeMap<usize, Line>;
+
+pub enum Grading {
+    /// By file.
+    Done(BTreeMap<String, Grades>),
+    /// With any fault, or none, a test would break an assertion. The files are those that would have been graded.
+    Fails { files: Vec<String> },
 }
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(tag = "kind", content = "faults", rename_all = "lowercase")]
-enum Line {
+pub enum Line {
     Caught(usize),
     Unchecked,
     Outside,
     Undecided,
 }
 
-/// Reads the design again, with inputs that put faults into its statements, and grades those within the budget.
-pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result<Vec<SourceFile>> {
-    let (Some(rtl), Some(source)) = (&plain.rtl, job.source.with_faults(&job.files)) else { return Ok(Vec::new()) };
-    if !job.checks_assertions() {
-        return Ok(Vec::new());
+/// The assertions that fail today, each with whether that is excused. Without a `current` report, only replay can tell.
+fn failing(
+    job: &Job,
+    loaded: &Loaded,
+    stored: &Stored,
+    current: Option<&Report>,
+    runner: &Runner,
+) -> Result<Vec<(String, bool)>> {
+    if let Some(report) = current {
+        let rows = report.properties.iter().filter(|row| row.status == Status::Fails);
+        return Ok(rows.map(|row| (row.name.clone(), row.is_excused())).collect());
     }
+    let assertions: Vec<PropertyId> =
+        job.choose(loaded)?.into_iter().filter(|&one| loaded[one].is_assertion()).collect();
+    let witnesses = bmc::replay(&loaded.design, &indices(&assertions), &stored.tests, job.depth(), runner);
+    let broken = assertions.iter().zip(witnesses).filter_map(|(&property, witness)| witness.map(|_| &loaded[property]));
+    Ok(broken.map(|one| (one.name.clone(), one.is_automatic || job.waiver_of(&one.name).is_some())).collect())
+}
+
+/// Reads the design again, with inputs that put faults into its statements, and grades those within the budget.
+pub fn of(job: &Job, plain: &Loaded, stored: &Stored, current: Option<&Report>, runner: &Runner) -> Result<Grading> {
+    let has_only_outputs = plain.watcher().is_some() && !plain.properties.iter().any(Property::is_assertion);
+    let source = job.source.with_faults(&job.files).filter(|_| job.checks_assertions() && !has_only_outputs);
+    let (Some(rtl), Some(source)) = (&plain.rtl, source) else { return Ok(Grading::Done(BTreeMap::new())) };
+    let failing = failing(job, plain, stored, current, runner)?;
+    if failing.iter().any(|(_, is_excused)| !is_excused) {
+        return Ok(Grading::Fails { files: rtl.map.line_hashes().iter().map(|(file, _)| file.clone()).collect() });
+    }
+    let excused: BTreeSet<String> = failing.into_iter().map(|(name, _)| name).collect();
     let loaded = source
         .load(&job.files, runner)
         .and_then(|loaded| job.complete(loaded, true))
@@ -49,8 +73,8 @@ pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result
     } else if loaded.rtl.as_ref().is_some_and(|faulty| faulty.has_one_clock != rtl.has_one_clock) {
         bail!("its lines cannot be graded, because a fault in them may move a clock");
     }
-    let assertions: Vec<PropertyId> =
-        job.choose(&loaded)?.into_iter().filter(|&property| loaded[property].is_assertion()).collect();
+    let counts = |&property: &PropertyId| loaded[property].is_assertion() && !excused.contains(&loaded[property].name);
+    let assertions: Vec<PropertyId> = job.choose(&loaded)?.into_iter().filter(counts).collect();
     let (places, inputs): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
     let grades = bmc::coverage(
         &loaded.design,
@@ -74,33 +98,18 @@ pub fn of(job: &Job, plain: &Loaded, stored: &Stored, runner: &Runner) -> Result
         };
         files.entry(file).or_default().insert(number, line);
     }
-    files.into_iter().map(|(path, lines)| SourceFile::read(path, lines)).collect()
+    Ok(Grading::Done(files.into_iter().map(|(path, lines)| (path.to_owned(), lines)).collect()))
 }
 
-/// The files that the outputs of a report and their causes lie in, as far as they can be read.
-pub fn ungraded(report: &Report) -> Vec<SourceFile> {
-    let places =
-        report.outputs.iter().flat_map(|row| row.source.iter().chain(row.diverges.iter().map(|one| &one.source)));
-    let paths: BTreeSet<&str> = places.map(|place| place.file.as_str()).collect();
-    paths.into_iter().filter_map(|path| SourceFile::read(path, BTreeMap::new()).ok()).collect()
-}
-
-impl SourceFile {
-    fn read(path: &str, lines: BTreeMap<usize, Line>) -> Result<SourceFile> {
-        let text = match rtl::checker_text(path) {
-            Some(text) => text.to_owned(),
-            None => bmc::decode_text(&read_limited(Path::new(path)).with_context(|| path.to_owned())?),
-        };
-        Ok(SourceFile { path: path.to_owned(), text, lines })
-    }
-}
-
-/// A caught line counts its faults, and one that no design checks 0. An undecided one is left out.
+/// A caught line counts its faults, and one that no design checks 0. An undecided one is left out, and so is each
+/// file of a design that fails.
 pub fn lcov(sections: &[Section]) -> String {
     let mut files = BTreeMap::<PathBuf, BTreeMap<usize, (usize, bool)>>::new();
-    for file in
-        sections.iter().flat_map(|section| &section.files).filter(|file| rtl::checker_text(&file.path).is_none())
-    {
+    let failing = sections.iter().filter(|section| section.ungraded.is_some());
+    let unknown: BTreeSet<&str> =
+        failing.flat_map(|section| &section.sources.files).map(|file| file.path.as_str()).collect();
+    let is_known = |path: &str| rtl::checker_text(path).is_none() && !unknown.contains(path);
+    for file in sections.iter().flat_map(|section| &section.sources.files).filter(|file| is_known(&file.path)) {
         for (&number, line) in &file.lines {
             let lines = files.entry(paths::absolute(Path::new(&file.path))).or_default();
             let (caught, is_undecided) = lines.entry(number).or_default();

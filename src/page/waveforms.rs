@@ -13,7 +13,9 @@ use std::path::Path;
 
 /// Each takes a simulation of the whole design, and room in the page.
 const MOST_WAVEFORMS: usize = 200;
-const MOST_FRAMES: usize = 200;
+const MOST_FRAMES: usize = 4096;
+/// Once the waveforms of a design have so many runs, it gets no more.
+const MOST_RUNS: usize = 300_000;
 const MOST_CAUSES: usize = 12;
 const MOST_SIGNALS: usize = 40;
 
@@ -30,6 +32,7 @@ pub struct Waveforms {
 struct Waveform {
     /// The frame of the first values. A long trace loses its beginning.
     first: usize,
+    frames: usize,
     /// The first and the last frame of a loop, which the values then show a second time.
     #[serde(rename = "loop")]
     first_pass: Option<[usize; 2]>,
@@ -40,9 +43,18 @@ struct Waveform {
 struct Wave {
     name: String,
     width: usize,
-    values: Vec<String>,
+    runs: Vec<Run>,
     /// Only if they are not the same.
-    baseline: Option<Vec<String>>,
+    baseline: Option<Vec<Run>>,
+}
+
+/// So many frames with one value, and whether the baseline has another in them.
+type Run = (usize, String, bool);
+
+fn runs(values: &[String], baseline: Option<&[String]>) -> Vec<Run> {
+    let differs = |at: usize| baseline.is_some_and(|old| old[at] != values[at]);
+    let frames: Vec<(&String, bool)> = values.iter().enumerate().map(|(at, value)| (value, differs(at))).collect();
+    frames.chunk_by(PartialEq::eq).map(|same| (same.len(), same[0].0.clone(), same[0].1)).collect()
 }
 
 /// The witness file of the last check, unless it has been deleted.
@@ -73,6 +85,9 @@ impl Waveforms {
         let nets = loaded.nets();
         let findings = report.findings_by_property();
         for row in report.rows().filter(|row| row.frame.is_some()).take(MOST_WAVEFORMS) {
+            if waveforms.is_full() {
+                break;
+            }
             let Some(witness) = witness_of(job, loaded, known, row, runner) else { continue };
             let first_pass = loaded.loop_in(row.id, &witness).map(|start| [start, witness.frames() - 1]);
             let witness = loaded.with_second_pass(row.id, &witness);
@@ -101,10 +116,18 @@ impl Waveforms {
         waveforms
     }
 
+    fn is_full(&self) -> bool {
+        let all = self.rows.values().chain(self.outputs.values()).flat_map(|waveform| &waveform.signals);
+        all.map(|wave| wave.runs.len()).sum::<usize>() >= MOST_RUNS
+    }
+
     pub fn add_differences(&mut self, loaded: &Loaded, earlier: &Earlier, compared: &Compared) {
         let edit = earlier.edit(loaded);
         let nets = loaded.nets();
         for (port, difference) in compared.differences().take(MOST_WAVEFORMS) {
+            if self.is_full() {
+                break;
+            }
             let cause = edit.as_ref().map(|edit| edit.cause_at(port, difference));
             let own = nets.iter().filter(|net| net.is_port && net.name().split('[').next() == Some(&port.name));
             let differing = cause.iter().flat_map(|cause| cause.nets()).take(MOST_CAUSES).map(|at| &nets[at]);
@@ -142,9 +165,11 @@ impl Waveform {
                 let position = nets.partition_point(|other| other.path < net.path);
                 let old: Option<Vec<_>> =
                     frames.clone().map(|frame| baseline(position, frame).map(short_value)).collect();
-                signals.push(Wave { name, width: net.bits.len(), baseline: old.filter(|old| *old != values), values });
+                let old = old.filter(|old| *old != values);
+                let baseline = old.as_deref().map(|old| runs(old, None));
+                signals.push(Wave { name, width: net.bits.len(), runs: runs(&values, old.as_deref()), baseline });
             }
         }
-        Waveform { first: frames.start, first_pass: None, signals }
+        Waveform { first: frames.start, frames: frames.len(), first_pass: None, signals }
     }
 }

@@ -52,17 +52,60 @@ fn a_line_is_graded_apart_from_the_logic_that_it_shares_and_one_that_is_undecide
     assert_eq!(counts(&sandbox, "top.sv"), expected.map(|(line, count)| (line.to_owned(), count)).into());
 }
 
+/// A design that is fine, one that is weakened, and one with a skipped assertion.
+fn write_troubles(sandbox: &Sandbox) {
+    let fine = "package limits; localparam LAST = 5; endpackage
+      module top(input clk); logic [3:0] count = 0;
+      always @(posedge clk) count <= count == limits::LAST ? 0 : count + 1;
+      assert property (@(posedge clk) count == limits::LAST |-> ##1 count == 0);
+      low: assert property (@(posedge clk) count <= 5);
+    endmodule";
+    sandbox.write("fine.sv", fine);
+    sandbox.write("weak.sv", fine);
+    sandbox.write("skips.sv", fine.replace("low:", "final assert (count == 1); low:"));
+    let recheck = ["recheck", "fine.sv", "skips.sv", "weak.sv", "--store", "three", "--budget", "1"];
+    sandbox.run(&recheck).says("skipped");
+    sandbox.write("weak.sv", fine.replace("LAST = 5", "LAST = 6").replace("count <= 5", "count <= 7"));
+    sandbox.run(&recheck).exits(3);
+    sandbox.run(&["report", "--store", "three", "--out", "troubles"]).exits(0);
+}
+
+#[test]
+fn a_waived_failure_takes_no_part_in_coverage() {
+    let sandbox = Sandbox::new();
+    let design = "module top(input a, b, output y, z);
+      assign y = !a;
+      assign z = !b;
+      always @* begin good: assert (y != a); known: assert (z); end
+    endmodule";
+    sandbox.write("top.sv", design);
+    sandbox.run(&["build", "top.sv", "--waive", "known", "--budget", "1"]).exits(0);
+    let counts = counts(&sandbox, "top.sv");
+    assert_eq!([counts["assign y = !a;"], counts["assign z = !b;"]], [2, 0]);
+}
+
 #[test]
 fn the_page_works_in_chromium() {
     let sandbox = broken_example("bridge");
-    sandbox.run(&["report", "--out", "broken", "--budget", "20"]).exits(0);
+    sandbox.run(&["report", "--out", "broken"]).exits(0).says("coverage is not known");
+    assert_eq!(sandbox.read("broken/coverage.info"), "");
+    sandbox.edit("d.sv", "module bridge", "// Two lines\n// more.\nmodule bridge");
+    sandbox.edit("d.sv", "to_protected && !unlocked", "!unlocked && to_protected");
+    sandbox.run(&["report", "--out", "stale"]).exits(0).says("the report is stale").says("coverage is not known");
     sandbox.edit("d.sv", "module bridge", "module bridge +");
-    sandbox.run(&["report", "--out", "stale"]).exits(0).says("the report is stale");
+    sandbox.run(&["report", "--out", "unreadable"]).exits(0).says("syntax error");
+    write_troubles(&sandbox);
+
+    let counter = "module top(input clk); logic [9:0] count = 0; always @(posedge clk) count <= count + 1;
+      assert property (@(posedge clk) count != 1000); endmodule";
+    sandbox.write("long.sv", counter);
+    sandbox.run(&["build", "long.sv", "--store", "deep", "--depth", "1001", "--budget", "0"]).exits(1);
+    sandbox.run(&["report", "--store", "deep", "--out", "long"]).exits(0);
 
     let name = "</script><img src=x onerror=alert(1)>.sv";
     let source = "// </script><script>document.title = 'taken'</script> <!--
-      module top(input [9:0] a); wire [9:0] b = a;
-      for (genvar i = 0; i < 1000; i++) begin : lane always @* \\<b>label</b> : assert (i != 512 || b != i); end endmodule";
+      module top(input [10:0] a); wire [10:0] b = a;
+      for (genvar i = 0; i < 2000; i++) begin : lane always @* \\<b>label</b> : assert (i != 512 || b != i); end endmodule";
     sandbox.write(&format!("x{name}"), source);
     let store = ["--store", "other", "--budget", "0", "--depth", "1"];
     sandbox.run(&[&["build", &format!("x{name}")], &store[..]].concat()).exits(1);
