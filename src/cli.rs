@@ -93,6 +93,12 @@ pub enum Command {
     },
     /// Recheck at the start and on every change
     Watch(WatchArgs),
+    /// Check an editor's buffers as they are typed: a language server on standard input and output
+    Lsp {
+        /// Some editors add this; there is no other transport
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Make the design as it is now the baseline, which clears its changed outputs and its findings about definitions
     Accept {
         #[arg(value_name = "DESIGN")]

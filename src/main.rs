@@ -4,6 +4,7 @@ mod cli;
 mod commands;
 mod export;
 mod interrupt;
+mod lsp;
 mod options;
 mod output;
 mod page;

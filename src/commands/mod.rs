@@ -34,6 +34,7 @@ pub fn run(Cli { command, options }: Cli) -> Result<Exit> {
         Command::Accept { designs } => check::run(&project()?, &designs, Mode::Accept),
         Command::Init { paths } => init::run(&project()?, &paths),
         Command::Watch(arguments) => crate::watch::run(project()?, arguments),
+        Command::Lsp { .. } => crate::lsp::run(options),
         Command::Status { designs } => status::status(&project()?, &designs),
         Command::History { designs } => status::history(&project()?, &designs),
         Command::Report { designs, out } => report::run(&project()?, &designs, &out),

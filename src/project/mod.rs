@@ -28,6 +28,8 @@ pub struct Project {
     pub root: PathBuf,
     pub flags: Options,
     config: Config,
+    /// Whether naming or listing a design lets the project's own programs run for it.
+    runs_programs: bool,
 }
 
 /// A design as the command line and `ctswatch.toml` give it. [`Project::job`] adds what the store remembers.
@@ -77,7 +79,11 @@ impl Target {
 
 impl Project {
     pub fn open(flags: Options) -> Result<Project> {
-        let here = std::env::current_dir().context("the working folder")?;
+        Project::open_in(&std::env::current_dir().context("the working folder")?, flags)
+    }
+
+    /// As if that were the working folder, but for the paths among the flags.
+    pub fn open_in(here: &Path, flags: Options) -> Result<Project> {
         let nearest = || here.ancestors().map(|folder| folder.join(".ctswatch")).find(|store| store.is_dir());
         let folder = flags.store.as_deref().map(absolute).or_else(nearest).unwrap_or_else(|| here.join(".ctswatch"));
         let root = folder.parent().unwrap_or(&folder).to_owned();
@@ -85,9 +91,25 @@ impl Project {
             store: Store::at(folder)?,
             files: FileTable::default(),
             root,
-            config: Config::find(&here)?,
+            config: Config::find(here)?,
             flags,
+            runs_programs: true,
         })
+    }
+
+    /// Every design counts as merely found.
+    pub fn without_programs(self) -> Project {
+        Project { runs_programs: false, ..self }
+    }
+
+    /// Whether `ctswatch.toml` has a command for it, or names the Yosys that is to read it.
+    pub fn names_a_program(&self, target: &Target) -> bool {
+        target.command.is_some() || target.options.yosys != self.flags.yosys
+    }
+
+    /// The same, with other texts of the designs' files.
+    pub fn reading(&self, files: FileTable) -> Project {
+        Project { files, ..self.clone() }
     }
 
     pub fn config_path(&self) -> Option<&Path> {
@@ -132,7 +154,7 @@ impl Project {
             options,
             task: None,
             is_listed: listed.is_some(),
-            is_found: false,
+            is_found: !self.runs_programs,
         }
     }
 
@@ -161,7 +183,7 @@ impl Project {
             None => (name.to_owned(), None, true),
         };
         let target = self.target(absolute(&self.root.join(path)), None);
-        Ok(Some(Target { name: name.to_owned(), task, is_found, ..target }))
+        Ok(Some(Target { name: name.to_owned(), task, is_found: is_found || target.is_found, ..target }))
     }
 
     /// The designs of `ctswatch.toml` and of the store.
@@ -212,7 +234,7 @@ impl Project {
                 target.tasks(&self.files)
             }
             (None, None) => {
-                let is_found = is_found && under_other_name.is_none();
+                let is_found = (is_found && under_other_name.is_none()) || !self.runs_programs;
                 Target { is_found, ..self.target(path, under_other_name) }.tasks(&self.files)
             }
         })

@@ -7,6 +7,7 @@ mod display;
 mod found;
 mod hook;
 mod message;
+pub mod presence;
 mod roster;
 mod triggers;
 
@@ -17,6 +18,7 @@ use anyhow::Result;
 use design::Watched;
 use display::Display;
 use message::Message;
+use presence::Presence;
 use roster::Roster;
 use service::report::Exit;
 use service::source::is_sby;
@@ -41,6 +43,7 @@ struct Daemon {
     /// When to search for designs and to set the watches again.
     search_at: Option<Instant>,
     checks_started: u64,
+    presence: Presence,
 }
 
 pub fn run(project: Project, arguments: WatchArgs) -> Result<Exit> {
@@ -56,6 +59,7 @@ pub fn run(project: Project, arguments: WatchArgs) -> Result<Exit> {
         sender,
         search_at: Some(Instant::now()),
         checks_started: 0,
+        presence: Presence::default(),
     };
     daemon.serve(&receiver);
     Ok(Exit::Fine)
@@ -163,7 +167,10 @@ impl Daemon {
                 requests.push(design.check_again(&self.roster.project, self.checks_started, self.sender.clone()));
             }
         }
-        self.service.submit(requests);
+        if !requests.is_empty() {
+            self.service.submit(requests);
+            self.presence.announce(&self.roster.project.store, self.designs.keys().cloned().collect());
+        }
     }
 
     fn search(&mut self) {
