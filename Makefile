@@ -74,6 +74,7 @@ paper:
 	for table in 1 2 3 4; do cargo run --locked --release --example paper -- $$table $(SHARED)/corpus/designs || exit; done
 
 dist: build
+	@.ci/setup dist
 	@.ci/dist $(BINARY)
 
 # Writes the AIGER file of each example again.
