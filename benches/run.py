@@ -11,6 +11,7 @@ import sys
 import catch_rate
 import causes
 import daemon
+import editor
 import hard_designs
 import liveness
 import projects
@@ -48,6 +49,7 @@ LONG = [
     liveness.liveness,
     liveness.liveness_edits,
     verilog.saves,
+    editor.keys,
     verilog.reading,
     versions.history,
     versions.output_edits,

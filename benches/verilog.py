@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
@@ -35,9 +36,8 @@ def time_saves(folder: Path, name: str, arguments: list[object], file: Path, lin
     row(name, len(built.rows), tests, round(median(times)), round(max(times)), seconds, round(replays[0].megabytes))
 
 
-def saves() -> None:
-    """From the end of a save to the daemon's report of replay, and what `recheck --replay-only` takes."""
-    row("Design", "Assertions", "Tests", "Median (ms)", "Worst (ms)", "--replay-only (s)", "Memory (MB)")
+def edited_designs() -> Iterator[tuple[Path, str, list[object], Path, str, str]]:
+    """A scratch folder, the design's name and arguments, and a file with a text and what that is changed to."""
     for name, arguments, line, edited in [
         ("fifo", ["fifo.sv"], "push && !full", "push"),
         ("arbiter", ["arbiter.sv"], "request & mask", "request"),
@@ -46,15 +46,22 @@ def saves() -> None:
     ]:
         with scratch() as folder:
             shutil.copytree(EXAMPLES / name, folder, dirs_exist_ok=True)
-            time_saves(folder, name, list(arguments), folder / f"{name}.sv", line, edited)
+            yield folder, name, list(arguments), folder / f"{name}.sv", line, edited
     with scratch() as folder:
         file = Path(shutil.copy(PICORV32, folder))
-        time_saves(folder, "picorv32", [file, "--top", "picorv32"], file, "reg_op1 ^ reg_op2", "reg_op1 | reg_op2")
+        yield folder, "picorv32", [file, "--top", "picorv32"], file, "reg_op1 ^ reg_op2", "reg_op1 | reg_op2"
     with scratch() as folder:
         ibex = Path(shutil.copytree(CORES / "pythondata_cpu_ibex/system_verilog", folder / "ibex"))
         os.environ["IBEX"] = str(ibex)
         options: list[object] = ["-f", CORPUS / "real/ibex.f", "--top", "ibex_top", "--reset", "!rst_ni"]
-        time_saves(folder, "ibex_top", options, ibex / "rtl/ibex_alu.sv", "= ~is_equal", "= is_equal")
+        yield folder, "ibex_top", options, ibex / "rtl/ibex_alu.sv", "= ~is_equal", "= is_equal"
+
+
+def saves() -> None:
+    """From the end of a save to the daemon's report of replay, and what `recheck --replay-only` takes."""
+    row("Design", "Assertions", "Tests", "Median (ms)", "Worst (ms)", "--replay-only (s)", "Memory (MB)")
+    for design in edited_designs():
+        time_saves(*design)
 
 
 def first_release() -> Path:

@@ -12,6 +12,7 @@ mod corpus;
 mod covers;
 mod daemon;
 mod diff;
+mod editor;
 mod exports;
 mod findings;
 mod liveness;
