@@ -2,12 +2,11 @@
 
 use super::client::Client;
 use super::commands::{self, Subject};
-use super::diagnostics::{self, Diagnostics};
 use super::documents::{Document, path_of, uri_of};
 use super::progress::Progress;
 use super::text::Text;
 use super::workspace::Workspace;
-use super::{Event, annotations, transport, values};
+use super::{Event, annotations, diagnostics, transport, values};
 use crate::options::Options;
 use anyhow::{Context, Result, anyhow};
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
@@ -30,9 +29,8 @@ pub struct Server {
     client: Client,
     workspace: Workspace,
     progress: Progress,
-    published: Diagnostics,
-    /// The version of each open file when its diagnostics were last sent.
-    published_versions: BTreeMap<PathBuf, i32>,
+    /// What was last said of each file.
+    published: BTreeMap<PathBuf, PublishDiagnosticsParams>,
     /// The failure whose values are shown.
     chosen: Option<Subject>,
     pages_under_way: usize,
@@ -75,8 +73,7 @@ impl Server {
             client,
             workspace,
             progress: Progress::default(),
-            published: Diagnostics::new(),
-            published_versions: BTreeMap::new(),
+            published: BTreeMap::new(),
             chosen: None,
             pages_under_way: 0,
             looked_at: Instant::now(),
@@ -145,24 +142,20 @@ impl Server {
 
     fn publish(&mut self) {
         let documents = &self.workspace.documents;
-        let all = diagnostics::all(&self.workspace);
+        let mut all = diagnostics::all(&self.workspace);
         let versions: BTreeMap<_, _> = documents.0.iter().map(|(path, open)| (path.clone(), open.version)).collect();
-        for path in BTreeSet::from_iter(all.keys().chain(self.published.keys()).chain(versions.keys())) {
-            let version = versions.get(path).copied();
-            // An empty list says that all is well, so it waits for the first answer.
-            let is_new_version = version != self.published_versions.get(path).copied() && self.workspace.has_read(path);
-            if is_new_version || all.get(path) != self.published.get(path) {
-                let own = all.get(path).cloned().unwrap_or_default();
-                self.client.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(
-                    documents.uri(path),
-                    own,
-                    version,
-                ));
-                self.published_versions.remove(path);
-                self.published_versions.extend(version.map(|version| (path.clone(), version)));
+        for path in BTreeSet::from_iter(all.keys().chain(self.published.keys()).chain(versions.keys()).cloned()) {
+            let (own, version) = (all.remove(&path).unwrap_or_default(), versions.get(&path).copied());
+            let has_read = self.workspace.has_read(&path);
+            let last = self.published.get(&path);
+            let is_new = last.is_none_or(|last| last.diagnostics != own || (has_read && last.version != version));
+            // An empty list says that all is well, so it waits for an answer.
+            if is_new && (has_read || !own.is_empty()) {
+                let told = PublishDiagnosticsParams::new(documents.uri(&path), own, version);
+                self.client.notify::<PublishDiagnostics>(told.clone());
+                self.published.insert(path, told);
             }
         }
-        self.published = all;
     }
 
     fn notice(&mut self, Notification { method, params }: Notification) -> Result<()> {

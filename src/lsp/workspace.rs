@@ -23,6 +23,8 @@ use std::time::{Duration, Instant};
 /// Keys come in bursts, as do the changes of a paste or a macro.
 const AFTER_A_KEY: Duration = Duration::from_millis(20);
 
+const NOT_ALLOWED: &str = "which needs the setting `runPrograms`, and this file to be listed in ctswatch.toml";
+
 /// A design among those of all projects.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Key {
@@ -265,7 +267,7 @@ impl Workspace {
             News::Checked => running.activity = None,
             News::Failed(mut error) => {
                 if !self.runs_programs {
-                    error.error = error.error.replace(sby::NOT_ALLOWED, "which only the setting `runPrograms` allows");
+                    error.error = error.error.replace(sby::NOT_ALLOWED, NOT_ALLOWED);
                 }
                 running.activity = None;
                 if is_current {

@@ -54,11 +54,11 @@ fn a_projects_programs_run_only_if_the_settings_allow_it() {
         },
         |sandbox, _| {
             sandbox.write("d.aag", "aag 0 0 0 0 0 1\n0\n");
-            let design = "[[design]]\npath = \"d.aag\"\ncommand = \"touch ran\"\nsource = [\"rtl/counter.sv\"]";
+            let design = "[[design]]\npath = \"d.aag\"\ncommand = \"touch ran\"\nsources = [\"rtl/counter.sv\"]";
             sandbox.write("ctswatch.toml", design);
         },
     ];
-    for write_project in projects {
+    for (write_project, is_listed) in projects.into_iter().zip([false, true, true]) {
         let sandbox = Sandbox::new();
         sandbox.write("rtl/counter.sv", COUNTER);
         write_project(&sandbox, touch(&sandbox));
@@ -70,8 +70,12 @@ fn a_projects_programs_run_only_if_the_settings_allow_it() {
         assert!(!sandbox.path("ran").exists());
 
         editor.notify("workspace/didChangeConfiguration", json!({"settings": {"ctswatch": {"runPrograms": true}}}));
-        editor.sees("rtl/counter.sv", &[]);
-        eventually(|| sandbox.path("ran").exists());
+        if is_listed {
+            editor.sees("rtl/counter.sv", &[]);
+        } else {
+            editor.next(|message| message.to_string().contains("only found in a folder"));
+        }
+        assert_eq!(sandbox.path("ran").exists(), is_listed);
     }
 }
 

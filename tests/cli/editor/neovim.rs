@@ -8,7 +8,9 @@ const AWAIT: &str = "lua function Await(wanted, shown) \
     io.stdout:write(shown(), '\\n') end";
 const DIAGNOSTICS: &str = "function() return table.concat(vim.tbl_map(function(one) \
     return (one.lnum + 1) .. ':' .. one.severity .. ': ' .. one.message end, vim.diagnostic.get(0)), '\\n') end";
-const LENSES: &str = "function() vim.lsp.codelens.refresh() return vim.inspect(vim.lsp.codelens.get(0)) end";
+/// Neovim 0.7 never asks again if it has once asked before the server was there.
+const LENSES: &str = "function() if next(vim.lsp.get_active_clients()) then vim.lsp.codelens.refresh() end \
+    return vim.inspect(vim.lsp.codelens.get(0)) end";
 const HOVER: &str = "function() return vim.inspect(\
     vim.lsp.buf_request_sync(0, 'textDocument/hover', vim.lsp.util.make_position_params(0, 'utf-16'))) end";
 
