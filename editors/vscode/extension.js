@@ -1,5 +1,5 @@
 // Starts `ctswatch lsp` for Verilog files. The server provides all the rest.
-const { workspace } = require("vscode");
+const { window, workspace } = require("vscode");
 const { LanguageClient } = require("vscode-languageclient/node");
 
 /** @type {(context: import("vscode").ExtensionContext) => Promise<void>} */
@@ -12,7 +12,10 @@ const activate = async (context) => {
     synchronize: { configurationSection: "ctswatch" },
   });
   context.subscriptions.push(client);
-  await client.start();
+  await client.start().catch(() => {
+    const advice = "Put the program on the path, or name it in the setting ctswatch.path, and reload the window.";
+    window.showErrorMessage(`${server.command} did not start. ${advice}`);
+  });
 };
 
 module.exports = { activate };

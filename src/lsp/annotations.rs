@@ -5,7 +5,7 @@ use super::commands::{self, Subject};
 use super::words::{cause, state, tests};
 use super::workspace::{Key, Workspace};
 use lsp_types::{CodeLens, Command, Hover, HoverContents, MarkupContent, MarkupKind, Range};
-use service::report::{Exit, Row, Status, word};
+use service::report::{Exit, FindingKind, Row, Status, word};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -48,7 +48,9 @@ fn statements<'a>(workspace: &'a Workspace, file: &Path) -> Vec<Statement<'a>> {
         }
     }
     for statement in statements.values_mut() {
-        statement.instances.sort_by_key(|one| (!one.row.is_failure(), one.row.status, one.row.unbounded));
+        statement.instances.sort_by_key(|one| {
+            (!one.row.is_failure(), one.misdefinition().is_none(), one.row.status, one.row.unbounded)
+        });
     }
     statements.into_values().collect()
 }
@@ -56,7 +58,13 @@ fn statements<'a>(workspace: &'a Workspace, file: &Path) -> Vec<Statement<'a>> {
 impl Instance<'_> {
     fn summary(&self) -> String {
         let old = if self.is_old { "(old) " } else { "" };
-        format!("{old}{} · {}", state(self.row, &self.answer.report), tests(self.row.tests))
+        let flaw = self.misdefinition().filter(|_| self.row.status == Status::Holds);
+        let but = flaw.map(|kind| format!(", but is {}", word(kind))).unwrap_or_default();
+        format!("{old}{}{but} · {}", state(self.row, &self.answer.report), tests(self.row.tests))
+    }
+
+    fn misdefinition(&self) -> Option<FindingKind> {
+        self.answer.report.findings_of(self.row).find(|one| one.exit() == Exit::Misdefined).map(|one| one.kind)
     }
 
     fn command(&self, title: &str, name: &str) -> Command {
@@ -95,11 +103,8 @@ impl Statement<'_> {
         if commands::waveform_of(&worst.answer.report, &worst.row.name).is_some() {
             all.push(worst.command("Open waveform", commands::WAVEFORM));
         }
-        let is_misdefined =
-            |one: &&Instance| one.answer.report.findings_of(one.row).any(|one| one.exit() == Exit::Misdefined);
-        all.extend(
-            self.instances.iter().find(is_misdefined).map(|one| one.command("Accept the design", commands::ACCEPT)),
-        );
+        let misdefined = self.instances.iter().find(|one| one.misdefinition().is_some());
+        all.extend(misdefined.map(|one| one.command("Accept the design", commands::ACCEPT)));
         all
     }
 

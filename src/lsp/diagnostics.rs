@@ -8,9 +8,11 @@ use super::workspace::Workspace;
 use crate::present::Names;
 use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity as Severity, Location, NumberOrString};
 use service::design::SourceLine;
-use service::report::{Divergence, ErrorReport, Exit, Finding, FindingKind, OutputStatus, Row, Stage, Status, word};
+use service::report::{
+    Divergence, ErrorReport, Exit, Finding, FindingKind, OutputStatus, Report, Row, Skipped, Stage, Status, word,
+};
 use service::traces::short_value;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 
 const OLD: &str = "(old) ";
@@ -26,13 +28,16 @@ pub fn all(workspace: &Workspace) -> Diagnostics {
         let home = Place { path: file.clone(), range: documents.text(file).statement_at(1, 1) };
         Writer::new(&mut all, documents, documents, home).add(None, Severity::WARNING, "unchecked", refusal.clone());
     }
+    let answers = workspace.designs.values().filter_map(|design| design.answer.as_ref());
+    let checked = answers.flat_map(|answer| answer.report.rows()).filter_map(|row| row.source.as_ref()).collect();
     for design in workspace.designs.values() {
-        add_design(&mut all, design, documents);
+        add_design(&mut all, design, documents, &checked);
     }
     all
 }
 
-fn add_design(all: &mut Diagnostics, design: &Design, documents: &Documents) {
+/// `checked` has the statements that any design checks.
+fn add_design(all: &mut Diagnostics, design: &Design, documents: &Documents, checked: &HashSet<&SourceLine>) {
     let mut open = documents.0.keys().filter(|path| design.paths.contains(*path));
     let Some(path) = open.clone().find(|path| **path == design.target.path).or_else(|| open.next()) else { return };
     let home = Place { path: path.clone(), range: documents.text(path).statement_at(1, 1) };
@@ -41,7 +46,9 @@ fn add_design(all: &mut Diagnostics, design: &Design, documents: &Documents) {
     }
     if let Some(answer) = &design.answer {
         let writer = Writer::new(all, &answer.question.documents, documents, home.clone());
-        Writer { is_old: design.is_old(answer), ..writer }.answer(answer);
+        let mut writer = Writer { is_old: design.is_old(answer), ..writer };
+        writer.answer(answer);
+        writer.skipped(&answer.report, checked);
     }
     if let Some((answer, rows)) = design.open_failures() {
         let mut writer = Writer { is_old: true, ..Writer::new(all, &answer.question.documents, documents, home) };
@@ -156,20 +163,22 @@ impl<'a> Writer<'a> {
                 format!("{} is {}", names.of(&row.name), state(row, report)),
             );
         }
-        for skipped in report.skipped.iter().filter(|skipped| !skipped.waived) {
-            let place = skipped.source.as_ref().and_then(|source| self.places.statement(source, None));
-            let severity = if skipped.safety { Severity::WARNING } else { Severity::INFORMATION };
-            self.add(
-                place,
-                severity,
-                "skipped",
-                format!("This is not checked in {}: {}", report.design, skipped.reason),
-            );
-        }
         self.outputs(answer);
         // Those without a place are about the store, or advice on options.
         for warning in report.warnings.iter().filter(|warning| SourceLine::leading(warning).is_some()) {
             self.message(warning, Severity::WARNING, "reading");
+        }
+    }
+
+    fn skipped(&mut self, report: &Report, checked: &HashSet<&SourceLine>) {
+        // A task for covers leaves every assertion to another task.
+        let is_left_to_another =
+            |one: &Skipped| !one.safety && one.source.as_ref().is_some_and(|source| checked.contains(source));
+        for skipped in report.skipped.iter().filter(|one| !one.waived && !is_left_to_another(one)) {
+            let place = skipped.source.as_ref().and_then(|source| self.places.statement(source, None));
+            let severity = if skipped.safety { Severity::WARNING } else { Severity::INFORMATION };
+            let message = format!("This is not checked in {}: {}", report.design, skipped.reason);
+            self.add(place, severity, "skipped", message);
         }
     }
 

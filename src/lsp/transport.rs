@@ -115,11 +115,11 @@ mod tests {
     fn the_stream_is_found_again_after_any_damaged_byte() {
         let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
         for _ in 0..5000 {
-            let mut stream = EXIT.repeat(6).into_bytes();
+            let mut stream = EXIT.repeat(30).into_bytes();
             stream[random.random_range(0..EXIT.len())] = random.random();
             let read = methods(&stream).into_iter().filter(|method| method.as_deref() == Some("exit")).count();
-            // A damaged length can be 97, which swallows the start of three more.
-            assert!(read >= 2, "{}", stream.escape_ascii());
+            // A damaged length can be 917, which swallows 24 more.
+            assert!(read >= 5, "{}", stream.escape_ascii());
         }
     }
 }

@@ -42,6 +42,19 @@ fn each_task_of_a_symbiyosys_file_has_its_own_verdict() {
 }
 
 #[test]
+fn an_assertion_is_marked_as_skipped_only_if_no_task_checks_it() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("rtl/counter.sv", COUNTER.replace("endmodule", "cover property (@(posedge clk) is_last);\nendmodule"));
+    sandbox.write("formal/counter.sby", TASKS.replace("mode bmc", "mode cover").replace("depth 4", "depth 8"));
+    let mut editor = Editor::start(&sandbox);
+    editor.open("rtl/counter.sv");
+    editor.sees("rtl/counter.sv", &["skipped"]);
+    sandbox.edit("formal/counter.sby", "mode cover", "short: mode bmc\nlong: mode cover");
+    editor.sees("rtl/counter.sv", &[]);
+}
+
+#[test]
 fn a_projects_programs_run_only_if_the_settings_allow_it() {
     let touch = |sandbox: &Sandbox| format!("open({:?}, 'w')", sandbox.path("ran"));
     let projects: [fn(&Sandbox, String); 3] = [

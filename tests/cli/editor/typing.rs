@@ -125,6 +125,7 @@ fn a_weakened_assertion_is_a_warning_until_the_saved_text_is_accepted() {
     let weakened = overflowing().replace("count <= 5", "count <= 6");
     editor.types(FILE, &weakened);
     assert_eq!(editor.sees(FILE, &["weakened"])[0]["severity"], 2);
+    editor.asks_until("codeLens", FILE, 0, ", but is weakened");
     let file = json!(editor.uri(FILE));
     assert!(
         editor.execute("ctswatch.accept", file.clone())["error"]["message"]
@@ -134,7 +135,8 @@ fn a_weakened_assertion_is_a_warning_until_the_saved_text_is_accepted() {
     editor.save(FILE, &weakened);
     assert_eq!(editor.execute("ctswatch.accept", file).get("result"), Some(&Value::Null));
     editor.sees(FILE, &[]);
-    sandbox.json(&["status"]).exits(0).finds(&[]);
+    eventually(|| sandbox.json(&["status"]).code == 0);
+    sandbox.json(&["status"]).finds(&[]);
 }
 
 #[test]
