@@ -60,7 +60,7 @@ top.v
     sandbox.write("t.sby", text);
     let watcher = Watcher::start(&sandbox, &["."]);
     let error = watcher.next()["error"].to_string();
-    assert!(error.contains("t.sby:2:1: a Python block runs only if"), "{error}");
+    assert!(error.contains("t.sby:2:1: a Python block is a program"), "{error}");
     watcher.stop("TERM");
     sandbox.run(&["init"]).exits(0).says("lists 1 design, and as comments 1");
     sandbox.shell("rm ctswatch.toml; test ! -e ran").exits(0);

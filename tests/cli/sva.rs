@@ -19,7 +19,7 @@ fn a_failure_shows_where_its_attempt_began_and_the_assertion_as_written() {
     let run = sandbox.recheck("top.sv", late()).exits(1).finds(&["regression"]);
     assert_eq!(run.row("answered")["by"], "replay");
     assert_eq!([&run.row("answered")["start"], &run.row("answered")["frame"]], [0, 1]);
-    sandbox.run(&["recheck"]).says("disable iff(rst) req |-> ##1 ack").says("This attempt began in frame 0.");
+    sandbox.run(&["recheck"]).says("disable iff (rst) req |-> ##1 ack").says("This attempt began in frame 0.");
 }
 
 #[test]

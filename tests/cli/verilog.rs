@@ -55,7 +55,7 @@ fn findings_on_verilog_edits() {
         assert_eq!([&run.row("bounded")["frame"], &run.row(UNLABELLED)["frame"]], [6, 7]);
         sandbox
             .run(&["recheck"])
-            .says(": error: bounded fails at frame 6\n    assert(count < 6)")
+            .says(": error: bounded fails at frame 6\n    assert (count < 6)")
             .says("count  001  010  011  100  101  110")
             .says("bounded.vcd");
         let loosened = sandbox

@@ -5,7 +5,7 @@ use super::json::Cell;
 use crate::circuit::Kind;
 use crate::netlist::Check;
 use crate::place::Location;
-use crate::sources::lexer::{self, spaced};
+use crate::sources::lexer::{self, Token};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -16,7 +16,20 @@ struct Statement {
     keyword: Place,
     /// Of its closing parenthesis.
     end: Place,
-    text: String,
+    text: Text,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Text {
+    /// As names have it.
+    spaced: String,
+    written: String,
+}
+
+impl Text {
+    fn of(tokens: &[Token]) -> Text {
+        Text { spaced: lexer::spaced(tokens), written: lexer::as_written(tokens) }
+    }
 }
 
 /// Where a cell comes from.
@@ -25,7 +38,7 @@ struct Source<'a> {
     path: &'a Path,
     shown: &'a str,
     place: Place,
-    text: String,
+    text: Text,
 }
 
 /// Each cell with a check that has no execution yet, in the order of the source.
@@ -54,7 +67,7 @@ fn source_of<'a>(
         // Some versions begin the span at the previous token. Its end is reliable, except after a macro.
         let inside = all.iter().filter(|statement| (start.0..=end.0).contains(&statement.keyword.0));
         let nearest = inside.min_by_key(|it| (it.end.0.abs_diff(end.0), it.end.1.abs_diff(end.1)));
-        let whole_line = || spaced(&lexer::code(file.text.lines().nth(end.0.saturating_sub(1)).unwrap_or_default()));
+        let whole_line = || Text::of(&lexer::code(file.text.lines().nth(end.0.saturating_sub(1)).unwrap_or_default()));
         let (place, text) = nearest.map_or_else(|| (end, whole_line()), |it| (it.keyword, it.text.clone()));
         let miss = nearest.map_or(0, |it| it.end.1.abs_diff(end.1));
         let doubt = (nearest.is_none(), !cell_name.contains(&format!(":{}$", start.0)), miss);
@@ -70,12 +83,12 @@ fn check(kind: Kind, cell_name: &str, source: Option<Source>) -> Check {
         line,
         column,
     });
-    let text = source.map_or("assert".to_owned(), |source| source.text);
+    let Text { spaced: text, written } = source.map_or(Text::of(&lexer::code("assert")), |source| source.text);
     let name = if is_label { cell_name.to_owned() } else { format!("{}{text}", instance(cell_name)) };
     let outer =
         if is_label { name.rsplit_once('.').map_or("", |(path, _)| path).to_owned() } else { instance(cell_name) };
     let instance = outer.split_terminator('.').map(str::to_owned).collect();
-    Check { is_label, instance, location, text, ..Check::new(kind, name) }
+    Check { is_label, instance, location, text, written, ..Check::new(kind, name) }
 }
 
 /// Some place of a cell.
@@ -115,7 +128,7 @@ fn find_statements(source: &str) -> Vec<Statement> {
         Some(Statement {
             keyword: code[first].place,
             end: code[first + length].place,
-            text: spaced(&code[first..=first + length]),
+            text: Text::of(&code[first..=first + length]),
         })
     };
     (0..code.len()).filter(|&at| ["assert", "assume", "cover"].contains(&code[at].text)).filter_map(statement).collect()

@@ -1,6 +1,6 @@
 //! Every assertion of the text is checked or named, whatever macros, binds and unused modules do to it.
 
-use crate::project::{Project, assert_warns, check, names};
+use crate::project::{Project, assert_warns, check, first_failures, names};
 use ctswatch_rtl::Circuit;
 
 const COUNTER: &str = "module counter(input clk); logic [2:0] n = 0; always @(posedge clk) n <= n + 1; endmodule
@@ -102,10 +102,12 @@ fn a_clock_does_not_flow_out_of_a_named_sequence() {
         "module top(input clk, other, a, b);
           default clocking @(posedge clk); endclocking
           sequence s; @(posedge other) a; endsequence
-          p: assert property (s |=> b);
+          assume property (@(posedge other) a |=> @(posedge clk) b);
+          named: assert property (s |=> b);
+          inline: assert property (@(posedge other) a |=> b);
         endmodule",
     )
     .read();
-    assert_eq!(circuit.skipped[0].reason, "it has several clocks");
-    assert_warns(&circuit, "top.sv:4:");
+    let fails = |name| first_failures(&circuit, 10)[names(&circuit).iter().position(|&one| one == name).unwrap()];
+    assert!(fails("named").is_none() && fails("inline").is_some());
 }

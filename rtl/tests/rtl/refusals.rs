@@ -57,7 +57,10 @@ fn each_construct_without_a_model() {
         ("import \"DPI-C\" function int f(); assign y = f();", "foreign function"),
         ("function f(input x); static logic s = 0; s ^= x; return s; endfunction assign y = f(a[0]);", "s is static"),
         ("assign y = $past(a);", "$past needs a clock"),
-        ("assume property (@(posedge clk) a[0] |=> @(posedge a[1]) a[2]);", "this assumption cannot be applied"),
+        (
+            "property p; a[0] and (1 |=> p); endproperty assume property (@(posedge clk) p);",
+            "this assumption cannot be applied",
+        ),
         ("assert property (@(posedge clk) a[0]) else y <= a;", "action block"),
         ("reg m [0:1]; initial $readmemh(\"absent.hex\", m);", "\"absent.hex\" was not found"),
         ("$error(\"not with these parameters\");", "not with these parameters"),
