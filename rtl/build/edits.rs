@@ -43,6 +43,17 @@ pub const EDITS: &[Edit] = &[
                     (peek(1).kind == TokenKind::Comma || peek(1).kind == TokenKind::CloseParenthesis)) consume();
              return factory.namedPortConnection(",
     },
+    // SymbiYosys's manual writes `assert(s_eventually …)`, without `property`.
+    Edit {
+        file: "Parser_statements",
+        from: "if (nextKind == TokenKind::PropertyKeyword)",
+        to: "if (nextKind == TokenKind::PropertyKeyword || peek(2).kind == TokenKind::SEventuallyKeyword)",
+    },
+    Edit {
+        file: "Parser_statements",
+        from: "propertyOrSequence = expect(TokenKind::PropertyKeyword);",
+        to: "if (peek(1).kind != TokenKind::SEventuallyKeyword) propertyOrSequence = expect(TokenKind::PropertyKeyword);",
+    },
     // The semicolon before `endsequence` is optional (IEEE 1800 A.2.10).
     Edit {
         file: "Parser_members",

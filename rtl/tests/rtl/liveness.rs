@@ -101,6 +101,24 @@ fn an_assertion_in_a_procedure_waits_from_each_time_that_it_is_reached() {
 }
 
 #[test]
+fn yosys_needs_no_keyword_before_s_eventually() {
+    let circuit = Project::of(
+        "module top(input clk, go);
+          logic [2:0] count = 0;
+          always @(posedge clk) begin
+            if (go) count <= count + 1;
+            assume (s_eventually go);
+            if (count == 1) arrives: assert (s_eventually count == 7);
+          end
+          always @* never_fails: assert (s_eventually count == 8);
+        endmodule",
+    )
+    .read();
+    assert_eq!(circuit.statements.len(), 2);
+    assert_as_labelled(&circuit);
+}
+
+#[test]
 fn a_local_variable_is_kept_for_as_long_as_its_attempt_waits() {
     assert_as_labelled(
         &Project::of(
