@@ -99,6 +99,14 @@ fn fairness_that_no_run_meets_is_vacuous_and_one_that_only_resets_meet_is_a_hint
 }
 
 #[test]
+fn prove_reports_fairness_that_no_run_meets_where_that_is_the_only_assumption() {
+    let sandbox = Sandbox::new();
+    // Justice asks for the input, and fairness for a latch that stays 0.
+    sandbox.write("d.aag", "aag 2 1 1 0 0 0 0 1 1\n2\n4 4\n1\n2\n4\n");
+    sandbox.json(&["prove", "d.aag"]).exits(3).finds(&["vacuous"]);
+}
+
+#[test]
 fn rows_of_liveness_come_last_and_take_no_number_from_another() {
     let sandbox = Sandbox::new();
     sandbox.write("job.sv", JOB.replace("  ends:", "  mixed: assert property (busy |-> busy s_until !busy);\n  ends:"));

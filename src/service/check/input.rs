@@ -153,6 +153,11 @@ impl<'a> Input<'a> {
         &self.loaded.design
     }
 
+    /// Fairness among them.
+    pub fn has_assumptions(&self) -> bool {
+        !self.design().constraints().is_empty() || !self.design().fairness().is_empty()
+    }
+
     pub fn depth(&self) -> usize {
         self.job.depth()
     }

@@ -54,7 +54,7 @@ impl<'a> Auditing<'a> {
     pub fn new(check: Check<'a>, runner: &Runner) -> Auditing<'a> {
         let input = check.input;
         // All that `prove` asks is whether the assumptions can be met.
-        let is_audited = input.mode.uses_store() || !input.design().constraints().is_empty();
+        let is_audited = input.mode.uses_store() || input.has_assumptions();
         let between_batches = within_timeout(input.job, BETWEEN_BATCHES, 8);
         Auditing {
             check,

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 pub(super) fn ask(input: &Input, known: &Known, decided: &[Decided], runner: &Runner, audits: &mut [Audit]) {
     let design = input.design();
-    if design.fairness().is_empty() && design.constraints().is_empty() {
+    if !input.has_assumptions() {
         return;
     }
     let mut answers = BTreeMap::<Lit, Verdict>::new();
