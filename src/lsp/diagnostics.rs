@@ -96,9 +96,13 @@ impl<'a> Writer<'a> {
             related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
             ..Diagnostic::default()
         };
-        // The designs of a file often have the same to say of it.
+        // The designs of a file often have the same to say of it, and many failures have one cause.
+        let says_the_same = |known: &Diagnostic| match severity {
+            Severity::HINT => known.severity == diagnostic.severity,
+            _ => known.message == diagnostic.message,
+        };
         let own = self.all.entry(path).or_default();
-        if !own.iter().any(|known| (known.range, &known.message) == (range, &diagnostic.message)) {
+        if !own.iter().any(|known| known.range == range && says_the_same(known)) {
             own.push(diagnostic);
         }
     }

@@ -53,7 +53,7 @@ impl Documents {
     /// Editors differ from the disk in the ends of lines, and in a mark at the start.
     pub fn is_unsaved(&self, path: &Path) -> bool {
         let differs = |document: &Document| {
-            let buffer = document.text.as_str().trim_start_matches('\u{feff}');
+            let buffer = bmc::decode_text(document.text.as_str().as_bytes());
             on_disk(path).is_none_or(|saved| saved.lines().ne(buffer.lines()))
         };
         self.0.get(path).is_some_and(differs)
@@ -72,6 +72,20 @@ impl Documents {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_buffer_is_saved_whatever_its_lines_end_in() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let is_unsaved = |text| {
+            let document = Document { uri: uri_of(file.path()), version: 0, text: Text::new(text) };
+            Documents([(file.path().to_owned(), document)].into()).is_unsaved(file.path())
+        };
+        let alike = ["a\nb\n", "a\r\nb\r\n", "a\rb\r", "\u{feff}a\nb"];
+        for saved in alike {
+            std::fs::write(&file, saved).unwrap();
+            assert!(!alike.into_iter().any(is_unsaved) && is_unsaved("a\n\nb\n"), "{saved:?}");
+        }
+    }
 
     #[test]
     fn any_path_comes_back_from_its_uri() {
