@@ -8,7 +8,8 @@ use service::source::{Source, Verilog, is_verilog};
 use service::storage::Storage;
 use service::{Limits, News, Order, Request, Service, Time};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::Duration;
 
 /// No such folder exists, so a test fails if the service looks at the disk.
 const FOLDER: &str = "/no/such/folder";
@@ -19,6 +20,8 @@ pub struct Client {
     pub storage: Storage,
     cores: usize,
     pub is_in_background: bool,
+    /// How long it holds a check up each time that it is told what that is doing.
+    pub delay: Duration,
 }
 
 /// What is heard about one order. It ends when all work on the order is over.
@@ -45,6 +48,7 @@ impl Client {
             storage: Storage::in_memory(),
             cores,
             is_in_background: false,
+            delay: Duration::ZERO,
         }
     }
 
@@ -58,6 +62,12 @@ impl Client {
         job.recipe.depth = 9;
         adjust(&mut job);
         let (sender, receiver) = channel();
+        let delay = self.delay;
+        let tell = move |news| {
+            let is_activity = matches!(news, News::Activity(_));
+            sender.send(news).ok();
+            std::thread::sleep(if is_activity { delay } else { Duration::ZERO });
+        };
         self.service.submit([Request::Check(Order {
             design: name.to_owned(),
             storage: self.storage.clone(),
@@ -66,7 +76,7 @@ impl Client {
             is_in_background: self.is_in_background,
             job: Box::new(move |_| job.clone()),
             gone: Box::new(Vec::new),
-            tell: Box::new(move |news| drop(sender.send(news))),
+            tell: Box::new(tell),
         })]);
         Heard(receiver)
     }
@@ -102,6 +112,17 @@ impl Heard {
     pub fn first_failure(&self) -> Failure {
         let failure = self.0.iter().find_map(|news| if let News::Failure(first) = news { Some(first) } else { None });
         failure.expect("a property fails")
+    }
+
+    pub fn activities(&self) -> impl Iterator<Item = News> {
+        self.0.iter().filter(|news| matches!(news, News::Activity(_)))
+    }
+
+    /// Whether the work is over before a minute of silence.
+    pub fn ends(&self) -> bool {
+        let mut errors =
+            std::iter::repeat_with(|| self.0.recv_timeout(Duration::from_secs(60))).filter_map(Result::err);
+        errors.next() == Some(RecvTimeoutError::Disconnected)
     }
 
     /// Those still to come, of any stage and of idle time.

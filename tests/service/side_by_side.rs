@@ -6,6 +6,7 @@ use bmc::{Builder, Lit, Reset};
 use service::check::Mode;
 use service::job::Job;
 use service::report::{By, Reason, Report, Status};
+use std::mem::ManuallyDrop;
 use std::time::Duration;
 
 const FILE: &str = "d.aig";
@@ -54,6 +55,21 @@ fn without_a_timeout_tests_and_verdicts_are_stored_as_they_come() {
         client.save(FILE, Counter { limit: 3, ..HARD }.aiger());
         let failure = client.check(FILE, Mode::Recheck, |_| {}).first_failure();
         assert_eq!((failure.property.as_str(), failure.by), ("in_range", By::Replay));
+    }
+}
+
+#[test]
+fn a_check_that_is_cancelled_just_as_its_tests_are_due_ends() {
+    // It tells what it is doing between any milestone and its next step. The tests are due at one of the first.
+    for milestone in 0..4 {
+        // Dropping the service would wait for a check that hangs.
+        let mut client = ManuallyDrop::new(Client::new(1));
+        client.delay = Duration::from_millis(200);
+        client.save(FILE, HARD.aiger());
+        let heard = client.check(FILE, Mode::Build, |job| job.budget = Duration::from_secs(1));
+        heard.activities().nth(milestone).unwrap();
+        client.forget(FILE);
+        assert!(heard.ends(), "at milestone {milestone}");
     }
 }
 

@@ -93,6 +93,10 @@ impl<'a> Lanes<'a> {
     }
 
     pub fn build(&mut self, order: Order, previous: Vec<(usize, Vec<TestSet>)>) {
+        // If the check has been cancelled since the tests were due, the workers may have gone, and nobody would end them.
+        if !self.awaits_an_order() {
+            return;
+        }
         self.building = Some(Building::new(self.check, order, previous, &self.runner));
         // The head start is not made up for.
         let [proving, _, _, comparing] = self.accounts;
