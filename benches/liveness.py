@@ -6,7 +6,6 @@ import os
 import random
 import shutil
 import subprocess
-import sys
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -60,7 +59,7 @@ def reduced(design: aig.Aig, justice: int) -> aig.Aig:
 def liveness() -> None:
     """Justice properties that one thread decides in 10 s each. SNAPSHOTS holds each repository as OWNER+NAME/repo."""
     if "SNAPSHOTS" not in os.environ:
-        sys.exit("Set SNAPSHOTS to a folder that has a bare clone of gipsyh/mc-benchmark as gipsyh+mc-benchmark/repo.")
+        raise SystemExit("set SNAPSHOTS to a folder with a bare clone in gipsyh+mc-benchmark/repo")
     row("File", "Justice", "Verdict", "Seconds", "ABC", "Seconds")
     counts = [0, 0]
     with open(CORPUS / "liveness.tsv") as table:
