@@ -4,7 +4,7 @@ use super::answer::{Answer, Place, Places};
 use super::design::Design;
 use super::documents::Documents;
 use super::words::{cause, state};
-use super::workspace::Workspace;
+use super::workspace::{Key, Workspace};
 use crate::present::Names;
 use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity as Severity, Location, NumberOrString};
 use service::design::SourceLine;
@@ -28,16 +28,39 @@ pub fn all(workspace: &Workspace) -> Diagnostics {
         let home = Place { path: file.clone(), range: documents.text(file).statement_at(1, 1) };
         Writer::new(&mut all, documents, documents, home).add(None, Severity::WARNING, "unchecked", refusal.clone());
     }
-    let answers = workspace.designs.values().filter_map(|design| design.answer.as_ref());
-    let checked = answers.flat_map(|answer| answer.report.rows()).filter_map(|row| row.source.as_ref()).collect();
-    for design in workspace.designs.values() {
-        add_design(&mut all, design, documents, &checked);
+    for (key, design) in &workspace.designs {
+        add_design(&mut all, design, documents, &Elsewhere::besides(key, workspace));
     }
     all
 }
 
-/// `checked` has the statements that any design checks.
-fn add_design(all: &mut Diagnostics, design: &Design, documents: &Documents, checked: &HashSet<&SourceLine>) {
+/// What the other designs do with statements. A project often has one task for its covers and another for its assertions.
+struct Elsewhere<'a> {
+    checked: HashSet<&'a SourceLine>,
+    covered: HashSet<&'a SourceLine>,
+}
+
+impl<'a> Elsewhere<'a> {
+    fn besides(own: &Key, workspace: &'a Workspace) -> Elsewhere<'a> {
+        let others = workspace.designs.iter().filter(|(key, _)| *key != own);
+        let answers = others.filter_map(|(_, design)| design.answer.as_ref());
+        let rows: Vec<&Row> = answers.flat_map(|answer| answer.report.rows()).collect();
+        Elsewhere {
+            checked: rows.iter().flat_map(|row| &row.source).collect(),
+            covered: rows.iter().filter(|row| row.status == Status::Covered).flat_map(|row| &row.source).collect(),
+        }
+    }
+
+    fn checks(&self, skipped: &Skipped) -> bool {
+        skipped.source.as_ref().is_some_and(|source| self.checked.contains(source))
+    }
+
+    fn covers(&self, row: &Row) -> bool {
+        row.source.as_ref().is_some_and(|source| self.covered.contains(source))
+    }
+}
+
+fn add_design(all: &mut Diagnostics, design: &Design, documents: &Documents, elsewhere: &Elsewhere) {
     let mut open = documents.0.keys().filter(|path| design.paths.contains(*path));
     let Some(path) = open.clone().find(|path| **path == design.target.path).or_else(|| open.next()) else { return };
     let home = Place { path: path.clone(), range: documents.text(path).statement_at(1, 1) };
@@ -47,8 +70,8 @@ fn add_design(all: &mut Diagnostics, design: &Design, documents: &Documents, che
     if let Some(answer) = &design.answer {
         let writer = Writer::new(all, &answer.question.documents, documents, home.clone());
         let mut writer = Writer { is_old: design.is_old(answer), ..writer };
-        writer.answer(answer);
-        writer.skipped(&answer.report, checked);
+        writer.answer(answer, elsewhere);
+        writer.skipped(&answer.report, elsewhere);
     }
     if let Some((answer, rows)) = design.open_failures() {
         let mut writer = Writer { is_old: true, ..Writer::new(all, &answer.question.documents, documents, home) };
@@ -143,15 +166,19 @@ impl<'a> Writer<'a> {
         self.places.statement(row.source.as_ref()?, row.column)
     }
 
-    fn answer(&mut self, answer: &Answer) {
+    fn answer(&mut self, answer: &Answer, elsewhere: &Elsewhere) {
         let report = &answer.report;
         self.failures(answer, &Vec::from_iter(report.properties.iter().filter(|row| row.is_failure())));
         let names = Names::as_written(report);
         let rows: BTreeMap<&str, &Row> = report.rows().map(|row| (row.name.as_str(), row)).collect();
         for finding in report.findings.iter().filter(|one| one.kind.exit() != Exit::Fails && !one.waived) {
+            let row = rows.get(finding.about());
+            if finding.kind == FindingKind::Uncovered && row.is_some_and(|row| elsewhere.covers(row)) {
+                continue;
+            }
             let output = report.outputs.iter().find(|row| finding.output.as_ref() == Some(&row.name));
             let of_output = output.and_then(|row| self.places.word(row.source.as_ref()?, row.column?));
-            self.finding(finding, &names, rows.get(finding.about()).and_then(|row| self.place_of(row)).or(of_output));
+            self.finding(finding, &names, row.and_then(|row| self.place_of(row)).or(of_output));
         }
         let is_final = answer.question.proves && report.stage != Stage::Replay;
         for row in report.rows().filter(|row| !row.is_excused()) {
@@ -174,11 +201,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn skipped(&mut self, report: &Report, checked: &HashSet<&SourceLine>) {
-        // A task for covers leaves every assertion to another task.
-        let is_left_to_another =
-            |one: &Skipped| !one.safety && one.source.as_ref().is_some_and(|source| checked.contains(source));
-        for skipped in report.skipped.iter().filter(|one| !one.waived && !is_left_to_another(one)) {
+    fn skipped(&mut self, report: &Report, elsewhere: &Elsewhere) {
+        for skipped in report.skipped.iter().filter(|one| !one.waived && (one.safety || !elsewhere.checks(one))) {
             let place = skipped.source.as_ref().and_then(|source| self.places.statement(source, None));
             let severity = if skipped.safety { Severity::WARNING } else { Severity::INFORMATION };
             let message = format!("This is not checked in {}: {}", report.design, skipped.reason);

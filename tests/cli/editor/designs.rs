@@ -42,7 +42,7 @@ fn each_task_of_a_symbiyosys_file_has_its_own_verdict() {
 }
 
 #[test]
-fn an_assertion_is_marked_as_skipped_only_if_no_task_checks_it() {
+fn what_one_task_skips_or_does_not_reach_is_not_marked_if_another_has_it() {
     let sandbox = Sandbox::new();
     sandbox
         .write("rtl/counter.sv", COUNTER.replace("endmodule", "cover property (@(posedge clk) is_last);\nendmodule"));
@@ -50,7 +50,10 @@ fn an_assertion_is_marked_as_skipped_only_if_no_task_checks_it() {
     let mut editor = Editor::start(&sandbox);
     editor.open("rtl/counter.sv");
     editor.sees("rtl/counter.sv", &["skipped"]);
-    sandbox.edit("formal/counter.sby", "mode cover", "short: mode bmc\nlong: mode cover");
+    sandbox.write("formal/counter.sby", TASKS.replace("mode bmc", "short: mode bmc\nlong: mode cover"));
+    let mut editor = Editor::start(&sandbox);
+    editor.open("rtl/counter.sv");
+    editor.asks_until("hover", "rtl/counter.sv", IN_RANGE_LINE + 2, "cannot be reached in 4 frames");
     editor.sees("rtl/counter.sv", &[]);
 }
 
