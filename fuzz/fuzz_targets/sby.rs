@@ -31,7 +31,7 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let text = bmc::decode_text(file);
     outline::Outline::of(&text);
     assert_eq!(outline::edited(&text, |_, _| None), text);
-    for task in sections::tasks(&text).into_iter().flatten().take(4).map(Some).chain([None]) {
+    for task in sections::tasks(&text).into_iter().take(4).map(Some).chain([None]) {
         for section in sections::of_task(&text, task).into_iter().flatten() {
             script::read(&section.lines, false, &mut Same(text.lines().last().unwrap_or_default())).ok();
         }
