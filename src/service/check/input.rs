@@ -83,6 +83,7 @@ pub(super) struct Input<'a> {
     /// The one that was checked out then.
     pub branch: Option<String>,
     snapshot: OnceLock<(Vec<u8>, Digest)>,
+    outline: OnceLock<Option<Vec<u8>>>,
     contradiction: OnceLock<Option<Vacuity>>,
 }
 
@@ -120,6 +121,7 @@ impl<'a> Input<'a> {
             moment,
             branch,
             snapshot: OnceLock::new(),
+            outline: OnceLock::new(),
             contradiction: OnceLock::new(),
         };
         if is_sequel && !entry.is_some_and(|entry| input.continues(entry)) {
@@ -205,6 +207,11 @@ impl<'a> Input<'a> {
     /// The design as the store keeps it.
     pub fn snapshot(&self) -> &[u8] {
         &self.hashed_snapshot().0
+    }
+
+    /// Its sources as the store keeps them.
+    pub fn outline(&self) -> Option<&[u8]> {
+        self.outline.get_or_init(|| crate::cause::outline(&self.loaded)).as_deref()
     }
 
     /// What the report of this check is about.

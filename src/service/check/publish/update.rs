@@ -8,7 +8,6 @@ use super::commit::Commit;
 use super::records::{self, Records};
 use super::summary::describe_set;
 use super::{history, last_check, watched};
-use crate::cause;
 use crate::check::known::upgrade;
 use crate::check::sets::Holdings;
 use crate::design::PropertyId;
@@ -43,8 +42,8 @@ fn change(commit: &Commit, mut report: Report, entry: &mut Entry, written: &Writ
     let mut records = records::take(commit, entry, age);
     records::note_proofs(commit, &mut records, entry);
     let written = batches::store(commit, written, &disputed, age, &mut records, entry);
-    let outline = (age == Age::Current).then(|| cause::outline(&commit.input.loaded)).flatten();
-    let lines = outline.map(|bytes| entry.add_blob(bytes));
+    let outline = (age == Age::Current).then(|| commit.input.outline()).flatten();
+    let lines = outline.map(|bytes| entry.add_blob(bytes.to_vec()));
     if age == Age::Current {
         records::note_verdicts(commit, &today, lines.clone(), &mut records);
         let note_outputs = if commit.watched.is_some() { watched::note } else { records::note_outputs };
