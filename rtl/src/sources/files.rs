@@ -6,6 +6,7 @@ use crate::place::{Location, Place, Span};
 use crate::source_map::code_of_line;
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// How the library reaches files, so that a watcher can note each one that was read or looked for.
@@ -143,31 +144,31 @@ impl<'a> SourceFiles<'a> {
         self.all.get(place.file? as usize)
     }
 
-    /// For each name that files are shown by. Those within a SymbiYosys file share one, and leave each other's lines blank.
-    pub(crate) fn line_hashes(&self) -> Vec<(String, Vec<u32>)> {
-        let mut all = std::collections::BTreeMap::<&str, Vec<u32>>::new();
+    /// For each name that files are shown by, what `add` makes of the code of each line. The files within a SymbiYosys
+    /// file share one name, and leave each other's lines blank.
+    fn by_line<'s, T: Clone + Default>(&'s self, add: impl Fn(&mut T, &'s str)) -> BTreeMap<&'s str, Vec<T>> {
+        let mut all = BTreeMap::<&str, Vec<T>>::new();
         for file in self.all.iter().filter(|file| !file.is_made_up) {
-            let hashes = all.entry(&file.shown).or_default();
+            let lines = all.entry(&file.shown).or_default();
             for (at, line) in file.text.lines().enumerate() {
-                let code = code_of_line(line).bytes().filter(|byte| !byte.is_ascii_whitespace());
-                hashes.resize(hashes.len().max(at + 1), 0);
-                hashes[at] |=
-                    code.fold(0u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193).rotate_left(5));
+                lines.resize(lines.len().max(at + 1), T::default());
+                add(&mut lines[at], code_of_line(line));
             }
         }
+        all
+    }
+
+    pub(crate) fn line_hashes(&self) -> Vec<(String, Vec<u32>)> {
+        let all = self.by_line(|line: &mut u32, code| {
+            let bytes = code.bytes().filter(|byte| !byte.is_ascii_whitespace());
+            *line |= bytes.fold(0u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193).rotate_left(5));
+        });
         all.into_iter().map(|(name, hashes)| (name.to_owned(), hashes)).collect()
     }
 
     /// The code of each line, for the same files as [`line_hashes`](Self::line_hashes).
     pub(crate) fn code(&self) -> Vec<String> {
-        let mut all = std::collections::BTreeMap::<&str, Vec<&str>>::new();
-        for file in self.all.iter().filter(|file| !file.is_made_up) {
-            let lines = all.entry(&file.shown).or_default();
-            for (at, line) in file.text.lines().enumerate() {
-                lines.resize(lines.len().max(at + 1), "");
-                lines[at] = lines[at].max(code_of_line(line));
-            }
-        }
+        let all = self.by_line(|line: &mut &str, code| *line = code.max(*line));
         all.into_values().map(|lines| lines.join("\n")).collect()
     }
 
