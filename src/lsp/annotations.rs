@@ -2,7 +2,7 @@
 
 use super::answer::{Answer, Places};
 use super::commands::{self, Subject};
-use super::words::{cause, state, tests};
+use super::words::{OLD, cause, state, tests};
 use super::workspace::{Key, Workspace};
 use lsp_types::{CodeLens, Command, Hover, HoverContents, MarkupContent, MarkupKind, Range};
 use service::report::{Exit, FindingKind, Row, Status, word};
@@ -31,7 +31,7 @@ struct Statement<'a> {
 fn statements<'a>(workspace: &'a Workspace, file: &Path) -> Vec<Statement<'a>> {
     let text = workspace.documents.text(file);
     let mut statements = BTreeMap::new();
-    for (key, design) in workspace.designs.iter().filter(|(_, design)| design.paths.contains(file)) {
+    for (key, design) in workspace.designs_with(file) {
         let Some(answer) = &design.answer else { continue };
         let places = Places::new(&answer.question.documents, &workspace.documents);
         // The automatic checks are too many to be named where they pass.
@@ -57,7 +57,7 @@ fn statements<'a>(workspace: &'a Workspace, file: &Path) -> Vec<Statement<'a>> {
 
 impl Instance<'_> {
     fn summary(&self) -> String {
-        let old = if self.is_old { "(old) " } else { "" };
+        let old = if self.is_old { OLD } else { "" };
         let flaw = self.misdefinition().filter(|_| self.row.status == Status::Holds);
         let but = flaw.map(|kind| format!(", but is {}", word(kind))).unwrap_or_default();
         format!("{old}{}{but} · {}", state(self.row, &self.answer.report), tests(self.row.tests))
@@ -128,7 +128,7 @@ pub fn actions(workspace: &Workspace, file: &Path, line: u32) -> Vec<Command> {
     let statements = statements(workspace, file);
     let own = statements.iter().filter(|statement| statement.has_line(line)).flat_map(Statement::commands);
     let mut all: Vec<Command> = own.filter(|command| command.command != commands::ACCEPT).collect();
-    for (key, design) in workspace.designs.iter().filter(|(_, design)| design.paths.contains(file)) {
+    for (key, design) in workspace.designs_with(file) {
         let Some(Answer { report, .. }) = &design.answer else { continue };
         let subject = Subject { design: key.clone(), property: None };
         let changed = report.outputs.iter().filter(|row| row.has_changed());

@@ -3,7 +3,7 @@
 use super::answer::{Answer, Place, Places};
 use super::design::Design;
 use super::documents::Documents;
-use super::words::{cause, state};
+use super::words::{OLD, cause, state};
 use super::workspace::{Key, Workspace};
 use crate::present::Names;
 use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity as Severity, Location, NumberOrString};
@@ -12,10 +12,9 @@ use service::report::{
     Divergence, ErrorReport, Exit, Finding, FindingKind, OutputStatus, Report, Row, Skipped, Stage, Status, word,
 };
 use service::traces::short_value;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
-const OLD: &str = "(old) ";
 const MOST_CAUSES: usize = 3;
 
 /// By file.
@@ -28,35 +27,46 @@ pub fn all(workspace: &Workspace) -> Diagnostics {
         let home = Place { path: file.clone(), range: documents.text(file).statement_at(1, 1) };
         Writer::new(&mut all, documents, documents, home).add(None, Severity::WARNING, "unchecked", refusal.clone());
     }
-    for (key, design) in &workspace.designs {
-        add_design(&mut all, design, documents, &Elsewhere::besides(key, workspace));
+    let statuses = statuses(workspace);
+    for (own, design) in &workspace.designs {
+        add_design(&mut all, design, documents, &Elsewhere { own, statuses: &statuses });
     }
     all
 }
 
-/// What the other designs do with statements. A project often has one task for its covers and another for its assertions.
-struct Elsewhere<'a> {
-    checked: HashSet<&'a SourceLine>,
-    covered: HashSet<&'a SourceLine>,
+/// For each statement, its status in each design that checks it.
+type Statuses<'a> = HashMap<&'a SourceLine, Vec<(&'a Key, Status)>>;
+
+fn statuses(workspace: &Workspace) -> Statuses<'_> {
+    let mut statuses = Statuses::new();
+    for (key, design) in &workspace.designs {
+        for row in design.answer.iter().flat_map(|answer| answer.report.rows()) {
+            if let Some(source) = &row.source {
+                statuses.entry(source).or_default().push((key, row.status));
+            }
+        }
+    }
+    statuses
 }
 
-impl<'a> Elsewhere<'a> {
-    fn besides(own: &Key, workspace: &'a Workspace) -> Elsewhere<'a> {
-        let others = workspace.designs.iter().filter(|(key, _)| *key != own);
-        let answers = others.filter_map(|(_, design)| design.answer.as_ref());
-        let rows: Vec<&Row> = answers.flat_map(|answer| answer.report.rows()).collect();
-        Elsewhere {
-            checked: rows.iter().flat_map(|row| &row.source).collect(),
-            covered: rows.iter().filter(|row| row.status == Status::Covered).flat_map(|row| &row.source).collect(),
-        }
+/// What the other designs do with statements. A project often has one task for its covers and another for its assertions.
+struct Elsewhere<'a> {
+    own: &'a Key,
+    statuses: &'a Statuses<'a>,
+}
+
+impl Elsewhere<'_> {
+    fn has(&self, source: Option<&SourceLine>, is_wanted: impl Fn(Status) -> bool) -> bool {
+        let all = source.and_then(|source| self.statuses.get(source));
+        all.into_iter().flatten().any(|&(key, status)| key != self.own && is_wanted(status))
     }
 
     fn checks(&self, skipped: &Skipped) -> bool {
-        skipped.source.as_ref().is_some_and(|source| self.checked.contains(source))
+        self.has(skipped.source.as_ref(), |_| true)
     }
 
     fn covers(&self, row: &Row) -> bool {
-        row.source.as_ref().is_some_and(|source| self.covered.contains(source))
+        self.has(row.source.as_ref(), |status| status == Status::Covered)
     }
 }
 

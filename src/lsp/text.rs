@@ -70,7 +70,7 @@ impl Text {
     /// From a report's place to the end of the code on that line.
     pub fn statement_at(&self, line: usize, column: usize) -> Range {
         let (start, rest) = self.rest(line, column);
-        self.range(start, rest.split("//").next().unwrap_or(rest).trim_end().len())
+        self.range(start, rtl::code_of_line(rest).len())
     }
 
     /// The line of the first semicolon from a position on, if that is near. A macro's call may have none.

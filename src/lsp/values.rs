@@ -19,7 +19,7 @@ static WORDS: LazyLock<Regex> = LazyLock::new(|| {
 
 /// For the failure that was chosen, or else for the first one of the file's designs.
 pub fn hints(workspace: &Workspace, chosen: Option<&Subject>, file: &Path, within: Range) -> Vec<InlayHint> {
-    let designs = workspace.designs.iter().filter(|(_, design)| design.paths.contains(file));
+    let designs = workspace.designs_with(file);
     let answers =
         designs.filter_map(|(key, design)| Some((key, design.answer.as_ref().filter(|one| !design.is_old(one))?)));
     let traces = answers.flat_map(|(key, answer)| answer.report.rows().map(move |row| (key, answer, row)));

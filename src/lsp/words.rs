@@ -1,9 +1,11 @@
 //! Verdicts and causes as plain text.
 
-use crate::present::status_text;
+use crate::present::{cause_text, status_text};
 use service::report::{Divergence, Reason, Report, Row, Status};
 use service::text::count;
-use service::traces::short_value;
+
+/// Before all that is said of an earlier text.
+pub const OLD: &str = "(old) ";
 
 pub fn state(row: &Row, report: &Report) -> String {
     let status = anstream::adapter::strip_str(&status_text(row, report.depth)).to_string().replace("FAILS", "fails");
@@ -18,8 +20,8 @@ pub fn tests(number: usize) -> String {
     if number == 0 { "no tests".to_owned() } else { count(number, "test") }
 }
 
-pub fn cause(Divergence { signal, frame, value, baseline, deleted, .. }: &Divergence) -> String {
-    let was = baseline.clone().map_or("differed".to_owned(), |old| format!("was {}", short_value(old)));
+pub fn cause(divergence: &Divergence) -> String {
+    let Divergence { signal, deleted, .. } = divergence;
     let gone = if deleted.is_empty() { String::new() } else { format!("; deleted here: {}", deleted.join(" ")) };
-    format!("{signal} is {} in frame {frame}, and {was} at the baseline{gone}", short_value(value.clone()))
+    cause_text(divergence, signal, "at the baseline") + &gone
 }

@@ -120,13 +120,17 @@ impl Workspace {
         }
     }
 
+    pub fn designs_with(&self, file: &Path) -> impl Iterator<Item = (&Key, &Design)> {
+        self.designs.iter().filter(move |(_, design)| design.paths.contains(file))
+    }
+
     fn has_designs(&self, file: &Path) -> bool {
-        self.designs.values().any(|design| design.paths.contains(file))
+        self.designs_with(file).next().is_some()
     }
 
     /// Whether each design of a file has an answer for today's text, or an error.
     pub fn has_read(&self, file: &Path) -> bool {
-        let mut designs = self.designs.values().filter(|design| design.paths.contains(file));
+        let mut designs = self.designs_with(file).map(|(_, design)| design);
         designs.all(|design| design.error.is_some() || design.answer.as_ref().is_some_and(|one| !design.is_old(one)))
     }
 
@@ -158,8 +162,7 @@ impl Workspace {
         if !self.has_designs(file) {
             self.discover(file);
         }
-        let reading = self.designs.iter().filter(|(_, design)| design.paths.contains(file));
-        for key in Vec::from_iter(reading.map(|(key, _)| key.clone())) {
+        for key in Vec::from_iter(self.designs_with(file).map(|(key, _)| key.clone())) {
             let checked = self.check_the_disk(&key, Mode::Recheck);
             self.complaints.extend(checked.err().map(|error| format!("{error:#}")));
         }

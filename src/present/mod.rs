@@ -13,5 +13,6 @@ pub use names::{Names, respaced};
 pub use outputs::{changed_outputs, difference_line, outputs_in_brief};
 pub use sets::tests_summary;
 pub use verdicts::{
-    failure_line, new_causes, property_cells, replay_summary, shown_names, stage_text, status_text, verdicts,
+    cause_text, failure_line, new_causes, property_cells, replay_summary, shown_names, stage_text, status_text,
+    verdicts,
 };

@@ -284,16 +284,16 @@ fn error_line(row: &Row, names: &Names) -> String {
 }
 
 /// `when` says where it had the other value.
-pub(super) fn cause_line(
-    Divergence { frame, source, column, value, baseline, deleted, .. }: &Divergence,
-    signal: &str,
-    when: &str,
-) -> String {
+pub fn cause_text(Divergence { frame, value, baseline, .. }: &Divergence, signal: &str, when: &str) -> String {
     let was = baseline.clone().map_or("differed".to_owned(), |old| format!("was {}", short_value(old)));
+    format!("{signal} is {} in frame {frame}, and {was} {when}", short_value(value.clone()))
+}
+
+pub(super) fn cause_line(cause: &Divergence, signal: &str, when: &str) -> String {
+    let Divergence { source, column, deleted, .. } = cause;
     let place = format!("{}:{column}", plain(&source.to_string()));
-    let value = short_value(value.clone());
     let deleted: String = deleted.iter().map(|line| format!("    {DIM}deleted{DIM:#}  {}\n", plain(line))).collect();
-    format!("{place}: {BOLD}note{BOLD:#}: {} is {value} in frame {frame}, and {was} {when}\n{deleted}", plain(signal))
+    format!("{place}: {BOLD}note{BOLD:#}: {}\n{deleted}", cause_text(cause, &plain(signal), when))
 }
 
 /// What is skipped, with the instances of one statement in one line, and what was cut out of the design.
